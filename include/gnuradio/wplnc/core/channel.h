@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <span>
+
+namespace gr::wplnc {
+
+/// One transmitter's complex gain: a single value, or one per symbol. 0 marks an erasure.
+using Gain = Samples;
+
+/// What a receiver believes about y = sum of gain * symbol + noise.
+struct Channel {
+    /// One per transmitter; at the relay, A's and then B's.
+    std::vector<Gain> gains;
+    /// N0, the variance of the complex noise.
+    float noise_var = 1;
+
+    /// Throws unless this describes `symbols` symbols from `transmitters` transmitters.
+    void check(size_t transmitters, size_t symbols) const;
+};
+
+/// Mean of |x|^2; 0 for no samples.
+double mean_power(std::span<const Sample> samples);
+
+/// The noise variance that gives a unit-energy transmitter this Es/N0.
+float noise_var_for(double snr_db);
+
+} // namespace gr::wplnc

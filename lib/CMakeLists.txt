@@ -1,0 +1,20 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The kernels: plain C++, without GNU Radio.
+file(GLOB kernel_sources CONFIGURE_DEPENDS
+    air/*.cc core/*.cc fec/*.cc link/*.cc modem/*.cc schemes/*.cc waveform/*.cc)
+add_library(wplnc-kernels OBJECT ${kernel_sources})
+target_include_directories(wplnc-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+# Highway otherwise leaves out its portable target, which the tests compare the others with.
+target_compile_definitions(wplnc-kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
+# Without -fcx-limited-range, each complex product calls a library function to sort out NaN.
+target_compile_options(wplnc-kernels PRIVATE -fno-semantic-interposition -fno-math-errno
+    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+target_link_libraries(wplnc-kernels PRIVATE hwy::hwy PkgConfig::zmq)
+
+add_library(gnuradio-wplnc SHARED)
+target_include_directories(gnuradio-wplnc PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_link_libraries(gnuradio-wplnc
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE wplnc-kernels PkgConfig::zmq)
+install(TARGETS gnuradio-wplnc LIBRARY DESTINATION ${WPLNC_PYTHON_DIR})

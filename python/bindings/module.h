@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace gr::wplnc::python {
+
+void bind_modem(pybind11::module_& module);
+void bind_fec(pybind11::module_& module);
+void bind_schemes(pybind11::module_& module);
+
+} // namespace gr::wplnc::python

@@ -1,0 +1,1 @@
+from . import ldpc, modem, schemes, simd

@@ -1,0 +1,16 @@
+import pytest
+from gnuradio.wplnc import simd
+from hypothesis import settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=simd.targets())
+def simd_target(request):
+    """Runs the test once on each instruction set that this machine has."""
+    with simd.using(request.param):
+        assert simd.current() == request.param
+        yield request.param
