@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The exact demappers against GNU Radio's, with 16 hypotheses for each symbol."""
+
+import numpy as np
+from gnuradio import blocks, digital, gr
+from gnuradio.wplnc import modem, simd
+from timing import Contender, race, rate_of, rate_of_flowgraph
+
+FRAME = 4096
+FRAMES = 100
+
+
+def main() -> None:
+    rng = np.random.default_rng(1)
+    y = (rng.normal(size=(FRAMES, FRAME)) + 1j * rng.normal(size=(FRAMES, FRAME))).astype("F")
+    # Rotated, so that it cannot be demapped axis by axis.
+    points = modem.Constellation.qam(4).points() * np.exp(0.3j)
+
+    def stock() -> float:
+        constellation = digital.constellation_calcdist(points, [], 4, 1).base()
+        chain = [
+            blocks.vector_source_c(y.ravel()),
+            digital.constellation_soft_decoder_cf(constellation),
+            blocks.null_sink(gr.sizeof_float),
+        ]
+        return rate_of_flowgraph(chain, y.size)
+
+    def hierarchical(basic: int, superposed: int) -> Contender:
+        demap = modem.HierarchicalDemapper(modem.Superposition(basic, superposed)).demap
+        return lambda: rate_of(lambda: [demap(f, 1, 0.9 + 0.3j, 0.1).size for f in y], y.size)
+
+    demap = modem.Demapper(modem.Constellation(points)).demap
+    print(f"Exact demapping on {simd.current()}, frames of {FRAME} symbols")
+    race(
+        {
+            "GNU Radio constellation_soft_decoder_cf, 16 points": stock,
+            "Demapper, the same points": lambda: rate_of(
+                lambda: [demap(frame, 1, 0.1).size for frame in y], y.size
+            ),
+            "HierarchicalDemapper (2,0), 16 pairs": hierarchical(2, 0),
+            "HierarchicalDemapper (0,2), 16 pairs": hierarchical(0, 2),
+            "HierarchicalDemapper (2,1), 64 pairs": hierarchical(2, 1),
+        },
+        "Msymbol/s",
+    )
+
+
+if __name__ == "__main__":
+    main()

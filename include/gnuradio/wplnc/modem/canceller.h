@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/modem/demapper.h>
+
+namespace gr::wplnc::modem {
+
+/// What a destination does with the symbols that it overheard from one source: remove the
+/// superposed levels, which the relay has told it, and demap the basic ones.
+class Canceller
+{
+public:
+    /// The modulation needs basic bits.
+    Canceller(const Superposition& modulation, Source overheard, Metric metric = Metric::exact);
+
+    /// Subtracts the given superposed bits, `superposed` for each symbol.
+    Samples cancel(std::span<const Sample> received,
+                   const Channel& channel,
+                   std::span<const uint8_t> superposed_bits) const;
+
+    /// LLRs of the basic bits, from the result of cancel().
+    Llrs demap_cancelled(std::span<const Sample> cancelled, const Channel& channel) const;
+
+    /// LLRs of the basic bits when the superposed ones are in doubt or unknown (no LLRs).
+    /// It weighs each of their values, where subtracting a wrong guess would do harm.
+    Llrs demap_uncertain(std::span<const Sample> received,
+                         const Channel& channel,
+                         std::span<const float> superposed_llrs) const;
+
+private:
+    Superposition d_modulation;
+    /// What the superposed levels add to a symbol, for each of their labels.
+    Samples d_interference;
+    Demapper d_basic_demapper;
+    Demapper d_whole_demapper;
+};
+
+} // namespace gr::wplnc::modem

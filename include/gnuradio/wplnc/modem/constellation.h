@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <span>
+
+namespace gr::wplnc::modem {
+
+constexpr int max_bits_per_symbol = 8;
+
+/// One transmitter's points. Bit n of a point's index is the symbol's n-th bit.
+class Constellation
+{
+public:
+    /// 2, 4, ... or 256 points, used as given.
+    explicit Constellation(Samples points);
+
+    /// Unit-energy rectangular Gray QAM of 1 to 8 bits. The first ceil(bits / 2) bits choose
+    /// the real part and the rest the imaginary part, each with its sign bit first.
+    static Constellation qam(int bits);
+
+    int bits() const { return d_bits; }
+    const Samples& points() const { return d_points; }
+
+    /// bits() bits in for each symbol out.
+    Samples modulate(std::span<const uint8_t> bits) const;
+
+private:
+    Samples d_points;
+    int d_bits;
+};
+
+/// The bit positions of Constellation::qam(bits), most reliable first.
+std::vector<int> qam_bits_by_reliability(int bits);
+
+} // namespace gr::wplnc::modem

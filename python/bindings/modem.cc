@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "module.h"
+
+#include <gnuradio/wplnc/modem/canceller.h>
+
+namespace gr::wplnc::python {
+
+void bind_modem(py::module_& module)
+{
+    using namespace modem;
+    using Gains = std::vector<Array<Sample>>;
+
+    py::enum_<Map>(module, "Map")
+        .value("xor", Map::bitwise_xor)
+        .value("modulo_sum", Map::modulo_sum);
+    py::enum_<Metric>(module, "Metric")
+        .value("exact", Metric::exact)
+        .value("max_log", Metric::max_log);
+
+    py::class_<Constellation>(module, "Constellation")
+        .def(py::init([](const Array<Sample>& points) { return Constellation(copy(points)); }))
+        .def_static("qam", &Constellation::qam)
+        .def_property_readonly("bits", &Constellation::bits)
+        .def("points", [](const Constellation& self) { return to_array(self.points()); })
+        .def("modulate", [](const Constellation& self, const Array<uint8_t>& bits) {
+            return to_array(self.modulate(view(bits)));
+        });
+
+    py::class_<Superposition>(module, "Superposition")
+        .def(py::init<int, int, Map>())
+        .def_property_readonly("basic", &Superposition::basic)
+        .def_property_readonly("superposed", &Superposition::superposed)
+        .def_property_readonly("source_bits", &Superposition::source_bits)
+        .def_property_readonly("relay_bits", &Superposition::relay_bits)
+        .def("constellation", &Superposition::constellation)
+        .def("relay_label", &Superposition::relay_label)
+        .def("unmap", [](const Superposition& self, const Array<uint8_t>& mapped,
+                         const Array<uint8_t>& other_basic) {
+            return to_array(self.unmap(view(mapped), view(other_basic)));
+        });
+
+    py::class_<SoftDemapper>(module, "SoftDemapper")
+        .def_property_readonly("bits", &SoftDemapper::bits)
+        .def("demap", [](const SoftDemapper& self, const Array<Sample>& received,
+                         const Gains& gains, float noise_var, const Array<float>& priors) {
+            const Channel channel = to_channel(gains, noise_var);
+            return to_array(
+                without_gil([&] { return self.demap(view(received), channel, view(priors)); }));
+        });
+    py::class_<Demapper, SoftDemapper>(module, "Demapper")
+        .def(py::init<const Constellation&, Metric>());
+    py::class_<HierarchicalDemapper, SoftDemapper>(module, "HierarchicalDemapper")
+        .def(py::init<const Superposition&, Metric>());
+
+    py::class_<Canceller>(module, "Canceller")
+        .def(py::init<const Superposition&, Source, Metric>())
+        .def("cancel",
+             [](const Canceller& self, const Array<Sample>& received, const Array<Sample>& gain,
+                const Array<uint8_t>& bits) {
+                 return to_array(
+                     self.cancel(view(received), to_channel({gain}, 1), view(bits)));
+             })
+        .def("demap", [](const Canceller& self, const Array<Sample>& received,
+                         const Array<Sample>& gain, float noise_var, const Array<float>& llrs) {
+            return to_array(self.demap_uncertain(view(received), to_channel({gain}, noise_var),
+                                                 view(llrs)));
+        });
+}
+
+} // namespace gr::wplnc::python

@@ -1,0 +1,172 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Constellations and soft demappers on NumPy arrays.
+
+LLRs are ln P(0)/P(1). `noise_var` is N0, the variance of the complex noise. A gain is one
+complex number, or one for each symbol; a gain of 0 erases its symbol.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._choices import choose
+
+Samples = NDArray[np.complex64]
+Llrs = NDArray[np.float32]
+Bits = NDArray[np.uint8]
+
+_NO_PRIORS = np.empty(0, np.float32)
+
+
+def _symbols(values: ArrayLike) -> Samples:
+    array = np.asarray(values, np.complex64)
+    if array.ndim > 1:
+        raise ValueError(f"the symbols have shape {array.shape}; they must be one-dimensional")
+    return array
+
+
+def _table(what: str, values: ArrayLike | None, symbols: int, width: int) -> Llrs:
+    if values is None:
+        return _NO_PRIORS
+    array = np.asarray(values, np.float32)
+    if array.shape not in ((symbols, width), (symbols * width,)):
+        raise ValueError(f"{what} have shape {array.shape}; they need {(symbols, width)}")
+    return array
+
+
+class Constellation:
+    """One transmitter's 2, 4, ... or 256 points. Bit n of an index is the symbol's bit n."""
+
+    def __init__(self, points: ArrayLike) -> None:
+        self._native = _native.Constellation(_symbols(points))
+
+    @classmethod
+    def qam(cls, bits: int) -> "Constellation":
+        """Unit-energy rectangular Gray QAM of 1 to 8 bits, as the relay sends it."""
+        return cls(_native.Constellation.qam(bits).points())
+
+    @property
+    def bits(self) -> int:
+        return self._native.bits
+
+    def points(self) -> Samples:
+        return self._native.points()
+
+    def modulate(self, bits: ArrayLike) -> Samples:
+        """Bits, flat or shaped (symbols, bits), to symbols."""
+        return self._native.modulate(bits)
+
+
+class Superposition:
+    """The two sources' constellations, by Algorithm 1 of DIWINE D4.03.
+
+    A source's symbol holds `basic` bits and then `superposed` bits, lowest level first, with
+    basic + 2 * superposed from 1 to 8. `map` is "xor" or "modulo-sum".
+    """
+
+    def __init__(self, basic: int, superposed: int, map: str = "xor") -> None:
+        self._native = _native.Superposition(basic, superposed, choose("map", map, _native.Map))
+        self.basic = basic
+        self.superposed = superposed
+        self.map = map
+
+    def __repr__(self) -> str:
+        return f"Superposition({self.basic}, {self.superposed}, map={self.map!r})"
+
+    def constellation(self, source: str) -> Constellation:
+        """Of source "a" or "b"."""
+        native = self._native.constellation(choose("source", source, _native.Source))
+        return Constellation(native.points())
+
+    def points(self, source: str) -> Samples:
+        return self.constellation(source).points()
+
+    def modulate(self, source: str, bits: ArrayLike) -> Samples:
+        return self.constellation(source).modulate(bits)
+
+    def unmap(self, mapped: ArrayLike, other_basic: ArrayLike) -> Bits:
+        """One source's basic bits, from the relay's mapped bits and the other's basic bits."""
+        return self._native.unmap(mapped, other_basic).reshape(np.shape(mapped))
+
+
+def _demap(
+    native: Any,
+    y: ArrayLike,
+    gains: list[ArrayLike],
+    noise_var: float,
+    priors: ArrayLike | None,
+) -> Llrs:
+    symbols = _symbols(y)
+    table = _table("the priors", priors, symbols.size, native.bits)
+    llrs = native.demap(symbols, [_symbols(gain) for gain in gains], noise_var, table)
+    return llrs.reshape(-1, native.bits)
+
+
+class Demapper:
+    """The bits of one transmitter, from y = h s + noise. `metric` is "exact" or "max-log"."""
+
+    def __init__(self, constellation: Constellation, metric: str = "exact") -> None:
+        chosen = choose("metric", metric, _native.Metric)
+        self._native = _native.Demapper(constellation._native, chosen)
+
+    def demap(
+        self, y: ArrayLike, h: ArrayLike, noise_var: float, priors: ArrayLike | None = None
+    ) -> Llrs:
+        """LLRs of shape (symbols, bits); `priors` are as for HierarchicalDemapper."""
+        return _demap(self._native, y, [h], noise_var, priors)
+
+
+class HierarchicalDemapper:
+    """The relay's bits, straight from the collision y = h_a s_a + h_b s_b + noise."""
+
+    def __init__(self, modulation: Superposition, metric: str = "exact") -> None:
+        chosen = choose("metric", metric, _native.Metric)
+        self._native = _native.HierarchicalDemapper(modulation._native, chosen)
+
+    def demap(
+        self,
+        y: ArrayLike,
+        h_a: ArrayLike,
+        h_b: ArrayLike,
+        noise_var: float,
+        priors: ArrayLike | None = None,
+    ) -> Llrs:
+        """LLRs of shape (symbols, basic + 2 * superposed): mapped bits, A's, then B's.
+
+        `priors` has the same shape, and an infinite one fixes its bit. The result is
+        extrinsic: each LLR uses the priors of the symbol's other bits, but not its own.
+        """
+        return _demap(self._native, y, [h_a, h_b], noise_var, priors)
+
+
+class Canceller:
+    """What a destination does with the symbols that it overheard from one source."""
+
+    def __init__(
+        self, modulation: Superposition, overheard: str, metric: str = "exact"
+    ) -> None:
+        self._modulation = modulation
+        self._native = _native.Canceller(
+            modulation._native,
+            choose("overheard", overheard, _native.Source),
+            choose("metric", metric, _native.Metric),
+        )
+
+    def cancel(self, y: ArrayLike, h: ArrayLike, superposed_bits: ArrayLike) -> Samples:
+        """The symbols without their superposed levels."""
+        return self._native.cancel(_symbols(y), _symbols(h), superposed_bits)
+
+    def demap(
+        self,
+        y: ArrayLike,
+        h: ArrayLike,
+        noise_var: float,
+        superposed_llrs: ArrayLike | None = None,
+    ) -> Llrs:
+        """LLRs of the basic bits, weighing each value that the superposed bits may have."""
+        symbols = _symbols(y)
+        known = _table("the LLRs", superposed_llrs, symbols.size, self._modulation.superposed)
+        llrs = self._native.demap(symbols, _symbols(h), noise_var, known)
+        return llrs.reshape(-1, self._modulation.basic)
