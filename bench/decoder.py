@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The LDPC decoder against gr-fec's, on gr-fec's own matrix, at 10 iterations."""
+
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks, fec, gr
+from gnuradio.wplnc import ldpc, simd
+from numpy.typing import NDArray
+from timing import Contender, race, rate_of, rate_of_flowgraph
+
+MATRIX = Path(gr.prefix()) / "share/gnuradio/fec/ldpc/n_1800_k_0902_gap_28.alist"
+ITERATIONS = 10
+
+
+def undecodable(code: ldpc.Code, frames: int) -> NDArray[np.float32]:
+    """gr-fec always stops early, so pure noise is the way to make it run every iteration."""
+    return np.random.default_rng(1).normal(size=(frames, code.n)).astype(np.float32)
+
+
+def stock(code: ldpc.Code) -> float:
+    llrs = undecodable(code, 32)
+    chain = [
+        blocks.vector_source_f(llrs.ravel()),
+        fec.decoder(fec.ldpc_decoder.make(str(MATRIX), max_iterations=ITERATIONS), 4, 1),
+        blocks.null_sink(gr.sizeof_char),
+    ]
+    return rate_of_flowgraph(chain, len(llrs) * code.k)
+
+
+def ours(code: ldpc.Code, frames_per_call: int, frames: int) -> Contender:
+    decoder = ldpc.Decoder(code, ITERATIONS, early_stop=False)
+    calls = undecodable(code, frames).reshape(-1, frames_per_call, code.n)
+    return lambda: rate_of(lambda: [decoder.decode(c).ok for c in calls], frames * code.k)
+
+
+def main() -> None:
+    code = ldpc.Code.load(MATRIX)
+    print(f"LDPC decoding on {simd.current()}, {ITERATIONS} iterations, information bits")
+    race(
+        {
+            "gr-fec, its n = 1800 matrix": lambda: stock(code),
+            "the same matrix, 32 frames a call": ours(code, 32, 2048),
+            "the same matrix, one frame a call": ours(code, 1, 64),
+            "Wi-Fi (1944, 972), 32 frames a call": ours(ldpc.Code.wifi(1944, 972), 32, 2048),
+            "Wi-Fi (1944, 972), one frame a call": ours(ldpc.Code.wifi(1944, 972), 1, 1024),
+            "NR (8192, 5352), one frame a call": ours(ldpc.Code.nr(8192, 5352), 1, 256),
+        },
+        "Mb/s",
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/fec/ldpc_code.h>
+
+namespace gr::wplnc::ldpc {
+
+enum class Algorithm : uint8_t {
+    /// 16-bit SIMD; each check combines its three weakest inputs.
+    fixed_point,
+    /// The exact rule in floating point: the slow reference.
+    sum_product,
+};
+
+struct DecoderSettings {
+    int iterations = 20;
+    /// Stop a block as soon as it satisfies every check.
+    bool early_stop = true;
+    Algorithm algorithm = Algorithm::fixed_point;
+};
+
+/// Frame after frame.
+struct Decoded {
+    /// k per frame.
+    Bits bits;
+    /// n per frame: the decisions on the transmitted bits.
+    Bits codeword;
+    /// One per frame: 1 if every check holds and no bit is left undecided.
+    std::vector<uint8_t> ok;
+};
+
+class BlockDecoder;
+
+/// Layered belief propagation. Threads may share a decoder, and a frame's result does not
+/// depend on the frames decoded with it or on the SIMD target.
+class Decoder
+{
+public:
+    explicit Decoder(Code code, DecoderSettings settings = {});
+
+    const Code& code() const { return d_code; }
+
+    /// n LLRs for each of any number of frames. NaN counts as an erasure.
+    Decoded decode(std::span<const float> llrs) const;
+
+private:
+    void decode_batch(std::span<const float> llrs, size_t first_frame, Decoded& out) const;
+
+    Code d_code;
+    bool d_is_plain;
+    std::shared_ptr<const BlockDecoder> d_block_decoder;
+};
+
+} // namespace gr::wplnc::ldpc

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/fec/ldpc_decoder.h>
+
+#include "core/require.h"
+#include "fec/ldpc_block_decoder.h"
+#include "fec/ldpc_layout.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace gr::wplnc::ldpc {
+namespace {
+
+/// Enough to fill the widest vectors with one frame per lane.
+constexpr size_t frames_per_batch = 32;
+/// Fewer frames go into a batch when it would outgrow the cache.
+constexpr size_t positions_per_batch = 1 << 18;
+
+/// LLRs for every position: sums for repeated bits, 0 for punctured ones.
+Llrs undo_rate_matching(const Layout& layout, std::span<const float> llrs)
+{
+    const size_t frames = llrs.size() / layout.sent.size();
+    Llrs whole(frames * layout.positions());
+    const float* in = llrs.data();
+    for (size_t frame = 0; frame < frames; ++frame) {
+        float* out = &whole[frame * layout.positions()];
+        for (const int position : layout.sent) {
+            const float llr = *in++;
+            out[position] += std::isnan(llr) ? 0 : llr;
+        }
+        for (const int position : layout.shortened) {
+            out[position] = std::numeric_limits<float>::infinity();
+        }
+    }
+    return whole;
+}
+
+void gather(const uint8_t* __restrict word,
+            std::span<const int> positions,
+            uint8_t* __restrict out)
+{
+    for (const int position : positions) {
+        *out++ = word[position];
+    }
+}
+
+} // namespace
+
+Decoder::Decoder(Code code, DecoderSettings settings)
+    : d_code(std::move(code)), d_is_plain(d_code.layout().is_plain())
+{
+    require_range("iterations", settings.iterations, 1, 10000);
+    d_block_decoder = settings.algorithm == Algorithm::fixed_point
+                          ? make_fixed_point_decoder(d_code.matrix(), settings)
+                          : make_sum_product_decoder(d_code.matrix(), settings);
+}
+
+Decoded Decoder::decode(std::span<const float> llrs) const
+{
+    const size_t n = d_code.n();
+    require(llrs.size() % n == 0, llrs.size(),
+            " LLRs are no whole number of frames of n = ", n);
+    const size_t frames = llrs.size() / n;
+    Decoded out{Bits(frames * d_code.k()), Bits(frames * n), std::vector<uint8_t>(frames)};
+    const size_t batch = std::clamp<size_t>(positions_per_batch / d_code.layout().positions(),
+                                            1, frames_per_batch);
+    for (size_t first = 0; first < frames; first += batch) {
+        decode_batch(llrs.subspan(first * n, std::min(batch, frames - first) * n), first, out);
+    }
+    return out;
+}
+
+void Decoder::decode_batch(std::span<const float> llrs, size_t first_frame, Decoded& out) const
+{
+    const Layout& layout = d_code.layout();
+    const size_t n = d_code.n();
+    const size_t frames = llrs.size() / n;
+    std::vector<uint8_t> block_ok(frames * layout.blocks);
+    Bits storage(d_is_plain ? 0 : frames * layout.positions());
+    const std::span<uint8_t> words =
+        d_is_plain ? std::span(out.codeword).subspan(first_frame * n, llrs.size()) : storage;
+    if (d_is_plain) {
+        d_block_decoder->decode(llrs, words, block_ok);
+    } else {
+        d_block_decoder->decode(undo_rate_matching(layout, llrs), words, block_ok);
+    }
+
+    for (size_t i = 0; i < frames; ++i) {
+        const size_t frame = first_frame + i;
+        const uint8_t* word = &words[i * layout.positions()];
+        gather(word, layout.information, &out.bits[frame * d_code.k()]);
+        if (!d_is_plain) {
+            gather(word, layout.sent, &out.codeword[frame * n]);
+        }
+        out.ok[frame] =
+            std::ranges::min(std::span(block_ok).subspan(i * layout.blocks, layout.blocks));
+    }
+}
+
+} // namespace gr::wplnc::ldpc

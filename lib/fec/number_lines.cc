@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/number_lines.h"
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <string_view>
+
+namespace gr::wplnc {
+namespace {
+
+constexpr uintmax_t max_file_bytes = 64 << 20;
+constexpr std::string_view blanks = " \t";
+constexpr std::string_view comment_marks = "#%";
+
+/// Plain ASCII with \n line ends, from UTF-8, UTF-16 or a legacy code page. Only comments
+/// can hold other characters, so each becomes a question mark.
+std::string normalise(std::string_view raw)
+{
+    const bool big_endian = raw.starts_with("\xFE\xFF");
+    const bool wide = big_endian || raw.starts_with("\xFF\xFE");
+    if (wide || raw.starts_with("\xEF\xBB\xBF")) {
+        raw.remove_prefix(wide ? 2 : 3);
+    }
+    std::string text;
+    const size_t width = wide ? 2 : 1;
+    char previous = 0;
+    for (size_t i = 0; i + width <= raw.size(); i += width) {
+        const bool narrow = !wide || raw[i + (big_endian ? 0 : 1)] == 0;
+        const char letter = narrow ? raw[i + (big_endian ? 1 : 0)] : '?';
+        if (letter == '\r' || (letter == '\n' && previous != '\r')) {
+            text += '\n';
+        } else if (letter != '\n') {
+            text += letter == '\t' || (letter >= ' ' && letter <= '~') ? letter : '?';
+        }
+        previous = letter;
+    }
+    return text;
+}
+
+} // namespace
+
+NumberLines::NumberLines(std::string path) : d_path(std::move(path))
+{
+    std::error_code error;
+    const uintmax_t size = std::filesystem::file_size(d_path, error);
+    require(!error, d_path, ": ", error.message());
+    require(size <= max_file_bytes, d_path, ": the file has ", size, " bytes; the limit is ",
+            max_file_bytes);
+    std::ifstream file(d_path, std::ios::binary);
+    require(file.good(), d_path, ": the file cannot be read");
+    d_text = normalise(std::string(std::istreambuf_iterator<char>(file), {}));
+}
+
+bool NumberLines::at_end()
+{
+    while (d_position < d_text.size()) {
+        const size_t first = d_text.find_first_not_of(blanks, d_position);
+        if (first != std::string::npos && d_text[first] != '\n' &&
+            comment_marks.find(d_text[first]) == std::string::npos) {
+            return false;
+        }
+        d_position = std::min(d_text.find('\n', d_position), d_text.size()) + 1;
+        ++d_line;
+    }
+    return true;
+}
+
+std::vector<int> NumberLines::next(const std::string& what)
+{
+    require(!at_end(), d_path, ": the file ends before ", what);
+    const size_t end = std::min(d_text.find('\n', d_position), d_text.size());
+    std::string_view line = std::string_view(d_text).substr(d_position, end - d_position);
+    line = line.substr(0, line.find_first_of(comment_marks));
+    d_position = end + 1;
+    ++d_line;
+
+    std::vector<int> numbers;
+    for (size_t start = line.find_first_not_of(blanks); start != std::string::npos;) {
+        const std::string_view word =
+            line.substr(start, line.find_first_of(blanks, start) - start);
+        const char* word_end = word.data() + word.size();
+        // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the end is given
+        const auto [stop, error] =
+            std::from_chars(word.data(), word_end, numbers.emplace_back());
+        check(error == std::errc() && stop == word_end, "'", word.substr(0, 20), "' in ", what,
+              " is not a whole number of at most 9 digits");
+        start = line.find_first_not_of(blanks, start + word.size());
+    }
+    return numbers;
+}
+
+std::vector<int> NumberLines::next(const std::string& what, size_t count)
+{
+    std::vector<int> numbers;
+    while (numbers.size() < count) {
+        const std::vector<int> more = next(what);
+        check(numbers.size() + more.size() <= count, what, " must have ", count,
+              " numbers, but the lines give ", numbers.empty() ? more.size() : numbers.size());
+        numbers.insert(numbers.end(), more.begin(), more.end());
+    }
+    return numbers;
+}
+
+} // namespace gr::wplnc

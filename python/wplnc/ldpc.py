@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Binary LDPC codes and their decoders on NumPy arrays. LLRs are ln P(0)/P(1)."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._choices import choose
+
+Bits = NDArray[np.uint8]
+
+
+def _check_frames(what: str, array: NDArray[Any], letter: str, length: int) -> None:
+    if array.ndim == 0 or array.shape[-1] != length:
+        raise ValueError(
+            f"the {what} have shape {array.shape}; the last axis must be {letter} = {length}"
+        )
+
+
+class Code:
+    """A code of `k` information bits and `n` transmitted ones. Use load, wifi or nr."""
+
+    def __init__(self, native: Any) -> None:
+        self._native = native
+        self.n: int = native.n
+        self.k: int = native.k
+
+    def __repr__(self) -> str:
+        return f"<ldpc.Code n={self.n} k={self.k}>"
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Code":
+        """From an .alist or .qc file."""
+        return cls(_native.Code.load(os.fsencode(path)))
+
+    @classmethod
+    def wifi(cls, n: int, k: int) -> "Code":
+        """802.11n: n is 648, 1296 or 1944, at rate 1/2, 2/3, 3/4 or 5/6."""
+        return cls(_native.Code.wifi(n, k))
+
+    @classmethod
+    def nr(cls, n: int, k: int, base_graph: int | None = None) -> "Code":
+        """5G NR, rate-matched to any n and k. The standard's base graph is the default."""
+        return cls(_native.Code.nr(n, k, [0], base_graph or 0))
+
+    def fit(self, n: int, k: int) -> "Code":
+        """This code in as many blocks as k needs, shortened, and punctured or repeated."""
+        return Code(self._native.fit(n, k, [0]))
+
+    @property
+    def blocks(self) -> int:
+        """How many words of the parity-check matrix make one frame."""
+        return self._native.blocks
+
+    def checks(self) -> list[list[int]]:
+        """The columns of each row of one block's matrix, before rate matching."""
+        return self._native.checks()
+
+    def encode(self, bits: ArrayLike) -> Bits:
+        """(k,) to (n,), or (frames, k) to (frames, n)."""
+        array = np.asarray(bits)
+        _check_frames("bits", array, "k", self.k)
+        if array.size and (array.min() < 0 or array.max() > 1):
+            raise ValueError("the bits must be 0 or 1; numpy.unpackbits turns bytes into bits")
+        return self._native.encode(array).reshape(*array.shape[:-1], self.n)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    bits: Bits
+    """(frames, k)"""
+    codeword: Bits
+    """(frames, n): the decisions on the transmitted bits."""
+    ok: NDArray[np.bool_]
+    """(frames,): every parity check holds."""
+
+
+def _settings(iterations: int, early_stop: bool, algorithm: str) -> Any:
+    chosen = choose("algorithm", algorithm, _native.Algorithm)
+    return _native.DecoderSettings(iterations, early_stop, chosen)
+
+
+class Decoder:
+    """Layered belief propagation: "fixed-point" is fast, "sum-product" the reference."""
+
+    def __init__(
+        self,
+        code: Code,
+        iterations: int = 20,
+        early_stop: bool = True,
+        algorithm: str = "fixed-point",
+    ) -> None:
+        self.code = code
+        self._native = _native.Decoder(
+            code._native, _settings(iterations, early_stop, algorithm)
+        )
+
+    def decode(self, llr: ArrayLike) -> Decoded:
+        """LLRs of shape (frames, n) or (n,). NaN counts as an erasure."""
+        array = np.asarray(llr)
+        _check_frames("LLRs", array, "n", self.code.n)
+        frames = array.shape[:-1]
+        bits, codeword, ok = self._native.decode(array)
+        return Decoded(
+            bits.reshape(*frames, self.code.k),
+            codeword.reshape(*frames, self.code.n),
+            ok.view(np.bool_).reshape(frames),
+        )
