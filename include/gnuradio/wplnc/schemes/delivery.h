@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <optional>
+#include <span>
+
+namespace gr::wplnc::schemes {
+
+/// The first stage at which a destination saw a frame go wrong.
+enum class Loss : uint8_t { none, relay, broadcast, side_information };
+
+const char* name_of(Loss loss);
+
+/// What a destination recovered of one frame.
+struct Delivery {
+    /// Whole size; the parts that did not arrive are zeros.
+    Bytes payload;
+    std::vector<uint64_t> part_bytes;
+    /// 1 for each part with a valid CRC.
+    std::vector<uint8_t> part_valid;
+    Loss loss = Loss::none;
+
+    void append(size_t size, const std::optional<Bytes>& part);
+    bool is_complete() const;
+};
+
+/// A delivery held against what was sent.
+struct Verdict {
+    bool complete = false;
+    /// A part was delivered that differs from what was sent.
+    bool undetected_error = false;
+    /// In parts that were delivered and are right.
+    size_t correct_bytes = 0;
+};
+
+Verdict judge(const Delivery& delivery, std::span<const uint8_t> sent);
+
+/// The test data of one source in one round.
+Bytes random_payload(uint64_t seed, Source source, Round round, size_t bytes);
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/random.h>
+
+namespace gr::wplnc::schemes {
+
+enum class Stream : uint8_t { basic, superposed, uncoded };
+
+/// Public sequences, different for each word, so that no payload gives regular symbols.
+inline RandomSequence scrambler(Source source, Stream stream, Round round)
+{
+    const uint64_t word_kind = 2 * static_cast<uint64_t>(stream) + index_of(source);
+    return RandomSequence(word_kind).branch(round);
+}
+
+inline RandomSequence broadcast_scrambler(Round round)
+{
+    return RandomSequence(6).branch(round);
+}
+
+} // namespace gr::wplnc::schemes
