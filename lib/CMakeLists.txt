@@ -10,9 +10,10 @@ target_compile_definitions(wplnc-kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 # Without -fcx-limited-range, each complex product calls a library function to sort out NaN.
 target_compile_options(wplnc-kernels PRIVATE -fno-semantic-interposition -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
-target_link_libraries(wplnc-kernels PRIVATE hwy::hwy PkgConfig::zmq)
+target_link_libraries(wplnc-kernels PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::zmq)
 
-add_library(gnuradio-wplnc SHARED)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+add_library(gnuradio-wplnc SHARED ${block_sources})
 target_include_directories(gnuradio-wplnc PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_link_libraries(gnuradio-wplnc
     PUBLIC gnuradio::gnuradio-runtime

@@ -23,8 +23,8 @@ void require(bool condition, const Parts&... parts)
     }
 }
 
-template <typename Value, typename Limit>
-void require_range(const char* name, Value value, Limit lowest, Limit highest)
+template <typename Value, typename Lowest, typename Highest>
+void require_range(const char* name, Value value, Lowest lowest, Highest highest)
 {
     require(value >= lowest && value <= highest, name, " is ", value, "; it must be from ",
             lowest, " to ", highest);

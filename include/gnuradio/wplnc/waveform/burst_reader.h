@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/waveform/header.h>
+
+namespace gr::wplnc::waveform {
+
+/// What a receiver learned about one transmitter from a slot.
+struct Sighting {
+    int transmitter = 0;
+    bool detected = false;
+    /// Close enough to the others in time for its pilots to be read.
+    bool in_step = false;
+    std::optional<Header> header;
+    /// In symbols, against the expected time.
+    double delay = 0;
+    double frequency = 0;
+    /// At the middle of the burst.
+    double phase = 0;
+    double amplitude = 0;
+    /// Es/N0, with any interference counted as noise.
+    double snr = 0;
+    /// For each data symbol, without the sweep; a single 0 if it was not detected.
+    Gain gains{0};
+};
+
+struct Reading {
+    /// The data symbols; zeros if no wanted transmitter was detected.
+    Samples symbols;
+    /// Noise, interference and the error of the gains together.
+    float noise_var = 1;
+    bool equalised = false;
+    /// One for each wanted transmitter.
+    std::vector<Sighting> sightings;
+};
+
+/// Where to look for a burst.
+struct Expectation {
+    Round round = 0;
+    /// Of the first symbol, in samples from the start of the window.
+    double time = 0;
+    /// In symbols, to either side.
+    int reach = 0;
+    /// See Format::stretch().
+    double stretch = 1;
+};
+
+/// Turns the samples of one slot into symbols and channel estimates, from nothing else.
+class BurstReader
+{
+public:
+    /// `wanted` is the relay alone, or some sources. Other sources count as interference.
+    BurstReader(const Format& format, std::vector<int> wanted);
+
+    /// The samples must be finite.
+    Reading read(std::span<const Sample> window, const Expectation& expected) const;
+
+    /// The reading of a slot without a burst.
+    Reading nothing() const;
+
+private:
+    Format d_format;
+    std::vector<int> d_wanted;
+    std::vector<int> d_possible;
+    HeaderCodec d_header_codec;
+};
+
+} // namespace gr::wplnc::waveform

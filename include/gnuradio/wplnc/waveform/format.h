@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <span>
+
+/// Bursts on the air. docs/waveform.md gives the format.
+///
+/// Times are in samples of the node's own clock, and frequencies in radians per symbol,
+/// unless a name says otherwise.
+namespace gr::wplnc::waveform {
+
+constexpr int max_sources = 4;
+/// Sources are transmitters 0 to 3.
+constexpr int relay_transmitter = max_sources;
+
+constexpr int preamble_symbols = 128;
+constexpr int header_symbols = 256;
+/// A group of pilots follows each block of the body, which is the header and then the data.
+constexpr int block_symbols = 64;
+constexpr int group_symbols = 4;
+/// A pulse reaches this many symbols to either side.
+constexpr int pulse_reach = 8;
+constexpr double rolloff = 0.35;
+
+/// What to do about the phase between the sources.
+enum class PhaseControl : uint8_t {
+    /// Hold it while the relay sees that this works, and sweep it otherwise.
+    automatic,
+    hold,
+    /// Turn it from symbol to symbol, for the mean rate over all phases.
+    sweep,
+};
+
+/// The two stages of a round.
+enum class Slot : uint8_t { mac, broadcast };
+
+/// What all nodes of a network agree on.
+struct Settings {
+    int symbols = 4096;
+    int samples_per_symbol = 2;
+    int sources = 2;
+    /// Between the last symbol of one slot and the first of the next.
+    int guard_symbols = 48;
+    /// Rounds -training_rounds to -1 carry no data.
+    int training_rounds = 20;
+    /// The relay answers round n in round n + relay_delay.
+    int relay_delay = 1;
+    double sample_rate = 1e6;
+    double frequency_hz = 2.4e9;
+    double max_offset_hz = 12e3;
+    /// When the first training round starts, on the relay's clock.
+    double start_seconds = 0.02;
+    /// The rms of a burst before gain control, where full scale is 1.
+    double amplitude = 0.25;
+    /// Without it, the other nodes take their time and frequency from the relay's bursts.
+    bool shared_clock = true;
+    /// Whether sources act on the relay's feedback.
+    bool loop = true;
+    PhaseControl phase = PhaseControl::automatic;
+};
+
+/// Checked settings, and the sizes and times that follow from them.
+class Format : public Settings
+{
+public:
+    explicit Format(const Settings& settings);
+
+    int body_symbols() const { return header_symbols + symbols; }
+    int pilot_groups() const { return (body_symbols() + block_symbols - 1) / block_symbols; }
+    int burst_symbols() const
+    {
+        return preamble_symbols + body_symbols() + group_symbols * pilot_groups();
+    }
+    int slot_symbols() const { return burst_symbols() + guard_symbols; }
+    int64_t round_samples() const { return int64_t{2} * slot_symbols() * samples_per_symbol; }
+    double symbol_rate() const { return sample_rate / samples_per_symbol; }
+    /// How early or late a burst may be, in symbols, and still lie within its slot.
+    int timing_margin() const { return guard_symbols / 2 - pulse_reach; }
+
+    Round first_round() const { return -training_rounds; }
+    /// A source acts in round n + source_lead() on the relay's burst of round n.
+    int source_lead() const { return relay_delay + 1; }
+    /// The time of a burst's first symbol, on the relay's clock.
+    double burst_time(Round round, Slot slot) const;
+
+    double to_hz(double frequency) const;
+    /// How much longer an oscillator's symbols last, when its carrier is off by `frequency`.
+    double stretch(double frequency) const { return 1 / (1 + to_hz(frequency) / frequency_hz); }
+
+    /// Known symbols come in groups: those of the preamble, and then the pilots.
+    int known_groups() const { return preamble_symbols / group_symbols + pilot_groups(); }
+    int group_start(int group) const;
+
+    /// The body's symbols, out of a value for each symbol of the burst.
+    Samples body_of(std::span<const Sample> burst) const;
+};
+
+/// The +1 and -1 of a transmitter's preamble. Its pilots repeat them group by group, and in
+/// each group the sources are orthogonal.
+std::span<const float, preamble_symbols> chips(int transmitter);
+
+/// Known symbol `i` of group `group`.
+inline float chip(int transmitter, int group, int i)
+{
+    return chips(transmitter)[(group * group_symbols + i) % preamble_symbols];
+}
+
+/// How far a sweeping source turns each data symbol beyond the one before.
+double sweep_step(int transmitter);
+
+} // namespace gr::wplnc::waveform

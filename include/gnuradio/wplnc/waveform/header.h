@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/fec/crc.h>
+#include <gnuradio/wplnc/fec/ldpc_decoder.h>
+#include <gnuradio/wplnc/modem/demapper.h>
+#include <gnuradio/wplnc/waveform/format.h>
+
+#include <optional>
+
+namespace gr::wplnc::waveform {
+
+/// How one source's burst reached the relay. The source steers each figure towards 0.
+struct Feedback {
+    enum class Quality : uint8_t {
+        not_heard,
+        /// From the preamble alone, as the source was out of step: delay and frequency.
+        coarse,
+        fine,
+    };
+    Quality quality = Quality::not_heard;
+    /// In symbols.
+    double delay = 0;
+    double frequency = 0;
+    /// At the middle of the burst.
+    double phase = 0;
+    /// Against the mean of all sources.
+    double gain_db = 0;
+    double snr_db = 0;
+};
+
+constexpr double feedback_frequency_step = 6.283185307179586 / (1 << 25);
+
+struct Header {
+    /// The round whose slot the burst is sent in.
+    Round round = 0;
+    /// Which of the scenario's schemes the data uses.
+    uint8_t mode = 0;
+    /// From a source: its data is swept. From the relay: the sources shall sweep.
+    bool sweep = false;
+    /// From the relay: one for each source, about round - relay_delay.
+    std::vector<Feedback> feedback;
+
+    /// The round is taken modulo 2^32.
+    Bytes to_bytes() const;
+    /// Of the rounds that the bytes may mean, takes the one nearest to `near`.
+    static Header from_bytes(std::span<const uint8_t> bytes, Round near);
+};
+
+/// A header as header_symbols of QPSK, under a CRC and a short LDPC code. A source spreads
+/// each symbol over a group of its chips, so headers that overlap can all be read.
+class HeaderCodec
+{
+public:
+    explicit HeaderCodec(int sources);
+
+    Samples encode(int transmitter, const Header& header) const;
+
+    /// `gains` has a value for each symbol.
+    std::optional<Header> decode(int transmitter,
+                                 std::span<const Sample> symbols,
+                                 std::span<const Sample> gains,
+                                 float noise_var,
+                                 Round near) const;
+
+private:
+    const ldpc::Decoder& decoder_for(int transmitter) const;
+
+    fec::Crc d_crc;
+    modem::Constellation d_qpsk;
+    modem::Demapper d_demapper;
+    ldpc::Decoder d_source_decoder;
+    ldpc::Decoder d_relay_decoder;
+};
+
+} // namespace gr::wplnc::waveform

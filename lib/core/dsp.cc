@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/dsp.h"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/dsp.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::wplnc::dsp::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr size_t max_lanes = 16;
+using Tag = hn::CappedTag<float, max_lanes>;
+using Vec = hn::Vec<Tag>;
+
+/// Real taps treat both parts alike, so the samples stay interleaved. `Ways` independent
+/// sums hide the latency of the additions. Returns how far it got.
+template <size_t Ways, class D>
+HWY_INLINE size_t
+filter_from(D d, size_t at, const float* in, std::span<const float> taps, std::span<float> out)
+{
+    const size_t lanes = hn::Lanes(d);
+    for (; at + Ways * lanes <= out.size(); at += Ways * lanes) {
+        auto sum0 = hn::LoadU(d, &out[at]);
+        auto sum1 = Ways == 4 ? hn::LoadU(d, &out[at + lanes]) : sum0;
+        auto sum2 = Ways == 4 ? hn::LoadU(d, &out[at + 2 * lanes]) : sum0;
+        auto sum3 = Ways == 4 ? hn::LoadU(d, &out[at + 3 * lanes]) : sum0;
+        const float* from = in + at;
+        for (const float tap : taps) {
+            const auto weight = hn::Set(d, tap);
+            sum0 = hn::MulAdd(weight, hn::LoadU(d, from), sum0);
+            if constexpr (Ways == 4) {
+                sum1 = hn::MulAdd(weight, hn::LoadU(d, from + lanes), sum1);
+                sum2 = hn::MulAdd(weight, hn::LoadU(d, from + 2 * lanes), sum2);
+                sum3 = hn::MulAdd(weight, hn::LoadU(d, from + 3 * lanes), sum3);
+            }
+            from += 2;
+        }
+        hn::StoreU(sum0, d, &out[at]);
+        if constexpr (Ways == 4) {
+            hn::StoreU(sum1, d, &out[at + lanes]);
+            hn::StoreU(sum2, d, &out[at + 2 * lanes]);
+            hn::StoreU(sum3, d, &out[at + 3 * lanes]);
+        }
+    }
+    return at;
+}
+
+void filter_with_target(const Sample* in, std::span<const float> taps, std::span<Sample> out)
+{
+    const auto* from = reinterpret_cast<const float*>(in);
+    const std::span<float> to(reinterpret_cast<float*>(out.data()), 2 * out.size());
+    size_t at = filter_from<4>(Tag(), 0, from, taps, to);
+    at = filter_from<1>(Tag(), at, from, taps, to);
+    filter_from<1>(hn::CappedTag<float, 1>(), at, from, taps, to);
+}
+
+void rotate_with_target(std::span<Sample> samples, std::complex<double> start, double step)
+{
+    // One table serves every stretch; the slow turn between stretches stays in double.
+    constexpr size_t stretch = 64;
+    std::array<float, stretch> table_re{};
+    std::array<float, stretch> table_im{};
+    const std::complex<double> one_step = std::polar(1.0, step);
+    std::complex<double> turn = 1;
+    for (size_t i = 0; i < stretch; ++i, turn *= one_step) {
+        table_re[i] = static_cast<float>(turn.real());
+        table_im[i] = static_cast<float>(turn.imag());
+    }
+
+    const Tag d;
+    size_t at = 0;
+    for (; at + stretch <= samples.size(); at += stretch, start *= turn) {
+        const Vec start_re = hn::Set(d, static_cast<float>(start.real()));
+        const Vec start_im = hn::Set(d, static_cast<float>(start.imag()));
+        for (size_t i = 0; i < stretch; i += hn::Lanes(d)) {
+            const Vec step_re = hn::LoadU(d, &table_re[i]);
+            const Vec step_im = hn::LoadU(d, &table_im[i]);
+            const Vec by_re = hn::NegMulAdd(start_im, step_im, hn::Mul(start_re, step_re));
+            const Vec by_im = hn::MulAdd(start_im, step_re, hn::Mul(start_re, step_im));
+            auto* values = reinterpret_cast<float*>(&samples[at + i]);
+            Vec re, im; // NOLINT(*-isolate-declaration)
+            hn::LoadInterleaved2(d, values, re, im);
+            hn::StoreInterleaved2(hn::NegMulAdd(im, by_im, hn::Mul(re, by_re)),
+                                  hn::MulAdd(im, by_re, hn::Mul(re, by_im)), d, values);
+        }
+    }
+    for (size_t i = 0; at + i < samples.size(); ++i) {
+        samples[at + i] *= Sample(start) * Sample(table_re[i], table_im[i]);
+    }
+}
+
+/// Within 4 samples the phase hardly turns, so each frequency weighs their sum alone.
+constexpr size_t segment_length = 4;
+constexpr size_t segments = correlation_length / segment_length;
+
+Samples segment_weights(std::span<const float> frequencies)
+{
+    Samples weights;
+    for (const float frequency : frequencies) {
+        const Sample turn = std::polar(1.0F, -frequency * segment_length);
+        Sample weight = 1;
+        for (size_t segment = 0; segment < segments; ++segment, weight *= turn) {
+            weights.push_back(weight);
+        }
+    }
+    return weights;
+}
+
+/// One lag per lane.
+Correlation correlate_with_target(std::span<const Sample> stream,
+                                  std::span<const float, correlation_length> sequence,
+                                  std::span<const float> frequencies)
+{
+    const Tag d;
+    const Samples weights = segment_weights(frequencies);
+    std::vector<float> stream_re(stream.size() + max_lanes);
+    std::vector<float> stream_im(stream.size() + max_lanes);
+    for (size_t i = 0; i < stream.size(); ++i) {
+        stream_re[i] = stream[i].real();
+        stream_im[i] = stream[i].imag();
+    }
+
+    Correlation best;
+    std::array<float, 2 * segments * max_lanes> sums{};
+    std::array<float, max_lanes> matches{};
+    const size_t lags = stream.size() - std::min(stream.size(), correlation_length - 1);
+    for (size_t lag = 0; lag < lags; lag += hn::Lanes(d)) {
+        Vec energy = hn::Set(d, 1e-30F);
+        for (size_t segment = 0; segment < segments; ++segment) {
+            Vec sum_re = hn::Zero(d);
+            Vec sum_im = hn::Zero(d);
+            Vec power = hn::Zero(d);
+            for (size_t i = segment * segment_length; i < (segment + 1) * segment_length; ++i) {
+                const Vec re = hn::LoadU(d, &stream_re[lag + i]);
+                const Vec im = hn::LoadU(d, &stream_im[lag + i]);
+                sum_re = hn::MulAdd(re, hn::Set(d, sequence[i]), sum_re);
+                sum_im = hn::MulAdd(im, hn::Set(d, sequence[i]), sum_im);
+                power = hn::MulAdd(re, re, hn::MulAdd(im, im, power));
+            }
+            hn::StoreU(sum_re, d, &sums[2 * segment * max_lanes]);
+            hn::StoreU(sum_im, d, &sums[(2 * segment + 1) * max_lanes]);
+            energy = hn::Add(energy, power);
+        }
+        const Vec scale = hn::Div(hn::Set(d, 1.0F / correlation_length), energy);
+
+        const Sample* weight = weights.data();
+        for (const float frequency : frequencies) {
+            Vec re = hn::Zero(d);
+            Vec im = hn::Zero(d);
+            for (size_t segment = 0; segment < segments; ++segment, ++weight) {
+                const Vec sum_re = hn::LoadU(d, &sums[2 * segment * max_lanes]);
+                const Vec sum_im = hn::LoadU(d, &sums[(2 * segment + 1) * max_lanes]);
+                const Vec by_re = hn::Set(d, weight->real());
+                const Vec by_im = hn::Set(d, weight->imag());
+                re = hn::Add(re, hn::NegMulAdd(sum_im, by_im, hn::Mul(sum_re, by_re)));
+                im = hn::Add(im, hn::MulAdd(sum_im, by_re, hn::Mul(sum_re, by_im)));
+            }
+            const Vec match = hn::Mul(hn::MulAdd(re, re, hn::Mul(im, im)), scale);
+            if (hn::AllFalse(d, hn::Gt(match, hn::Set(d, best.match)))) {
+                continue;
+            }
+            hn::StoreU(match, d, matches.data());
+            for (size_t lane = 0; lane < std::min(hn::Lanes(d), lags - lag); ++lane) {
+                if (matches[lane] > best.match) {
+                    best = {matches[lane], lag + lane, frequency};
+                }
+            }
+        }
+    }
+    return best;
+}
+
+} // namespace gr::wplnc::dsp::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::wplnc::dsp {
+
+HWY_EXPORT(filter_with_target);
+HWY_EXPORT(rotate_with_target);
+HWY_EXPORT(correlate_with_target);
+
+void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample> out)
+{
+    HWY_DYNAMIC_DISPATCH(filter_with_target)(in, taps, out);
+}
+
+void rotate(std::span<Sample> samples, std::complex<double> start, double step)
+{
+    HWY_DYNAMIC_DISPATCH(rotate_with_target)(samples, start, step);
+}
+
+Correlation correlate(std::span<const Sample> stream,
+                      std::span<const float, correlation_length> sequence,
+                      std::span<const float> frequencies)
+{
+    return HWY_DYNAMIC_DISPATCH(correlate_with_target)(stream, sequence, frequencies);
+}
+
+} // namespace gr::wplnc::dsp
+#endif

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// SIMD loops over complex samples.
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <span>
+
+namespace gr::wplnc::dsp {
+
+/// out[i] += sum of taps[k] * in[i + k]; `in` holds out.size() + taps.size() - 1 samples.
+void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample> out);
+
+/// samples[i] *= start * exp(j step i)
+void rotate(std::span<Sample> samples, std::complex<double> start, double step);
+
+/// The strongest of many correlations of a stream with one sequence.
+struct Correlation {
+    /// |correlation|^2 over the energies of both: from 0 to 1.
+    float match = 0;
+    size_t lag = 0;
+    /// Radians per sample.
+    float frequency = 0;
+};
+
+constexpr size_t correlation_length = 128;
+
+/// Tries every lag and each of the frequencies, which stay within 0.1 cycles per sample.
+Correlation correlate(std::span<const Sample> stream,
+                      std::span<const float, correlation_length> sequence,
+                      std::span<const float> frequencies);
+
+} // namespace gr::wplnc::dsp

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/waveform/format.h>
+
+#include <gnuradio/wplnc/schemes/scheme.h>
+
+#include "core/require.h"
+#include "core/units.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::wplnc::waveform {
+namespace {
+
+/// Cycles per symbol; the preamble search goes no further.
+constexpr double widest_offset = 0.1;
+
+using Chips = std::array<float, preamble_symbols>;
+
+/// Most significant bit first, with 1 for -1.
+constexpr Chips from_bits(uint64_t high, uint64_t low)
+{
+    Chips values{};
+    for (int i = 0; i < preamble_symbols; ++i) {
+        values[i] = (((i < 64 ? high : low) >> (63 - i % 64)) & 1) != 0 ? -1 : 1;
+    }
+    return values;
+}
+
+// Picked from random sequences without DC. At any lag, and any frequency offset that is
+// searched, no two correlate by more than 30 of 128, and none with itself when shifted.
+constexpr std::array preambles{
+    from_bits(0xAB86C4B566AED81C, 0xAB5FB9047B81F809),
+    from_bits(0x0E2C91E033048DB9, 0xFEF5135ED12B5D53),
+    from_bits(0x67BA08895A921BDF, 0x976C8538B8B2CBCA),
+    from_bits(0xC21F522C0F37BE85, 0x3D392F9DED186190),
+    from_bits(0x72505443A5C45E8A, 0xBC13B60BE4F97DC7),
+};
+
+} // namespace
+
+Format::Format(const Settings& settings) : Settings(settings)
+{
+    require_range("symbols", symbols, schemes::min_frame_symbols, schemes::max_frame_symbols);
+    require_range("samples_per_symbol", samples_per_symbol, 2, 16);
+    require_range("sources", sources, 1, max_sources);
+    require_range("guard_symbols", guard_symbols, 24, 512);
+    require_range("training_rounds", training_rounds, 0, 10000);
+    require_range("relay_delay", relay_delay, 1, 32);
+    require_range("sample_rate", sample_rate, 1e3, 1e9);
+    require_range("frequency_hz", frequency_hz, sample_rate, 1e12);
+    require_range("start_seconds", start_seconds, 0.0, 1e6);
+    require_range("amplitude", amplitude, 1e-3, 0.25);
+    require(max_offset_hz >= 0 && max_offset_hz <= widest_offset * symbol_rate(),
+            "max_offset_hz is ", max_offset_hz, "; at ", symbol_rate(),
+            " symbols a second it must be from 0 to ", widest_offset * symbol_rate());
+}
+
+double Format::burst_time(Round round, Slot slot) const
+{
+    const int into_round = guard_symbols / 2 + (slot == Slot::broadcast ? slot_symbols() : 0);
+    return std::round(start_seconds * sample_rate) +
+           static_cast<double>((round - first_round()) * round_samples() +
+                               int64_t{into_round} * samples_per_symbol);
+}
+
+double Format::to_hz(double frequency) const { return frequency / two_pi * symbol_rate(); }
+
+int Format::group_start(int group) const
+{
+    const int pilot = group - preamble_symbols / group_symbols;
+    if (pilot < 0) {
+        return group * group_symbols;
+    }
+    return preamble_symbols + std::min((pilot + 1) * block_symbols, body_symbols()) +
+           pilot * group_symbols;
+}
+
+Samples Format::body_of(std::span<const Sample> burst) const
+{
+    Samples body(body_symbols());
+    const Sample* block = &burst[preamble_symbols];
+    for (int at = 0; at < body_symbols(); at += block_symbols) {
+        const int count = std::min(block_symbols, body_symbols() - at);
+        std::copy_n(block, count, &body[at]);
+        block += count + group_symbols;
+    }
+    return body;
+}
+
+std::span<const float, preamble_symbols> chips(int transmitter)
+{
+    return preambles.at(transmitter);
+}
+
+// A prime period, so that no level or code block sees only some of the phases.
+double sweep_step(int transmitter) { return two_pi * 7 * transmitter / 31; }
+
+} // namespace gr::wplnc::waveform

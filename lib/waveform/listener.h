@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/waveform/station.h>
+
+#include "waveform/sample_buffer.h"
+#include "waveform/timeline.h"
+
+#include <array>
+
+namespace gr::wplnc::waveform {
+
+/// What all stations share: waiting for a slot's samples, and reading them.
+class Listener : public Station
+{
+public:
+    Events receive(int64_t first, std::span<const Sample> samples) final;
+
+protected:
+    explicit Listener(const Format& format) : d_format(format) {}
+
+    const Format& format() const { return d_format; }
+
+    /// The next slot to read, with its time on the node's clock.
+    virtual Expectation next_slot() const = 0;
+    virtual void handle_slot(Events& events) = 0;
+
+    Reading read(const BurstReader& reader, Expectation slot);
+    Reception as_reception(Slot slot, Round round, Reading reading);
+
+private:
+    std::pair<int64_t, int64_t> window_of(const Expectation& slot) const;
+    void handle_complete_slots(Events& events);
+
+    Format d_format;
+    SampleBuffer d_buffer;
+    DcRemover d_dc_remover;
+    /// From each source's last readable header.
+    std::array<bool, max_sources> d_sweeps{};
+};
+
+/// A station that takes its slots from the relay's bursts, and searches a whole round for
+/// them when it does not know the time or has missed some.
+class Follower : public Listener
+{
+protected:
+    explicit Follower(const Format& format);
+
+    const Timeline& timeline() const { return d_timeline; }
+    /// The round whose broadcast comes next.
+    Round round() const { return d_round; }
+
+    Expectation next_slot() const override;
+    void handle_slot(Events& events) override;
+
+    /// Called for each round in turn.
+    virtual void handle_broadcast(Round round, Reading reading, Events& events) = 0;
+
+private:
+    BurstReader d_reader;
+    Timeline d_timeline;
+    Round d_round;
+    int d_misses = 0;
+};
+
+} // namespace gr::wplnc::waveform

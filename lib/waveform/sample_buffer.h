@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <span>
+
+namespace gr::wplnc::waveform {
+
+/// A receiver's recent samples by their time. What is missing or not finite reads as zero.
+class SampleBuffer
+{
+public:
+    /// Everything before this time has arrived or never will.
+    int64_t end() const { return d_end; }
+
+    /// Passes over a gap. Discard what is no longer needed before appending.
+    void skip_to(int64_t time);
+    /// The samples from end() on.
+    void append(std::span<const Sample> samples);
+    void discard_before(int64_t time);
+
+    Samples window(int64_t first, int64_t end) const;
+
+private:
+    Samples d_samples;
+    int64_t d_first = 0;
+    int64_t d_end = 0;
+};
+
+/// Takes a receiver's DC offset out of its slots.
+///
+/// The mean of one slot's data would be a larger error than the offset, so the mean runs over
+/// many slots, and is subtracted only when it stands out from what the data could explain.
+class DcRemover
+{
+public:
+    void remove_from(std::span<Sample> window, int samples_per_symbol);
+
+private:
+    std::complex<double> d_mean;
+    double d_symbols = 0;
+};
+
+} // namespace gr::wplnc::waveform

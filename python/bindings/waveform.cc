@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "module.h"
+
+#include <gnuradio/wplnc/waveform/station.h>
+
+namespace gr::wplnc::python {
+namespace {
+
+using namespace waveform;
+
+void bind_format(py::module_& module)
+{
+    py::enum_<PhaseControl>(module, "PhaseControl")
+        .value("auto", PhaseControl::automatic)
+        .value("hold", PhaseControl::hold)
+        .value("sweep", PhaseControl::sweep);
+    py::enum_<Slot>(module, "Slot").value("mac", Slot::mac).value("broadcast", Slot::broadcast);
+
+    py::class_<Settings>(module, "Settings")
+        .def(py::init<int, int, int, int, int, int, double, double, double, double, double,
+                      bool, bool, PhaseControl>(),
+             "symbols"_a, "samples_per_symbol"_a, "sources"_a, "guard_symbols"_a,
+             "training_rounds"_a, "relay_delay"_a, "sample_rate"_a, "frequency_hz"_a,
+             "max_offset_hz"_a, "start_seconds"_a, "amplitude"_a, "shared_clock"_a, "loop"_a,
+             "phase"_a);
+    py::class_<Format>(module, "Format")
+        .def(py::init<const Settings&>())
+        .def_property_readonly("burst_symbols", &Format::burst_symbols)
+        .def_property_readonly("slot_symbols", &Format::slot_symbols)
+        .def_property_readonly("round_samples", &Format::round_samples)
+        .def_property_readonly("timing_margin", &Format::timing_margin)
+        .def("burst_time", &Format::burst_time);
+}
+
+py::dict describe(const Sighting& sighting)
+{
+    py::object round = py::none();
+    py::object mode = py::none();
+    if (sighting.header) {
+        round = py::int_(sighting.header->round);
+        mode = py::int_(sighting.header->mode);
+    }
+    return py::dict("detected"_a = sighting.detected, "in_step"_a = sighting.in_step,
+                    "round"_a = round, "mode"_a = mode, "delay"_a = sighting.delay,
+                    "frequency"_a = sighting.frequency, "phase"_a = sighting.phase,
+                    "snr"_a = sighting.snr, "gains"_a = to_array(sighting.gains));
+}
+
+} // namespace
+
+void bind_waveform(py::module_& module)
+{
+    bind_format(module);
+
+    py::class_<BurstWriter>(module, "BurstWriter")
+        .def(py::init<const Format&, int>())
+        .def("write", [](const BurstWriter& self, const Array<Sample>& data, Round round,
+                         uint8_t mode, size_t feedbacks, double time, double frequency,
+                         double phase, double gain_db) {
+            const Header header{round, mode, false, std::vector<Feedback>(feedbacks)};
+            Burst burst = self.write(header, view(data), {time, frequency, phase, gain_db});
+            return py::make_tuple(burst.first_sample, to_array(std::move(burst.samples)));
+        });
+
+    py::class_<BurstReader>(module, "BurstReader")
+        .def(py::init<const Format&, std::vector<int>>())
+        .def("read",
+             [](const BurstReader& self, const Array<Sample>& window, double time, int reach) {
+                 Reading reading =
+                     without_gil([&] { return self.read(view(window), {0, time, reach, 1}); });
+                 py::list sightings;
+                 for (const Sighting& sighting : reading.sightings) {
+                     sightings.append(describe(sighting));
+                 }
+                 return py::make_tuple(to_array(std::move(reading.symbols)), reading.noise_var,
+                                       reading.equalised, sightings);
+             });
+}
+
+} // namespace gr::wplnc::python

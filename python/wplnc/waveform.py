@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Bursts on the air, one slot at a time. docs/waveform.md gives the format.
+
+Times are in samples. The burst_transmitter and burst_receiver blocks add the slot timing and
+the closed loop.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._choices import choose
+from .modem import Samples
+
+RELAY = 4
+"""The relay's number as a transmitter; the sources are 0 to 3."""
+
+
+@dataclass(frozen=True)
+class Format:
+    """What all nodes of a network agree on."""
+
+    symbols: int = 4096
+    samples_per_symbol: int = 2
+    sources: int = 2
+    guard_symbols: int = 48
+    training_rounds: int = 20
+    relay_delay: int = 1
+    """The relay answers round n in round n + relay_delay."""
+    sample_rate: float = 1e6
+    frequency_hz: float = 2.4e9
+    max_offset_hz: float = 12e3
+    start_seconds: float = 0.02
+    """When the first training round starts, on the relay's clock."""
+    amplitude: float = 0.25
+    shared_clock: bool = True
+    """Without it, nodes take their time and frequency from the relay's bursts."""
+    loop: bool = True
+    phase: str = "auto"
+    """Between the sources: "hold", "sweep", or "auto" to hold it while that works."""
+
+    def __post_init__(self) -> None:
+        _ = self._native
+
+    @property
+    def _native(self) -> Any:
+        phase = choose("phase", self.phase, _native.PhaseControl)
+        return _native.Format(_native.Settings(**asdict(self) | {"phase": phase}))
+
+    @property
+    def slot_symbols(self) -> int:
+        return self._native.slot_symbols
+
+    @property
+    def round_samples(self) -> int:
+        return self._native.round_samples
+
+    @property
+    def overhead(self) -> float:
+        """The share of the air time that is not data symbols."""
+        return 1 - self.symbols / self.slot_symbols
+
+    @property
+    def hz_per_radian(self) -> float:
+        """Converts a frequency in radians per symbol."""
+        return self.sample_rate / self.samples_per_symbol / (2 * math.pi)
+
+    def burst_time(self, round: int, slot: str) -> float:
+        """Of the first symbol in the slot "mac" or "broadcast", on the relay's clock."""
+        return self._native.burst_time(round, choose("slot", slot, _native.Slot))
+
+
+class BurstWriter:
+    def __init__(self, format: Format, transmitter: int) -> None:
+        self._format = format
+        self._feedbacks = format.sources if transmitter == RELAY else 0
+        self._native = _native.BurstWriter(format._native, transmitter)
+
+    def write(
+        self,
+        symbols: ArrayLike,
+        time: float,
+        round: int = 0,
+        mode: int = 0,
+        frequency_hz: float = 0,
+        phase_deg: float = 0,
+        gain_db: float = 0,
+    ) -> tuple[int, Samples]:
+        """The burst whose first symbol is at `time`: its first sample's time, and samples."""
+        frequency = frequency_hz / self._format.hz_per_radian
+        aim = (time, frequency, math.radians(phase_deg), gain_db)
+        return self._native.write(symbols, round, mode, self._feedbacks, *aim)
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """What a receiver learned about one transmitter that it detected."""
+
+    in_step: bool
+    """Within a quarter symbol of the sampling time, so that its pilots could be read."""
+    round: int | None
+    mode: int | None
+    """None if the header failed."""
+    delay: float
+    """In symbols."""
+    frequency_hz: float
+    phase_deg: float
+    """At the middle of the burst."""
+    snr_db: float
+    gains: Samples
+    """One for each data symbol."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    symbols: Samples
+    noise_var: float
+    """Noise, interference and the error of the gains together."""
+    equalised: bool
+    sightings: list[Sighting | None]
+    """One for each wanted transmitter; None if it was not detected."""
+
+
+class BurstReader:
+    """`wanted` is [RELAY], or some sources in order."""
+
+    def __init__(self, format: Format, wanted: Sequence[int]) -> None:
+        self._format = format
+        self._native = _native.BurstReader(format._native, wanted)
+
+    def read(self, samples: ArrayLike, time: float, reach: int | None = None) -> Reading:
+        """Looks `reach` symbols to either side of `time`; by default, within the slot."""
+        window = np.nan_to_num(np.asarray(samples, np.complex64), nan=0, posinf=0, neginf=0)
+        reach = self._format._native.timing_margin if reach is None else reach
+        if not (0 <= time <= window.size and 0 <= reach <= window.size):
+            raise ValueError(f"time {time} and reach {reach} must lie within the samples")
+        symbols, noise_var, equalised, sightings = self._native.read(window, time, reach)
+        return Reading(symbols, noise_var, equalised, [self._sighting(s) for s in sightings])
+
+    def _sighting(self, found: dict[str, Any]) -> Sighting | None:
+        if not found.pop("detected"):
+            return None
+        return Sighting(
+            frequency_hz=found.pop("frequency") * self._format.hz_per_radian,
+            phase_deg=math.degrees(found.pop("phase")),
+            snr_db=10 * math.log10(found.pop("snr") + 1e-30),
+            **found,
+        )
