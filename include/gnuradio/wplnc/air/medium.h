@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <limits>
+#include <memory>
+#include <span>
+#include <string>
+
+/// The emulated air. Times and delays are in samples, and angles in radians.
+namespace gr::wplnc::air {
+
+constexpr double never = std::numeric_limits<double>::infinity();
+
+/// The analogue faults of a transmitter or a receiver, in the order applied.
+struct Chain {
+    /// The size of Q against I, and how far it leans towards I.
+    double iq_gain = 1;
+    double iq_skew = 0;
+    Sample dc;
+    /// I and Q each saturate here.
+    double clip = never;
+};
+
+/// Samples that a receiver loses, as in an overflow. On its own clock.
+struct Gap {
+    int64_t first;
+    int64_t count;
+};
+
+struct Node {
+    std::string name;
+    /// One oscillator drives the carrier and the samples, and it runs this much too fast.
+    double ppm = 0;
+    /// What the node's clock reads at true time 0.
+    double clock_offset = 0;
+    /// The oscillator's random walk, rms per sample.
+    double phase_walk = 0;
+    /// Per sample.
+    double noise_var = 0;
+    Chain tx;
+    Chain rx;
+    std::vector<Gap> gaps;
+};
+
+struct Path {
+    double delay = 0;
+    std::complex<double> gain = 1;
+};
+
+/// Bursts that start after the true `time` are multiplied by `factor`, until the next change.
+struct Change {
+    double time;
+    std::complex<double> factor;
+};
+
+struct Link {
+    std::string from;
+    std::string to;
+    std::vector<Path> paths{Path()};
+    /// Rms per sample.
+    double phase_walk = 0;
+    /// Each path fades on its own, anew for each burst. 0 is Rayleigh fading.
+    double rice_factor = never;
+    /// In order of time.
+    std::vector<Change> changes;
+};
+
+/// Samples on a node's own clock.
+struct Stretch {
+    int64_t first = 0;
+    Samples samples;
+};
+
+/// Sums what the nodes send, on virtual time: a node receives up to the instant for which
+/// all that it can hear have said what they send. What it receives depends on the seed and
+/// the bursts, and not on the order or timing of the calls.
+class Medium
+{
+public:
+    Medium(std::vector<Node> nodes,
+           std::vector<Link> links,
+           double sample_rate,
+           double frequency_hz,
+           uint64_t seed);
+    ~Medium();
+    Medium(const Medium&) = delete;
+    Medium& operator=(const Medium&) = delete;
+
+    /// False, and nothing is sent, if the burst starts before the node said it would be silent
+    /// or before its last burst ends.
+    bool transmit(const std::string& node, int64_t first, std::span<const Sample> samples);
+
+    /// The node sends nothing more before this time on its clock.
+    void stay_silent(const std::string& node, int64_t until);
+
+    /// The node's next samples, at most `most`; none if it has to wait.
+    Stretch receive(const std::string& node, size_t most);
+
+private:
+    struct Radio;
+    struct Route;
+    Radio& radio(const std::string& name);
+    void carry(Route& route, int64_t first, std::span<const Sample> samples) const;
+
+    std::vector<Radio> d_radios;
+    std::vector<Route> d_routes;
+    double d_carrier_cycles_per_sample;
+};
+
+} // namespace gr::wplnc::air

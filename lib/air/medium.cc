@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/air/medium.h>
+
+#include "air/impairments.h"
+#include "core/dsp.h"
+#include "core/require.h"
+#include "core/units.h"
+
+#include <algorithm>
+#include <deque>
+
+namespace gr::wplnc::air {
+
+struct Medium::Radio : Node {
+    Radio(Node node, const RandomSequence& random)
+        : Node(std::move(node)), noise(random.branch("noise")),
+          tx_walk(phase_walk, random.branch("tx")), rx_walk(phase_walk, random.branch("rx")),
+          silent_until(std::llround(clock_offset)), received_until(silent_until)
+    {
+        require_range("ppm", ppm, -100, 100);
+        require_range("clock_offset", clock_offset, 0, 1e12);
+        require_range("phase_walk", phase_walk, 0, 1);
+        require_range("noise_var", noise_var, 0, 1e12);
+        std::ranges::sort(gaps, {}, &Gap::first);
+    }
+
+    double rate() const { return 1 + ppm * 1e-6; }
+    double to_true(double own) const { return (own - clock_offset) / rate(); }
+    double to_own(double time) const { return clock_offset + time * rate(); }
+
+    /// Passes over gaps, and returns how far the samples then run without one.
+    int64_t next_unbroken(int64_t horizon)
+    {
+        for (const Gap& gap : gaps) {
+            if (gap.first > received_until) {
+                return std::min(horizon, gap.first);
+            }
+            received_until = std::max(received_until, gap.first + gap.count);
+        }
+        return horizon;
+    }
+
+    RandomSequence noise;
+    PhaseWalk tx_walk;
+    PhaseWalk rx_walk;
+    int64_t silent_until;
+    int64_t received_until;
+};
+
+struct Medium::Route : Link {
+    Route(Link link, const Radio& sending, const Radio& receiving, const RandomSequence& random)
+        : Link(std::move(link)), sender(&sending), receiver(&receiving),
+          fading(random.branch("fading")), walk(phase_walk, random.branch("walk"))
+    {
+        require(!paths.empty(), "the link from ", from, " to ", to, " has no path");
+        for (const Path& path : paths) {
+            require_range("delay", path.delay, -64, 4096);
+        }
+        require_range("phase_walk", phase_walk, 0, 1);
+        require_range("rice_factor", rice_factor, 0, never);
+    }
+
+    /// When the sender's sample arrives, on the receiver's clock.
+    double arrival(int64_t sent, double delay) const
+    {
+        return receiver->to_own(sender->to_true(static_cast<double>(sent)) + delay);
+    }
+
+    int64_t first_touched_by(int64_t sent) const
+    {
+        const double delay = std::ranges::min(paths, {}, &Path::delay).delay;
+        return std::llround(std::floor(arrival(sent, delay))) - interpolator_reach;
+    }
+
+    std::complex<double> factor_at(double time) const
+    {
+        const auto next = std::ranges::upper_bound(changes, time, {}, &Change::time);
+        return next == changes.begin() ? 1 : std::prev(next)->factor;
+    }
+
+    std::complex<double> fade(size_t path) const
+    {
+        if (rice_factor == never) {
+            return 1;
+        }
+        Sample gain(static_cast<float>(std::sqrt(rice_factor / (rice_factor + 1))));
+        fading.branch(path).add_noise({&gain, 1}, static_cast<float>(1 / (rice_factor + 1)),
+                                      bursts);
+        return gain;
+    }
+
+    const Radio* sender;
+    const Radio* receiver;
+    RandomSequence fading;
+    PhaseWalk walk;
+    uint64_t bursts = 0;
+    /// Kept apart until they are received, so that they are always summed in one order.
+    std::deque<Stretch> arriving;
+};
+
+Medium::Medium(std::vector<Node> nodes,
+               std::vector<Link> links,
+               double sample_rate,
+               double frequency_hz,
+               uint64_t seed)
+    : d_carrier_cycles_per_sample(frequency_hz / sample_rate)
+{
+    require_range("sample_rate", sample_rate, 1, 1e12);
+    require_range("frequency_hz", frequency_hz, 0, 1e12);
+    const RandomSequence random = RandomSequence(seed).branch("air");
+    for (Node& node : nodes) {
+        const RandomSequence own = random.branch(node.name);
+        d_radios.emplace_back(std::move(node), own);
+    }
+    for (Link& link : links) {
+        const Radio& sender = radio(link.from);
+        const Radio& receiver = radio(link.to);
+        d_routes.emplace_back(std::move(link), sender, receiver,
+                              random.branch(sender.name + ">" + receiver.name));
+    }
+}
+
+Medium::~Medium() = default;
+
+Medium::Radio& Medium::radio(const std::string& name)
+{
+    const auto found = std::ranges::find(d_radios, name, &Radio::name);
+    require(found != d_radios.end(), "the air has no node named '", name, "'");
+    return *found;
+}
+
+bool Medium::transmit(const std::string& node, int64_t first, std::span<const Sample> samples)
+{
+    Radio& sender = radio(node);
+    if (first < sender.silent_until) {
+        return false;
+    }
+    stay_silent(node, first);
+    sender.silent_until += std::ssize(samples);
+    Samples sent(samples.begin(), samples.end());
+    distort(sender.tx, sent);
+    sender.tx_walk.apply(first, sent);
+    for (Route& route : d_routes) {
+        if (route.sender == &sender) {
+            carry(route, first, sent);
+        }
+    }
+    return true;
+}
+
+void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples) const
+{
+    const Radio& sender = *route.sender;
+    const Radio& receiver = *route.receiver;
+    const double latest = std::ranges::max(route.paths, {}, &Path::delay).delay;
+    const int64_t start = route.first_touched_by(first);
+    const auto count =
+        static_cast<size_t>(std::llround(route.arrival(first + std::ssize(samples), latest)) +
+                            interpolator_reach - start);
+    const double start_time = receiver.to_true(static_cast<double>(start));
+    const double offset =
+        two_pi * d_carrier_cycles_per_sample * (sender.ppm - receiver.ppm) * 1e-6;
+    const std::complex<double> common =
+        route.factor_at(start_time) * std::polar(1.0, offset * start_time);
+
+    Samples sum;
+    for (size_t i = 0; i < route.paths.size(); ++i) {
+        const Path& path = route.paths[i];
+        Samples part = resample(
+            samples, sender.to_own(start_time - path.delay) - static_cast<double>(first),
+            sender.rate() / receiver.rate(), count);
+        dsp::rotate(part, common * path.gain * route.fade(i), offset / receiver.rate());
+        if (i > 0) {
+            std::ranges::transform(part, sum, part.begin(), std::plus());
+        }
+        sum = std::move(part);
+    }
+    route.walk.apply(start, sum);
+    route.arriving.push_back({start, std::move(sum)});
+    ++route.bursts;
+}
+
+void Medium::stay_silent(const std::string& node, int64_t until)
+{
+    // Beyond this a double no longer resolves fractions of a sample.
+    require_range("the time in samples", until, -(int64_t{1} << 46), int64_t{1} << 46);
+    Radio& sender = radio(node);
+    sender.silent_until = std::max(sender.silent_until, until);
+}
+
+Stretch Medium::receive(const std::string& node, size_t most)
+{
+    Radio& receiver = radio(node);
+    const auto is_incoming = [&](const Route& route) { return route.receiver == &receiver; };
+    require(std::ranges::any_of(d_routes, is_incoming), "no link leads to '", node, "'");
+    int64_t end = std::numeric_limits<int64_t>::max();
+    for (const Route& route : d_routes) {
+        if (is_incoming(route)) {
+            end = std::min(end, route.first_touched_by(route.sender->silent_until));
+        }
+    }
+    end = receiver.next_unbroken(end);
+    const int64_t first = receiver.received_until;
+    Samples samples(std::min<size_t>(std::max<int64_t>(end - first, 0), most));
+    end = receiver.received_until += std::ssize(samples);
+
+    for (Route& route : d_routes) {
+        if (!is_incoming(route)) {
+            continue;
+        }
+        for (const Stretch& burst : route.arriving) {
+            const int64_t to = std::min(end, burst.first + std::ssize(burst.samples));
+            for (int64_t at = std::max(first, burst.first); at < to; ++at) {
+                samples[at - first] += burst.samples[at - burst.first];
+            }
+        }
+        std::erase_if(route.arriving, [&](const Stretch& burst) {
+            return burst.first + std::ssize(burst.samples) <= end;
+        });
+    }
+    receiver.rx_walk.apply(first, samples);
+    if (receiver.noise_var > 0 && !samples.empty()) {
+        receiver.noise.add_noise(samples, static_cast<float>(receiver.noise_var), first);
+    }
+    distort(receiver.rx, samples);
+    return {first, std::move(samples)};
+}
+
+} // namespace gr::wplnc::air

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Between a radio's DEALER socket and the air's ROUTER. docs/formats.md has the layout.
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <zmq.hpp>
+
+#include <chrono>
+#include <optional>
+#include <span>
+
+namespace gr::wplnc::air {
+
+enum class Kind : uint8_t {
+    // From a radio.
+    listen,
+    burst,
+    silent_until,
+    // From the air.
+    samples,
+    burst_ack,
+    time_error,
+    refused,
+};
+
+struct Message {
+    Kind kind;
+    /// In samples, on the node's clock.
+    int64_t time = 0;
+    /// The node's name, or the reason for a refusal.
+    std::string text;
+};
+
+struct Received : Message {
+    /// Empty on a DEALER socket.
+    std::string peer;
+    Samples samples;
+};
+
+/// A socket that never drops, and closes without waiting.
+class Socket
+{
+public:
+    static Socket listen_on(const std::string& address);
+    static Socket connect_to(const std::string& address);
+
+    std::string endpoint() const;
+
+    void send(const Message& message,
+              std::span<const Sample> samples = {},
+              const std::string& peer = {});
+
+    /// Nothing if the time runs out. A malformed message arrives as a refusal.
+    std::optional<Received> receive(std::chrono::milliseconds patience);
+
+private:
+    explicit Socket(zmq::socket_type type);
+
+    zmq::context_t d_context;
+    zmq::socket_t d_socket;
+    bool d_is_router;
+};
+
+} // namespace gr::wplnc::air

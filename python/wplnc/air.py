@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The emulated air. Times and delays are in samples, and angles in radians.
+
+A Medium joins Nodes by Links. Use it directly, or let a Server offer it to the air_sink and
+air_source blocks. docs/air.md describes each effect.
+"""
+
+from ._native import Chain, Change, Gap, Link, Medium, Node, Path, Server
+
+__all__ = ["Chain", "Change", "Gap", "Link", "Medium", "Node", "Path", "Server"]
