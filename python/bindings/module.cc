@@ -39,4 +39,8 @@ PYBIND11_MODULE(_native, module)
     bind_modem(module);
     bind_fec(module);
     bind_schemes(module);
+    bind_waveform(module);
+    bind_air(module);
+    bind_blocks(module);
+    bind_messages(module);
 }

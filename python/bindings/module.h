@@ -8,5 +8,9 @@ namespace gr::wplnc::python {
 void bind_modem(pybind11::module_& module);
 void bind_fec(pybind11::module_& module);
 void bind_schemes(pybind11::module_& module);
+void bind_waveform(pybind11::module_& module);
+void bind_air(pybind11::module_& module);
+void bind_blocks(pybind11::module_& module);
+void bind_messages(pybind11::module_& module);
 
 } // namespace gr::wplnc::python

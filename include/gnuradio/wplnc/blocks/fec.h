@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/fec/ldpc_decoder.h>
+
+#include <gnuradio/block.h>
+
+namespace gr::wplnc::blocks {
+
+/// `in`: PDUs of k bits or a multiple, eight to a byte if `packed`. `out`: PDUs of bits.
+class ldpc_encoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<ldpc_encoder>;
+    static sptr make(const ldpc::Code& code, bool packed = false);
+};
+
+/// `in`: PDUs of n LLRs or a multiple. `out`: PDUs of bits, eight to a byte if `packed`,
+/// with `ldpc_ok` true if every check holds.
+class ldpc_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<ldpc_decoder>;
+    static sptr make(const ldpc::Code& code,
+                     const ldpc::DecoderSettings& settings = {},
+                     bool packed = false);
+};
+
+} // namespace gr::wplnc::blocks

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <gnuradio/block.h>
+
+namespace gr::wplnc::blocks {
+
+/// Answers each message on `request` with the seeded payload of its `round`, on `out`.
+class random_payload : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<random_payload>;
+    static sptr make(size_t bytes, Source source, uint64_t seed);
+};
+
+/// Holds the PDUs on `received` against those on `sent`, round by round, and gives a
+/// `report` on each.
+class error_counter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<error_counter>;
+    static sptr make();
+
+    virtual uint64_t frames() const = 0;
+    /// Frames that are incomplete or wrong.
+    virtual uint64_t frame_errors() const = 0;
+    /// Frames with a part that was delivered and is wrong.
+    virtual uint64_t undetected_errors() const = 0;
+};
+
+/// Queues the messages on `in` for another thread.
+class message_queue : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<message_queue>;
+    static sptr make();
+
+    /// All that are queued; if there are none, waits this long for one.
+    virtual std::vector<pmt::pmt_t> take(double patience_seconds) = 0;
+};
+
+} // namespace gr::wplnc::blocks

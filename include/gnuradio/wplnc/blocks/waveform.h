@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/waveform/station.h>
+
+#include <gnuradio/sync_block.h>
+
+namespace gr::wplnc::blocks {
+
+enum class Role : uint8_t { source, relay, destination };
+
+/// A radio's samples in, with `rx_time` tags. Gives one PDU of symbols and channel estimates
+/// for each round on `mac` and `broadcast`, as far as its role listens to those slots, a
+/// `report` on each, and a `plan` for each burst of the node's burst_transmitter.
+///
+/// `source` is the node's own number or, at a destination, that of the source it overhears.
+class burst_receiver : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<burst_receiver>;
+    static sptr make(const waveform::Format& format, Role role, std::optional<int> source = {});
+};
+
+/// Turns the symbols on `in` into timed bursts, with the tags `packet_len` and `tx_time`,
+/// as each `plan` says. `request` asks for the frame of a round, and `silence` tells an
+/// air_sink how long nothing more will come. Without a `source` number it is the relay's.
+class burst_transmitter : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<burst_transmitter>;
+    static sptr make(const waveform::Format& format, std::optional<int> source = {});
+};
+
+} // namespace gr::wplnc::blocks

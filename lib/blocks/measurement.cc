@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/blocks/measurement.h>
+
+#include <gnuradio/wplnc/schemes/delivery.h>
+
+#include "blocks/with_ports.h"
+#include "core/require.h"
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <utility>
+
+namespace gr::wplnc::blocks {
+namespace {
+
+class random_payload_impl : public with_ports<random_payload>
+{
+public:
+    random_payload_impl(size_t bytes, Source source, uint64_t seed)
+        : gr::block("random_payload", no_stream(), no_stream())
+    {
+        require_range("bytes", bytes, size_t{1}, size_t{1} << 24);
+        add_outputs({"out"});
+        add_input("request", [this, bytes, source, seed](const Pdu& request) {
+            const Round round = request.round();
+            publish("out", Pdu{Dict().set("round", round),
+                               to_pmt(schemes::random_payload(seed, source, round, bytes))});
+        });
+    }
+};
+
+class error_counter_impl : public with_ports<error_counter>
+{
+public:
+    error_counter_impl() : gr::block("error_counter", no_stream(), no_stream())
+    {
+        add_outputs({"report"});
+        add_joined_inputs("sent", "received", [this](const Pdu& sent, const Pdu& received) {
+            count(sent, received);
+        });
+    }
+
+    uint64_t frames() const override { return d_frames; }
+    uint64_t frame_errors() const override { return d_frame_errors; }
+    uint64_t undetected_errors() const override { return d_undetected_errors; }
+
+private:
+    /// A plain PDU is one part that was delivered.
+    static schemes::Delivery as_delivery(const Pdu& pdu)
+    {
+        const std::span<const uint8_t> bytes = pdu.bytes();
+        schemes::Delivery delivery;
+        delivery.append(bytes.size(), Bytes(bytes.begin(), bytes.end()));
+        if (pdu.meta.has("part_valid")) {
+            delivery.part_bytes = pmt::u64vector_elements(pdu.meta.at("part_bytes"));
+            delivery.part_valid = pmt::u8vector_elements(pdu.meta.at("part_valid"));
+        }
+        return delivery;
+    }
+
+    void count(const Pdu& sent, const Pdu& received)
+    {
+        const schemes::Verdict verdict = schemes::judge(as_delivery(received), sent.bytes());
+        ++d_frames;
+        d_frame_errors += verdict.complete && !verdict.undetected_error ? 0 : 1;
+        d_undetected_errors += verdict.undetected_error ? 1 : 0;
+        publish("report", Dict(received.meta)
+                              .set("kind", "verdict")
+                              .set("complete", verdict.complete)
+                              .set("undetected_error", verdict.undetected_error)
+                              .set("correct_bytes", verdict.correct_bytes));
+    }
+
+    std::atomic<uint64_t> d_frames = 0;
+    std::atomic<uint64_t> d_frame_errors = 0;
+    std::atomic<uint64_t> d_undetected_errors = 0;
+};
+
+class message_queue_impl : public message_queue
+{
+public:
+    message_queue_impl() : gr::block("message_queue", no_stream(), no_stream())
+    {
+        message_port_register_in(pmt::mp("in"));
+        set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) {
+            const std::scoped_lock lock(d_mutex);
+            d_messages.push_back(message);
+            d_arrived.notify_all();
+        });
+    }
+
+    std::vector<pmt::pmt_t> take(double patience_seconds) override
+    {
+        require_range("patience_seconds", patience_seconds, 0, 1e6);
+        std::unique_lock lock(d_mutex);
+        d_arrived.wait_for(lock, std::chrono::duration<double>(patience_seconds),
+                           [this] { return !d_messages.empty(); });
+        return std::exchange(d_messages, {});
+    }
+
+private:
+    std::mutex d_mutex;
+    std::condition_variable d_arrived;
+    std::vector<pmt::pmt_t> d_messages;
+};
+
+} // namespace
+
+random_payload::sptr random_payload::make(size_t bytes, Source source, uint64_t seed)
+{
+    return gnuradio::make_block_sptr<random_payload_impl>(bytes, source, seed);
+}
+
+error_counter::sptr error_counter::make()
+{
+    return gnuradio::make_block_sptr<error_counter_impl>();
+}
+
+message_queue::sptr message_queue::make()
+{
+    return gnuradio::make_block_sptr<message_queue_impl>();
+}
+
+} // namespace gr::wplnc::blocks

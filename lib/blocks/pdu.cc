@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/pdu.h"
+
+#include <gnuradio/wplnc/core/bits.h>
+
+#include "core/require.h"
+
+#include <cmath>
+
+namespace gr::wplnc::blocks {
+namespace {
+
+std::string gain_key(size_t transmitter, size_t transmitters)
+{
+    return transmitters == 1 ? "gain"
+                             : std::string("gain_") + static_cast<char>('a' + transmitter);
+}
+
+/// pmt::is_dict() takes any pair for a dictionary in some versions.
+bool is_dictionary(pmt::pmt_t list)
+{
+    while (pmt::is_pair(list) && pmt::is_pair(pmt::car(list))) {
+        list = pmt::cdr(list);
+    }
+    return pmt::is_null(list);
+}
+
+template <typename T>
+std::span<const T> elements(const pmt::pmt_t& vector)
+{
+    const size_t count = pmt::length(vector);
+    size_t bytes = 0;
+    return {count > 0 ? static_cast<const T*>(pmt::uniform_vector_elements(vector, bytes))
+                      : nullptr,
+            count};
+}
+
+} // namespace
+
+Dict::Dict(pmt::pmt_t dict) : d_dict(std::move(dict))
+{
+    require(is_dictionary(d_dict), "the message is neither a PDU nor a dictionary");
+}
+
+bool Dict::has(const char* key) const { return pmt::dict_has_key(d_dict, pmt::mp(key)); }
+
+pmt::pmt_t Dict::at(const char* key) const
+{
+    pmt::pmt_t value = pmt::dict_ref(d_dict, pmt::mp(key), pmt::PMT_EOF);
+    require(!pmt::is_eof_object(value), "the metadata has no '", key, "'");
+    return value;
+}
+
+int64_t Dict::integer(const char* key) const
+{
+    const pmt::pmt_t value = at(key);
+    require(pmt::is_integer(value) || pmt::is_uint64(value), "'", key, "' must be an integer");
+    return pmt::is_integer(value) ? pmt::to_long(value)
+                                  : static_cast<int64_t>(pmt::to_uint64(value));
+}
+
+double Dict::number(const char* key) const
+{
+    const pmt::pmt_t value = at(key);
+    require(pmt::is_real(value) || pmt::is_integer(value), "'", key, "' must be a real number");
+    return pmt::to_double(value);
+}
+
+Dict& Dict::set(const char* key, const pmt::pmt_t& value)
+{
+    d_dict = pmt::dict_add(d_dict, pmt::mp(key), value);
+    return *this;
+}
+
+Dict& Dict::set_channel(const Channel& channel)
+{
+    for (size_t i = 0; i < channel.gains.size(); ++i) {
+        const Gain& gain = channel.gains[i];
+        set(gain_key(i, channel.gains.size()).c_str(),
+            gain.size() == 1 ? pmt::from_complex(gain[0]) : blocks::to_pmt(gain));
+    }
+    return set("noise_var", channel.noise_var);
+}
+
+Channel Dict::channel(int transmitters, std::optional<float> fallback) const
+{
+    Channel channel;
+    channel.noise_var =
+        fallback && !has("noise_var") ? *fallback : static_cast<float>(number("noise_var"));
+    for (int i = 0; i < transmitters; ++i) {
+        const std::string key = gain_key(i, transmitters);
+        const pmt::pmt_t gain = has(key.c_str()) ? at(key.c_str()) : pmt::from_double(1);
+        require(pmt::is_c32vector(gain) || pmt::is_number(gain), "'", key,
+                "' must be a number or a vector of complex floats");
+        channel.gains.push_back(pmt::is_number(gain) ? Gain{Sample(pmt::to_complex(gain))}
+                                                     : pmt::c32vector_elements(gain));
+    }
+    return channel;
+}
+
+pmt::pmt_t to_pmt(std::span<const uint8_t> values)
+{
+    return pmt::init_u8vector(values.size(), values.data());
+}
+
+pmt::pmt_t to_pmt(std::span<const float> values)
+{
+    return pmt::init_f32vector(values.size(), values.data());
+}
+
+pmt::pmt_t to_pmt(std::span<const Sample> values)
+{
+    return pmt::init_c32vector(values.size(), values.data());
+}
+
+Pdu Pdu::parse(const pmt::pmt_t& message)
+{
+    if (pmt::is_pair(message) && pmt::is_uniform_vector(pmt::cdr(message))) {
+        return {Dict(pmt::car(message)), pmt::cdr(message)};
+    }
+    return {Dict(message), pmt::PMT_NIL};
+}
+
+std::span<const uint8_t> Pdu::bytes() const
+{
+    require(pmt::is_u8vector(data), "the PDU must hold bytes");
+    return elements<uint8_t>(data);
+}
+
+std::span<const Sample> Pdu::symbols() const
+{
+    require(pmt::is_c32vector(data), "the PDU must hold complex floats");
+    return elements<Sample>(data);
+}
+
+std::span<const float> Pdu::llrs() const
+{
+    require(pmt::is_f32vector(data), "the PDU must hold LLRs as floats");
+    return elements<float>(data);
+}
+
+Llrs Pdu::beliefs() const
+{
+    if (pmt::is_u8vector(data)) {
+        return as_certain(bytes());
+    }
+    const std::span<const float> values = llrs();
+    return {values.begin(), values.end()};
+}
+
+std::optional<std::array<Pdu, 2>> Join::add(size_t port, const Pdu& pdu)
+{
+    // A port that stays silent must not fill the memory.
+    constexpr size_t most_waiting = 1024;
+    if (auto partner = d_waiting.at(1 - port).extract(pdu.round())) {
+        return port == 0 ? std::array{pdu, partner.mapped()}
+                         : std::array{partner.mapped(), pdu};
+    }
+    std::map<Round, Pdu>& waiting = d_waiting.at(port);
+    waiting.insert_or_assign(pdu.round(), pdu);
+    if (waiting.size() > most_waiting) {
+        refuse("round ", waiting.extract(waiting.begin()).key(),
+               " is dropped: the other port is over ", most_waiting, " rounds behind");
+    }
+    return {};
+}
+
+pmt::pmt_t to_time(int64_t sample, double sample_rate)
+{
+    require(sample >= 0, "a time is before 0");
+    const double seconds = std::floor(static_cast<double>(sample) / sample_rate);
+    const double fraction = (static_cast<double>(sample) - seconds * sample_rate) / sample_rate;
+    return pmt::make_tuple(pmt::from_uint64(static_cast<uint64_t>(seconds)),
+                           pmt::from_double(fraction));
+}
+
+int64_t to_sample(const pmt::pmt_t& time, double sample_rate)
+{
+    require(pmt::is_tuple(time) && pmt::length(time) == 2,
+            "a time must be a tuple of whole seconds and a fraction");
+    const double sample =
+        static_cast<double>(pmt::to_uint64(pmt::tuple_ref(time, 0))) * sample_rate +
+        pmt::to_double(pmt::tuple_ref(time, 1)) * sample_rate;
+    require_range("a time in samples", sample, -1e18, 1e18);
+    return std::llround(sample);
+}
+
+} // namespace gr::wplnc::blocks

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Frames as PDUs. docs/blocks.md lists the metadata.
+#pragma once
+
+#include <gnuradio/wplnc/core/channel.h>
+
+#include <pmt/pmt.h>
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+
+namespace gr::wplnc::blocks {
+
+/// A PMT dictionary with typed access. Copies share nothing that can change.
+class Dict
+{
+public:
+    Dict() : d_dict(pmt::make_dict()) {}
+    explicit Dict(pmt::pmt_t dict);
+
+    const pmt::pmt_t& to_pmt() const { return d_dict; }
+
+    bool has(const char* key) const;
+    /// These throw if the key is missing or of another type.
+    pmt::pmt_t at(const char* key) const;
+    int64_t integer(const char* key) const;
+    double number(const char* key) const;
+
+    Dict& set(const char* key, const pmt::pmt_t& value);
+    Dict& set(const char* key, const char* value) { return set(key, pmt::mp(value)); }
+    template <typename T>
+        requires std::is_arithmetic_v<T>
+    Dict& set(const char* key, T value)
+    {
+        if constexpr (std::is_same_v<T, bool>) {
+            return set(key, pmt::from_bool(value));
+        } else if constexpr (std::is_integral_v<T>) {
+            return set(key, pmt::from_long(static_cast<long>(value)));
+        } else {
+            return set(key, pmt::from_double(value));
+        }
+    }
+
+    /// `gain` for one transmitter, or `gain_a`, `gain_b`, ...; and `noise_var`.
+    Dict& set_channel(const Channel& channel);
+    /// A missing gain is 1. A missing noise variance is `fallback`, or else an error.
+    Channel channel(int transmitters, std::optional<float> fallback = {}) const;
+
+private:
+    pmt::pmt_t d_dict;
+};
+
+pmt::pmt_t to_pmt(std::span<const uint8_t> values);
+pmt::pmt_t to_pmt(std::span<const float> values);
+pmt::pmt_t to_pmt(std::span<const Sample> values);
+
+struct Pdu {
+    Dict meta;
+    pmt::pmt_t data;
+
+    /// A bare dictionary is taken as a PDU without data.
+    static Pdu parse(const pmt::pmt_t& message);
+    pmt::pmt_t to_pmt() const { return pmt::cons(meta.to_pmt(), data); }
+
+    Round round() const { return meta.integer("round"); }
+    /// These throw if the data is of another type.
+    std::span<const uint8_t> bytes() const;
+    std::span<const Sample> symbols() const;
+    std::span<const float> llrs() const;
+    /// LLRs as they are, or bits as certain ones.
+    Llrs beliefs() const;
+
+    template <typename Values>
+    Pdu with(const Values& values) const
+    {
+        return {meta, blocks::to_pmt(values)};
+    }
+};
+
+/// Pairs the PDUs of two ports by their round.
+class Join
+{
+public:
+    /// Both PDUs, in the order of the ports, once the second has come.
+    std::optional<std::array<Pdu, 2>> add(size_t port, const Pdu& pdu);
+
+private:
+    std::array<std::map<Round, Pdu>, 2> d_waiting;
+};
+
+/// UHD's time: a tuple of whole seconds and a fraction.
+pmt::pmt_t to_time(int64_t sample, double sample_rate);
+int64_t to_sample(const pmt::pmt_t& time, double sample_rate);
+
+} // namespace gr::wplnc::blocks

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/blocks/side_information.h>
+
+#include "blocks/with_ports.h"
+#include "core/require.h"
+#include "core/units.h"
+#include "link/reassembler.h"
+#include "link/sender.h"
+
+#include <mutex>
+#include <thread>
+
+namespace gr::wplnc::blocks {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = link::Reassembler::Clock;
+
+class sender_impl : public with_ports<side_information_sender>
+{
+public:
+    sender_impl(const std::string& host, int port, uint64_t stream, double loss, uint64_t seed)
+        : gr::block("side_information_sender", no_stream(), no_stream()),
+          d_sender(host, port, stream, loss, seed)
+    {
+        add_outputs({"out"});
+        add_input("in", [this](const Pdu& pdu) {
+            d_sender.send(pdu.round(), pdu.symbols());
+            publish("out", pdu);
+        });
+    }
+
+private:
+    link::Sender d_sender;
+};
+
+class receiver_impl : public with_ports<side_information_receiver>
+{
+public:
+    receiver_impl(link::Reassembler reassembler,
+                  const std::string& host,
+                  int port,
+                  uint64_t seed)
+        : gr::block("side_information_receiver", no_stream(), no_stream()),
+          d_reassembler(std::move(reassembler)), d_noise(RandomSequence(seed).branch("side"))
+    {
+        d_socket.bind(host, port);
+        add_outputs({"out", "report"});
+        add_input("due", [this](const Pdu& pdu) {
+            const std::scoped_lock lock(d_mutex);
+            d_reassembler.mark_due(pdu.round(), Clock::now());
+        });
+        add_input("snr",
+                  [this](const Pdu& pdu) { schedule(pdu.meta.number("snr_db"), pdu.round()); });
+    }
+
+    int port() const override { return d_socket.port(); }
+    void set_snr_db(double snr_db, Round round) override { schedule(snr_db, round); }
+
+    bool start() override
+    {
+        d_thread = std::jthread([this](const std::stop_token& token) {
+            while (!token.stop_requested()) {
+                guarded("receiving", [this] { receive(); });
+            }
+        });
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_thread = {};
+        return true;
+    }
+
+private:
+    void schedule(double snr_db, Round round)
+    {
+        const float noise_var = noise_var_for(snr_db);
+        const std::scoped_lock lock(d_mutex);
+        d_noise_vars.erase(d_noise_vars.lower_bound(round), d_noise_vars.end());
+        d_noise_vars[std::max<Round>(round, 0)] = noise_var;
+    }
+
+    /// Deadlines count only up to a time before the socket was found empty, so a slow
+    /// machine never makes a datagram late that had already arrived.
+    void receive()
+    {
+        const Clock::time_point before = Clock::now();
+        const std::optional<link::UdpSocket::Packet> packet = d_socket.receive(d_patience);
+        d_patience = packet ? 0ms : 10ms;
+        const std::scoped_lock lock(d_mutex);
+        if (packet) {
+            if (const auto answer = d_reassembler.accept(packet->bytes, Clock::now())) {
+                d_socket.send(answer->to_bytes(), &packet->sender);
+            }
+        }
+        while (auto frame = d_reassembler.take(packet ? Clock::time_point::min() : before)) {
+            deliver(*frame);
+        }
+    }
+
+    void deliver(link::Frame& frame)
+    {
+        const float noise_var = std::prev(d_noise_vars.upper_bound(frame.round))->second;
+        Samples noise(frame.symbols.size());
+        d_noise.branch(frame.round).add_noise(noise, noise_var);
+
+        const link::Counts& counts = d_reassembler.counts();
+        Dict report;
+        report.set("kind", "side_information")
+            .set("round", frame.round)
+            .set("lost_symbols", frame.lost_symbols)
+            .set("datagrams", Dict()
+                                  .set("received", counts.received)
+                                  .set("lost", counts.lost)
+                                  .set("repeated", counts.repeated)
+                                  .set("reordered", counts.reordered)
+                                  .set("late", counts.late)
+                                  .set("foreign", counts.foreign)
+                                  .to_pmt());
+        if (const double power = mean_power(frame.symbols); power > 0) {
+            report.set("snr_db", to_db(power / mean_power(frame.gain) / mean_power(noise)));
+        }
+        std::ranges::transform(frame.symbols, noise, frame.symbols.begin(), std::plus());
+        publish("out",
+                Pdu{Dict().set("round", frame.round).set_channel({{frame.gain}, noise_var}),
+                    to_pmt(frame.symbols)});
+        publish("report", report);
+    }
+
+    link::UdpSocket d_socket;
+    std::chrono::milliseconds d_patience = 0ms;
+    std::mutex d_mutex;
+    link::Reassembler d_reassembler;
+    RandomSequence d_noise;
+    /// By the round that each holds from.
+    std::map<Round, float> d_noise_vars;
+    std::jthread d_thread;
+};
+
+} // namespace
+
+side_information_sender::sptr side_information_sender::make(
+    const std::string& host, int port, uint64_t stream, double loss, uint64_t seed)
+{
+    return gnuradio::make_block_sptr<sender_impl>(host, port, stream, loss, seed);
+}
+
+side_information_receiver::sptr side_information_receiver::make(int symbols,
+                                                                double snr_db,
+                                                                const std::string& host,
+                                                                int port,
+                                                                uint64_t stream,
+                                                                uint64_t seed,
+                                                                double grace_seconds)
+{
+    require_range("grace_seconds", grace_seconds, 0, 3600);
+    const auto grace = std::chrono::duration_cast<Clock::duration>(
+        std::chrono::duration<double>(grace_seconds));
+    sptr made = gnuradio::make_block_sptr<receiver_impl>(
+        link::Reassembler(stream, symbols, grace), host, port, seed);
+    made->set_snr_db(snr_db, 0);
+    return made;
+}
+
+} // namespace gr::wplnc::blocks

@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/blocks/waveform.h>
+
+#include "blocks/with_ports.h"
+#include "core/require.h"
+#include "core/units.h"
+
+#include <deque>
+#include <utility>
+
+namespace gr::wplnc::blocks {
+namespace {
+
+using namespace waveform;
+
+/// Long enough that a usual burst passes in one call.
+constexpr long buffer_items = 1 << 16;
+
+Pdu to_pdu(const Plan& plan)
+{
+    Dict meta;
+    meta.set("round", plan.header.round)
+        .set("frame", plan.frame)
+        .set("silent_until", plan.silent_until);
+    if (plan.aim) {
+        meta.set("time", plan.aim->time)
+            .set("frequency", plan.aim->frequency)
+            .set("phase", plan.aim->phase)
+            .set("gain_db", plan.aim->gain_db);
+    }
+    return {meta, to_pmt(plan.header.to_bytes())};
+}
+
+Plan to_plan(const Pdu& pdu)
+{
+    const Dict& meta = pdu.meta;
+    Plan plan{Header::from_bytes(pdu.bytes(), pdu.round()),
+              meta.integer("frame"),
+              {},
+              meta.integer("silent_until")};
+    if (meta.has("time")) {
+        plan.aim = {meta.number("time"), meta.number("frequency"), meta.number("phase"),
+                    meta.number("gain_db")};
+    }
+    return plan;
+}
+
+Dict describe(const Sighting& sighting, const Format& format)
+{
+    Dict dict;
+    dict.set("detected", sighting.detected).set("header", sighting.header.has_value());
+    if (sighting.detected) {
+        dict.set("in_step", sighting.in_step)
+            .set("sweep", sighting.header && sighting.header->sweep)
+            .set("delay", sighting.delay)
+            .set("frequency_hz", format.to_hz(sighting.frequency))
+            .set("phase_deg", degrees(sighting.phase))
+            .set("level_db", to_db(square(sighting.amplitude / format.amplitude) + 1e-30))
+            .set("snr_db", to_db(sighting.snr + 1e-30));
+    }
+    return dict;
+}
+
+std::unique_ptr<Station>
+make_station(const Format& format, Role role, std::optional<int> source)
+{
+    if (role == Role::destination) {
+        return Station::destination(format, source);
+    }
+    require(source.has_value() == (role == Role::source),
+            "a source needs its number, and the relay has none");
+    return source ? Station::source(format, *source) : Station::relay(format);
+}
+
+class burst_receiver_impl : public with_ports<burst_receiver>
+{
+public:
+    burst_receiver_impl(const Format& format, Role role, std::optional<int> source)
+        : gr::sync_block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
+          d_station(make_station(format, role, source))
+    {
+        add_outputs({"mac", "broadcast", "plan", "report"});
+    }
+
+    bool start() override
+    {
+        if (!std::exchange(d_has_started, true)) {
+            announce(d_station->start());
+        }
+        return true;
+    }
+
+    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& /*out*/) override
+    {
+        // Each call takes the samples up to the next tag, so a tag is always on the first.
+        const uint64_t start = nitems_read(0);
+        std::vector<tag_t> tags;
+        get_tags_in_range(tags, 0, start, start + count, pmt::mp("rx_time"));
+        for (const tag_t& tag : tags) {
+            if (tag.offset == start) {
+                guarded("rx_time",
+                        [&] { d_time = to_sample(tag.value, d_format.sample_rate); });
+            } else {
+                count = std::min(count, static_cast<int>(tag.offset - start));
+            }
+        }
+        const std::span samples(static_cast<const Sample*>(in[0]), count);
+        guarded("samples", [&] { announce(d_station->receive(d_time, samples)); });
+        d_time += count;
+        return count;
+    }
+
+private:
+    void announce(const Events& events)
+    {
+        for (const Plan& plan : events.plans) {
+            publish("plan", to_pdu(plan));
+        }
+        for (const Reception& reception : events.receptions) {
+            const char* slot = reception.slot == Slot::mac ? "mac" : "broadcast";
+            const std::vector<Sighting>& sightings = reception.reading.sightings;
+            const pmt::pmt_t described = pmt::make_vector(sightings.size(), pmt::PMT_NIL);
+            for (size_t i = 0; i < sightings.size(); ++i) {
+                pmt::vector_set(described, i, describe(sightings[i], d_format).to_pmt());
+            }
+            if (reception.round >= 0) {
+                publish(slot,
+                        Pdu{Dict().set("round", reception.round).set_channel(reception.channel),
+                            to_pmt(reception.reading.symbols)});
+            }
+            publish("report", Dict()
+                                  .set("kind", slot)
+                                  .set("round", reception.round)
+                                  .set("equalised", reception.reading.equalised)
+                                  .set("transmitters", described));
+        }
+    }
+
+    Format d_format;
+    std::unique_ptr<Station> d_station;
+    bool d_has_started = false;
+    int64_t d_time = 0;
+};
+
+class burst_transmitter_impl : public with_ports<burst_transmitter>
+{
+public:
+    burst_transmitter_impl(const Format& format, int transmitter)
+        : gr::sync_block("burst_transmitter", no_stream(), stream_of<Sample>()),
+          d_format(format), d_writer(format, transmitter)
+    {
+        set_min_output_buffer(0, buffer_items);
+        add_outputs({"request", "silence"});
+        add_input("plan", [this](const Pdu& pdu) {
+            const Plan& plan = d_plans.emplace_back(to_plan(pdu));
+            if (plan.frame >= 0) {
+                publish("request", Dict().set("round", plan.frame));
+            }
+            follow_plans();
+        });
+        add_input("in", [this](const Pdu& pdu) {
+            d_frames.insert_or_assign(pdu.round(), pdu);
+            follow_plans();
+        });
+    }
+
+    int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
+    {
+        if (d_bursts.empty()) {
+            return 0;
+        }
+        const Burst& burst = d_bursts.front();
+        if (d_position == 0) {
+            add_item_tag(0, nitems_written(0), pmt::mp("packet_len"),
+                         pmt::from_long(std::ssize(burst.samples)));
+            add_item_tag(0, nitems_written(0), pmt::mp("tx_time"),
+                         to_time(burst.first_sample, d_format.sample_rate));
+        }
+        const size_t count = std::min<size_t>(room, burst.samples.size() - d_position);
+        std::copy_n(&burst.samples[d_position], count, static_cast<Sample*>(out[0]));
+        d_position += count;
+        if (d_position == burst.samples.size()) {
+            d_bursts.pop_front();
+            d_position = 0;
+        }
+        return static_cast<int>(count);
+    }
+
+private:
+    /// A plan waits for its frame. Once a later frame is there, its own is not coming.
+    void follow_plans()
+    {
+        while (!d_plans.empty()) {
+            const Round round = d_plans.front().frame;
+            d_frames.erase(d_frames.begin(), d_frames.lower_bound(round));
+            if (round >= 0 && d_frames.empty()) {
+                return;
+            }
+            const Plan plan = std::move(d_plans.front());
+            d_plans.pop_front();
+            const auto frame = d_frames.extract(round);
+            guarded("in", [&] {
+                queue_burst(plan, frame ? frame.mapped().symbols() : std::span<const Sample>());
+            });
+            d_silent_until = std::max(d_silent_until, plan.silent_until);
+            publish("silence", Dict()
+                                   .set("time", to_time(d_silent_until, d_format.sample_rate))
+                                   .set("offset", d_items_queued));
+        }
+    }
+
+    void queue_burst(const Plan& plan, std::span<const Sample> symbols)
+    {
+        if (!plan.aim) {
+            return;
+        }
+        Burst burst = d_writer.write(plan.header, symbols, *plan.aim);
+        // A node that has just learned the time may find this slot already past.
+        if (burst.first_sample >= d_silent_until) {
+            d_silent_until = burst.first_sample + std::ssize(burst.samples);
+            d_items_queued += burst.samples.size();
+            d_bursts.push_back(std::move(burst));
+        }
+    }
+
+    Format d_format;
+    BurstWriter d_writer;
+    std::deque<Plan> d_plans;
+    std::map<Round, Pdu> d_frames;
+    std::deque<Burst> d_bursts;
+    size_t d_position = 0;
+    uint64_t d_items_queued = 0;
+    int64_t d_silent_until = 0;
+};
+
+} // namespace
+
+burst_receiver::sptr
+burst_receiver::make(const Format& format, Role role, std::optional<int> source)
+{
+    return gnuradio::make_block_sptr<burst_receiver_impl>(format, role, source);
+}
+
+burst_transmitter::sptr burst_transmitter::make(const Format& format, std::optional<int> source)
+{
+    require_range("source", source.value_or(0), 0, format.sources - 1);
+    return gnuradio::make_block_sptr<burst_transmitter_impl>(
+        format, source.value_or(relay_transmitter));
+}
+
+} // namespace gr::wplnc::blocks

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/pdu.h"
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+
+#include <functional>
+
+namespace gr::wplnc::blocks {
+
+inline io_signature::sptr no_stream() { return io_signature::make(0, 0, 0); }
+
+template <typename Item>
+io_signature::sptr stream_of()
+{
+    return io_signature::make(1, 1, sizeof(Item));
+}
+
+/// Message ports for a block's implementation.
+///
+/// An exception would end the block's thread and stall the flowgraph without a word. Here a
+/// bad message is logged, reported on the port `error`, and dropped.
+template <typename Interface>
+class with_ports : public Interface
+{
+protected:
+    void add_outputs(std::initializer_list<const char*> ports)
+    {
+        for (const char* port : ports) {
+            this->message_port_register_out(pmt::mp(port));
+        }
+        this->message_port_register_out(pmt::mp("error"));
+    }
+
+    /// A PDU without a `round` gets the one after this port's last.
+    void add_input(const char* port, std::function<void(const Pdu&)> handle)
+    {
+        this->message_port_register_in(pmt::mp(port));
+        this->set_msg_handler(
+            pmt::mp(port), [this, port, handle = std::move(handle),
+                            next = Round{0}](const pmt::pmt_t& message) mutable {
+                guarded(port, [&] {
+                    Pdu pdu = Pdu::parse(message);
+                    if (!pdu.meta.has("round")) {
+                        pdu.meta.set("round", next);
+                    }
+                    next = std::min(pdu.round(), std::numeric_limits<Round>::max() - 1) + 1;
+                    handle(pdu);
+                });
+            });
+    }
+
+    /// Calls `handle` once both ports have a PDU of the same round.
+    void add_joined_inputs(const char* first,
+                           const char* second,
+                           const std::function<void(const Pdu&, const Pdu&)>& handle)
+    {
+        const auto join = std::make_shared<Join>();
+        for (const size_t port : {0, 1}) {
+            add_input(port == 0 ? first : second, [join, port, handle](const Pdu& pdu) {
+                if (const auto both = join->add(port, pdu)) {
+                    handle((*both)[0], (*both)[1]);
+                }
+            });
+        }
+    }
+
+    template <typename Message>
+    void publish(const char* port, const Message& message)
+    {
+        this->message_port_pub(pmt::mp(port), message.to_pmt());
+    }
+
+    template <typename Work>
+    void guarded(const char* where, const Work& work)
+    {
+        try {
+            work();
+        } catch (const std::exception& error) {
+            complain(std::string(where) + ": " + error.what());
+        }
+    }
+
+    void complain(const std::string& text)
+    {
+        // GNU Radio's own wrappers do not compile with every fmt under C++20.
+        this->d_logger->d_logger->log(spdlog::level::err, spdlog::string_view_t(text));
+        publish("error", Dict()
+                             .set("kind", "error")
+                             .set("block", this->name().c_str())
+                             .set("text", text.c_str()));
+    }
+};
+
+} // namespace gr::wplnc::blocks

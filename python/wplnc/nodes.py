@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Source, relay and destination as hierarchical blocks, for a coded or an uncoded scheme.
+
+They pass one PDU per frame, and each has a port `error` for what its blocks refuse.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from . import _native
+from ._choices import choose
+from .schemes import Scheme
+
+
+class _Node(gr.hier_block2):
+    def __init__(self, name: str, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+        super().__init__(name, gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
+        for port in inputs:
+            self.message_port_register_hier_in(port)
+        for port in (*outputs, "error"):
+            self.message_port_register_hier_out(port)
+
+    def _chain(self, *blocks: Any) -> Any:
+        """Joins each block's `out` to the next one's `in`, and returns the last."""
+        for before, after in pairwise(blocks):
+            self.msg_connect(before, "out", after, "in")
+        for block in blocks:
+            self.msg_connect(block, "error", self, "error")
+        return blocks[-1]
+
+
+def _decoders(scheme: Scheme, code: Any) -> list[Any]:
+    if code is None:
+        return []
+    settings = scheme._decoder_settings
+    return [_native.ldpc_decoder(code, settings.iterations, algorithm=settings.algorithm.name)]
+
+
+class source(_Node):
+    """`in`: payloads of up to scheme.payload_bytes. `out`: the symbols of source "a" or "b"."""
+
+    def __init__(self, scheme: Scheme, source: str) -> None:
+        super().__init__("source", ["in"], ["out"])
+        encoder = self._encoder = _native.frame_encoder(scheme, source)
+        points = scheme._modulation.constellation(choose("source", source, _native.Source))
+        self.msg_connect(self, "in", encoder, "in")
+        self.msg_connect(self._chain(encoder, _native.modulator(points)), "out", self, "out")
+
+    def send(self, round: int, payload: bytes) -> None:
+        """Does from Python what a PDU on `in` does."""
+        self._encoder._post(pmt.intern("in"), _native.pdu(round, payload))
+
+
+class relay(_Node):
+    """`in`: collisions with `gain_a`, `gain_b` and `noise_var`. `out`: symbols to broadcast.
+
+    `report` says for each round whether the relay decoded it.
+    """
+
+    def __init__(self, scheme: Scheme) -> None:
+        super().__init__("relay", ["in"], ["out", "report"])
+        decoder = _native.relay_decoder(scheme)
+        code = scheme._broadcast_code
+        encoders = [] if code is None else [_native.ldpc_encoder(code)]
+        modulator = _native.modulator(_native.Constellation.qam(scheme._modulation.relay_bits))
+        self.msg_connect(self, "in", decoder, "in")
+        self.msg_connect(decoder, "report", self, "report")
+        self.msg_connect(self._chain(decoder, *encoders, modulator), "out", self, "out")
+
+
+class destination(_Node):
+    """The end of flow "a" or "b".
+
+    `broadcast`: the relay's symbols, and `overheard`: the other source's, each with `gain` and
+    `noise_var`. `payload`: the frames that are whole. `frames`: every round, with what arrived.
+    """
+
+    def __init__(self, scheme: Scheme, flow: str) -> None:
+        super().__init__("destination", ["broadcast", "overheard"], ["payload", "frames"])
+        qam = _native.Constellation.qam(scheme._modulation.relay_bits)
+        demapper = _native.demapper(qam, scheme._metric.name)
+        canceller = _native.canceller(scheme, flow)
+        broadcast = self._chain(demapper, *_decoders(scheme, scheme._broadcast_code))
+        side = self._chain(canceller, *_decoders(scheme, scheme._side_information_code))
+        network_decoder = self._chain(_native.network_decoder(scheme, flow))
+
+        self.msg_connect(self, "broadcast", demapper, "in")
+        self.msg_connect(self, "overheard", canceller, "overheard")
+        self.msg_connect(broadcast, "out", canceller, "broadcast")
+        self.msg_connect(broadcast, "out", network_decoder, "broadcast")
+        self.msg_connect(side, "out", network_decoder, "side_information")
+        for port in ("payload", "frames"):
+            self.msg_connect(network_decoder, port, self, port)
