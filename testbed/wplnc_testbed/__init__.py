@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a scenario, simulated or on radios, and keeps its results."""

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Names the likely cause of a bad run, from what the nodes measured."""
+
+from ..scenario import Scenario
+from .tally import Tally
+
+_WORST_GOOD_FER = 0.01
+_LINK_NAMES = {
+    "mac": "a source's burst at the relay",
+    "bc": "the relay's burst at a destination",
+    "hsi": "the overheard burst",
+}
+
+
+def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | None:
+    if tally.undetected_errors:
+        return "Wrong frames passed their CRC; set frame.crc to 32, or raise the SNRs."
+    if tally.frame_errors <= _WORST_GOOD_FER * tally.frames:
+        return None
+    (stage, link), count = tally.losses.most_common(1)[0]
+    share = f"{count / tally.frame_errors:.0%} of the losses"
+    if stage == "not_detected":
+        return (
+            f"In {share}, {_LINK_NAMES[link]} was not detected: it is too weak, outside its "
+            "guard time, or too far off in frequency."
+        )
+    cause = _misalignment(tally, scenario) if link == "mac" else None
+    if link == "hsi" and lost_datagrams:
+        cause = f"{lost_datagrams} of its datagrams were lost"
+    snr_db = tally.snr_db()[link]
+    cause = cause or f"γ_{link.upper()} of {snr_db:.1f} dB is too low for this mode"
+    place = {
+        "header": f"in the header of {_LINK_NAMES[link]}",
+        "relay": "at the relay",
+        "broadcast": "in the broadcast",
+        "side_information": "in the side information",
+    }[stage]
+    return f"{share} were {place}, probably because {cause}."
+
+
+def _misalignment(tally: Tally, scenario: Scenario) -> str | None:
+    apart = tally.alignment()
+    if apart is None:
+        return None
+    why = "" if scenario.loop.enabled else " (the loop is off)"
+    if apart["delay"] > 0.15:
+        return f"the sources arrive {apart['delay']:.2f} symbols apart{why}"
+    if apart["gain_db"] > 1.5:
+        return f"the sources arrive {apart['gain_db']:.1f} dB apart{why}"
+    if apart["swept"] > 0.5:
+        return "the phase between the sources is not held, which needs a lower rate"
+    if apart["phase_deg"] > 10:
+        return f"the sources arrive {apart['phase_deg']:.0f}° apart in phase{why}"
+    return None

@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One row of frames.sqlite. docs/formats.md explains the columns."""
+
+from typing import NamedTuple
+
+LOSS_STAGES = ("not_detected", "header", "relay", "broadcast", "side_information")
+LINK_OF_STAGE = {"relay": "mac", "broadcast": "bc", "side_information": "hsi"}
+
+
+class FrameRecord(NamedTuple):
+    """One flow in one round. What was not measured is None."""
+
+    round: int
+    flow: str
+    delivered: bool
+    undetected_error: bool
+    correct_bytes: int
+    lost_at: str | None = None
+    lost_on: str | None = None
+    relay_ok: bool | None = None
+    mac_snr_db: float | None = None
+    bc_snr_db: float | None = None
+    hsi_snr_db: float | None = None
+    mac_delay: float | None = None
+    mac_frequency_hz: float | None = None
+    mac_phase_deg: float | None = None
+    mac_level_db: float | None = None
+    residual_delay: float | None = None
+    residual_frequency_hz: float | None = None
+    residual_phase_deg: float | None = None
+    residual_gain_db: float | None = None
+    swept: bool | None = None
+    bc_delay: float | None = None
+    bc_frequency_hz: float | None = None
+    bc_equalised: bool | None = None
+    hsi_lost_symbols: int | None = None
+
+    @property
+    def is_error(self) -> bool:
+        return self.undetected_error or not self.delivered

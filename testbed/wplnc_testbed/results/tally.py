@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running totals over frame records, in constant memory."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from .record import LOSS_STAGES, FrameRecord
+
+LINKS = ("mac", "bc", "hsi")
+RESIDUALS = ("delay", "frequency_hz", "phase_deg", "gain_db")
+
+
+class Mean:
+    def __init__(self) -> None:
+        self._total = 0.0
+        self._count = 0
+
+    def add(self, value: float) -> None:
+        self._total += value
+        self._count += 1
+
+    @property
+    def value(self) -> float | None:
+        return self._total / self._count if self._count else None
+
+
+def wilson_interval(errors: int, trials: int, z: float = 1.96) -> list[float]:
+    """The 95% confidence interval of a rate."""
+    centre = errors + z**2 / 2
+    spread = z * math.sqrt(errors * (trials - errors) / trials + z**2 / 4)
+    return [min(1, max(0, (centre + side * spread) / (trials + z**2))) for side in (-1, 1)]
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.frames = 0
+        self.frame_errors = 0
+        self.undetected_errors = 0
+        self.correct_bytes = 0
+        self.losses: Counter[tuple[str, str]] = Counter()
+        self._snrs = {link: Mean() for link in LINKS}
+        self._squares = {name: Mean() for name in RESIDUALS}
+        self._swept = Mean()
+
+    def add(self, record: FrameRecord) -> None:
+        self.frames += 1
+        self.frame_errors += record.is_error
+        self.undetected_errors += record.undetected_error
+        self.correct_bytes += record.correct_bytes
+        if record.lost_at and record.lost_on:
+            self.losses[record.lost_at, record.lost_on] += 1
+        for link, mean in self._snrs.items():
+            if (snr_db := getattr(record, f"{link}_snr_db")) is not None:
+                mean.add(10 ** (snr_db / 10))
+        if record.swept is not None:
+            self._swept.add(record.swept)
+            for name, mean in self._squares.items():
+                mean.add(getattr(record, f"residual_{name}") ** 2)
+
+    def snr_db(self) -> dict[str, float | None]:
+        return {
+            link: round(10 * math.log10(mean.value), 3) if mean.value else None
+            for link, mean in self._snrs.items()
+        }
+
+    def alignment(self) -> dict[str, float] | None:
+        """The rms differences between the sources at the relay, if it ever heard both."""
+        if self._swept.value is None:
+            return None
+        rms = {
+            name: round(math.sqrt(mean.value or 0), 4) for name, mean in self._squares.items()
+        }
+        return rms | {"swept": self._swept.value}
+
+    def as_flow(self, payload_bytes: int, symbols: int, air_seconds: float) -> dict[str, Any]:
+        frames = max(self.frames, 1)
+        delivered_bits = 8 * payload_bytes * (self.frames - self.frame_errors)
+        return {
+            "frames": self.frames,
+            "frame_errors": self.frame_errors,
+            "undetected_errors": self.undetected_errors,
+            "fer": self.frame_errors / frames,
+            "fer_interval": wilson_interval(self.frame_errors, self.frames)
+            if self.frames
+            else [0, 1],
+            "throughput": delivered_bits / (frames * symbols),
+            "throughput_with_parts": 8 * self.correct_bytes / (frames * symbols),
+            "goodput_bps": delivered_bits / air_seconds if delivered_bits else 0.0,
+            "lost_at": {
+                stage: sum(self.losses[stage, link] for link in LINKS) for stage in LOSS_STAGES
+            },
+            "measured_snr_db": self.snr_db(),
+        }

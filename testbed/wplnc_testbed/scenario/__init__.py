@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a user asks for: the keys, how they are read, and the network that they describe."""
+
+from .keys import Scenario
+from .loading import builtin_scenarios, load
+
+__all__ = ["Scenario", "builtin_scenarios", "load"]

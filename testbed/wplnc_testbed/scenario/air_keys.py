@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scenario's `air` section. A key that is left out keeps the preset's value."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .values import AnyCase, Decibels, Real, Round, Section, Whole
+
+NodeName = Literal["all", "a", "b", "relay", "da", "db"]
+LinkName = Literal[
+    "all", "a-relay", "b-relay", "relay-a", "relay-b", "relay-da", "relay-db",
+    "a-db", "b-da", "a-da", "b-db",
+]  # fmt: skip
+Degrees = Annotated[Real, Field(ge=-3600, le=3600)]
+Delay = Annotated[Real, Field(ge=-16, le=256)]
+
+
+class Chain(Section):
+    dc_db: Decibels | None = None
+    iq_gain_db: Decibels | None = None
+    iq_phase_deg: Degrees | None = None
+    clip_db: Decibels | None = None
+
+
+class Gap(Section):
+    round: Round
+    samples: Annotated[Whole, Field(ge=1, le=10**6)]
+
+
+class Node(Section):
+    gain_db: Decibels | None = None
+    phase_deg: Degrees | None = None
+    delay: Delay | None = None
+    ppm: Annotated[Real, Field(ge=-100, le=100)] | None = None
+    clock_offset_ms: Annotated[Real, Field(ge=0, le=100)] | None = None
+    phase_noise_deg: Annotated[Real, Field(ge=0, le=30)] | None = None
+    tx: Chain = Chain()
+    rx: Chain = Chain()
+    gaps: list[Gap] | None = None
+
+
+class Echo(Section):
+    delay: Annotated[Real, Field(gt=0, le=256)]
+    gain_db: Decibels
+    phase_deg: Degrees = 0
+
+
+class Jump(Section):
+    round: Round
+    gain_db: Decibels = 0
+    phase_deg: Degrees = 0
+
+
+class Link(Section):
+    gain_db: Decibels | None = None
+    phase_deg: Degrees | None = None
+    delay: Delay | None = None
+    phase_walk_deg: Annotated[Real, Field(ge=0, le=1000)] | None = None
+    echoes: Annotated[list[Echo], Field(max_length=16)] | None = None
+    fading: Annotated[Literal["none", "rayleigh", "rice"], AnyCase] | None = None
+    rice_factor_db: Decibels | None = None
+    jumps: list[Jump] | None = None
+
+
+class Air(Section):
+    preset: Annotated[Literal["ideal", "bench", "free-running"], AnyCase] = "ideal"
+    direct_links: bool = False
+    nodes: dict[NodeName, Node] = Field(default_factory=dict)
+    links: dict[LinkName, Link] = Field(default_factory=dict)

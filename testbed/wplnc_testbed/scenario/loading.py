@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds and checks a scenario, and says in one line what is wrong with it."""
+
+import difflib
+import re
+import typing
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..errors import BadInputError
+from .keys import NAMED_CODES, Scenario
+from .text import Document, KeyPath, decode, dotted
+from .values import Section
+
+_BUILTIN_FOLDER = Path(__file__).with_name("builtin")
+_LARGEST_FILE = 1 << 20
+
+
+def builtin_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_BUILTIN_FOLDER.glob("*.yaml"))}
+
+
+def load(name: str | Path | None = None, settings: Sequence[str] = ()) -> Scenario:
+    """`name` is a file or a built-in scenario; each setting is KEY=VALUE."""
+    document = Document()
+    path = None if name is None else _find(str(name))
+    if path is not None:
+        document.read_file(_read(path), str(name))
+    for setting in settings:
+        document.set(setting)
+    try:
+        scenario = Scenario.model_validate(document.values)
+    except ValidationError as error:
+        # A misspelt key also leaves the right one missing, and is the better thing to name.
+        first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        raise BadInputError(_explain(first, document)) from None
+
+    if scenario.code in NAMED_CODES:
+        return scenario
+    is_from_file = path is not None and document.origins[("code",)] != "--set"
+    folder = path.parent if path and is_from_file else Path()
+    matrix = (folder / Path(scenario.code).expanduser()).absolute()
+    return scenario.model_copy(update={"code": str(matrix)})
+
+
+def _find(name: str) -> Path:
+    builtin = builtin_scenarios()
+    if name in builtin and not Path(name).is_file():
+        return builtin[name]
+    if not Path(name).exists():
+        hint = _suggest(name, list(builtin)) or "'wplnc list' shows the built-in ones"
+        raise BadInputError(f"there is no scenario file or built-in scenario {name!r}; {hint}")
+    return Path(name)
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_FILE + 1)
+    except OSError as error:
+        raise BadInputError(f"{path}: {error.strerror}") from None
+    if len(data) > _LARGEST_FILE:
+        raise BadInputError(f"{path}: a scenario has at most {_LARGEST_FILE} bytes")
+    return decode(data)
+
+
+def _suggest(given: str, known: list[str]) -> str:
+    nearest = difflib.get_close_matches(given.lower(), known, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def _sections_in(annotation: Any) -> Iterator[type[Section]]:
+    if arguments := typing.get_args(annotation):
+        for argument in arguments:
+            yield from _sections_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation
+
+
+def _section_at(path: KeyPath) -> type[Section]:
+    section: type[Section] = Scenario
+    for part in path:
+        if part in section.model_fields:
+            section = next(_sections_in(section.model_fields[str(part)].annotation), section)
+    return section
+
+
+def all_keys(section: type[Section] = Scenario, prefix: str = "") -> Iterator[str]:
+    """Dotted, without the names and positions within `air.nodes` and the like."""
+    for name, field in section.model_fields.items():
+        yield prefix + name
+        for inner in _sections_in(field.annotation):
+            yield from all_keys(inner, f"{prefix}{name}.")
+
+
+def _explain_unknown(path: KeyPath) -> str:
+    name = str(path[-1])
+    known = list(_section_at(path[:-1]).model_fields)
+    if name.isdigit():
+        return f"unknown key {dotted(path)!r}; write decimals with a point, not a comma"
+    if nearest := difflib.get_close_matches(name.lower(), known, n=1):
+        hint = f"did you mean {dotted((*path[:-1], nearest[0]))!r}?"
+    elif elsewhere := [key for key in all_keys() if key.endswith(f".{name}")]:
+        hint = f"did you mean {elsewhere[0]!r}?"
+    else:
+        hint = f"the keys here are {', '.join(known)}"
+    return f"unknown key {dotted(path)!r}; {hint}"
+
+
+def _explain(error: Any, document: Document) -> str:
+    path: KeyPath = tuple(part for part in error["loc"] if part != "[key]")
+    origin, key, kind = document.origin(path), dotted(path), error["type"]
+    if kind == "extra_forbidden":
+        return origin + _explain_unknown(path)
+    if kind == "missing":
+        return f"{origin}{key} is missing"
+    if error["loc"][-1] == "[key]":
+        known = re.findall("'(.*?)'", error["msg"])
+        hint = _suggest(str(path[-1]), known) or f"the keys here are {', '.join(known)}"
+        return f"{origin}unknown key {key!r}; {hint}"
+
+    if kind == "model_type":
+        rule = f"it takes the keys {', '.join(_section_at(path).model_fields)}"
+    elif kind == "bool_parsing":
+        rule = "it must be true or false"
+    else:
+        rule = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    given = error["input"]
+    shown = "empty" if given in ("", None) else " ".join(str(given).split())[:80]
+    return f"{origin}{key} is {shown}; {rule}"

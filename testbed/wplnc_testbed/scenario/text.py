@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads YAML into dictionaries, lists and text, and remembers where each key was given."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from ..errors import BadInputError
+
+KeyPath = tuple[str | int, ...]
+
+_MOST_VALUES = 100_000  # aliases can make a short file huge
+_DEEPEST = 16
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def dotted(path: KeyPath) -> str:
+    return ".".join(str(part) for part in path)
+
+
+def decode(data: bytes) -> str:
+    """Bytes that are not UTF-8 are harmless in a comment, and fail to match elsewhere."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
+    return data.decode("utf-8-sig", errors="replace")
+
+
+@dataclass
+class Document:
+    values: dict[str, Any] = field(default_factory=dict)
+    origins: dict[KeyPath, str] = field(default_factory=dict)
+
+    def origin(self, path: KeyPath) -> str:
+        """A prefix for a message about this key."""
+        while path and path not in self.origins:
+            path = path[:-1]
+        return f"{self.origins[path]}: " if path else ""
+
+    def read_file(self, text: str, name: str) -> None:
+        values = _Reader(self.origins, name, has_lines=True).read(text, ())
+        if not isinstance(values, dict | None):
+            raise BadInputError(f"{name}: a scenario is a list of 'key: value' lines")
+        self.values = values or {}
+
+    def set(self, assignment: str) -> None:
+        """Takes KEY=VALUE, where the key is dotted and the value is YAML."""
+        key, has_value, text = assignment.partition("=")
+        path = tuple(key.strip().split("."))
+        if not (has_value and all(path)):
+            raise BadInputError(f"--set {assignment!r} must be KEY=VALUE, like snr_db.mac=12")
+        value = _Reader(self.origins, "--set", has_lines=False).read(text, path)
+        for depth in range(len(path), 0, -1):
+            self.origins[path[:depth]] = "--set"
+            value = {path[depth - 1]: value}
+        self.values = merge(self.values, value)
+
+
+def merge(base: Any, update: Any) -> Any:
+    """`update` over `base`, dictionary within dictionary."""
+    if not (isinstance(base, dict) and isinstance(update, dict)):
+        return update
+    return base | {key: merge(base.get(key), value) for key, value in update.items()}
+
+
+@dataclass
+class _Reader:
+    origins: dict[KeyPath, str]
+    name: str
+    has_lines: bool
+    values_read: int = 0
+
+    def read(self, text: str, path: KeyPath) -> Any:
+        # Tabs and pasted no-break spaces after a key or value mean nothing, but YAML refuses them.
+        text = re.sub(r"(?<=\S)[\t\xa0 ]*[\t\xa0][\t\xa0 ]*", " ", text)
+        text = re.sub(r"(?m)^[ \t]+(?=\r?$)", "", text)
+        try:
+            root = yaml.compose(text, Loader=yaml.SafeLoader)
+        except yaml.MarkedYAMLError as error:
+            problem = str(error.problem).replace("character '\\t' that", "a tab, which")
+            raise BadInputError(f"{self._place(error.problem_mark)}: {problem}") from None
+        except (yaml.YAMLError, RecursionError):
+            raise BadInputError(f"{self.name}: this is not YAML text") from None
+        return None if root is None else self._convert(root, path)
+
+    def _place(self, mark: Any) -> str:
+        return f"{self.name} line {mark.line + 1}" if self.has_lines and mark else self.name
+
+    def _convert(self, node: yaml.Node, path: KeyPath) -> Any:
+        self.values_read += 1
+        if self.values_read > _MOST_VALUES or len(path) > _DEEPEST:
+            raise BadInputError(f"{self.name}: too many values, or nested too deeply")
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag.endswith(":null") else node.value
+        if isinstance(node, yaml.SequenceNode):
+            return [self._convert(item, (*path, i)) for i, item in enumerate(node.value)]
+        values: dict[str, Any] = {}
+        for key, value in node.value:
+            place = self._place(key.start_mark)
+            if not isinstance(key, yaml.ScalarNode):
+                raise BadInputError(f"{place}: a key must be a name")
+            if key.value in values:
+                raise BadInputError(f"{place}: {dotted((*path, key.value))} is given twice")
+            self.origins[(*path, key.value)] = place
+            values[key.value] = self._convert(value, (*path, key.value))
+        return values

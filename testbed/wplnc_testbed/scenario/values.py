@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The kinds of value in a scenario. All arrive as text, so YAML's guesses play no part."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+_PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_default(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = cls.model_fields
+        return {key: v for key, v in given.items() if v is not None or key not in known}
+
+
+def _number(text: str) -> Decimal:
+    text = text.strip().replace("−", "-")
+    if "," in text:
+        raise ValueError("write numbers without a comma, with a point for decimals")
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        raise ValueError("it must be a number") from None
+    if not number.is_finite() or number.adjusted() > 30:
+        raise ValueError("it must be a finite number")
+    return number
+
+
+def _from_text(parse: Callable[[str], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: parse(value) if isinstance(value, str) else value)
+
+
+def _whole(text: str) -> int:
+    number = _number(text)
+    if number != number.to_integral_value():
+        raise ValueError("it must be a whole number")
+    return int(number)
+
+
+def _hertz(text: str) -> float:
+    if match := re.fullmatch(r"(.*?)\s*([kMG]?)(?:Hz|S/s|sps|sample/s)", text.strip()):
+        return float(_number(match[1]) * _PREFIXES[match[2]])
+    return float(_number(text))
+
+
+Whole = Annotated[int, _from_text(_whole)]
+Real = Annotated[float, _from_text(lambda text: float(_number(text)))]
+Hertz = Annotated[float, _from_text(_hertz)]
+Decibels = Annotated[
+    float,
+    Field(ge=-100, le=100),
+    _from_text(lambda text: float(_number(re.sub(r"(?i)db\s*$", "", text)))),
+]
+Round = Annotated[Whole, Field(ge=0, le=10**9)]
+AnyCase = _from_text(lambda text: text.strip().lower().replace("_", "-"))
