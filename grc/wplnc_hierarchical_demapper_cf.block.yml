@@ -1,0 +1,37 @@
+id: wplnc_hierarchical_demapper_cf
+label: Hierarchical Demapper (Stream)
+category: '[WPLNC]/Modem'
+
+parameters:
+- {id: modulation, label: Modulation, dtype: raw, default: 'wplnc.modem.Superposition(2, 1)'}
+- {id: gain_a, label: Gain A, dtype: complex, default: '1'}
+- {id: gain_b, label: Gain B, dtype: complex, default: '1'}
+- {id: noise_var, label: Noise Variance, dtype: real, default: '0.1'}
+- id: metric
+  label: Metric
+  dtype: enum
+  default: "'exact'"
+  options: ["'exact'", "'max-log'"]
+  option_labels: [Exact, Max-log]
+  hide: part
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: stream, dtype: float}
+
+asserts:
+- ${ noise_var > 0 }
+
+templates:
+  imports: from gnuradio import wplnc
+  make: wplnc.hierarchical_demapper_cf(${modulation}, ${gain_a}, ${gain_b}, ${noise_var}, ${metric})
+  callbacks:
+  - set_channel(${gain_a}, ${gain_b}, ${noise_var})
+
+documentation: |
+  Gives the LLRs, ln P(0)/P(1), of each collided symbol: the mapped basic bits, A's
+  superposed bits, then B's. The noise variance is N0, over both parts.
+
+file_format: 1

@@ -1,0 +1,28 @@
+id: wplnc_relay_decoder
+label: Relay Decoder
+category: '[WPLNC]/Butterfly'
+
+parameters:
+- {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
+    1))'}
+
+inputs:
+- {domain: message, id: in, optional: true}
+
+outputs:
+- {domain: message, id: out, optional: true}
+- {domain: message, id: report, optional: true}
+- {domain: message, id: error, optional: true, hide: true}
+
+templates:
+  imports: from gnuradio import wplnc
+  make: wplnc.relay_decoder(${scheme})
+
+documentation: |
+  Demaps a collision and decodes its streams in stages.
+
+  in: PDUs of symbols with gain_a, gain_b and noise_var.
+  out: PDUs of the bits to broadcast, before the broadcast code.
+  report: ok says whether all streams passed their CRC.
+
+file_format: 1
