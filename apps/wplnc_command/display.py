@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from wplnc_testbed.progress import OnProgress
 from wplnc_testbed.results import Results
+from wplnc_testbed.run.processes import TITLES
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 _STAGE_NAMES = {
@@ -123,7 +124,8 @@ def _notes(summary: dict[str, Any], folder: Path) -> Iterator[str]:
         if faults := [f"{n} {kind}" for kind, n in counts.items() if n and kind != "received"]:
             yield f"Side-information datagrams for flow {flow.upper()}: {', '.join(faults)}"
     for node, events in summary.get("radio_events", {}).items():
-        yield f"Radio of {node}: {', '.join(f'{n} {event}' for event, n in events.items())}"
+        counts = ", ".join(f"{event} × {count}" for event, count in events.items())
+        yield f"Radio events at {TITLES[node]}: {counts}"
     for flow, file in summary.get("files", {}).items():
         outcome = f"did not arrive: {file['received_bytes']:,} of {file['bytes']:,} bytes"
         if file["complete"]:

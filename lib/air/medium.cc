@@ -21,17 +21,34 @@ struct Medium::Radio : Node {
         require_range("clock_offset", clock_offset, 0, 1e12);
         require_range("phase_walk", phase_walk, 0, 1);
         require_range("noise_var", noise_var, 0, 1e12);
-        std::ranges::sort(gaps, {}, &Gap::first);
+        for (const Gap& gap : gaps) {
+            require_range("a gap's length", gap.count, 1, 1 << 24);
+        }
     }
 
     double rate() const { return 1 + ppm * 1e-6; }
     double to_true(double own) const { return (own - clock_offset) / rate(); }
     double to_own(double time) const { return clock_offset + time * rate(); }
 
+    /// A node that also sends must see time pass, or it and the air would wait for each other.
+    /// So it gets one sample now and then, well within the shortest slot.
+    void interrupt_long_gaps()
+    {
+        constexpr int64_t longest = 511;
+        std::vector<Gap> pieces;
+        for (const auto [first, count] : gaps) {
+            for (int64_t at = 0; at < count; at += longest + 1) {
+                pieces.push_back({first + at, std::min(longest, count - at)});
+            }
+        }
+        gaps = std::move(pieces);
+    }
+
     /// Passes over gaps, and returns how far the samples then run without one.
     int64_t next_unbroken(int64_t horizon)
     {
-        for (const Gap& gap : gaps) {
+        for (; !gaps.empty(); gaps.pop_back()) {
+            const Gap& gap = gaps.back();
             if (gap.first > received_until) {
                 return std::min(horizon, gap.first);
             }
@@ -117,6 +134,13 @@ Medium::Medium(std::vector<Node> nodes,
         const Radio& receiver = radio(link.to);
         d_routes.emplace_back(std::move(link), sender, receiver,
                               random.branch(sender.name + ">" + receiver.name));
+    }
+    for (Radio& node : d_radios) {
+        if (std::ranges::count(d_routes, &node, &Route::sender) > 0) {
+            node.interrupt_long_gaps();
+        }
+        // The next one last.
+        std::ranges::sort(node.gaps, std::greater(), &Gap::first);
     }
 }
 

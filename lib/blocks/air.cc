@@ -6,6 +6,8 @@
 #include "core/require.h"
 
 #include <boost/thread/thread.hpp>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 
 #include <deque>
 
@@ -27,15 +29,12 @@ double checked_rate(double sample_rate)
     return sample_rate;
 }
 
-/// Waits as a radio does, but lets the flowgraph stop.
-air::Received await_message(air::Socket& socket)
+/// Waits a moment, and lets the flowgraph stop. Returning from work() with nothing instead
+/// would make the scheduler sleep through the next message.
+std::optional<air::Received> poll(air::Socket& socket)
 {
-    while (true) {
-        if (std::optional<air::Received> message = socket.receive(20ms)) {
-            return std::move(*message);
-        }
-        boost::this_thread::interruption_point();
-    }
+    boost::this_thread::interruption_point();
+    return socket.receive(20ms);
 }
 
 class air_sink_impl : public with_ports<air_sink>
@@ -76,7 +75,11 @@ public:
             d_time += std::ssize(d_burst);
             d_burst.clear();
             consumed(count);
-            report(await_message(d_socket));
+            std::optional<air::Received> answer;
+            while (!answer) {
+                answer = poll(d_socket);
+            }
+            report(*answer);
             return count;
         }
         return consumed(count);
@@ -172,7 +175,14 @@ public:
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
     {
         while (d_position == d_samples.size()) {
-            air::Received message = await_message(d_socket);
+            if (detail()->output(0)->done()) {
+                return WORK_DONE;
+            }
+            std::optional<air::Received> polled = poll(d_socket);
+            if (!polled) {
+                continue;
+            }
+            air::Received& message = *polled;
             if (message.kind != Kind::samples) {
                 complain(message.text);
                 return WORK_DONE;

@@ -321,9 +321,10 @@ private:
         try {
             return ldpc::Code::nr(bits * symbols(), static_cast<int>(8 * bytes),
                                   modem::qam_bits_by_reliability(bits));
-        } catch (const std::invalid_argument& error) {
-            refuse("rate: the relay's broadcast does not fit ", symbols(), " symbols of ", bits,
-                   " bits: ", error.what());
+        } catch (const std::invalid_argument&) {
+            refuse("rate: with its CRCs the relay's broadcast has ", 8 * bytes,
+                   " bits, too many to encode in ", bits * symbols(),
+                   "; lower the rates or raise frame.symbols");
         }
     }
 

@@ -69,7 +69,7 @@ class RelayStation : public Listener
 {
 public:
     explicit RelayStation(const Format& format)
-        : Listener(format), d_reader(format, all_sources(format)), d_supervisor(format.phase),
+        : Listener(format), d_reader(format, all_sources(format)), d_supervisor(format),
           d_round(format.first_round())
     {
     }

@@ -3,8 +3,6 @@
 
 #include "core/units.h"
 
-#include <bit>
-
 namespace gr::wplnc::waveform {
 namespace {
 
@@ -157,7 +155,7 @@ void PhaseSupervisor::observe(std::span<const Sample> first, std::span<const Sam
 {
     // Near this error, (2,0) and (2,1) carry no more than they do in the mean over phase.
     constexpr double largest_held_error = radians(25);
-    constexpr unsigned recent_bursts = 6;
+    constexpr int good_bursts_to_hold = 6;
 
     double errors = 0;
     double count = 0;
@@ -165,8 +163,14 @@ void PhaseSupervisor::observe(std::span<const Sample> first, std::span<const Sam
         errors += square(std::arg(second[i] * std::conj(first[i])));
     }
     const bool has_failed = errors > count * square(largest_held_error);
-    d_failures = (d_failures << 1 | (has_failed ? 1 : 0)) % (1U << recent_bursts);
-    d_is_lost = std::popcount(d_failures) >= (d_is_lost ? 1 : 2);
+    d_good_in_a_row = has_failed ? 0 : std::min(d_good_in_a_row + 1, good_bursts_to_hold);
+    if (d_good_in_a_row == good_bursts_to_hold) {
+        d_bursts_in_trouble = 0;
+        d_is_lost = false;
+    } else if (!d_is_lost && (has_failed || d_bursts_in_trouble > 0)) {
+        // A single jump is mended sooner than a sweep could begin, so wait for the loop.
+        d_is_lost = ++d_bursts_in_trouble > d_loop_rounds && has_failed;
+    }
 }
 
 } // namespace gr::wplnc::waveform

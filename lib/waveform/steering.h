@@ -71,7 +71,10 @@ private:
 class PhaseSupervisor
 {
 public:
-    explicit PhaseSupervisor(PhaseControl control) : d_control(control) {}
+    explicit PhaseSupervisor(const Format& format)
+        : d_control(format.phase), d_loop_rounds(format.relay_delay + format.source_lead())
+    {
+    }
 
     bool wants_sweep() const;
 
@@ -80,8 +83,11 @@ public:
 
 private:
     PhaseControl d_control;
-    /// One bit for each recent burst, set if the phase was not held.
-    unsigned d_failures = 0;
+    /// From a burst to the first one that its feedback can mend.
+    int d_loop_rounds;
+    /// Counted from the first failure of the present trouble; 0 if there is none.
+    int d_bursts_in_trouble = 0;
+    int d_good_in_a_row = 0;
     bool d_is_lost = false;
 };
 

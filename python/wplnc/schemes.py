@@ -9,10 +9,10 @@ import os
 
 from . import _native, ldpc
 from ._choices import choose
+from ._native import Scheme, Simulator
 from .modem import Superposition
 
-Scheme = _native.Scheme
-Simulator = _native.Simulator
+__all__ = ["Scheme", "Simulator", "coded", "uncoded"]
 
 _CRC_BITS = 32
 _STATUS_BITS = 8

@@ -37,8 +37,8 @@ def run(
     largest_part = max(make_scheme(scenario).part_bytes)
     if files and largest_part <= RANGE_HEADER_BYTES:
         raise BadInputError(
-            f"frame.symbols is {scenario.frame.symbols}, which holds {largest_part} bytes in one "
-            f"piece; a file needs over {RANGE_HEADER_BYTES}"
+            f"frame.symbols is {scenario.frame.symbols}, which holds {largest_part} bytes "
+            f"in one piece; a file needs over {RANGE_HEADER_BYTES}"
         )
     air_model.link_names(scenario)
 
@@ -179,9 +179,9 @@ class _Controller:
         for flow, file in self._files.items():
             if not file.is_whole:
                 failures.append(
-                    f"the link cannot carry {file.path.name}: flow {flow.upper()} delivered nothing "
-                    f"in {file.rounds_without_progress} rounds, after {file.received_bytes} of "
-                    f"{file.size} bytes"
+                    f"the link cannot carry {file.path.name}: flow {flow.upper()} delivered "
+                    f"nothing in {file.rounds_without_progress} rounds, after "
+                    f"{file.received_bytes} of {file.size} bytes"
                 )
                 continue
             ends = (flow, f"d{flow}")

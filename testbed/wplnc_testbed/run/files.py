@@ -22,9 +22,7 @@ class File:
     def checked(cls, flow: str, path: Path) -> "File":
         try:
             if not stat.S_ISREG(path.stat().st_mode):
-                raise BadInputError(
-                    f"--send-{flow}: {path} is not a regular file, and lost parts are read again"
-                )
+                raise BadInputError(f"--send-{flow}: {path} is not a regular file")
             with path.open("rb") as file:
                 size = path.stat().st_size
                 if size == 0 and file.read(1):

@@ -26,8 +26,8 @@ class Uplink:
 
     def __init__(self, name: str, address: str, token: str) -> None:
         self._envelope = {"node": name, "token": token}
-        self._socket = zmq.Context.instance().socket(zmq.DEALER)
-        self._socket.hwm = 0
+        self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.DEALER)
+        self._socket.set_hwm(0)
         self._socket.connect(address)
 
     def send(self, *messages: Message) -> None:

@@ -37,9 +37,9 @@ class Processes(contextlib.AbstractContextManager["Processes"]):
     def __init__(self, log_folder: Path) -> None:
         self._log_folder = log_folder
         self._token = secrets.token_hex(16)
-        self._socket = zmq.Context.instance().socket(zmq.ROUTER)
-        self._socket.linger = 0
-        self._socket.hwm = 0
+        self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.ROUTER)
+        self._socket.setsockopt(zmq.LINGER, 0)
+        self._socket.set_hwm(0)
         self._socket.bind("tcp://127.0.0.1:*")
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._peers: dict[str, bytes] = {}
@@ -75,9 +75,7 @@ class Processes(contextlib.AbstractContextManager["Processes"]):
             if self._socket.poll(int(1000 * _SECONDS_BETWEEN_CHECKS)):
                 self._read()
             elif time.monotonic() > deadline:
-                raise RunFailedError(
-                    f"no node has reported for {_LONGEST_SILENCE_SECONDS} s; see {self._log_folder}"
-                )
+                raise RunFailedError(f"no node has reported for {_LONGEST_SILENCE_SECONDS} s")
             self._check_alive()
         name, message = self._inbox.popleft()
         if message["kind"] == "error":

@@ -51,7 +51,12 @@ def make_record(round: int, flow: str, reports: Reports) -> FrameRecord:
 
     lost_at = lost_on = None
     if not verdict["complete"]:
-        stage = "relay" if relay_ok is False else verdict["loss"]
+        stage = verdict["loss"]
+        if not relay["detected"]:
+            # On their own clocks the sources need the relay's bursts too, so this comes first.
+            stage = "broadcast"
+        elif relay_ok is False or (relay_ok is None and _burst_fault(sources)):
+            stage = "relay"
         lost_on = LINK_OF_STAGE[stage]
         lost_at = (
             _burst_fault({"mac": sources, "bc": [relay], "hsi": overheard}[lost_on]) or stage

@@ -35,17 +35,25 @@ class FileSender:
         self._part_bytes = part_bytes
         self._waiting = deque([range(size)] if size else [])
         self._in_flight: dict[int, list[list[range]]] = {}
+        self._losses_in_a_row = [0] * len(part_bytes)
 
     def payload(self, round: int) -> bytes:
-        ranges = self._in_flight[round] = [list(self._fill(size)) for size in self._part_bytes]
+        ranges: list[list[range]] = [[] for _ in self._part_bytes]
+        # Parts that arrive go first, or one that never does would keep the file's last bytes.
+        for part in sorted(range(len(ranges)), key=self._losses_in_a_row.__getitem__):
+            ranges[part] += self._fill(self._part_bytes[part])
+        self._in_flight[round] = ranges
         return b"".join(
             b"".join(map(self._encode, held)).ljust(size, b"\0")
             for held, size in zip(ranges, self._part_bytes, strict=True)
         )
 
     def acknowledge(self, round: int, part_valid: Sequence[bool]) -> None:
-        for held, is_valid in zip(self._in_flight.pop(round), part_valid, strict=True):
-            if not is_valid:
+        for part, held in enumerate(self._in_flight.pop(round)):
+            self._losses_in_a_row[part] = (
+                0 if part_valid[part] else self._losses_in_a_row[part] + 1
+            )
+            if not part_valid[part]:
                 for lost in reversed(held):
                     self._repeat(lost)
 

@@ -81,7 +81,7 @@ class _Reader:
     values_read: int = 0
 
     def read(self, text: str, path: KeyPath) -> Any:
-        # Tabs and pasted no-break spaces after a key or value mean nothing, but YAML refuses them.
+        # YAML trips over tabs and pasted no-break spaces after a key or a value.
         text = re.sub(r"(?<=\S)[\t\xa0 ]*[\t\xa0][\t\xa0 ]*", " ", text)
         text = re.sub(r"(?m)^[ \t]+(?=\r?$)", "", text)
         try:
