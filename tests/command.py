@@ -1,0 +1,49 @@
+"""The wplnc command as a user runs it."""
+
+import json
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+WPLNC = str(Path(sys.executable).with_name("wplnc"))
+
+
+def arguments(command, out, *extra, scenario=None, **settings):
+    """In a keyword, two underscores stand for the dot of a scenario key."""
+    sets = [f"--set={key.replace('__', '.')}={value}" for key, value in settings.items()]
+    return [
+        WPLNC,
+        command,
+        *([scenario] if scenario else []),
+        f"--out={out}",
+        *sets,
+        *map(str, extra),
+    ]
+
+
+def attempt(*args, **settings):
+    return subprocess.run(arguments(*args, **settings), capture_output=True, text=True)
+
+
+def summary_of(command, out, *extra, **settings):
+    done = attempt(command, out, "--json", *extra, **settings)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def frames(out, flow="a"):
+    with closing(sqlite3.connect(out / "frames.sqlite")) as database:
+        database.row_factory = sqlite3.Row
+        return [
+            dict(row) for row in database.execute("SELECT * FROM frames WHERE flow = ?", flow)
+        ]
+
+
+def lost_rounds(out, flow="a"):
+    return [frame["round"] for frame in frames(out, flow) if not frame["delivered"]]
+
+
+def errors(summary):
+    return [flow["frame_errors"] for flow in summary["flows"].values()]

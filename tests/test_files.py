@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from command import attempt, summary_of
+from hypothesis import given
+from hypothesis import strategies as st
+from wplnc_testbed.run.transfer import FileReceiver, FileSender, split
+
+
+def make_files(folder, **sizes):
+    for flow, size in sizes.items():
+        (folder / flow).write_bytes(np.random.default_rng(size).bytes(size))
+    return [f"--send-{flow}={folder / flow}" for flow in sizes]
+
+
+@given(
+    size=st.integers(0, 3000),
+    part_bytes=st.tuples(st.integers(10, 90), st.integers(1, 40)),
+    seed=st.integers(0, 100),
+)
+def test_each_byte_arrives_once_whatever_is_lost(tmp_path_factory, size, part_bytes, seed):
+    folder, rng = tmp_path_factory.mktemp("transfer"), np.random.default_rng(seed)
+    make_files(folder, a=size)
+    sender, receiver = (
+        FileSender(folder / "a", size, part_bytes),
+        FileReceiver(folder / "copy", size),
+    )
+    outcomes, stored = [], 0
+    while stored < size:
+        if len(outcomes) >= 5:
+            sender.acknowledge(len(outcomes) - 5, outcomes[-5])
+        parts = split(sender.payload(len(outcomes)), part_bytes)
+        outcomes.append(rng.random(2) > 0.4)
+        stored += sum(
+            receiver.store(p) for p, ok in zip(parts, outcomes[-1], strict=True) if ok
+        )
+    assert stored == size
+    assert (folder / "copy").read_bytes() == (folder / "a").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("sizes", "settings"),
+    [
+        ({"a": 150_000, "b": 40_001}, {"snr_db__hsi": 3.3}),
+        ({"a": 0, "b": 9000}, {"scenario": "butterfly-uncoded", "snr_db__hsi": 8}),
+        ({"b": 30_000}, {"snr_db__hsi": -10}),
+    ],
+    ids=["unequal", "empty-and-uncoded", "superposed-alone"],
+)
+def test_files_arrive_whole_over_a_lossy_link(tmp_path, sizes, settings):
+    out = tmp_path / "out"
+    summary = summary_of("run", out, *make_files(tmp_path, **sizes), **settings)
+    assert summary["flows"]["b"]["frame_errors"] > 5
+    assert summary["flows"]["b"]["undetected_errors"] == 0
+    received = {path.name: path.read_bytes() for path in (out / "received").iterdir()}
+    assert received == {flow: (tmp_path / flow).read_bytes() for flow in sizes}
+
+
+def test_a_link_that_fails_midway_leaves_no_file(tmp_path):
+    out, changes = tmp_path / "out", [{"round": 5, "snr_db": {"mac": 0}}]
+    files = make_files(tmp_path, a=50_000, b=50_000)
+    done = attempt("run", out, *files, changes=changes, transfer__patience=20)
+    assert done.returncode == 1
+    assert "the link cannot carry a: flow A delivered nothing in 20 rounds" in done.stderr
+    assert "did not arrive" in done.stdout
+    assert not list((out / "received").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("absent", "No such file"), (".", "not a regular file")]
+)
+def test_what_cannot_be_sent_is_refused_first(tmp_path, name, message):
+    done = attempt("run", tmp_path / "out", f"--send-a={tmp_path / name}")
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
+    assert message in done.stderr
+    assert not (tmp_path / "out").exists()
