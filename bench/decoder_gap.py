@@ -2,12 +2,13 @@
 """The Eb/N0 at which each LDPC decoder reaches FER 1e-2, on the same random codewords."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from decoder import MATRIX
 from gnuradio.wplnc import ldpc
+from thresholds import TARGET, threshold
 
-TARGET = 1e-2
 FRAMES = 10_000
 BATCH = 250
 STEP_DB = 0.1
@@ -27,15 +28,6 @@ def frame_error_rate(decoder: ldpc.Decoder, ebn0_db: float) -> float:
         return sum(pool.map(errors, range(FRAMES // BATCH))) / FRAMES
 
 
-def threshold(decoder: ldpc.Decoder, start_db: float) -> float:
-    """Steps to the target from either side, and interpolates the logarithm of the FER."""
-    db, fer = start_db, frame_error_rate(decoder, start_db)
-    step = STEP_DB if fer > TARGET else -STEP_DB
-    while ((following := frame_error_rate(decoder, db + step)) > TARGET) == (fer > TARGET):
-        db, fer = db + step, following
-    return db + step * np.log(fer / TARGET) / np.log(fer / following)
-
-
 def main() -> None:
     print(f"Eb/N0 in dB at FER {TARGET:g}: BPSK, 20 iterations, {FRAMES} frames a point")
     print(f"  {'code':<20}{'fixed-point':>12}{'sum-product':>13}{'gap':>7}")
@@ -44,8 +36,9 @@ def main() -> None:
         "NR (2048, 1024)": ldpc.Code.nr(2048, 1024),
         "gr-fec's n = 1800": ldpc.Code.load(MATRIX),
     }.items():
-        fixed = threshold(ldpc.Decoder(code), 1.5)
-        exact = threshold(ldpc.Decoder(code, algorithm="sum-product"), fixed)
+        reference = ldpc.Decoder(code, algorithm="sum-product")
+        fixed = threshold(partial(frame_error_rate, ldpc.Decoder(code)), 1.5, STEP_DB)
+        exact = threshold(partial(frame_error_rate, reference), fixed, STEP_DB)
         print(f"  {name:<20}{fixed:12.2f}{exact:13.2f}{fixed - exact:7.2f}", flush=True)
 
 
