@@ -81,10 +81,9 @@ std::vector<int> NumberLines::next(const std::string& what)
     for (size_t start = line.find_first_not_of(blanks); start != std::string::npos;) {
         const std::string_view word =
             line.substr(start, line.find_first_of(blanks, start) - start);
-        const char* word_end = word.data() + word.size();
-        // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the end is given
-        const auto [stop, error] =
-            std::from_chars(word.data(), word_end, numbers.emplace_back());
+        const char* first = &word.front();
+        const char* word_end = first + word.size();
+        const auto [stop, error] = std::from_chars(first, word_end, numbers.emplace_back());
         check(error == std::errc() && stop == word_end, "'", word.substr(0, 20), "' in ", what,
               " is not a whole number of at most 9 digits");
         start = line.find_first_not_of(blanks, start + word.size());
