@@ -45,6 +45,16 @@ class TestEveryModulation:
         expected = reference.llrs(y, means, bits, noise_var)
         assert_allclose(demapper.demap(y, h_a, h_b, noise_var), expected, atol=0.02)
 
+    def test_the_shortcut_for_aligned_sources_is_exact(self, basic, superposed, map):
+        points_a, points_b, bits = reference.all_pairs(basic, superposed, map)
+        rng, h_a, h_b = np.random.default_rng(2), 0.5 + 0.75j, -0.25 - 0.375j
+        y, priors = complex_noise(rng, 20), rng.normal(size=(20, bits.shape[1]))
+        expected = reference.llrs(
+            y, (h_a * points_a + h_b * points_b)[None], bits, 0.05, priors
+        )
+        demapper = modem.HierarchicalDemapper(modem.Superposition(basic, superposed, map))
+        assert_allclose(demapper.demap(y, h_a, h_b, 0.05, priors), expected, atol=0.02)
+
 
 @pytest.mark.parametrize("metric", ["exact", "max-log"])
 @pytest.mark.parametrize(("basic", "superposed"), [(1, 0), (2, 1), (0, 2), (4, 2)])

@@ -4,33 +4,67 @@
 #include "core/require.h"
 #include "modem/demap_kernel.h"
 
-#include <numeric>
+#include <optional>
 
 namespace gr::wplnc::modem {
 namespace {
 
-/// The hypotheses of one transmitter's bits in `mask`, with its other bits 0.
-Hypotheses bits_of(const Samples& points, unsigned mask)
-{
-    Hypotheses group{.points_a = {}, .points_b = {Sample()}, .pairs = {}, .columns = {}};
-    for (unsigned label = 0; label < points.size(); ++label) {
-        if ((label & ~mask) == 0) {
-            group.pairs.push_back({static_cast<uint16_t>(group.points_a.size()), 0});
-            group.points_a.push_back(points[label]);
+/// Some of a transmitter's points: those whose bits outside `mask` are 0.
+struct Subset {
+    std::vector<unsigned> labels;
+    Samples points;
+
+    Subset(const Samples& all, unsigned mask)
+    {
+        for (unsigned label = 0; label < all.size(); ++label) {
+            if ((label & ~mask) == 0) {
+                labels.push_back(label);
+                points.push_back(all[label]);
+            }
         }
     }
-    for (int bit = 0; (mask >> bit) != 0; ++bit) {
-        if (((mask >> bit) & 1) != 0) {
+};
+
+/// `meaning` gives the bits to demap for a pair of labels.
+template <typename Meaning>
+Hypotheses pairs_of(const Subset& a, const Subset& b, const Meaning& meaning)
+{
+    unsigned varying = 0;
+    for (const unsigned label_a : a.labels) {
+        for (const unsigned label_b : b.labels) {
+            varying |= meaning(label_a, label_b);
+        }
+    }
+    Hypotheses group{a.points,
+                     b.points,
+                     std::vector<Hypotheses::Pair>(a.labels.size() * b.labels.size()),
+                     {}};
+    for (int bit = 0; (varying >> bit) != 0; ++bit) {
+        if (((varying >> bit) & 1) != 0) {
             group.columns.push_back(bit);
+        }
+    }
+
+    std::vector<size_t> members(size_t{1} << group.columns.size());
+    for (size_t i = 0; i < a.labels.size(); ++i) {
+        for (size_t j = 0; j < b.labels.size(); ++j) {
+            const unsigned bits = meaning(a.labels[i], b.labels[j]);
+            size_t number = 0;
+            for (size_t n = 0; n < group.columns.size(); ++n) {
+                number |= ((bits >> group.columns[n]) & 1) << n;
+            }
+            group.pairs[members[number]++ * members.size() + number] = {
+                static_cast<uint16_t>(i), static_cast<uint16_t>(j)};
         }
     }
     return group;
 }
 
-std::vector<Hypotheses> split_into_axes(const Constellation& constellation)
+constexpr unsigned all_bits = ~0U;
+
+/// The bits that move a point along the real axis, if no bit moves it along both.
+std::optional<unsigned> real_axis_bits(const Samples& points)
 {
-    const Samples& points = constellation.points();
-    const auto all_bits = static_cast<unsigned>(points.size() - 1);
     unsigned real_bits = 0;
     unsigned imaginary_bits = 0;
     for (unsigned label = 0; label < points.size(); ++label) {
@@ -40,38 +74,57 @@ std::vector<Hypotheses> split_into_axes(const Constellation& constellation)
             imaginary_bits |= step.imag() != 0 ? bit : 0;
         }
     }
-    if ((real_bits & imaginary_bits) != 0 || real_bits == 0 || real_bits == all_bits) {
-        return {bits_of(points, all_bits)};
-    }
-    // The other axis adds the same distance to each hypothesis of a group, which cancels.
-    return {bits_of(points, real_bits), bits_of(points, all_bits & ~real_bits)};
+    return (real_bits & imaginary_bits) == 0 ? std::optional(real_bits) : std::nullopt;
 }
 
-Hypotheses all_pairs(const Superposition& modulation)
+/// The other axis adds the same distance to each hypothesis of a group, which cancels.
+template <typename Meaning>
+std::vector<Hypotheses>
+groups_of(const Samples& a, const Samples& b, const Meaning& meaning, bool by_axis)
 {
-    Hypotheses group{.points_a = modulation.constellation(Source::a).points(),
-                     .points_b = modulation.constellation(Source::b).points(),
-                     .pairs = {},
-                     .columns = std::vector<int>(modulation.relay_bits())};
-    std::iota(group.columns.begin(), group.columns.end(), 0);
-
-    const size_t classes = size_t{1} << modulation.relay_bits();
-    std::vector<size_t> members(classes);
-    group.pairs.resize(group.points_a.size() * group.points_b.size());
-    for (unsigned a = 0; a < group.points_a.size(); ++a) {
-        for (unsigned b = 0; b < group.points_b.size(); ++b) {
-            const unsigned label = modulation.relay_label(a, b);
-            group.pairs[members[label]++ * classes + label] = {static_cast<uint16_t>(a),
-                                                               static_cast<uint16_t>(b)};
-        }
+    const std::optional<unsigned> real_a = real_axis_bits(a);
+    const std::optional<unsigned> real_b = real_axis_bits(b);
+    if (!(by_axis && real_a && real_b)) {
+        return {pairs_of({a, all_bits}, {b, all_bits}, meaning)};
     }
-    return group;
+    std::vector groups{pairs_of({a, *real_a}, {b, *real_b}, meaning),
+                       pairs_of({a, ~*real_a}, {b, ~*real_b}, meaning)};
+    std::erase_if(groups, [](const Hypotheses& group) { return group.columns.empty(); });
+    return groups;
+}
+
+std::vector<Hypotheses> groups_of(const Constellation& constellation)
+{
+    return groups_of(
+        constellation.points(), {Sample()},
+        [](unsigned label, unsigned /*none*/) { return label; }, true);
+}
+
+std::vector<Hypotheses> groups_of(const Superposition& modulation, bool by_axis)
+{
+    return groups_of(
+        modulation.constellation(Source::a).points(),
+        modulation.constellation(Source::b).points(),
+        [&](unsigned a, unsigned b) { return modulation.relay_label(a, b); }, by_axis);
+}
+
+/// Both sources keep one phase, or opposite ones, so their axes stay apart.
+bool is_aligned(const Channel& channel)
+{
+    const std::vector<Gain>& gains = channel.gains;
+    return gains.size() == 2 && gains[0].size() == 1 && gains[1].size() == 1 &&
+           (std::complex<double>(gains[0][0]) * std::conj(std::complex<double>(gains[1][0])))
+                   .imag() == 0;
 }
 
 } // namespace
 
-SoftDemapper::SoftDemapper(std::vector<Hypotheses> groups, int transmitters, Metric metric)
+SoftDemapper::SoftDemapper(std::vector<Hypotheses> groups,
+                           std::vector<Hypotheses> aligned_groups,
+                           int transmitters,
+                           Metric metric)
     : d_groups(std::make_shared<std::vector<Hypotheses>>(std::move(groups))),
+      d_aligned_groups(std::make_shared<std::vector<Hypotheses>>(std::move(aligned_groups))),
       d_transmitters(transmitters), d_metric(metric)
 {
     for (const Hypotheses& group : *d_groups) {
@@ -87,19 +140,23 @@ Llrs SoftDemapper::demap(std::span<const Sample> received,
     Llrs llrs(received.size() * d_bits);
     require(priors.empty() || priors.size() == llrs.size(), "there are ", priors.size(),
             " priors; ", received.size(), " symbols need ", llrs.size());
-    for (const Hypotheses& group : *d_groups) {
+    for (const Hypotheses& group : is_aligned(channel) ? *d_aligned_groups : *d_groups) {
         demap_group(group, {received, &channel, priors, llrs, d_bits, d_metric});
     }
     return llrs;
 }
 
 Demapper::Demapper(const Constellation& constellation, Metric metric)
-    : SoftDemapper(split_into_axes(constellation), 1, metric)
+    : SoftDemapper(groups_of(constellation), {}, 1, metric)
 {
 }
 
 HierarchicalDemapper::HierarchicalDemapper(const Superposition& modulation, Metric metric)
-    : SoftDemapper({all_pairs(modulation)}, 2, metric)
+    // The carry of a modulo sum crosses from one axis to the other.
+    : SoftDemapper(groups_of(modulation, false),
+                   groups_of(modulation, modulation.map() == Map::bitwise_xor),
+                   2,
+                   metric)
 {
 }
 

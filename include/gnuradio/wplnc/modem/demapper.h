@@ -29,11 +29,16 @@ public:
                std::span<const float> priors = {}) const;
 
 protected:
-    SoftDemapper(std::vector<Hypotheses> groups, int transmitters, Metric metric);
+    SoftDemapper(std::vector<Hypotheses> groups,
+                 std::vector<Hypotheses> aligned_groups,
+                 int transmitters,
+                 Metric metric);
 
 private:
     /// Groups of bits that can be demapped without regard to each other.
     std::shared_ptr<const std::vector<Hypotheses>> d_groups;
+    /// The same for two transmitters of one phase.
+    std::shared_ptr<const std::vector<Hypotheses>> d_aligned_groups;
     int d_bits = 0;
     int d_transmitters;
     Metric d_metric;
@@ -48,7 +53,7 @@ public:
 };
 
 /// For the relay: the bits of Superposition::relay_label(), straight from the collision
-/// y = h_a s_a + h_b s_b + noise.
+/// y = h_a s_a + h_b s_b + noise. Constant gains of one phase are demapped axis by axis.
 class HierarchicalDemapper : public SoftDemapper
 {
 public:
