@@ -26,12 +26,12 @@ templates:
   make: wplnc.canceller(${scheme}, ${flow})
 
 documentation: |
-  Removes the other source's superposed levels from what was overheard, and demaps its
-  basic bits. The inputs are paired by round.
+  Removes the other source's superposed levels from what was overheard, and decodes its
+  basic data. The inputs are paired by round.
 
   broadcast: the relay's word, as bits or LLRs.
   overheard: the other source's symbols with gain and noise_var.
-  out: LLRs of its basic bits.
+  out: LLRs of its basic data.
   cancelled: its symbols after cancellation, when the relay's word allows it.
 
 file_format: 1

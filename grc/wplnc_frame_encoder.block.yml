@@ -27,6 +27,6 @@ documentation: |
   Adds the CRCs, scrambles and encodes.
 
   in: PDUs of up to scheme.payload_bytes bytes; shorter ones are padded with zeros.
-  out: PDUs of bits for this source's modulator.
+  out: PDUs of bits for a Frame Modulator, with the number of their mode.
 
 file_format: 1

@@ -22,7 +22,7 @@ documentation: |
   Demaps a collision and decodes its streams in stages.
 
   in: PDUs of symbols with gain_a, gain_b and noise_var.
-  out: PDUs of the bits to broadcast, before the broadcast code.
+  out: the relay's word: LLRs, or symbols if the scheme only amplifies.
   report: ok says whether all streams passed their CRC.
 
 file_format: 1

@@ -24,7 +24,7 @@ templates:
   make: wplnc.source(${scheme}, ${source})
 
 documentation: |
-  A whole source, coded or uncoded as the scheme says.
+  A whole source, for any scheme, or a schedule of schemes.
 
   in: PDUs of up to scheme.payload_bytes bytes.
   out: PDUs of symbols.

@@ -2,7 +2,8 @@
 
 # The kernels: plain C++, without GNU Radio.
 file(GLOB kernel_sources CONFIGURE_DEPENDS
-    air/*.cc core/*.cc fec/*.cc link/*.cc modem/*.cc schemes/*.cc waveform/*.cc)
+    air/*.cc analysis/*.cc core/*.cc fec/*.cc link/*.cc modem/*.cc
+    schemes/*.cc waveform/*.cc)
 add_library(wplnc-kernels OBJECT ${kernel_sources})
 target_include_directories(wplnc-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 # Highway otherwise leaves out its portable target, which the tests compare the others with.

@@ -199,15 +199,26 @@ def test_a_destination_delivers_what_it_can_and_says_why(fault, relay_ok, loss, 
     )
 
 
-@pytest.mark.parametrize(
-    ("port", "meta", "block"),
-    [("broadcast", {"noise_var": -1.0}, "demapper"), ("broadcast", {}, "ldpc_decoder")],
-)
-def test_each_block_within_a_hierarchical_one_reports_its_errors(port, meta, block):
+def test_blocks_within_a_hierarchical_one_report_their_errors():
     butterfly = Butterfly(SCHEMES["coded"])
     with butterfly.running():
-        butterfly.inlets[port].send(pdu([1j], **meta))
-        assert butterfly.errors.one()["block"] == block
+        butterfly.inlets["broadcast"].send(pdu([1j], noise_var=0.1))
+        assert butterfly.errors.one()["block"] == "broadcast_decoder"
+        butterfly.inlets["broadcast"].send(pdu(np.ones(512, complex), round=3, noise_var=0.1))
+        butterfly.inlets["overheard"].send(pdu([1j], round=3, noise_var=0.1))
+        assert butterfly.errors.one()["block"] == "canceller"
+
+
+def test_the_probe_keeps_some_symbols_of_some_rounds():
+    symbols = complex_noise(np.random.default_rng(5), 1024)
+    graph, probe = Graph(), wplnc.constellation_probe("seen")
+    tap = graph.tap(probe, "report")
+    with graph.running():
+        for round in range(13):
+            post(probe, "in", pdu(2j * symbols, round=round, gain=2j))
+        reports = tap.take(8)
+    assert [report["round"] for report in reports] == [0, 1, 2, 3, 4, 6, 8, 12]
+    assert_allclose(reports[-1]["symbols"], symbols[::2], atol=1e-5)
 
 
 @pytest.mark.parametrize("name", ["coded", "uncoded"])

@@ -21,14 +21,14 @@ def test_each_byte_arrives_once_whatever_is_lost(tmp_path_factory, size, part_by
     folder, rng = tmp_path_factory.mktemp("transfer"), np.random.default_rng(seed)
     make_files(folder, a=size)
     sender, receiver = (
-        FileSender(folder / "a", size, part_bytes),
+        FileSender(folder / "a", size),
         FileReceiver(folder / "copy", size),
     )
     outcomes, stored = [], 0
     while stored < size:
         if len(outcomes) >= 5:
             sender.acknowledge(len(outcomes) - 5, outcomes[-5])
-        parts = split(sender.payload(len(outcomes)), part_bytes)
+        parts = split(sender.payload(len(outcomes), part_bytes), part_bytes)
         outcomes.append(rng.random(2) > 0.4)
         stored += sum(
             receiver.store(p) for p, ok in zip(parts, outcomes[-1], strict=True) if ok
@@ -40,7 +40,7 @@ def test_each_byte_arrives_once_whatever_is_lost(tmp_path_factory, size, part_by
 @pytest.mark.parametrize(
     ("sizes", "settings"),
     [
-        ({"a": 150_000, "b": 40_001}, {"snr_db__hsi": 3.3}),
+        ({"a": 150_000, "b": 40_001}, {"snr_db__hsi": 3.2}),
         ({"a": 0, "b": 9000}, {"scenario": "butterfly-uncoded", "snr_db__hsi": 8}),
         ({"b": 30_000}, {"snr_db__hsi": -10}),
     ],

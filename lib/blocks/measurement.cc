@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/measurement.h>
 
+#include <gnuradio/wplnc/analysis/snapshot.h>
 #include <gnuradio/wplnc/schemes/delivery.h>
 
 #include "blocks/with_ports.h"
@@ -24,8 +25,10 @@ public:
         add_outputs({"out"});
         add_input("request", [this, bytes, source, seed](const Pdu& request) {
             const Round round = request.round();
+            const size_t asked = pmt::is_u8vector(request.data) ? request.bytes().size() : 0;
             publish("out", Pdu{Dict().set("round", round),
-                               to_pmt(schemes::random_payload(seed, source, round, bytes))});
+                               to_pmt(schemes::random_payload(seed, source, round,
+                                                              asked > 0 ? asked : bytes))});
         });
     }
 };
@@ -77,6 +80,28 @@ private:
     std::atomic<uint64_t> d_undetected_errors = 0;
 };
 
+class constellation_probe_impl : public with_ports<constellation_probe>
+{
+public:
+    explicit constellation_probe_impl(const std::string& label)
+        : gr::block("constellation_probe", no_stream(), no_stream())
+    {
+        add_outputs({"report"});
+        add_input("in", [this, label](const Pdu& pdu) {
+            if (!analysis::has_snapshot(pdu.round())) {
+                return;
+            }
+            const Channel channel = pdu.meta.channel(pdu.meta.has("gain_a") ? 2 : 1, 1.0F);
+            publish("report",
+                    Dict()
+                        .set("kind", label.c_str())
+                        .set("round", pdu.round())
+                        .set("symbols",
+                             to_pmt(analysis::snapshot(pdu.symbols(), channel.gains.front()))));
+        });
+    }
+};
+
 class message_queue_impl : public message_queue
 {
 public:
@@ -115,6 +140,11 @@ random_payload::sptr random_payload::make(size_t bytes, Source source, uint64_t 
 error_counter::sptr error_counter::make()
 {
     return gnuradio::make_block_sptr<error_counter_impl>();
+}
+
+constellation_probe::sptr constellation_probe::make(const std::string& label)
+{
+    return gnuradio::make_block_sptr<constellation_probe_impl>(label);
 }
 
 message_queue::sptr message_queue::make()

@@ -7,22 +7,44 @@
 namespace gr::wplnc::blocks {
 namespace {
 
-using schemes::SchemePtr;
+using schemes::Schedule;
+using schemes::Word;
 
-class frame_encoder_impl : public with_ports<frame_encoder>
+Observation to_observation(const Pdu& pdu, int transmitters)
+{
+    const std::span<const Sample> symbols = pdu.symbols();
+    return {{symbols.begin(), symbols.end()}, pdu.meta.channel(transmitters)};
+}
+
+/// Bits, LLRs, or the symbols of both sources.
+Word to_word(const Pdu& pdu)
+{
+    return pmt::is_c32vector(pdu.data) ? Word(to_observation(pdu, 2)) : Word(pdu.beliefs());
+}
+
+/// With fresh metadata, as the channel of one hop must not pass for that of the next.
+Pdu to_pdu(Round round, const Word& word)
+{
+    Dict meta = Dict().set("round", round);
+    if (const auto* observation = std::get_if<Observation>(&word)) {
+        return {meta.set_channel(observation->channel), to_pmt(observation->symbols)};
+    }
+    return {meta, to_pmt(std::get<Llrs>(word))};
+}
+
+/// A block that answers each PDU on `in` with one on `out`.
+template <typename Interface>
+class step_impl : public with_ports<Interface>
 {
 public:
-    frame_encoder_impl(const SchemePtr& scheme, Source source)
-        : gr::block("frame_encoder", no_stream(), no_stream())
+    using Step = std::function<Pdu(const Schedule::Mode&, const Pdu&)>;
+
+    step_impl(const char* name, const Schedule& schedule, const Step& step)
+        : gr::block(name, no_stream(), no_stream())
     {
-        add_outputs({"out"});
-        add_input("in", [this, scheme, source](const Pdu& pdu) {
-            const std::span<const uint8_t> given = pdu.bytes();
-            Bytes payload(scheme->payload_bytes());
-            require(given.size() <= payload.size(), "the payload has ", given.size(),
-                    " bytes; a frame holds ", payload.size());
-            std::ranges::copy(given, payload.begin());
-            publish("out", pdu.with(scheme->encode(source, pdu.round(), payload)));
+        this->add_outputs({"out"});
+        this->add_input("in", [this, schedule, step](const Pdu& pdu) {
+            this->publish("out", step(schedule.at(pdu.round()), pdu));
         });
     }
 };
@@ -30,20 +52,21 @@ public:
 class relay_decoder_impl : public with_ports<relay_decoder>
 {
 public:
-    explicit relay_decoder_impl(const SchemePtr& scheme)
+    explicit relay_decoder_impl(const Schedule& schedule)
         : gr::block("relay_decoder", no_stream(), no_stream())
     {
         add_outputs({"out", "report"});
-        add_input("in", [this, scheme](const Pdu& pdu) {
-            const schemes::Relayed relayed =
-                scheme->decode_collision(pdu.round(), pdu.symbols(), pdu.meta.channel(2));
-            // The collision's channel must not pass for that of the broadcast.
-            publish("out", Pdu{Dict().set("round", pdu.round()), to_pmt(relayed.word)});
-            publish("report",
-                    Dict()
-                        .set("kind", "relay")
-                        .set("round", pdu.round())
-                        .set("ok", relayed.ok ? pmt::from_bool(*relayed.ok) : pmt::PMT_NIL));
+        add_input("in", [this, schedule](const Pdu& pdu) {
+            const auto [scheme, mode] = schedule.at(pdu.round());
+            const auto [word, ok] =
+                scheme->decode_collision(pdu.round(), to_observation(pdu, 2));
+            Pdu out = to_pdu(pdu.round(), word);
+            out.meta.set("mode", mode);
+            publish("out", out);
+            publish("report", Dict()
+                                  .set("kind", "relay")
+                                  .set("round", pdu.round())
+                                  .set("ok", ok ? pmt::from_bool(*ok) : pmt::PMT_NIL));
         });
     }
 };
@@ -51,36 +74,36 @@ public:
 class canceller_impl : public with_ports<canceller>
 {
 public:
-    canceller_impl(const SchemePtr& scheme, Source flow)
+    canceller_impl(const Schedule& schedule, Source flow)
         : gr::block("canceller", no_stream(), no_stream())
     {
         add_outputs({"out", "cancelled"});
-        add_joined_inputs("broadcast", "overheard",
-                          [this, scheme, flow](const Pdu& broadcast, const Pdu& overheard) {
-                              const schemes::SideInformation side = scheme->cancel(
-                                  flow, broadcast.round(), broadcast.beliefs(),
-                                  overheard.symbols(), overheard.meta.channel(1));
-                              publish("out", overheard.with(side.llrs));
-                              if (!side.cancelled.empty()) {
-                                  publish("cancelled", overheard.with(side.cancelled));
-                              }
-                          });
+        const auto cancel = [this, schedule, flow](const Pdu& broadcast, const Pdu& overheard) {
+            const Round round = broadcast.round();
+            const schemes::SideInformation side = schedule.at(round).scheme->cancel(
+                flow, round, to_word(broadcast), to_observation(overheard, 1));
+            publish("out", overheard.with(side.llrs));
+            if (!side.cancelled.empty()) {
+                publish("cancelled", overheard.with(side.cancelled));
+            }
+        };
+        add_joined_inputs("broadcast", "overheard", cancel);
     }
 };
 
 class network_decoder_impl : public with_ports<network_decoder>
 {
 public:
-    network_decoder_impl(const SchemePtr& scheme, Source flow)
+    network_decoder_impl(const Schedule& schedule, Source flow)
         : gr::block("network_decoder", no_stream(), no_stream())
     {
         add_outputs({"payload", "frames"});
-        add_joined_inputs("broadcast", "side_information",
-                          [this, scheme, flow](const Pdu& broadcast, const Pdu& side) {
-                              const Round round = broadcast.round();
-                              deliver(round, scheme->recover(flow, round, broadcast.beliefs(),
-                                                             side.beliefs()));
-                          });
+        const auto recover = [this, schedule, flow](const Pdu& broadcast, const Pdu& side) {
+            const Round round = broadcast.round();
+            deliver(round, schedule.at(round).scheme->recover(flow, round, to_word(broadcast),
+                                                              side.beliefs()));
+        };
+        add_joined_inputs("broadcast", "side_information", recover);
     }
 
 private:
@@ -101,24 +124,59 @@ private:
 
 } // namespace
 
-frame_encoder::sptr frame_encoder::make(const SchemePtr& scheme, Source source)
+frame_encoder::sptr frame_encoder::make(const Schedule& schedule, Source source)
 {
-    return gnuradio::make_block_sptr<frame_encoder_impl>(scheme, source);
+    const auto encode = [source](const Schedule::Mode& mode, const Pdu& pdu) {
+        const std::span<const uint8_t> given = pdu.bytes();
+        Bytes payload(mode.scheme->payload_bytes());
+        require(given.size() <= payload.size(), "the payload has ", given.size(),
+                " bytes; a frame holds ", payload.size());
+        std::ranges::copy(given, payload.begin());
+        Pdu out = pdu.with(mode.scheme->encode(source, pdu.round(), payload));
+        out.meta.set("mode", mode.number);
+        return out;
+    };
+    return gnuradio::make_block_sptr<step_impl<frame_encoder>>("frame_encoder", schedule,
+                                                               encode);
 }
 
-relay_decoder::sptr relay_decoder::make(const SchemePtr& scheme)
+frame_modulator::sptr frame_modulator::make(const Schedule& schedule, Source source)
 {
-    return gnuradio::make_block_sptr<relay_decoder_impl>(scheme);
+    return gnuradio::make_block_sptr<step_impl<frame_modulator>>(
+        "frame_modulator", schedule, [source](const Schedule::Mode& mode, const Pdu& pdu) {
+            return pdu.with(mode.scheme->modulate(source, pdu.bytes()));
+        });
 }
 
-canceller::sptr canceller::make(const SchemePtr& scheme, Source flow)
+relay_decoder::sptr relay_decoder::make(const Schedule& schedule)
 {
-    return gnuradio::make_block_sptr<canceller_impl>(scheme, flow);
+    return gnuradio::make_block_sptr<relay_decoder_impl>(schedule);
 }
 
-network_decoder::sptr network_decoder::make(const SchemePtr& scheme, Source flow)
+broadcast_encoder::sptr broadcast_encoder::make(const Schedule& schedule)
 {
-    return gnuradio::make_block_sptr<network_decoder_impl>(scheme, flow);
+    return gnuradio::make_block_sptr<step_impl<broadcast_encoder>>(
+        "broadcast_encoder", schedule, [](const Schedule::Mode& mode, const Pdu& pdu) {
+            return pdu.with(mode.scheme->encode_broadcast(to_word(pdu)));
+        });
+}
+
+broadcast_decoder::sptr broadcast_decoder::make(const Schedule& schedule)
+{
+    return gnuradio::make_block_sptr<step_impl<broadcast_decoder>>(
+        "broadcast_decoder", schedule, [](const Schedule::Mode& mode, const Pdu& pdu) {
+            return to_pdu(pdu.round(), mode.scheme->decode_broadcast(to_observation(pdu, 1)));
+        });
+}
+
+canceller::sptr canceller::make(const Schedule& schedule, Source flow)
+{
+    return gnuradio::make_block_sptr<canceller_impl>(schedule, flow);
+}
+
+network_decoder::sptr network_decoder::make(const Schedule& schedule, Source flow)
+{
+    return gnuradio::make_block_sptr<network_decoder_impl>(schedule, flow);
 }
 
 } // namespace gr::wplnc::blocks

@@ -49,6 +49,9 @@ Dict describe(const Sighting& sighting, const Format& format)
 {
     Dict dict;
     dict.set("detected", sighting.detected).set("header", sighting.header.has_value());
+    if (sighting.header) {
+        dict.set("mode", sighting.header->mode);
+    }
     if (sighting.detected) {
         dict.set("in_step", sighting.in_step)
             .set("sweep", sighting.header && sighting.header->sweep)
@@ -196,10 +199,14 @@ private:
             if (round >= 0 && d_frames.empty()) {
                 return;
             }
-            const Plan plan = std::move(d_plans.front());
+            Plan plan = std::move(d_plans.front());
             d_plans.pop_front();
             const auto frame = d_frames.extract(round);
             guarded("in", [&] {
+                if (frame && frame.mapped().meta.has("mode")) {
+                    plan.header.mode =
+                        static_cast<uint8_t>(frame.mapped().meta.integer("mode"));
+                }
                 queue_burst(plan, frame ? frame.mapped().symbols() : std::span<const Sample>());
             });
             d_silent_until = std::max(d_silent_until, plan.silent_until);

@@ -21,6 +21,18 @@ void Channel::check(size_t transmitters, size_t symbols) const
             "; it must be positive and finite");
 }
 
+Observation Observation::part(size_t first, size_t count, size_t transmitter) const
+{
+    require(first + count <= symbols.size(), "the frame has only ", symbols.size(), " symbols");
+    channel.check(std::max(channel.gains.size(), transmitter + 1), symbols.size());
+    const auto cut = [&](const Samples& whole) {
+        const auto values = std::span(whole).subspan(first, count);
+        return Samples(values.begin(), values.end());
+    };
+    const Gain& gain = channel.gains[transmitter];
+    return {cut(symbols), {{gain.size() == 1 ? gain : cut(gain)}, channel.noise_var}};
+}
+
 double mean_power(std::span<const Sample> samples)
 {
     // Separate sums let the compiler vectorise without reordering additions.

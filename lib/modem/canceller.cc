@@ -56,24 +56,31 @@ Samples Canceller::cancel(std::span<const Sample> received,
     return cancelled;
 }
 
-Llrs Canceller::demap_cancelled(std::span<const Sample> cancelled, const Channel& channel) const
+Llrs Canceller::demap_cancelled(std::span<const Sample> cancelled,
+                                const Channel& channel,
+                                std::span<const float> basic_priors) const
 {
-    return d_basic_demapper.demap(cancelled, channel);
+    return d_basic_demapper.demap(cancelled, channel, basic_priors);
 }
 
 Llrs Canceller::demap_uncertain(std::span<const Sample> received,
                                 const Channel& channel,
-                                std::span<const float> superposed_llrs) const
+                                std::span<const float> superposed_llrs,
+                                std::span<const float> basic_priors) const
 {
     Llrs priors;
-    if (!superposed_llrs.empty()) {
-        const size_t needed = received.size() * d_modulation.superposed();
-        require(superposed_llrs.size() == needed, "there are ", superposed_llrs.size(),
-                " superposed LLRs; ", received.size(), " symbols need ", needed);
+    const auto add_priors = [&](const char* name, std::span<const float> llrs, Columns levels) {
+        if (llrs.empty()) {
+            return;
+        }
+        const size_t needed = received.size() * levels.count;
+        require(llrs.size() == needed, "there are ", llrs.size(), " ", name, " LLRs; ",
+                received.size(), " symbols need ", needed);
         priors.resize(received.size() * d_modulation.source_bits());
-        d_modulation.superposed_in_source().put(
-            Llrs(superposed_llrs.begin(), superposed_llrs.end()), priors);
-    }
+        levels.put(Llrs(llrs.begin(), llrs.end()), priors);
+    };
+    add_priors("superposed", superposed_llrs, d_modulation.superposed_in_source());
+    add_priors("basic", basic_priors, d_modulation.basic_in_source());
     return d_modulation.basic_in_source().take<float>(
         d_whole_demapper.demap(received, channel, priors));
 }

@@ -73,6 +73,18 @@ Superposition::Superposition(int basic, int superposed, Map map)
 {
 }
 
+Superposition::Superposition(const Constellation& both)
+    : d_basic(0), d_superposed(both.bits()), d_map(Map::bitwise_xor),
+      d_constellations{both, both}
+{
+}
+
+Superposition Superposition::same_qam(int bits)
+{
+    require_range("the number of QAM bits", bits, 1, max_bits_per_symbol / 2);
+    return Superposition(Constellation::qam(bits));
+}
+
 unsigned Superposition::relay_label(unsigned label_a, unsigned label_b) const
 {
     const unsigned mapped = d_map == Map::bitwise_xor

@@ -1,220 +1,256 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// The relay decodes three words: the XOR of the sources' basic words, which is a codeword
-// because they share a linear code, and each superposed word. It broadcasts
+// The relay decodes the XOR of each pair of basic words, which is a codeword because the
+// sources share a linear code, and each superposed word. It broadcasts
 //
-//     status byte | XOR word | A's word | B's word | CRC-32
+//     status byte | XOR words | A's words | B's words | CRC
 //
 // where status bit i says that word i was decoded. The words keep their own CRCs.
-#include <gnuradio/wplnc/fec/crc.h>
-#include <gnuradio/wplnc/schemes/scheme.h>
-
 #include "core/require.h"
+#include "schemes/layer.h"
 #include "schemes/scramblers.h"
+#include "schemes/superposed.h"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <numeric>
 
 namespace gr::wplnc::schemes {
 namespace {
 
-constexpr int crc_bits = 32;
-constexpr size_t crc_bytes = crc_bits / 8;
-
-constexpr size_t xor_word = 0;
-constexpr size_t relay_words = 3;
-constexpr size_t superposed_word(Source source) { return 1 + index_of(source); }
-
-/// Sealed words, absent where they are not known.
-using Words = std::array<std::optional<Bytes>, relay_words>;
-
-/// The code of one stream; a stream without levels has none and carries nothing.
-class StreamCode
+/// The layers of the basic or the superposed levels.
+class LayeredStream
 {
 public:
-    StreamCode(const std::string& name,
-               int levels,
-               int symbols,
-               double rate,
-               const CodeFamily& family,
-               const ldpc::DecoderSettings& settings)
+    LayeredStream(Stream stream,
+                  int levels,
+                  int symbols,
+                  const std::vector<double>& rates,
+                  const Coding& coding,
+                  bool is_backwards = false)
+        : d_stream(stream)
     {
+        const std::string name = stream == Stream::basic ? "basic" : "superposed";
         if (levels == 0) {
-            require(rate == 0, "rate.", name, " is ", rate, ", but the modulation has no ",
-                    name, " bits");
+            for (const double rate : rates) {
+                require(rate == 0, "rate.", name, " is ", rate, ", but the modulation has no ",
+                        name, " bits");
+            }
             return;
         }
-        require(rate > 0 && rate < levels, "rate.", name, " is ", rate, "; with ", levels, " ",
-                name, " bits per symbol it must be above 0 and below ", levels);
-        // The margin keeps a rate such as 0.6 from rounding down by a byte.
-        d_payload_bytes = static_cast<size_t>(std::floor(rate * symbols / 8 + 1e-6));
-        require(d_payload_bytes > 0, "rate.", name, " is ", rate, "; a frame of ", symbols,
-                " symbols then holds less than one byte");
-        try {
-            d_decoder.emplace(fit(family, levels, symbols), settings);
-        } catch (const std::invalid_argument& error) {
-            refuse("rate.", name, " is ", rate, ", which with its CRC does not fit ", symbols,
-                   " symbols of ", levels, " ", name, " bits: ", error.what());
+        // Basic levels come in pairs of one size, one on each axis.
+        const int natural_width = stream == Stream::basic ? 2 : 1;
+        const int most_layers = (levels + natural_width - 1) / natural_width;
+        require(rates.size() == 1 || std::ssize(rates) == most_layers, "rate.", name, " has ",
+                rates.size(), " values; with ", levels, " ", name, " bits it takes one",
+                most_layers > 1
+                    ? ", or " + std::to_string(most_layers) + " for a code on each level"
+                    : "");
+        d_width = rates.size() == 1 ? levels : natural_width;
+        for (const double rate : rates) {
+            ldpc::Levels highest_first(std::min(d_width, levels));
+            std::iota(highest_first.rbegin(), highest_first.rend(), 0);
+            d_layers.emplace_back(
+                Layer::Shape{name, highest_first, symbols, symbols, is_backwards}, rate,
+                coding);
+            levels -= d_width;
         }
     }
 
-    bool exists() const { return d_decoder.has_value(); }
-    size_t payload_bytes() const { return d_payload_bytes; }
-    size_t word_bytes() const { return exists() ? d_payload_bytes + crc_bytes : 0; }
-    const ldpc::Code& code() const { return decoder().code(); }
-    Bits encode(const Bytes& word) const { return code().encode(unpack(word)); }
-    Bytes decode(const Llrs& llrs) const { return pack(decoder().decode(llrs).bits); }
+    size_t size() const { return d_layers.size(); }
+
+    /// The words of one source, or the XOR of both, whose levels stand in these columns.
+    std::vector<Wanted>
+    words(Columns columns, std::initializer_list<Source> sources, Round round) const
+    {
+        std::vector<Wanted> words;
+        for (size_t i = 0; i < size(); ++i) {
+            Scramblers scramblers;
+            for (const Source source : sources) {
+                scramblers.push_back(scrambler(source, d_stream, round, i));
+            }
+            words.push_back(
+                {&d_layers[i],
+                 columns.within(static_cast<int>(i) * d_width, d_layers[i].levels()),
+                 scramblers});
+        }
+        return words;
+    }
 
 private:
-    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): value() checks
-    const ldpc::Decoder& decoder() const { return d_decoder.value(); }
-
-    ldpc::Code fit(const CodeFamily& family, int levels, int symbols) const
-    {
-        const int n = levels * symbols;
-        const int k = static_cast<int>(8 * (d_payload_bytes + crc_bytes));
-        ldpc::Levels highest_first(levels);
-        std::iota(highest_first.rbegin(), highest_first.rend(), 0);
-        if (family.kind == CodeFamily::Kind::nr) {
-            return ldpc::Code::nr(n, k, highest_first);
-        }
-        if (family.kind == CodeFamily::Kind::wifi) {
-            return ldpc::Code::fitted_wifi(n, k, highest_first);
-        }
-        if (!family.matrix) {
-            refuse("no matrix is given");
-        }
-        return family.matrix->fit(n, k, highest_first);
-    }
-
-    size_t d_payload_bytes = 0;
-    std::optional<ldpc::Decoder> d_decoder;
+    Stream d_stream;
+    int d_width = 0;
+    std::vector<Layer> d_layers;
 };
 
-class Coded : public Scheme
+std::vector<Wanted> operator+(std::vector<Wanted> first, const std::vector<Wanted>& second)
+{
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
+
+size_t bytes_of(const std::vector<Wanted>& words)
+{
+    size_t bytes = 0;
+    for (const Wanted& word : words) {
+        bytes += word.layer->word_bytes();
+    }
+    return bytes;
+}
+
+/// One after the other, with zeros for those that are missing.
+Bytes join(const std::vector<Wanted>& wanted, const Words& words)
+{
+    Bytes joined;
+    for (size_t i = 0; i < words.size(); ++i) {
+        const Bytes word = words[i].value_or(Bytes(wanted[i].layer->word_bytes()));
+        joined.insert(joined.end(), word.begin(), word.end());
+    }
+    return joined;
+}
+
+Bytes take_word(std::span<const uint8_t>& joined, const Layer& layer)
+{
+    const std::span<const uint8_t> word = joined.first(layer.word_bytes());
+    joined = joined.subspan(word.size());
+    return {word.begin(), word.end()};
+}
+
+class Coded : public Superposed
 {
 public:
     Coded(const modem::Superposition& modulation,
           int symbols,
-          double basic_rate,
-          double superposed_rate,
-          const CodeFamily& family,
-          const ldpc::DecoderSettings& settings,
-          modem::Metric metric)
-        : Scheme(modulation, symbols, metric), d_settings(settings),
-          d_basic("basic", modulation.basic(), symbols, basic_rate, family, settings),
-          d_superposed("superposed",
-                       modulation.superposed(),
-                       symbols,
-                       superposed_rate,
-                       family,
-                       settings),
-          d_broadcast_code(make_broadcast_code())
+          const std::vector<double>& basic_rates,
+          const std::vector<double>& superposed_rates,
+          const Coding& coding)
+        : Superposed(modulation, symbols, coding.metric), d_crc(coding.crc_bits),
+          d_basic(Stream::basic, modulation.basic(), symbols, basic_rates, coding),
+          d_superposed{LayeredStream(Stream::superposed,
+                                     modulation.superposed(),
+                                     symbols,
+                                     superposed_rates,
+                                     coding),
+                       LayeredStream(Stream::superposed,
+                                     modulation.superposed(),
+                                     symbols,
+                                     superposed_rates,
+                                     coding,
+                                     true)},
+          d_broadcast_decoder(make_broadcast_code(), coding.decoder)
     {
     }
 
     std::vector<size_t> part_bytes() const override
     {
-        std::vector<size_t> sizes{d_basic.payload_bytes(), d_superposed.payload_bytes()};
-        std::erase(sizes, 0);
+        std::vector<size_t> sizes;
+        for (const Wanted& word : source_words(Source::a, 0)) {
+            sizes.push_back(word.layer->payload_bytes());
+        }
         return sizes;
     }
-
-    std::optional<ldpc::Code> broadcast_code() const override { return d_broadcast_code; }
-
-    std::optional<ldpc::Code> side_information_code() const override
-    {
-        return d_basic.exists() ? std::optional(d_basic.code()) : std::nullopt;
-    }
-
-    ldpc::DecoderSettings decoder_settings() const override { return d_settings; }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
         check_size("the payload", payload.size(), payload_bytes());
-        Bits bits(static_cast<size_t>(symbols()) * modulation().source_bits());
-        if (d_basic.exists()) {
-            const Bytes word = d_crc.seal(payload.first(d_basic.payload_bytes()),
-                                          scrambler(source, Stream::basic, round));
-            modulation().basic_in_source().put(d_basic.encode(word), bits);
-        }
-        if (d_superposed.exists()) {
-            const Bytes word = d_crc.seal(payload.last(d_superposed.payload_bytes()),
-                                          scrambler(source, Stream::superposed, round));
-            modulation().superposed_in_source().put(d_superposed.encode(word), bits);
+        Bits bits(frame_bits(modulation().source_bits()));
+        for (const auto& [layer, columns, scramblers] : source_words(source, round)) {
+            const Bytes word =
+                layer->seal(payload.first(layer->payload_bytes()), scramblers.front());
+            columns.put(layer->encode(word), bits);
+            payload = payload.subspan(layer->payload_bytes());
         }
         return bits;
     }
 
-    Relayed decode_collision(Round round,
-                             std::span<const Sample> received,
-                             const Channel& channel) const override
+    Relayed decode_collision(Round round, const Observation& collision) const override
     {
-        check_size("the frame", received.size(), symbols());
-        Words words;
-        Llrs priors;
-        // Each decoded word narrows the choices for the others, so they get another try.
-        while (decode_more(round, relay_demapper().demap(received, channel, priors), words) &&
-               !is_whole(words)) {
-            priors = as_priors(words);
+        const std::vector<Wanted> wanted = relay_words(round);
+        const Words words = decode_in_stages(wanted, [&](std::span<const float> priors) {
+            return demap_collision(collision, priors);
+        });
+        uint8_t status = 0;
+        for (size_t i = 0; i < words.size(); ++i) {
+            status |= words[i] ? 1U << i : 0;
         }
+        Bytes message = join(wanted, words);
+        message.insert(message.begin(), status);
+        return {as_certain(unpack(d_crc.seal(message, broadcast_scrambler(round)))),
+                is_whole(words)};
+    }
 
-        Bytes message(1);
-        for (size_t i = 0; i < relay_words; ++i) {
-            const Bytes word = words[i].value_or(Bytes(code_of(i).word_bytes()));
-            message.insert(message.end(), word.begin(), word.end());
-            message[0] |= words[i] ? 1U << i : 0;
-        }
-        return {unpack(d_crc.seal(message, broadcast_scrambler(round))), is_whole(words)};
+    Samples encode_broadcast(const Word& word) const override
+    {
+        const ldpc::Code& code = d_broadcast_decoder.code();
+        return modulate_broadcast(code.encode(decide(bits_of(word, code.k()))));
+    }
+
+    Word decode_broadcast(const Observation& heard) const override
+    {
+        return as_certain(d_broadcast_decoder.decode(demap_broadcast(heard)).bits);
     }
 
     SideInformation cancel(Source flow,
                            Round round,
-                           std::span<const float> broadcast,
-                           std::span<const Sample> overheard,
-                           const Channel& channel) const override
+                           const Word& broadcast,
+                           const Observation& overheard) const override
     {
-        check_size("the overheard frame", overheard.size(), symbols());
-        if (!d_basic.exists()) {
+        check_size("the overheard frame", overheard.symbols.size(), symbols());
+        if (d_basic.size() == 0) {
             return {};
         }
-        const modem::Canceller& canceller = canceller_for(flow);
-        Bits superposed;
-        if (d_superposed.exists()) {
-            const auto word =
-                read_broadcast(round, broadcast).words[superposed_word(other(flow))];
-            if (!word) {
-                return {canceller.demap_uncertain(overheard, channel, {}), {}};
+        const Words words = read_broadcast(round, broadcast).words;
+        const int levels = modulation().superposed();
+        const std::vector<Wanted> layers =
+            superposed_words(other(flow), {0, levels, levels}, round);
+        Llrs superposed(frame_bits(levels));
+        bool is_known = true;
+        for (size_t i = 0; i < layers.size(); ++i) {
+            if (const auto& word = words[first_word_of(other(flow)) + i]) {
+                layers[i].columns.put(as_certain(layers[i].layer->encode(*word)), superposed);
+            } else {
+                is_known = false;
             }
-            superposed = d_superposed.encode(*word);
         }
-        Samples cancelled = canceller.cancel(overheard, channel, superposed);
-        return {canceller.demap_cancelled(cancelled, channel), std::move(cancelled)};
+
+        const modem::Canceller& canceller = canceller_for(flow);
+        const Channel& channel = overheard.channel;
+        const Samples cancelled =
+            is_known ? canceller.cancel(overheard.symbols, channel, decide(superposed))
+                     : Samples();
+        const std::vector<Wanted> wanted = basic_words(other(flow), round);
+        const Words basic = decode_in_stages(wanted, [&](std::span<const float> priors) {
+            return is_known ? canceller.demap_cancelled(cancelled, channel, priors)
+                            : canceller.demap_uncertain(overheard.symbols, channel, superposed,
+                                                        priors);
+        });
+        return {as_certain(unpack(join(wanted, basic))), cancelled};
     }
 
     Delivery recover(Source flow,
                      Round round,
-                     std::span<const float> broadcast,
+                     const Word& broadcast,
                      std::span<const float> side_information) const override
     {
-        check_size("the side information", side_information.size(), 8 * d_basic.word_bytes());
+        check_size("the side information", side_information.size(),
+                   8 * bytes_of(basic_words(flow, round)));
         const auto [words, is_intact] = read_broadcast(round, broadcast);
+        const Bytes other_words = pack(decide(side_information));
+        std::span<const uint8_t> other_rest = other_words;
+        const std::vector<Wanted> own = source_words(flow, round);
+
         Delivery delivery;
-        if (d_basic.exists()) {
-            std::optional<Bytes> payload;
-            if (std::optional<Bytes> word = words[xor_word]) {
-                xor_into(*word, pack(decide(side_information)));
-                payload = d_crc.open(*word, {scrambler(flow, Stream::basic, round)});
+        for (size_t i = 0; i < own.size(); ++i) {
+            const Layer& layer = *own[i].layer;
+            const bool is_basic = i < d_basic.size();
+            std::optional<Bytes> word =
+                words[is_basic ? i : first_word_of(flow) + i - d_basic.size()];
+            const Bytes mask =
+                is_basic ? take_word(other_rest, layer) : Bytes(layer.word_bytes());
+            if (word) {
+                xor_into(*word, mask);
             }
-            delivery.append(d_basic.payload_bytes(), payload);
-        }
-        if (d_superposed.exists()) {
-            const size_t own = superposed_word(flow);
-            const std::optional<Bytes>& word = words[own];
-            delivery.append(d_superposed.payload_bytes(),
-                            word ? open(own, round, *word) : std::nullopt);
+            delivery.append(layer.payload_bytes(),
+                            word ? layer.open(*word, own[i].scramblers) : std::nullopt);
         }
         if (!delivery.is_complete()) {
             delivery.loss = is_whole(words) ? Loss::side_information
@@ -230,93 +266,57 @@ private:
         bool is_intact = false;
     };
 
-    const StreamCode& code_of(size_t word) const
+    std::vector<Wanted> basic_words(Source source, Round round) const
     {
-        return word == xor_word ? d_basic : d_superposed;
+        return d_basic.words({0, modulation().basic(), modulation().basic()}, {source}, round);
     }
 
-    static Source source_of(size_t word)
+    std::vector<Wanted> superposed_words(Source source, Columns columns, Round round) const
     {
-        return word == superposed_word(Source::a) ? Source::a : Source::b;
+        return d_superposed[index_of(source)].words(columns, {source}, round);
     }
 
-    Columns columns_of(size_t word) const
+    std::vector<Wanted> source_words(Source source, Round round) const
     {
-        return word == xor_word ? modulation().mapped_in_relay()
-                                : modulation().superposed_in_relay(source_of(word));
+        return d_basic.words(modulation().basic_in_source(), {source}, round) +
+               superposed_words(source, modulation().superposed_in_source(), round);
     }
 
-    std::optional<Bytes> open(size_t word, Round round, const Bytes& sealed) const
+    std::vector<Wanted> relay_words(Round round) const
     {
-        if (word == xor_word) {
-            return d_crc.open(sealed, {scrambler(Source::a, Stream::basic, round),
-                                       scrambler(Source::b, Stream::basic, round)});
-        }
-        return d_crc.open(sealed, {scrambler(source_of(word), Stream::superposed, round)});
+        const modem::Superposition& levels = modulation();
+        return d_basic.words(levels.mapped_in_relay(), {Source::a, Source::b}, round) +
+               superposed_words(Source::a, levels.superposed_in_relay(Source::a), round) +
+               superposed_words(Source::b, levels.superposed_in_relay(Source::b), round);
     }
 
-    bool is_whole(const Words& words) const
+    /// Where a source's superposed words start among the relay's.
+    size_t first_word_of(Source source) const
     {
-        for (size_t i = 0; i < relay_words; ++i) {
-            if (code_of(i).exists() && !words[i]) {
-                return false;
-            }
-        }
-        return true;
-    }
-
-    /// Tries the words that are still missing, and says whether any was found.
-    bool decode_more(Round round, const Llrs& llrs, Words& words) const
-    {
-        bool found = false;
-        for (size_t i = 0; i < relay_words; ++i) {
-            if (code_of(i).exists() && !words[i]) {
-                Bytes word = code_of(i).decode(columns_of(i).take<float>(llrs));
-                if (open(i, round, word)) {
-                    words[i] = std::move(word);
-                    found = true;
-                }
-            }
-        }
-        return found;
-    }
-
-    Llrs as_priors(const Words& words) const
-    {
-        Llrs priors(static_cast<size_t>(symbols()) * modulation().relay_bits());
-        for (size_t i = 0; i < relay_words; ++i) {
-            if (const std::optional<Bytes>& word = words[i]) {
-                columns_of(i).put(as_certain(code_of(i).encode(*word)), priors);
-            }
-        }
-        return priors;
+        return d_basic.size() + index_of(source) * d_superposed.front().size();
     }
 
     /// A damaged broadcast may still hold good words, so each is judged by its own CRC.
-    Broadcast read_broadcast(Round round, std::span<const float> llrs) const
+    Broadcast read_broadcast(Round round, const Word& heard) const
     {
-        check_size("the broadcast", llrs.size(), d_broadcast_code.k());
-        Bytes message = pack(decide(llrs));
+        Bytes message = pack(decide(bits_of(heard, d_broadcast_decoder.code().k())));
         Broadcast broadcast;
         broadcast.is_intact = d_crc.open(message, {broadcast_scrambler(round)}).has_value();
         broadcast_scrambler(round).scramble(message);
         std::span<const uint8_t> rest = std::span(message).subspan(1);
-        for (size_t i = 0; i < relay_words; ++i) {
-            const std::span<const uint8_t> bytes = rest.first(code_of(i).word_bytes());
-            rest = rest.subspan(bytes.size());
-            Bytes word(bytes.begin(), bytes.end());
-            const bool is_disowned = broadcast.is_intact && (message[0] & (1U << i)) == 0;
-            if (code_of(i).exists() && !is_disowned && open(i, round, word)) {
-                broadcast.words[i] = std::move(word);
-            }
+        for (const Wanted& wanted : relay_words(round)) {
+            const bool is_disowned =
+                broadcast.is_intact && (message[0] & (1U << broadcast.words.size())) == 0;
+            Bytes word = take_word(rest, *wanted.layer);
+            const bool is_good = !is_disowned && wanted.layer->open(word, wanted.scramblers);
+            broadcast.words.push_back(is_good ? std::optional(std::move(word)) : std::nullopt);
         }
         return broadcast;
     }
 
     ldpc::Code make_broadcast_code() const
     {
-        const size_t bytes =
-            1 + d_basic.word_bytes() + 2 * d_superposed.word_bytes() + crc_bytes;
+        const size_t bytes = 1 + bytes_of(relay_words(0)) + d_crc.bytes();
         const int bits = modulation().relay_bits();
         try {
             return ldpc::Code::nr(bits * symbols(), static_cast<int>(8 * bytes),
@@ -328,29 +328,24 @@ private:
         }
     }
 
-    fec::Crc d_crc{crc_bits};
-    ldpc::DecoderSettings d_settings;
-    StreamCode d_basic;
-    StreamCode d_superposed;
-    ldpc::Code d_broadcast_code;
+    fec::Crc d_crc;
+    LayeredStream d_basic;
+    std::array<LayeredStream, 2> d_superposed;
+    ldpc::Decoder d_broadcast_decoder;
 };
 
 } // namespace
 
 SchemePtr make_coded(const modem::Superposition& modulation,
                      int symbols,
-                     double basic_rate,
-                     double superposed_rate,
-                     const CodeFamily& family,
-                     const ldpc::DecoderSettings& decoder,
-                     modem::Metric metric)
+                     const std::vector<double>& basic_rates,
+                     const std::vector<double>& superposed_rates,
+                     const Coding& coding)
 {
     require(modulation.map() == modem::Map::bitwise_xor || modulation.basic() <= 1,
             "modulation.map is modulo-sum, which a binary code does not commute with; use xor, "
             "or code: none");
-    require_range("iterations", decoder.iterations, 1, 10000);
-    return std::make_shared<Coded>(modulation, symbols, basic_rate, superposed_rate, family,
-                                   decoder, metric);
+    return std::make_shared<Coded>(modulation, symbols, basic_rates, superposed_rates, coding);
 }
 
 } // namespace gr::wplnc::schemes

@@ -7,21 +7,9 @@
 
 namespace gr::wplnc::schemes {
 
-Scheme::Scheme(modem::Superposition modulation, int symbols, modem::Metric metric)
-    : d_modulation(std::move(modulation)), d_symbols(symbols), d_metric(metric),
-      d_relay_demapper(d_modulation, metric)
+Scheme::Scheme(int symbols) : d_symbols(symbols)
 {
     require_range("symbols", symbols, min_frame_symbols, max_frame_symbols);
-    if (d_modulation.basic() > 0) {
-        for (const Source flow : {Source::a, Source::b}) {
-            d_cancellers.emplace_back(d_modulation, other(flow), metric);
-        }
-    }
-}
-
-modem::Constellation Scheme::broadcast_constellation() const
-{
-    return modem::Constellation::qam(d_modulation.relay_bits());
 }
 
 size_t Scheme::payload_bytes() const
@@ -35,9 +23,11 @@ void Scheme::check_size(const char* what, size_t size, size_t expected)
     require(size == expected, what, " has ", size, " values; the scheme needs ", expected);
 }
 
-const modem::Canceller& Scheme::canceller_for(Source flow) const
+const Llrs& Scheme::bits_of(const Word& word, size_t expected)
 {
-    return d_cancellers.at(index_of(flow));
+    require(std::holds_alternative<Llrs>(word), "the relay's word must be bits or LLRs");
+    check_size("the relay's word", std::get<Llrs>(word).size(), expected);
+    return std::get<Llrs>(word);
 }
 
 } // namespace gr::wplnc::schemes

@@ -8,9 +8,9 @@ namespace gr::wplnc::schemes {
 enum class Stream : uint8_t { basic, superposed, uncoded };
 
 /// Public sequences, different for each word, so that no payload gives regular symbols.
-inline RandomSequence scrambler(Source source, Stream stream, Round round)
+inline RandomSequence scrambler(Source source, Stream stream, Round round, size_t layer = 0)
 {
-    const uint64_t word_kind = 2 * static_cast<uint64_t>(stream) + index_of(source);
+    const uint64_t word_kind = 8 * layer + 2 * static_cast<uint64_t>(stream) + index_of(source);
     return RandomSequence(word_kind).branch(round);
 }
 

@@ -1,104 +1,108 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/schemes/simulator.h>
 
-#include <algorithm>
-#include <cmath>
-#include <functional>
+#include <gnuradio/wplnc/analysis/snapshot.h>
+
+#include "core/dsp.h"
+#include "core/require.h"
+#include "core/units.h"
 
 namespace gr::wplnc::schemes {
 namespace {
 
-struct Received {
-    Samples samples;
-    Channel channel;
-    double noise_power;
-
-    double snr_db(const Samples& sent) const
+/// What one receiver gets in one slot.
+class Reception
+{
+public:
+    Reception(size_t symbols, double snr_db, const RandomSequence& noise)
+        : d_seen{Samples(symbols), {{}, noise_var_for(snr_db)}}
     {
-        return 10 * std::log10(mean_power(sent) / noise_power);
+        noise.add_noise(d_seen.symbols, d_seen.channel.noise_var);
+        d_noise_power = mean_power(d_seen.symbols);
     }
+
+    void add(const Samples& sent, const Gain& gain = {1})
+    {
+        const size_t gain_step = gain.size() == 1 ? 0 : 1;
+        for (size_t i = 0; i < sent.size(); ++i) {
+            d_seen.symbols[i] += gain[i * gain_step] * sent[i];
+        }
+        d_seen.channel.gains.push_back(gain);
+    }
+
+    const Observation& seen() const { return d_seen; }
+
+    /// With the energy spread over a frame of the nominal length, whatever the slot's.
+    double snr_db(const Samples& sent, int frame_symbols) const
+    {
+        const double energy = mean_power(sent) * static_cast<double>(sent.size());
+        return to_db(energy / frame_symbols / d_noise_power);
+    }
+
+private:
+    Observation d_seen;
+    double d_noise_power;
 };
-
-Received receive(std::span<const Samples> sent, double snr_db, const RandomSequence& noise)
-{
-    Received received{Samples(sent.front().size()),
-                      {std::vector<Gain>(sent.size(), Gain{1}), noise_var_for(snr_db)},
-                      0};
-    noise.add_noise(received.samples, received.channel.noise_var);
-    received.noise_power = mean_power(received.samples);
-    for (const Samples& symbols : sent) {
-        std::ranges::transform(received.samples, symbols, received.samples.begin(),
-                               std::plus());
-    }
-    return received;
-}
-
-std::optional<ldpc::Decoder> decoder_for(const std::optional<ldpc::Code>& code,
-                                         const Scheme& scheme)
-{
-    if (!code) {
-        return {};
-    }
-    return ldpc::Decoder(*code, scheme.decoder_settings());
-}
-
-Llrs decode(const std::optional<ldpc::Decoder>& decoder, Llrs llrs)
-{
-    return decoder ? as_certain(decoder->decode(llrs).bits) : std::move(llrs);
-}
 
 } // namespace
 
-Simulator::Simulator(SchemePtr scheme, uint64_t seed)
+Simulator::Simulator(SchemePtr scheme, uint64_t seed, double phase, double phase_step)
     : d_scheme(std::move(scheme)), d_seed(seed),
-      d_broadcast_constellation(d_scheme->broadcast_constellation()),
-      d_broadcast_demapper(d_broadcast_constellation, d_scheme->metric()),
-      d_broadcast_decoder(decoder_for(d_scheme->broadcast_code(), *d_scheme)),
-      d_side_information_decoder(decoder_for(d_scheme->side_information_code(), *d_scheme))
+      d_gain_b(phase_step == 0 ? 1 : d_scheme->mac_symbols(), 1)
 {
+    require(std::isfinite(phase) && std::isfinite(phase_step), "the phase must be finite");
+    dsp::rotate(d_gain_b, std::polar(1.0, phase), phase_step);
 }
 
-std::array<SimulatedFrame, 2> Simulator::run(Round round, const Snrs& snrs) const
+SimulatedRound Simulator::run(Round round, const Snrs& snrs) const
 {
     const Scheme& scheme = *d_scheme;
     const RandomSequence noise = RandomSequence(d_seed).branch("noise").branch(round);
+    SimulatedRound result;
+    const auto keep = [&](const std::string& name, const Samples& symbols) {
+        if (analysis::has_snapshot(round)) {
+            result.snapshots[name] = analysis::snapshot(symbols);
+        }
+    };
 
     std::array<Bytes, 2> payloads;
     std::array<Samples, 2> sent;
+    Reception collision(scheme.mac_symbols(), snrs.mac, noise.branch("mac"));
     for (const Source source : {Source::a, Source::b}) {
         const size_t i = index_of(source);
         payloads[i] = random_payload(d_seed, source, round, scheme.payload_bytes());
-        sent[i] = scheme.modulation().constellation(source).modulate(
-            scheme.encode(source, round, payloads[i]));
+        sent[i] = scheme.modulate(source, scheme.encode(source, round, payloads[i]));
+        collision.add(sent[i], source == Source::a ? Gain{1} : d_gain_b);
+        keep(source == Source::a ? "a.sent" : "b.sent", sent[i]);
     }
 
-    const Received collision = receive(sent, snrs.mac, noise.branch("mac"));
-    const Relayed relayed =
-        scheme.decode_collision(round, collision.samples, collision.channel);
-    const Samples answer = d_broadcast_constellation.modulate(
-        d_broadcast_decoder ? d_broadcast_decoder->code().encode(relayed.word) : relayed.word);
+    const Relayed relayed = scheme.decode_collision(round, collision.seen());
+    const Samples answer = scheme.encode_broadcast(relayed.word);
+    keep("relay.heard", collision.seen().symbols);
+    keep("relay.sent", answer);
 
-    std::array<SimulatedFrame, 2> frames;
     for (const Source flow : {Source::a, Source::b}) {
         const size_t i = index_of(flow);
         const Samples& other_sent = sent[index_of(other(flow))];
-        const Received heard = receive({&answer, 1}, snrs.bc, noise.branch("bc").branch(i));
-        const Received overheard =
-            receive({&other_sent, 1}, snrs.hsi, noise.branch("hsi").branch(i));
+        Reception heard(answer.size(), snrs.bc, noise.branch("bc").branch(i));
+        Reception overheard(other_sent.size(), snrs.hsi, noise.branch("hsi").branch(i));
+        heard.add(answer);
+        overheard.add(other_sent);
+        const std::string destination = flow == Source::a ? "da" : "db";
+        keep(destination + ".heard", heard.seen().symbols);
+        keep(destination + ".overheard", overheard.seen().symbols);
 
-        const Llrs broadcast = decode(d_broadcast_decoder,
-                                      d_broadcast_demapper.demap(heard.samples, heard.channel));
-        const Llrs side_information = decode(
-            d_side_information_decoder,
-            scheme.cancel(flow, round, broadcast, overheard.samples, overheard.channel).llrs);
-        const Delivery delivery = scheme.recover(flow, round, broadcast, side_information);
-        frames[i] = {
-            judge(delivery, payloads[i]),
-            delivery.loss,
-            relayed.ok,
-            {collision.snr_db(sent[i]), heard.snr_db(answer), overheard.snr_db(other_sent)}};
+        const Word broadcast = scheme.decode_broadcast(heard.seen());
+        const SideInformation side = scheme.cancel(flow, round, broadcast, overheard.seen());
+        const Delivery delivery = scheme.recover(flow, round, broadcast, side.llrs);
+        const int symbols = scheme.symbols();
+        result.frames[i] = {judge(delivery, payloads[i]),
+                            delivery.loss,
+                            relayed.ok,
+                            {collision.snr_db(sent[i], symbols), heard.snr_db(answer, symbols),
+                             overheard.snr_db(other_sent, symbols)}};
     }
-    return frames;
+    return result;
 }
 
 } // namespace gr::wplnc::schemes

@@ -3,9 +3,9 @@
 // A source's sealed word fills its symbols in order. The relay forwards its decisions on
 // each symbol whether or not they are right: an error may harm only one of the flows.
 #include <gnuradio/wplnc/fec/crc.h>
-#include <gnuradio/wplnc/schemes/scheme.h>
 
 #include "schemes/scramblers.h"
+#include "schemes/superposed.h"
 
 #include <cmath>
 
@@ -22,43 +22,39 @@ double expected_errors(std::span<const float> llrs)
     return errors;
 }
 
-class Uncoded : public Scheme
+class Uncoded : public Superposed
 {
 public:
     Uncoded(const modem::Superposition& modulation,
             int symbols,
             int crc_bits,
             modem::Metric metric)
-        : Scheme(modulation, symbols, metric), d_crc(crc_bits)
+        : Superposed(modulation, symbols, metric), d_crc(crc_bits)
     {
     }
 
     std::vector<size_t> part_bytes() const override
     {
-        return {bits(modulation().source_bits()) / 8 - d_crc.bytes()};
+        return {frame_bits(modulation().source_bits()) / 8 - d_crc.bytes()};
     }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
         check_size("the payload", payload.size(), payload_bytes());
         Bits word = unpack(d_crc.seal(payload, scrambler(source, Stream::uncoded, round)));
-        word.resize(bits(modulation().source_bits()));
+        word.resize(frame_bits(modulation().source_bits()));
         return word;
     }
 
-    Relayed decode_collision(Round round,
-                             std::span<const Sample> received,
-                             const Channel& channel) const override
+    Relayed decode_collision(Round round, const Observation& collision) const override
     {
-        check_size("the frame", received.size(), symbols());
-        Relayed relayed{decide(relay_demapper().demap(received, channel)), {}};
+        const Bits bits = decide(demap_collision(collision));
+        Relayed relayed{as_certain(bits), {}};
         const modem::Superposition& levels = modulation();
         if (levels.map() == modem::Map::bitwise_xor || levels.basic() <= 1) {
-            Bits superposed = levels.superposed_in_relay(Source::a).take<uint8_t>(relayed.word);
-            xor_into(superposed,
-                     levels.superposed_in_relay(Source::b).take<uint8_t>(relayed.word));
-            const Bytes both =
-                join(levels.mapped_in_relay().take<uint8_t>(relayed.word), superposed);
+            Bits superposed = levels.superposed_in_relay(Source::a).take<uint8_t>(bits);
+            xor_into(superposed, levels.superposed_in_relay(Source::b).take<uint8_t>(bits));
+            const Bytes both = join(levels.mapped_in_relay().take<uint8_t>(bits), superposed);
             relayed.ok = d_crc
                              .open(both, {scrambler(Source::a, Stream::uncoded, round),
                                           scrambler(Source::b, Stream::uncoded, round)})
@@ -67,29 +63,40 @@ public:
         return relayed;
     }
 
+    Samples encode_broadcast(const Word& word) const override
+    {
+        return modulate_broadcast(decide(relay_bits_of(word)));
+    }
+
+    Word decode_broadcast(const Observation& heard) const override
+    {
+        return demap_broadcast(heard);
+    }
+
     SideInformation cancel(Source flow,
                            Round /*round*/,
-                           std::span<const float> broadcast,
-                           std::span<const Sample> overheard,
-                           const Channel& channel) const override
+                           const Word& broadcast,
+                           const Observation& overheard) const override
     {
-        check_size("the broadcast", broadcast.size(), bits(modulation().relay_bits()));
-        check_size("the overheard frame", overheard.size(), symbols());
+        check_size("the overheard frame", overheard.symbols.size(), symbols());
         if (modulation().basic() == 0) {
             return {};
         }
-        const Llrs superposed = modulation().superposed_in_relay(other(flow)).take(broadcast);
-        return {canceller_for(flow).demap_uncertain(overheard, channel, superposed), {}};
+        const Llrs superposed =
+            modulation().superposed_in_relay(other(flow)).take<float>(relay_bits_of(broadcast));
+        return {canceller_for(flow).demap_uncertain(overheard.symbols, overheard.channel,
+                                                    superposed),
+                {}};
     }
 
     Delivery recover(Source flow,
                      Round round,
-                     std::span<const float> broadcast,
+                     const Word& heard,
                      std::span<const float> side_information) const override
     {
         const modem::Superposition& levels = modulation();
-        check_size("the broadcast", broadcast.size(), bits(levels.relay_bits()));
-        check_size("the side information", side_information.size(), bits(levels.basic()));
+        check_size("the side information", side_information.size(), frame_bits(levels.basic()));
+        const Llrs& broadcast = relay_bits_of(heard);
         const Bits relayed = decide(broadcast);
         const Bits basic = levels.unmap(levels.mapped_in_relay().take<uint8_t>(relayed),
                                         decide(side_information));
@@ -108,7 +115,10 @@ public:
     }
 
 private:
-    size_t bits(int per_symbol) const { return static_cast<size_t>(symbols()) * per_symbol; }
+    const Llrs& relay_bits_of(const Word& word) const
+    {
+        return bits_of(word, frame_bits(modulation().relay_bits()));
+    }
 
     Bytes join(const Bits& basic, const Bits& superposed) const
     {

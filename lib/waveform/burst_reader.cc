@@ -114,8 +114,8 @@ private:
 } // namespace
 
 BurstReader::BurstReader(const Format& format, std::vector<int> wanted)
-    : d_format(format), d_wanted(std::move(wanted)), d_possible(d_wanted),
-      d_header_codec(format.sources)
+    : d_format(format.of_transmitter(wanted.empty() ? 0 : wanted.front())),
+      d_wanted(std::move(wanted)), d_possible(d_wanted), d_header_codec(format.sources)
 {
     if (d_wanted != std::vector{relay_transmitter}) {
         d_possible.resize(format.sources);

@@ -23,7 +23,8 @@ Samples filler(int transmitter, Round round, int symbols)
 } // namespace
 
 BurstWriter::BurstWriter(const Format& format, int transmitter)
-    : d_format(format), d_transmitter(transmitter), d_header_codec(format.sources)
+    : d_format(format.of_transmitter(transmitter)), d_transmitter(transmitter),
+      d_header_codec(format.sources)
 {
     require(transmitter == relay_transmitter ||
                 (transmitter >= 0 && transmitter < format.sources),

@@ -41,7 +41,9 @@ constexpr std::array preambles{
 
 Format::Format(const Settings& settings) : Settings(settings)
 {
-    require_range("symbols", symbols, schemes::min_frame_symbols, schemes::max_frame_symbols);
+    require_range("symbols", symbols, schemes::min_frame_symbols,
+                  2 * schemes::max_frame_symbols);
+    require_range("broadcast_symbols", broadcast_symbols, 0, 2 * schemes::max_frame_symbols);
     require_range("samples_per_symbol", samples_per_symbol, 2, 16);
     require_range("sources", sources, 1, max_sources);
     require_range("guard_symbols", guard_symbols, 24, 512);
@@ -54,6 +56,15 @@ Format::Format(const Settings& settings) : Settings(settings)
     require(max_offset_hz >= 0 && max_offset_hz <= widest_offset * symbol_rate(),
             "max_offset_hz is ", max_offset_hz, "; at ", symbol_rate(),
             " symbols a second it must be from 0 to ", widest_offset * symbol_rate());
+}
+
+Format Format::of(Slot slot) const
+{
+    Format format = *this;
+    if (slot == Slot::broadcast && broadcast_symbols > 0) {
+        format.symbols = broadcast_symbols;
+    }
+    return format;
 }
 
 double Format::burst_time(Round round, Slot slot) const

@@ -41,7 +41,7 @@ void Listener::handle_complete_slots(Events& events)
 std::pair<int64_t, int64_t> Listener::window_of(const Expectation& slot) const
 {
     const double margin = slot.reach + pulse_reach;
-    const double length = d_format.burst_symbols() * slot.stretch;
+    const double length = d_format.of(slot.slot).burst_symbols() * slot.stretch;
     return {std::llround(slot.time - margin * d_format.samples_per_symbol),
             std::llround(slot.time + (length + margin) * d_format.samples_per_symbol)};
 }
@@ -81,8 +81,8 @@ Expectation Follower::next_slot() const
 {
     const bool is_searching = !d_timeline.is_known() || d_misses >= misses_before_search;
     return {d_round, d_timeline.burst_time(d_round, Slot::broadcast),
-            is_searching ? format().slot_symbols() : format().timing_margin(),
-            d_timeline.stretch()};
+            is_searching ? format().round_symbols() / 2 : format().timing_margin(),
+            d_timeline.stretch(), Slot::broadcast};
 }
 
 void Follower::handle_slot(Events& events)

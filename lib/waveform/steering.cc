@@ -20,7 +20,7 @@ constexpr double gain_leak = 0.98;
 } // namespace
 
 CarrierFilter::CarrierFilter(const Format& format)
-    : d_round_symbols(2.0 * format.slot_symbols()), d_burst_symbols(format.burst_symbols()),
+    : d_round_symbols(format.round_symbols()), d_burst_symbols(format.burst_symbols()),
       d_known_symbols(group_symbols * format.known_groups())
 {
 }

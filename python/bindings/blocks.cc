@@ -17,7 +17,7 @@ using namespace blocks;
 using modem::Constellation;
 using modem::Metric;
 using modem::Superposition;
-using schemes::SchemePtr;
+using schemes::Schedule;
 using Name = const std::string&;
 
 template <typename Block, typename... Bases>
@@ -124,7 +124,7 @@ void bind_for_flow(py::module_& module,
                    const char* help)
 {
     BlockClass<Block>(module, name, help)
-        .def(py::init([argument](const SchemePtr& scheme, Name flow) {
+        .def(py::init([argument](const Schedule& scheme, Name flow) {
                  return Block::make(scheme, choose<Source>(argument, flow));
              }),
              "scheme"_a.none(false), py::arg(argument));
@@ -134,10 +134,16 @@ void bind_scheme_blocks(py::module_& module)
 {
     bind_for_flow<frame_encoder>(module, "frame_encoder", "source",
                                  "Payloads to a source's bits.");
+    bind_for_flow<frame_modulator>(module, "frame_modulator", "source",
+                                   "A source's bits to its symbols.");
     BlockClass<relay_decoder>(module, "relay_decoder", "Collisions to the relay's word.")
         .def(py::init(&relay_decoder::make), "scheme"_a.none(false));
+    BlockClass<broadcast_encoder>(module, "broadcast_encoder", "The relay's word to symbols.")
+        .def(py::init(&broadcast_encoder::make), "scheme"_a.none(false));
+    BlockClass<broadcast_decoder>(module, "broadcast_decoder", "Symbols to the relay's word.")
+        .def(py::init(&broadcast_decoder::make), "scheme"_a.none(false));
     bind_for_flow<canceller>(module, "canceller", "flow",
-                             "Overheard symbols to LLRs of basic bits.");
+                             "Overheard symbols to LLRs of the other source's basic data.");
     bind_for_flow<network_decoder>(module, "network_decoder", "flow",
                                    "The relay's word and the side information to payloads.");
 
@@ -146,6 +152,9 @@ void bind_scheme_blocks(py::module_& module)
                  return random_payload::make(bytes, choose<Source>("source", source), seed);
              }),
              "bytes"_a, "source"_a, "seed"_a = 1);
+    BlockClass<constellation_probe>(module, "constellation_probe",
+                                    "Snapshots of a few rounds' symbols.")
+        .def(py::init(&constellation_probe::make), "label"_a);
     BlockClass<error_counter>(module, "error_counter",
                               "Holds received frames against sent ones.")
         .def(py::init(&error_counter::make))

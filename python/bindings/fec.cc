@@ -36,9 +36,7 @@ void bind_fec(py::module_& module)
         .value("sum_product", Algorithm::sum_product);
 
     py::class_<DecoderSettings>(module, "DecoderSettings")
-        .def(py::init<int, bool, Algorithm>())
-        .def_readonly("iterations", &DecoderSettings::iterations)
-        .def_readonly("algorithm", &DecoderSettings::algorithm);
+        .def(py::init<int, bool, Algorithm>());
 
     py::class_<Decoder>(module, "Decoder")
         .def(py::init<Code, DecoderSettings>())

@@ -29,12 +29,21 @@ void bind_modem(py::module_& module)
 
     py::class_<Superposition>(module, "Superposition")
         .def(py::init<int, int, Map>())
+        .def_static("same_qam", &Superposition::same_qam)
         .def_property_readonly("basic", &Superposition::basic)
         .def_property_readonly("superposed", &Superposition::superposed)
         .def_property_readonly("source_bits", &Superposition::source_bits)
         .def_property_readonly("relay_bits", &Superposition::relay_bits)
         .def("constellation", &Superposition::constellation)
-        .def("relay_label", &Superposition::relay_label)
+        .def("relay_labels",
+             [](const Superposition& self) {
+                 const unsigned points = 1U << self.source_bits();
+                 std::vector<unsigned> labels;
+                 for (unsigned pair = 0; pair < points * points; ++pair) {
+                     labels.push_back(self.relay_label(pair / points, pair % points));
+                 }
+                 return to_array(std::move(labels));
+             })
         .def("unmap", [](const Superposition& self, const Array<uint8_t>& mapped,
                          const Array<uint8_t>& other_basic) {
             return to_array(self.unmap(view(mapped), view(other_basic)));

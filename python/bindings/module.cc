@@ -37,6 +37,7 @@ PYBIND11_MODULE(_native, module)
     py::module_::import("gnuradio.gr");
     bind_core(module);
     bind_modem(module);
+    bind_analysis(module);
     bind_fec(module);
     bind_schemes(module);
     bind_waveform(module);

@@ -6,6 +6,7 @@
 namespace gr::wplnc::python {
 
 void bind_modem(pybind11::module_& module);
+void bind_analysis(pybind11::module_& module);
 void bind_fec(pybind11::module_& module);
 void bind_schemes(pybind11::module_& module);
 void bind_waveform(pybind11::module_& module);

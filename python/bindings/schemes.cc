@@ -2,6 +2,8 @@
 #include "arrays.h"
 #include "module.h"
 
+#include <gnuradio/wplnc/schemes/butterfly.h>
+#include <gnuradio/wplnc/schemes/schedule.h>
 #include <gnuradio/wplnc/schemes/simulator.h>
 
 namespace gr::wplnc::python {
@@ -14,22 +16,39 @@ void bind_scheme(py::module_& module)
     py::class_<Scheme, SchemePtr>(module, "Scheme",
                                   "What source, relay and destination each do to a frame.")
         .def_property_readonly("symbols", &Scheme::symbols)
+        .def_property_readonly("mac_symbols", &Scheme::mac_symbols)
+        .def_property_readonly("broadcast_symbols", &Scheme::broadcast_symbols)
         .def_property_readonly("part_bytes", &Scheme::part_bytes)
-        .def_property_readonly("payload_bytes", &Scheme::payload_bytes)
-        .def_property_readonly("_modulation", &Scheme::modulation)
-        .def_property_readonly("_metric", &Scheme::metric)
-        .def_property_readonly("_broadcast_code", &Scheme::broadcast_code)
-        .def_property_readonly("_side_information_code", &Scheme::side_information_code)
-        .def_property_readonly("_decoder_settings", &Scheme::decoder_settings);
+        .def_property_readonly("payload_bytes", &Scheme::payload_bytes);
 
-    py::enum_<CodeFamily::Kind>(module, "CodeKind")
-        .value("nr", CodeFamily::Kind::nr)
-        .value("wifi", CodeFamily::Kind::wifi)
-        .value("matrix", CodeFamily::Kind::matrix);
-    py::class_<CodeFamily>(module, "CodeFamily")
-        .def(py::init<CodeFamily::Kind, std::optional<ldpc::Code>>());
+    py::class_<Schedule>(
+        module, "Schedule",
+        "Which scheme holds in which round. Blocks take it in place of a scheme.")
+        .def(py::init<SchemePtr>(), "first"_a.none(false))
+        .def("switch_at", &Schedule::switch_at, "round"_a, "scheme"_a.none(false),
+             "Tell every node before its first frame of that round.")
+        .def(
+            "at", [](const Schedule& self, Round round) { return self.at(round).scheme; },
+            "round"_a);
+    py::implicitly_convertible<Scheme, Schedule>();
+}
+
+void bind_butterfly(py::module_& module)
+{
+    py::enum_<Coding::Family>(module, "CodeFamily")
+        .value("none", Coding::Family::none)
+        .value("nr", Coding::Family::nr)
+        .value("wifi", Coding::Family::wifi)
+        .value("matrix", Coding::Family::matrix);
+    py::class_<Coding>(module, "Coding")
+        .def(py::init<Coding::Family, std::optional<ldpc::Code>, int, ldpc::DecoderSettings,
+                      modem::Metric>());
     module.def("make_uncoded", &make_uncoded);
     module.def("make_coded", &make_coded);
+    module.def("make_three_slot", &make_three_slot);
+    module.def("make_four_slot", &make_four_slot);
+    module.def("make_amplify_forward", &make_amplify_forward);
+    module.def("amplify_forward_pilots", &amplify_forward_pilots);
 }
 
 py::dict describe(const SimulatedFrame& frame)
@@ -47,17 +66,28 @@ py::dict describe(const SimulatedFrame& frame)
 void bind_schemes(py::module_& module)
 {
     bind_scheme(module);
-    py::class_<Simulator>(module, "Simulator", "The butterfly at symbol level.")
-        .def(py::init<SchemePtr, uint64_t>(), "scheme"_a.none(false), "seed"_a)
+    bind_butterfly(module);
+    py::class_<Simulator>(
+        module, "Simulator",
+        "The butterfly at symbol level. B reaches the relay turned by `phase` "
+        "radians, and by `phase_step` more each symbol.")
+        .def(py::init<SchemePtr, uint64_t, double, double>(), "scheme"_a.none(false), "seed"_a,
+             "phase"_a = 0, "phase_step"_a = 0)
         .def(
             "run",
             [](const Simulator& self, Round round, double mac, double bc, double hsi) {
-                const auto frames =
+                SimulatedRound result =
                     without_gil([&] { return self.run(round, {mac, bc, hsi}); });
-                return py::make_tuple(describe(frames[0]), describe(frames[1]));
+                py::dict snapshots;
+                for (auto& [name, symbols] : result.snapshots) {
+                    snapshots[name.c_str()] = to_array(std::move(symbols));
+                }
+                return py::dict("a"_a = describe(result.frames[0]),
+                                "b"_a = describe(result.frames[1]), "snapshots"_a = snapshots);
             },
             "round"_a, "mac"_a, "bc"_a, "hsi"_a,
-            "One round at these SNRs in dB: a dict for flow A and one for B.");
+            "One round at these SNRs in dB: a dict with the frames `a` and `b`, and "
+            "`snapshots`.");
 }
 
 } // namespace gr::wplnc::python

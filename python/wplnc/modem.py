@@ -72,6 +72,14 @@ class Superposition:
         self.superposed = superposed
         self.map = map
 
+    @classmethod
+    def same_qam(cls, bits: int) -> "Superposition":
+        """Both sources on the same Gray QAM of 1 to 4 bits, all counted as superposed."""
+        native = _native.Superposition.same_qam(bits)
+        modulation = cls(0, bits)
+        modulation._native = native
+        return modulation
+
     def __repr__(self) -> str:
         return f"Superposition({self.basic}, {self.superposed}, map={self.map!r})"
 
@@ -82,6 +90,14 @@ class Superposition:
 
     def points(self, source: str) -> Samples:
         return self.constellation(source).points()
+
+    def basic_points(self) -> Samples:
+        """What is left of either source's points once the superposed levels are cancelled."""
+        return self.points("a").reshape(-1, 1 << self.basic).mean(axis=0)
+
+    def relay_labels(self) -> NDArray[np.uint32]:
+        """[i, j] holds the relay's bits when A sends its point i and B its point j."""
+        return self._native.relay_labels().reshape(1 << self._native.source_bits, -1)
 
     def modulate(self, source: str, bits: ArrayLike) -> Samples:
         return self.constellation(source).modulate(bits)

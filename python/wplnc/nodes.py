@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Source, relay and destination as hierarchical blocks, for a coded or an uncoded scheme.
+"""Source, relay and destination as hierarchical blocks, for any scheme or schedule.
 
 They pass one PDU per frame, and each has a port `error` for what its blocks refuse.
 """
@@ -12,8 +12,7 @@ import pmt
 from gnuradio import gr
 
 from . import _native
-from ._choices import choose
-from .schemes import Scheme
+from .schemes import Schedule, Scheme
 
 
 class _Node(gr.hier_block2):
@@ -33,22 +32,15 @@ class _Node(gr.hier_block2):
         return blocks[-1]
 
 
-def _decoders(scheme: Scheme, code: Any) -> list[Any]:
-    if code is None:
-        return []
-    settings = scheme._decoder_settings
-    return [_native.ldpc_decoder(code, settings.iterations, algorithm=settings.algorithm.name)]
-
-
 class source(_Node):
     """`in`: payloads of up to scheme.payload_bytes. `out`: the symbols of source "a" or "b"."""
 
-    def __init__(self, scheme: Scheme, source: str) -> None:
+    def __init__(self, scheme: Scheme | Schedule, source: str) -> None:
         super().__init__("source", ["in"], ["out"])
         encoder = self._encoder = _native.frame_encoder(scheme, source)
-        points = scheme._modulation.constellation(choose("source", source, _native.Source))
+        modulator = _native.frame_modulator(scheme, source)
         self.msg_connect(self, "in", encoder, "in")
-        self.msg_connect(self._chain(encoder, _native.modulator(points)), "out", self, "out")
+        self.msg_connect(self._chain(encoder, modulator), "out", self, "out")
 
     def send(self, round: int, payload: bytes) -> None:
         """Does from Python what a PDU on `in` does."""
@@ -61,15 +53,13 @@ class relay(_Node):
     `report` says for each round whether the relay decoded it.
     """
 
-    def __init__(self, scheme: Scheme) -> None:
+    def __init__(self, scheme: Scheme | Schedule) -> None:
         super().__init__("relay", ["in"], ["out", "report"])
         decoder = _native.relay_decoder(scheme)
-        code = scheme._broadcast_code
-        encoders = [] if code is None else [_native.ldpc_encoder(code)]
-        modulator = _native.modulator(_native.Constellation.qam(scheme._modulation.relay_bits))
+        encoder = _native.broadcast_encoder(scheme)
         self.msg_connect(self, "in", decoder, "in")
         self.msg_connect(decoder, "report", self, "report")
-        self.msg_connect(self._chain(decoder, *encoders, modulator), "out", self, "out")
+        self.msg_connect(self._chain(decoder, encoder), "out", self, "out")
 
 
 class destination(_Node):
@@ -79,19 +69,16 @@ class destination(_Node):
     `noise_var`. `payload`: the frames that are whole. `frames`: every round, with what arrived.
     """
 
-    def __init__(self, scheme: Scheme, flow: str) -> None:
+    def __init__(self, scheme: Scheme | Schedule, flow: str) -> None:
         super().__init__("destination", ["broadcast", "overheard"], ["payload", "frames"])
-        qam = _native.Constellation.qam(scheme._modulation.relay_bits)
-        demapper = _native.demapper(qam, scheme._metric.name)
-        canceller = _native.canceller(scheme, flow)
-        broadcast = self._chain(demapper, *_decoders(scheme, scheme._broadcast_code))
-        side = self._chain(canceller, *_decoders(scheme, scheme._side_information_code))
+        broadcast = self._chain(_native.broadcast_decoder(scheme))
+        canceller = self._chain(_native.canceller(scheme, flow))
         network_decoder = self._chain(_native.network_decoder(scheme, flow))
 
-        self.msg_connect(self, "broadcast", demapper, "in")
+        self.msg_connect(self, "broadcast", broadcast, "in")
         self.msg_connect(self, "overheard", canceller, "overheard")
         self.msg_connect(broadcast, "out", canceller, "broadcast")
         self.msg_connect(broadcast, "out", network_decoder, "broadcast")
-        self.msg_connect(side, "out", network_decoder, "side_information")
+        self.msg_connect(canceller, "out", network_decoder, "side_information")
         for port in ("payload", "frames"):
             self.msg_connect(network_decoder, port, self, port)

@@ -19,6 +19,8 @@ from .modem import Samples
 
 RELAY = 4
 """The relay's number as a transmitter; the sources are 0 to 3."""
+SWEEP_STEP: float = _native.sweep_step(1)
+"""How far source B turns from one symbol to the next when it sweeps, in radians."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Format:
     """What all nodes of a network agree on."""
 
     symbols: int = 4096
+    broadcast_symbols: int = 0
+    """The data symbols in the relay's bursts; 0 for as many as in a source's."""
     samples_per_symbol: int = 2
     sources: int = 2
     guard_symbols: int = 48
@@ -63,7 +67,8 @@ class Format:
     @property
     def overhead(self) -> float:
         """The share of the air time that is not data symbols."""
-        return 1 - self.symbols / self.slot_symbols
+        data = self.symbols + (self.broadcast_symbols or self.symbols)
+        return 1 - data * self.samples_per_symbol / self.round_samples
 
     @property
     def hz_per_radian(self) -> float:

@@ -13,7 +13,7 @@ from gnuradio.wplnc import air, waveform
 
 from .errors import BadInputError
 from .scenario import Scenario
-from .scenario.keys import Snrs
+from .scenario.keys import snrs_at
 from .scenario.text import merge
 
 NODES = ("a", "b", "relay", "da", "db")
@@ -95,6 +95,7 @@ class _Model:
     def __init__(self, scenario: Scenario, format: waveform.Format) -> None:
         self._scenario = scenario
         self._format = format
+        self._schedule = scenario.snr_schedule()
         self._nodes = {name: node_settings(scenario, name) for name in NODES}
 
     def node(self, name: str) -> air.Node:
@@ -142,14 +143,14 @@ class _Model:
     def _changes(self, sender: str, receiver: str, jumps: list[Settings]) -> list[air.Change]:
         stage = "bc" if sender == "relay" else "mac" if receiver == "relay" else "hsi"
         slot = "broadcast" if sender == "relay" else "mac"
-        schedule: dict[int, Snrs] = dict(self._scenario.snr_schedule())
+        schedule = self._schedule
 
         def factor(round: int) -> complex:
-            snrs = schedule[max(start for start in schedule if start <= round)]
+            snrs = snrs_at(schedule, round)
             level = _amplitude(getattr(snrs, stage) - self._noise_reference_db(receiver))
             return level * math.prod(_gain(jump) for jump in jumps if jump["round"] <= round)
 
-        rounds = sorted({*schedule, *(jump["round"] for jump in jumps)})
+        rounds = sorted({*dict(schedule), *(jump["round"] for jump in jumps)})
         quarter_round = self._format.round_samples / 4
         return [
             air.Change(self._slot_time(r, slot) - quarter_round if r else -math.inf, factor(r))
@@ -167,7 +168,7 @@ class _Model:
 
     def _noise_reference_db(self, receiver: str) -> float:
         """The SNR of a link of unit gain."""
-        snrs = self._scenario.snr_schedule()[0][1]
+        snrs = self._schedule[0][1]
         return snrs.mac if receiver == "relay" else snrs.bc
 
     def _clock_offset(self, node: str) -> float:

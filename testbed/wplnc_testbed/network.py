@@ -1,37 +1,56 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The scheme and the waveform that a scenario describes. Every node builds the same ones."""
 
-from gnuradio.wplnc import modem, schemes, waveform
+import math
+
+from gnuradio.wplnc import schemes, waveform
+from gnuradio.wplnc.information import Phase
+from gnuradio.wplnc.modes import Modulation
 
 from . import air_model
 from .errors import BadInputError
 from .scenario import Scenario
+from .scenario.keys import Mode
 
 _USUAL_MAX_OFFSET_HZ = 12e3  # two radios of 2.5 ppm at 2.4 GHz
 _WIDEST_OFFSET = 0.1  # of the symbol rate
+_ROUNDS_IN_FLIGHT = 6
 
 
-def make_scheme(scenario: Scenario) -> schemes.Scheme:
+def modulation_of(scenario: Scenario, mode: Mode | None = None) -> Modulation:
     try:
-        modulation = modem.Superposition(**scenario.modulation.model_dump())
+        return Modulation(**dict((mode or scenario).modulation), scheme=scenario.scheme)
     except ValueError as error:
         raise BadInputError(f"modulation: {error}") from None
-    symbols, decoder = scenario.frame.symbols, scenario.decoder
+
+
+def make_scheme(scenario: Scenario, mode: Mode | None = None) -> schemes.Scheme:
+    """In the scenario's own mode, unless another is given."""
+    mode = mode or scenario.mode
     if scenario.code != "none" and scenario.frame.crc == 16:
         raise BadInputError("frame.crc is 16; coded frames always have 32 bits")
     try:
-        if scenario.code == "none":
-            return schemes.uncoded(modulation, symbols, scenario.frame.crc, decoder.metric)
-        return schemes.coded(
-            modulation,
-            symbols,
-            scenario.rate.basic,
-            scenario.rate.superposed,
+        return schemes.make(
+            modulation_of(scenario, mode),
+            scenario.frame.symbols,
+            mode.rate.basic,
+            mode.rate.superposed,
             "nr" if scenario.code == "ldpc" else scenario.code,
-            **decoder.model_dump(),
+            scenario.frame.crc,
+            **dict(scenario.decoder),
         )
     except ValueError as error:
         raise BadInputError(str(error)) from None
+
+
+def slot_symbols(scenario: Scenario) -> tuple[int, int]:
+    """The data symbols of the MAC and the broadcast slot, which no mode changes."""
+    return schemes.slot_symbols(scenario.scheme, scenario.frame.symbols)
+
+
+def phase_of(scenario: Scenario) -> Phase:
+    """Between the sources at the relay, for a bound or a simulation."""
+    return "sweep" if scenario.loop.phase == "sweep" else scenario.relative_phase_deg
 
 
 def make_format(scenario: Scenario) -> waveform.Format:
@@ -42,11 +61,15 @@ def make_format(scenario: Scenario) -> waveform.Format:
         usual = _USUAL_MAX_OFFSET_HZ * radio.frequency / 2.4e9
         settings["max_offset_hz"] = min(usual, _WIDEST_OFFSET * symbol_rate)
     clock = radio.clock or ("shared" if air_model.clocks_agree(scenario) else "free")
-    # The sweep spoils some symbols for certain, which only a code can make up for.
-    is_sweep_useless = scenario.code == "none" and scenario.loop.phase == "auto"
+    # The sweep spoils some symbols for certain, which only a code can make up for, and only
+    # a relay that decodes can follow it.
+    cannot_sweep = scenario.code == "none" or scenario.scheme == "amplify-forward"
+    is_sweep_useless = cannot_sweep and scenario.loop.phase == "auto"
+    mac_symbols, broadcast_symbols = slot_symbols(scenario)
     try:
         return waveform.Format(
-            symbols=scenario.frame.symbols,
+            symbols=mac_symbols,
+            broadcast_symbols=broadcast_symbols,
             sample_rate=radio.sample_rate,
             frequency_hz=radio.frequency,
             amplitude=radio.amplitude,
@@ -60,11 +83,30 @@ def make_format(scenario: Scenario) -> waveform.Format:
         raise BadInputError(f"waveform: {error}") from None
 
 
+def window_of(scenario: Scenario) -> int:
+    """Round n is sent once round n - window has arrived, which bounds every queue.
+
+    A destination that has not found the relay yet counts rounds on its own clock, and the
+    sources must be let far enough ahead for that.
+    """
+    format = make_format(scenario)
+    offset_samples = air_model.largest_clock_offset_seconds(scenario) * format.sample_rate
+    return (
+        _ROUNDS_IN_FLIGHT
+        + format.relay_delay
+        + math.ceil(2 * offset_samples / format.round_samples)
+    )
+
+
 def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
     """A warning for each setting that has no effect."""
     warnings = []
     if scenario.code == "none" and scenario.rate.model_dump(exclude_none=True):
         warnings.append("rate has no effect with code: none")
+    elif scenario.adaptive and scenario.rate.model_dump(exclude_none=True):
+        warnings.append("rate has no effect with adaptive: true")
+    if not is_simulated and scenario.relative_phase_deg:
+        warnings.append("relative_phase_deg has no effect on a run; see air.links and loop")
     if is_simulated and (scenario.air != Scenario().air or scenario.hsi.loss):
         warnings.append("simulate has ideal links; air and hsi.loss apply to 'wplnc run' only")
     elif scenario.hsi.via == "air" and scenario.hsi.loss:

@@ -1,74 +1,122 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`wplnc simulate`: the kernels at symbol level, in one process and on all cores."""
 
-import bisect
+import math
 import os
 from collections import deque
+from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from gnuradio.wplnc import schemes
+from gnuradio.wplnc import schemes, waveform
 
-from .network import make_scheme
+from .adaptive import Adapter
+from .network import make_scheme, phase_of, window_of
 from .progress import OnProgress, quietly
-from .results import FrameRecord, Results
+from .results import FrameRecord, Results, RoundRecord
 from .results.record import LINK_OF_STAGE
 from .scenario import Scenario
-from .scenario.keys import FLOWS
+from .scenario.keys import FLOWS, Mode, snrs_at
 
 _SYMBOLS_PER_TASK = 1 << 16
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0))
 
 
 def simulate(
     scenario: Scenario, out: Path | None = None, on_progress: OnProgress = quietly
 ) -> Results:
-    simulator = schemes.Simulator(make_scheme(scenario), scenario.seed)
-    schedule = scenario.snr_schedule()
-
-    def run_rounds(rounds: range) -> list[FrameRecord]:
-        records: list[FrameRecord] = []
-        for round in rounds:
-            _, snrs = schedule[bisect.bisect(schedule, round, key=lambda entry: entry[0]) - 1]
-            frames = simulator.run(round, snrs.mac, snrs.bc, snrs.hsi)
-            records += (_record(round, *pair) for pair in zip(FLOWS, frames, strict=True))
-        return records
-
+    simulation = Simulation(scenario)
     results = Results("simulate", scenario, out)
-    workers = len(os.sched_getaffinity(0))
-    step = max(1, _SYMBOLS_PER_TASK // scenario.frame.symbols)
-    pending: deque[Future[list[FrameRecord]]] = deque()
-
-    def collect() -> None:
-        results.add(pending.popleft().result())
-        on_progress(results, results.rounds / scenario.rounds)
-
-    with results.recording(), ThreadPoolExecutor(workers) as pool:
-        for first in range(0, scenario.rounds, step):
-            pending.append(
-                pool.submit(run_rounds, range(first, min(first + step, scenario.rounds)))
-            )
-            if len(pending) > 2 * workers:
-                collect()
-        while pending:
-            collect()
+    with results.recording(), closing(simulation.rounds(cores())) as rounds:
+        for round in rounds:
+            results.add(round)
+            on_progress(results, results.rounds / scenario.rounds)
     return results
 
 
-def _record(round: int, flow: str, frame: dict[str, Any]) -> FrameRecord:
-    lost_at = None
-    if not frame["complete"]:
-        lost_at = "relay" if frame["relay_ok"] is False else frame["loss"]
-    return FrameRecord(
-        round,
-        flow,
-        frame["complete"],
-        frame["undetected_error"],
-        frame["correct_bytes"],
-        lost_at,
-        LINK_OF_STAGE.get(lost_at or ""),
-        frame["relay_ok"],
-        frame["mac"],
-        frame["bc"],
-        frame["hsi"],
-    )
+class Simulation:
+    """Its rounds depend on the scenario alone, however many threads compute them."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._schedule = scenario.snr_schedule()
+        self._window = window_of(scenario)
+        self._adapter = Adapter(scenario, self._window) if scenario.adaptive else None
+        self._link = _Link(scenario, self._adapter.mode if self._adapter else scenario.mode)
+
+    def rounds(self, threads: int) -> Generator[RoundRecord, None, None]:
+        if self._adapter:
+            # As on the testbed: training rounds first, and each mode chosen a window ahead.
+            first, step, depth = -self._scenario.waveform.training_rounds, 1, self._window
+        else:
+            first, depth = 0, threads + 1
+            step = max(1, _SYMBOLS_PER_TASK // self._scenario.frame.symbols)
+        pending: deque[Future[list[RoundRecord]]] = deque()
+        with ThreadPoolExecutor(threads) as pool:
+            for start in range(first, self._scenario.rounds, step):
+                if len(pending) == depth:
+                    yield from self._collect(pending.popleft())
+                rounds = range(start, min(start + step, self._scenario.rounds))
+                pending.append(pool.submit(self._run, self._link_for(start), rounds))
+            while pending:
+                yield from self._collect(pending.popleft())
+
+    def _link_for(self, round: int) -> "_Link":
+        if self._adapter and round >= 0 and self._adapter.choose(round) != self._link.mode:
+            self._link = _Link(self._scenario, self._adapter.mode)
+        return self._link
+
+    def _run(self, link: "_Link", rounds: range) -> list[RoundRecord]:
+        return [link.run(round, dict(snrs_at(self._schedule, round))) for round in rounds]
+
+    def _collect(self, task: Future[list[RoundRecord]]) -> Iterator[RoundRecord]:
+        for round in task.result():
+            if self._adapter:
+                self._adapter.observe(round.frames)
+            if round.frames[0].round >= 0:
+                yield round
+
+
+class _Link:
+    def __init__(self, scenario: Scenario, mode: Mode) -> None:
+        self.mode = mode
+        self._phase_deg = math.remainder(scenario.relative_phase_deg, 360)
+        self._is_swept = phase_of(scenario) == "sweep"
+        scheme = make_scheme(scenario, mode)
+        self._payload_bytes = scheme.payload_bytes
+        step = waveform.SWEEP_STEP if self._is_swept else 0
+        self._simulator = schemes.Simulator(
+            scheme, scenario.seed, math.radians(self._phase_deg), step
+        )
+
+    def run(self, round: int, snrs_db: dict[str, float]) -> RoundRecord:
+        result = self._simulator.run(round, **snrs_db)
+        frames = [self._record(round, flow, result[flow]) for flow in FLOWS]
+        snapshots = {name: symbols.tobytes() for name, symbols in result["snapshots"].items()}
+        return RoundRecord(frames, self.mode, snapshots)
+
+    def _record(self, round: int, flow: str, frame: dict[str, Any]) -> FrameRecord:
+        lost_at = None
+        if not frame["complete"]:
+            lost_at = "relay" if frame["relay_ok"] is False else frame["loss"]
+        return FrameRecord(
+            round,
+            flow,
+            frame["complete"],
+            frame["undetected_error"],
+            frame["correct_bytes"],
+            self._payload_bytes,
+            lost_at,
+            LINK_OF_STAGE.get(lost_at or ""),
+            frame["relay_ok"],
+            frame["mac"],
+            frame["bc"],
+            frame["hsi"],
+            residual_phase_deg=self._phase_deg if flow == "b" else 0 - self._phase_deg,
+            swept=self._is_swept,
+        )

@@ -2,6 +2,6 @@
 """What a run leaves behind: a record for each frame, and their summary."""
 
 from .folder import Results
-from .record import FrameRecord
+from .record import FrameRecord, RoundRecord
 
-__all__ = ["FrameRecord", "Results"]
+__all__ = ["FrameRecord", "Results", "RoundRecord"]

@@ -28,6 +28,10 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
     if link == "hsi" and lost_datagrams:
         cause = f"{lost_datagrams} of its datagrams were lost"
     snr_db = tally.snr_db()[link]
+    if scenario.scheme == "amplify-forward" and link == "bc":
+        cause = "γ_MAC and γ_BC together are too low for this mode"
+    if scenario.scheme == "joint-decoding" and link == "mac":
+        cause = cause or "points of different meaning coincide, which needs a low rate"
     cause = cause or f"γ_{link.upper()} of {snr_db:.1f} dB is too low for this mode"
     place = {
         "header": f"in the header of {_LINK_NAMES[link]}",

@@ -1,9 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One row of frames.sqlite. docs/formats.md explains the columns."""
+"""What is kept of a round. docs/formats.md explains the columns."""
 
 from typing import NamedTuple
 
-LOSS_STAGES = ("not_detected", "header", "relay", "broadcast", "side_information")
+from ..scenario.keys import Mode
+
+STAGE_NAMES = {
+    "not_detected": "not detected",
+    "header": "in a header",
+    "relay": "at the relay",
+    "broadcast": "in the broadcast",
+    "side_information": "in the side information",
+}
+LOSS_STAGES = tuple(STAGE_NAMES)
 LINK_OF_STAGE = {"relay": "mac", "broadcast": "bc", "side_information": "hsi"}
 
 
@@ -15,6 +24,7 @@ class FrameRecord(NamedTuple):
     delivered: bool
     undetected_error: bool
     correct_bytes: int
+    payload_bytes: int
     lost_at: str | None = None
     lost_on: str | None = None
     relay_ok: bool | None = None
@@ -38,3 +48,10 @@ class FrameRecord(NamedTuple):
     @property
     def is_error(self) -> bool:
         return self.undetected_error or not self.delivered
+
+
+class RoundRecord(NamedTuple):
+    frames: list[FrameRecord]
+    mode: Mode
+    snapshots: dict[str, bytes]
+    """Complex floats by the name of the signal; empty in most rounds."""

@@ -5,7 +5,8 @@ import math
 from collections import Counter
 from typing import Any
 
-from .record import LOSS_STAGES, FrameRecord
+from ..scenario.keys import Mode
+from .record import LOSS_STAGES, FrameRecord, RoundRecord
 
 LINKS = ("mac", "bc", "hsi")
 RESIDUALS = ("delay", "frequency_hz", "phase_deg", "gain_db")
@@ -25,11 +26,42 @@ class Mean:
         return self._total / self._count if self._count else None
 
 
-def wilson_interval(errors: int, trials: int, z: float = 1.96) -> list[float]:
+def wilson_interval(errors: float, trials: int, z: float = 1.96) -> list[float]:
     """The 95% confidence interval of a rate."""
     centre = errors + z**2 / 2
     spread = z * math.sqrt(errors * (trials - errors) / trials + z**2 / 4)
     return [min(1, max(0, (centre + side * spread) / (trials + z**2))) for side in (-1, 1)]
+
+
+class ModeTally:
+    def __init__(self) -> None:
+        self._mode: Mode | None = None
+        self._switches = -1
+        self._rounds: Counter[str] = Counter()
+        self._payload_bytes = Mean()
+        self._rates = {"basic": Mean(), "superposed": Mean()}
+
+    def add(self, round: RoundRecord) -> bool:
+        """Says whether the round starts a mode."""
+        mode = round.mode
+        is_new = mode is not self._mode and mode != self._mode
+        self._mode = mode
+        self._switches += is_new
+        self._rounds[str(mode.modulation)] += 1
+        self._payload_bytes.add(round.frames[0].payload_bytes)
+        for stream, mean in self._rates.items():
+            if mode.rate.basic or mode.rate.superposed:
+                mean.add(sum(getattr(mode.rate, stream) or ()))
+        return is_new
+
+    def as_summary(self, symbols: int) -> dict[str, Any]:
+        rates = {stream: mean.value for stream, mean in self._rates.items()}
+        return {
+            "payload_rate": 8 * (self._payload_bytes.value or 0) / symbols,
+            "rate": None if None in rates.values() else rates,
+            "modulations": dict(self._rounds.most_common()),
+            "switches": max(0, self._switches),
+        }
 
 
 class Tally:
@@ -38,6 +70,7 @@ class Tally:
         self.frame_errors = 0
         self.undetected_errors = 0
         self.correct_bytes = 0
+        self.delivered_bytes = 0
         self.losses: Counter[tuple[str, str]] = Counter()
         self._snrs = {link: Mean() for link in LINKS}
         self._squares = {name: Mean() for name in RESIDUALS}
@@ -48,6 +81,7 @@ class Tally:
         self.frame_errors += record.is_error
         self.undetected_errors += record.undetected_error
         self.correct_bytes += record.correct_bytes
+        self.delivered_bytes += 0 if record.is_error else record.payload_bytes
         if record.lost_at and record.lost_on:
             self.losses[record.lost_at, record.lost_on] += 1
         for link, mean in self._snrs.items():
@@ -56,7 +90,7 @@ class Tally:
         if record.swept is not None:
             self._swept.add(record.swept)
             for name, mean in self._squares.items():
-                mean.add(getattr(record, f"residual_{name}") ** 2)
+                mean.add((getattr(record, f"residual_{name}") or 0) ** 2)
 
     def snr_db(self) -> dict[str, float | None]:
         return {
@@ -73,9 +107,9 @@ class Tally:
         }
         return rms | {"swept": self._swept.value}
 
-    def as_flow(self, payload_bytes: int, symbols: int, air_seconds: float) -> dict[str, Any]:
+    def as_flow(self, symbols: int, air_seconds: float) -> dict[str, Any]:
         frames = max(self.frames, 1)
-        delivered_bits = 8 * payload_bytes * (self.frames - self.frame_errors)
+        delivered_bits = 8 * self.delivered_bytes
         return {
             "frames": self.frames,
             "frame_errors": self.frame_errors,

@@ -1,25 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a scenario on the testbed, round by round."""
 
-import math
 import secrets
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
 from .. import air_model
+from ..adaptive import Adapter
 from ..errors import BadInputError, RunFailedError
-from ..network import make_format, make_scheme
+from ..network import make_scheme, window_of
 from ..progress import OnProgress, quietly
-from ..results import Results
+from ..results import FrameRecord, Results, RoundRecord
+from ..results.wording import TITLES
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS
+from ..scenario.keys import FLOWS, Mode
 from .files import File
-from .processes import TITLES, Message, Processes
-from .rounds import Reports, Rounds, make_record
+from .processes import Message, Processes
+from .rounds import Reports, Rounds, make_record, make_training_record, snapshots_in
 from .transfer import RANGE_HEADER_BYTES
-
-_ROUNDS_IN_FLIGHT = 6
 
 
 def run(
@@ -27,15 +26,20 @@ def run(
     out: Path | None = None,
     send: Mapping[str, Path] | None = None,
     on_progress: OnProgress = quietly,
+    most_errors: int | None = None,
 ) -> Results:
-    """`send` has a file for flow "a", "b" or both; the run then lasts until they are whole."""
+    """`send` has a file for flow "a", "b" or both; the run then lasts until they are whole.
+
+    Without files it ends early once a flow has `most_errors` frame errors.
+    """
     files = {flow: File.checked(flow, path) for flow, path in (send or {}).items()}
     if files and scenario.code == "none" and scenario.frame.crc is None:
         # With 16 bits, one wrong frame in 65536 would spoil the file.
         frame = scenario.frame.model_copy(update={"crc": 32})
         scenario = scenario.model_copy(update={"frame": frame})
-    largest_part = max(make_scheme(scenario).part_bytes)
-    if files and largest_part <= RANGE_HEADER_BYTES:
+    adapter = Adapter(scenario, window_of(scenario)) if scenario.adaptive else None
+    largest_part = max(make_scheme(scenario, adapter.mode if adapter else None).part_bytes)
+    if files and not adapter and largest_part <= RANGE_HEADER_BYTES:
         raise BadInputError(
             f"frame.symbols is {scenario.frame.symbols}, which holds {largest_part} bytes "
             f"in one piece; a file needs over {RANGE_HEADER_BYTES}"
@@ -46,7 +50,9 @@ def run(
     with results.recording():
         try:
             with Processes(results.folder / "logs") as processes:
-                _Controller(scenario, files, results, processes, on_progress).run()
+                _Controller(scenario, files, adapter, results, processes).run(
+                    on_progress, most_errors
+                )
         finally:
             for file in files.values():
                 file.partial_path(results.folder).unlink(missing_ok=True)
@@ -54,49 +60,41 @@ def run(
     return results
 
 
-def _window(scenario: Scenario) -> int:
-    """Round n is sent once round n - window has arrived, which bounds every queue.
-
-    A destination that has not found the relay yet counts rounds on its own clock, and the
-    sources must be let far enough ahead for that.
-    """
-    format = make_format(scenario)
-    offset_samples = air_model.largest_clock_offset_seconds(scenario) * format.sample_rate
-    return (
-        _ROUNDS_IN_FLIGHT
-        + format.relay_delay
-        + math.ceil(2 * offset_samples / format.round_samples)
-    )
-
-
 class _Controller:
     def __init__(
         self,
         scenario: Scenario,
         files: dict[str, File],
+        adapter: Adapter | None,
         results: Results,
         processes: Processes,
-        on_progress: OnProgress,
     ) -> None:
         self._scenario = scenario
         self._files = files
         self._results = results
         self._processes = processes
-        self._on_progress = on_progress
-        self._window = _window(scenario)
-        self._rounds = Rounds(scenario.hsi.via, files)
+        self._adapter = adapter
+        self._mode = adapter.mode if adapter else scenario.mode
+        self._modes_in_flight: dict[int, Mode] = {}
+        self._window = window_of(scenario)
+        self._first_round = -scenario.waveform.training_rounds
+        self._rounds = Rounds(self._first_round, scenario.hsi.via, files)
         self._radio_events: defaultdict[str, Counter[str]] = defaultdict(Counter)
         results.details["radio_events"] = self._radio_events
 
-    def run(self) -> None:
+    def run(self, on_progress: OnProgress, most_errors: int | None) -> None:
         self._start_nodes()
-        for round in range(self._window):
-            for flow in FLOWS:
-                self._processes.send(flow, {"kind": "send", "round": round})
-        while not self._is_finished():
+        for round in range(self._first_round + self._window):
+            self._release(round, {})
+        while not self._is_finished(most_errors):
             round, reports = self._next_round()
-            self._record(round, reports)
-            self._acknowledge(round, reports)
+            frames = self._record(round, reports)
+            if self._adapter:
+                self._adapter.observe(frames)
+            if round + self._window >= 0:
+                self._release(round + self._window, reports)
+            if round >= 0:
+                on_progress(self._results, self._share_done())
         self._keep_whole_files()
 
     def _start_nodes(self) -> None:
@@ -104,7 +102,10 @@ class _Controller:
         self._processes.start(TITLES)
         if self._files:
             (self._results.folder / "received").mkdir()
-        common: Message = {"scenario": self._scenario.as_plain()}
+        common: Message = {
+            "scenario": self._scenario.as_plain(),
+            "mode": self._mode.model_dump(),
+        }
         common["air"] = self._configure({"air": common})["air"]["endpoint"]
         # Flow A's destination overhears source B, and the other way round.
         streams = {flow: secrets.randbits(63) for flow in FLOWS}
@@ -140,25 +141,43 @@ class _Controller:
                 self._rounds.add(node, report)
         return whole
 
-    def _record(self, round: int, reports: Reports) -> None:
-        self._results.add(make_record(round, flow, reports) for flow in FLOWS)
+    def _record(self, round: int, reports: Reports) -> list[FrameRecord]:
+        if round < 0:
+            # Side information by UDP has no training, and its SNR is the controller's to set.
+            hsi_db = self._scenario.snr_schedule()[0][1].hsi
+            return [make_training_record(round, flow, reports, hsi_db) for flow in FLOWS]
+        frames = [make_record(round, flow, reports) for flow in FLOWS]
+        self._results.add(
+            RoundRecord(frames, self._modes_in_flight.pop(round), snapshots_in(reports))
+        )
         if self._scenario.hsi.via == "udp":
             self._results.details["datagrams"] = {
                 flow: reports[f"d{flow}", "side_information"]["datagrams"] for flow in FLOWS
             }
         for flow, file in self._files.items():
             file.count(reports[f"d{flow}", "verdict"]["file_bytes"])
-        self._on_progress(self._results, self._share_done())
+        return frames
 
-    def _acknowledge(self, round: int, reports: Reports) -> None:
-        """Tied to a stated round, so that the run does not depend on when it arrives."""
+    def _release(self, round: int, earlier: Reports) -> None:
+        """Lets the sources send. Modes and acknowledgements are tied to a stated round, so
+        that the run does not depend on when they arrive."""
+        if self._adapter and self._adapter.choose(round) != self._mode:
+            self._switch(round, self._adapter.mode)
+        self._modes_in_flight[round] = self._mode
         for flow in FLOWS:
-            part_valid = reports[f"d{flow}", "verdict"]["part_valid"]
-            acknowledgement = {"round": round, "part_valid": part_valid}
+            command: Message = {"kind": "send", "round": round}
+            if verdict := earlier.get((f"d{flow}", "verdict")):
+                command["acknowledge"] = {key: verdict[key] for key in ("round", "part_valid")}
+            self._processes.send(flow, command)
+
+    def _switch(self, round: int, mode: Mode) -> None:
+        """Every node confirms before the first frame in the new mode is sent."""
+        self._mode = mode
+        for name in air_model.NODES:
             self._processes.send(
-                flow,
-                {"kind": "send", "round": round + self._window, "acknowledge": acknowledgement},
+                name, {"kind": "switch", "round": round, "mode": mode.model_dump()}
             )
+        self._processes.expect("switched", air_model.NODES)
 
     def _share_done(self) -> float:
         if not self._files:
@@ -168,9 +187,12 @@ class _Controller:
     def _is_stuck(self, file: File) -> bool:
         return file.rounds_without_progress >= self._scenario.transfer.patience
 
-    def _is_finished(self) -> bool:
+    def _is_finished(self, most_errors: int | None) -> bool:
         if not self._files:
-            return self._results.rounds >= self._scenario.rounds
+            has_enough = (
+                most_errors is not None and self._results.most_frame_errors >= most_errors
+            )
+            return has_enough or self._results.rounds >= self._scenario.rounds
         is_settled = (file.is_whole or self._is_stuck(file) for file in self._files.values())
         return self._results.rounds > 0 and all(is_settled)
 

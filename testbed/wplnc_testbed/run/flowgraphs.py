@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flowgraph of each role: radio, waveform, and the scheme's hierarchical block."""
 
+import base64
+import math
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,7 @@ from gnuradio import gr, wplnc
 
 from ..network import make_format, make_scheme
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS
+from ..scenario.keys import FLOWS, Mode
 from .transfer import FileReceiver, FileSender, fingerprint, split
 
 Message = dict[str, Any]
@@ -23,7 +25,7 @@ class Flowgraph(gr.top_block):
         self._name = name
         self._setup = setup
         self._scenario = Scenario.model_validate(setup["scenario"])
-        self._scheme = make_scheme(self._scenario)
+        self._schedule = wplnc.schemes.Schedule(self._make_scheme(setup["mode"]))
         self._format = make_format(self._scenario)
         self._reports = wplnc.message_queue()
 
@@ -35,10 +37,18 @@ class Flowgraph(gr.top_block):
         return [self._as_report(message) for message in self._reports.take(patience_seconds)]
 
     def obey(self, command: Message) -> Message | None:
-        raise ValueError(f"{self._name} has no command {command['kind']!r}")
+        if command["kind"] != "switch":
+            raise ValueError(f"{self._name} has no command {command['kind']!r}")
+        self._schedule.switch_at(command["round"], self._make_scheme(command["mode"]))
+        return {"kind": "switched"}
+
+    def _make_scheme(self, mode: Message) -> Any:
+        return make_scheme(self._scenario, Mode.model_validate(mode))
 
     def _as_report(self, message: Any) -> Message:
         if isinstance(message, dict):
+            if "symbols" in message:
+                message["symbols"] = base64.b64encode(message["symbols"].tobytes()).decode()
             return message
         _, fields = message
         events = ["overflow"] if "overflows" in fields else [fields["event_code"][0]]
@@ -49,6 +59,10 @@ class Flowgraph(gr.top_block):
         for port in ("error", *ports):
             self.msg_connect(block, port, self._reports, "in")
         return block
+
+    def _probe(self, block: Any, port: str, signal: str) -> None:
+        probe = self._watch(wplnc.constellation_probe(f"{self._name}.{signal}"), "report")
+        self.msg_connect(block, port, probe, "in")
 
     def _receiver(self, role: str, source: int | None, *reported: str) -> Any:
         format = self._format
@@ -66,13 +80,13 @@ class Flowgraph(gr.top_block):
         )
         self.connect(transmitter, radio)
         self.msg_connect(symbols, "out", transmitter, "in")
+        self._probe(symbols, "out", "sent")
         self.msg_connect(receiver, "plan", transmitter, "plan")
         self.msg_connect(transmitter, "silence", radio, "silence")
 
     def _random_payload(self, flow: str) -> Any:
-        return self._watch(
-            wplnc.random_payload(self._scheme.payload_bytes, flow, self._scenario.seed)
-        )
+        """Each request says how many bytes it wants."""
+        return self._watch(wplnc.random_payload(1, flow, self._scenario.seed))
 
     def _side_information_seed(self, flow: str) -> int:
         return 2 * self._scenario.seed + FLOWS.index(flow)
@@ -83,8 +97,8 @@ class Source(Flowgraph):
         super().__init__(name, setup)
         self._file = None
         if file := setup.get("file"):
-            self._file = FileSender(Path(file["path"]), file["size"], self._scheme.part_bytes)
-        symbols = self._source = self._watch(wplnc.source(self._scheme, name))
+            self._file = FileSender(Path(file["path"]), file["size"])
+        symbols = self._source = self._watch(wplnc.source(self._schedule, name))
         if self._file is None:
             self._test_data = self._random_payload(name)
             self.msg_connect(self._test_data, "out", self._source, "in")
@@ -110,14 +124,17 @@ class Source(Flowgraph):
         return super().obey(command)
 
     def _send(self, round: int, acknowledgement: Message | None) -> Message | None:
+        part_bytes = self._schedule.at(round).part_bytes
         if self._file is None:
-            self._test_data._post(pmt.intern("request"), wplnc.pdu(round))
+            self._test_data._post(
+                pmt.intern("request"), wplnc.pdu(round, bytes(sum(part_bytes)))
+            )
             return None
         if acknowledgement:
             self._file.acknowledge(acknowledgement["round"], acknowledgement["part_valid"])
-        payload = self._file.payload(round)
+        payload = self._file.payload(round, part_bytes)
         self._source.send(round, payload)
-        parts = split(payload, self._scheme.part_bytes)
+        parts = split(payload, part_bytes)
         return {"kind": "sent", "round": round, "fingerprints": [fingerprint(p) for p in parts]}
 
 
@@ -125,8 +142,9 @@ class Relay(Flowgraph):
     def __init__(self, name: str, setup: Message) -> None:
         super().__init__(name, setup)
         receiver = self._receiver("relay", None, "report")
-        relay = self._watch(wplnc.relay(self._scheme), "report")
+        relay = self._watch(wplnc.relay(self._schedule), "report")
         self.msg_connect(receiver, "mac", relay, "in")
+        self._probe(receiver, "mac", "heard")
         self._transmit(relay, receiver, None)
 
 
@@ -139,18 +157,21 @@ class Destination(Flowgraph):
         receiver = self._receiver(
             "destination", other_source if is_overheard else None, "report"
         )
-        destination = self._watch(wplnc.destination(self._scheme, flow))
+        destination = self._watch(wplnc.destination(self._schedule, flow))
         self.msg_connect(receiver, "broadcast", destination, "broadcast")
+        self._probe(receiver, "broadcast", "heard")
 
         self._port = None
         if is_overheard:
             self.msg_connect(receiver, "mac", destination, "overheard")
+            self._probe(receiver, "mac", "overheard")
         else:
             side = self._side_information_receiver(flow)
             self._port = side.port()
             # A source sends its datagrams before its burst, so by now they are all due.
             self.msg_connect(receiver, "broadcast", side, "due")
             self.msg_connect(side, "out", destination, "overheard")
+            self._probe(side, "out", "overheard")
 
         self._file = None
         if file := setup.get("file"):
@@ -173,7 +194,7 @@ class Destination(Flowgraph):
 
     def _side_information_receiver(self, flow: str) -> Any:
         receiver = wplnc.side_information_receiver(
-            self._scheme.symbols,
+            self._format.symbols,
             self._scenario.snr_db.hsi,
             stream=self._setup["stream"],
             seed=self._side_information_seed(flow),
@@ -194,6 +215,11 @@ class Destination(Flowgraph):
             report["kind"] = "verdict"
         else:
             report = super()._as_report(message)
+        if report["kind"] == "side_information" and "snr_db" in report:
+            # An SNR spreads the frame's energy over the nominal length, whatever the slot's.
+            report["snr_db"] += 10 * math.log10(
+                self._format.symbols / self._scenario.frame.symbols
+            )
         if "part_valid" in report:
             report["part_valid"] = [bool(flag) for flag in report["part_valid"]]
         return report

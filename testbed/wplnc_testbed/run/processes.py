@@ -17,17 +17,10 @@ from typing import Any
 import zmq
 
 from ..errors import RunFailedError
+from ..results.wording import TITLES
 
 Message = dict[str, Any]
 
-TITLES = {
-    "air": "the air",
-    "a": "source A",
-    "b": "source B",
-    "relay": "the relay",
-    "da": "destination A",
-    "db": "destination B",
-}
 _LONGEST_SILENCE_SECONDS = 120
 _SECONDS_BETWEEN_CHECKS = 0.2
 _SECONDS_TO_END = 3

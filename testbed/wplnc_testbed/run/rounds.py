@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Gathers the nodes' reports into whole rounds, and turns a round into frame records."""
 
+import base64
 import math
 from collections import defaultdict
 from collections.abc import Collection
+from itertools import product
+
+from gnuradio import wplnc
 
 from ..results import FrameRecord
 from ..results.record import LINK_OF_STAGE
@@ -14,26 +18,58 @@ Reports = dict[tuple[str, str], Message]
 """One round's messages, by node and kind."""
 
 
+SNAPSHOTS = (
+    "a.sent", "b.sent", "relay.heard", "relay.sent", "da.heard", "da.overheard", "db.heard",
+    "db.overheard",
+)  # fmt: skip
+
+
 class Rounds:
-    def __init__(self, hsi_via: str, flows_with_files: Collection[str]) -> None:
-        overheard = "mac" if hsi_via == "air" else "side_information"
-        self._needed = {("relay", "mac"), ("relay", "relay")}
-        self._needed |= {(flow, "sent") for flow in flows_with_files}
-        for flow in FLOWS:
-            self._needed |= {(f"d{flow}", kind) for kind in ("broadcast", overheard, "verdict")}
+    def __init__(self, first: int, hsi_via: str, flows_with_files: Collection[str]) -> None:
+        destinations = [f"d{flow}" for flow in FLOWS]
+        bursts = ("broadcast", "mac") if hsi_via == "air" else ("broadcast",)
+        self._in_training = {("relay", "mac"), *product(destinations, bursts)}
+        self._with_data = self._in_training | {("relay", "relay")}
+        self._with_data |= {(flow, "sent") for flow in flows_with_files}
+        self._with_data |= set(product(destinations, ["verdict"]))
+        if hsi_via == "udp":
+            self._with_data |= set(product(destinations, ["side_information"]))
+        self._with_snapshots = self._with_data | {
+            (name.split(".")[0], name) for name in SNAPSHOTS
+        }
         self._open: defaultdict[int, Reports] = defaultdict(dict)
-        self._next = 0
+        self._next = first
 
     def add(self, node: str, report: Message) -> None:
-        if (node, report["kind"]) in self._needed and report["round"] >= self._next:
-            self._open[report["round"]][node, report["kind"]] = report
+        round, key = report["round"], (node, report["kind"])
+        if round >= self._next and key in self._needed(round):
+            self._open[round][key] = report
 
     def take(self) -> tuple[int, Reports] | None:
         """The next round in order, once all its reports are in."""
-        if len(self._open[self._next]) < len(self._needed):
+        if len(self._open[self._next]) < len(self._needed(self._next)):
             return None
         self._next += 1
         return self._next - 1, self._open.pop(self._next - 1)
+
+    def _needed(self, round: int) -> set[tuple[str, str]]:
+        if round < 0:
+            return self._in_training
+        return self._with_snapshots if wplnc.has_snapshot(round) else self._with_data
+
+
+def snapshots_in(reports: Reports) -> dict[str, bytes]:
+    return {
+        kind: base64.b64decode(report["symbols"])
+        for (_, kind), report in reports.items()
+        if kind in SNAPSHOTS
+    }
+
+
+def make_training_record(round: int, flow: str, reports: Reports, hsi_db: float) -> FrameRecord:
+    """Measurements alone; `hsi_db` stands in where the side information comes by UDP."""
+    measured: Message = {"hsi_snr_db": hsi_db} | _measurements(flow, reports)
+    return FrameRecord(round, flow, False, False, 0, 0, **measured)
 
 
 def make_record(round: int, flow: str, reports: Reports) -> FrameRecord:
@@ -42,11 +78,8 @@ def make_record(round: int, flow: str, reports: Reports) -> FrameRecord:
     if sent := reports.get((flow, "sent")):
         verdict = verdict | _judge_by_fingerprints(verdict, sent)
     sources = reports["relay", "mac"]["transmitters"]
-    own, other = sources if flow == FLOWS[0] else reversed(sources)
-    broadcast = reports[destination, "broadcast"]
-    (relay,) = broadcast["transmitters"]
-    side = reports.get((destination, "side_information"))
-    overheard = [] if side else reports[destination, "mac"]["transmitters"]
+    (relay,) = reports[destination, "broadcast"]["transmitters"]
+    overheard = reports.get((destination, "mac"), {}).get("transmitters", [])
     relay_ok = reports["relay", "relay"]["ok"]
 
     lost_at = lost_on = None
@@ -67,22 +100,30 @@ def make_record(round: int, flow: str, reports: Reports) -> FrameRecord:
         verdict["complete"],
         verdict["undetected_error"],
         verdict["correct_bytes"],
+        sum(verdict["part_bytes"]),
         lost_at,
         lost_on,
         relay_ok,
-        mac_snr_db=own.get("snr_db"),
-        bc_snr_db=relay.get("snr_db"),
-        hsi_snr_db=(side or overheard[0]).get("snr_db"),
-        mac_delay=own.get("delay"),
-        mac_frequency_hz=own.get("frequency_hz"),
-        mac_phase_deg=own.get("phase_deg"),
-        mac_level_db=own.get("level_db"),
-        **_residuals(own, other),
-        bc_delay=relay.get("delay"),
-        bc_frequency_hz=relay.get("frequency_hz"),
-        bc_equalised=broadcast["equalised"],
-        hsi_lost_symbols=side["lost_symbols"] if side else None,
+        **_measurements(flow, reports),
     )
+
+
+def _measurements(flow: str, reports: Reports) -> Message:
+    sources = reports["relay", "mac"]["transmitters"]
+    own, other = sources if flow == FLOWS[0] else reversed(sources)
+    broadcast = reports[f"d{flow}", "broadcast"]
+    (relay,) = broadcast["transmitters"]
+    found = {
+        f"mac_{name}": own.get(name)
+        for name in ("snr_db", "delay", "frequency_hz", "phase_deg", "level_db")
+    }
+    found |= {f"bc_{name}": relay.get(name) for name in ("snr_db", "delay", "frequency_hz")}
+    found |= _residuals(own, other) | {"bc_equalised": broadcast["equalised"]}
+    if side := reports.get((f"d{flow}", "side_information")):
+        found |= {"hsi_snr_db": side.get("snr_db"), "hsi_lost_symbols": side["lost_symbols"]}
+    elif overheard := reports.get((f"d{flow}", "mac")):
+        found["hsi_snr_db"] = overheard["transmitters"][0].get("snr_db")
+    return found
 
 
 def _judge_by_fingerprints(received: Message, sent: Message) -> Message:

@@ -7,7 +7,7 @@ list. Only ranges that are known to be lost are sent again, so none arrives twic
 
 import hashlib
 import os
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -29,23 +29,22 @@ def fingerprint(part: bytes) -> str:
 
 
 class FileSender:
-    def __init__(self, path: Path, size: int, part_bytes: Sequence[int]) -> None:
+    def __init__(self, path: Path, size: int) -> None:
         self._file = path.open("rb")
         self._path = path
-        self._part_bytes = part_bytes
         self._waiting = deque([range(size)] if size else [])
         self._in_flight: dict[int, list[list[range]]] = {}
-        self._losses_in_a_row = [0] * len(part_bytes)
+        self._losses_in_a_row: Counter[int] = Counter()
 
-    def payload(self, round: int) -> bytes:
-        ranges: list[list[range]] = [[] for _ in self._part_bytes]
+    def payload(self, round: int, part_bytes: Sequence[int]) -> bytes:
+        ranges: list[list[range]] = [[] for _ in part_bytes]
         # Parts that arrive go first, or one that never does would keep the file's last bytes.
         for part in sorted(range(len(ranges)), key=self._losses_in_a_row.__getitem__):
-            ranges[part] += self._fill(self._part_bytes[part])
+            ranges[part] += self._fill(part_bytes[part])
         self._in_flight[round] = ranges
         return b"".join(
             b"".join(map(self._encode, held)).ljust(size, b"\0")
-            for held, size in zip(ranges, self._part_bytes, strict=True)
+            for held, size in zip(ranges, part_bytes, strict=True)
         )
 
     def acknowledge(self, round: int, part_valid: Sequence[bool]) -> None:

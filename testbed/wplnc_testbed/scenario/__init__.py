@@ -2,6 +2,6 @@
 """What a user asks for: the keys, how they are read, and the network that they describe."""
 
 from .keys import Scenario
-from .loading import builtin_scenarios, load
+from .loading import builtin_scenarios, check, load, read
 
-__all__ = ["Scenario", "builtin_scenarios", "load"]
+__all__ = ["Scenario", "builtin_scenarios", "check", "load", "read"]

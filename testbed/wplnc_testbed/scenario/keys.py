@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every key of a scenario, with its default and range. docs/scenarios.md explains them."""
 
+import bisect
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from gnuradio.wplnc.modes import KINDS
+from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
-from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole
+from .sweep_keys import Sweep
+from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name
 
 FORMAT = 1
 NAMED_CODES = ("ldpc", "nr", "wifi", "none")
@@ -26,18 +29,47 @@ class Frame(Section):
 
 
 class Modulation(Section):
+    """Other schemes than superposition have other defaults."""
+
     basic: Annotated[Whole, Field(ge=0, le=8)] = 2
-    superposed: Annotated[Whole, Field(ge=0, le=4)] = 1
+    superposed: Annotated[Whole, Field(ge=0, le=8)] = 1
     map: Annotated[Literal["xor", "modulo-sum"], AnyCase] = "xor"
+
+    def __str__(self) -> str:
+        return f"({self.basic},{self.superposed})"
+
+
+LayerRates = Annotated[
+    tuple[Annotated[Real, Field(ge=0)], ...],
+    BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given]),
+    PlainSerializer(lambda rates: rates[0] if len(rates) == 1 else list(rates)),
+]
 
 
 class Rate(Section):
-    basic: Annotated[Real, Field(ge=0)] | None = None
-    superposed: Annotated[Real, Field(ge=0)] | None = None
+    basic: LayerRates | None = None
+    superposed: LayerRates | None = None
+
+
+class Mode(Section):
+    """What adaptation may change."""
+
+    modulation: Modulation
+    rate: Rate
+
+    @property
+    def total_rate(self) -> float:
+        return sum(self.rate.basic or ()) + sum(self.rate.superposed or ())
+
+
+class Adaptation(Section):
+    margin_db: Annotated[Decibels, Field(ge=-10, le=30)] = 0.05
+    relay_bits: Annotated[Whole, Field(ge=2, le=8)] = 8
+    margins: str | None = None
 
 
 class Decoder(Section):
-    iterations: Annotated[Whole, Field(ge=1, le=10000)] = 20
+    iterations: Annotated[Whole, Field(ge=1, le=10000)] = 50
     algorithm: Annotated[Literal["fixed-point", "sum-product"], AnyCase] = "fixed-point"
     metric: Annotated[Literal["exact", "max-log"], AnyCase] = "exact"
 
@@ -46,6 +78,11 @@ class Snrs(Section):
     mac: Decibels = 15
     bc: Decibels = 15
     hsi: Decibels = 5
+
+
+def snrs_at(schedule: list[tuple[int, Snrs]], round: int) -> Snrs:
+    """Training rounds, which are negative, have the SNRs of round 0."""
+    return schedule[bisect.bisect(schedule, max(round, 0), key=lambda entry: entry[0]) - 1][1]
 
 
 class SomeSnrs(Section):
@@ -57,6 +94,7 @@ class SomeSnrs(Section):
 class Change(Section):
     round: Round
     snr_db: SomeSnrs
+    over: Annotated[Whole, Field(ge=1, le=10**4)] = 1
 
 
 class Hsi(Section):
@@ -95,13 +133,16 @@ class Scenario(Section):
     topology: Annotated[Literal["butterfly"], AnyCase] = "butterfly"
     rounds: Annotated[Whole, Field(ge=1, le=10**9)] = 200
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    scheme: Annotated[str, AnyCase] = "superposition"
     frame: Frame = Frame()
     modulation: Modulation = Modulation()
     code: str = "ldpc"
     rate: Rate = Rate()
     decoder: Decoder = Decoder()
     adaptive: bool = False
+    adaptation: Adaptation = Adaptation()
     snr_db: Snrs = Snrs()
+    relative_phase_deg: Annotated[Real, Field(ge=-3600, le=3600)] = 0
     changes: list[Change] = Field(default_factory=list)
     hsi: Hsi = Hsi()
     radio: Radio = Radio()
@@ -109,12 +150,31 @@ class Scenario(Section):
     loop: Loop = Loop()
     air: Air = Air()
     transfer: Transfer = Transfer()
+    sweep: Sweep | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _code_is_named(cls, given: Any) -> Any:
         # Elsewhere an empty value means the default; here it could as well mean no code.
         return given | {"code": ""} if given.get("code", "") is None else given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _usual_levels(cls, given: Any) -> Any:
+        kind = KINDS.get(as_name(str(given.get("scheme"))))
+        modulation = given.get("modulation") or {}
+        if kind is None or not isinstance(modulation, dict):
+            return given
+        usual = dict(zip(("basic", "superposed"), kind.usual_levels, strict=True))
+        named = {key: value for key, value in modulation.items() if value is not None}
+        return given | {"modulation": usual | named}
+
+    @field_validator("scheme")
+    @classmethod
+    def _known_scheme(cls, scheme: str) -> str:
+        if scheme not in KINDS:
+            raise ValueError(f"it must be one of {', '.join(KINDS)}")
+        return scheme
 
     @field_validator("format")
     @classmethod
@@ -132,21 +192,38 @@ class Scenario(Section):
             raise ValueError(f"it must be {', '.join(NAMED_CODES)}, or an .alist or .qc file")
         return code
 
-    @field_validator("adaptive")
-    @classmethod
-    def _fixed_mode(cls, adaptive: bool) -> bool:
-        if adaptive:
-            raise ValueError("this version has fixed modes only; set modulation and rate")
-        return adaptive
-
     def snr_schedule(self) -> list[tuple[int, Snrs]]:
         """The SNRs from round 0, and from each later round at which they change."""
-        schedule = {0: self.snr_db}
-        current = self.snr_db
+        steps: dict[int, dict[str, float]] = {0: {}}
+        for link, first_db in self.snr_db:
+            for round, snr_db in self._steps(link, first_db):
+                steps.setdefault(round, {})[link] = snr_db
+        schedule, current = [], self.snr_db
+        for round in sorted(steps):
+            current = current.model_copy(update=steps[round])
+            schedule.append((round, current))
+        return schedule
+
+    def _steps(self, link: str, first_db: float) -> list[tuple[int, float]]:
+        """A change cuts short an earlier one that is still under way."""
+        steps = [(-1, first_db)]
         for change in sorted(self.changes, key=lambda change: change.round):
-            current = current.model_copy(update=change.snr_db.model_dump(exclude_none=True))
-            schedule[change.round] = current
-        return list(schedule.items())
+            if (goal := getattr(change.snr_db, link)) is None:
+                continue
+            while steps[-1][0] >= change.round:
+                steps.pop()
+            start, count = steps[-1][1], change.over
+            steps += [
+                (change.round + i, goal + (start - goal) * (count - 1 - i) / count)
+                for i in range(count)
+            ]
+        return steps[1:]
+
+    @property
+    def mode(self) -> Mode:
+        return Mode(
+            modulation=self.modulation, rate=Rate() if self.code == "none" else self.rate
+        )
 
     def as_plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

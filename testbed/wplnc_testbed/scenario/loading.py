@@ -20,17 +20,34 @@ _LARGEST_FILE = 1 << 20
 
 
 def builtin_scenarios() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(_BUILTIN_FOLDER.glob("*.yaml"))}
+    return {
+        path.stem: path
+        for path in sorted(_BUILTIN_FOLDER.glob("*.yaml"), key=_in_counting_order)
+    }
+
+
+def _in_counting_order(path: Path) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(3), path.stem)
 
 
 def load(name: str | Path | None = None, settings: Sequence[str] = ()) -> Scenario:
     """`name` is a file or a built-in scenario; each setting is KEY=VALUE."""
+    return check(read(name, settings))
+
+
+def read(name: str | Path | None = None, settings: Sequence[str] = ()) -> Document:
+    """The keys as they were given, unchecked and without defaults."""
     document = Document()
-    path = None if name is None else _find(str(name))
-    if path is not None:
+    if name is not None:
+        path = _find(str(name))
         document.read_file(_read(path), str(name))
+        document.folder = path.parent
     for setting in settings:
         document.set(setting)
+    return document
+
+
+def check(document: Document) -> Scenario:
     try:
         scenario = Scenario.model_validate(document.values)
     except ValidationError as error:
@@ -38,12 +55,15 @@ def load(name: str | Path | None = None, settings: Sequence[str] = ()) -> Scenar
         first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         raise BadInputError(_explain(first, document)) from None
 
-    if scenario.code in NAMED_CODES:
-        return scenario
-    is_from_file = path is not None and document.origins[("code",)] != "--set"
-    folder = path.parent if path and is_from_file else Path()
-    matrix = (folder / Path(scenario.code).expanduser()).absolute()
-    return scenario.model_copy(update={"code": str(matrix)})
+    if scenario.code not in NAMED_CODES:
+        scenario = scenario.model_copy(
+            update={"code": document.locate(("code",), scenario.code)}
+        )
+    if (margins := scenario.adaptation.margins) is not None:
+        located = document.locate(("adaptation", "margins"), margins)
+        adaptation = scenario.adaptation.model_copy(update={"margins": located})
+        scenario = scenario.model_copy(update={"adaptation": adaptation})
+    return scenario
 
 
 def _find(name: str) -> Path:
@@ -112,6 +132,8 @@ def _explain_unknown(path: KeyPath) -> str:
 
 def _explain(error: Any, document: Document) -> str:
     path: KeyPath = tuple(part for part in error["loc"] if part != "[key]")
+    if path[0] == "rate" and not isinstance(document.get(path[:2]), list):
+        path = path[:2]  # a lone rate is checked as a list of one
     origin, key, kind = document.origin(path), dotted(path), error["type"]
     if kind == "extra_forbidden":
         return origin + _explain_unknown(path)

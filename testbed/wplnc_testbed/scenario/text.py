@@ -4,6 +4,7 @@
 import codecs
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -40,6 +41,22 @@ def decode(data: bytes) -> str:
 class Document:
     values: dict[str, Any] = field(default_factory=dict)
     origins: dict[KeyPath, str] = field(default_factory=dict)
+    folder: Path = Path()
+    """Of the file."""
+
+    def copy(self) -> "Document":
+        return Document(self.values, dict(self.origins), self.folder)
+
+    def get(self, path: KeyPath) -> Any:
+        value: Any = self.values
+        for part in path:
+            value = value.get(part) if isinstance(value, dict) else None
+        return value
+
+    def locate(self, path: KeyPath, name: str) -> str:
+        """A file is relative to the scenario, unless it was named on the command line."""
+        folder = Path() if self.origin(path).startswith("--") else self.folder
+        return str((folder / Path(name).expanduser()).absolute())
 
     def origin(self, path: KeyPath) -> str:
         """A prefix for a message about this key."""
@@ -59,11 +76,25 @@ class Document:
         path = tuple(key.strip().split("."))
         if not (has_value and all(path)):
             raise BadInputError(f"--set {assignment!r} must be KEY=VALUE, like snr_db.mac=12")
-        value = _Reader(self.origins, "--set", has_lines=False).read(text, path)
+        self.put(key, read_value(text, "--set", path), "--set")
+
+    def put(self, key: str, value: Any, origin: str) -> None:
+        path = tuple(key.strip().split("."))
+        self._claim(path, value, origin)
         for depth in range(len(path), 0, -1):
-            self.origins[path[:depth]] = "--set"
+            self.origins[path[:depth]] = origin
             value = {path[depth - 1]: value}
         self.values = merge(self.values, value)
+
+    def _claim(self, path: KeyPath, value: Any, origin: str) -> None:
+        self.origins[path] = origin
+        if isinstance(value, dict | list):
+            for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+                self._claim((*path, key), inner, origin)
+
+
+def read_value(text: str, origin: str, path: KeyPath = ()) -> Any:
+    return _Reader({}, origin, has_lines=False).read(text, path)
 
 
 def merge(base: Any, update: Any) -> Any:

@@ -23,7 +23,7 @@ class Section(BaseModel):
         return {key: v for key, v in given.items() if v is not None or key not in known}
 
 
-def _number(text: str) -> Decimal:
+def as_number(text: str) -> Decimal:
     text = text.strip().replace("−", "-")
     if "," in text:
         raise ValueError("write numbers without a comma, with a point for decimals")
@@ -41,7 +41,7 @@ def _from_text(parse: Callable[[str], Any]) -> BeforeValidator:
 
 
 def _whole(text: str) -> int:
-    number = _number(text)
+    number = as_number(text)
     if number != number.to_integral_value():
         raise ValueError("it must be a whole number")
     return int(number)
@@ -49,17 +49,21 @@ def _whole(text: str) -> int:
 
 def _hertz(text: str) -> float:
     if match := re.fullmatch(r"(.*?)\s*([kMG]?)(?:Hz|S/s|sps|sample/s)", text.strip()):
-        return float(_number(match[1]) * _PREFIXES[match[2]])
-    return float(_number(text))
+        return float(as_number(match[1]) * _PREFIXES[match[2]])
+    return float(as_number(text))
+
+
+def as_name(text: str) -> str:
+    return text.strip().lower().replace("_", "-")
 
 
 Whole = Annotated[int, _from_text(_whole)]
-Real = Annotated[float, _from_text(lambda text: float(_number(text)))]
+Real = Annotated[float, _from_text(lambda text: float(as_number(text)))]
 Hertz = Annotated[float, _from_text(_hertz)]
 Decibels = Annotated[
     float,
     Field(ge=-100, le=100),
-    _from_text(lambda text: float(_number(re.sub(r"(?i)db\s*$", "", text)))),
+    _from_text(lambda text: float(as_number(re.sub(r"(?i)db\s*$", "", text)))),
 ]
 Round = Annotated[Whole, Field(ge=0, le=10**9)]
-AnyCase = _from_text(lambda text: text.strip().lower().replace("_", "-"))
+AnyCase = _from_text(as_name)

@@ -8,6 +8,7 @@
 namespace gr::wplnc::blocks {
 
 /// Answers each message on `request` with the seeded payload of its `round`, on `out`.
+/// A request that holds bytes gets as many.
 class random_payload : virtual public gr::block
 {
 public:
@@ -28,6 +29,16 @@ public:
     virtual uint64_t frame_errors() const = 0;
     /// Frames with a part that was delivered and is wrong.
     virtual uint64_t undetected_errors() const = 0;
+};
+
+/// Gives a `report` with a snapshot of the symbols on `in`, in the rounds that have one.
+/// They are divided by their `gain` or `gain_a`.
+class constellation_probe : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<constellation_probe>;
+    /// `label` becomes the `kind` of its reports.
+    static sptr make(const std::string& label);
 };
 
 /// Queues the messages on `in` for another thread.

@@ -1,46 +1,72 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+//
+// One block for each step of a Scheme. Each follows its schedule round by round.
 #pragma once
 
-#include <gnuradio/wplnc/schemes/scheme.h>
+#include <gnuradio/wplnc/schemes/schedule.h>
 
 #include <gnuradio/block.h>
 
 namespace gr::wplnc::blocks {
 
-/// `in`: payloads, which are padded with zeros. `out`: bits for the source's modulator.
+/// `in`: payloads, which are padded with zeros. `out`: the source's bits, with their `mode`.
 class frame_encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_encoder>;
-    static sptr make(const schemes::SchemePtr& scheme, Source source);
+    static sptr make(const schemes::Schedule& schedule, Source source);
 };
 
-/// `in`: collisions with their channel. `out`: the bits to broadcast, before coding.
-/// `report`: whether they are right.
+/// `in`: a frame_encoder's bits. `out`: the symbols of the MAC slot.
+class frame_modulator : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<frame_modulator>;
+    static sptr make(const schemes::Schedule& schedule, Source source);
+};
+
+/// `in`: collisions with their channel. `out`: the relay's word, with its `mode`.
+/// `report`: whether it is right.
 class relay_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<relay_decoder>;
-    static sptr make(const schemes::SchemePtr& scheme);
+    static sptr make(const schemes::Schedule& schedule);
 };
 
-/// `broadcast`: the relay's word, as bits or LLRs. `overheard`: the other source's symbols
-/// with their channel. `out`: LLRs of its basic bits. `cancelled`: its symbols without the
-/// superposed levels, when those are known.
+/// `in`: the relay's word. `out`: the symbols of the broadcast slot.
+class broadcast_encoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<broadcast_encoder>;
+    static sptr make(const schemes::Schedule& schedule);
+};
+
+/// `in`: the broadcast with its channel. `out`: the destination's view of the relay's word.
+class broadcast_decoder : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<broadcast_decoder>;
+    static sptr make(const schemes::Schedule& schedule);
+};
+
+/// `broadcast`: the relay's word. `overheard`: the other source's symbols with their channel.
+/// `out`: LLRs of its basic data. `cancelled`: its symbols without the superposed levels,
+/// when those are known.
 class canceller : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<canceller>;
-    static sptr make(const schemes::SchemePtr& scheme, Source flow);
+    static sptr make(const schemes::Schedule& schedule, Source flow);
 };
 
-/// `broadcast` and `side_information`: bits or LLRs. `payload`: the frames that are whole.
-/// `frames`: every round, with `part_bytes`, `part_valid` and `loss`.
+/// `broadcast`: the relay's word. `side_information`: bits or LLRs. `payload`: the frames that
+/// are whole. `frames`: every round, with `part_bytes`, `part_valid` and `loss`.
 class network_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<network_decoder>;
-    static sptr make(const schemes::SchemePtr& scheme, Source flow);
+    static sptr make(const schemes::Schedule& schedule, Source flow);
 };
 
 } // namespace gr::wplnc::blocks

@@ -25,6 +25,9 @@ struct Columns {
     int count;
     int table_width;
 
+    /// Some of these columns, counted from their first.
+    Columns within(int offset, int some) const { return {first + offset, some, table_width}; }
+
     template <typename T>
     std::vector<T> take(std::span<const T> table) const
     {

@@ -21,6 +21,15 @@ struct Channel {
     void check(size_t transmitters, size_t symbols) const;
 };
 
+/// A frame's symbols as a receiver has them.
+struct Observation {
+    Samples symbols;
+    Channel channel;
+
+    /// `count` symbols from `first` on, with the gains of one transmitter.
+    Observation part(size_t first, size_t count, size_t transmitter = 0) const;
+};
+
 /// Mean of |x|^2; 0 for no samples.
 double mean_power(std::span<const Sample> samples);
 

@@ -19,13 +19,16 @@ public:
                    std::span<const uint8_t> superposed_bits) const;
 
     /// LLRs of the basic bits, from the result of cancel().
-    Llrs demap_cancelled(std::span<const Sample> cancelled, const Channel& channel) const;
+    Llrs demap_cancelled(std::span<const Sample> cancelled,
+                         const Channel& channel,
+                         std::span<const float> basic_priors = {}) const;
 
     /// LLRs of the basic bits when the superposed ones are in doubt or unknown (no LLRs).
     /// It weighs each of their values, where subtracting a wrong guess would do harm.
     Llrs demap_uncertain(std::span<const Sample> received,
                          const Channel& channel,
-                         std::span<const float> superposed_llrs) const;
+                         std::span<const float> superposed_llrs,
+                         std::span<const float> basic_priors = {}) const;
 
 private:
     Superposition d_modulation;

@@ -22,6 +22,9 @@ public:
     /// Needs 1 <= basic + 2 superposed <= 8.
     Superposition(int basic, int superposed, Map map = Map::bitwise_xor);
 
+    /// Both sources on the same Gray QAM of 1 to 4 bits, all of which count as superposed.
+    static Superposition same_qam(int bits);
+
     int basic() const { return d_basic; }
     int superposed() const { return d_superposed; }
     Map map() const { return d_map; }
@@ -48,6 +51,8 @@ public:
     }
 
 private:
+    explicit Superposition(const Constellation& both);
+
     int d_basic;
     int d_superposed;
     Map d_map;

@@ -5,6 +5,8 @@
 #include <gnuradio/wplnc/schemes/scheme.h>
 
 #include <array>
+#include <map>
+#include <string>
 
 namespace gr::wplnc::schemes {
 
@@ -23,23 +25,28 @@ struct SimulatedFrame {
     Snrs measured;
 };
 
-/// The butterfly at symbol level, as the papers assume it: aligned sources, unit gains, and
-/// receivers that know the noise variance. Threads may share a simulator.
+struct SimulatedRound {
+    /// Of flows A and B.
+    std::array<SimulatedFrame, 2> frames;
+    /// By the names that docs/formats.md lists; empty in most rounds.
+    std::map<std::string, Samples> snapshots;
+};
+
+/// The butterfly at symbol level, as the papers assume it: sources aligned in time, unit
+/// gains, and receivers that know the channel. Threads may share a simulator.
 class Simulator
 {
 public:
-    Simulator(SchemePtr scheme, uint64_t seed);
+    /// B reaches the relay turned by `phase`, in radians, and by `phase_step` more each symbol.
+    Simulator(SchemePtr scheme, uint64_t seed, double phase = 0, double phase_step = 0);
 
-    /// The frames of flows A and B. They depend only on the seed and the arguments.
-    std::array<SimulatedFrame, 2> run(Round round, const Snrs& snrs) const;
+    /// The result depends only on the seed and the arguments.
+    SimulatedRound run(Round round, const Snrs& snrs) const;
 
 private:
     SchemePtr d_scheme;
     uint64_t d_seed;
-    modem::Constellation d_broadcast_constellation;
-    modem::Demapper d_broadcast_demapper;
-    std::optional<ldpc::Decoder> d_broadcast_decoder;
-    std::optional<ldpc::Decoder> d_side_information_decoder;
+    Gain d_gain_b;
 };
 
 } // namespace gr::wplnc::schemes

@@ -43,6 +43,7 @@ struct Expectation {
     int reach = 0;
     /// See Format::stretch().
     double stretch = 1;
+    Slot slot = Slot::mac;
 };
 
 /// Turns the samples of one slot into symbols and channel estimates, from nothing else.

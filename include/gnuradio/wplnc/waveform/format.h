@@ -39,6 +39,8 @@ enum class Slot : uint8_t { mac, broadcast };
 /// What all nodes of a network agree on.
 struct Settings {
     int symbols = 4096;
+    /// The data symbols in the relay's bursts; 0 for as many as in a source's.
+    int broadcast_symbols = 0;
     int samples_per_symbol = 2;
     int sources = 2;
     /// Between the last symbol of one slot and the first of the next.
@@ -67,6 +69,14 @@ class Format : public Settings
 public:
     explicit Format(const Settings& settings);
 
+    /// The sizes below are those of the MAC slot. This gives a format in which they are those
+    /// of `slot`, and whose times mean nothing.
+    Format of(Slot slot) const;
+    Format of_transmitter(int transmitter) const
+    {
+        return of(transmitter == relay_transmitter ? Slot::broadcast : Slot::mac);
+    }
+
     int body_symbols() const { return header_symbols + symbols; }
     int pilot_groups() const { return (body_symbols() + block_symbols - 1) / block_symbols; }
     int burst_symbols() const
@@ -74,7 +84,8 @@ public:
         return preamble_symbols + body_symbols() + group_symbols * pilot_groups();
     }
     int slot_symbols() const { return burst_symbols() + guard_symbols; }
-    int64_t round_samples() const { return int64_t{2} * slot_symbols() * samples_per_symbol; }
+    int round_symbols() const { return slot_symbols() + of(Slot::broadcast).slot_symbols(); }
+    int64_t round_samples() const { return int64_t{round_symbols()} * samples_per_symbol; }
     double symbol_rate() const { return sample_rate / samples_per_symbol; }
     /// How early or late a burst may be, in symbols, and still lie within its slot.
     int timing_margin() const { return guard_symbols / 2 - pulse_reach; }

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The schemes for the butterfly. Rates are payload bits for each of a frame's `symbols`,
+// rounded down to whole bytes in a frame.
+#pragma once
+
+#include <gnuradio/wplnc/fec/ldpc_decoder.h>
+#include <gnuradio/wplnc/modem/demapper.h>
+#include <gnuradio/wplnc/schemes/scheme.h>
+
+namespace gr::wplnc::schemes {
+
+/// How words are protected and read.
+struct Coding {
+    /// With `none` a word fills its symbols, whatever the rate.
+    enum class Family : uint8_t { none, nr, wifi, matrix };
+    Family family = Family::nr;
+    std::optional<ldpc::Code> matrix;
+    int crc_bits = 32;
+    ldpc::DecoderSettings decoder;
+    modem::Metric metric = modem::Metric::exact;
+};
+
+/// Superposition modulation symbol by symbol, with one CRC of 16 or 32 bits over the frame.
+SchemePtr make_uncoded(const modem::Superposition& modulation,
+                       int symbols,
+                       int crc_bits,
+                       modem::Metric metric = modem::Metric::exact);
+
+/// Superposition modulation with a code and a CRC for each layer, decoded in stages.
+///
+/// One rate makes a whole stream one layer. Otherwise there is one for each superposed bit,
+/// or each pair of basic bits, lowest level first. The relay's broadcast always uses 5G NR.
+SchemePtr make_coded(const modem::Superposition& modulation,
+                     int symbols,
+                     const std::vector<double>& basic_rates,
+                     const std::vector<double>& superposed_rates,
+                     const Coding& coding = {});
+
+/// A sends, B sends, and the relay sends the XOR of their words, each on Gray QAM of `bits`.
+SchemePtr make_three_slot(int bits, int symbols, double rate, const Coding& coding = {});
+
+/// A sends, B sends, and the relay repeats one word and then the other.
+SchemePtr make_four_slot(int bits, int symbols, double rate, const Coding& coding = {});
+
+/// Both send Gray QAM of 1 to 4 `bits` at once, and the relay repeats what it hears.
+SchemePtr make_amplify_forward(int bits, int symbols, double rate, const Coding& coding = {});
+
+/// The symbols at the start of such a frame that train the destination and carry no data.
+int amplify_forward_pilots(int symbols);
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/schemes/scheme.h>
+
+namespace gr::wplnc::schemes {
+
+/// Which scheme holds in which round. Copies share one timetable, so a switch reaches every
+/// block of a node at once, and any thread may make it.
+class Schedule
+{
+public:
+    struct Mode {
+        SchemePtr scheme;
+        /// The switches before it, modulo 256.
+        uint8_t number = 0;
+    };
+
+    /// Not explicit: a scheme is the schedule that never switches.
+    Schedule(const SchemePtr& first);
+
+    /// `round` is no earlier than the last switch, and the slots keep their lengths.
+    void switch_at(Round round, const SchemePtr& scheme) const;
+
+    /// Modes that ended 1024 rounds before the last switch are forgotten, and throw.
+    Mode at(Round round) const;
+
+private:
+    struct Timetable;
+    std::shared_ptr<Timetable> d_timetable;
+};
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The relay scales the collision to unit power and sends it on. A destination cannot know the
+// gains and the noise of the first hop, so each frame starts with pilots that make the whole
+// trip. It then weighs each pair of symbols by what it overheard of the other source.
+#include "core/require.h"
+#include "schemes/layer.h"
+#include "schemes/scramblers.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::wplnc::schemes {
+namespace {
+
+constexpr float least_noise_var = 1e-6F;
+
+/// Random QPSK. B turns every second one over, so the sources' pilots are orthogonal.
+Samples make_pilots(Source source, int count)
+{
+    Bytes bytes(count / 4);
+    RandomSequence(7).scramble(bytes);
+    Samples pilots = modem::Constellation::qam(2).modulate(unpack(bytes));
+    for (size_t i = 1; source == Source::b && i < pilots.size(); i += 2) {
+        pilots[i] = -pilots[i];
+    }
+    return pilots;
+}
+
+/// Symbols without a usable gain become 0.
+Samples divided_by(const Samples& symbols, const Gain& gain)
+{
+    Samples quotients(symbols.size());
+    for (size_t i = 0; i < symbols.size(); ++i) {
+        const Sample quotient = symbols[i] / gain[gain.size() == 1 ? 0 : i];
+        quotients[i] = std::isfinite(std::norm(quotient)) ? quotient : 0;
+    }
+    return quotients;
+}
+
+class AmplifyForward : public Scheme
+{
+public:
+    AmplifyForward(int bits, int symbols, double rate, const Coding& coding)
+        : Scheme(symbols), d_pilot_count(amplify_forward_pilots(symbols)),
+          d_pilots{make_pilots(Source::a, d_pilot_count),
+                   make_pilots(Source::b, d_pilot_count)},
+          d_pairs(modem::Superposition::same_qam(bits)),
+          d_pair_demapper(d_pairs, coding.metric),
+          d_demapper(d_pairs.constellation(Source::a), coding.metric),
+          d_layers{Layer(shape_of(Source::a), rate, coding),
+                   Layer(shape_of(Source::b), rate, coding)}
+    {
+    }
+
+    std::vector<size_t> part_bytes() const override
+    {
+        return {d_layers.front().payload_bytes()};
+    }
+
+    Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
+    {
+        check_size("the payload", payload.size(), payload_bytes());
+        const Layer& layer = d_layers[index_of(source)];
+        return layer.encode(layer.seal(payload, scrambler(source, Stream::basic, round)));
+    }
+
+    Samples modulate(Source source, std::span<const uint8_t> bits) const override
+    {
+        check_size("the frame", bits.size(), d_layers.front().coded_bits());
+        Samples symbols = d_pairs.constellation(source).modulate(bits);
+        const Samples& pilots = d_pilots[index_of(source)];
+        symbols.insert(symbols.begin(), pilots.begin(), pilots.end());
+        return symbols;
+    }
+
+    Relayed decode_collision(Round /*round*/, const Observation& collision) const override
+    {
+        check_size("the frame", collision.symbols.size(), symbols());
+        collision.channel.check(2, symbols());
+        // Removing the drift of the stronger source leaves gains that the pilots can tell.
+        const std::vector<Gain>& gains = collision.channel.gains;
+        const Gain& stronger = gains[mean_power(gains[0]) >= mean_power(gains[1]) ? 0 : 1];
+        return {Observation{divided_by(collision.symbols, stronger), {}}, {}};
+    }
+
+    Samples encode_broadcast(const Word& word) const override
+    {
+        const Samples& heard = symbols_of(word, symbols()).symbols;
+        return divided_by(heard, {static_cast<float>(std::sqrt(mean_power(heard)))});
+    }
+
+    Word decode_broadcast(const Observation& heard) const override
+    {
+        check_size("the broadcast", heard.symbols.size(), symbols());
+        heard.channel.check(1, symbols());
+        const Samples sum = divided_by(heard.symbols, heard.channel.gains.front());
+        Samples rest(sum.begin(), sum.begin() + d_pilot_count);
+        const auto count = static_cast<float>(d_pilot_count);
+        Channel channel;
+        for (const Samples& pilots : d_pilots) {
+            Sample gain = 0;
+            for (size_t i = 0; i < rest.size(); ++i) {
+                gain += rest[i] * std::conj(pilots[i]) / count;
+            }
+            for (size_t i = 0; i < rest.size(); ++i) {
+                rest[i] -= gain * pilots[i];
+            }
+            channel.gains.push_back({gain});
+        }
+        // The fit took two degrees of freedom from the noise, and its error adds as much.
+        const auto noise_var = static_cast<float>(mean_power(rest)) * (count + 2) / (count - 2);
+        channel.noise_var = std::max(noise_var, least_noise_var);
+        return Observation{{sum.begin() + d_pilot_count, sum.end()}, channel};
+    }
+
+    SideInformation cancel(Source flow,
+                           Round round,
+                           const Word& broadcast,
+                           const Observation& overheard) const override
+    {
+        check_size("the overheard frame", overheard.symbols.size(), symbols());
+        const Observation data = overheard.part(d_pilot_count, data_symbols());
+        const Llrs alone = d_demapper.demap(data.symbols, data.channel);
+        Llrs with_broadcast = demap(other(flow), broadcast, other(flow), alone);
+        std::ranges::transform(with_broadcast, alone, with_broadcast.begin(), std::plus());
+        const Layer& layer = d_layers[index_of(other(flow))];
+        const Bytes word = layer.decode(with_broadcast);
+        const bool is_known =
+            layer.open(word, {scrambler(other(flow), Stream::basic, round)}).has_value();
+        return {is_known ? as_certain(layer.encode(word)) : alone, {}};
+    }
+
+    Delivery recover(Source flow,
+                     Round round,
+                     const Word& broadcast,
+                     std::span<const float> side_information) const override
+    {
+        const Layer& layer = d_layers[index_of(flow)];
+        check_size("the side information", side_information.size(), layer.coded_bits());
+        const Llrs known(side_information.begin(), side_information.end());
+        const Bytes word = layer.decode(demap(flow, broadcast, other(flow), known));
+        Delivery delivery;
+        delivery.append(payload_bytes(),
+                        layer.open(word, {scrambler(flow, Stream::basic, round)}));
+        if (!delivery.is_complete()) {
+            delivery.loss =
+                std::isinf(known.front()) ? Loss::broadcast : Loss::side_information;
+        }
+        return delivery;
+    }
+
+private:
+    int data_symbols() const { return symbols() - d_pilot_count; }
+
+    Layer::Shape shape_of(Source source) const
+    {
+        return {"basic", modem::qam_bits_by_reliability(d_pairs.superposed()), data_symbols(),
+                symbols(), source == Source::b};
+    }
+
+    static const Observation& symbols_of(const Word& word, size_t expected)
+    {
+        require(std::holds_alternative<Observation>(word), "the relay's word must be symbols");
+        check_size("the relay's word", std::get<Observation>(word).symbols.size(), expected);
+        return std::get<Observation>(word);
+    }
+
+    /// What the broadcast adds about the bits of `wanted`, given LLRs of those of `known`.
+    Llrs demap(Source wanted, const Word& broadcast, Source known, const Llrs& llrs) const
+    {
+        const Observation& sum = symbols_of(broadcast, data_symbols());
+        Llrs priors(2 * llrs.size());
+        d_pairs.superposed_in_relay(known).put(llrs, priors);
+        return d_pairs.superposed_in_relay(wanted).take<float>(
+            d_pair_demapper.demap(sum.symbols, sum.channel, priors));
+    }
+
+    int d_pilot_count;
+    std::array<Samples, 2> d_pilots;
+    modem::Superposition d_pairs;
+    modem::HierarchicalDemapper d_pair_demapper;
+    modem::Demapper d_demapper;
+    std::array<Layer, 2> d_layers;
+};
+
+} // namespace
+
+int amplify_forward_pilots(int symbols) { return 4 * std::clamp(symbols / 128, 3, 32); }
+
+SchemePtr make_amplify_forward(int bits, int symbols, double rate, const Coding& coding)
+{
+    return std::make_shared<AmplifyForward>(bits, symbols, rate, coding);
+}
+
+} // namespace gr::wplnc::schemes

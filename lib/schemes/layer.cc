@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/layer.h"
+
+#include "core/require.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::wplnc::schemes {
+namespace {
+
+/// A word with less to spare waits for fresh LLRs, since a failed try costs every iteration.
+constexpr double comfortable_surplus = 0.05;
+
+ldpc::Code fit(const Coding& coding, int n, int k, const ldpc::Levels& levels)
+{
+    if (coding.family == Coding::Family::nr) {
+        return ldpc::Code::nr(n, k, levels);
+    }
+    if (coding.family == Coding::Family::wifi) {
+        return ldpc::Code::fitted_wifi(n, k, levels);
+    }
+    if (!coding.matrix) {
+        refuse("no matrix is given");
+    }
+    return coding.matrix->fit(n, k, levels);
+}
+
+/// The information in an LLR, from a sample of them, less the code rate.
+double surplus(const Wanted& word, const Llrs& llrs)
+{
+    constexpr size_t sampled_symbols = 256;
+    const Columns columns = word.columns;
+    const size_t symbols = llrs.size() / columns.table_width;
+    const size_t count = std::min(symbols, sampled_symbols);
+    float doubt = 0;
+    for (size_t i = 0; i < count; ++i) {
+        const size_t first = i * symbols / count * columns.table_width + columns.first;
+        for (const float llr : std::span(llrs).subspan(first, columns.count)) {
+            // 4 p (1 - p) is close enough to the binary entropy to rank words by.
+            const float odds = std::exp(-std::abs(llr));
+            doubt += 4 * odds / ((1 + odds) * (1 + odds));
+        }
+    }
+    return 1 - doubt / static_cast<double>(count * columns.count) -
+           static_cast<double>(word.layer->word_bits()) /
+               static_cast<double>(word.layer->coded_bits());
+}
+
+} // namespace
+
+Layer::Layer(const Shape& shape, double rate, const Coding& coding)
+    : d_crc(coding.crc_bits), d_levels(static_cast<int>(shape.levels.size())),
+      d_is_backwards(shape.is_backwards), d_coded_bits(shape.levels.size() * shape.symbols)
+{
+    if (coding.family == Coding::Family::none) {
+        require(d_coded_bits / 8 > d_crc.bytes(), "symbols is ", shape.frame_symbols,
+                ", which leaves no room beside the CRC");
+        d_payload_bytes = d_coded_bits / 8 - d_crc.bytes();
+        return;
+    }
+    require_range("iterations", coding.decoder.iterations, 1, 10000);
+    const std::string& name = shape.stream;
+    const double limit = static_cast<double>(d_coded_bits) / shape.frame_symbols;
+    require(rate > 0 && rate < limit, "rate.", name, " is ", rate, "; with ", d_levels, " ",
+            name, " bits per symbol it must be above 0 and below ", limit);
+    // The margin keeps a rate such as 0.6 from rounding down by a byte.
+    d_payload_bytes = static_cast<size_t>(std::floor(rate * shape.frame_symbols / 8 + 1e-6));
+    require(d_payload_bytes > 0, "rate.", name, " is ", rate, "; a frame of ",
+            shape.frame_symbols, " symbols then holds less than one byte");
+    // Reversing all bits would turn each symbol's levels over as well.
+    ldpc::Levels levels = shape.levels;
+    for (int& level : levels) {
+        level = d_is_backwards ? d_levels - 1 - level : level;
+    }
+    try {
+        d_decoder.emplace(
+            fit(coding, static_cast<int>(d_coded_bits), static_cast<int>(word_bits()), levels),
+            coding.decoder);
+    } catch (const std::invalid_argument& error) {
+        refuse("rate.", name, " is ", rate, ", which with its CRC does not fit ", shape.symbols,
+               " symbols of ", d_levels, " ", name, " bits: ", error.what());
+    }
+}
+
+Bits Layer::encode(const Bytes& word) const
+{
+    Bits bits = d_decoder ? d_decoder->code().encode(unpack(word)) : unpack(word);
+    bits.resize(d_coded_bits);
+    if (d_is_backwards) {
+        std::ranges::reverse(bits);
+    }
+    return bits;
+}
+
+Bytes Layer::decode(Llrs llrs) const
+{
+    if (d_is_backwards) {
+        std::ranges::reverse(llrs);
+    }
+    return pack(d_decoder ? d_decoder->decode(llrs).bits : decide(llrs));
+}
+
+bool is_whole(const Words& words)
+{
+    return std::ranges::all_of(words, [](const auto& word) { return word.has_value(); });
+}
+
+Words decode_in_stages(const std::vector<Wanted>& wanted,
+                       const std::function<Llrs(std::span<const float>)>& demap)
+{
+    Words words(wanted.size());
+    Llrs priors;
+    while (!is_whole(words)) {
+        const Llrs llrs = demap(priors);
+        std::vector<std::pair<double, size_t>> missing;
+        for (size_t i = 0; i < wanted.size(); ++i) {
+            if (!words[i]) {
+                missing.emplace_back(surplus(wanted[i], llrs), i);
+            }
+        }
+        std::ranges::sort(missing, std::greater());
+
+        std::vector<std::pair<size_t, Bytes>> found;
+        for (const auto& [to_spare, i] : missing) {
+            if (!found.empty() && to_spare < comfortable_surplus) {
+                break;
+            }
+            Bytes word = wanted[i].layer->decode(wanted[i].columns.take<float>(llrs));
+            if (wanted[i].layer->open(word, wanted[i].scramblers)) {
+                words[i] = word;
+                found.emplace_back(i, std::move(word));
+            }
+        }
+        if (found.empty() || found.size() == missing.size()) {
+            break;
+        }
+        priors.resize(llrs.size());
+        for (const auto& [i, word] : found) {
+            wanted[i].columns.put(as_certain(wanted[i].layer->encode(word)), priors);
+        }
+    }
+    return words;
+}
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/fec/crc.h>
+#include <gnuradio/wplnc/schemes/butterfly.h>
+
+#include <functional>
+#include <string>
+
+namespace gr::wplnc::schemes {
+
+using Scramblers = std::vector<RandomSequence>;
+
+/// One word of a frame: its CRC, and its code onto some levels of some symbols.
+class Layer
+{
+public:
+    struct Shape {
+        /// "basic" or "superposed", for messages.
+        std::string stream;
+        ldpc::Levels levels;
+        int symbols;
+        /// What the rate refers to.
+        int frame_symbols;
+        /// Sends the symbols last to first. Two words of one code that collide could
+        /// otherwise be swapped for each other, and neither would decode.
+        bool is_backwards = false;
+    };
+
+    Layer(const Shape& shape, double rate, const Coding& coding);
+
+    int levels() const { return d_levels; }
+    size_t payload_bytes() const { return d_payload_bytes; }
+    size_t word_bytes() const { return d_payload_bytes + d_crc.bytes(); }
+    size_t word_bits() const { return 8 * word_bytes(); }
+    size_t coded_bits() const { return d_coded_bits; }
+
+    Bytes seal(std::span<const uint8_t> payload, const RandomSequence& scrambler) const
+    {
+        return d_crc.seal(payload, scrambler);
+    }
+    std::optional<Bytes> open(const Bytes& word, const Scramblers& scramblers) const
+    {
+        return d_crc.open(word, scramblers);
+    }
+
+    Bits encode(const Bytes& word) const;
+    /// The likeliest word; only open() tells whether it is right.
+    Bytes decode(Llrs llrs) const;
+
+private:
+    fec::Crc d_crc;
+    int d_levels;
+    bool d_is_backwards;
+    size_t d_coded_bits;
+    size_t d_payload_bytes = 0;
+    std::optional<ldpc::Decoder> d_decoder;
+};
+
+/// A word that a receiver looks for among the LLRs of each symbol.
+struct Wanted {
+    const Layer* layer;
+    Columns columns;
+    Scramblers scramblers;
+};
+
+/// Sealed words, absent where they are not known.
+using Words = std::vector<std::optional<Bytes>>;
+
+bool is_whole(const Words& words);
+
+/// Multistage decoding. `demap` turns priors, which may be empty, into LLRs. Each word that
+/// passes its CRC becomes a prior for the others, and the most promising word goes first.
+Words decode_in_stages(const std::vector<Wanted>& wanted,
+                       const std::function<Llrs(std::span<const float>)>& demap);
+
+} // namespace gr::wplnc::schemes

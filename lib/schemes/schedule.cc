@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/schemes/schedule.h>
+
+#include "core/require.h"
+
+#include <limits>
+#include <map>
+#include <mutex>
+
+namespace gr::wplnc::schemes {
+namespace {
+
+/// Frames that far back have long been decoded, and each scheme holds its codes.
+constexpr Round rounds_to_keep = 1024;
+
+} // namespace
+
+struct Schedule::Timetable {
+    std::mutex mutex;
+    /// By the round that each holds from.
+    std::map<Round, Mode> modes;
+};
+
+Schedule::Schedule(const SchemePtr& first) : d_timetable(std::make_shared<Timetable>())
+{
+    require(first != nullptr, "a schedule needs a scheme");
+    d_timetable->modes[std::numeric_limits<Round>::min()] = {first, 0};
+}
+
+void Schedule::switch_at(Round round, const SchemePtr& scheme) const
+{
+    require(scheme != nullptr && round >= 0, "a switch needs a scheme, and a round from 0 on");
+    const std::scoped_lock lock(d_timetable->mutex);
+    std::map<Round, Mode>& modes = d_timetable->modes;
+    const auto [last_round, last] = *modes.rbegin();
+    require(round >= last_round, "round is ", round, "; the last switch was at ", last_round);
+    require(scheme->mac_symbols() == last.scheme->mac_symbols() &&
+                scheme->broadcast_symbols() == last.scheme->broadcast_symbols(),
+            "a switch cannot change the number of symbols in a slot");
+    modes[round] = {scheme, static_cast<uint8_t>(last.number + 1)};
+    modes.erase(modes.begin(), std::prev(modes.upper_bound(
+                                   std::max(round - rounds_to_keep, modes.begin()->first))));
+}
+
+Schedule::Mode Schedule::at(Round round) const
+{
+    const std::scoped_lock lock(d_timetable->mutex);
+    const auto after = d_timetable->modes.upper_bound(round);
+    require(after != d_timetable->modes.begin(), "the mode of round ", round,
+            " is no longer known");
+    return std::prev(after)->second;
+}
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/modem/canceller.h>
+#include <gnuradio/wplnc/schemes/butterfly.h>
+
+namespace gr::wplnc::schemes {
+
+/// The modulators and demappers that coded and uncoded superposition share.
+class Superposed : public Scheme
+{
+public:
+    Samples modulate(Source source, std::span<const uint8_t> bits) const final
+    {
+        check_size("the frame", bits.size(), frame_bits(d_modulation.source_bits()));
+        return d_modulation.constellation(source).modulate(bits);
+    }
+
+protected:
+    Superposed(modem::Superposition modulation, int symbols, modem::Metric metric)
+        : Scheme(symbols), d_modulation(std::move(modulation)),
+          d_relay_demapper(d_modulation, metric),
+          d_qam(modem::Constellation::qam(d_modulation.relay_bits())),
+          d_qam_demapper(d_qam, metric)
+    {
+        if (d_modulation.basic() > 0) {
+            for (const Source flow : {Source::a, Source::b}) {
+                d_cancellers.emplace_back(d_modulation, other(flow), metric);
+            }
+        }
+    }
+
+    const modem::Superposition& modulation() const { return d_modulation; }
+    size_t frame_bits(int per_symbol) const
+    {
+        return static_cast<size_t>(symbols()) * per_symbol;
+    }
+
+    Llrs demap_collision(const Observation& collision, std::span<const float> priors = {}) const
+    {
+        check_size("the frame", collision.symbols.size(), symbols());
+        return d_relay_demapper.demap(collision.symbols, collision.channel, priors);
+    }
+
+    Samples modulate_broadcast(const Bits& bits) const { return d_qam.modulate(bits); }
+
+    Llrs demap_broadcast(const Observation& heard) const
+    {
+        check_size("the broadcast", heard.symbols.size(), symbols());
+        return d_qam_demapper.demap(heard.symbols, heard.channel);
+    }
+
+    /// Needs basic bits.
+    const modem::Canceller& canceller_for(Source flow) const
+    {
+        return d_cancellers.at(index_of(flow));
+    }
+
+private:
+    modem::Superposition d_modulation;
+    modem::HierarchicalDemapper d_relay_demapper;
+    modem::Constellation d_qam;
+    modem::Demapper d_qam_demapper;
+    std::vector<modem::Canceller> d_cancellers;
+};
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "module.h"
+
+#include <gnuradio/wplnc/analysis/information.h>
+#include <gnuradio/wplnc/analysis/snapshot.h>
+
+namespace gr::wplnc::python {
+
+void bind_analysis(py::module_& module)
+{
+    module.def("has_snapshot", &analysis::has_snapshot, "round"_a,
+               "Whether a constellation_probe reports on this round.");
+    module.def("mutual_information", [](const Array<Sample>& points, double noise_var) {
+        return without_gil(
+            [&] { return analysis::mutual_information(view(points), noise_var); });
+    });
+}
+
+} // namespace gr::wplnc::python

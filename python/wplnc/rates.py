@@ -1,0 +1,253 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Bounds on the butterfly's throughput, in payload bits per source symbol of one flow.
+
+Equation numbers are those of DIWINE D4.03, "Terminal node processing for advanced scenarios",
+which offers the region as a conjecture. SNRs are in dB.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from . import information
+from .information import Phase
+from .modem import Constellation
+from .modes import MOST_RELAY_BITS, Modulation, modulations
+
+__all__ = [
+    "Cut",
+    "Modulation",
+    "Region",
+    "Snrs",
+    "best_region",
+    "best_uncoded",
+    "mapping_regions",
+    "region",
+    "uncoded_throughput",
+]
+
+_WORTH_A_LARGER_MODULATION = 0.005
+
+
+class Snrs(NamedTuple):
+    mac: float
+    bc: float
+    hsi: float
+
+
+class Cut(NamedTuple):
+    """basic * r_b + superposed * r_s <= bits"""
+
+    link: str
+    name: str
+    basic: int
+    superposed: int
+    bits: float
+
+
+@dataclass(frozen=True)
+class Region:
+    """The rate pairs (r_b, r_s) within every cut."""
+
+    modulation: Modulation
+    cuts: tuple[Cut, ...]
+
+    def corners(self) -> list[tuple[float, float]]:
+        """Anticlockwise from the origin."""
+        lines = [(cut.basic, cut.superposed, cut.bits) for cut in self.cuts]
+        lines += [(1, 0, self.modulation.basic), (0, 1, self.modulation.superposed)]
+        lines += [(-1, 0, 0), (0, -1, 0)]
+        found = set()
+        for (a, b, e), (c, d, f) in combinations(lines, 2):
+            if determinant := a * d - b * c:
+                x, y = (e * d - b * f) / determinant, (a * f - e * c) / determinant
+                if all(p * x + q * y <= limit + 1e-9 for p, q, limit in lines):
+                    found.add((abs(round(x, 9)), abs(round(y, 9))))
+        return sorted(found, key=lambda xy: (math.atan2(xy[1], xy[0]), xy[0] - xy[1]))
+
+    def best_pair(self) -> tuple[float, float]:
+        """The largest r_b + r_s, (2.24); among equals, the one that loads the relay least."""
+        # No cut charges more for a basic bit than for a superposed one, so greed is optimal.
+        basic = min(
+            self.modulation.basic, *(cut.bits for cut in self.cuts if cut.basic), math.inf
+        )
+        rests = ((c.bits - c.basic * basic) / c.superposed for c in self.cuts if c.superposed)
+        return float(basic), float(min(self.modulation.superposed, *rests, math.inf))
+
+    @property
+    def throughput(self) -> float:
+        return sum(self.best_pair())
+
+
+def region(modulation: Modulation, snrs: Sequence[float], phase: Phase = 0) -> Region:
+    """The constellation-constrained cut-set region, at SNRs (mac, bc, hsi)."""
+    snrs = _checked(snrs)
+    if modulation.kind.is_layered:
+        cuts = (*_relay_cuts(modulation, snrs.mac, phase), *_outer_cuts(modulation, snrs))
+    elif modulation.scheme == "amplify-forward":
+        if phase != 0:
+            raise ValueError("the bound of amplify-forward is known for aligned sources only")
+        cuts = (_forwarding_cut(modulation.bits, snrs),)
+    else:
+        cuts = tuple(_time_sharing_cuts(modulation, snrs))
+    return Region(modulation, cuts)
+
+
+def best_region(
+    snrs: Sequence[float],
+    phase: Phase = 0,
+    scheme: str = "superposition",
+    map: str = "xor",
+    relay_bits: int = MOST_RELAY_BITS,
+) -> Region:
+    """That of the modulation with the largest throughput, (2.26)."""
+    snrs = _checked(snrs)
+    smallest, *others = modulations(scheme, map, relay_bits)
+    best = region(smallest, snrs, phase)
+    for modulation in others:
+        needed = best.throughput + _WORTH_A_LARGER_MODULATION
+        # The relay's cuts cost the most, so the others get the chance to rule a mode out.
+        if (
+            modulation.kind.is_layered
+            and Region(modulation, tuple(_outer_cuts(modulation, snrs))).throughput < needed
+        ):
+            continue
+        if (candidate := region(modulation, snrs, phase)).throughput >= needed:
+            best = candidate
+    return best
+
+
+def _checked(snrs: Sequence[float]) -> Snrs:
+    if len(snrs) != len(Snrs._fields) or not all(-200 <= snr <= 200 for snr in snrs):
+        raise ValueError(f"the SNRs are {snrs}; give mac, bc and hsi, within ±200 dB")
+    return Snrs(*snrs)
+
+
+def _relay_cuts(modulation: Modulation, mac_db: float, phase: Phase) -> Iterator[Cut]:
+    link = information.collision(modulation, phase)
+    f = (1 << modulation.basic) - 1
+    a = (1 << modulation.superposed) - 1 << modulation.basic
+    b = a << modulation.superposed
+    for name, basic, superposed, wanted in (
+        ("(2.12)", 1, 2, f | a | b),
+        ("(2.13)", 0, 2, a | b),
+        ("(2.14)", 1, 1, f | a),
+        ("(2.15)", 1, 1, f | b),
+        ("(2.16)", 0, 1, a),
+        ("(2.17)", 0, 1, b),
+        ("(2.18)", 1, 0, f),
+    ):
+        bits = link.information(mac_db, wanted, known=link.all_bits & ~wanted)
+        yield Cut("mac", name, basic, superposed, bits)
+
+
+def _outer_cuts(modulation: Modulation, snrs: Snrs) -> Iterator[Cut]:
+    yield Cut(
+        "hsi", "(2.19), (2.20)", 1, 0, information.cancelled(modulation).information(snrs.hsi)
+    )
+    yield Cut(
+        "bc",
+        "(2.21), (2.22)",
+        1,
+        2,
+        information.qam(modulation.relay_bits).information(snrs.bc),
+    )
+
+
+def time_shared_snrs(modulation: Modulation, snrs: Snrs) -> dict[str, float]:
+    """Of each link that the scheme uses, with a round's energy spent in a shorter time."""
+    boost_db = -10 * math.log10(modulation.kind.air_share)
+    if modulation.scheme == "four-slot":
+        return {"mac": snrs.mac + boost_db, "bc": snrs.bc}
+    return {link: snr + boost_db for link, snr in snrs._asdict().items()}
+
+
+def _time_sharing_cuts(modulation: Modulation, snrs: Snrs) -> Iterator[Cut]:
+    for link, snr_db in time_shared_snrs(modulation, snrs).items():
+        bits = modulation.kind.air_share * information.qam(modulation.bits).information(snr_db)
+        yield Cut(link, "one turn", int(modulation.basic > 0), int(modulation.basic == 0), bits)
+
+
+def _forwarding_cut(bits: int, snrs: Snrs) -> Cut:
+    """A destination treats the other source as noise, or decodes both."""
+    forwarded_db = information.forwarded_snr_db(snrs.mac, snrs.bc)
+    own, both = information.forwarded_and_overheard(bits, forwarded_db, snrs.hsi)
+    without_other = information.qam(bits).information(forwarded_db)
+    return Cut("all", "end to end", 1, 0, max(own, min(without_other, both / 2)))
+
+
+def uncoded_throughput(
+    modulation: Modulation, snrs: Sequence[float], symbols: int = 768
+) -> float:
+    """The lower bound T_LB, for aligned sources: a symbol error on any link loses the frame.
+
+    A CRC is not counted. Where points of different meaning coincide, the bound is 0.
+    """
+    snrs = _checked(snrs)
+    if modulation.scheme in ("joint-decoding", "amplify-forward"):
+        return 0.0
+    if modulation.kind.is_layered:
+        links = list(snrs._asdict().items())
+    else:
+        turns = time_shared_snrs(modulation, snrs)
+        # A three-slot destination needs the relay to have heard both sources.
+        needed = [*turns.values(), *([turns["mac"]] if modulation.basic else [])]
+        links = [("bc", snr_db) for snr_db in needed]
+    right = math.prod(
+        1 - sum(share * math.erfc(gap / 2 * 10 ** (snr_db / 20)) / 2 for gap, share in axis)
+        for link, snr_db in links
+        for axis in _borders(modulation, link)
+    )
+    share = modulation.kind.air_share
+    return share * modulation.bits * right ** (share * symbols)
+
+
+@cache
+def _borders(modulation: Modulation, link: str) -> list[list[tuple[float, float]]]:
+    """For each axis: the gaps between its values, and the chance of being beside each gap."""
+    if link == "bc":
+        points = Constellation.qam(modulation.relay_bits).points()
+    elif link == "hsi":
+        points = modulation.superposition.basic_points()
+    else:
+        points = np.add.outer(*(modulation.superposition.points(source) for source in "ab"))
+    axes = []
+    for axis in (points.real, points.imag):
+        values = np.sort(axis, axis=None).astype(float)
+        (ends,) = np.nonzero(np.diff(values) > 1e-4)
+        counts = np.diff([-1, *ends, values.size - 1])
+        shares = (counts[:-1] + counts[1:]) / values.size
+        axes.append(list(zip(np.diff(values)[ends].tolist(), shares.tolist(), strict=True)))
+    return axes
+
+
+def best_uncoded(
+    snrs: Sequence[float],
+    symbols: int = 768,
+    scheme: str = "superposition",
+    map: str = "xor",
+    relay_bits: int = MOST_RELAY_BITS,
+) -> tuple[Modulation, float]:
+    """The modulation with the largest T_LB, and that bound."""
+    bounds = (
+        (m, uncoded_throughput(m, snrs, symbols)) for m in modulations(scheme, map, relay_bits)
+    )
+    return max(bounds, key=lambda pair: pair[1])
+
+
+def mapping_regions(
+    mac_db: Sequence[float],
+    hsi_db: Sequence[float],
+    bc_db: float = 100,
+    symbols: int = 768,
+    map: str = "xor",
+) -> list[list[tuple[Modulation, float]]]:
+    """best_uncoded() with a row for each γ_HSI; by default the broadcast makes no errors."""
+    return [
+        [best_uncoded((mac, bc_db, hsi), symbols, map=map) for mac in mac_db] for hsi in hsi_db
+    ]

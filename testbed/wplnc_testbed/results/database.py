@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""frames.sqlite: a row for each frame, for each mode and for each snapshot."""
+
+import json
+import sqlite3
+import time
+import typing
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..scenario.keys import Mode
+from .record import FrameRecord
+
+FORMAT = 1
+NAME = "frames.sqlite"
+_SECONDS_BETWEEN_COMMITS = 1.0
+_SQL_TYPES = {int: "INTEGER", bool: "INTEGER", float: "REAL", str: "TEXT"}
+
+
+class Database:
+    def __init__(self, folder: Path) -> None:
+        columns = ", ".join(
+            f"{name} {_SQL_TYPES[(typing.get_args(hint) or [hint])[0]]}"
+            for name, hint in typing.get_type_hints(FrameRecord).items()
+        )
+        self._connection = sqlite3.connect(folder / NAME)
+        self._connection.executescript(f"""
+            BEGIN;
+            PRAGMA user_version = {FORMAT};
+            CREATE TABLE frames ({columns}, PRIMARY KEY (round, flow)) WITHOUT ROWID;
+            CREATE TABLE modes (round INTEGER PRIMARY KEY, basic INTEGER, superposed INTEGER,
+                rate TEXT);
+            CREATE TABLE snapshots (round INTEGER, name TEXT, symbols BLOB,
+                PRIMARY KEY (round, name));
+            COMMIT;
+        """)
+        self._committed = time.monotonic()
+
+    def add_frames(self, records: Sequence[FrameRecord]) -> None:
+        marks = ", ".join("?" * len(FrameRecord._fields))
+        self._connection.executemany(f"INSERT INTO frames VALUES ({marks})", records)
+        if time.monotonic() - self._committed > _SECONDS_BETWEEN_COMMITS:
+            self._connection.commit()
+            self._committed = time.monotonic()
+
+    def add_mode(self, round: int, mode: Mode) -> None:
+        rate = json.dumps(mode.rate.model_dump(mode="json", exclude_none=True))
+        row = (round, mode.modulation.basic, mode.modulation.superposed, rate)
+        self._connection.execute("INSERT INTO modes VALUES (?, ?, ?, ?)", row)
+
+    def add_snapshots(self, round: int, snapshots: dict[str, bytes]) -> None:
+        rows = [(round, name, symbols) for name, symbols in sorted(snapshots.items())]
+        self._connection.executemany("INSERT INTO snapshots VALUES (?, ?, ?)", rows)
+
+    def close(self) -> None:
+        self._connection.commit()
+        self._connection.close()

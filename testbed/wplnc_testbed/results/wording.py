@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A run's summary in words, for the terminal and the report."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from gnuradio.wplnc.modes import KINDS
+
+from .record import STAGE_NAMES
+
+TITLES = {
+    "air": "the air",
+    "a": "source A",
+    "b": "source B",
+    "relay": "the relay",
+    "da": "destination A",
+    "db": "destination B",
+}
+
+
+def headline(summary: dict[str, Any]) -> str:
+    scenario = summary["scenario"]
+    levels = " ({basic},{superposed})".format(**scenario["modulation"])
+    mode = KINDS[scenario["scheme"]].title + (", adaptive" if scenario["adaptive"] else levels)
+    code = "uncoded" if scenario["code"] == "none" else f"code {Path(scenario['code']).name}"
+    where = f"{scenario['air']['preset']} air" if summary["command"] == "run" else "simulated"
+    return (
+        f"{mode}, {code}, {summary['payload_rate']:.3f} bit/symbol, {where}: "
+        f"{summary['rounds']} rounds in {summary['wall_seconds']:.1f} s"
+    )
+
+
+def flow_table(summary: dict[str, Any]) -> list[list[str]]:
+    """Headings, and then a line for each figure."""
+    flows = summary["flows"]
+    lines = [["", *(f"Flow {name.upper()}" for name in flows)]]
+
+    def row(title: str, cell: Callable[[dict[str, Any]], object]) -> None:
+        lines.append([title, *(str(cell(flow)) for flow in flows.values())])
+
+    def loss_row(stage: str) -> None:
+        if any(flow["lost_at"][stage] for flow in flows.values()):
+            row(f"  {STAGE_NAMES[stage]}", lambda flow: flow["lost_at"][stage])
+
+    def snr_row(link: str) -> None:
+        snrs = (flow["measured_snr_db"][link] for flow in flows.values())
+        cells = ("no signal" if snr is None else f"{snr:.2f}" for snr in snrs)
+        lines.append([f"Measured γ_{link.upper()}, dB", *cells])
+
+    row("Frames", lambda flow: flow["frames"])
+    row("Frame errors", lambda flow: flow["frame_errors"])
+    for stage in STAGE_NAMES:
+        loss_row(stage)
+    row("Undetected errors", lambda flow: flow["undetected_errors"])
+    row("FER, 95% interval", lambda flow: "{:.2g} to {:.2g}".format(*flow["fer_interval"]))
+    row("Throughput, bit/symbol", lambda flow: f"{flow['throughput']:.3f}")
+    if any(
+        flow["throughput_with_parts"] > flow["throughput"] + 5e-4 for flow in flows.values()
+    ):
+        row("  with parts of lost frames", lambda flow: f"{flow['throughput_with_parts']:.3f}")
+    row("Goodput, kbit/s", lambda flow: f"{flow['goodput_bps'] / 1000:.1f}")
+    for link in summary["measured_snr_db"]:
+        snr_row(link)
+    return lines
+
+
+def notes(summary: dict[str, Any]) -> Iterator[str]:
+    if summary["scenario"]["adaptive"] and summary["rounds"]:
+        shares = (
+            f"{name} {n / summary['rounds']:.0%}" for name, n in summary["modulations"].items()
+        )
+        yield f"Switches of mode: {summary['switches']}. Modulations: {', '.join(shares)}"
+    if apart := summary["alignment"]:
+        swept = f"; phase swept in {apart['swept']:.0%} of rounds" if apart["swept"] else ""
+        yield (
+            "Between the sources, rms: {delay:.3f} symbol, {frequency_hz:.1f} Hz, "
+            "{phase_deg:.1f}°, {gain_db:.2f} dB".format(**apart)
+            + swept
+        )
+    for flow, counts in summary.get("datagrams", {}).items():
+        if faults := [f"{n} {kind}" for kind, n in counts.items() if n and kind != "received"]:
+            yield f"Side-information datagrams for flow {flow.upper()}: {', '.join(faults)}"
+    for node, events in summary.get("radio_events", {}).items():
+        counts = ", ".join(f"{event} × {count}" for event, count in events.items())
+        yield f"Radio events at {TITLES[node]}: {counts}"
+    for flow, file in summary.get("files", {}).items():
+        outcome = f"did not arrive: {file['received_bytes']:,} of {file['bytes']:,} bytes"
+        if file["complete"]:
+            outcome = f"arrived whole: {file['bytes']:,} bytes, SHA-256 {file['sha256'][:12]}"
+        yield f"Flow {flow.upper()}: {file['name']} {outcome}"
+    if summary["diagnosis"]:
+        yield summary["diagnosis"]

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scenario's `sweep` section. docs/sweeps.md explains it."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from .values import AnyCase, Section, Whole
+
+Method = Annotated[Literal["bound", "simulate", "run"], AnyCase]
+Plot = Annotated[
+    Literal[
+        "throughput", "fer", "baselines", "map", "basic-rate", "superposed-rate",
+        "coding-gain", "region", "constellations",
+    ],
+    AnyCase,
+]  # fmt: skip
+_OneOrMore = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+
+
+class Case(Section):
+    label: str
+    set: dict[str, Any] = Field(default_factory=dict)
+
+
+class Sweep(Section):
+    over: dict[str, Any] = Field(default_factory=dict)
+    cases: list[Case] = Field(default_factory=list)
+    using: Annotated[tuple[Method, ...], _OneOrMore, Field(min_length=1)] = ("simulate",)
+    errors: Annotated[Whole, Field(ge=1)] = 100
+    run_every: Annotated[Whole, Field(ge=1)] = 1
+    plots: Annotated[list[Plot], _OneOrMore] | None = None
