@@ -98,6 +98,10 @@ def test_set_overrides_one_key_and_a_matrix_is_found_beside_its_scenario(tmp_pat
         ({"modulation__basic": 0, "rate__basic": 1}, "no basic bits"),
         ({"modulation__superposed": 4}, "from 1 to 8"),
         ({"modulation__map": "modulo-sum"}, "use xor"),
+        ({"rate__superposed": "[0.2, 0.3]"}, "rate.superposed has 2 values"),
+        ({"scheme": "xor", "modulation__superposed": 1}, "no superposed ones"),
+        ({"adaptive": "true", "code": "wifi"}, "needs ldpc"),
+        ({"adaptive": "true", "adaptation__margins": "damaged.qc"}, "not from 'wplnc margins'"),
         ({"code": "absent.alist"}, "absent.alist"),
         ({"code": "damaged.qc"}, "damaged.qc"),
         ({"scenario": "buterfly"}, "did you mean 'butterfly'?"),
@@ -141,7 +145,7 @@ def test_presets_keep_to_their_ranges_and_yield_to_keys():
 def test_the_manual_names_every_key():
     manual = "".join(
         (Path(__file__).parents[1] / "docs" / page).read_text()
-        for page in ("scenarios.md", "air.md")
+        for page in ("scenarios.md", "air.md", "schemes.md", "sweeps.md")
     )
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", manual))))
     assert {key.split(".")[-1] for key in all_keys()} <= words

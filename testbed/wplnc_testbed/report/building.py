@@ -1,0 +1,203 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decides what goes into a report."""
+
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import matplotlib
+import yaml
+
+from ..errors import BadInputError, RunFailedError
+from ..results import FrameRecord
+from ..results.place import fresh_folder
+from ..results.wording import flow_table, headline, notes
+from ..sweep import table
+from . import constellations, curves, maps, regions, timeline
+from .page import Page, is_report, save_csv
+from .reading import Run, Sweep, read
+from .series import grouped
+from .style import COLOURS, SETTINGS, Plot
+
+_PAGE = "index.html"
+_DOTS_PER_INCH = 150
+_SHOWN_DOTS_PER_INCH = 96
+_MOST_TABLE_ROWS = 500
+# What a damaged folder raises as it is read and drawn.
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, sqlite3.Error)
+
+
+def report(folders: Sequence[Path], out: Path | None = None, overlay: bool = True) -> Path:
+    """Returns the page. That of a lone results folder goes to its `report` by default."""
+    results = [
+        _read(folder, name) for folder, name in zip(folders, _names(folders), strict=True)
+    ]
+    out = out or (folders[0] / "report" if len(folders) == 1 else fresh_folder("report"))
+    try:
+        if (
+            out.exists()
+            and not is_report(out / _PAGE)
+            and (out.is_file() or any(out.iterdir()))
+        ):
+            raise BadInputError(f"{out} already exists and is not a report; choose another")
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadInputError(f"cannot create {out}: {error.strerror}") from None
+    try:
+        with matplotlib.rc_context(SETTINGS):
+            _Report(out, results).write(overlay)
+    except OSError as error:
+        raise RunFailedError(f"cannot write {out}: {error.strerror}") from None
+    return out / _PAGE
+
+
+def _names(folders: Sequence[Path]) -> list[str]:
+    names = [folder.resolve().name for folder in folders]
+    if len({folder.resolve() for folder in folders}) < len(folders):
+        raise BadInputError("a results folder is given twice")
+    chosen = [
+        name if names.count(name) == 1 else str(f)
+        for name, f in zip(names, folders, strict=True)
+    ]
+    return [os.fsencode(name).decode(errors="replace") for name in chosen]
+
+
+def _read(folder: Path, name: str) -> Run | Sweep:
+    try:
+        return read(folder, name)
+    except OSError as error:
+        raise BadInputError(f"{error.filename}: {error.strerror}") from None
+    except _DAMAGE as error:
+        raise BadInputError(f"the results in {folder} are damaged: {error!r}") from None
+
+
+class _Report:
+    def __init__(self, out: Path, results: Sequence[Run | Sweep]) -> None:
+        self._out = out
+        self._results = results
+        self._is_single = len(results) == 1
+        self._page = Page(
+            results[0].name if self._is_single else f"{len(results)} sets of results"
+        )
+
+    def write(self, overlay: bool) -> None:
+        # The page marks the folder as a report, so one that fails halfway can be made again.
+        self._page.save(self._out / _PAGE)
+        if overlay and not self._is_single:
+            for number, plot in enumerate(_overlays(self._results), 1):
+                self._add(plot, f"overlay-{number}-")
+        for number, result in enumerate(self._results, 1):
+            try:
+                self._section(result, "" if self._is_single else f"{number:02}-")
+            except _DAMAGE as error:
+                raise BadInputError(
+                    f"the results in {result.folder} are damaged: {error!r}"
+                ) from None
+        self._page.save(self._out / _PAGE)
+
+    def _section(self, result: Run | Sweep, prefix: str) -> None:
+        scenario = result.summary["scenario"]
+        if not self._is_single:
+            self._page.heading(result.name)
+        if scenario["description"]:
+            self._page.paragraph(scenario["description"])
+        if isinstance(result, Run):
+            self._run(result, prefix)
+        else:
+            self._sweep(result, prefix)
+        recorded = {key: result.summary[key] for key in ("format", "versions", "scenario")}
+        text = yaml.safe_dump(recorded, sort_keys=False, allow_unicode=True)
+        self._page.listing(text, f"Scenario and versions; seed {scenario['seed']}")
+
+    def _run(self, run: Run, prefix: str) -> None:
+        summary = run.summary
+        self._page.paragraph(headline(summary))
+        if summary["status"] != "complete":
+            self._page.paragraph(
+                f"The run did not finish: {summary.get('error', summary['status'])}"
+            )
+        if not summary["rounds"]:
+            return
+        self._page.table(flow_table(summary))
+        for note in notes(summary):
+            self._page.paragraph(note)
+        plots = [constellations.received(run), timeline.timeline(run)]
+        if any(flow["frame_errors"] for flow in summary["flows"].values()):
+            plots.append(timeline.losses(run))
+        for plot in filter(None, plots):
+            self._add(plot, prefix)
+        frames = run.query(f"SELECT {', '.join(FrameRecord._fields)} FROM frames")
+        save_csv(self._out / f"{prefix}frames.csv", FrameRecord._fields, frames)
+
+    def _sweep(self, sweep: Sweep, prefix: str) -> None:
+        finished, planned = len(sweep.rows), sweep.summary["planned_points"]
+        if finished < planned:
+            self._page.paragraph(
+                f"The sweep is unfinished: it has {finished} of {planned} points."
+            )
+        for plot in _sweep_plots(sweep):
+            self._add(plot, prefix)
+        if finished <= _MOST_TABLE_ROWS:
+            self._page.table(table.readable(sweep.rows), f"The {finished} points")
+        rows = [table.flat(row) for row in sweep.rows]
+        save_csv(
+            self._out / f"{prefix}points.csv", list(rows[0]), (row.values() for row in rows)
+        )
+
+    def _add(self, plot: Plot, prefix: str) -> None:
+        png, pdf = (self._out / f"{prefix}{plot.name}.{kind}" for kind in ("png", "pdf"))
+        plot.figure.savefig(png, dpi=_DOTS_PER_INCH)
+        plot.figure.savefig(pdf, dpi=2 * _DOTS_PER_INCH)
+        width = round(plot.figure.get_figwidth() * _SHOWN_DOTS_PER_INCH)
+        self._page.picture(png.read_bytes(), width, plot.caption)
+
+
+def _sweep_plots(sweep: Sweep) -> Iterator[Plot]:
+    """Those asked for, as far as the finished points allow."""
+    keys = sweep.numeric_keys
+    is_measured = any("fer" in row for row in sweep.rows)
+    curve_count = len(grouped(sweep, keys[:1]))
+    usual = ["throughput", "fer", "baselines"] if _suits_curves(sweep) else []
+    for name in sweep.summary["scenario"]["sweep"].get("plots") or [*usual, "map"]:
+        if name == "throughput":
+            yield curves.throughput([sweep], keys[0]) if keys else curves.side_by_side(sweep)
+        elif name == "fer" and keys and is_measured:
+            yield curves.error_rate([sweep], keys[0])
+        elif name == "baselines" and keys and curve_count == 1 and _has_baselines(sweep):
+            yield curves.baselines(sweep, keys[0])
+        elif name in maps.QUANTITIES and len(keys) >= 2:
+            yield maps.mode_map(sweep, name)
+        elif name == "region":
+            yield regions.regions(sweep)
+        elif name == "constellations":
+            yield constellations.designed(sweep)
+
+
+def _suits_curves(sweep: Sweep) -> bool:
+    """A map with many rows would give more curves than there are colours."""
+    keys = sweep.numeric_keys
+    return len(keys) < 2 or len(grouped(sweep, keys[:1])) <= len(COLOURS)
+
+
+def _has_baselines(sweep: Sweep) -> bool:
+    return all(
+        row["coded"] and row["bounds"] and row["bounds"]["phase_deg"] == 0 for row in sweep.rows
+    )
+
+
+def _overlays(results: Sequence[Run | Sweep]) -> Iterator[Plot]:
+    runs = [
+        result for result in results if isinstance(result, Run) and result.summary["rounds"]
+    ]
+    if len(runs) > 1:
+        yield timeline.overlaid_runs(runs)
+    by_key: dict[str, list[Sweep]] = {}
+    for result in results:
+        if isinstance(result, Sweep) and result.numeric_keys and _suits_curves(result):
+            by_key.setdefault(result.numeric_keys[0], []).append(result)
+    for key, sweeps in by_key.items():
+        if len(sweeps) > 1:
+            yield curves.throughput(sweeps, key)
+            if any("fer" in row for sweep in sweeps for row in sweep.rows):
+                yield curves.error_rate(sweeps, key)

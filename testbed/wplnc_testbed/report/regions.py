@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rate regions, with each of their cuts."""
+
+import numpy as np
+from gnuradio.wplnc import rates
+from matplotlib.axes import Axes
+
+from ..sweep.point import Row
+from .maps import MOST_PANELS
+from .reading import Sweep
+from .series import grouped
+from .style import RATE_UNIT, Plot, colour, gamma, grid_of
+
+
+def regions(sweep: Sweep) -> Plot:
+    groups = [rows for rows in grouped(sweep, []).values() if rows[0]["bounds"]][:MOST_PANELS]
+    figure, panels = grid_of(max(1, len(groups)), (4.6, 5.6), most_columns=2)
+    for axes, rows in zip(panels, groups, strict=False):
+        _draw(axes, rows)
+    caption = "The cut-set region. Lines are named by their equation in DIWINE D4.03."
+    return Plot("region", caption, figure)
+
+
+def _draw(axes: Axes, rows: list[Row]) -> None:
+    bounds = rows[0]["bounds"]
+    modulation = rates.Modulation(**bounds["modulation"], scheme=rows[0]["scheme"])
+    region = rates.region(modulation, list(bounds["snr_db"].values()), bounds["phase_deg"])
+    axes.fill(*zip(*region.corners(), strict=True), color="#CFE3F1", linewidth=0)
+    # Cuts that symmetry makes equal share a line.
+    lines: dict[tuple[float, float, float], list[str]] = {}
+    for cut in region.cuts:
+        scale = max(cut.basic, cut.superposed)
+        line = (cut.basic / scale, cut.superposed / scale, round(cut.bits / scale, 3))
+        lines.setdefault(line, []).append(cut.name)
+    for number, ((basic, superposed, bits), names) in enumerate(lines.items()):
+        on_line = bits * np.array([basic, superposed]) / (basic**2 + superposed**2)
+        along = on_line + np.outer([-20, 20], [superposed, -basic])
+        axes.plot(*along.T, color=colour(number), linewidth=1.2, label=", ".join(names))
+    best = f"Best pair: {region.throughput:.2f} in all"
+    axes.plot(*region.best_pair(), "*", color="black", markersize=11, label=best, zorder=5)
+    for row in rows:
+        if row.get("rate"):
+            label = f"Sent: {row['frame_errors']} of {row['frames']} frames lost"
+            axes.plot(
+                *row["rate"].values(),
+                "o",
+                color="black",
+                markerfacecolor="white",
+                label=label,
+                zorder=5,
+            )
+    snrs = ", ".join(f"{gamma(link)} {snr_db:g}" for link, snr_db in bounds["snr_db"].items())
+    axes.set(title=f"{modulation} at {snrs} dB")
+    axes.set(xlabel=f"Basic rate ({RATE_UNIT})", xlim=(0, 1.15 * max(1, modulation.basic)))
+    axes.set(
+        ylabel=f"Superposed rate ({RATE_UNIT})", ylim=(0, 1.3 * max(1, modulation.superposed))
+    )
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, columnspacing=1)

@@ -1,0 +1,6 @@
+description: The basic rate of the best coded mode
+adaptive: true
+sweep:
+  over: {snr_db.mac: "0:20:0.5", snr_db.hsi: "-5:15:0.5", snr_db.bc: [7.5, 15]}
+  using: bound
+  plots: basic-rate

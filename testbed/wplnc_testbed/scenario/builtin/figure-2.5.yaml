@@ -1,0 +1,14 @@
+description: Uncoded throughput at γ_MAC 17 and γ_BC 17 dB
+rounds: 2000
+frame: {symbols: 768}
+code: none
+snr_db: {mac: 17, bc: 17}
+sweep:
+  over: {snr_db.hsi: "0:16:0.5"}
+  errors: 300
+  plots: throughput
+  cases:
+    - {label: "(2,0)", set: {modulation: {basic: 2, superposed: 0}}}
+    - {label: "(1,1)", set: {modulation: {basic: 1, superposed: 1}}}
+    - {label: "(0,2)", set: {modulation: {basic: 0, superposed: 2}}}
+    - {label: Joint decoding of QPSK, set: {scheme: joint-decoding}}

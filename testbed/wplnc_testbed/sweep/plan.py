@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns a scenario's `sweep` section into points, each of them checked before any runs."""
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from .. import air_model
+from ..errors import BadInputError
+from ..network import ignored_keys, modulation_of, phase_of
+from ..scenario import Scenario, check
+from ..scenario.sweep_keys import Case, Sweep
+from ..scenario.text import Document, read_value
+from ..scenario.values import as_number
+from ..simulation import Simulation
+
+MOST_POINTS = 20_000
+
+
+@dataclass(frozen=True)
+class Point:
+    index: int
+    method: str
+    case: str
+    values: dict[str, Any]
+    """The swept keys, as the scenario understood them."""
+    scenario: dict[str, Any]
+    errors: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    scenario: Scenario
+    given: dict[str, Any]
+    """The scenario without its defaults, some of which differ from point to point."""
+    points: list[Point]
+    warnings: list[str]
+
+    def fingerprint(self) -> str:
+        text = json.dumps([vars(point) for point in self.points], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+def add_axis(document: Document, assignment: str) -> None:
+    """Takes KEY=VALUES from the command line, in place of the scenario's for that key."""
+    key, has_values, values = assignment.partition("=")
+    if not (has_values and all(key.strip().split("."))):
+        raise BadInputError(
+            f"--over {assignment!r} must be KEY=START:STOP:STEP, like snr_db.hsi=0:12:2"
+        )
+    over = document.get(("sweep", "over"))
+    axes = dict(_flattened(over if isinstance(over, dict) else {})) | {key.strip(): values}
+    document.put("sweep.over", None, "--over")
+    document.put("sweep.over", axes, "--over")
+
+
+def make_plan(document: Document) -> Plan:
+    scenario = check(document)
+    sweep = scenario.sweep or Sweep()
+    axes = {key: _values(key, given) for key, given in _flattened(sweep.over)}
+    if not axes and not sweep.cases:
+        raise BadInputError("there is nothing to sweep; add --over KEY=START:STOP:STEP")
+    if len({case.label for case in sweep.cases}) < len(sweep.cases):
+        raise BadInputError("sweep.cases: two cases have the same label")
+    cases = sweep.cases or [Case(label="")]
+    count = len(cases) * len(sweep.using) * math.prod(map(len, axes.values()))
+    if count > MOST_POINTS:
+        raise BadInputError(f"the sweep has {count} points; it may have {MOST_POINTS}")
+
+    points: list[Point] = []
+    warnings: list[str] = []
+    for method, case in product(dict.fromkeys(sweep.using), cases):
+        for combination in product(*_thinned(axes, sweep.run_every if method == "run" else 1)):
+            settings = dict(zip(axes, combination, strict=True))
+            at_point = _checked(document, case, settings, method)
+            plain = at_point.as_plain()
+            values = {key: _understood(plain, key, given) for key, given in settings.items()}
+            points.append(Point(len(points), method, case.label, values, plain, sweep.errors))
+            warnings += ignored_keys(at_point, is_simulated=method != "run")
+    given = _only(scenario.as_plain(), document.values)
+    return Plan(scenario, given, points, list(dict.fromkeys(warnings)))
+
+
+def _checked(document: Document, case: Case, settings: dict[str, Any], method: str) -> Scenario:
+    document = document.copy()
+    for key, value in case.set.items():
+        document.put(key, value, f"case {case.label!r}")
+    origin = "--over" if document.origin(("sweep", "over")).startswith("--") else "sweep.over"
+    for key, value in settings.items():
+        document.put(key, value, origin)
+    document.put("sweep", None, origin)
+    scenario = check(document)
+    try:
+        if not scenario.adaptive:
+            modulation_of(scenario)
+        if scenario.scheme == "amplify-forward" and method == "bound" and phase_of(scenario):
+            raise BadInputError(
+                "the bound of amplify-forward is known for aligned sources only"
+            )
+        if method != "bound":
+            Simulation(scenario)
+        if method == "run":
+            air_model.link_names(scenario)
+    except BadInputError as error:
+        place = [case.label, *(f"{key}={value}" for key, value in settings.items())]
+        raise BadInputError(f"at {', '.join(filter(None, place))}: {error}") from None
+    return scenario
+
+
+def _flattened(over: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, given in over.items():
+        if isinstance(given, dict):
+            yield from _flattened(given, f"{prefix}{key}.")
+        else:
+            yield prefix + key, given
+
+
+def _values(key: str, given: Any) -> list[Any]:
+    if key.split(".")[0] == "sweep":
+        raise BadInputError(f"{key} cannot be swept")
+    if isinstance(given, str) and ":" in given and "{" not in given:
+        return _range(key, given)
+    if not isinstance(given, list):
+        text = str(given or "").strip()
+        given = read_value(
+            text if text.startswith("[") else f"[{text}]", f"the values of {key}"
+        )
+    if not isinstance(given, list) or not given or None in given:
+        raise BadInputError(f"{key} needs values to sweep: START:STOP:STEP, or a list")
+    return given
+
+
+def _range(key: str, text: str) -> list[str]:
+    """In decimal arithmetic, so that 0:1:0.1 ends on 1."""
+    problem = f"the range of {key} is {text.strip()}"
+    if text.count(":") != 2:
+        raise BadInputError(f"{problem}; it must be START:STOP:STEP")
+    try:
+        start, stop, step = (
+            as_number(part.lower().replace("db", "")) for part in text.split(":")
+        )
+    except ValueError as error:
+        raise BadInputError(f"{problem}; for each of its parts, {error}") from None
+    if step == 0 or (stop - start) * step < 0:
+        raise BadInputError(f"{problem}; its step must lead from the start to the stop")
+    if abs(stop - start) >= MOST_POINTS * abs(step):
+        raise BadInputError(f"{problem}; a sweep may have {MOST_POINTS} points")
+    return [str(start + i * step) for i in range(int((stop - start) / step) + 1)]
+
+
+def _thinned(axes: dict[str, list[Any]], every: int) -> list[list[Any]]:
+    """Along the first key."""
+    return [values[:: 1 if i else every] for i, values in enumerate(axes.values())]
+
+
+def _understood(plain: Any, key: str, given: Any) -> Any:
+    value = Document(plain).get(tuple(key.split(".")))
+    if isinstance(given, dict | list) or value is None:
+        return json.dumps(given).replace('"', "")
+    return value
+
+
+def _only(plain: Any, given: Any) -> Any:
+    if not (isinstance(plain, dict) and isinstance(given, dict)):
+        return plain
+    return {key: _only(value, given[key]) for key, value in plain.items() if key in given}

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measures one point. The row depends on the point alone, and not on where it is computed."""
+
+import tempfile
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ..bounds import bounds_of
+from ..errors import BadInputError, RunFailedError
+from ..results.record import LOSS_STAGES
+from ..results.tally import ModeTally, Tally, wilson_interval
+from ..run import controller
+from ..scenario import Scenario
+from ..scenario.keys import FLOWS
+from ..simulation import Simulation
+from .plan import Point
+
+Row = dict[str, Any]
+
+
+def measure(point: Point, threads: int = 1, abandoned: threading.Event | None = None) -> Row:
+    def go_on(*_: object) -> None:
+        if abandoned and abandoned.is_set():
+            raise CancelledError
+
+    scenario = Scenario.model_validate(point.scenario)
+    row: Row = {"index": point.index, "method": point.method, "case": point.case}
+    row |= {"values": point.values, "scheme": scenario.scheme, "coded": scenario.code != "none"}
+    row["bounds"] = _bounds(scenario)
+    if point.method == "simulate":
+        row |= _totals(_simulated(scenario, point.errors, threads, go_on))
+    elif point.method == "run":
+        with tempfile.TemporaryDirectory(prefix="wplnc-") as folder:
+            summary = controller.run(scenario, Path(folder), None, go_on, point.errors).summary
+        if summary["status"] != "complete":
+            raise RunFailedError(
+                f"at {point.values}: {summary.get('error', summary['status'])}"
+            )
+        row |= _totals(summary)
+    return row
+
+
+def _bounds(scenario: Scenario) -> Row | None:
+    try:
+        bounds = bounds_of(scenario)
+    except BadInputError:
+        return None  # theory has none, which is no reason not to measure
+    return {
+        key: value for key, value in bounds.items() if key not in ("format", "scheme", "cuts")
+    }
+
+
+def _simulated(scenario: Scenario, errors: int, threads: int, go_on: Callable[[], None]) -> Row:
+    """The parts of a summary that _totals() reads."""
+    tallies = {flow: Tally() for flow in FLOWS}
+    modes = ModeTally()
+    with closing(Simulation(scenario).rounds(threads)) as rounds:
+        for round in rounds:
+            go_on()
+            modes.add(round)
+            for record in round.frames:
+                tallies[record.flow].add(record)
+            if max(tally.frame_errors for tally in tallies.values()) >= errors:
+                break
+    symbols = scenario.frame.symbols
+    return {
+        "rounds": tallies[FLOWS[0]].frames,
+        **modes.as_summary(symbols),
+        "flows": {
+            flow: tally.as_flow(symbols, air_seconds=1) for flow, tally in tallies.items()
+        },
+    }
+
+
+def _totals(summary: Row) -> Row:
+    flows, rounds = summary["flows"].values(), summary["rounds"]
+    errors = sum(flow["frame_errors"] for flow in flows)
+    fer = errors / (len(flows) * rounds)
+    throughput = sum(flow["throughput"] for flow in flows) / len(flows)
+    # The flows of a round may fail together, so a round counts as one trial.
+    interval = wilson_interval(errors / len(flows), rounds)
+    return {
+        "rounds": rounds,
+        "frames": len(flows) * rounds,
+        "frame_errors": errors,
+        "undetected_errors": sum(flow["undetected_errors"] for flow in flows),
+        "fer": fer,
+        "fer_interval": interval,
+        "throughput": throughput,
+        "throughput_interval": [
+            max(0.0, throughput + summary["payload_rate"] * (fer - end))
+            for end in reversed(interval)
+        ],
+        "rate": summary["rate"],
+        "modulation": next(iter(summary["modulations"])),
+        "lost_at": {
+            stage: sum(flow["lost_at"][stage] for flow in flows) for stage in LOSS_STAGES
+        },
+    }

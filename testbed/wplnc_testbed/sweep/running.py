@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Computes the points that a folder still lacks."""
+
+import random
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..errors import RunFailedError
+from ..results.place import fresh_folder, save_summary
+from .journal import FORMAT, Journal
+from .plan import Plan
+from .workers import dask_workers, local_workers
+
+SweepProgress = Callable[[int, int], None]
+"""Called with the points that are finished, and with all; first before any is computed."""
+
+
+def sweep(
+    plan: Plan,
+    out: Path | None = None,
+    scheduler: str | None = None,
+    on_progress: SweepProgress = lambda finished, planned: None,
+) -> tuple[Path, dict[str, Any]]:
+    """The folder, and what its summary.json holds however the sweep ended."""
+    started = time.monotonic()
+    with dask_workers(scheduler) if scheduler else local_workers() as compute:
+        folder = out or fresh_folder("sweep")
+        with Journal(folder, plan) as journal:
+            finished = {row["index"] for row in journal.rows}
+            missing = [point for point in plan.points if point.index not in finished]
+            # Mixed, so that the pace so far tells the time left, however the costs differ.
+            random.Random(0).shuffle(missing)
+            outcome = {"status": "complete"}
+            try:
+                on_progress(len(finished), len(plan.points))
+                for row in compute(missing):
+                    journal.add(row)
+                    on_progress(len(journal.rows), len(plan.points))
+            except KeyboardInterrupt:
+                outcome = {"status": "interrupted"}
+            except (RunFailedError, OSError) as error:
+                outcome = {"status": "failed", "error": str(error)}
+            summary = {
+                "format": FORMAT,
+                "command": "sweep",
+                **outcome,
+                "planned_points": len(plan.points),
+                "resumed_points": len(finished),
+                "points": sorted(journal.rows, key=lambda row: row["index"]),
+                "wall_seconds": round(time.monotonic() - started, 3),
+                "versions": journal.heading["versions"],
+                "scenario": plan.scenario.as_plain(),
+            }
+            try:
+                save_summary(folder, summary)
+            except OSError as error:
+                summary |= {"status": "failed", "error": f"cannot write {folder}: {error}"}
+    return folder, summary

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where points are computed: on this machine's cores, or on a Dask cluster."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any
+
+from ..errors import BadInputError, RunFailedError
+from ..simulation import cores
+from .plan import Point
+from .point import Row, measure
+
+Workers = Callable[[Sequence[Point]], Iterator[Row]]
+"""Gives the rows in the order in which they are finished."""
+
+_SECONDS_TO_CONNECT = 10
+
+
+@contextmanager
+def local_workers() -> Iterator[Workers]:
+    abandoned = threading.Event()
+    pool = ThreadPoolExecutor(cores())
+
+    def compute(points: Sequence[Point]) -> Iterator[Row]:
+        threads = max(1, cores() // max(1, len(points)))
+        for task in as_completed([pool.submit(measure, p, threads, abandoned) for p in points]):
+            yield task.result()
+
+    try:
+        yield compute
+    finally:
+        abandoned.set()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def dask_workers(address: str) -> Iterator[Workers]:
+    """The scheduler gives a lost worker's points to the others."""
+    try:
+        import distributed
+    except ImportError:
+        raise BadInputError("--scheduler needs Dask: pip install 'gr-wplnc[dask]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise BadInputError(f"--scheduler {address}: {error}") from None
+
+    def compute(points: Sequence[Point]) -> Iterator[Row]:
+        tasks: Any = client.map(measure, points, pure=False)
+        for task in distributed.as_completed(tasks, loop=client.loop):
+            try:
+                row = task.result()
+            except (
+                Exception
+            ) as error:  # a worker can fail in any way, a missing module included
+                raise RunFailedError(f"on the cluster: {error!r}") from None
+            yield row
+
+    with client:
+        yield compute
