@@ -38,9 +38,9 @@ void bind_modem(py::module_& module)
         .def("relay_labels",
              [](const Superposition& self) {
                  const unsigned points = 1U << self.source_bits();
-                 std::vector<unsigned> labels;
-                 for (unsigned pair = 0; pair < points * points; ++pair) {
-                     labels.push_back(self.relay_label(pair / points, pair % points));
+                 std::vector<unsigned> labels(size_t{points} * points);
+                 for (unsigned pair = 0; pair < labels.size(); ++pair) {
+                     labels[pair] = self.relay_label(pair / points, pair % points);
                  }
                  return to_array(std::move(labels));
              })
