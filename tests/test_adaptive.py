@@ -145,6 +145,10 @@ def test_a_schedule_switches_blocks_at_its_round():
         assert [(meta["mode"], len(bits)) for meta, bits in tap.take(2)] == [(1, 768), (0, 512)]
     with pytest.raises(ValueError, match="the last switch was at 5"):
         schedule.switch_at(4, small)
+    schedule.switch_at(8, small, keep_rounds=2)
+    assert schedule.at(6).payload_bytes == large.payload_bytes
+    with pytest.raises(ValueError, match="no longer known"):
+        schedule.at(4)
     with pytest.raises(ValueError, match="cannot change the number of symbols"):
         schedule.switch_at(9, schemes.coded(modem.Superposition(2, 0), 512))
 

@@ -8,12 +8,6 @@
 #include <mutex>
 
 namespace gr::wplnc::schemes {
-namespace {
-
-/// Frames that far back have long been decoded, and each scheme holds its codes.
-constexpr Round rounds_to_keep = 1024;
-
-} // namespace
 
 struct Schedule::Timetable {
     std::mutex mutex;
@@ -27,8 +21,9 @@ Schedule::Schedule(const SchemePtr& first) : d_timetable(std::make_shared<Timeta
     d_timetable->modes[std::numeric_limits<Round>::min()] = {first, 0};
 }
 
-void Schedule::switch_at(Round round, const SchemePtr& scheme) const
+void Schedule::switch_at(Round round, const SchemePtr& scheme, int keep_rounds) const
 {
+    require_range("keep_rounds", keep_rounds, 0, 1 << 30);
     require(scheme != nullptr && round >= 0, "a switch needs a scheme, and a round from 0 on");
     const std::scoped_lock lock(d_timetable->mutex);
     std::map<Round, Mode>& modes = d_timetable->modes;
@@ -39,7 +34,7 @@ void Schedule::switch_at(Round round, const SchemePtr& scheme) const
             "a switch cannot change the number of symbols in a slot");
     modes[round] = {scheme, static_cast<uint8_t>(last.number + 1)};
     modes.erase(modes.begin(), std::prev(modes.upper_bound(
-                                   std::max(round - rounds_to_keep, modes.begin()->first))));
+                                   std::max(round - keep_rounds, modes.begin()->first))));
 }
 
 Schedule::Mode Schedule::at(Round round) const

@@ -26,7 +26,7 @@ void bind_scheme(py::module_& module)
         "Which scheme holds in which round. Blocks take it in place of a scheme.")
         .def(py::init<SchemePtr>(), "first"_a.none(false))
         .def("switch_at", &Schedule::switch_at, "round"_a, "scheme"_a.none(false),
-             "Tell every node before its first frame of that round.")
+             "keep_rounds"_a = 1024, "Tell every node before its first frame of that round.")
         .def(
             "at", [](const Schedule& self, Round round) { return self.at(round).scheme; },
             "round"_a);

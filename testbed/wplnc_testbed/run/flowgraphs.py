@@ -9,7 +9,7 @@ from typing import Any
 import pmt
 from gnuradio import gr, wplnc
 
-from ..network import make_format, make_scheme
+from ..network import make_format, make_scheme, window_of
 from ..scenario import Scenario
 from ..scenario.keys import FLOWS, Mode
 from .transfer import FileReceiver, FileSender, fingerprint, split
@@ -39,7 +39,8 @@ class Flowgraph(gr.top_block):
     def obey(self, command: Message) -> Message | None:
         if command["kind"] != "switch":
             raise ValueError(f"{self._name} has no command {command['kind']!r}")
-        self._schedule.switch_at(command["round"], self._make_scheme(command["mode"]))
+        scheme = self._make_scheme(command["mode"])
+        self._schedule.switch_at(command["round"], scheme, window_of(self._scenario))
         return {"kind": "switched"}
 
     def _make_scheme(self, mode: Message) -> Any:

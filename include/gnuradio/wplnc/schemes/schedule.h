@@ -19,10 +19,11 @@ public:
     /// Not explicit: a scheme is the schedule that never switches.
     Schedule(const SchemePtr& first);
 
-    /// `round` is no earlier than the last switch, and the slots keep their lengths.
-    void switch_at(Round round, const SchemePtr& scheme) const;
+    /// `round` is no earlier than the last switch, and the slots keep their lengths. Modes
+    /// that ended over `keep_rounds` before it are forgotten, since each holds its codes.
+    void switch_at(Round round, const SchemePtr& scheme, int keep_rounds = 1024) const;
 
-    /// Modes that ended 1024 rounds before the last switch are forgotten, and throw.
+    /// Throws for a mode that is forgotten.
     Mode at(Round round) const;
 
 private:
