@@ -115,6 +115,12 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(unbroken, tmp_p
         assert json.loads(process.communicate()[0])["points"] == unbroken
 
 
+def test_a_scheduler_address_without_a_port_is_refused(tmp_path):
+    done = attempt("sweep", tmp_path / "out", "--over=seed=1:2:1", "--scheduler=127.0.0.1")
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
+    assert not (tmp_path / "out").exists()
+
+
 def test_testbed_points_agree_with_simulated_ones(tmp_path):
     extra = ("--over=snr_db.hsi=8,20", "--using=simulate,run", "--errors=60")
     points = summary_of("sweep", tmp_path, *extra, **UNCODED | {"rounds": 200})["points"]

@@ -207,7 +207,7 @@ def sweep(
         display.print_sweep(summary, folder)
         if summary["status"] == "complete":
             click.echo(f"The report is {_report([folder])}")
-    again = shlex.join(["wplnc", "sweep", str(folder / "scenario.yaml"), "--out", str(folder)])
+    again = shlex.join(["wplnc", *sys.argv[1:], *([] if out else ["--out", str(folder)])])
     _exit_as(summary, f"; to go on: {again}")
 
 

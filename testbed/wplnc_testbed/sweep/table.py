@@ -21,7 +21,9 @@ def levels_text(modulation: Row) -> str:
 def flat(row: Row) -> dict[str, Any]:
     bound = bound_of(row) or {}
     cells = {"case": row["case"], **row["values"], "method": row["method"]}
-    for name in ("rounds", "frames", "frame_errors", "undetected_errors", "modulation"):
+    # Not plain `rounds` and `modulation`, which may be swept keys.
+    cells |= {"modulation_used": row.get("modulation"), "rounds_run": row.get("rounds")}
+    for name in ("frames", "frame_errors", "undetected_errors"):
         cells[name] = row.get(name)
     for name in ("fer", "throughput"):
         low, high = row.get(f"{name}_interval", (None, None))

@@ -2,6 +2,7 @@
 """Where points are computed: on this machine's cores, or on a Dask cluster."""
 
 import logging
+import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -39,6 +40,9 @@ def local_workers() -> Iterator[Workers]:
 @contextmanager
 def dask_workers(address: str) -> Iterator[Workers]:
     """The scheduler gives a lost worker's points to the others."""
+    # Dask's own refusal leaves a client behind that hangs as it is deleted.
+    if not re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+:\d{1,5}/?", address):
+        raise BadInputError(f"--scheduler is {address!r}; it must be like tcp://HOST:PORT")
     try:
         import distributed
     except ImportError:
