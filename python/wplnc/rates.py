@@ -222,7 +222,12 @@ def _borders(modulation: Modulation, link: str) -> list[list[tuple[float, float]
         (ends,) = np.nonzero(np.diff(values) > 1e-4)
         counts = np.diff([-1, *ends, values.size - 1])
         shares = (counts[:-1] + counts[1:]) / values.size
-        axes.append(list(zip(np.diff(values)[ends].tolist(), shares.tolist(), strict=True)))
+        axes.append(
+            [
+                (float(gap), float(share))
+                for gap, share in zip(np.diff(values)[ends], shares, strict=True)
+            ]
+        )
     return axes
 
 
