@@ -21,7 +21,7 @@ _WORTH_A_SWITCH = 1.004
 _UNDETECTED_DB = -10.0
 _PHASE_STEP_DEG = 3
 _PHASE_MEMORY = 256
-_PHASE_SIGMAS = 2.2
+_PHASE_SIGMAS = 2.8
 # Losses that the SNR does not explain widen that link's margin, and good rounds narrow it.
 _BACK_OFF_DB = 0.1
 _ROUNDS_PER_LOSS = 300
