@@ -8,10 +8,14 @@ from command import attempt, errors, frames, summary_of
 from gnuradio import wplnc
 from gnuradio.wplnc import modem, modes, rates, schemes
 from graphs import Graph, pdu, post
+from hypothesis import given
+from hypothesis import strategies as st
 from test_files import make_files
 from test_simulate import simulated
 from wplnc_testbed import scenario
 from wplnc_testbed.adaptive.forecast import Forecast
+from wplnc_testbed.adaptive.planner import Planner
+from wplnc_testbed.network import make_scheme
 
 DIP = "[{round: 20, over: 60, snr_db: {hsi: 0}}, {round: 100, over: 30, snr_db: {hsi: 9}}]"
 
@@ -43,6 +47,22 @@ def test_every_scheme_adapts_within_its_own_bound(tmp_path, scheme):
     # Decoding one source before the other cannot reach the middle of a joint region.
     least = 0.45 if scheme in ("joint-decoding", "amplify-forward") else 0.82
     assert least * bound < summary["flows"]["a"]["throughput"] < bound
+
+
+@given(
+    scheme=st.sampled_from(list(modes.KINDS)),
+    code=st.sampled_from(["ldpc", "none"]),
+    symbols=st.integers(256, 3000),
+    snrs=st.tuples(*[st.floats(-30, 60)] * 3),
+    phase=st.sampled_from([0, 30]),
+)
+def test_every_planned_mode_can_be_built(scheme, code, symbols, snrs, phase):
+    loaded = scenario.load(
+        None, [f"scheme={scheme}", f"code={code}", f"frame.symbols={symbols}"]
+    )
+    mode = Planner(loaded).best(rates.Snrs(*snrs), phase)
+    payload_bytes = make_scheme(loaded, mode).payload_bytes
+    assert code == "none" or 8 * payload_bytes == round(mode.total_rate * symbols)
 
 
 def test_a_code_for_each_level_carries_more_than_one_for_all(tmp_path):

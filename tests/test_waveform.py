@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import reference
-from gnuradio import blocks, wplnc
+from gnuradio import blocks, gr, wplnc
+from gnuradio.pdu import tagged_stream_to_pdu
 from gnuradio.wplnc import ldpc, modem, schemes, simd
 from gnuradio.wplnc.waveform import RELAY, BurstReader, BurstWriter, Format
-from graphs import Graph
+from graphs import Graph, pdu, post
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -87,6 +88,20 @@ def test_a_burst_built_from_the_manual_equals_the_real_one(transmitter):
     assert_allclose(
         samples[1:], 0.25 * np.convolve(spread, pulse)[: len(samples) - 1], atol=1e-4
     )
+
+
+def test_a_frames_mode_goes_into_its_header():
+    format = Format(symbols=64)
+    graph, transmitter = Graph(), wplnc.burst_transmitter(format, 0)
+    bursts = tagged_stream_to_pdu(gr.types.complex_t, "packet_len")
+    graph.connect(transmitter, bursts)
+    tap, aim = graph.tap(bursts, "pdus"), {"frequency": 0.0, "phase": 0.0, "gain_db": 0.0}
+    with graph.running():
+        post(transmitter, "plan", pdu(bytes(6), frame=0, silent_until=0, time=16.0, **aim))
+        post(transmitter, "in", pdu(qpsk(1, 64), mode=201))
+        samples = np.pad(tap.one()[1], 200)
+    reading = BurstReader(format, [0]).read(samples + noise(format, samples.size, 20, 1), 216)
+    assert reading.sightings[0].mode == 201
 
 
 def test_overhead_is_at_most_15_percent_at_4096_symbols():

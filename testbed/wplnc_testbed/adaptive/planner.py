@@ -37,6 +37,7 @@ class Planner:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._symbols = scenario.frame.symbols
+        self._fewest_bits = 8 * min(_FEWEST_BYTES, max(1, self._symbols // 256))
         map = scenario.modulation.map
         if scenario.code != "none":
             self._margins = margins_for(scenario)
@@ -48,42 +49,34 @@ class Planner:
             )
         except ValueError as error:
             raise BadInputError(f"modulation: {error}") from None
-        self.best = lru_cache(maxsize=4096)(self._best)
+        search = self._best_uncoded if scenario.code == "none" else self._best_coded
+        self.best = lru_cache(maxsize=4096)(search)
         self.most_robust = self._most_robust()
 
-    def _best(self, snrs: Snrs, phase: Phase = 0) -> keys.Mode:
-        if self._scenario.code == "none":
-            bounds = {
-                m: rates.uncoded_throughput(m, snrs, self._symbols) for m in self._modulations
-            }
-            modulation = max(bounds, key=bounds.__getitem__)
-            return self._as_mode(modulation, []) if bounds[modulation] else self.most_robust
+    def _best_uncoded(self, snrs: Snrs, phase: Phase = 0) -> keys.Mode:
+        bounds = {
+            m: rates.uncoded_throughput(m, snrs, self._symbols) for m in self._modulations
+        }
+        modulation = max(bounds, key=bounds.__getitem__)
+        return self._as_mode(modulation, []) if bounds[modulation] else self.most_robust
 
-        best, most_bits = self.most_robust, 0.0
+    def _best_coded(self, snrs: Snrs, phase: Phase = 0) -> keys.Mode:
+        best, best_score = self.most_robust, 0.0
         above = [_GRID_DB * math.ceil(snr_db / _GRID_DB) for snr_db in snrs]
         # Bounds rule most modulations out, and those for aligned sources are the quickest.
         bounds = {m: rates.region(m, above).throughput for m in self._usable(phase)}
         for modulation in sorted(bounds, key=bounds.__getitem__, reverse=True):
-            needed = most_bits / self._symbols / _BEST_SHARE_OF_BOUND
+            needed = best_score / self._symbols / _BEST_SHARE_OF_BOUND
             if bounds[modulation] < needed:
                 break
-            if (
-                phase
-                and modulation.kind.is_layered
-                and rates.region(modulation, above, phase).throughput < needed
-            ):
+            is_turned = phase != 0 and modulation.kind.is_layered
+            if is_turned and rates.region(modulation, above, phase).throughput < needed:
                 continue
-            # A larger modulation must be worth its slower demapper.
-            handicap = _COST_OF_A_BIT**modulation.bits
             for payloads in self._choices(modulation, snrs, phase):
-                if (
-                    min(payloads) >= 8 * self._fewest_bytes
-                    and sum(payloads) / handicap > most_bits
-                ):
-                    best, most_bits = (
-                        self._as_mode(modulation, payloads),
-                        sum(payloads) / handicap,
-                    )
+                # A larger modulation must be worth its slower demapper.
+                score = sum(payloads) / _COST_OF_A_BIT**modulation.bits
+                if score > best_score and min(payloads) >= self._fewest_bits:
+                    best, best_score = self._as_mode(modulation, payloads), score
         return best
 
     def _usable(self, phase: Phase) -> list[Modulation]:
@@ -91,10 +84,6 @@ class Planner:
             _MOST_SWEPT_BITS if phase == "sweep" else _MOST_TURNED_BITS if phase else math.inf
         )
         return [m for m in self._modulations if m.bits <= most_bits or not m.kind.is_layered]
-
-    @property
-    def _fewest_bytes(self) -> int:
-        return min(_FEWEST_BYTES, max(1, self._symbols // 256))
 
     def _most_robust(self) -> keys.Mode:
         """Routing where the scheme allows it, since that needs no side information."""
