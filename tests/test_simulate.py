@@ -84,6 +84,19 @@ def test_a_weak_link_is_named_and_nothing_wrong_is_delivered(tmp_path, link, sta
     assert f"γ_{link.upper()} of" in summary["diagnosis"]
 
 
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        (["rate={basic: 1.25, superposed: 0.5}"], {"basic": 1.25, "superposed": 0.5}),
+        (["rate.basic=1.25", "scheme=xor"], {"basic": 1.25, "superposed": 0}),
+        (["rate.basic=1.25"], None),
+        (["code=none", "scheme=xor"], None),
+    ],
+)
+def test_the_summary_names_rates_only_if_it_knows_both(tmp_path, settings, expected):
+    assert simulated(tmp_path, "rounds=2", *settings)["rate"] == expected
+
+
 def test_snrs_change_at_their_round(tmp_path):
     changes = "changes=[{round: 9, snr_db: {hsi: 8}}, {round: 4, snr_db: {hsi: 0}}]"
     simulated(tmp_path, "rounds=12", changes)

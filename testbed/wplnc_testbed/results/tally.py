@@ -50,8 +50,10 @@ class ModeTally:
         self._rounds[str(mode.modulation)] += 1
         self._payload_bytes.add(round.frames[0].payload_bytes)
         for stream, mean in self._rates.items():
-            if mode.rate.basic or mode.rate.superposed:
-                mean.add(sum(getattr(mode.rate, stream) or ()))
+            rates = getattr(mode.rate, stream)
+            # A stream with bits and no rate has a default that only the scheme knows.
+            if rates or not getattr(mode.modulation, stream):
+                mean.add(sum(rates or ()))
         return is_new
 
     def as_summary(self, symbols: int) -> dict[str, Any]:
