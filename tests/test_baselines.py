@@ -54,6 +54,12 @@ def test_unequal_slots_work_on_free_clocks_and_overheard_from_the_air(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("name", modes.KINDS)
+def test_a_crc_of_no_bits_is_refused(name):
+    with pytest.raises(ValueError, match="the CRC has 0 bits"):
+        usual(name, code="none", crc=0)
+
+
 def qpsk_word_success(snr, bits):
     return (1 - math.erfc(math.sqrt(snr / 2)) / 2) ** bits
 

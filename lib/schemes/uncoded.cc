@@ -78,12 +78,13 @@ public:
                            const Word& broadcast,
                            const Observation& overheard) const override
     {
+        const Llrs& relayed = relay_bits_of(broadcast);
         check_size("the overheard frame", overheard.symbols.size(), symbols());
         if (modulation().basic() == 0) {
             return {};
         }
         const Llrs superposed =
-            modulation().superposed_in_relay(other(flow)).take<float>(relay_bits_of(broadcast));
+            modulation().superposed_in_relay(other(flow)).take<float>(relayed);
         return {canceller_for(flow).demap_uncertain(overheard.symbols, overheard.channel,
                                                     superposed),
                 {}};

@@ -50,7 +50,7 @@ def uncoded(
     modulation: Superposition, symbols: int = 768, crc: int | None = None, metric: str = "exact"
 ) -> Scheme:
     """Symbol by symbol. `crc` is 16 or 32 bits; by default 16 for short frames."""
-    crc = crc or _usual_crc(symbols * (modulation.basic + modulation.superposed))
+    crc = _uncoded_crc(crc, symbols * (modulation.basic + modulation.superposed))
     chosen = choose("metric", metric, _native.Metric)
     return _native.make_uncoded(modulation._native, symbols, crc, chosen)
 
@@ -116,7 +116,7 @@ def make(
     rates = _rates(given.pop(stream), n, _USUAL_CODE_RATES[stream], symbols, code)
     if code != "none" and (len(rates) != 1 or any(given.values())):
         raise ValueError(f"rate: scheme {modulation.scheme} takes one value, in rate.{stream}")
-    crc = (crc or _usual_crc(n)) if code == "none" else CRC_BITS
+    crc = _uncoded_crc(crc, n) if code == "none" else CRC_BITS
     coding = _coding(code, crc, iterations, algorithm, metric)
     return _SINGLE_WORD_SCHEMES[modulation.scheme](modulation.bits, symbols, sum(rates), coding)
 
@@ -139,7 +139,9 @@ def _turn(scheme: str, symbols: int) -> int:
     return math.floor(KINDS[scheme].air_share * symbols + 1e-6)
 
 
-def _usual_crc(frame_bits: int) -> int:
+def _uncoded_crc(given: int | None, frame_bits: int) -> int:
+    if given is not None:
+        return given
     return 16 if frame_bits <= _LONGEST_FRAME_FOR_CRC_16 else 32
 
 
