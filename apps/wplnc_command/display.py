@@ -10,7 +10,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 from wplnc_testbed.results import wording
-from wplnc_testbed.sweep.table import levels_text, readable
+from wplnc_testbed.sweep.table import readable
 
 _MOST_POINTS_SHOWN = 120
 _WIDTH_OFF_A_TERMINAL = 200
@@ -71,7 +71,7 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
         if phase
         else ""
     )
-    mode = f"{KINDS[bounds['scheme']].title} {levels_text(bounds['modulation'])}"
+    mode = f"{KINDS[bounds['scheme']].title} {wording.levels_text(bounds['modulation'])}"
     _say(f"{mode}{', the best' if is_best else ''} at {snrs} dB{turned}", "bold")
 
     basic, superposed = bounds["rate"]["basic"], bounds["rate"]["superposed"]
@@ -100,7 +100,8 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
     if uncoded := bounds["uncoded"]:
         _say(
             f"Uncoded: at least {uncoded['throughput']:.3f} bit/symbol, with "
-            f"{levels_text(uncoded['modulation'])} in frames of {uncoded['symbols']} symbols"
+            f"{wording.levels_text(uncoded['modulation'])} in frames of "
+            f"{uncoded['symbols']} symbols"
         )
 
 

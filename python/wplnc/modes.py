@@ -19,14 +19,18 @@ class Kind:
     """The relay decodes the collision; otherwise there is one word on Gray QAM."""
     air_share: float = 1
     """Of a frame's symbols, how many each source sends."""
+    shares_qam: bool = False
+    """Both sources send one Gray QAM at once, so points of different meaning coincide."""
 
 
 KINDS = {
     "superposition": Kind("Superposition", (2, 1), 8, 4),
     "xor": Kind("Plain XOR", (2, 0), 8, 0),
     "routing": Kind("Routing", (0, 2), 0, 4),
-    "joint-decoding": Kind("Joint decoding", (0, 2), 0, 2),
-    "amplify-forward": Kind("Amplify-and-forward", (2, 0), 4, 0, is_layered=False),
+    "joint-decoding": Kind("Joint decoding", (0, 2), 0, 2, shares_qam=True),
+    "amplify-forward": Kind(
+        "Amplify-and-forward", (2, 0), 4, 0, is_layered=False, shares_qam=True
+    ),
     "three-slot": Kind("Three-slot coding", (2, 0), 8, 0, is_layered=False, air_share=2 / 3),
     "four-slot": Kind(
         "Four-slot time sharing", (0, 4), 0, 8, is_layered=False, air_share=1 / 2
@@ -83,7 +87,7 @@ class Modulation:
     @cached_property
     def superposition(self) -> Superposition:
         """Of a scheme whose sources send at the same time."""
-        if self.scheme in ("joint-decoding", "amplify-forward"):
+        if self.kind.shares_qam:
             return Superposition.same_qam(self.bits)
         return Superposition(self.basic, self.superposed, self.map)
 

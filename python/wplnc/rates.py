@@ -189,7 +189,7 @@ def uncoded_throughput(
     A CRC is not counted. Where points of different meaning coincide, the bound is 0.
     """
     snrs = _checked(snrs)
-    if modulation.scheme in ("joint-decoding", "amplify-forward"):
+    if modulation.kind.shares_qam:
         return 0.0
     if modulation.kind.is_layered:
         links = list(snrs._asdict().items())

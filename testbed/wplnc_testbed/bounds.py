@@ -31,10 +31,7 @@ def bounds_of(scenario: Scenario) -> dict[str, Any]:
         raise BadInputError(str(error)) from None
 
     basic, superposed = region.best_pair()
-    has_lower_bound = phase == 0 and scenario.scheme not in (
-        "joint-decoding",
-        "amplify-forward",
-    )
+    has_lower_bound = phase == 0 and not uncoded.kind.shares_qam
     return {
         "format": FORMAT,
         "scheme": scenario.scheme,

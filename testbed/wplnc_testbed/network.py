@@ -43,11 +43,6 @@ def make_scheme(scenario: Scenario, mode: Mode | None = None) -> schemes.Scheme:
         raise BadInputError(str(error)) from None
 
 
-def slot_symbols(scenario: Scenario) -> tuple[int, int]:
-    """The data symbols of the MAC and the broadcast slot, which no mode changes."""
-    return schemes.slot_symbols(scenario.scheme, scenario.frame.symbols)
-
-
 def phase_of(scenario: Scenario) -> Phase:
     """Between the sources at the relay, for a bound or a simulation."""
     return "sweep" if scenario.loop.phase == "sweep" else scenario.relative_phase_deg
@@ -65,7 +60,9 @@ def make_format(scenario: Scenario) -> waveform.Format:
     # a relay that decodes can follow it.
     cannot_sweep = scenario.code == "none" or scenario.scheme == "amplify-forward"
     is_sweep_useless = cannot_sweep and scenario.loop.phase == "auto"
-    mac_symbols, broadcast_symbols = slot_symbols(scenario)
+    mac_symbols, broadcast_symbols = schemes.slot_symbols(
+        scenario.scheme, scenario.frame.symbols
+    )
     try:
         return waveform.Format(
             symbols=mac_symbols,

@@ -52,8 +52,8 @@ class Adapter:
         first = records[0]
         if first.residual_phase_deg is not None:
             self._is_swept = bool(first.swept)
-        if first.residual_phase_deg is not None and not first.swept:
-            self._phases.append(math.remainder(first.residual_phase_deg, 180))
+            if not first.swept:
+                self._phases.append(math.remainder(first.residual_phase_deg, 180))
         if (planned := self._planned.pop(first.round, None)) and self._learns_from_losses:
             self._learn(records, planned)
 

@@ -52,10 +52,7 @@ def _as_text(table: Table) -> str:
 
 
 def measure_margins(
-    decoder: Decoder,
-    lengths: Sequence[int] = LENGTHS,
-    words: int = WORDS,
-    on_progress: Callable[[float], None] = lambda share: None,
+    decoder: Decoder, lengths: Sequence[int], words: int, on_progress: Callable[[float], None]
 ) -> Table:
     """Raises the SNR in steps from the Shannon limit until few enough of `words` fail."""
     abandoned = threading.Event()

@@ -43,22 +43,18 @@ class Planner:
             self._margins = margins_for(scenario)
             if map != "xor":
                 raise BadInputError(f"modulation.map is {map}, which needs code: none")
+        self._search = (scenario.scheme, map, scenario.adaptation.relay_bits)
         try:
-            self._modulations = modulations(
-                scenario.scheme, map, scenario.adaptation.relay_bits
-            )
+            self._modulations = modulations(*self._search)
         except ValueError as error:
             raise BadInputError(f"modulation: {error}") from None
-        search = self._best_uncoded if scenario.code == "none" else self._best_coded
-        self.best = lru_cache(maxsize=4096)(search)
+        find = self._best_uncoded if scenario.code == "none" else self._best_coded
+        self.best = lru_cache(maxsize=4096)(find)
         self.most_robust = self._most_robust()
 
     def _best_uncoded(self, snrs: Snrs, phase: Phase = 0) -> keys.Mode:
-        bounds = {
-            m: rates.uncoded_throughput(m, snrs, self._symbols) for m in self._modulations
-        }
-        modulation = max(bounds, key=bounds.__getitem__)
-        return self._as_mode(modulation, []) if bounds[modulation] else self.most_robust
+        modulation, bound = rates.best_uncoded(snrs, self._symbols, *self._search)
+        return self._as_mode(modulation, []) if bound else self.most_robust
 
     def _best_coded(self, snrs: Snrs, phase: Phase = 0) -> keys.Mode:
         best, best_score = self.most_robust, 0.0

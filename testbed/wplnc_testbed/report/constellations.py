@@ -8,7 +8,7 @@ from gnuradio.wplnc.modes import Modulation
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..sweep.table import levels_text
+from ..results.wording import levels_text
 from .reading import Run, Sweep
 from .style import COLOURS, Plot, colour, panels
 

@@ -9,8 +9,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..results.wording import levels_text
 from ..sweep.point import Row
-from ..sweep.table import METHOD_NAMES, bound_of, levels_text
+from ..sweep.table import METHOD_NAMES, bound_of
 from .reading import Sweep
 from .series import grouped, with_method
 from .style import RATE_UNIT, Plot, axis_label, grid_of

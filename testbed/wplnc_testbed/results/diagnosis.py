@@ -2,6 +2,7 @@
 """Names the likely cause of a bad run, from what the nodes measured."""
 
 from ..scenario import Scenario
+from .record import STAGE_NAMES
 from .tally import Tally
 
 _WORST_GOOD_FER = 0.01
@@ -33,12 +34,7 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
     if scenario.scheme == "joint-decoding" and link == "mac":
         cause = cause or "points of different meaning coincide, which needs a low rate"
     cause = cause or f"γ_{link.upper()} of {snr_db:.1f} dB is too low for this mode"
-    place = {
-        "header": f"in the header of {_LINK_NAMES[link]}",
-        "relay": "at the relay",
-        "broadcast": "in the broadcast",
-        "side_information": "in the side information",
-    }[stage]
+    place = f"in the header of {_LINK_NAMES[link]}" if stage == "header" else STAGE_NAMES[stage]
     return f"{share} were {place}, probably because {cause}."
 
 

@@ -19,9 +19,13 @@ TITLES = {
 }
 
 
+def levels_text(modulation: dict[str, Any]) -> str:
+    return "({basic},{superposed})".format(**modulation)
+
+
 def headline(summary: dict[str, Any]) -> str:
     scenario = summary["scenario"]
-    levels = " ({basic},{superposed})".format(**scenario["modulation"])
+    levels = f" {levels_text(scenario['modulation'])}"
     mode = KINDS[scenario["scheme"]].title + (", adaptive" if scenario["adaptive"] else levels)
     code = "uncoded" if scenario["code"] == "none" else f"code {Path(scenario['code']).name}"
     where = f"{scenario['air']['preset']} air" if summary["command"] == "run" else "simulated"

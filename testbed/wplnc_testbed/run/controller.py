@@ -78,6 +78,8 @@ class _Controller:
         self._modes_in_flight: dict[int, Mode] = {}
         self._window = window_of(scenario)
         self._first_round = -scenario.waveform.training_rounds
+        # Side information by UDP has no training, and its SNR is the controller's to set.
+        self._first_hsi_db = scenario.snr_schedule()[0][1].hsi
         self._rounds = Rounds(self._first_round, scenario.hsi.via, files)
         self._radio_events: defaultdict[str, Counter[str]] = defaultdict(Counter)
         results.details["radio_events"] = self._radio_events
@@ -143,9 +145,9 @@ class _Controller:
 
     def _record(self, round: int, reports: Reports) -> list[FrameRecord]:
         if round < 0:
-            # Side information by UDP has no training, and its SNR is the controller's to set.
-            hsi_db = self._scenario.snr_schedule()[0][1].hsi
-            return [make_training_record(round, flow, reports, hsi_db) for flow in FLOWS]
+            return [
+                make_training_record(round, flow, reports, self._first_hsi_db) for flow in FLOWS
+            ]
         frames = [make_record(round, flow, reports) for flow in FLOWS]
         self._results.add(
             RoundRecord(frames, self._modes_in_flight.pop(round), snapshots_in(reports))

@@ -27,6 +27,7 @@ class Flowgraph(gr.top_block):
         self._scenario = Scenario.model_validate(setup["scenario"])
         self._schedule = wplnc.schemes.Schedule(self._make_scheme(setup["mode"]))
         self._format = make_format(self._scenario)
+        self._window = window_of(self._scenario)
         self._reports = wplnc.message_queue()
 
     def ready(self) -> Message:
@@ -40,7 +41,7 @@ class Flowgraph(gr.top_block):
         if command["kind"] != "switch":
             raise ValueError(f"{self._name} has no command {command['kind']!r}")
         scheme = self._make_scheme(command["mode"])
-        self._schedule.switch_at(command["round"], scheme, window_of(self._scenario))
+        self._schedule.switch_at(command["round"], scheme, self._window)
         return {"kind": "switched"}
 
     def _make_scheme(self, mode: Message) -> Any:

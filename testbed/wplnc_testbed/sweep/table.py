@@ -3,6 +3,7 @@
 
 from typing import Any
 
+from ..results.wording import levels_text
 from .point import Row
 
 METHOD_NAMES = {"bound": "bound", "simulate": "simulated", "run": "testbed"}
@@ -12,10 +13,6 @@ def bound_of(row: Row) -> Row | None:
     """The one that goes with the point: the upper bound if it is coded, else the lower."""
     bounds = row["bounds"]
     return bounds if row["coded"] or bounds is None else bounds["uncoded"]
-
-
-def levels_text(modulation: Row) -> str:
-    return "({basic},{superposed})".format(**modulation)
 
 
 def flat(row: Row) -> dict[str, Any]:

@@ -58,9 +58,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
         for task in distributed.as_completed(tasks, loop=client.loop):
             try:
                 row = task.result()
-            except (
-                Exception
-            ) as error:  # a worker can fail in any way, a missing module included
+            # A worker can fail in any way, a missing module included.
+            except Exception as error:
                 raise RunFailedError(f"on the cluster: {error!r}") from None
             yield row
 
