@@ -45,14 +45,14 @@ struct Medium::Radio : Node {
     }
 
     /// Passes over gaps, and returns how far the samples then run without one.
-    int64_t next_unbroken(int64_t horizon)
+    int64_t next_unbroken(int64_t horizon, double origin)
     {
         for (; !gaps.empty(); gaps.pop_back()) {
-            const Gap& gap = gaps.back();
-            if (gap.first > received_until) {
-                return std::min(horizon, gap.first);
+            const int64_t first = gaps.back().first + std::llround(origin * rate());
+            if (first > received_until) {
+                return std::min(horizon, first);
             }
-            received_until = std::max(received_until, gap.first + gap.count);
+            received_until = std::max(received_until, first + gaps.back().count);
         }
         return horizon;
     }
@@ -102,8 +102,15 @@ struct Medium::Route : Link {
         }
         Sample gain(static_cast<float>(std::sqrt(rice_factor / (rice_factor + 1))));
         fading.branch(path).add_noise({&gain, 1}, static_cast<float>(1 / (rice_factor + 1)),
-                                      bursts);
+                                      bursts - 1);
         return gain;
+    }
+
+    void forget_before(int64_t time)
+    {
+        std::erase_if(arriving, [&](const Stretch& burst) {
+            return burst.first + std::ssize(burst.samples) <= time;
+        });
     }
 
     const Radio* sender;
@@ -120,7 +127,7 @@ Medium::Medium(std::vector<Node> nodes,
                double sample_rate,
                double frequency_hz,
                uint64_t seed)
-    : d_carrier_cycles_per_sample(frequency_hz / sample_rate)
+    : d_sample_rate(sample_rate), d_frequency_hz(frequency_hz)
 {
     require_range("sample_rate", sample_rate, 1, 1e12);
     require_range("frequency_hz", frequency_hz, 0, 1e12);
@@ -153,7 +160,28 @@ Medium::Radio& Medium::radio(const std::string& name)
     return *found;
 }
 
-bool Medium::transmit(const std::string& node, int64_t first, std::span<const Sample> samples)
+std::vector<std::string> Medium::nodes() const
+{
+    std::vector<std::string> names(d_radios.size());
+    std::ranges::transform(d_radios, names.begin(), &Radio::name);
+    return names;
+}
+
+double Medium::own_time(const std::string& node, double time)
+{
+    return radio(node).to_own(time);
+}
+
+void Medium::set_origin(double time)
+{
+    require_range("the origin", time, 0, 1e18);
+    d_origin = time;
+}
+
+bool Medium::transmit(const std::string& node,
+                      int64_t first,
+                      std::span<const Sample> samples,
+                      bool continues)
 {
     Radio& sender = radio(node);
     if (first < sender.silent_until) {
@@ -166,6 +194,7 @@ bool Medium::transmit(const std::string& node, int64_t first, std::span<const Sa
     sender.tx_walk.apply(first, sent);
     for (Route& route : d_routes) {
         if (route.sender == &sender) {
+            route.bursts += continues ? 0 : 1;
             carry(route, first, sent);
         }
     }
@@ -183,9 +212,9 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
                             interpolator_reach - start);
     const double start_time = receiver.to_true(static_cast<double>(start));
     const double offset =
-        two_pi * d_carrier_cycles_per_sample * (sender.ppm - receiver.ppm) * 1e-6;
+        two_pi * (d_frequency_hz / d_sample_rate) * (sender.ppm - receiver.ppm) * 1e-6;
     const std::complex<double> common =
-        route.factor_at(start_time) * std::polar(1.0, offset * start_time);
+        route.factor_at(start_time - d_origin) * std::polar(1.0, offset * start_time);
 
     Samples sum;
     for (size_t i = 0; i < route.paths.size(); ++i) {
@@ -201,7 +230,6 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
     }
     route.walk.apply(start, sum);
     route.arriving.push_back({start, std::move(sum)});
-    ++route.bursts;
 }
 
 void Medium::stay_silent(const std::string& node, int64_t until)
@@ -212,18 +240,18 @@ void Medium::stay_silent(const std::string& node, int64_t until)
     sender.silent_until = std::max(sender.silent_until, until);
 }
 
-Stretch Medium::receive(const std::string& node, size_t most)
+Stretch Medium::receive(const std::string& node, size_t most, int64_t until)
 {
     Radio& receiver = radio(node);
     const auto is_incoming = [&](const Route& route) { return route.receiver == &receiver; };
     require(std::ranges::any_of(d_routes, is_incoming), "no link leads to '", node, "'");
-    int64_t end = std::numeric_limits<int64_t>::max();
+    int64_t end = until;
     for (const Route& route : d_routes) {
         if (is_incoming(route)) {
             end = std::min(end, route.first_touched_by(route.sender->silent_until));
         }
     }
-    end = receiver.next_unbroken(end);
+    end = receiver.next_unbroken(end, d_origin);
     const int64_t first = receiver.received_until;
     Samples samples(std::min<size_t>(std::max<int64_t>(end - first, 0), most));
     end = receiver.received_until += std::ssize(samples);
@@ -238,9 +266,7 @@ Stretch Medium::receive(const std::string& node, size_t most)
                 samples[at - first] += burst.samples[at - burst.first];
             }
         }
-        std::erase_if(route.arriving, [&](const Stretch& burst) {
-            return burst.first + std::ssize(burst.samples) <= end;
-        });
+        route.forget_before(end);
     }
     receiver.rx_walk.apply(first, samples);
     if (receiver.noise_var > 0 && !samples.empty()) {
@@ -248,6 +274,17 @@ Stretch Medium::receive(const std::string& node, size_t most)
     }
     distort(receiver.rx, samples);
     return {first, std::move(samples)};
+}
+
+void Medium::pass_over(const std::string& node, int64_t until)
+{
+    Radio& receiver = radio(node);
+    receiver.received_until = std::max(receiver.received_until, until);
+    for (Route& route : d_routes) {
+        if (route.receiver == &receiver) {
+            route.forget_before(until);
+        }
+    }
 }
 
 } // namespace gr::wplnc::air

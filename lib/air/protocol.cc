@@ -6,6 +6,7 @@
 
 #include <zmq_addon.hpp>
 
+#include <array>
 #include <cstring>
 
 namespace gr::wplnc::air {
@@ -13,6 +14,43 @@ namespace {
 
 constexpr uint8_t version = 1;
 constexpr size_t fixed_bytes = 10;
+constexpr int64_t largest_message_bytes = 1 << 28;
+constexpr int queued_messages = 256;
+
+bool is_loopback(const std::string& address)
+{
+    return !address.starts_with("tcp://") || address.starts_with("tcp://127.");
+}
+
+/// Z85 has characters that UHD's device arguments cannot hold.
+std::string to_letters(const std::string& key)
+{
+    std::string letters;
+    for (const char byte : key) {
+        letters += {static_cast<char>('a' + (byte >> 4)), static_cast<char>('a' + (byte & 15))};
+    }
+    return letters;
+}
+
+std::string from_letters(const std::string& letters)
+{
+    std::string key;
+    for (size_t i = 0; i + 1 < letters.size(); i += 2) {
+        key += static_cast<char>((letters[i] - 'a') * 16 + (letters[i + 1] - 'a'));
+    }
+    return key;
+}
+
+struct KeyPair {
+    KeyPair()
+    {
+        require(zmq_curve_keypair(shown.data(), secret.data()) == 0,
+                "this libzmq has no CURVE, which the air needs off loopback");
+    }
+
+    std::array<char, 41> shown{};
+    std::array<char, 41> secret{};
+};
 
 Received parse(std::span<const zmq::message_t> parts)
 {
@@ -23,7 +61,8 @@ Received parse(std::span<const zmq::message_t> parts)
         return received;
     }
     std::span head(parts[0].data<uint8_t>(), parts[0].size());
-    if (take_unsigned(head, 1) != version || head[0] > static_cast<uint8_t>(Kind::refused)) {
+    if (take_unsigned(head, 1) != version ||
+        head[0] > static_cast<uint8_t>(Kind::share_clock)) {
         return received;
     }
     received.kind = static_cast<Kind>(take_unsigned(head, 1));
@@ -43,14 +82,22 @@ Socket::Socket(zmq::socket_type type)
     : d_socket(d_context, type), d_is_router(type == zmq::socket_type::router)
 {
     d_socket.set(zmq::sockopt::linger, 0);
-    // Virtual time bounds what is in flight.
+    d_socket.set(zmq::sockopt::maxmsgsize, largest_message_bytes);
+    // A full receive queue only holds the sender back. Virtual time bounds what is in flight.
+    d_socket.set(zmq::sockopt::rcvhwm, queued_messages);
     d_socket.set(zmq::sockopt::sndhwm, 0);
-    d_socket.set(zmq::sockopt::rcvhwm, 0);
 }
 
-Socket Socket::listen_on(const std::string& address)
+Socket Socket::listen_on(const std::string& address, bool may_drop)
 {
     Socket socket(zmq::socket_type::router);
+    socket.d_socket.set(zmq::sockopt::sndhwm, may_drop ? queued_messages : 0);
+    if (!is_loopback(address)) {
+        const KeyPair keys;
+        socket.d_socket.set(zmq::sockopt::curve_server, true);
+        socket.d_socket.set(zmq::sockopt::curve_secretkey, keys.secret.data());
+        socket.d_key.assign(1, '#').append(to_letters(keys.shown.data()));
+    }
     try {
         socket.d_socket.bind(address);
     } catch (const zmq::error_t& error) {
@@ -62,8 +109,16 @@ Socket Socket::listen_on(const std::string& address)
 Socket Socket::connect_to(const std::string& address)
 {
     Socket socket(zmq::socket_type::dealer);
+    const size_t mark = address.find('#');
     try {
-        socket.d_socket.connect(address);
+        if (mark != std::string::npos) {
+            const KeyPair keys;
+            socket.d_socket.set(zmq::sockopt::curve_serverkey,
+                                from_letters(address.substr(mark + 1)));
+            socket.d_socket.set(zmq::sockopt::curve_publickey, keys.shown.data());
+            socket.d_socket.set(zmq::sockopt::curve_secretkey, keys.secret.data());
+        }
+        socket.d_socket.connect(address.substr(0, mark));
     } catch (const zmq::error_t& error) {
         refuse("the air's address is '", address, "' (", error.what(),
                "); it must be like tcp://127.0.0.1:5555");
@@ -71,7 +126,10 @@ Socket Socket::connect_to(const std::string& address)
     return socket;
 }
 
-std::string Socket::endpoint() const { return d_socket.get(zmq::sockopt::last_endpoint); }
+std::string Socket::endpoint() const
+{
+    return d_socket.get(zmq::sockopt::last_endpoint) + d_key;
+}
 
 void Socket::send(const Message& message,
                   std::span<const Sample> samples,

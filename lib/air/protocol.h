@@ -23,6 +23,16 @@ enum class Kind : uint8_t {
     burst_ack,
     time_error,
     refused,
+    answer,
+    // From a radio on paced air. Each but the first two gets an `answer`.
+    more_of_burst,
+    stop_listening,
+    describe,
+    read_clock,
+    read_pps,
+    set_clock,
+    set_clock_at_pps,
+    share_clock,
 };
 
 struct Message {
@@ -39,11 +49,15 @@ struct Received : Message {
     Samples samples;
 };
 
-/// A socket that never drops, and closes without waiting.
+/// A socket that closes without waiting.
+///
+/// Off loopback it uses CURVE with a new key, which the endpoint gives after a '#'. The
+/// handshake does not show that key, so only those who were told the endpoint can connect.
 class Socket
 {
 public:
-    static Socket listen_on(const std::string& address);
+    /// With `may_drop`, a peer that does not read loses messages.
+    static Socket listen_on(const std::string& address, bool may_drop);
     static Socket connect_to(const std::string& address);
 
     std::string endpoint() const;
@@ -61,6 +75,7 @@ private:
     zmq::context_t d_context;
     zmq::socket_t d_socket;
     bool d_is_router;
+    std::string d_key;
 };
 
 } // namespace gr::wplnc::air

@@ -1,13 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/air/server.h>
 
+#include "air/clocks.h"
 #include "air/protocol.h"
+#include "core/require.h"
+
+#include <iomanip>
 
 namespace gr::wplnc::air {
+namespace {
 
-Server::Server(std::shared_ptr<Medium> medium, const std::string& address)
+using namespace std::chrono;
+
+/// Paced air moves in steps. Shorter ones cost more wake-ups in every node.
+constexpr double step_seconds = 0.004;
+/// After a delay it reads the radios' requests between steps of this length.
+constexpr double longest_step_seconds = 0.02;
+
+} // namespace
+
+Server::Server(std::shared_ptr<Medium> medium, const std::string& address, bool paced)
     : d_medium(std::move(medium)),
-      d_socket(std::make_unique<Socket>(Socket::listen_on(address)))
+      d_socket(std::make_unique<Socket>(Socket::listen_on(address, paced))),
+      d_clocks(paced ? std::make_unique<Clocks>(*d_medium) : nullptr)
 {
 }
 
@@ -15,23 +30,63 @@ Server::~Server() = default;
 
 std::string Server::endpoint() const { return d_socket->endpoint(); }
 
-void Server::serve(std::chrono::milliseconds duration)
+double Server::wall_seconds() const
 {
-    using namespace std::chrono;
+    return duration<double>(steady_clock::now() - d_created).count();
+}
+
+void Server::serve(milliseconds duration)
+{
     const auto end = steady_clock::now() + duration;
     while (steady_clock::now() < end) {
+        if (d_clocks) {
+            const double wait = std::max(0.0, d_seconds + step_seconds - wall_seconds());
+            handle_requests(milliseconds(std::lround(std::ceil(1000 * wait))));
+            advance();
+            continue;
+        }
         bool is_busy = false;
         for (const auto& [node, peer] : d_listeners) {
             is_busy |= send_samples(node, peer);
         }
-        milliseconds patience = is_busy ? 0ms : duration;
-        while (const std::optional<Received> request = d_socket->receive(patience)) {
-            try {
-                handle(*request);
-            } catch (const std::invalid_argument& error) {
-                d_socket->send({Kind::refused, request->time, error.what()}, {}, request->peer);
-            }
-            patience = 0ms;
+        handle_requests(is_busy ? 0ms : duration);
+    }
+}
+
+void Server::handle_requests(milliseconds patience)
+{
+    while (const std::optional<Received> request = d_socket->receive(patience)) {
+        try {
+            handle(*request);
+        } catch (const std::invalid_argument& error) {
+            d_socket->send({Kind::refused, request->time, error.what()}, {}, request->peer);
+        }
+        patience = 0ms;
+    }
+}
+
+void Server::advance()
+{
+    const double lag = wall_seconds() - d_seconds;
+    if (lag < step_seconds) {
+        return;
+    }
+    d_longest_lag_seconds = std::max(d_longest_lag_seconds.load(), lag);
+    d_seconds = d_seconds + std::min(lag, longest_step_seconds);
+    d_clocks->advance(d_seconds * d_medium->sample_rate());
+    d_medium->set_origin(d_origin_seconds * d_medium->sample_rate());
+
+    const std::vector<std::string> nodes = d_medium->nodes();
+    for (const std::string& node : nodes) {
+        d_medium->stay_silent(node, d_clocks->present(node));
+    }
+    for (const std::string& node : nodes) {
+        const auto listener = d_listeners.find(node);
+        if (listener == d_listeners.end()) {
+            d_medium->pass_over(node, d_clocks->present(node));
+            continue;
+        }
+        while (send_samples(node, listener->second)) {
         }
     }
 }
@@ -39,27 +94,62 @@ void Server::serve(std::chrono::milliseconds duration)
 void Server::handle(const Received& request)
 {
     const std::string& node = request.text;
+    require(request.kind != Kind::refused, request.text);
+    require_range("the time in samples", request.time, -(int64_t{1} << 61), int64_t{1} << 61);
     if (request.kind == Kind::listen) {
         send_samples(node, request.peer);
         d_listeners[node] = request.peer;
-    } else if (request.kind == Kind::burst) {
-        const bool is_sent = d_medium->transmit(node, request.time, request.samples);
+    } else if (request.kind == Kind::burst || request.kind == Kind::more_of_burst) {
+        const bool is_sent =
+            d_medium->transmit(node, request.time - (d_clocks ? d_clocks->offset(node) : 0),
+                               request.samples, request.kind == Kind::more_of_burst);
         d_socket->send({is_sent ? Kind::burst_ack : Kind::time_error, request.time, node}, {},
                        request.peer);
     } else if (request.kind == Kind::silent_until) {
-        d_medium->stay_silent(node, request.time);
+        if (!d_clocks) {
+            d_medium->stay_silent(node, request.time);
+        }
     } else {
-        throw std::invalid_argument(request.kind == Kind::refused ? request.text
-                                                                  : "only the air sends that");
+        require(request.kind > Kind::answer, "only the air sends that");
+        require(d_clocks != nullptr, "a virtual USRP needs paced air");
+        handle_paced(request);
     }
+}
+
+void Server::handle_paced(const Received& request)
+{
+    const std::string node = request.text.substr(0, request.text.find(' '));
+    Message answer{Kind::answer, d_clocks->present(node) + d_clocks->offset(node), {}};
+    if (request.kind == Kind::stop_listening) {
+        d_listeners.erase(node);
+        return;
+    }
+    if (request.kind == Kind::describe) {
+        std::ostringstream text;
+        text << std::setprecision(17) << d_medium->sample_rate() << ' '
+             << d_medium->frequency_hz();
+        answer.text = text.str();
+    } else if (request.kind == Kind::read_pps) {
+        answer.time = d_clocks->last_pps(node);
+    } else if (request.kind == Kind::set_clock) {
+        d_clocks->set(node, request.time);
+    } else if (request.kind == Kind::set_clock_at_pps) {
+        d_clocks->set_at_pps(node, request.time);
+    } else if (request.kind == Kind::share_clock) {
+        d_clocks->share(node, request.text.substr(request.text.find(' ') + 1));
+    }
+    d_socket->send(answer, {}, request.peer);
 }
 
 bool Server::send_samples(const std::string& node, const std::string& peer)
 {
     constexpr size_t samples_per_message = 1 << 15;
-    const Stretch stretch = d_medium->receive(node, samples_per_message);
+    const Stretch stretch =
+        d_clocks ? d_medium->receive(node, samples_per_message, d_clocks->present(node))
+                 : d_medium->receive(node, samples_per_message);
     if (!stretch.samples.empty()) {
-        d_socket->send({Kind::samples, stretch.first, node}, stretch.samples, peer);
+        const int64_t time = stretch.first + (d_clocks ? d_clocks->offset(node) : 0);
+        d_socket->send({Kind::samples, time, node}, stretch.samples, peer);
     }
     return !stretch.samples.empty();
 }

@@ -160,23 +160,33 @@ class air_source_impl : public with_ports<air_source>
 {
 public:
     air_source_impl(const std::string& address,
-                    const std::string& node,
+                    std::string node,
                     double sample_rate,
                     double frequency_hz)
         : gr::sync_block("air_source", no_stream(), stream_of<Sample>()),
-          d_socket(air::Socket::connect_to(address)), d_sample_rate(checked_rate(sample_rate)),
-          d_frequency_hz(frequency_hz)
+          d_socket(air::Socket::connect_to(address)), d_node(std::move(node)),
+          d_sample_rate(checked_rate(sample_rate)), d_frequency_hz(frequency_hz)
     {
         set_min_output_buffer(0, 1 << 16);
         add_outputs({"async_msgs"});
-        d_socket.send({Kind::listen, 0, node});
+    }
+
+    bool start() override
+    {
+        d_socket.send({Kind::listen, 0, d_node});
+        return true;
     }
 
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
     {
+        // Return now and then, so that a watchdog can tell this thread from a lost one.
+        const auto deadline = std::chrono::steady_clock::now() + 1s;
         while (d_position == d_samples.size()) {
             if (detail()->output(0)->done()) {
                 return WORK_DONE;
+            }
+            if (std::chrono::steady_clock::now() > deadline) {
+                return 0;
             }
             std::optional<air::Received> polled = poll(d_socket);
             if (!polled) {
@@ -213,6 +223,7 @@ private:
     }
 
     air::Socket d_socket;
+    std::string d_node;
     double d_sample_rate;
     double d_frequency_hz;
     Samples d_samples;

@@ -61,10 +61,17 @@ void bind_air(py::module_& module)
             "node"_a, "most"_a = 1 << 24,
             "The time of the node's next samples, and the samples.");
 
-    py::class_<Server>(module, "Server", "Offers a medium to air_sink and air_source blocks.")
-        .def(py::init<std::shared_ptr<Medium>, std::string>(), "medium"_a.none(false),
-             "address"_a = "tcp://127.0.0.1:*")
+    py::class_<Server>(
+        module, "Server",
+        "Offers a medium to radios, on virtual time or `paced` by the wall clock.")
+        .def(py::init<std::shared_ptr<Medium>, std::string, bool>(), "medium"_a.none(false),
+             "address"_a = "tcp://127.0.0.1:*", "paced"_a = false)
         .def_property_readonly("endpoint", &Server::endpoint)
+        .def_property_readonly("seconds", &Server::seconds,
+                               "The time that paced air has reached.")
+        .def_property_readonly("longest_lag_seconds", &Server::longest_lag_seconds)
+        .def("set_origin", &Server::set_origin, "seconds"_a,
+             "On paced air, changes and gaps count from this time.")
         .def(
             "serve",
             [](Server& self, double seconds) {

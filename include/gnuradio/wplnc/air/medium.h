@@ -88,15 +88,34 @@ public:
     Medium(const Medium&) = delete;
     Medium& operator=(const Medium&) = delete;
 
+    double sample_rate() const { return d_sample_rate; }
+    double frequency_hz() const { return d_frequency_hz; }
+    std::vector<std::string> nodes() const;
+
+    /// What the node's clock reads at this true time.
+    double own_time(const std::string& node, double time);
+
+    /// Changes and gaps count their times from this true time on, in place of 0.
+    void set_origin(double time);
+
     /// False, and nothing is sent, if the burst starts before the node said it would be silent
-    /// or before its last burst ends.
-    bool transmit(const std::string& node, int64_t first, std::span<const Sample> samples);
+    /// or before its last burst ends. A piece that `continues` a burst fades as that did.
+    bool transmit(const std::string& node,
+                  int64_t first,
+                  std::span<const Sample> samples,
+                  bool continues = false);
 
     /// The node sends nothing more before this time on its clock.
     void stay_silent(const std::string& node, int64_t until);
 
-    /// The node's next samples, at most `most`; none if it has to wait.
-    Stretch receive(const std::string& node, size_t most);
+    /// The node's next samples, at most `most` and before its time `until`; none if it has
+    /// to wait.
+    Stretch receive(const std::string& node,
+                    size_t most,
+                    int64_t until = std::numeric_limits<int64_t>::max());
+
+    /// The node's receiver is off until this time on its clock.
+    void pass_over(const std::string& node, int64_t until);
 
 private:
     struct Radio;
@@ -106,7 +125,9 @@ private:
 
     std::vector<Radio> d_radios;
     std::vector<Route> d_routes;
-    double d_carrier_cycles_per_sample;
+    double d_sample_rate;
+    double d_frequency_hz;
+    double d_origin = 0;
 };
 
 } // namespace gr::wplnc::air

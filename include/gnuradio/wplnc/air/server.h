@@ -3,38 +3,64 @@
 
 #include <gnuradio/wplnc/air/medium.h>
 
+#include <atomic>
 #include <chrono>
 #include <map>
 
 namespace gr::wplnc::air {
 
+class Clocks;
 class Socket;
 struct Received;
 
-/// Offers a medium to the air_sink and air_source blocks, over ZMQ.
+/// Offers a medium to the air_sink and air_source blocks and to virtual USRPs, over ZMQ.
+///
+/// On virtual time it waits for every transmitter. If it is `paced`, it follows the wall
+/// clock from its creation on: late bursts are dropped, and slow receivers lose samples.
 class Server
 {
 public:
     /// With a port of * the system chooses one.
     explicit Server(std::shared_ptr<Medium> medium,
-                    const std::string& address = "tcp://127.0.0.1:*");
+                    const std::string& address = "tcp://127.0.0.1:*",
+                    bool paced = false);
     ~Server();
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;
 
+    /// Off loopback it holds the key that a radio needs, so keep it secret.
     std::string endpoint() const;
 
     /// Serves for about this long.
     void serve(std::chrono::milliseconds duration);
 
+    // For paced air, from any thread.
+
+    /// The true time that the air has reached.
+    double seconds() const { return d_seconds; }
+    /// The furthest that it has been behind the wall clock.
+    double longest_lag_seconds() const { return d_longest_lag_seconds; }
+    /// The medium's changes and gaps count from this true time.
+    void set_origin(double seconds) { d_origin_seconds = seconds; }
+
 private:
+    double wall_seconds() const;
+    void handle_requests(std::chrono::milliseconds patience);
     void handle(const Received& request);
+    void handle_paced(const Received& request);
+    void advance();
     bool send_samples(const std::string& node, const std::string& peer);
 
     std::shared_ptr<Medium> d_medium;
     std::unique_ptr<Socket> d_socket;
     /// Each listening node's peer.
     std::map<std::string, std::string> d_listeners;
+    /// Only paced air has them.
+    std::unique_ptr<Clocks> d_clocks;
+    std::chrono::steady_clock::time_point d_created = std::chrono::steady_clock::now();
+    std::atomic<double> d_seconds = 0;
+    std::atomic<double> d_longest_lag_seconds = 0;
+    std::atomic<double> d_origin_seconds = 0;
 };
 
 } // namespace gr::wplnc::air
