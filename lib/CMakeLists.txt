@@ -20,3 +20,15 @@ target_link_libraries(gnuradio-wplnc
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE wplnc-kernels PkgConfig::zmq)
 install(TARGETS gnuradio-wplnc LIBRARY DESTINATION ${WPLNC_PYTHON_DIR})
+
+# UHD loads every file in a folder of UHD_MODULE_PATH, so the module has one to itself.
+find_package(UHD)
+if(UHD_FOUND)
+    file(GLOB device_sources CONFIGURE_DEPENDS virtual_usrp/*.cc)
+    add_library(wplnc-virtual-usrp MODULE ${device_sources} air/protocol.cc)
+    target_include_directories(wplnc-virtual-usrp PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+    target_include_directories(wplnc-virtual-usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
+    target_link_libraries(wplnc-virtual-usrp PRIVATE ${UHD_LIBRARIES} PkgConfig::zmq)
+    set_target_properties(wplnc-virtual-usrp PROPERTIES CXX_VISIBILITY_PRESET hidden)
+    install(TARGETS wplnc-virtual-usrp LIBRARY DESTINATION ${WPLNC_PYTHON_DIR}/uhd)
+endif()
