@@ -20,6 +20,7 @@ outputs:
 - {domain: message, id: broadcast, optional: true}
 - {domain: message, id: plan, optional: true}
 - {domain: message, id: report, optional: true}
+- {domain: message, id: anchor, optional: true, hide: true}
 - {domain: message, id: error, optional: true, hide: true}
 
 templates:
@@ -34,5 +35,6 @@ documentation: |
   mac, broadcast: PDUs of symbols with their gains and noise_var, one for every round.
   plan: for the same node's Burst Transmitter.
   report: the estimates for each transmitter.
+  anchor: the time of the first sample and of the one after each gap, and how many were lost.
 
 file_format: 1

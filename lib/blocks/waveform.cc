@@ -15,6 +15,7 @@ using namespace waveform;
 
 /// Long enough that a usual burst passes in one call.
 constexpr long buffer_items = 1 << 16;
+constexpr Round no_end = std::numeric_limits<Round>::max();
 
 Pdu to_pdu(const Plan& plan)
 {
@@ -82,7 +83,7 @@ public:
         : gr::sync_block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
           d_station(make_station(format, role, source))
     {
-        add_outputs({"mac", "broadcast", "plan", "report"});
+        add_outputs({"mac", "broadcast", "plan", "report", "anchor"});
     }
 
     bool start() override
@@ -101,8 +102,7 @@ public:
         get_tags_in_range(tags, 0, start, start + count, pmt::mp("rx_time"));
         for (const tag_t& tag : tags) {
             if (tag.offset == start) {
-                guarded("rx_time",
-                        [&] { d_time = to_sample(tag.value, d_format.sample_rate); });
+                guarded("rx_time", [&] { anchor(to_sample(tag.value, d_format.sample_rate)); });
             } else {
                 count = std::min(count, static_cast<int>(tag.offset - start));
             }
@@ -114,6 +114,20 @@ public:
     }
 
 private:
+    /// gr-uhd does not report every overflow, but it always tags the next sample.
+    void anchor(int64_t time)
+    {
+        const uint64_t offset = nitems_read(0);
+        if (offset == 0 || time != d_time) {
+            publish("anchor", Dict()
+                                  .set("kind", "anchor")
+                                  .set("time", time)
+                                  .set("offset", offset)
+                                  .set("lost", offset == 0 ? 0 : time - d_time));
+        }
+        d_time = time;
+    }
+
     void announce(const Events& events)
     {
         for (const Plan& plan : events.plans) {
@@ -131,9 +145,12 @@ private:
                         Pdu{Dict().set("round", reception.round).set_channel(reception.channel),
                             to_pmt(reception.reading.symbols)});
             }
+            const std::optional<double> time = reception.reading.time;
             publish("report", Dict()
                                   .set("kind", slot)
                                   .set("round", reception.round)
+                                  .set("time", time ? pmt::from_double(*time) : pmt::PMT_NIL)
+                                  .set("peak", reception.reading.peak)
                                   .set("equalised", reception.reading.equalised)
                                   .set("transmitters", described));
         }
@@ -148,9 +165,9 @@ private:
 class burst_transmitter_impl : public with_ports<burst_transmitter>
 {
 public:
-    burst_transmitter_impl(const Format& format, int transmitter)
+    burst_transmitter_impl(const Format& format, int transmitter, int padding)
         : gr::sync_block("burst_transmitter", no_stream(), stream_of<Sample>()),
-          d_format(format), d_writer(format, transmitter)
+          d_format(format), d_writer(format, transmitter), d_padding(padding)
     {
         set_min_output_buffer(0, buffer_items);
         add_outputs({"request", "silence"});
@@ -163,6 +180,10 @@ public:
         });
         add_input("in", [this](const Pdu& pdu) {
             d_frames.insert_or_assign(pdu.round(), pdu);
+            follow_plans();
+        });
+        add_input("gain", [this](const Pdu& pdu) {
+            set_gain(pdu);
             follow_plans();
         });
     }
@@ -190,13 +211,28 @@ public:
     }
 
 private:
+    void set_gain(const Pdu& pdu)
+    {
+        const double gain_db = pdu.meta.number("gain_db");
+        require_range("gain_db", gain_db, -100, 100);
+        d_gains_db.erase(d_gains_db.lower_bound(pdu.round()), d_gains_db.end());
+        d_gains_db[pdu.round()] = std::min(gain_db, d_format.headroom_db());
+        d_gain_known_until = pdu.meta.has("until") ? pdu.meta.integer("until") : no_end;
+    }
+
+    double gain_db_in(Round frame) const
+    {
+        const auto next = d_gains_db.upper_bound(frame);
+        return next == d_gains_db.begin() ? 0 : std::prev(next)->second;
+    }
+
     /// A plan waits for its frame. Once a later frame is there, its own is not coming.
     void follow_plans()
     {
         while (!d_plans.empty()) {
             const Round round = d_plans.front().frame;
             d_frames.erase(d_frames.begin(), d_frames.lower_bound(round));
-            if (round >= 0 && d_frames.empty()) {
+            if ((round >= 0 && d_frames.empty()) || round >= d_gain_known_until) {
                 return;
             }
             Plan plan = std::move(d_plans.front());
@@ -221,9 +257,16 @@ private:
         if (!plan.aim) {
             return;
         }
-        Burst burst = d_writer.write(plan.header, symbols, *plan.aim);
+        Aim aim = *plan.aim;
+        aim.gain_db += gain_db_in(plan.frame);
+        Burst burst = d_writer.write(plan.header, symbols, aim);
+        if (d_padding > 0) {
+            burst.first_sample -= d_padding;
+            burst.samples.insert(burst.samples.begin(), d_padding, Sample());
+            burst.samples.insert(burst.samples.end(), d_padding, Sample());
+        }
         // A node that has just learned the time may find this slot already past.
-        if (burst.first_sample >= d_silent_until) {
+        if (burst.first_sample + d_padding >= d_silent_until && burst.first_sample >= 0) {
             d_silent_until = burst.first_sample + std::ssize(burst.samples);
             d_items_queued += burst.samples.size();
             d_bursts.push_back(std::move(burst));
@@ -232,6 +275,10 @@ private:
 
     Format d_format;
     BurstWriter d_writer;
+    int d_padding;
+    /// By the round that each holds from.
+    std::map<Round, double> d_gains_db;
+    Round d_gain_known_until = no_end;
     std::deque<Plan> d_plans;
     std::map<Round, Pdu> d_frames;
     std::deque<Burst> d_bursts;
@@ -248,11 +295,13 @@ burst_receiver::make(const Format& format, Role role, std::optional<int> source)
     return gnuradio::make_block_sptr<burst_receiver_impl>(format, role, source);
 }
 
-burst_transmitter::sptr burst_transmitter::make(const Format& format, std::optional<int> source)
+burst_transmitter::sptr
+burst_transmitter::make(const Format& format, std::optional<int> source, int padding)
 {
+    require_range("padding", padding, 0, format.round_samples() / 8);
     require_range("source", source.value_or(0), 0, format.sources - 1);
     return gnuradio::make_block_sptr<burst_transmitter_impl>(
-        format, source.value_or(relay_transmitter));
+        format, source.value_or(relay_transmitter), padding);
 }
 
 } // namespace gr::wplnc::blocks

@@ -151,6 +151,7 @@ Reading BurstReader::read(std::span<const Sample> window, const Expectation& exp
         return reading;
     }
 
+    reading.time = std::ranges::min(wanted, {}, &Preamble::transmitter).time;
     Demodulation slot(d_format, window, wanted, expected.stretch);
     slot.measure_noise(wanted, unwanted);
     Samples body;

@@ -54,7 +54,7 @@ Burst BurstWriter::write(const Header& header,
     require_range("time", aim.time, -1e15, 1e15);
     require_range("frequency", aim.frequency, -2, 2);
     require_range("phase", aim.phase, -1e6, 1e6);
-    require_range("gain_db", aim.gain_db, -100.0, highest_gain_db);
+    require_range("gain_db", aim.gain_db, -200.0, highest_gain_db + d_format.headroom_db());
 
     const Samples unknown = body(header, data);
     Samples symbols;

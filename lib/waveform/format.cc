@@ -52,7 +52,7 @@ Format::Format(const Settings& settings) : Settings(settings)
     require_range("sample_rate", sample_rate, 1e3, 1e9);
     require_range("frequency_hz", frequency_hz, sample_rate, 1e12);
     require_range("start_seconds", start_seconds, 0.0, 1e6);
-    require_range("amplitude", amplitude, 1e-3, 0.25);
+    require_range("amplitude", amplitude, 1e-3, highest_amplitude);
     require(max_offset_hz >= 0 && max_offset_hz <= widest_offset * symbol_rate(),
             "max_offset_hz is ", max_offset_hz, "; at ", symbol_rate(),
             " symbols a second it must be from 0 to ", widest_offset * symbol_rate());
@@ -74,6 +74,8 @@ double Format::burst_time(Round round, Slot slot) const
            static_cast<double>((round - first_round()) * round_samples() +
                                int64_t{into_round} * samples_per_symbol);
 }
+
+double Format::headroom_db() const { return to_db(square(highest_amplitude / amplitude)); }
 
 double Format::to_hz(double frequency) const { return frequency / two_pi * symbol_rate(); }
 

@@ -46,13 +46,26 @@ std::pair<int64_t, int64_t> Listener::window_of(const Expectation& slot) const
             std::llround(slot.time + (length + margin) * d_format.samples_per_symbol)};
 }
 
-Reading Listener::read(const BurstReader& reader, Expectation slot)
+Reading Listener::read(const BurstReader& reader, Expectation slot, bool trial)
 {
     const auto [first, end] = window_of(slot);
     Samples window = d_buffer.window(first, end);
-    d_dc_remover.remove_from(window, d_format.samples_per_symbol);
+    const float peak = peak_of(window);
+    DcRemover copy = d_dc_remover;
+    (trial ? copy : d_dc_remover).remove_from(window, d_format.samples_per_symbol);
     slot.time -= static_cast<double>(first);
-    return reader.read(window, slot);
+    Reading reading = reader.read(window, slot);
+    reading.peak = peak;
+    if (reading.time) {
+        *reading.time += static_cast<double>(first);
+    }
+    return reading;
+}
+
+void Listener::ignore_own_burst(double time, Slot slot)
+{
+    const auto [first, end] = window_of({0, time, 0, 1, slot});
+    d_buffer.blank(first, end);
 }
 
 Reception Listener::as_reception(Slot slot, Round round, Reading reading)

@@ -25,7 +25,10 @@ protected:
     virtual Expectation next_slot() const = 0;
     virtual void handle_slot(Events& events) = 0;
 
-    Reading read(const BurstReader& reader, Expectation slot);
+    /// A `trial` leaves the estimate of the DC offset as it was.
+    Reading read(const BurstReader& reader, Expectation slot, bool trial = false);
+    /// A radio hears its own burst far above any other, which would spoil a search.
+    void ignore_own_burst(double time, Slot slot);
     Reception as_reception(Slot slot, Round round, Reading reading);
 
 private:

@@ -4,6 +4,7 @@
 #include <gnuradio/wplnc/core/channel.h>
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 namespace gr::wplnc::waveform {
@@ -32,7 +33,10 @@ void SampleBuffer::discard_before(int64_t time)
     const int64_t count = std::clamp<int64_t>(time - d_first, 0, std::ssize(d_samples));
     d_samples.erase(d_samples.begin(), d_samples.begin() + count);
     d_first += count;
+    std::erase_if(d_blanks, [&](const auto& blank) { return blank.second <= time; });
 }
+
+void SampleBuffer::blank(int64_t first, int64_t end) { d_blanks.emplace_back(first, end); }
 
 Samples SampleBuffer::window(int64_t first, int64_t end) const
 {
@@ -42,7 +46,22 @@ Samples SampleBuffer::window(int64_t first, int64_t end) const
     if (from < to) {
         std::copy_n(&d_samples[from - d_first], to - from, &samples[from - first]);
     }
+    for (const auto& [start, stop] : d_blanks) {
+        std::fill(samples.begin() + (std::clamp(start, first, end) - first),
+                  samples.begin() + (std::clamp(stop, first, end) - first), Sample());
+    }
     return samples;
+}
+
+float peak_of(std::span<const Sample> samples)
+{
+    // Sizes order as their bits do, and a maximum of integers vectorises.
+    int32_t largest = 0;
+    for (const float part :
+         std::span(reinterpret_cast<const float*>(samples.data()), 2 * samples.size())) {
+        largest = std::max(largest, std::bit_cast<int32_t>(std::abs(part)));
+    }
+    return std::bit_cast<float>(largest);
 }
 
 void DcRemover::remove_from(std::span<Sample> window, int samples_per_symbol)

@@ -20,13 +20,20 @@ public:
     void append(std::span<const Sample> samples);
     void discard_before(int64_t time);
 
+    /// These samples read as zeros, whether they have arrived yet or not.
+    void blank(int64_t first, int64_t end);
+
     Samples window(int64_t first, int64_t end) const;
 
 private:
     Samples d_samples;
     int64_t d_first = 0;
     int64_t d_end = 0;
+    std::vector<std::pair<int64_t, int64_t>> d_blanks;
 };
+
+/// The largest I or Q of finite samples.
+float peak_of(std::span<const Sample> samples);
 
 /// Takes a receiver's DC offset out of its slots.
 ///

@@ -45,6 +45,8 @@ private:
             d_sweeps = header->sweep;
         }
         events.plans.push_back(plan(round + format().source_lead()));
+        events.receptions.push_back(
+            as_reception(Slot::broadcast, round - format().relay_delay, std::move(reading)));
     }
 
     Plan plan(Round round)
@@ -56,6 +58,7 @@ private:
                       slot_start(format(), d_steering.time_of(round + 1, timeline()))};
         if (timeline().is_known()) {
             plan.aim = d_steering.aim(round, timeline());
+            ignore_own_burst(plan.aim->time, Slot::mac);
         }
         return plan;
     }

@@ -59,6 +59,14 @@ inline Channel to_channel(const std::vector<Array<Sample>>& gains, float noise_v
     return channel;
 }
 
+/// A member of a bound enum by its name.
+template <typename Enum>
+Enum choose(const char* what, const std::string& name)
+{
+    const py::object chooser = py::module_::import("gnuradio.wplnc._choices").attr("choose");
+    return chooser(what, name, py::type::of<Enum>()).template cast<Enum>();
+}
+
 /// Lets other Python threads run while `work` does.
 template <typename Work>
 auto without_gil(const Work& work)

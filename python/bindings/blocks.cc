@@ -45,13 +45,6 @@ Superposition levels_of(const py::object& wrapper)
     return native<Superposition>(wrapper, "modem.Superposition");
 }
 
-template <typename Enum>
-Enum choose(const char* what, Name name)
-{
-    const py::object chooser = py::module_::import("gnuradio.wplnc._choices").attr("choose");
-    return chooser(what, name, py::type::of<Enum>()).template cast<Enum>();
-}
-
 void bind_modem_blocks(py::module_& module)
 {
     BlockClass<modulator>(module, "modulator", "PDUs of bits to PDUs of symbols.")
@@ -190,11 +183,11 @@ void bind_link_blocks(py::module_& module)
              "format"_a, "role"_a, "source"_a = py::none());
     BlockClass<burst_transmitter, gr::sync_block>(module, "burst_transmitter",
                                                   "Symbols to timed bursts.")
-        .def(py::init([](const py::object& format, std::optional<int> source) {
+        .def(py::init([](const py::object& format, std::optional<int> source, int padding) {
                  return burst_transmitter::make(
-                     native<waveform::Format>(format, "waveform.Format"), source);
+                     native<waveform::Format>(format, "waveform.Format"), source, padding);
              }),
-             "format"_a, "source"_a = py::none());
+             "format"_a, "source"_a = py::none(), "padding"_a = 0);
 
     BlockClass<air_sink, gr::sync_block>(module, "air_sink",
                                          "A transmitter on the emulated air.")

@@ -6,6 +6,9 @@
 
 #include <gnuradio/wplnc/blocks/measurement.h>
 
+#include <gnuradio/block_registry.h>
+#include <gnuradio/hier_block2.h>
+
 namespace gr::wplnc::python {
 namespace {
 
@@ -108,6 +111,22 @@ void bind_messages(py::module_& module)
             "patience_seconds"_a,
             "All queued messages as Python values, after waiting this long for the first. "
             "A PDU is a tuple of its metadata and its data.");
+
+    module.def("dot_graph", [](const hier_block2_sptr& graph) { return dot_graph(graph); });
+    module.def(
+        "nudge",
+        [](const std::string& alias) {
+            const basic_block_sptr block = global_block_registry.block_lookup(pmt::mp(alias));
+            const pmt::pmt_t port = pmt::mp("system");
+            const bool has_answered = block->empty_p(port);
+            if (has_answered) {
+                block->_post(port, pmt::cons(pmt::mp("done"), pmt::from_long(0)));
+            }
+            return has_answered;
+        },
+        "alias"_a,
+        "Tells a block that it is not done. False if its thread has not taken the last such "
+        "message.");
 
     module.def(
         "pdu",

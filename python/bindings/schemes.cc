@@ -11,15 +11,52 @@ namespace {
 
 using namespace schemes;
 
+py::tuple relay(const Scheme& scheme, Round round, const Observation& collision)
+{
+    const Relayed relayed =
+        without_gil([&] { return scheme.decode_collision(round, collision); });
+    return py::make_tuple(to_array(scheme.encode_broadcast(relayed.word)), relayed.ok);
+}
+
+py::tuple deliver(const Scheme& scheme,
+                  const std::string& name,
+                  Round round,
+                  const Observation& heard,
+                  const Observation& overheard)
+{
+    const auto flow = choose<Source>("flow", name);
+    const Delivery delivery = without_gil([&] {
+        const Word word = scheme.decode_broadcast(heard);
+        return scheme.recover(flow, round, word,
+                              scheme.cancel(flow, round, word, overheard).llrs);
+    });
+    return py::make_tuple(
+        to_bytes(delivery.payload),
+        std::vector<bool>(delivery.part_valid.begin(), delivery.part_valid.end()));
+}
+
 void bind_scheme(py::module_& module)
 {
+    py::class_<Observation>(module, "Observation", "A frame's symbols as a receiver has them.")
+        .def(py::init([](const Array<Sample>& symbols, const std::vector<Array<Sample>>& gains,
+                         float noise_var) {
+                 return Observation{copy(symbols), to_channel(gains, noise_var)};
+             }),
+             "symbols"_a, "gains"_a, "noise_var"_a)
+        .def_property_readonly("symbols",
+                               [](const Observation& self) { return to_array(self.symbols); });
+
     py::class_<Scheme, SchemePtr>(module, "Scheme",
                                   "What source, relay and destination each do to a frame.")
         .def_property_readonly("symbols", &Scheme::symbols)
         .def_property_readonly("mac_symbols", &Scheme::mac_symbols)
         .def_property_readonly("broadcast_symbols", &Scheme::broadcast_symbols)
         .def_property_readonly("part_bytes", &Scheme::part_bytes)
-        .def_property_readonly("payload_bytes", &Scheme::payload_bytes);
+        .def_property_readonly("payload_bytes", &Scheme::payload_bytes)
+        .def("relay", &relay, "round"_a, "collision"_a,
+             "The relay's symbols, and whether it decoded all; None if it cannot tell.")
+        .def("deliver", &deliver, "flow"_a, "round"_a, "heard"_a, "overheard"_a,
+             "The payload at the end of a flow, and whether each part of it is valid.");
 
     py::class_<Schedule>(
         module, "Schedule",

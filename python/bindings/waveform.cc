@@ -29,6 +29,7 @@ void bind_format(py::module_& module)
         .def_property_readonly("burst_symbols", &Format::burst_symbols)
         .def_property_readonly("slot_symbols", &Format::slot_symbols)
         .def_property_readonly("round_samples", &Format::round_samples)
+        .def_property_readonly("headroom_db", &Format::headroom_db)
         .def_property_readonly("timing_margin", &Format::timing_margin)
         .def("burst_time", &Format::burst_time);
 }
@@ -47,11 +48,38 @@ py::dict describe(const Sighting& sighting)
                     "snr"_a = sighting.snr, "gains"_a = to_array(sighting.gains));
 }
 
+py::list describe(const std::vector<Sighting>& sightings)
+{
+    py::list described;
+    for (const Sighting& sighting : sightings) {
+        described.append(describe(sighting));
+    }
+    return described;
+}
+
+void bind_scanner(py::module_& module)
+{
+    py::class_<Station>(module, "Scanner")
+        .def(py::init(&Station::scanner))
+        .def("scan", [](Station& self, int64_t first, const Array<Sample>& samples) {
+            Events events = without_gil([&] { return self.receive(first, view(samples)); });
+            py::list found;
+            for (auto& [slot, round, reading, channel] : events.receptions) {
+                found.append(
+                    py::make_tuple(round, reading.time,
+                                   Observation{std::move(reading.symbols), std::move(channel)},
+                                   describe(reading.sightings)));
+            }
+            return found;
+        });
+}
+
 } // namespace
 
 void bind_waveform(py::module_& module)
 {
     bind_format(module);
+    bind_scanner(module);
     module.def("sweep_step", &sweep_step);
 
     py::class_<BurstWriter>(module, "BurstWriter")
@@ -70,12 +98,8 @@ void bind_waveform(py::module_& module)
              [](const BurstReader& self, const Array<Sample>& window, double time, int reach) {
                  Reading reading =
                      without_gil([&] { return self.read(view(window), {0, time, reach, 1}); });
-                 py::list sightings;
-                 for (const Sighting& sighting : reading.sightings) {
-                     sightings.append(describe(sighting));
-                 }
                  return py::make_tuple(to_array(std::move(reading.symbols)), reading.noise_var,
-                                       reading.equalised, sightings);
+                                       reading.equalised, describe(reading.sightings));
              });
 }
 

@@ -12,11 +12,12 @@ from typing import Any
 
 from . import _native, ldpc
 from ._choices import choose
-from ._native import Schedule, Scheme, Simulator
+from ._native import Observation, Schedule, Scheme, Simulator
 from .modem import Superposition
 from .modes import KINDS, Modulation
 
 __all__ = [
+    "Observation",
     "Schedule",
     "Scheme",
     "Simulator",

@@ -7,7 +7,7 @@ the closed loop.
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._choices import choose
 from .modem import Samples
+from .schemes import Observation
 
 RELAY = 4
 """The relay's number as a transmitter; the sources are 0 to 3."""
@@ -63,6 +64,21 @@ class Format:
     @property
     def round_samples(self) -> int:
         return self._native.round_samples
+
+    @property
+    def round_seconds(self) -> float:
+        return self.round_samples / self.sample_rate
+
+    @property
+    def headroom_db(self) -> float:
+        """How far the amplitude could be raised."""
+        return self._native.headroom_db
+
+    def burst_samples(self, slot: str) -> int:
+        """From a burst's first symbol to the end of its last."""
+        symbols = self.broadcast_symbols if slot == "broadcast" else 0
+        alone = replace(self, symbols=symbols or self.symbols)
+        return alone._native.burst_symbols * self.samples_per_symbol
 
     @property
     def overhead(self) -> float:
@@ -145,14 +161,47 @@ class BurstReader:
         if not (0 <= time <= window.size and 0 <= reach <= window.size):
             raise ValueError(f"time {time} and reach {reach} must lie within the samples")
         symbols, noise_var, equalised, sightings = self._native.read(window, time, reach)
-        return Reading(symbols, noise_var, equalised, [self._sighting(s) for s in sightings])
+        return Reading(symbols, noise_var, equalised, _sightings(sightings, self._format))
 
-    def _sighting(self, found: dict[str, Any]) -> Sighting | None:
-        if not found.pop("detected"):
-            return None
-        return Sighting(
-            frequency_hz=found.pop("frequency") * self._format.hz_per_radian,
+
+@dataclass(frozen=True)
+class Burst:
+    round: int
+    """Of the data, which in a broadcast is earlier than the header's."""
+    time: float
+    """Of its first symbol."""
+    observation: Observation
+    sightings: list[Sighting | None]
+    """Their gains have moved to `observation`."""
+
+
+class Scanner:
+    """Finds bursts in a stream whose slot times are unknown. `wanted` is as for BurstReader."""
+
+    def __init__(self, format: Format, wanted: Sequence[int]) -> None:
+        self._format = format
+        self._native = _native.Scanner(format._native, wanted)
+
+    def scan(self, first: int, samples: ArrayLike) -> list[Burst]:
+        """Takes samples from time `first` on; the stream starts at 0, and gaps are silence.
+
+        A burst is given out up to two rounds late, so end with a gap of that length.
+        """
+        return [
+            Burst(round, time, observation, _sightings(sightings, self._format))
+            for round, time, observation, sightings in self._native.scan(first, samples)
+        ]
+
+
+def _sightings(described: list[dict[str, Any]], format: Format) -> list[Sighting | None]:
+    return [
+        Sighting(
+            frequency_hz=found.pop("frequency") * format.hz_per_radian,
             phase_deg=math.degrees(found.pop("phase")),
             snr_db=10 * math.log10(found.pop("snr") + 1e-30),
             **found,
         )
+        if found.pop("detected")
+        else None
+        for found in described
+    ]

@@ -13,6 +13,9 @@ enum class Role : uint8_t { source, relay, destination };
 /// for each round on `mac` and `broadcast`, as far as its role listens to those slots, a
 /// `report` on each, and a `plan` for each burst of the node's burst_transmitter.
 ///
+/// `anchor` gives the `time` of item `offset` at the start and after each gap, with the
+/// samples that were `lost`.
+///
 /// `source` is the node's own number or, at a destination, that of the source it overhears.
 class burst_receiver : virtual public gr::sync_block
 {
@@ -24,11 +27,16 @@ public:
 /// Turns the symbols on `in` into timed bursts, with the tags `packet_len` and `tx_time`,
 /// as each `plan` says. `request` asks for the frame of a round, and `silence` tells an
 /// air_sink how long nothing more will come. Without a `source` number it is the relay's.
+///
+/// A message on `gain` sets `gain_db` from the frame of `round` on. If it has an `until`, the
+/// frame of that round waits for the next message. `padding` zeros go on either side of a
+/// burst, for a radio that takes time to switch.
 class burst_transmitter : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<burst_transmitter>;
-    static sptr make(const waveform::Format& format, std::optional<int> source = {});
+    static sptr
+    make(const waveform::Format& format, std::optional<int> source = {}, int padding = 0);
 };
 
 } // namespace gr::wplnc::blocks

@@ -30,6 +30,10 @@ struct Reading {
     /// Noise, interference and the error of the gains together.
     float noise_var = 1;
     bool equalised = false;
+    /// Of the first symbol of the first transmitter that was detected.
+    std::optional<double> time;
+    /// The largest I or Q in the slot's samples, where a radio's full scale is 1.
+    float peak = 0;
     /// One for each wanted transmitter.
     std::vector<Sighting> sightings;
 };

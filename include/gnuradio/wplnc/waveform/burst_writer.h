@@ -5,7 +5,8 @@
 
 namespace gr::wplnc::waveform {
 
-/// The most gain that keeps every constellation inside full scale at the highest amplitude.
+/// What the loop may add. At the highest amplitude every constellation then just stays
+/// inside full scale.
 constexpr double highest_gain_db = 3;
 
 /// When and how a transmitter sends a burst, so that it arrives as the receiver wants it.

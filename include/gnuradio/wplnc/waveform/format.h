@@ -23,6 +23,7 @@ constexpr int group_symbols = 4;
 /// A pulse reaches this many symbols to either side.
 constexpr int pulse_reach = 8;
 constexpr double rolloff = 0.35;
+constexpr double highest_amplitude = 0.25;
 
 /// What to do about the phase between the sources.
 enum class PhaseControl : uint8_t {
@@ -86,6 +87,8 @@ public:
     int slot_symbols() const { return burst_symbols() + guard_symbols; }
     int round_symbols() const { return slot_symbols() + of(Slot::broadcast).slot_symbols(); }
     int64_t round_samples() const { return int64_t{round_symbols()} * samples_per_symbol; }
+    /// How far the amplitude could be raised.
+    double headroom_db() const;
     double symbol_rate() const { return sample_rate / samples_per_symbol; }
     /// How early or late a burst may be, in symbols, and still lie within its slot.
     int timing_margin() const { return guard_symbols / 2 - pulse_reach; }

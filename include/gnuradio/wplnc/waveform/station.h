@@ -47,6 +47,10 @@ public:
     /// `overheard` is the source that it listens to as well, if any.
     static std::unique_ptr<Station> destination(const Format& format,
                                                 std::optional<int> overheard);
+    /// For a recording: it needs no slot times, takes the rounds from the headers, and gives
+    /// a reception for each burst that it finds. `wanted` is as for a BurstReader.
+    static std::unique_ptr<Station> scanner(const Format& format,
+                                            const std::vector<int>& wanted);
 
     virtual ~Station() = default;
 
