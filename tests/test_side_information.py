@@ -83,6 +83,16 @@ def test_repeated_reordered_and_foreign_datagrams_are_counted_and_do_no_harm(net
     }
 
 
+def test_another_sender_is_dropped_even_if_it_knows_the_stream(network):
+    graph = Receiving()
+    with graph.running(), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as other:
+        graph.deliver(network, [datagram(0)])
+        graph.deliver(other, [datagram(1)[:32] + bytes(1440)])
+        graph.deliver(network, [datagram(1), datagram(2)])
+        assert_allclose(graph.frames.one()[1], symbols_of(0), atol=1e-3)
+        assert graph.reports.one()["datagrams"]["foreign"] == 1
+
+
 def test_a_lost_datagram_is_an_erasure_and_a_lost_frame_still_comes_out(network):
     graph = Receiving(grace=0.01)
     graph.deliver(network, map(datagram, [0, 2]))

@@ -91,7 +91,9 @@ private:
         d_patience = packet ? 0ms : 10ms;
         const std::scoped_lock lock(d_mutex);
         if (packet) {
-            if (const auto answer = d_reassembler.accept(packet->bytes, Clock::now())) {
+            const uint64_t sender =
+                uint64_t{packet->sender.sin_addr.s_addr} << 16 | packet->sender.sin_port;
+            if (const auto answer = d_reassembler.accept(packet->bytes, sender, Clock::now())) {
                 d_socket.send(answer->to_bytes(), &packet->sender);
             }
         }

@@ -38,14 +38,15 @@ Reassembler::Assembly& Reassembler::assembly(Round round)
     return entry->second;
 }
 
-std::optional<Datagram> Reassembler::accept(std::span<const uint8_t> bytes,
-                                            Clock::time_point now)
+std::optional<Datagram>
+Reassembler::accept(std::span<const uint8_t> bytes, uint64_t sender, Clock::time_point now)
 {
     const std::optional<Datagram> datagram = Datagram::from_bytes(bytes);
-    if (!datagram || !is_ours(*datagram)) {
+    if (!datagram || !is_ours(*datagram) || d_sender.value_or(sender) != sender) {
         ++d_counts.foreign;
         return {};
     }
+    d_sender = sender;
     store(*datagram);
     mark_due(datagram->round - 1, now);
     if (d_highest_sequence && lead(datagram->sequence, *d_highest_sequence) <= 0) {

@@ -19,7 +19,7 @@ struct Counts {
     uint64_t reordered = 0;
     /// Counted as lost, but then came after all.
     uint64_t late = 0;
-    /// Malformed, or of another stream.
+    /// Malformed, or of another stream or sender.
     uint64_t foreign = 0;
 };
 
@@ -42,8 +42,10 @@ public:
 
     const Counts& counts() const { return d_counts; }
 
-    /// Returns an acknowledgement if the sender needs one.
-    std::optional<Datagram> accept(std::span<const uint8_t> bytes, Clock::time_point now);
+    /// Returns an acknowledgement if the sender needs one. The first `sender` that knows the
+    /// stream's number is the only one from then on.
+    std::optional<Datagram>
+    accept(std::span<const uint8_t> bytes, uint64_t sender, Clock::time_point now);
 
     /// This round and those before it have been sent. A later round's datagram says so too.
     void mark_due(Round round, Clock::time_point now);
@@ -62,6 +64,7 @@ private:
     void store(const Datagram& datagram);
 
     uint64_t d_stream;
+    std::optional<uint64_t> d_sender;
     size_t d_symbols;
     Clock::duration d_grace;
     Counts d_counts;
