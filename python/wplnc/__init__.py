@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless physical-layer network coding: GNU Radio blocks, and their kernels on NumPy."""
 
-from . import air, information, ldpc, modem, modes, rates, schemes, simd, waveform
+from . import air, information, ldpc, modem, modes, rates, schemes, simd, watchdog, waveform
 from ._native import (
     air_sink,
     air_source,
@@ -72,5 +72,6 @@ __all__ = [
     "side_information_sender",
     "simd",
     "source",
+    "watchdog",
     "waveform",
 ]
