@@ -85,7 +85,11 @@ void DcRemover::remove_from(std::span<Sample> window, int samples_per_symbol)
     d_symbols = std::min(d_symbols, memory_symbols) + symbols;
     d_mean += (mean - d_mean) * (symbols / d_symbols);
     if (stands_out(d_mean, d_symbols, sigmas_to_remove)) {
-        const Sample offset(d_mean);
+        // In steps 56 dB below the window, so that a replay, whose first windows fall a
+        // little differently, subtracts the very same value.
+        const double step = std::sqrt(variance) / 256 + 1e-30;
+        const Sample offset(std::complex(std::round(d_mean.real() / step) * step,
+                                         std::round(d_mean.imag() / step) * step));
         for (Sample& sample : window) {
             sample -= offset;
         }
