@@ -7,6 +7,8 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
+
 WPLNC = str(Path(sys.executable).with_name("wplnc"))
 
 
@@ -47,3 +49,17 @@ def lost_rounds(out, flow="a"):
 
 def errors(summary):
     return [flow["frame_errors"] for flow in summary["flows"].values()]
+
+
+def make_files(folder, **sizes):
+    for flow, size in sizes.items():
+        (folder / flow).write_bytes(np.random.default_rng(size).bytes(size))
+    return [f"--send-{flow}={folder / flow}" for flow in sizes]
+
+
+def received_files(out):
+    return {path.name: path.read_bytes() for path in (out / "received").iterdir()}
+
+
+def assert_files_arrived(folder, out):
+    assert received_files(out) == {flow: (folder / flow).read_bytes() for flow in "ab"}

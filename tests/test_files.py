@@ -1,15 +1,10 @@
 import numpy as np
 import pytest
-from command import attempt, summary_of
+from command import attempt, make_files, received_files, summary_of
 from hypothesis import given
 from hypothesis import strategies as st
-from wplnc_testbed.run.transfer import FileReceiver, FileSender, split
-
-
-def make_files(folder, **sizes):
-    for flow, size in sizes.items():
-        (folder / flow).write_bytes(np.random.default_rng(size).bytes(size))
-    return [f"--send-{flow}={folder / flow}" for flow in sizes]
+from wplnc_testbed.payloads import split
+from wplnc_testbed.run.transfer import FileReceiver, FileSender
 
 
 @given(
@@ -51,8 +46,7 @@ def test_files_arrive_whole_over_a_lossy_link(tmp_path, sizes, settings):
     summary = summary_of("run", out, *make_files(tmp_path, **sizes), **settings)
     assert summary["flows"]["b"]["frame_errors"] > 5
     assert summary["flows"]["b"]["undetected_errors"] == 0
-    received = {path.name: path.read_bytes() for path in (out / "received").iterdir()}
-    assert received == {flow: (tmp_path / flow).read_bytes() for flow in sizes}
+    assert received_files(out) == {flow: (tmp_path / flow).read_bytes() for flow in sizes}
 
 
 def test_a_link_that_fails_midway_leaves_no_file(tmp_path):

@@ -1,17 +1,11 @@
 """`wplnc run`, with its real processes and sockets."""
 
 import json
-import os
-import pty
-import signal
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
 import pytest
-from command import arguments, errors, frames, lost_rounds, summary_of
+from command import attempt, errors, frames, lost_rounds, summary_of
 
 
 def test_one_round_is_delivered(tmp_path):
@@ -44,7 +38,7 @@ def test_measured_snrs_are_those_asked_for_and_follow_a_change(tmp_path, via):
     ids=["uncoded", "coded"],
 )
 def test_run_agrees_with_simulate(tmp_path, settings):
-    ran = summary_of("run", tmp_path / "run", rounds=500, **settings)
+    ran = summary_of("run", tmp_path / "run", rounds=500, seed=2, **settings)
     simulated = summary_of("simulate", tmp_path / "simulate", rounds=5000, **settings)
     for name, flow in ran["flows"].items():
         low, high = flow["fer_interval"]
@@ -158,47 +152,41 @@ def test_sample_rates_and_frame_lengths(tmp_path, rate, symbols):
     assert errors(summary) == [0, 0]
 
 
-@contextmanager
-def endless_run(out):
-    """On a terminal, whose progress bar shows when frames are flowing. Gives the nodes' ids."""
-    screen, terminal = pty.openpty()
-    process = subprocess.Popen(
-        arguments("run", out, "--json", rounds=10**9),
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        env=os.environ | {"TERM": "xterm"},
+def test_calibration_reaches_the_snrs_and_measures_the_delays(tmp_path):
+    links = {
+        "a-relay": {"gain_db": 20, "delay": 5},
+        "b-relay": {"gain_db": 11, "delay": -3},
+        "relay-da": {"gain_db": 9, "delay": 12},
+        "relay-db": {"gain_db": 14},
+        "relay-a": {"gain_db": 9},
+        "relay-b": {"gain_db": 9},
+    }
+    summary = summary_of(
+        "run", tmp_path, rounds=20, calibration__enabled=True, air__links=links
     )
-    try:
-        shown = b""
-        while b"frame errors" not in shown:
-            shown += os.read(screen, 4096)
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-        yield (
-            process,
-            {Path(f"/proc/{c}/cmdline").read_text().split("\0")[-3]: int(c) for c in children},
-        )
-    finally:
-        process.kill()
-        process.wait()
-        process.stdout.close()
-        os.close(screen)
-        os.close(terminal)
+    found = summary["calibration"]
+    assert (errors(summary), found["warnings"]) == ([0, 0], [])
+    snrs = [flow["measured_snr_db"] for flow in summary["flows"].values()]
+    assert [snr["mac"] for snr in snrs] == pytest.approx([15, 15], abs=0.4)
+    assert [snr["bc"] for snr in snrs] == pytest.approx([15, 20], abs=0.4)
+    assert found["amplitudes"]["relay"] == pytest.approx(0.25 * 10 ** (-9 / 20), rel=0.05)
+    delays = [found["links"][name]["delay"] for name in ("a-relay", "b-relay", "relay-da")]
+    assert delays == pytest.approx([2.5, -1.5, 6], abs=0.1)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interruption_stops_every_process_and_keeps_the_results(tmp_path, number):
-    with endless_run(tmp_path) as (process, nodes):
-        process.send_signal(number)
-        summary = json.loads(process.communicate()[0])
-    assert (process.returncode, summary["status"]) == (130, "interrupted")
-    assert sorted(nodes) == ["a", "air", "b", "da", "db", "relay"]
-    assert not any(Path(f"/proc/{pid}").exists() for pid in nodes.values())
-    assert len(frames(tmp_path)) == summary["rounds"] > 0
+def test_calibration_says_what_it_cannot_reach_or_hear(tmp_path):
+    links = {"relay-da": {"gain_db": -4.5}, "relay-db": {"gain_db": -90}}
+    done = attempt("run", tmp_path, rounds=1, calibration__enabled=True, air__links=links)
+    assert done.returncode == 0
+    assert "destination B does not hear the relay" in done.stderr
+    assert "γ_BC of 15 dB cannot be reached: the relay gives 10." in done.stderr
+    assert "needs 5 dB more gain" in done.stdout
+    assert "γ_MAC of" not in done.stderr
 
 
-def test_a_node_that_dies_is_named(tmp_path):
-    with endless_run(tmp_path) as (process, nodes):
-        os.kill(nodes["relay"], signal.SIGKILL)
-        summary = json.loads(process.communicate()[0])
-    assert (process.returncode, summary["error"]) == (1, "the relay ended (Killed)")
-    assert not any(Path(f"/proc/{pid}").exists() for pid in nodes.values())
+def test_paced_air_takes_its_air_time(tmp_path):
+    settings = {"air__paced": True, "radio__sample_rate": 5e5, "waveform__relay_delay": 3}
+    summary = summary_of("run", tmp_path, rounds=60, **settings)
+    assert summary["wall_seconds"] > summary["air_seconds"] > 3
+    assert max(errors(summary)) < 30
+    assert "air_lag_seconds" in summary

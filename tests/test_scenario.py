@@ -34,7 +34,7 @@ def load_text(folder, text, *settings):
     ids=range(7),
 )
 def test_files_as_people_save_them_mean_the_same(tmp_path, variant):
-    expected = scenario.load(None, ["rounds=1000", "snr_db.mac=9.5"])
+    expected = scenario.load(None, ["rounds=1000", "snr_db.mac=9.5", "radio.frequency=2.4e9"])
     assert load_text(tmp_path, variant) == expected
 
 
@@ -124,7 +124,7 @@ def test_builtin_scenarios_are_valid_and_described(name):
     loaded = scenario.load(name)
     assert loaded.description
     assert make_scheme(loaded).payload_bytes > 0
-    assert air_model.make_medium(loaded, make_format(loaded))
+    assert air_model.make_medium(loaded, make_format(loaded), 1)
 
 
 def test_presets_keep_to_their_ranges_and_yield_to_keys():
@@ -145,7 +145,14 @@ def test_presets_keep_to_their_ranges_and_yield_to_keys():
 def test_the_manual_names_every_key():
     manual = "".join(
         (Path(__file__).parents[1] / "docs" / page).read_text()
-        for page in ("scenarios.md", "air.md", "schemes.md", "sweeps.md")
+        for page in (
+            "scenarios.md",
+            "air.md",
+            "schemes.md",
+            "sweeps.md",
+            "usrps.md",
+            "testbed.md",
+        )
     )
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", manual))))
     assert {key.split(".")[-1] for key in all_keys()} <= words

@@ -9,6 +9,7 @@ from gnuradio.wplnc.modes import KINDS
 from rich import box
 from rich.console import Console
 from rich.table import Table
+from wplnc_testbed.doctor import Finding
 from wplnc_testbed.results import wording
 from wplnc_testbed.sweep.table import readable
 
@@ -28,8 +29,10 @@ def _say(text: str, style: str | None = None) -> None:
     console().print(text, style=style, soft_wrap=True)
 
 
-def _table(lines: Sequence[Sequence[str]], text_columns: int = 1) -> None:
-    table = Table(box=box.SIMPLE_HEAD)
+def _table(
+    lines: Sequence[Sequence[str]], text_columns: int = 1, has_heading: bool = True
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_header=has_heading)
     for number, heading in enumerate(lines[0]):
         table.add_column(
             heading, justify="left" if number < text_columns else "right", overflow="fold"
@@ -46,6 +49,29 @@ def print_summary(summary: dict[str, Any], folder: Path) -> None:
     for note in wording.notes(summary):
         _say(note)
     _say(f"Results are in {folder}")
+
+
+def print_replay(summary: dict[str, Any], folder: Path) -> None:
+    if summary["frames"]:
+        title = wording.TITLES[summary["node"]]
+        _say("Rounds {first_round} to {last_round}".format(**summary) + f" at {title}", "bold")
+        lines = [
+            ("", ""),
+            ("Frames found", summary["frames"]),
+            ("  in error", summary["frame_errors"]),
+            ("  with no check at this node", summary["unchecked"]),
+            ("Rounds without a burst", summary["not_detected"]),
+            ("Measured SNR, dB", f"{summary['measured_snr_db']:.2f}"),
+        ]
+        _table([(title, str(value)) for title, value in lines], has_heading=False)
+    _say(f"Results are in {folder}")
+
+
+def print_finding(finding: Finding) -> None:
+    style = {"ok": None, "warning": "yellow", "problem": "bold red"}[finding.level]
+    _say(f"{finding.level:8} {finding.text}", style)
+    if finding.remedy:
+        _say(f"{'':8} → {finding.remedy}")
 
 
 def print_sweep(summary: dict[str, Any], folder: Path) -> None:

@@ -13,14 +13,14 @@ from gnuradio.wplnc import air, waveform
 
 from .errors import BadInputError
 from .scenario import Scenario
-from .scenario.keys import snrs_at
+from .scenario.keys import NODES, snrs_at
 from .scenario.text import merge
 
-NODES = ("a", "b", "relay", "da", "db")
 _ALWAYS_LINKED = ("a-relay", "b-relay", "relay-a", "relay-b", "relay-da", "relay-db")
 _OVERHEARD = ("a-db", "b-da")
 _DIRECT = ("a-da", "b-db")
 _USUAL_RICE_FACTOR_DB = 10
+_LEAKAGE_DB = 10  # from a virtual USRP's transmitter into its own receiver
 
 Settings = dict[str, Any]
 
@@ -30,7 +30,10 @@ def node_settings(scenario: Scenario, name: str) -> Settings:
     preset: Settings = {}
     if scenario.air.preset != "ideal":
         preset |= {"tx": {"dc_db": -30}, "rx": {"dc_db": -30}}
-    if scenario.air.preset == "free-running":
+    is_free = scenario.air.preset == "free-running"
+    if scenario.radio.backend == "uhd":
+        is_free = scenario.radio.usrp(name).clock_source == "internal"
+    if is_free:
         preset |= {"ppm": draw(-2, 2), "clock_offset_ms": draw(0, 10), "phase_noise_deg": 0.3}
     return _overridden(preset, scenario.air.nodes, name)
 
@@ -75,11 +78,15 @@ def link_names(scenario: Scenario) -> tuple[str, ...]:
     return names
 
 
-def make_medium(scenario: Scenario, format: waveform.Format) -> air.Medium:
+def make_medium(scenario: Scenario, format: waveform.Format, seed: int) -> air.Medium:
+    """`seed` is that of the noise; the scenario's own decides the preset's draws."""
     model = _Model(scenario, format)
     nodes = [model.node(name) for name in NODES]
     links = [model.link(name) for name in link_names(scenario)]
-    return air.Medium(nodes, links, format.sample_rate, format.frequency_hz, scenario.seed)
+    if scenario.radio.backend == "uhd":
+        senders = sorted({name.split("-")[0] for name in link_names(scenario)})
+        links += [air.Link(n, n, [air.Path(0, _amplitude(_LEAKAGE_DB))]) for n in senders]
+    return air.Medium(nodes, links, format.sample_rate, format.frequency_hz, seed)
 
 
 def _amplitude(db: float) -> float:
@@ -95,7 +102,10 @@ class _Model:
     def __init__(self, scenario: Scenario, format: waveform.Format) -> None:
         self._scenario = scenario
         self._format = format
-        self._schedule = scenario.snr_schedule()
+        # A virtual USRP clips before its gain, and changes its SNR by its amplitude.
+        is_usrp = scenario.radio.backend == "uhd"
+        self._full_scale = math.inf if is_usrp else 1.0
+        self._schedule = scenario.snr_schedule()[: 1 if is_usrp else None]
         self._nodes = {name: node_settings(scenario, name) for name in NODES}
 
     def node(self, name: str) -> air.Node:
@@ -109,7 +119,7 @@ class _Model:
             clock_offset=self._clock_offset(name),
             phase_walk=walk_per_symbol / math.sqrt(format.samples_per_symbol),
             noise_var=symbol_energy / 10 ** (self._noise_reference_db(name) / 10),
-            tx=self._chain(settings.get("tx", {}), full_scale=1.0),
+            tx=self._chain(settings.get("tx", {}), full_scale=self._full_scale),
             rx=self._chain(settings.get("rx", {}), full_scale=math.inf),
             gaps=[
                 air.Gap(

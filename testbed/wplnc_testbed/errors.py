@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two ways that a command fails. Each carries one line for the user."""
+"""The ways that a command fails. Each carries one line for the user."""
 
 
 class BadInputError(Exception):
@@ -8,3 +8,11 @@ class BadInputError(Exception):
 
 class RunFailedError(Exception):
     """A run began and could not finish. Exit status 1."""
+
+
+class FaultError(RunFailedError):
+    """A node or a host has failed, which a restart may mend."""
+
+    def __init__(self, where: str, text: str) -> None:
+        super().__init__(text)
+        self.where = where

@@ -2,19 +2,28 @@
 """The scheme and the waveform that a scenario describes. Every node builds the same ones."""
 
 import math
+from dataclasses import asdict, replace
+from typing import Any
 
-from gnuradio.wplnc import schemes, waveform
+from gnuradio.wplnc import ldpc, schemes, waveform
 from gnuradio.wplnc.information import Phase
 from gnuradio.wplnc.modes import Modulation
 
-from . import air_model
+from . import air_model, devices
 from .errors import BadInputError
 from .scenario import Scenario
-from .scenario.keys import Mode
+from .scenario.keys import NODES, Mode
+
+CALIBRATION_STEPS = 3
 
 _USUAL_MAX_OFFSET_HZ = 12e3  # two radios of 2.5 ppm at 2.4 GHz
 _WIDEST_OFFSET = 0.1  # of the symbol rate
 _ROUNDS_IN_FLIGHT = 6
+# A USRP's filters delay a burst by tens of samples, which the guard must take up at first.
+_USUAL_GUARD_SYMBOLS = {"zmq": 48, "uhd": 160}
+_SECONDS_TO_ANSWER = 0.035
+_SECONDS_FOR_THE_CONTROLLER = 0.1
+_LONGEST_RELAY_DELAY = 32
 
 
 def modulation_of(scenario: Scenario, mode: Mode | None = None) -> Modulation:
@@ -24,8 +33,10 @@ def modulation_of(scenario: Scenario, mode: Mode | None = None) -> Modulation:
         raise BadInputError(f"modulation: {error}") from None
 
 
-def make_scheme(scenario: Scenario, mode: Mode | None = None) -> schemes.Scheme:
-    """In the scenario's own mode, unless another is given."""
+def make_scheme(
+    scenario: Scenario, mode: Mode | None = None, matrix: ldpc.Code | None = None
+) -> schemes.Scheme:
+    """In the scenario's own mode, unless another is given. `matrix` stands in for its file."""
     mode = mode or scenario.mode
     if scenario.code != "none" and scenario.frame.crc == 16:
         raise BadInputError("frame.crc is 16; coded frames always have 32 bits")
@@ -35,7 +46,7 @@ def make_scheme(scenario: Scenario, mode: Mode | None = None) -> schemes.Scheme:
             scenario.frame.symbols,
             mode.rate.basic,
             mode.rate.superposed,
-            "nr" if scenario.code == "ldpc" else scenario.code,
+            matrix or ("nr" if scenario.code == "ldpc" else scenario.code),
             scenario.frame.crc,
             **dict(scenario.decoder),
         )
@@ -48,14 +59,31 @@ def phase_of(scenario: Scenario) -> Phase:
     return "sweep" if scenario.loop.phase == "sweep" else scenario.relative_phase_deg
 
 
-def make_format(scenario: Scenario) -> waveform.Format:
+def make_format(scenario: Scenario, start_seconds: float | None = None) -> waveform.Format:
+    """With the rounds that calibration needs. On the wall clock, say when it starts."""
+    format = _format_without_calibration(scenario)
+    if scenario.is_calibrated:
+        step = window_of(scenario) + scenario.calibration.rounds
+        training = format.training_rounds + (CALIBRATION_STEPS + 1) * step
+        format = _checked_format(**asdict(format) | {"training_rounds": training})
+    return format if start_seconds is None else replace(format, start_seconds=start_seconds)
+
+
+def _checked_format(**settings: Any) -> waveform.Format:
+    try:
+        return waveform.Format(**settings)
+    except ValueError as error:
+        raise BadInputError(f"waveform: {error}") from None
+
+
+def _format_without_calibration(scenario: Scenario) -> waveform.Format:
     radio = scenario.radio
-    settings = scenario.waveform.model_dump()
-    if settings["max_offset_hz"] is None:
-        symbol_rate = radio.sample_rate / scenario.waveform.samples_per_symbol
-        usual = _USUAL_MAX_OFFSET_HZ * radio.frequency / 2.4e9
-        settings["max_offset_hz"] = min(usual, _WIDEST_OFFSET * symbol_rate)
-    clock = radio.clock or ("shared" if air_model.clocks_agree(scenario) else "free")
+    symbol_rate = radio.sample_rate / scenario.waveform.samples_per_symbol
+    usual_offset_hz = _USUAL_MAX_OFFSET_HZ * radio.frequency_hz / 2.4e9
+    settings = {
+        "max_offset_hz": min(usual_offset_hz, _WIDEST_OFFSET * symbol_rate),
+        "guard_symbols": _USUAL_GUARD_SYMBOLS[radio.backend],
+    } | scenario.waveform.model_dump(exclude_none=True)
     # The sweep spoils some symbols for certain, which only a code can make up for, and only
     # a relay that decodes can follow it.
     cannot_sweep = scenario.code == "none" or scenario.scheme == "amplify-forward"
@@ -63,36 +91,47 @@ def make_format(scenario: Scenario) -> waveform.Format:
     mac_symbols, broadcast_symbols = schemes.slot_symbols(
         scenario.scheme, scenario.frame.symbols
     )
-    try:
-        return waveform.Format(
-            symbols=mac_symbols,
-            broadcast_symbols=broadcast_symbols,
-            sample_rate=radio.sample_rate,
-            frequency_hz=radio.frequency,
-            amplitude=radio.amplitude,
-            start_seconds=0.001 + air_model.largest_clock_offset_seconds(scenario),
-            shared_clock=clock == "shared",
-            loop=scenario.loop.enabled,
-            phase="hold" if is_sweep_useless else scenario.loop.phase,
-            **settings,
-        )
-    except ValueError as error:
-        raise BadInputError(f"waveform: {error}") from None
+    format = _checked_format(
+        symbols=mac_symbols,
+        broadcast_symbols=broadcast_symbols,
+        sample_rate=radio.sample_rate,
+        frequency_hz=radio.frequency_hz,
+        amplitude=radio.amplitude,
+        start_seconds=0.001 + air_model.largest_clock_offset_seconds(scenario),
+        shared_clock=_has_shared_clock(scenario),
+        loop=scenario.loop.enabled,
+        phase="hold" if is_sweep_useless else scenario.loop.phase,
+        **settings,
+    )
+    if scenario.is_on_wall_clock and scenario.waveform.relay_delay is None:
+        rounds = math.ceil(_SECONDS_TO_ANSWER / format.round_seconds)
+        return replace(format, relay_delay=min(rounds, _LONGEST_RELAY_DELAY))
+    return format
+
+
+def _has_shared_clock(scenario: Scenario) -> bool:
+    radio = scenario.radio
+    if radio.clock:
+        return radio.clock == "shared"
+    if radio.backend == "uhd":
+        usrps = map(radio.usrp, NODES)
+        return all("internal" not in (usrp.clock_source, usrp.time_source) for usrp in usrps)
+    return air_model.clocks_agree(scenario)
 
 
 def window_of(scenario: Scenario) -> int:
     """Round n is sent once round n - window has arrived, which bounds every queue.
 
     A destination that has not found the relay yet counts rounds on its own clock, and the
-    sources must be let far enough ahead for that.
+    sources must be let far enough ahead for that. The wall clock waits for nobody.
     """
-    format = make_format(scenario)
-    offset_samples = air_model.largest_clock_offset_seconds(scenario) * format.sample_rate
-    return (
-        _ROUNDS_IN_FLIGHT
-        + format.relay_delay
-        + math.ceil(2 * offset_samples / format.round_samples)
-    )
+    format = _format_without_calibration(scenario)
+    seconds = 2 * air_model.largest_clock_offset_seconds(scenario)
+    rounds = _ROUNDS_IN_FLIGHT + format.relay_delay
+    if scenario.is_on_wall_clock:
+        seconds += _SECONDS_FOR_THE_CONTROLLER
+        rounds += format.relay_delay
+    return rounds + math.ceil(seconds / format.round_seconds)
 
 
 def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
@@ -108,4 +147,16 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
         warnings.append("simulate has ideal links; air and hsi.loss apply to 'wplnc run' only")
     elif scenario.hsi.via == "air" and scenario.hsi.loss:
         warnings.append("hsi.loss has no effect with hsi.via: air")
+    if is_simulated:
+        if scenario.traffic or scenario.hosts or scenario.record.nodes:
+            warnings.append("traffic, hosts and record apply to 'wplnc run' only")
+    elif scenario.radio.backend == "zmq" and scenario.radio.nodes:
+        warnings.append("radio.nodes has no effect with radio.backend: zmq")
+    elif scenario.radio.backend == "uhd":
+        if scenario.air != Scenario().air and not devices.is_virtual(scenario):
+            warnings.append("air has no effect on real radios")
+        if scenario.hsi.via == "air" and any(
+            c.snr_db.hsi is not None for c in scenario.changes
+        ):
+            warnings.append("a change of snr_db.hsi has no effect on USRPs with hsi.via: air")
     return warnings

@@ -114,9 +114,9 @@ class _Report:
         summary = run.summary
         self._page.paragraph(headline(summary))
         if summary["status"] != "complete":
-            self._page.paragraph(
-                f"The run did not finish: {summary.get('error', summary['status'])}"
-            )
+            why = summary.get("error", summary["status"])
+            why = "it is still running, or was killed" if why == "running" else why
+            self._page.paragraph(f"The run did not finish: {why}")
         if not summary["rounds"]:
             return
         self._page.table(flow_table(summary))

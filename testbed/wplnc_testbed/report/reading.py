@@ -24,8 +24,10 @@ class Run:
     summary: dict[str, Any]
 
     def query(self, sql: str, *arguments: Any) -> Iterator[sqlite3.Row]:
-        uri = (self.folder / database.NAME).absolute().as_uri()
-        with closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as connection:
+        path = (self.folder / database.NAME).absolute()
+        # After a run was killed, SQLite may have to undo half a commit.
+        mode = "rw" if path.with_name(f"{path.name}-journal").exists() else "ro"
+        with closing(sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True)) as connection:
             connection.row_factory = sqlite3.Row
             yield from connection.execute(sql, arguments)
 

@@ -3,7 +3,6 @@
 
 import json
 import sqlite3
-import time
 import typing
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +12,6 @@ from .record import FrameRecord
 
 FORMAT = 1
 NAME = "frames.sqlite"
-_SECONDS_BETWEEN_COMMITS = 1.0
 _SQL_TYPES = {int: "INTEGER", bool: "INTEGER", float: "REAL", str: "TEXT"}
 
 
@@ -34,14 +32,10 @@ class Database:
                 PRIMARY KEY (round, name));
             COMMIT;
         """)
-        self._committed = time.monotonic()
 
     def add_frames(self, records: Sequence[FrameRecord]) -> None:
         marks = ", ".join("?" * len(FrameRecord._fields))
         self._connection.executemany(f"INSERT INTO frames VALUES ({marks})", records)
-        if time.monotonic() - self._committed > _SECONDS_BETWEEN_COMMITS:
-            self._connection.commit()
-            self._committed = time.monotonic()
 
     def add_mode(self, round: int, mode: Mode) -> None:
         rate = json.dumps(mode.rate.model_dump(mode="json", exclude_none=True))
@@ -52,6 +46,9 @@ class Database:
         rows = [(round, name, symbols) for name, symbols in sorted(snapshots.items())]
         self._connection.executemany("INSERT INTO snapshots VALUES (?, ?, ?)", rows)
 
-    def close(self) -> None:
+    def commit(self) -> None:
         self._connection.commit()
+
+    def close(self) -> None:
+        """Drops what was not committed."""
         self._connection.close()

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The results folder: scenario.yaml, frames.sqlite and summary.json."""
 
+import copy
+import errno
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,8 @@ from .diagnosis import diagnose
 from .place import claim, fresh_folder, save_summary, versions
 from .record import RoundRecord
 from .tally import ModeTally, Tally
+
+_SECONDS_BETWEEN_SAVES = 1.0
 
 
 class Results:
@@ -31,10 +35,15 @@ class Results:
         self.details: dict[str, Any] = {}
         """What the command adds to the summary."""
         self.summary: dict[str, Any] = {}
+        self.restarts = 0
         self._all = Tally()
         self._modes = ModeTally()
-        self._database = Database(self.folder)
-        self._started = time.monotonic()
+        try:
+            self._database = Database(self.folder)
+        except sqlite3.Error as error:
+            raise RunFailedError(self._explain(error)) from None
+        self._started = self._saved = time.monotonic()
+        self._is_whole = True
 
     @property
     def rounds(self) -> int:
@@ -45,6 +54,7 @@ class Results:
         return max(tally.frame_errors for tally in self.flows.values())
 
     def add(self, round: RoundRecord) -> None:
+        self._is_whole = False
         number = round.frames[0].round
         if self._modes.add(round):
             self._database.add_mode(number, round.mode)
@@ -54,38 +64,62 @@ class Results:
         for record in round.frames:
             self.flows[record.flow].add(record)
             self._all.add(record)
+        self._is_whole = True
+        if time.monotonic() - self._saved > _SECONDS_BETWEEN_SAVES:
+            self._save({"status": "running"})
 
     @contextmanager
     def recording(self) -> Iterator[None]:
-        """Writes the summary however the run ends; its `status` says how."""
+        """The summary is saved as the run goes, and however it ends; its `status` says how."""
         outcome: dict[str, Any] = {"status": "failed"}
+        self.summary = self._summarise(outcome)
         try:
+            self._save({"status": "running"})
             yield
             outcome = {"status": "complete"}
         except KeyboardInterrupt:
             outcome = {"status": "interrupted"}
-        except (RunFailedError, OSError, sqlite3.Error) as error:
+        except RunFailedError as error:
             outcome["error"] = str(error)
-        finally:
-            self.summary = self._summarise(outcome)
-            self._save()
-
-    def _save(self) -> None:
-        try:
-            self._database.close()
-            save_summary(self.folder, self.summary)
         except (OSError, sqlite3.Error) as error:
-            self.summary |= {
-                "status": "failed",
-                "error": f"cannot write {self.folder}: {error}",
-            }
+            outcome["error"] = self._explain(error)
+        finally:
+            self._finish(outcome)
+
+    def _save(self, outcome: dict[str, Any]) -> None:
+        self._is_whole = False
+        self._database.commit()
+        self.summary = copy.deepcopy(self._summarise(outcome))
+        self._is_whole = True
+        save_summary(self.folder, self.summary)
+        self._saved = time.monotonic()
+
+    def _finish(self, outcome: dict[str, Any]) -> None:
+        """What cannot be saved is also left out of the summary, so that the two agree."""
+        try:
+            if self._is_whole:
+                self._save(outcome)
+                return
+        except (OSError, sqlite3.Error) as error:
+            outcome = {"status": "failed", "error": self._explain(error)}
+        finally:
+            self._database.close()
+        self.summary |= outcome
+        with suppress(OSError):
+            save_summary(self.folder, self.summary)
+
+    def _explain(self, error: Exception) -> str:
+        is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        if is_full or isinstance(error, sqlite3.Error):
+            return f"cannot write {self.folder}: {getattr(error, 'strerror', error)}"
+        return str(error)
 
     def _summarise(self, outcome: dict[str, Any]) -> dict[str, Any]:
         format, symbols = self._format, self._scenario.frame.symbols
         extra_rounds = (
             format.training_rounds + format.relay_delay if self._command == "run" else 0
         )
-        air_seconds = (self.rounds + extra_rounds) * format.round_samples / format.sample_rate
+        air_seconds = (self.rounds + (1 + self.restarts) * extra_rounds) * format.round_seconds
         datagrams = self.details.get("datagrams", {}).values()
         return {
             "format": FORMAT,

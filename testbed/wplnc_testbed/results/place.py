@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds a folder for results, and never one that holds something else."""
 
+import functools
 import itertools
 import json
 import platform
@@ -50,13 +51,21 @@ def claim(folder: Path, scenario: dict[str, Any]) -> Path:
 
 def save_summary(folder: Path, summary: dict[str, Any]) -> None:
     unfinished = folder / "summary.json.partial"
-    unfinished.write_text(json.dumps(summary, indent=2) + "\n")
-    unfinished.rename(folder / "summary.json")
+    try:
+        unfinished.write_text(json.dumps(summary, indent=2) + "\n")
+        unfinished.rename(folder / "summary.json")
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
+@functools.cache
+def _own_version() -> str:
+    return version("gr-wplnc")
 
 
 def versions() -> dict[str, str]:
     return {
-        "gr-wplnc": version("gr-wplnc"),
+        "gr-wplnc": _own_version(),
         "gnuradio": gr.version(),
         "numpy": np.__version__,
         "python": platform.python_version(),

@@ -29,6 +29,8 @@ def headline(summary: dict[str, Any]) -> str:
     mode = KINDS[scenario["scheme"]].title + (", adaptive" if scenario["adaptive"] else levels)
     code = "uncoded" if scenario["code"] == "none" else f"code {Path(scenario['code']).name}"
     where = f"{scenario['air']['preset']} air" if summary["command"] == "run" else "simulated"
+    if radios := summary.get("radios"):
+        where = " and ".join(sorted({radio["model"] or "USRP" for radio in radios.values()}))
     return (
         f"{mode}, {code}, {summary['payload_rate']:.3f} bit/symbol, {where}: "
         f"{summary['rounds']} rounds in {summary['wall_seconds']:.1f} s"
@@ -88,6 +90,21 @@ def notes(summary: dict[str, Any]) -> Iterator[str]:
     for node, events in summary.get("radio_events", {}).items():
         counts = ", ".join(f"{event} × {count}" for event, count in events.items())
         yield f"Radio events at {TITLES[node]}: {counts}"
+    if calibration := summary.get("calibration"):
+        amplitudes = (f"{TITLES[n]} {a:.3g}" for n, a in calibration["amplitudes"].items())
+        yield f"Calibrated amplitudes: {', '.join(amplitudes)}"
+        yield from (f"Calibration: {warning}" for warning in calibration["warnings"])
+    for fault in summary.get("faults", []):
+        yield f"Fault in round {fault['round']}: {fault['text']}"
+    for node, paths in summary.get("recordings", {}).items():
+        hosts = summary["scenario"]["hosts"].items()
+        where = "".join(f" on host {name}" for name, host in hosts if node in host["nodes"])
+        yield f"Recorded at {TITLES[node]}{where}: {', '.join(paths)}"
+    for flow, counts in summary.get("traffic", {}).items():
+        yield (
+            f"Flow {flow.upper()}: {counts['delivered']:,} of {counts['taken']:,} datagrams "
+            f"delivered, and {counts['dropped']:,} more dropped at a full queue"
+        )
     for flow, file in summary.get("files", {}).items():
         outcome = f"did not arrive: {file['received_bytes']:,} of {file['bytes']:,} bytes"
         if file["complete"]:

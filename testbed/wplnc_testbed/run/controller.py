@@ -1,24 +1,40 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a scenario on the testbed, round by round."""
+"""Runs a scenario on the testbed until it is done, restarting the nodes if it says so."""
 
+import logging
 import secrets
-from collections import Counter, defaultdict
+import time
 from collections.abc import Mapping
 from pathlib import Path
 
-from .. import air_model
+from .. import air_model, devices
 from ..adaptive import Adapter
-from ..errors import BadInputError, RunFailedError
-from ..network import make_scheme, window_of
+from ..control.cluster import Cluster, check_hosts
+from ..errors import BadInputError, FaultError, RunFailedError
+from ..network import make_format, make_scheme, window_of
+from ..node.traffic import HEADER
 from ..progress import OnProgress, quietly
-from ..results import FrameRecord, Results, RoundRecord
-from ..results.wording import TITLES
+from ..results import Results
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS, Mode
-from .files import File
-from .processes import Message, Processes
-from .rounds import Reports, Rounds, make_record, make_training_record, snapshots_in
+from ..scenario.keys import FLOWS
+from .flows import File, Flow, SeededData, Traffic
+from .launch import process_names
+from .stint import Stint
 from .transfer import RANGE_HEADER_BYTES
+
+_LONGEST_PAUSE_SECONDS = 60
+_log = logging.getLogger(__name__)
+
+
+def check(scenario: Scenario) -> None:
+    """What a run needs beyond a scenario's own rules."""
+    make_format(scenario)
+    air_model.link_names(scenario)
+    devices.check_devices(scenario)
+    check_hosts(scenario)
+    for host in scenario.hosts.values():
+        for node in host.nodes:
+            devices.check_harmless(scenario, node)
 
 
 def run(
@@ -32,196 +48,122 @@ def run(
 
     Without files it ends early once a flow has `most_errors` frame errors.
     """
-    files = {flow: File.checked(flow, path) for flow, path in (send or {}).items()}
-    if files and scenario.code == "none" and scenario.frame.crc is None:
-        # With 16 bits, one wrong frame in 65536 would spoil the file.
-        frame = scenario.frame.model_copy(update={"crc": 32})
-        scenario = scenario.model_copy(update={"frame": frame})
-    adapter = Adapter(scenario, window_of(scenario)) if scenario.adaptive else None
-    largest_part = max(make_scheme(scenario, adapter.mode if adapter else None).part_bytes)
-    if files and not adapter and largest_part <= RANGE_HEADER_BYTES:
-        raise BadInputError(
-            f"frame.symbols is {scenario.frame.symbols}, which holds {largest_part} bytes "
-            f"in one piece; a file needs over {RANGE_HEADER_BYTES}"
-        )
-    air_model.link_names(scenario)
-
-    results = Results("run", scenario, out)
-    with results.recording():
-        try:
-            with Processes(results.folder / "logs") as processes:
-                _Controller(scenario, files, adapter, results, processes).run(
-                    on_progress, most_errors
-                )
-        finally:
-            for file in files.values():
-                file.partial_path(results.folder).unlink(missing_ok=True)
-            results.details["files"] = {flow: file.as_summary() for flow, file in files.items()}
-    return results
+    controller = _Controller(scenario, send or {}, on_progress, most_errors)
+    return controller.run(out)
 
 
 class _Controller:
     def __init__(
         self,
         scenario: Scenario,
-        files: dict[str, File],
-        adapter: Adapter | None,
-        results: Results,
-        processes: Processes,
+        send: Mapping[str, Path],
+        on_progress: OnProgress,
+        most_errors: int | None,
     ) -> None:
-        self._scenario = scenario
-        self._files = files
-        self._results = results
-        self._processes = processes
-        self._adapter = adapter
-        self._mode = adapter.mode if adapter else scenario.mode
-        self._modes_in_flight: dict[int, Mode] = {}
-        self._window = window_of(scenario)
-        self._first_round = -scenario.waveform.training_rounds
-        # Side information by UDP has no training, and its SNR is the controller's to set.
-        self._first_hsi_db = scenario.snr_schedule()[0][1].hsi
-        self._rounds = Rounds(self._first_round, scenario.hsi.via, files)
-        self._radio_events: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        results.details["radio_events"] = self._radio_events
-
-    def run(self, on_progress: OnProgress, most_errors: int | None) -> None:
-        self._start_nodes()
-        for round in range(self._first_round + self._window):
-            self._release(round, {})
-        while not self._is_finished(most_errors):
-            round, reports = self._next_round()
-            frames = self._record(round, reports)
-            if self._adapter:
-                self._adapter.observe(frames)
-            if round + self._window >= 0:
-                self._release(round + self._window, reports)
-            if round >= 0:
-                on_progress(self._results, self._share_done())
-        self._keep_whole_files()
-
-    def _start_nodes(self) -> None:
-        """Listeners first, as the others need the ports that the system gave them."""
-        self._processes.start(TITLES)
-        if self._files:
-            (self._results.folder / "received").mkdir()
-        common: Message = {
-            "scenario": self._scenario.as_plain(),
-            "mode": self._mode.model_dump(),
-        }
-        common["air"] = self._configure({"air": common})["air"]["endpoint"]
-        # Flow A's destination overhears source B, and the other way round.
-        streams = {flow: secrets.randbits(63) for flow in FLOWS}
-        others = dict(zip(FLOWS, reversed(FLOWS), strict=True))
-
-        setups = {"relay": common}
-        for flow in FLOWS:
-            setups[f"d{flow}"] = common | {"stream": streams[others[flow]]}
-            if file := self._files.get(flow):
-                path = str(file.partial_path(self._results.folder))
-                setups[f"d{flow}"]["file"] = {"path": path, "size": file.size}
-        listeners = self._configure(setups)
-
-        setups = {}
-        for flow in FLOWS:
-            port = listeners[f"d{others[flow]}"]["port"]
-            setups[flow] = common | {"stream": streams[flow], "side_information_port": port}
-            if file := self._files.get(flow):
-                setups[flow]["file"] = {"path": str(file.path), "size": file.size}
-        self._configure(setups)
-
-    def _configure(self, setups: dict[str, Message]) -> dict[str, Message]:
-        for name, setup in setups.items():
-            self._processes.send(name, setup)
-        return self._processes.expect("ready", setups)
-
-    def _next_round(self) -> tuple[int, Reports]:
-        while (whole := self._rounds.take()) is None:
-            node, report = self._processes.receive()
-            if report["kind"] == "radio":
-                self._radio_events[node].update(report["events"])
-            else:
-                self._rounds.add(node, report)
-        return whole
-
-    def _record(self, round: int, reports: Reports) -> list[FrameRecord]:
-        if round < 0:
-            return [
-                make_training_record(round, flow, reports, self._first_hsi_db) for flow in FLOWS
-            ]
-        frames = [make_record(round, flow, reports) for flow in FLOWS]
-        self._results.add(
-            RoundRecord(frames, self._modes_in_flight.pop(round), snapshots_in(reports))
-        )
-        if self._scenario.hsi.via == "udp":
-            self._results.details["datagrams"] = {
-                flow: reports[f"d{flow}", "side_information"]["datagrams"] for flow in FLOWS
-            }
-        for flow, file in self._files.items():
-            file.count(reports[f"d{flow}", "verdict"]["file_bytes"])
-        return frames
-
-    def _release(self, round: int, earlier: Reports) -> None:
-        """Lets the sources send. Modes and acknowledgements are tied to a stated round, so
-        that the run does not depend on when they arrive."""
-        if self._adapter and self._adapter.choose(round) != self._mode:
-            self._switch(round, self._adapter.mode)
-        self._modes_in_flight[round] = self._mode
-        for flow in FLOWS:
-            command: Message = {"kind": "send", "round": round}
-            if verdict := earlier.get((f"d{flow}", "verdict")):
-                command["acknowledge"] = {key: verdict[key] for key in ("round", "part_valid")}
-            self._processes.send(flow, command)
-
-    def _switch(self, round: int, mode: Mode) -> None:
-        """Every node confirms before the first frame in the new mode is sent."""
-        self._mode = mode
-        for name in air_model.NODES:
-            self._processes.send(
-                name, {"kind": "switch", "round": round, "mode": mode.model_dump()}
+        self._files = {flow: File(flow, path) for flow, path in send.items()}
+        self._traffic: dict[str, Traffic] = {flow: Traffic() for flow in scenario.traffic}
+        for flow in self._files.keys() & self._traffic.keys():
+            raise BadInputError(
+                f"flow {flow.upper()} has both --send-{flow} and traffic.{flow}"
             )
-        self._processes.expect("switched", air_model.NODES)
+        seeded: dict[str, Flow] = {flow: SeededData(flow, scenario.seed) for flow in FLOWS}
+        self._flows = seeded | self._files | self._traffic
+        if (send or self._traffic) and scenario.code == "none" and scenario.frame.crc is None:
+            # With 16 bits, one wrong frame in 65536 would spoil the user's data.
+            frame = scenario.frame.model_copy(update={"crc": 32})
+            scenario = scenario.model_copy(update={"frame": frame})
+        self._scenario = scenario
+        self._adapter = Adapter(scenario, window_of(scenario)) if scenario.adaptive else None
+        self._on_progress = on_progress
+        self._most_errors = most_errors
+        self._identity = secrets.token_hex(16)
+        self._has_started = False
+        self._check_room()
+        check(scenario)
+
+    def run(self, out: Path | None) -> Results:
+        results = self._results = Results("run", self._scenario, out)
+        results.details |= {"radio_events": {}, "faults": []}
+        self._describe_flows()
+        with results.recording():
+            try:
+                for file in self._files.values():
+                    file.begin(results.folder / "received")
+                self._run_stints()
+                if failures := list(filter(None, map(File.keep, self._files.values()))):
+                    raise RunFailedError("; ".join(failures))
+            finally:
+                for file in self._files.values():
+                    file.discard_partial()
+                self._describe_flows()
+        return results
+
+    def _check_room(self) -> None:
+        scenario, adapter = self._scenario, self._adapter
+        largest = max(make_scheme(scenario, adapter.mode if adapter else None).part_bytes)
+        for flows, what, header in (
+            (self._files, "a file", RANGE_HEADER_BYTES),
+            (self._traffic, "traffic", HEADER.size),
+        ):
+            if flows and not adapter and largest <= header:
+                raise BadInputError(
+                    f"frame.symbols is {scenario.frame.symbols}, which holds {largest} bytes "
+                    f"in one piece; {what} needs over {header}"
+                )
+
+    def _run_stints(self) -> None:
+        results, faults, pause_seconds = self._results, self._scenario.faults, 0
+        while True:
+            rounds_before = results.rounds
+            try:
+                return self._run_stint()
+            except FaultError as fault:
+                when = time.strftime("%Y-%m-%dT%H:%M:%S%z")
+                results.details["faults"].append(
+                    {"round": results.rounds, "time": when, "text": str(fault)}
+                )
+                # What has never worked will not work the next time.
+                may_restart = faults.action == "restart" and self._has_started
+                if not may_restart or results.restarts == faults.restarts:
+                    raise
+                _log.warning("%s; restarting from round %d", fault, results.rounds)
+            for flow in self._flows.values():
+                flow.abandon()
+            results.restarts += 1
+            is_getting_on = results.rounds > rounds_before
+            pause_seconds = 0 if is_getting_on else 2 * pause_seconds + 1
+            time.sleep(min(pause_seconds, _LONGEST_PAUSE_SECONDS))
+
+    def _run_stint(self) -> None:
+        scenario, results = self._scenario, self._results
+        with Cluster(
+            scenario, process_names(scenario), results.folder, self._identity
+        ) as nodes:
+            stint = Stint(nodes, scenario, self._flows, self._adapter, results)
+            stint.start()
+            self._has_started = True
+            for round in stint.rounds():
+                self._describe_flows()
+                results.add(round)
+                self._on_progress(results, self._share_done())
+                if self._is_finished():
+                    return
+
+    def _describe_flows(self) -> None:
+        details = self._results.details
+        details["files"] = {name: file.as_summary() for name, file in self._files.items()}
+        details["traffic"] = {name: flow.as_summary() for name, flow in self._traffic.items()}
 
     def _share_done(self) -> float:
         if not self._files:
             return self._results.rounds / self._scenario.rounds
         return min(f.received_bytes / f.size if f.size else 1 for f in self._files.values())
 
-    def _is_stuck(self, file: File) -> bool:
-        return file.rounds_without_progress >= self._scenario.transfer.patience
-
-    def _is_finished(self, most_errors: int | None) -> bool:
-        if not self._files:
-            has_enough = (
-                most_errors is not None and self._results.most_frame_errors >= most_errors
-            )
-            return has_enough or self._results.rounds >= self._scenario.rounds
-        is_settled = (file.is_whole or self._is_stuck(file) for file in self._files.values())
-        return self._results.rounds > 0 and all(is_settled)
-
-    def _keep_whole_files(self) -> None:
-        failures = []
-        for flow, file in self._files.items():
-            if not file.is_whole:
-                failures.append(
-                    f"the link cannot carry {file.path.name}: flow {flow.upper()} delivered "
-                    f"nothing in {file.rounds_without_progress} rounds, after "
-                    f"{file.received_bytes} of {file.size} bytes"
-                )
-                continue
-            ends = (flow, f"d{flow}")
-            for name in ends:
-                self._processes.send(name, {"kind": "digest"})
-            digests = {
-                answer["sha256"] for answer in self._processes.expect("digest", ends).values()
-            }
-            if len(digests) > 1:
-                failures.append(
-                    f"{file.path.name} arrived with another SHA-256: it changed while it was "
-                    "being sent, or a wrong frame passed its CRC"
-                )
-                continue
-            folder = self._results.folder
-            file.partial_path(folder).rename(file.final_path(folder))
-            file.sha256 = digests.pop()
-        if failures:
-            raise RunFailedError("; ".join(failures))
+    def _is_finished(self) -> bool:
+        results, patience = self._results, self._scenario.transfer.patience
+        if self._files:
+            files = self._files.values()
+            return all(f.is_whole or f.rounds_without_progress >= patience for f in files)
+        most = self._most_errors
+        has_enough = most is not None and results.most_frame_errors >= most
+        return has_enough or results.rounds >= self._scenario.rounds

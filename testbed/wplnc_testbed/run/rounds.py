@@ -1,18 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Gathers the nodes' reports into whole rounds, and turns a round into frame records."""
 
-import base64
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Sequence
 from itertools import product
 
 from gnuradio import wplnc
 
+from ..control.commands import Message, as_bytes
+from ..payloads import split
 from ..results import FrameRecord
 from ..results.record import LINK_OF_STAGE
+from ..scenario import Scenario
 from ..scenario.keys import FLOWS
-from .processes import Message
 
 Reports = dict[tuple[str, str], Message]
 """One round's messages, by node and kind."""
@@ -25,18 +26,19 @@ SNAPSHOTS = (
 
 
 class Rounds:
-    def __init__(self, first: int, hsi_via: str, flows_with_files: Collection[str]) -> None:
+    def __init__(self, first: int, scenario: Scenario) -> None:
+        """Each list is in the order that a round passes the nodes."""
         destinations = [f"d{flow}" for flow in FLOWS]
-        bursts = ("broadcast", "mac") if hsi_via == "air" else ("broadcast",)
-        self._in_training = {("relay", "mac"), *product(destinations, bursts)}
-        self._with_data = self._in_training | {("relay", "relay")}
-        self._with_data |= {(flow, "sent") for flow in flows_with_files}
-        self._with_data |= set(product(destinations, ["verdict"]))
-        if hsi_via == "udp":
-            self._with_data |= set(product(destinations, ["side_information"]))
-        self._with_snapshots = self._with_data | {
-            (name.split(".")[0], name) for name in SNAPSHOTS
-        }
+        is_overheard = scenario.hsi.via == "air"
+        bursts = [("relay", "mac")]
+        bursts += product(destinations, ["broadcast", "mac"] if is_overheard else ["broadcast"])
+        self._in_training = bursts + list(product(FLOWS, ["broadcast"]))
+        self._with_data = [(flow, "sent") for flow in FLOWS if flow in scenario.traffic]
+        self._with_data += [("relay", "relay"), *bursts]
+        if not is_overheard:
+            self._with_data += product(destinations, ["side_information"])
+        self._with_data += product(destinations, ["frame"])
+        self._with_snapshots = self._with_data + [(n.split(".")[0], n) for n in SNAPSHOTS]
         self._open: defaultdict[int, Reports] = defaultdict(dict)
         self._next = first
 
@@ -52,7 +54,13 @@ class Rounds:
         self._next += 1
         return self._next - 1, self._open.pop(self._next - 1)
 
-    def _needed(self, round: int) -> set[tuple[str, str]]:
+    def awaited(self) -> str:
+        """The first node that the next round lacks a report of."""
+        return next(
+            key for key in self._needed(self._next) if key not in self._open[self._next]
+        )[0]
+
+    def _needed(self, round: int) -> list[tuple[str, str]]:
         if round < 0:
             return self._in_training
         return self._with_snapshots if wplnc.has_snapshot(round) else self._with_data
@@ -60,7 +68,7 @@ class Rounds:
 
 def snapshots_in(reports: Reports) -> dict[str, bytes]:
     return {
-        kind: base64.b64decode(report["symbols"])
+        kind: as_bytes(report["symbols"])
         for (_, kind), report in reports.items()
         if kind in SNAPSHOTS
     }
@@ -72,19 +80,20 @@ def make_training_record(round: int, flow: str, reports: Reports, hsi_db: float)
     return FrameRecord(round, flow, False, False, 0, 0, **measured)
 
 
-def make_record(round: int, flow: str, reports: Reports) -> FrameRecord:
+def make_record(
+    round: int, flow: str, reports: Reports, sent: bytes, parts: Sequence[bytes | None]
+) -> FrameRecord:
     destination = f"d{flow}"
-    verdict = reports[destination, "verdict"]
-    if sent := reports.get((flow, "sent")):
-        verdict = verdict | _judge_by_fingerprints(verdict, sent)
+    frame = reports[destination, "frame"]
+    pairs = list(zip(parts, split(sent, frame["part_bytes"]), strict=True))
     sources = reports["relay", "mac"]["transmitters"]
     (relay,) = reports[destination, "broadcast"]["transmitters"]
     overheard = reports.get((destination, "mac"), {}).get("transmitters", [])
     relay_ok = reports["relay", "relay"]["ok"]
 
     lost_at = lost_on = None
-    if not verdict["complete"]:
-        stage = verdict["loss"]
+    if None in parts:
+        stage = frame["loss"]
         if not relay["detected"]:
             # On their own clocks the sources need the relay's bursts too, so this comes first.
             stage = "broadcast"
@@ -97,10 +106,10 @@ def make_record(round: int, flow: str, reports: Reports) -> FrameRecord:
     return FrameRecord(
         round,
         flow,
-        verdict["complete"],
-        verdict["undetected_error"],
-        verdict["correct_bytes"],
-        sum(verdict["part_bytes"]),
+        None not in parts,
+        any(part not in (None, right) for part, right in pairs),
+        sum(len(right) for part, right in pairs if part == right),
+        len(sent),
         lost_at,
         lost_on,
         relay_ok,
@@ -124,17 +133,6 @@ def _measurements(flow: str, reports: Reports) -> Message:
     elif overheard := reports.get((f"d{flow}", "mac")):
         found["hsi_snr_db"] = overheard["transmitters"][0].get("snr_db")
     return found
-
-
-def _judge_by_fingerprints(received: Message, sent: Message) -> Message:
-    pairs = zip(received["fingerprints"], sent["fingerprints"], strict=True)
-    is_same = [one == other for one, other in pairs]
-    parts = list(zip(received["part_bytes"], received["part_valid"], is_same, strict=True))
-    return {
-        "complete": all(received["part_valid"]),
-        "undetected_error": any(valid and not same for _, valid, same in parts),
-        "correct_bytes": sum(size for size, valid, same in parts if valid and same),
-    }
 
 
 def _burst_fault(sightings: list[Message]) -> str | None:

@@ -9,23 +9,12 @@ import hashlib
 import os
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 _OFFSET_BYTES = 6
 _LENGTH_BYTES = 3
 RANGE_HEADER_BYTES = _OFFSET_BYTES + _LENGTH_BYTES
-
-
-def split(payload: bytes, part_bytes: Sequence[int]) -> Iterator[bytes]:
-    start = 0
-    for size in part_bytes:
-        yield payload[start : start + size]
-        start += size
-
-
-def fingerprint(part: bytes) -> str:
-    """Lets the controller count undetected errors without seeing the data."""
-    return hashlib.blake2b(part, digest_size=8).hexdigest()
 
 
 class FileSender:
@@ -55,6 +44,13 @@ class FileSender:
             if not part_valid[part]:
                 for lost in reversed(held):
                     self._repeat(lost)
+
+    def abandon(self) -> None:
+        """What is in flight will be sent again."""
+        for parts in reversed(self._in_flight.values()):
+            for lost in sorted(chain(*parts), key=lambda span: -span.start):
+                self._repeat(lost)
+        self._in_flight.clear()
 
     def sha256(self) -> str:
         self._file.seek(0)
@@ -94,7 +90,10 @@ class FileReceiver:
             data, part = part[RANGE_HEADER_BYTES:][:length], part[RANGE_HEADER_BYTES + length :]
             if len(data) < length or offset + length > self._size:
                 break  # only a wrong frame that passed its CRC can say so
-            stored += os.pwrite(self._file.fileno(), data, offset)
+            while data:
+                # A write that is cut short gives its reason at the next attempt.
+                count = os.pwrite(self._file.fileno(), data, offset)
+                data, offset, stored = data[count:], offset + count, stored + count
         return stored
 
     def sha256(self) -> str:

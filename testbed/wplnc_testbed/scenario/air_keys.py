@@ -65,6 +65,22 @@ class Link(Section):
 
 class Air(Section):
     preset: Annotated[Literal["ideal", "bench", "free-running"], AnyCase] = "ideal"
+    paced: bool = False
     direct_links: bool = False
     nodes: dict[NodeName, Node] = Field(default_factory=dict)
     links: dict[LinkName, Link] = Field(default_factory=dict)
+
+    def from_round(self, first: int) -> "Air":
+        """Earlier gaps are over, and earlier jumps hold from the start."""
+        plain = self.model_dump(exclude_none=True)
+        for node in plain["nodes"].values():
+            if "gaps" in node:
+                node["gaps"] = [
+                    gap | {"round": gap["round"] - first}
+                    for gap in node["gaps"]
+                    if gap["round"] >= first
+                ]
+        for link in plain["links"].values():
+            for jump in link.get("jumps", []):
+                jump["round"] = max(0, jump["round"] - first)
+        return Air.model_validate(plain)

@@ -8,12 +8,15 @@ from gnuradio.wplnc.modes import KINDS
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
+from .radio_keys import Calibration, Radio
 from .sweep_keys import Sweep
-from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name
+from .testbed_keys import Faults, Host, Record, Traffic
+from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name, one_of
 
 FORMAT = 1
 NAMED_CODES = ("ldpc", "nr", "wifi", "none")
 FLOWS = ("a", "b")
+NODES = ("a", "b", "relay", "da", "db")
 
 
 class Frame(Section):
@@ -102,19 +105,11 @@ class Hsi(Section):
     loss: Annotated[Real, Field(ge=0, le=1)] = 0
 
 
-class Radio(Section):
-    backend: Annotated[Literal["zmq"], AnyCase] = "zmq"
-    sample_rate: Annotated[Hertz, Field(ge=1e4, le=1e9)] = 1e6
-    frequency: Annotated[Hertz, Field(ge=1e6, le=1e12)] = 2.4e9
-    amplitude: Annotated[Real, Field(ge=0.001, le=0.25)] = 0.25
-    clock: Annotated[Literal["shared", "free"], AnyCase] | None = None
-
-
 class Waveform(Section):
     samples_per_symbol: Annotated[Whole, Field(ge=2, le=16)] = 2
-    guard_symbols: Annotated[Whole, Field(ge=24, le=512)] = 48
+    guard_symbols: Annotated[Whole, Field(ge=24, le=512)] | None = None
     training_rounds: Annotated[Whole, Field(ge=0, le=10000)] = 20
-    relay_delay: Annotated[Whole, Field(ge=1, le=32)] = 1
+    relay_delay: Annotated[Whole, Field(ge=1, le=32)] | None = None
     max_offset_hz: Annotated[Hertz, Field(ge=0)] | None = None
 
 
@@ -146,10 +141,15 @@ class Scenario(Section):
     changes: list[Change] = Field(default_factory=list)
     hsi: Hsi = Hsi()
     radio: Radio = Radio()
+    calibration: Calibration = Calibration()
     waveform: Waveform = Waveform()
     loop: Loop = Loop()
     air: Air = Air()
     transfer: Transfer = Transfer()
+    traffic: dict[Annotated[str, one_of(*FLOWS)], Traffic] = Field(default_factory=dict)
+    hosts: dict[str, Host] = Field(default_factory=dict)
+    faults: Faults = Faults()
+    record: Record = Record()
     sweep: Sweep | None = None
 
     @model_validator(mode="before")
@@ -218,6 +218,28 @@ class Scenario(Section):
                 for i in range(count)
             ]
         return steps[1:]
+
+    def from_round(self, first: int) -> "Scenario":
+        """The rest of this scenario, with round `first` as its round 0."""
+        if first == 0:
+            return self
+        schedule = self.snr_schedule()
+        changes = [
+            Change(round=round - first, snr_db=SomeSnrs(**dict(snrs)))
+            for round, snrs in schedule
+            if round > first
+        ]
+        rest = {"snr_db": snrs_at(schedule, first), "changes": changes}
+        return self.model_copy(update=rest | {"air": self.air.from_round(first)})
+
+    @property
+    def is_on_wall_clock(self) -> bool:
+        return self.radio.backend == "uhd" or self.air.paced
+
+    @property
+    def is_calibrated(self) -> bool:
+        enabled = self.calibration.enabled
+        return self.radio.backend == "uhd" if enabled is None else enabled
 
     @property
     def mode(self) -> Mode:

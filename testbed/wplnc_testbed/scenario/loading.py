@@ -63,7 +63,12 @@ def check(document: Document) -> Scenario:
         located = document.locate(("adaptation", "margins"), margins)
         adaptation = scenario.adaptation.model_copy(update={"margins": located})
         scenario = scenario.model_copy(update={"adaptation": adaptation})
-    return scenario
+    hosts = {
+        name: host.model_copy(update={"key": document.locate(("hosts", name, "key"), host.key)})
+        for name, host in scenario.hosts.items()
+        if host.key
+    }
+    return scenario.model_copy(update={"hosts": scenario.hosts | hosts})
 
 
 def _find(name: str) -> Path:
@@ -146,6 +151,8 @@ def _explain(error: Any, document: Document) -> str:
 
     if kind == "model_type":
         rule = f"it takes the keys {', '.join(_section_at(path).model_fields)}"
+    elif kind == "string_pattern_mismatch":
+        rule = f"it must match {error['ctx']['pattern']}"
     elif kind == "bool_parsing":
         rule = "it must be true or false"
     else:

@@ -3,9 +3,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from .values import AnyCase, Section, Whole
+from .values import AnyCase, OneOrMore, Section, Whole
 
 Method = Annotated[Literal["bound", "simulate", "run"], AnyCase]
 Plot = Annotated[
@@ -15,7 +15,6 @@ Plot = Annotated[
     ],
     AnyCase,
 ]  # fmt: skip
-_OneOrMore = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
 
 
 class Case(Section):
@@ -26,7 +25,7 @@ class Case(Section):
 class Sweep(Section):
     over: dict[str, Any] = Field(default_factory=dict)
     cases: list[Case] = Field(default_factory=list)
-    using: Annotated[tuple[Method, ...], _OneOrMore, Field(min_length=1)] = ("simulate",)
+    using: Annotated[tuple[Method, ...], OneOrMore, Field(min_length=1)] = ("simulate",)
     errors: Annotated[Whole, Field(ge=1)] = 100
     run_every: Annotated[Whole, Field(ge=1)] = 1
-    plots: Annotated[list[Plot], _OneOrMore] | None = None
+    plots: Annotated[list[Plot], OneOrMore] | None = None

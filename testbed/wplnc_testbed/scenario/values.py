@@ -6,7 +6,14 @@ from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    model_validator,
+)
 
 _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
 
@@ -53,6 +60,17 @@ def _hertz(text: str) -> float:
     return float(as_number(text))
 
 
+def one_of(*names: str) -> AfterValidator:
+    """Unlike a Literal, it leaves the type a plain string."""
+
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(f"it must be one of {', '.join(map(repr, names))}")
+        return name
+
+    return AfterValidator(check)
+
+
 def as_name(text: str) -> str:
     return text.strip().lower().replace("_", "-")
 
@@ -67,3 +85,4 @@ Decibels = Annotated[
 ]
 Round = Annotated[Whole, Field(ge=0, le=10**9)]
 AnyCase = _from_text(as_name)
+OneOrMore = _from_text(lambda text: [text])

@@ -1,0 +1,187 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""All the nodes of a run, wherever they are."""
+
+import contextlib
+import threading
+import time
+from collections import deque
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from ..errors import BadInputError, FaultError
+from ..results.wording import TITLES
+from ..scenario import Scenario
+from .addresses import LOOPBACK, is_loopback, own_address_towards, resolve
+from .agent import SECONDS_BETWEEN_PULSES, wait_for
+from .commands import Command, Message
+from .keys import Key
+from .remote import RemoteHost
+from .workers import Workers
+
+# Opening a USRP can load its FPGA, and then wait for a lock.
+_SECONDS_TO_ANSWER = 180
+
+
+def check_hosts(scenario: Scenario) -> None:
+    placed: dict[str, str] = {}
+    for name, host in scenario.hosts.items():
+        for node in host.nodes:
+            if placed.setdefault(node, name) != name:
+                raise BadInputError(f"hosts.{name}.nodes has {node}, and so has {placed[node]}")
+        if host.key:
+            Key.load(Path(host.key), "controller")
+        if not (is_loopback(resolve(host.address)) or host.key or host.ssh):
+            raise BadInputError(
+                f"hosts.{name} is not on loopback, so it needs a key or ssh; "
+                "'wplnc keys DIR' makes the keys"
+            )
+
+
+class Cluster:
+    """Raises FaultError when a node or a host fails. Leaving it ends every node."""
+
+    def __init__(
+        self, scenario: Scenario, names: Iterable[str], folder: Path, run: str
+    ) -> None:
+        self._scenario = scenario
+        self._names = list(names)
+        self._folder = folder
+        self._run = run
+        self._hosts: list[Workers | RemoteHost] = []
+        self._host_of: dict[str, Workers | RemoteHost] = {}
+        self._addresses = {
+            node: resolve(host.address)
+            for host in scenario.hosts.values()
+            for node in host.nodes
+        }
+        self._inbox: deque[tuple[str, Message]] = deque()
+        # Nodes are watched from their start on, and hosts from their first answer.
+        self._heard: dict[str, float] = {}
+        self._is_over = threading.Event()
+        self._pulser = threading.Thread(target=self._pulse, daemon=True)
+
+    def __enter__(self) -> "Cluster":
+        (self._folder / "logs").mkdir(exist_ok=True)
+        self._pulser.start()
+        with contextlib.ExitStack() as on_failure:
+            on_failure.push(self.__exit__)
+            local = [name for name in self._names if name not in self._addresses]
+            self._add(Workers(local, (self._folder / "recordings").absolute()), local)
+            for name, host in self._scenario.hosts.items():
+                remote = RemoteHost(name, host, self._run)
+                self._add(remote, host.nodes)
+                remote.open(self._scenario.faults.patience_seconds)
+            self.expect("hello", self._names)
+            on_failure.pop_all()
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self._is_over.set()
+        self._pulser.join()
+        for host in reversed(self._hosts):
+            host.close(error.where if isinstance(error, FaultError) else None)
+
+    def address_of(self, name: str, peers: Iterable[str]) -> str:
+        """Where the node listens, for these others to reach it."""
+        if address := self._remote_address(name):
+            return address
+        for address in filter(None, map(self._remote_address, peers)):
+            try:
+                return own_address_towards(address)
+            except OSError as error:
+                raise FaultError(name, f"no way to {address}: {error.strerror}") from None
+        return LOOPBACK
+
+    def send(self, name: str, command: Command) -> None:
+        self._host_of[name].send(name, command)
+
+    def ask(self, commands: Mapping[str, Command], answer: str) -> dict[str, Message]:
+        for name, command in commands.items():
+            self.send(name, command)
+        return self.expect(answer, commands)
+
+    def expect(self, kind: str, names: Iterable[str]) -> dict[str, Message]:
+        """Waits for a message of this kind from each; the others stay queued."""
+        names, others = list(names), []
+        answers: dict[str, Message] = {}
+        deadline = time.monotonic() + _SECONDS_TO_ANSWER
+        while waiting := [name for name in names if name not in answers]:
+            if (received := self.receive(deadline)) is None:
+                raise fault_of(waiting[0], f"has not answered for {_SECONDS_TO_ANSWER} s")
+            name, message = received
+            if message["kind"] == kind and name in waiting:
+                answers[name] = message
+            else:
+                others.append(received)
+        self._inbox.extendleft(reversed(others))
+        return {name: answers[name] for name in names}
+
+    def receive(self, deadline: float) -> tuple[str, Message] | None:
+        while not self._inbox:
+            if time.monotonic() > deadline:
+                return None
+            self._read(min(SECONDS_BETWEEN_PULSES, max(0, deadline - time.monotonic())))
+        return self._inbox.popleft()
+
+    def pause(self, seconds: float) -> None:
+        """Goes on watching meanwhile."""
+        deadline = time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0:
+            self._read(min(SECONDS_BETWEEN_PULSES, left))
+
+    def _add(self, host: Workers | RemoteHost, names: Iterable[str]) -> None:
+        self._hosts.append(host)
+        self._host_of |= dict.fromkeys(names, host)
+
+    def _remote_address(self, name: str) -> str | None:
+        address = self._addresses.get(name, LOOPBACK)
+        return None if is_loopback(address) else address
+
+    def _pulse(self) -> None:
+        while not self._is_over.wait(SECONDS_BETWEEN_PULSES):
+            for host in list(self._hosts):
+                host.pulse()
+
+    def _read(self, seconds: float) -> None:
+        # Silence counts only up to a time before the sockets were emptied, so that a delay
+        # of the controller's own is never put down to a node.
+        before = time.monotonic()
+        ready = wait_for([h for host in self._hosts for h in host.handles()], seconds)
+        for host in self._hosts:
+            for name, message in host.read(ready):
+                self._take(name, message)
+        self._check_silence(before)
+
+    def _take(self, name: str, message: Message) -> None:
+        kind = message["kind"]
+        if kind == "log":
+            with (self._folder / "logs" / f"{self._known(name)}.log").open("a") as log:
+                log.write(message["text"])
+            return
+        if kind == "fault":
+            raise fault_of(name, message["text"])
+        if kind == "error":
+            raise fault_of(name, f"failed in block {message['block']}: {message['text']}")
+        if kind in ("started", "alive") or name in self._heard:
+            self._heard[name] = time.monotonic()
+        if kind != "alive":
+            self._inbox.append((name, message))
+
+    def _known(self, name: str) -> str:
+        return name if name in self._names else "unknown"
+
+    def _check_silence(self, now: float) -> None:
+        patience = self._scenario.faults.patience_seconds
+        for name, heard in self._heard.items():
+            if now - heard > patience:
+                host = self._host_of.get(name)
+                if (
+                    isinstance(host, RemoteHost)
+                    and now - self._heard[host.title] > patience / 2
+                ):
+                    name = host.title
+                raise fault_of(name, f"has been silent for {patience:g} s")
+
+
+def fault_of(name: str, text: str) -> FaultError:
+    return FaultError(name, f"{TITLES.get(name, name)} {text}")

@@ -1,0 +1,148 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""All that a node can be told. Nothing here is code, and nothing names a file."""
+
+import base64
+import tempfile
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from gnuradio.wplnc import ldpc
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
+
+from ..errors import BadInputError
+from ..scenario import Scenario
+from ..scenario.keys import NAMED_CODES, Adaptation, Mode
+from ..scenario.testbed_keys import Address, HostName
+from ..scenario.values import Section
+
+Message = dict[str, Any]
+Stream = Annotated[int, Field(ge=0, lt=2**63)]
+Round = Annotated[int, Field(ge=-(10**5), le=2**40)]
+_MATRIX_NAMES = ("matrix.alist", "matrix.qc")
+
+
+def as_text(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+def as_bytes(text: str) -> bytes:
+    return base64.b64decode(text)
+
+
+class Portable(Section):
+    """A scenario that holds its matrix, and nothing that only the controller needs."""
+
+    scenario: Scenario
+    matrix: str | None = None
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Portable":
+        stripped: Message = {"hosts": {}, "sweep": None, "adaptation": Adaptation()}
+        matrix = None
+        if scenario.code not in NAMED_CODES:
+            path = Path(scenario.code)
+            stripped["code"], matrix = (
+                f"matrix{path.suffix.lower()}",
+                as_text(path.read_bytes()),
+            )
+        return cls(scenario=scenario.model_copy(update=stripped), matrix=matrix)
+
+    @model_validator(mode="after")
+    def _names_no_file(self) -> "Portable":
+        scenario = self.scenario
+        codes = NAMED_CODES if self.matrix is None else _MATRIX_NAMES
+        if scenario.code not in codes or scenario.hosts or scenario.adaptation.margins:
+            raise ValueError("the scenario names a file or a host")
+        return self
+
+    def load_matrix(self) -> ldpc.Code | None:
+        if self.matrix is None:
+            return None
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, self.scenario.code)
+            path.write_bytes(as_bytes(self.matrix))
+            return ldpc.Code.load(path)
+
+
+class Configure(Section):
+    """Opens the radio and the sockets, and transmits nothing. The answer is `ready`."""
+
+    kind: Literal["configure"] = "configure"
+    network: Portable
+    mode: Mode
+    first_round: Round
+    """The run's number for this stint's round 0."""
+    restarts: Annotated[int, Field(ge=0, le=10**9)]
+    listen: HostName
+    air: Annotated[str, Field(pattern=r"^tcp://[0-9.]+:\d+(#[a-p]+)?$")] | None = None
+    stream: Stream = 0
+
+    @property
+    def noise_seed(self) -> int:
+        """Another after each restart, or the noise would repeat."""
+        return (self.network.scenario.seed + self.restarts * 0x1E3779B97F4A7C15) % 2**63
+
+
+class ReadClock(Section):
+    """The answer is `clock`."""
+
+    kind: Literal["read_clock"] = "read_clock"
+
+
+class ZeroClock(Section):
+    """The answer is `clock`."""
+
+    kind: Literal["zero_clock"] = "zero_clock"
+    at_pps: bool
+
+
+class Gain(Section):
+    kind: Literal["gain"] = "gain"
+    round: Round
+    gain_db: Annotated[float, Field(ge=-100, le=100)]
+    until: Round | None = None
+
+
+class Start(Section):
+    """The answer is `started`."""
+
+    kind: Literal["start"] = "start"
+    seconds: Annotated[float, Field(ge=0, le=1e6)] | None = None
+    """On the wall clock, what the node's clock reads at the first round."""
+    sample_rate: Annotated[float, Field(ge=1e3, le=1e9)] | None = None
+    """As the radios read it back."""
+    gain: Gain | None = None
+    side_information: Address | None = None
+
+
+class Switch(Section):
+    """The answer is `switched`."""
+
+    kind: Literal["switch"] = "switch"
+    round: Round
+    mode: Mode
+
+
+class Send(Section):
+    """Without a payload the source takes its traffic, and answers with `sent`."""
+
+    kind: Literal["send"] = "send"
+    round: Round
+    payload: str | None = None
+
+
+Command = Configure | ReadClock | ZeroClock | Start | Gain | Switch | Send
+_COMMANDS: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="kind")])
+
+
+def parse(message: object) -> Command:
+    try:
+        return _COMMANDS.validate_python(message)
+    except ValidationError as error:
+        raise BadInputError(first_complaint(error)) from None
+
+
+def first_complaint(error: ValidationError) -> str:
+    first = error.errors()[0]
+    place = ".".join(map(str, first["loc"]))
+    return f"{place or 'the message'}: {first['msg'].removeprefix('Value error, ')}"[:300]

@@ -1,0 +1,196 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`wplnc doctor`: checks the installation and a scenario, and says how to mend each finding."""
+
+import importlib.util
+import os
+import secrets
+import shlex
+import shutil
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import zmq
+from gnuradio.wplnc import air, schemes
+
+from . import devices
+from . import scenario as scenarios
+from .adaptive import Adapter
+from .control.cluster import Cluster
+from .errors import BadInputError, RunFailedError
+from .network import ignored_keys, make_format, make_scheme, window_of
+from .results.place import versions
+from .results.wording import TITLES
+from .run import controller
+from .run.launch import Launch, process_names
+from .scenario import Scenario
+from .scenario.keys import FLOWS, NODES, Mode
+from .simulation import cores
+
+_TRIAL_ROUNDS = 20
+_TRIAL_SECONDS = 3
+_BYTES_PER_ROUND = 400
+_SAMPLE_BYTES = {"cf32": 8, "ci16": 4}
+_SOCKET_BUFFER_BYTES = 50_000_000  # what UHD asks for on Ethernet
+
+
+class Finding(NamedTuple):
+    level: Literal["ok", "warning", "problem"]
+    text: str
+    remedy: str | None = None
+
+
+def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> Iterator[Finding]:
+    """Only with `open_devices` does it reach hosts and radios. It never transmits."""
+    scenario, refusal = Scenario(), None
+    try:
+        scenario = scenarios.load(name, settings)
+        controller.check(scenario)
+        mode = (
+            Adapter(scenario, window_of(scenario)).mode if scenario.adaptive else scenario.mode
+        )
+        scheme = make_scheme(scenario, mode)
+    except BadInputError as error:
+        refusal = Finding("problem", "The scenario cannot run", str(error))
+    yield from _installation(scenario)
+    if refusal:
+        yield refusal
+        return
+    yield Finding("ok", "The scenario is valid")
+    for warning in ignored_keys(scenario, is_simulated=False):
+        yield Finding("warning", warning, "remove it from the scenario")
+    yield from _trial(scenario, scheme)
+    yield from _disk(scenario)
+    yield from _hosts(scenario)
+    yield from _radio_settings(scenario)
+    if open_devices:
+        yield from _devices(scenario, mode)
+    elif scenario.hosts or scenario.radio.backend == "uhd":
+        yield Finding("ok", "Hosts and radios were left alone; --devices opens them")
+
+
+def _need(is_there: bool, is_needed: bool, what: str, remedy: str) -> Finding:
+    if is_there:
+        return Finding("ok", f"{what} is installed")
+    return Finding("problem" if is_needed else "warning", f"{what} is missing", remedy)
+
+
+def _installation(scenario: Scenario) -> Iterator[Finding]:
+    found = (
+        "gr-wplnc {gr-wplnc} on GNU Radio {gnuradio}, Python {python}, NumPy {numpy}, {simd}"
+    )
+    yield Finding("ok", found.format(**versions()))
+    yield _need(
+        importlib.util.find_spec("gnuradio.uhd") is not None,
+        scenario.radio.backend == "uhd",
+        "gr-uhd",
+        "install a GNU Radio that was built with UHD, such as Debian's package gnuradio",
+    )
+    yield _need(
+        any(air.UHD_MODULE_PATH.glob("*.so")),
+        devices.is_virtual(scenario),
+        "The virtual USRP",
+        "install libuhd-dev, and build gr-wplnc again",
+    )
+    yield _need(
+        zmq.has("curve"), bool(scenario.hosts), "CURVE", "install a libzmq built with libsodium"
+    )
+
+
+def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
+    """A few simulated rounds at the first SNRs."""
+    simulator, snrs = schemes.Simulator(scheme, scenario.seed), scenario.snr_schedule()[0][1]
+    losses: list[str] = []
+    seconds: list[float] = []
+    while len(seconds) < _TRIAL_ROUNDS and sum(seconds) < _TRIAL_SECONDS:
+        start = time.process_time()
+        round = simulator.run(len(seconds), **dict(snrs))
+        seconds.append(time.process_time() - start)
+        losses += [round[flow]["loss"] for flow in FLOWS if not round[flow]["complete"]]
+    frames = len(FLOWS) * len(seconds)
+    text = f"{frames - len(losses)} of {frames} simulated frames arrived"
+    if 4 * len(losses) > frames:
+        stage = statistics.mode(losses).replace("_", " ")
+        remedy = "lower the rates below those of 'wplnc rates', or set adaptive=true"
+        yield Finding("warning", f"{text}; most were lost in the {stage}", remedy)
+    else:
+        yield Finding("ok", text)
+    if scenario.is_on_wall_clock and not scenario.adaptive:
+        share = statistics.median(seconds) / make_format(scenario).round_seconds
+        text = f"Decoding for all nodes takes {share:.0%} of one core at this sample rate"
+        # The waveform needs about as much again, and no node's decoder can use two cores.
+        if share > min(1, cores() / 2):
+            yield Finding("warning", text, "lower radio.sample_rate, or use more hosts")
+        else:
+            yield Finding("ok", text)
+
+
+def _disk(scenario: Scenario) -> Iterator[Finding]:
+    remote = {node for host in scenario.hosts.values() for node in host.nodes}
+    recorded = len(set(scenario.record.nodes) - remote)
+    samples = recorded * make_format(scenario).round_samples
+    needed = scenario.rounds * (
+        _BYTES_PER_ROUND + samples * _SAMPLE_BYTES[scenario.record.samples]
+    )
+    free = shutil.disk_usage(".").free
+    text = (
+        f"The results need about {needed / 1e6:,.1f} MB, and {free / 1e6:,.0f} MB are free here"
+    )
+    if needed > free:
+        yield Finding("warning", text, "record fewer nodes or rounds, or put --out elsewhere")
+    else:
+        yield Finding("ok", text)
+
+
+def _hosts(scenario: Scenario) -> Iterator[Finding]:
+    if any(host.ssh for host in scenario.hosts.values()):
+        ssh = shlex.split(os.environ.get("WPLNC_SSH", "ssh"))[0]
+        yield _need(bool(shutil.which(ssh)), True, ssh, "install openssh-client")
+    for key in sorted({host.key for host in scenario.hosts.values() if host.key}):
+        if Path(key).stat().st_mode & 0o077:
+            yield Finding("warning", f"Others can read {key}", f"chmod 600 {shlex.quote(key)}")
+
+
+def _radio_settings(scenario: Scenario) -> Iterator[Finding]:
+    if scenario.radio.backend != "uhd":
+        return
+    if not make_format(scenario).shared_clock:
+        yield Finding(
+            "warning",
+            "The radios run on their own clocks, so the sources' phase cannot be held",
+            "give them all 10 MHz and PPS, or use adaptive=true for rates that allow for it",
+        )
+    limit = Path("/proc/sys/net/core/rmem_max")
+    is_on_ethernet = any("addr" in devices.arguments_of(scenario, node) for node in NODES)
+    if is_on_ethernet and limit.exists() and int(limit.read_text()) < _SOCKET_BUFFER_BYTES:
+        yield Finding(
+            "warning",
+            "The socket buffers are too small for USRPs on Ethernet, which will overflow",
+            f"sudo sysctl -w net.core.rmem_max={_SOCKET_BUFFER_BYTES}",
+        )
+
+
+def _devices(scenario: Scenario, mode: Mode) -> Iterator[Finding]:
+    try:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Cluster(
+                scenario, process_names(scenario), Path(folder), secrets.token_hex()
+            ) as nodes,
+        ):
+            radios = Launch(nodes, scenario, mode, 0, 0).radios
+    except RunFailedError as error:
+        yield Finding("problem", "The nodes do not come up", str(error))
+        return
+    for name, host in scenario.hosts.items():
+        yield Finding("ok", f"Host {name} runs {', '.join(host.nodes)}")
+    for node, radio in radios.items():
+        title = TITLES[node][0].upper() + TITLES[node][1:]
+        yield Finding(
+            "ok", f"{title} has {radio['model']} {radio['serial']}, locked and in time"
+        )
+    if not radios:
+        yield Finding("ok", "The emulated radios come up")

@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Records what a node receives: its radio's samples, and any side information from UDP."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+from gnuradio.wplnc import waveform
+
+from ..control.commands import Configure, Message
+from ..recordings.sigmf import FULL_SCALE, Metadata, data_path
+from ..scenario.keys import Mode
+
+
+class Recorder:
+    def __init__(
+        self, folder: Path, node: str, setup: Configure, format: waveform.Format
+    ) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.path = folder / (f"{node}-{setup.restarts + 1}" if setup.restarts else node)
+        self._scenario = setup.network.scenario
+        self._format = format
+        self._description = {
+            "wplnc:node": node,
+            "wplnc:first_round": setup.first_round,
+            "wplnc:network": setup.network.model_dump(mode="json", exclude_none=True),
+        }
+        self._metadata = Metadata(
+            self.path, self._scenario.record.samples, format.sample_rate, self._description
+        )
+        self._anchors: list[Message] = []
+        self._modes = [(0, setup.mode)]
+        self._side: tuple[Metadata, Any] | None = None
+
+    def connect(self, flowgraph: gr.top_block, radio: Any) -> None:
+        is_short = self._scenario.record.samples == "ci16"
+        item_bytes = 2 * gr.sizeof_short if is_short else gr.sizeof_gr_complex
+        sink = blocks.file_sink(item_bytes, str(data_path(self.path)))
+        sink.set_unbuffered(True)
+        narrowing = [blocks.complex_to_interleaved_short(True, FULL_SCALE)] * is_short
+        flowgraph.connect(radio, *narrowing, sink)
+
+    def switch(self, round: int, mode: Mode, window: int) -> None:
+        self._modes = [*self._modes[-window - 1 :], (round, mode)]
+
+    def anchor(self, anchor: Message) -> None:
+        # A burst is reported after the gaps that follow it closely.
+        self._anchors = [*self._anchors[-1023:], anchor]
+        self._metadata.capture(anchor["offset"], anchor["time"], self._format.frequency_hz)
+
+    def burst(self, report: Message) -> None:
+        if report["time"] is None:
+            return
+        start = round(report["time"])
+        earlier = [anchor for anchor in self._anchors if anchor["time"] <= start]
+        if not earlier:
+            return
+        start += earlier[-1]["offset"] - earlier[-1]["time"]
+        fields = {
+            "wplnc:round": report["round"],
+            "wplnc:snr_db": [sighting.get("snr_db") for sighting in report["transmitters"]],
+        }
+        if self._scenario.adaptive and report["round"] >= 0:
+            mode = [mode for first, mode in self._modes if first <= report["round"]][-1]
+            fields["wplnc:mode"] = mode.model_dump(mode="json", exclude_none=True)
+        count = self._format.burst_samples(report["kind"])
+        self._metadata.annotate(start, count, report["kind"], fields)
+
+    def side_information(self, fields: Message, symbols: np.ndarray) -> None:
+        """With their noise, and zeros for those that were lost."""
+        if self._side is None:
+            path = self.path.with_name(f"{self.path.name}-hsi")
+            self._side = (
+                Metadata(path, "cf32", None, {}),
+                data_path(path).open("xb", buffering=0),
+            )
+            self._side[0].capture(0)
+        metadata, file = self._side
+        start = file.tell() // symbols.itemsize
+        file.write((symbols * (fields["gain"] != 0)).tobytes())
+        described = {"wplnc:round": fields["round"], "wplnc:noise_var": fields["noise_var"]}
+        metadata.annotate(start, len(symbols), "side information", described)

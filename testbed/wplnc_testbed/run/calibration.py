@@ -1,0 +1,165 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Sets the transmitters' amplitudes for the SNRs that were asked, in the training rounds."""
+
+import logging
+import math
+import statistics
+from collections import defaultdict, deque
+from collections.abc import Iterator
+
+from ..control.commands import Gain, Message
+from ..network import CALIBRATION_STEPS, make_format, window_of
+from ..results.wording import TITLES
+from ..scenario import Scenario
+from ..scenario.keys import FLOWS
+from .rounds import Reports
+
+_TOLERANCE_DB = 0.5
+_LOWEST_AMPLITUDE = 0.001
+_RISE_WHEN_UNHEARD_DB = 10
+_LEAST_SHARE_OF_HEADERS = 0.75
+# Each transmitter's SNR, and the receivers that must get it.
+_AIMS = {"a": ("mac", ["relay"]), "b": ("mac", ["relay"]), "relay": ("bc", ["da", "db"])}
+
+_log = logging.getLogger(__name__)
+
+
+class Calibration:
+    """Each step measures for some rounds. Its gains hold from a window later, a round that
+    the transmitters wait with, so the result does not depend on when they arrive."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._window = window_of(scenario)
+        self._step = self._window + scenario.calibration.rounds
+        self._headroom_db = make_format(scenario).headroom_db
+        self._floor_db = 20 * math.log10(_LOWEST_AMPLITUDE / scenario.radio.amplitude)
+        self._snrs = scenario.snr_schedule()[0][1]
+        self._last_round = -self._window - 1
+        self._next_decision = self._last_round - CALIBRATION_STEPS * self._step
+        self._sightings: defaultdict[tuple[str, str], deque[Message]] = defaultdict(
+            lambda: deque(maxlen=scenario.calibration.rounds)
+        )
+        self._first_delays: dict[tuple[str, str], float] = {}
+        self.gains_db = dict.fromkeys(_AIMS, 0.0)
+        self.summary: Message | None = None
+
+    @property
+    def settled_round(self) -> int:
+        """The first with the final amplitudes."""
+        return self._last_round + 1 - self._scenario.calibration.rounds
+
+    def first_gain(self) -> Gain:
+        return Gain(round=-(10**5), gain_db=0, until=self._next_decision + 1 + self._window)
+
+    def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
+        """Returns what to tell the transmitters."""
+        for link, sighting in _sightings(reports):
+            self._sightings[link].append(sighting)
+            if sighting["detected"]:
+                # Later the loop has taken the sources' delays out.
+                self._first_delays.setdefault(link, sighting["delay"] + sighting["slot_delay"])
+        if round != self._next_decision:
+            return {}
+        if round == self._last_round:
+            self._conclude()
+            return {}
+        self._next_decision += self._step
+        first = round + 1 + self._window
+        until = None if self._next_decision == self._last_round else first + self._step
+        for sender, gain_db in self.gains_db.items():
+            missing_db = self._missing_db(sender)
+            gain_db += _RISE_WHEN_UNHEARD_DB if missing_db is None else missing_db
+            self.gains_db[sender] = min(self._headroom_db, max(self._floor_db, gain_db))
+        return {
+            sender: Gain(round=first, gain_db=gain_db, until=until)
+            for sender, gain_db in self.gains_db.items()
+        }
+
+    def _snr_db(self, link: tuple[str, str]) -> float | None:
+        sightings = self._sightings[link]
+        snrs = [sighting["snr_db"] for sighting in sightings if sighting["detected"]]
+        return statistics.median(snrs) if 2 * len(snrs) > len(sightings) else None
+
+    def _missing_db(self, sender: str) -> float | None:
+        """At the weakest receiver that hears it."""
+        stage, receivers = _AIMS[sender]
+        snrs = [snr for to in receivers if (snr := self._snr_db((sender, to))) is not None]
+        return getattr(self._snrs, stage) - min(snrs) if snrs else None
+
+    def _conclude(self) -> None:
+        warnings = [*self._unheard(), *self._clipping(), *self._unreached()]
+        for warning in warnings:
+            _log.warning("calibration: %s", warning)
+        self.summary = {
+            "links": {
+                "-".join(link): {
+                    "snr_db": _rounded(self._snr_db(link)),
+                    "delay": _rounded(self._first_delays.get(link)),
+                    "peak": _rounded(max(sighting["peak"] for sighting in sightings)),
+                }
+                for link, sightings in sorted(self._sightings.items())
+            },
+            "amplitudes": {
+                sender: round(self._scenario.radio.amplitude * 10 ** (gain_db / 20), 5)
+                for sender, gain_db in self.gains_db.items()
+            },
+            "warnings": warnings,
+        }
+
+    def _unheard(self) -> Iterator[str]:
+        for (sender, receiver), sightings in sorted(self._sightings.items()):
+            headers = statistics.mean(sighting["header"] for sighting in sightings)
+            if self._snr_db((sender, receiver)) is None:
+                yield (
+                    f"{TITLES[receiver]} does not hear {TITLES[sender]}; check the cables and "
+                    "gains, or raise waveform.guard_symbols"
+                )
+            elif receiver in FLOWS and headers < _LEAST_SHARE_OF_HEADERS:
+                yield (
+                    f"{TITLES[receiver]} reads only {headers:.0%} of the relay's feedback; "
+                    "give that link less attenuation"
+                )
+
+    def _clipping(self) -> Iterator[str]:
+        clipped = {
+            receiver
+            for (_, receiver), sightings in self._sightings.items()
+            if any(sighting["clipped"] for sighting in sightings)
+        }
+        for node in sorted(clipped):
+            yield f"the receiver of {TITLES[node]} clips; lower radio.nodes.{node}.rx_gain_db"
+
+    def _unreached(self) -> Iterator[str]:
+        for sender, (stage, _) in _AIMS.items():
+            missing_db = self._missing_db(sender)
+            if missing_db is None or abs(missing_db) <= _TOLERANCE_DB:
+                continue
+            asked_db, gain_db = getattr(self._snrs, stage), self.gains_db[sender]
+            advice = "the link is not steady, or is distorted"
+            if missing_db > 0 and gain_db == self._headroom_db:
+                advice = (
+                    f"at full amplitude; its link needs {math.ceil(missing_db)} dB more gain"
+                )
+            elif missing_db < 0 and gain_db == self._floor_db:
+                advice = "at the least amplitude; its link needs less gain"
+            yield (
+                f"γ_{stage.upper()} of {asked_db:g} dB cannot be reached: {TITLES[sender]} "
+                f"gives {asked_db - missing_db:.1f} dB, {advice}"
+            )
+
+
+def _sightings(reports: Reports) -> Iterator[tuple[tuple[str, str], Message]]:
+    for (receiver, slot), report in reports.items():
+        senders: list[str] = ["relay"]
+        if slot == "mac":
+            senders = [flow for flow in FLOWS if f"d{flow}" != receiver]
+        for sender, sighting in zip(senders, report["transmitters"], strict=True):
+            yield (
+                (sender, receiver),
+                sighting | {key: report[key] for key in ("peak", "clipped", "slot_delay")},
+            )
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(value, 2)

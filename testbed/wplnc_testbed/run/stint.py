@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The rounds between a start of the nodes and their end, or a fault."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from ..adaptive import Adapter
+from ..control.cluster import Cluster, fault_of
+from ..control.commands import Gain, Send, Switch, as_bytes, as_text
+from ..network import make_format, make_scheme, window_of
+from ..payloads import valid_parts
+from ..results import RoundRecord
+from ..results.folder import Results
+from ..scenario import Scenario
+from ..scenario.keys import FLOWS, NODES, Mode, snrs_at
+from .calibration import Calibration
+from .flows import Flow, Traffic
+from .launch import Launch
+from .rounds import Reports, Rounds, make_record, make_training_record, snapshots_in
+
+_STAGE_SENT_BY = {"a": "mac", "b": "mac", "relay": "bc"}
+_SECONDS_FOR_A_ROUND = 120
+
+
+class Stint:
+    """The nodes count their rounds from 0, after their training; the run counts on."""
+
+    def __init__(
+        self,
+        cluster: Cluster,
+        scenario: Scenario,
+        flows: Mapping[str, Flow],
+        adapter: Adapter | None,
+        results: Results,
+    ) -> None:
+        self._cluster = cluster
+        self._scenario = scenario
+        self._flows = flows
+        self._adapter = adapter
+        self._details = results.details
+        self._offset = results.rounds
+        self._restarts = results.restarts
+        self._window = window_of(scenario)
+        self._format = make_format(scenario)
+        self._mode = adapter.mode if adapter else scenario.mode
+        self._part_bytes = make_scheme(scenario, self._mode).part_bytes
+        self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
+        self._first_snrs = self._snrs = snrs_at(scenario.snr_schedule(), self._offset)
+        self._schedule = scenario.snr_schedule()
+        self._calibration = None
+        if scenario.is_calibrated:
+            self._calibration = Calibration(scenario.from_round(self._offset))
+        self._rounds = Rounds(-self._format.training_rounds, scenario)
+
+    def start(self) -> None:
+        launch = Launch(self._cluster, self._scenario, self._mode, self._offset, self._restarts)
+        gain = self._calibration.first_gain() if self._calibration else None
+        for node, path in launch.start(gain, _STAGE_SENT_BY).items():
+            self._details.setdefault("recordings", {}).setdefault(node, []).append(path)
+        if launch.radios:
+            self._details["radios"] = launch.radios
+
+    def rounds(self) -> Iterator[RoundRecord]:
+        """Without end."""
+        for round in range(self._window - self._format.training_rounds):
+            self._release(round)
+        while True:
+            round, reports = self._next_round()
+            if round < 0:
+                self._train(round, reports)
+            else:
+                yield self._record(round, reports)
+            if round + self._window >= 0:
+                self._release(round + self._window)
+
+    def _next_round(self) -> tuple[int, Reports]:
+        patience = _SECONDS_FOR_A_ROUND + self._window * self._format.round_seconds
+        deadline = time.monotonic() + patience
+        while (whole := self._rounds.take()) is None:
+            if (received := self._cluster.receive(deadline)) is None:
+                raise fault_of(self._rounds.awaited(), f"has not reported for {patience:.0f} s")
+            node, report = received
+            if report["kind"] == "radio":
+                self._details["radio_events"].setdefault(node, Counter())[report["event"]] += 1
+            elif report["kind"] == "lag":
+                lag = max(self._details.get("air_lag_seconds", 0), round(report["seconds"], 3))
+                self._details["air_lag_seconds"] = lag
+            else:
+                self._rounds.add(node, report)
+        return whole
+
+    def _train(self, round: int, reports: Reports) -> None:
+        if calibration := self._calibration:
+            for node, gain in calibration.observe(round, reports).items():
+                self._cluster.send(node, gain)
+            self._details["calibration"] = calibration.summary
+            if round < calibration.settled_round:
+                return
+        if self._adapter:
+            # Side information by UDP has no training, and its SNR is the controller's to set.
+            hsi_db = self._first_snrs.hsi
+            self._adapter.observe(
+                [make_training_record(round, f, reports, hsi_db) for f in FLOWS]
+            )
+
+    def _record(self, round: int, reports: Reports) -> RoundRecord:
+        mode, payloads = self._in_flight.pop(round)
+        frames = []
+        for name, flow in self._flows.items():
+            frame, sent = reports[f"d{name}", "frame"], payloads[name]
+            parts = valid_parts(
+                as_bytes(frame["payload"]), frame["part_bytes"], frame["part_valid"]
+            )
+            if sent is None:
+                sent = as_bytes(reports[name, "sent"]["payload"])
+            if isinstance(flow, Traffic):
+                flow.latest = reports[name, "sent"]["traffic"] | frame["traffic"]
+            frames.append(make_record(self._offset + round, name, reports, sent, parts))
+            flow.receive(self._offset + round, parts)
+        if self._scenario.hsi.via == "udp":
+            self._details["datagrams"] = {
+                flow: reports[f"d{flow}", "side_information"]["datagrams"] for flow in FLOWS
+            }
+        if self._adapter:
+            self._adapter.observe(frames)
+        return RoundRecord(frames, mode, snapshots_in(reports))
+
+    def _release(self, round: int) -> None:
+        """Lets the sources send. Modes and acknowledgements are tied to a stated round, so
+        that the run does not depend on when they arrive."""
+        if self._adapter and self._adapter.choose(self._offset + round) != self._mode:
+            self._switch(round, self._adapter.mode)
+        if self._scenario.radio.backend == "uhd":
+            self._follow_changes(round)
+        payloads = {
+            name: flow.payload(self._offset + round, self._part_bytes)
+            for name, flow in self._flows.items()
+        }
+        self._in_flight[round] = self._mode, payloads
+        for name, payload in payloads.items():
+            text = None if payload is None else as_text(payload)
+            self._cluster.send(name, Send(round=round, payload=text))
+
+    def _switch(self, round: int, mode: Mode) -> None:
+        """Every node confirms before the first frame in the new mode is sent."""
+        for name in NODES:
+            self._cluster.send(name, Switch(round=round, mode=mode))
+        self._mode, self._part_bytes = mode, make_scheme(self._scenario, mode).part_bytes
+        self._cluster.expect("switched", NODES)
+
+    def _follow_changes(self, round: int) -> None:
+        """On USRPs an SNR changes by its transmitters' amplitude."""
+        snrs = snrs_at(self._schedule, self._offset + round)
+        for node, stage in _STAGE_SENT_BY.items():
+            if (snr_db := getattr(snrs, stage)) != getattr(self._snrs, stage):
+                gain_db = self._calibration.gains_db[node] if self._calibration else 0
+                gain_db += snr_db - getattr(self._first_snrs, stage)
+                self._cluster.send(
+                    node, Gain(round=round, gain_db=max(-100, min(100, gain_db)))
+                )
+        self._snrs = snrs

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scenario's `radio` and `calibration` sections. docs/usrps.md explains them."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .air_keys import NodeName
+from .values import AnyCase, Decibels, Hertz, Real, Section, Whole
+
+_EMULATED_FREQUENCY_HZ = 2.4e9
+
+Reference = Annotated[Literal["internal", "external", "gpsdo", "mimo"], AnyCase]
+Port = Annotated[str, Field(pattern=r"^[A-Za-z0-9/_: ]{1,32}$")]
+
+
+class Usrp(Section):
+    device: Annotated[str, Field(max_length=1000)] | None = None
+    subdevice: Port | None = None
+    channel: Annotated[Whole, Field(ge=0, le=15)] | None = None
+    tx_antenna: Port | None = None
+    rx_antenna: Port | None = None
+    tx_gain_db: Decibels | None = None
+    rx_gain_db: Decibels | None = None
+    lo_offset: Annotated[Hertz, Field(ge=-1e9, le=1e9)] | None = None
+    clock_source: Reference | None = None
+    time_source: Reference | None = None
+
+
+_USUAL_USRP = {
+    "channel": 0,
+    "tx_gain_db": 0.0,
+    "rx_gain_db": 0.0,
+    "lo_offset": 0.0,
+    "clock_source": "internal",
+    "time_source": "internal",
+}
+
+
+class Radio(Section):
+    backend: Annotated[Literal["zmq", "uhd"], AnyCase] = "zmq"
+    sample_rate: Annotated[Hertz, Field(ge=1e4, le=1e9)] = 1e6
+    frequency: Annotated[Hertz, Field(ge=1e6, le=1e12)] | None = None
+    amplitude: Annotated[Real, Field(ge=0.001, le=0.25)] = 0.25
+    clock: Annotated[Literal["shared", "free"], AnyCase] | None = None
+    nodes: dict[NodeName, Usrp] = Field(default_factory=dict)
+    lock_seconds: Annotated[Real, Field(ge=0, le=100)] = 30
+    padding_us: Annotated[Real, Field(ge=0, le=1000)] = 20
+
+    @property
+    def frequency_hz(self) -> float:
+        """USRPs have no default; that is checked before one is opened."""
+        return self.frequency or _EMULATED_FREQUENCY_HZ
+
+    def usrp(self, node: str) -> Usrp:
+        """The node's own settings, over those of `all`, over the defaults."""
+        given = {name: usrp.model_dump(exclude_none=True) for name, usrp in self.nodes.items()}
+        own = next((settings for name, settings in given.items() if name == node), {})
+        return Usrp.model_validate(_USUAL_USRP | given.get("all", {}) | own)
+
+
+class Calibration(Section):
+    enabled: bool | None = None
+    rounds: Annotated[Whole, Field(ge=1, le=1000)] = 8
