@@ -12,7 +12,7 @@ using Gain = Samples;
 
 /// What a receiver believes about y = sum of gain * symbol + noise.
 struct Channel {
-    /// One per transmitter; at the relay, A's and then B's.
+    /// One per transmitter; at a relay, A's, B's and so on.
     std::vector<Gain> gains;
     /// N0, the variance of the complex noise.
     float noise_var = 1;

@@ -33,7 +33,7 @@ public:
 
     const Constellation& constellation(Source source) const
     {
-        return d_constellations[index_of(source)];
+        return d_constellations.at(index_of(source));
     }
 
     /// The relay's label when A and B send the points with these indices.

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/types.h>
+
+#include <optional>
+#include <span>
+#include <string>
+
+namespace gr::wplnc::fec {
+
+/// The rows of a generator matrix, of up to 64 bits each.
+using Generator = std::vector<Bits>;
+
+/// All ones, then g_i[n] = 1 - (bit m - i of n) for i = 1 to m, then their products of two, of
+/// three and so on, each group in lexicographic order.
+Generator reed_muller(int order, int m);
+
+/// A short binary code with exact soft decoding.
+class BlockCode
+{
+public:
+    /// The rows must be independent.
+    explicit BlockCode(const Generator& generator);
+
+    int n() const { return d_n; }
+    int k() const { return static_cast<int>(d_rows.size()); }
+    /// Bit i of a word or a message is its position i.
+    const std::vector<uint64_t>& rows() const { return d_rows; }
+
+    uint64_t encode(uint64_t message) const;
+    bool contains(uint64_t word) const { return syndrome_of(word) == 0; }
+
+    /// Whether k or n - k is small enough for decode().
+    bool is_decodable() const;
+    /// The message of the likeliest word, from n LLRs.
+    uint64_t decode(std::span<const float> llrs) const;
+
+private:
+    uint64_t syndrome_of(uint64_t word) const;
+    uint64_t decode_by_transform(std::span<const float> llrs) const;
+    uint64_t likeliest_errors(std::span<const float> llrs, uint64_t syndrome) const;
+
+    int d_n;
+    std::vector<uint64_t> d_rows;
+    /// For each position: the message bits that it sums, its syndrome, and what it adds to
+    /// the message of a codeword.
+    std::vector<uint64_t> d_columns;
+    std::vector<uint64_t> d_syndromes;
+    std::vector<uint64_t> d_message_parts;
+};
+
+/// Why sums of c0 + 2 c1 + 4 c2 + ... leave these codes, if they do. Each must lie in the
+/// next, and so must the AND of any two of its words, which is their carry.
+std::optional<std::string> chain_fault(const std::vector<Generator>& chain);
+
+} // namespace gr::wplnc::fec

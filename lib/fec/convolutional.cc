@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/fec/field_code.h>
+
+#include "core/require.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::wplnc::fec {
+namespace {
+
+constexpr double most_branches = 1 << 16;
+constexpr double most_nodes = 1 << 26;
+
+int word_length(const std::vector<Labels>& generators, int k)
+{
+    require_range("the number of generators", std::ssize(generators), 2, 8);
+    const auto taps = std::ssize(generators.front());
+    require_range("the length of a generator", taps, 2, 16);
+    require_range("k", k, 1, 1 << 20);
+    return static_cast<int>(std::ssize(generators) * (k + taps - 1));
+}
+
+template <typename Value>
+void normalise(std::span<Value> values)
+{
+    const double scale = 1 / (std::accumulate(values.begin(), values.end(), 0.0) + 1e-300);
+    for (Value& value : values) {
+        value = static_cast<Value>(value * scale);
+    }
+}
+
+} // namespace
+
+Convolutional::Convolutional(const FiniteRing& field,
+                             const std::vector<Labels>& generators,
+                             int k,
+                             TrellisSearch search)
+    : FieldCode(field, word_length(generators, k), k),
+      d_outputs(static_cast<int>(generators.size())), d_search(search)
+{
+    const int q = field.size();
+    const size_t taps = generators.front().size();
+    for (const Labels& generator : generators) {
+        check_labels("a generator", generator, taps, q);
+    }
+    require(generators[0][0] != 0, "the first generator must not begin with 0");
+    const double branches = std::pow(q, taps);
+    require(branches <= most_branches && branches / q * steps() <= most_nodes, "with q = ", q,
+            " the trellis has ", branches / q, " states for ", steps(),
+            " steps, which is too large; lower q or the length");
+    d_states = static_cast<int>(std::lround(branches / q));
+    for (int branch = 0; branch < d_states * q; ++branch) {
+        for (const Labels& generator : generators) {
+            uint8_t output = 0;
+            int inputs = branch;
+            for (const uint8_t factor : generator) {
+                output = field.add(output, field.multiply(factor, inputs % q));
+                inputs /= q;
+            }
+            d_branches.push_back(output);
+        }
+    }
+}
+
+std::shared_ptr<Convolutional>
+Convolutional::seven_five(const FiniteRing& field, int n, TrellisSearch search)
+{
+    require(n >= 6, "a convolutional word has ", n, " labels; it needs 6 or more");
+    return std::make_shared<Convolutional>(field, std::vector<Labels>{{1, 1, 1}, {1, 0, 1}},
+                                           n / 2 - 2, search);
+}
+
+Labels Convolutional::encode(std::span<const uint8_t> message) const
+{
+    check_labels("the message", message, k(), field().size());
+    Labels word(n());
+    size_t branch = 0;
+    for (int step = 0; step < steps(); ++step) {
+        branch = branch % d_states * field().size() + (step < k() ? message[step] : 0);
+        std::copy_n(&d_branches[branch * d_outputs], d_outputs,
+                    &word[static_cast<size_t>(step) * d_outputs]);
+    }
+    return word;
+}
+
+Labels Convolutional::message_of(std::span<const uint8_t> word) const
+{
+    check_labels("the word", word, n(), field().size());
+    Labels message(k());
+    size_t branch = 0;
+    for (size_t step = 0; step < message.size(); ++step) {
+        branch = branch % d_states * field().size();
+        for (; d_branches[branch * d_outputs] != word[step * d_outputs]; ++branch) {
+            ++message[step];
+        }
+    }
+    return message;
+}
+
+Estimate Convolutional::decode(std::span<const float> likelihoods) const
+{
+    if (d_search == TrellisSearch::viterbi) {
+        return {viterbi(normalised(likelihoods)), {}};
+    }
+    const Likelihoods chances = posteriors(likelihoods);
+    const size_t q = field().size();
+    Labels message(k());
+    for (size_t i = 0; i < message.size(); ++i) {
+        const auto own = std::span(chances).subspan(i * q, q);
+        message[i] = static_cast<uint8_t>(std::ranges::max_element(own) - own.begin());
+    }
+    return {message, {}};
+}
+
+void Convolutional::weigh_branches(const Likelihoods& chances,
+                                   int step,
+                                   std::vector<double>& weights) const
+{
+    const size_t q = field().size();
+    const size_t outputs = d_outputs;
+    const float* first = &chances[step * outputs * q];
+    const uint8_t* label = d_branches.data();
+    for (double& weight : weights) {
+        weight = first[*label++];
+        for (size_t output = 1; output < outputs; ++output) {
+            weight *= first[output * q + *label++];
+        }
+    }
+    if (step >= k()) {
+        for (size_t branch = 0; branch < weights.size(); branch += q) {
+            std::fill_n(&weights[branch + 1], q - 1, 0);
+        }
+    }
+}
+
+Labels Convolutional::viterbi(const Likelihoods& chances) const
+{
+    const size_t q = field().size();
+    const size_t states = d_states;
+    std::vector<double> weights(states * q);
+    std::vector<double> best(states);
+    best[0] = 1;
+    // The branches into a state differ in the oldest input, which leaves the register.
+    Labels oldest(steps() * states);
+    for (int step = 0; step < steps(); ++step) {
+        weigh_branches(chances, step, weights);
+        for (size_t state = 0; state < states; ++state) {
+            for (size_t input = 0; input < q; ++input) {
+                weights[state * q + input] *= best[state];
+            }
+        }
+        for (size_t state = 0; state < states; ++state) {
+            size_t winner = 0;
+            double largest = weights[state];
+            for (size_t old = 1; old < q; ++old) {
+                const double weight = weights[old * states + state];
+                winner = weight > largest ? old : winner;
+                largest = std::max(largest, weight);
+            }
+            best[state] = largest;
+            oldest[step * states + state] = static_cast<uint8_t>(winner);
+        }
+        normalise<double>(best);
+    }
+    Labels message(steps());
+    size_t state = 0;
+    for (size_t step = steps(); step-- > 0;) {
+        const size_t branch = oldest[step * states + state] * states + state;
+        message[step] = static_cast<uint8_t>(branch % q);
+        state = branch / q;
+    }
+    message.resize(k());
+    return message;
+}
+
+Likelihoods Convolutional::posteriors(std::span<const float> likelihoods) const
+{
+    const Likelihoods chances = normalised(likelihoods);
+    const size_t q = field().size();
+    const size_t states = d_states;
+    std::vector<double> weights(states * q);
+    std::vector<double> forward((k() + 1) * states);
+    forward[0] = 1;
+    for (int step = 0; step < k(); ++step) {
+        weigh_branches(chances, step, weights);
+        const auto next = std::span(forward).subspan((step + 1) * states, states);
+        for (size_t state = 0, to = 0; state < states; ++state, to = to == states ? 0 : to) {
+            const double before = forward[step * states + state];
+            for (size_t input = 0; input < q; ++input) {
+                next[to++] += before * weights[state * q + input];
+            }
+        }
+        normalise(next);
+    }
+
+    Likelihoods result(k() * q);
+    std::vector<double> after(states, 1);
+    std::vector<double> before(states);
+    std::vector<double> totals(q);
+    for (int step = steps(); step-- > 0; std::swap(before, after)) {
+        weigh_branches(chances, step, weights);
+        std::ranges::fill(totals, 0);
+        for (size_t state = 0, to = 0; state < states; ++state, to = to == states ? 0 : to) {
+            const double reach = step < k() ? forward[step * states + state] : 0;
+            before[state] = 0;
+            for (size_t input = 0; input < q; ++input) {
+                const double onward = weights[state * q + input] * after[to++];
+                before[state] += onward;
+                totals[input] += reach * onward;
+            }
+        }
+        normalise<double>(before);
+        if (step < k()) {
+            normalise<double>(totals);
+            std::ranges::copy(totals, &result[step * q]);
+        }
+    }
+    return result;
+}
+
+} // namespace gr::wplnc::fec

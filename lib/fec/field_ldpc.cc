@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/require.h"
+#include "fec/field_graph.h"
+
+#include <algorithm>
+
+namespace gr::wplnc::fec {
+namespace {
+
+constexpr size_t lift = FieldGraph::lift;
+
+size_t whole_circulants(size_t labels) { return (labels + lift - 1) / lift; }
+
+size_t rows_for(int n, int k)
+{
+    constexpr int most_labels_for_each_check = 64;
+    require(n - k > static_cast<int>(2 * lift) && n <= (n - k) * most_labels_for_each_check,
+            "n is ", n, " and k is ", k, "; the code needs over ", 2 * lift,
+            " parity labels, and one for every ", most_labels_for_each_check, " of the word");
+    return whole_circulants(n - k);
+}
+
+/// The graph's last message column is filled up with zeros, which are not sent. Nor are a few
+/// parity labels, spread over the staircase, that n leaves no room for.
+class FieldLdpc : public FieldCode
+{
+public:
+    FieldLdpc(const FiniteRing& field, int n, int k, int iterations, Propagation propagation)
+        : FieldCode(field, n, k), d_graph(field, whole_circulants(k), rows_for(n, k)),
+          d_iterations(iterations), d_propagation(propagation)
+    {
+        require_range("iterations", iterations, 1, 10000);
+        const size_t parity = d_graph.rows.size() * lift;
+        const size_t sent = n - k;
+        for (size_t i = 0; i < static_cast<size_t>(k); ++i) {
+            d_positions.push_back(i);
+        }
+        for (size_t i = 0; i < sent; ++i) {
+            d_positions.push_back(d_graph.length() - parity + i * parity / sent);
+        }
+    }
+
+    Labels encode(std::span<const uint8_t> message) const override
+    {
+        check_labels("the message", message, k(), field().size());
+        Labels whole(message.begin(), message.end());
+        whole.resize(d_graph.length());
+        d_graph.complete(whole);
+        Labels word(n());
+        std::ranges::transform(d_positions, word.begin(), [&](size_t at) { return whole[at]; });
+        return word;
+    }
+
+    Labels message_of(std::span<const uint8_t> word) const override
+    {
+        check_labels("the word", word, n(), field().size());
+        return {word.begin(), word.begin() + k()};
+    }
+
+    Estimate decode(std::span<const float> likelihoods) const override
+    {
+        const size_t q = field().size();
+        const Likelihoods sent = normalised(likelihoods);
+        Likelihoods chances(d_graph.length() * q, 1 / static_cast<float>(q));
+        for (size_t at = k(); at % lift != 0; ++at) {
+            std::fill_n(&chances[at * q], q, 1e-20F);
+            chances[at * q] = 1;
+        }
+        for (size_t i = 0; i < d_positions.size(); ++i) {
+            std::copy_n(&sent[i * q], q, &chances[d_positions[i] * q]);
+        }
+        const auto propagate =
+            d_propagation == Propagation::simd ? propagate_simd : propagate_scalar;
+        Estimate estimate = propagate(d_graph, chances, d_iterations);
+        estimate.message.resize(k());
+        return estimate;
+    }
+
+private:
+    FieldGraph d_graph;
+    int d_iterations;
+    Propagation d_propagation;
+    /// In the graph, of each label that is sent.
+    std::vector<size_t> d_positions;
+};
+
+} // namespace
+
+FieldCodePtr
+make_field_ldpc(const FiniteRing& field, int n, int k, int iterations, Propagation propagation)
+{
+    return std::make_shared<FieldLdpc>(field, n, k, iterations, propagation);
+}
+
+} // namespace gr::wplnc::fec

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Sum-product decoding as the textbooks have it, in the same order as the SIMD decoder.
+#include "fec/field_graph.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::wplnc::fec {
+namespace {
+
+class ScalarDecoding
+{
+public:
+    ScalarDecoding(const FieldGraph& graph, Likelihoods chances)
+        : d_graph(graph), d_field(graph.field), d_q(graph.field.size()),
+          d_beliefs(std::move(chances))
+    {
+        size_t edges = 0;
+        size_t degree = 0;
+        for (const auto& row : graph.rows) {
+            edges += row.size() * FieldGraph::lift;
+            degree = std::max(degree, row.size());
+        }
+        d_messages.resize(edges * d_q, 1);
+        d_terms.resize(degree * d_q);
+        d_before.resize(degree * d_q);
+        d_after.resize(degree * d_q);
+        d_others.resize(d_q);
+    }
+
+    void iterate()
+    {
+        float* messages = d_messages.data();
+        for (const auto& row : d_graph.rows) {
+            for (size_t check = 0; check < FieldGraph::lift; ++check) {
+                update(row, check, messages);
+                messages += row.size() * d_q;
+            }
+        }
+    }
+
+    Labels decisions() const
+    {
+        Labels word(d_graph.length());
+        for (size_t i = 0; i < word.size(); ++i) {
+            const float* belief = &d_beliefs[i * d_q];
+            word[i] = static_cast<uint8_t>(std::max_element(belief, belief + d_q) - belief);
+        }
+        return word;
+    }
+
+private:
+    /// The distribution of the sum of two labels.
+    void convolve(const float* first, const float* second, float* sum) const
+    {
+        for (size_t x = 0; x < d_q; ++x) {
+            const uint8_t opposite = d_field.negate(x);
+            for (size_t total = 0; total < d_q; ++total) {
+                const float share = first[x] * second[d_field.add(opposite, total)];
+                sum[total] = x == 0 ? share : sum[total] + share;
+            }
+        }
+    }
+
+    void update(const std::vector<FieldGraph::Edge>& row, size_t check, float* messages)
+    {
+        const size_t q = d_q;
+        const size_t last = row.size() - 1;
+        for (size_t i = 0; i <= last; ++i) {
+            float* belief = &d_beliefs[row[i].position(check) * q];
+            std::transform(belief, belief + q, &messages[i * q], belief, std::divides());
+            const float scale = 1 / std::accumulate(belief, belief + q, 0.0F);
+            for (size_t x = 0; x < q; ++x) {
+                belief[x] = std::max(belief[x] * scale, least_belief);
+                d_terms[i * q + d_field.multiply(row[i].weight, x)] = belief[x];
+            }
+        }
+        // d_before[i] is the sum of the terms up to i, and d_after[i] of those from i on.
+        std::copy_n(d_terms.data(), q, d_before.data());
+        std::copy_n(&d_terms[last * q], q, &d_after[last * q]);
+        for (size_t i = 1, j = last - 1; i < last; ++i, --j) {
+            convolve(&d_before[(i - 1) * q], &d_terms[i * q], &d_before[i * q]);
+            convolve(&d_after[(j + 1) * q], &d_terms[j * q], &d_after[j * q]);
+        }
+        for (size_t i = 0; i <= last; ++i) {
+            const float* others = i == 0 ? &d_after[q] : &d_before[(i - 1) * q];
+            if (i > 0 && i < last) {
+                convolve(others, &d_after[(i + 1) * q], d_others.data());
+                others = d_others.data();
+            }
+            float* belief = &d_beliefs[row[i].position(check) * q];
+            const uint8_t opposite = d_field.negate(row[i].weight);
+            for (size_t x = 0; x < q; ++x) {
+                messages[i * q + x] =
+                    std::max(others[d_field.multiply(opposite, x)], least_message);
+                belief[x] *= messages[i * q + x];
+            }
+        }
+    }
+
+    // Their products stay clear of subnormal numbers, which are slow.
+    static constexpr float least_belief = 1e-18F;
+    static constexpr float least_message = 1e-9F;
+
+    const FieldGraph& d_graph;
+    const FiniteRing& d_field;
+    size_t d_q;
+    Likelihoods d_beliefs;
+    std::vector<float> d_messages;
+    std::vector<float> d_terms;
+    std::vector<float> d_before;
+    std::vector<float> d_after;
+    std::vector<float> d_others;
+};
+
+} // namespace
+
+Estimate propagate_scalar(const FieldGraph& graph, const Likelihoods& chances, int iterations)
+{
+    return until_decoded(graph, ScalarDecoding(graph, chances), iterations);
+}
+
+} // namespace gr::wplnc::fec
