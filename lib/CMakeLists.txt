@@ -2,7 +2,7 @@
 
 # The kernels: plain C++, without GNU Radio.
 file(GLOB kernel_sources CONFIGURE_DEPENDS
-    air/*.cc analysis/*.cc core/*.cc fec/*.cc link/*.cc modem/*.cc
+    air/*.cc analysis/*.cc core/*.cc fec/*.cc lattice/*.cc link/*.cc modem/*.cc
     schemes/*.cc waveform/*.cc)
 add_library(wplnc-kernels OBJECT ${kernel_sources})
 target_include_directories(wplnc-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Which combination a relay decodes.
+#pragma once
+
+#include <gnuradio/wplnc/lattice/alphabet.h>
+#include <gnuradio/wplnc/lattice/search.h>
+
+namespace gr::wplnc::lattice {
+
+/// Bits for each coordinate of the lattice: a complex symbol, or over Z one real dimension.
+double computation_rate(Ring ring, double effective_noise);
+
+/// The alpha for which alpha y is nearest to the sum of a_l x_l.
+Complex mmse_scale(std::span<const Complex> h, double snr, const Vector& a);
+
+/// The best vector over Z[i] by Complex Exhaustive-II, which rounds alpha h at every corner of
+/// the cells in which that is constant. Its time grows with the SNR; Search's does not.
+Vector exhaustive_ii(std::span<const Complex> h, double snr);
+
+/// How relays choose without knowing of each other; DIWINE D4.03, section 3.1. Relay m counts
+/// from 0, and one past the last source chooses as `classical` does.
+enum class Strategy : uint8_t {
+    /// The best vector. The relays' equations may depend on each other.
+    classical,
+    /// Source m alone.
+    single_user,
+    /// The best vector that ends at source m, so the equations are triangular.
+    subspace,
+    /// Source m alone, after an auxiliary combination is decoded and cancelled.
+    hierarchical,
+};
+
+/// The vectors that one relay may choose from.
+class Permitted
+{
+public:
+    /// Without an `alphabet`, which must outlive this, all nonzero entries count as invertible.
+    /// A `two_way` link needs every entry to be.
+    Permitted(size_t sources,
+              Strategy strategy,
+              size_t relay,
+              bool two_way,
+              const Alphabet* alphabet);
+
+    bool contains(const Vector& a) const;
+    /// Empty unless the strategy leaves no choice.
+    Vector only() const;
+    Vector best(Ring ring, const EffectiveNoise& noise) const;
+
+private:
+    bool is_invertible(Complex entry) const;
+
+    size_t d_sources;
+    Strategy d_strategy;
+    size_t d_relay;
+    bool d_is_two_way;
+    const Alphabet* d_alphabet;
+};
+
+struct Auxiliary {
+    /// Empty if none helps.
+    Vector t;
+    /// The larger of its own effective noise and that of `a` after it.
+    double noise;
+};
+
+/// The best combination to cancel before `a`. `noise_after` gives what then remains on `a`.
+Auxiliary best_auxiliary(Ring ring,
+                         const EffectiveNoise& noise,
+                         const Vector& a,
+                         const std::function<double(const Vector&)>& noise_after);
+
+/// The same with the canceller of D4.03 (3.21): h becomes h - t t^H (h - a) / |t|^2.
+Auxiliary best_auxiliary(Ring ring, std::span<const Complex> h, double snr, const Vector& a);
+
+} // namespace gr::wplnc::lattice

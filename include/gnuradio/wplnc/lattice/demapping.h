@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The two ways from a collision to what is known of the sum of a_l x_l.
+#pragma once
+
+#include <gnuradio/wplnc/core/channel.h>
+#include <gnuradio/wplnc/fec/field_code.h>
+#include <gnuradio/wplnc/lattice/alphabet.h>
+
+namespace gr::wplnc::lattice {
+
+/// For each symbol, an element of the ring with noise on it; over Z, one on each axis.
+struct Scaled {
+    Samples values;
+    /// Of the complex noise, which includes what alpha h - a lets through.
+    std::vector<float> variances;
+};
+
+/// MMSE scaling with each symbol's own gains. A sample that is not finite is erased.
+Scaled scale(const Alphabet& alphabet, const Observation& collision, const Vector& a);
+
+/// Reduces modulo the alphabet's modulus: each label is weighed by its nearest element.
+fec::Likelihoods reduce(const Alphabet& alphabet, const Scaled& scaled);
+
+/// How many combinations of symbols separate() may have to sum over.
+constexpr int most_separated_tuples = 1 << 14;
+/// Throws if there are more.
+void check_separable(const Alphabet& alphabet, size_t sources);
+
+/// The exact chances of the sum's labels, from all combinations of the sources' symbols. The
+/// channel is not rounded, so nothing is let through. One result for each vector of labels.
+std::vector<fec::Likelihoods> separate(const Alphabet& alphabet,
+                                       const Observation& collision,
+                                       const std::vector<Labels>& coefficients);
+
+} // namespace gr::wplnc::lattice

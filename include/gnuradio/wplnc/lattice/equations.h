@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/lattice/code.h>
+
+#include <functional>
+
+namespace gr::wplnc::lattice {
+
+/// Says that the sum of coefficient times word, over the sources, is the word of `message`.
+struct Equation {
+    /// As labels.
+    Labels coefficients;
+    Labels message;
+    /// Whether the decoder's checks held, if it has any.
+    std::optional<bool> ok;
+};
+
+/// Weights under which the rows sum to this source alone, if any do. The ring must be a field,
+/// or modulo the power of a prime.
+std::optional<Labels>
+isolate(const fec::FiniteRing& ring, const std::vector<Labels>& rows, size_t source);
+
+/// What a destination can tell from up to 8 equations, even if they do not give all sources.
+class Equations
+{
+public:
+    Equations(CodePtr code, const std::vector<Equation>& equations);
+
+    bool determine(size_t source) const;
+
+    /// The source's message, from the first set of equations whose result is accepted. Small
+    /// sets go first, so a wrong equation does no harm where the others are enough.
+    std::optional<Labels> solve(size_t source,
+                                const std::function<bool(const Labels&)>& accept = {}) const;
+
+private:
+    CodePtr d_code;
+    std::vector<Labels> d_rows;
+    std::vector<Labels> d_words;
+};
+
+} // namespace gr::wplnc::lattice

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/lattice/ring.h>
+
+#include <array>
+#include <functional>
+#include <span>
+
+namespace gr::wplnc::lattice {
+
+constexpr size_t most_searched_sources = 8;
+using Square = std::array<std::array<Complex, most_searched_sources>, most_searched_sources>;
+
+/// The noise that is left on the sum of a_l x_l after MMSE scaling, for sources of unit energy:
+/// a^H G a, where G = I - snr h h^H / (1 + snr |h|^2).
+class EffectiveNoise
+{
+public:
+    /// `snr` is linear, and snr |h|^2 at most 1e10.
+    EffectiveNoise(std::span<const Complex> h, double snr);
+    /// The mean over the states of a channel that changes.
+    static EffectiveNoise mean(std::span<const EffectiveNoise> states);
+
+    size_t sources() const { return d_sources; }
+    const Square& matrix() const { return d_matrix; }
+    /// For sums of only the first sources; the others still interfere.
+    EffectiveNoise of_first(size_t sources) const;
+
+    double of(const Vector& a) const { return between(a, a).real(); }
+    /// a^H G b
+    Complex between(const Vector& a, const Vector& b) const;
+
+private:
+    size_t d_sources;
+    Square d_matrix{};
+};
+
+/// Exact searches for coefficients with little noise: LLL reduction in the ring, and then
+/// Schnorr-Euchner enumeration. A result's first nonzero entry lies in the first sector.
+class Search
+{
+public:
+    using Condition = std::function<bool(const Vector&)>;
+    /// Takes a vector and its noise, and returns the limit from then on.
+    using Visitor = std::function<double(const Vector&, double)>;
+
+    Search(Ring ring, const EffectiveNoise& noise);
+
+    /// A condition must not tell unit multiples apart, and must hold for all ones or for some
+    /// vector of every basis.
+    Vector best(const Condition& condition = {}) const;
+
+    /// Each is the best that is independent of those before it.
+    std::vector<Vector> best_independent(size_t count) const;
+
+    /// Visits one unit multiple of each nonzero vector whose noise is below the limit.
+    void enumerate(double limit, const Visitor& visit) const;
+
+private:
+    class Enumeration;
+    void reduce();
+    void subtract(size_t vector, size_t other);
+    void swap_with_previous(size_t vector);
+
+    Ring d_ring;
+    EffectiveNoise d_noise;
+    size_t d_size;
+    /// Row j is basis vector j, which is its orthogonal part plus the sum over i < j of
+    /// d_shares[j][i] times orthogonal part i. Those parts have the noises d_lengths.
+    Square d_basis{};
+    Square d_shares{};
+    std::array<double, most_searched_sources> d_lengths{};
+};
+
+/// The unit multiple of `a` whose first nonzero entry lies in the first sector.
+Vector in_first_sector(Ring ring, Vector a);
+
+} // namespace gr::wplnc::lattice

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// One symbol per lane. An array of vectors has one for each label or tuple.
+#include "lattice/likelihood_kernel.h"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "lattice/likelihood_kernel.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::wplnc::lattice::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr size_t max_lanes = 16;
+using Tag = hn::CappedTag<float, max_lanes>;
+using Vec = hn::Vec<Tag>;
+
+/// exp(-20) is 2e-9: sure enough, and a code can still overrule a sample that an impulse hit.
+constexpr float highest_cost = 20;
+
+struct alignas(64) Lanes {
+    std::array<float, max_lanes> values{};
+
+    HWY_INLINE Vec get() const { return hn::Load(Tag(), values.data()); }
+    HWY_INLINE void set(Vec vector) { hn::Store(vector, Tag(), values.data()); }
+};
+
+struct ComplexLanes {
+    Lanes re;
+    Lanes im;
+
+    /// A lone value stands for all.
+    void fill(const Samples& values, size_t first, size_t count, Sample factor)
+    {
+        for (size_t lane = 0; lane < count; ++lane) {
+            const Sample value = values[values.size() == 1 ? 0 : first + lane] * factor;
+            re.values[lane] = value.real();
+            im.values[lane] = value.imag();
+        }
+    }
+};
+
+/// Costs, -ln p, become chances in proportion. A lane that is not finite gets even ones.
+HWY_INLINE void to_chances(std::vector<Lanes>& costs)
+{
+    const Tag d;
+    Vec least = costs.front().get();
+    for (const Lanes& cost : costs) {
+        least = hn::Min(least, cost.get());
+    }
+    for (Lanes& cost : costs) {
+        const Vec excess = hn::Sub(cost.get(), least);
+        const auto is_small = hn::Lt(excess, hn::Set(d, highest_cost));
+        cost.set(
+            hn::Exp(d, hn::Neg(hn::IfThenElse(is_small, excess, hn::Set(d, highest_cost)))));
+    }
+}
+
+/// Normalised, lane after lane, `stride` apart.
+HWY_INLINE void write(std::span<Lanes> chances, size_t count, float* out, size_t stride)
+{
+    const Tag d;
+    Vec total = hn::Zero(d);
+    for (const Lanes& chance : chances) {
+        total = hn::Add(total, chance.get());
+    }
+    const Vec scale = hn::Div(hn::Set(d, 1), total);
+    for (Lanes& chance : chances) {
+        chance.set(hn::Mul(chance.get(), scale));
+        for (size_t lane = 0; lane < count; ++lane) {
+            out[lane * stride] = chance.values[lane];
+        }
+        ++out;
+    }
+}
+
+/// To the nearest element of the ring; for Z, `im` is 0.
+HWY_INLINE Vec squared_distance(Ring ring, Vec re, Vec im)
+{
+    const Tag d;
+    const float height = ring == Ring::eisenstein ? std::numbers::sqrt3_v<float> : 1;
+    const Vec across = hn::AbsDiff(re, hn::Round(re));
+    const Vec rows = hn::Round(hn::Mul(im, hn::Set(d, 1 / height)));
+    const Vec up = hn::Abs(hn::NegMulAdd(rows, hn::Set(d, height), im));
+    const Vec to_corner = hn::MulAdd(across, across, hn::Mul(up, up));
+    if (ring != Ring::eisenstein) {
+        return to_corner;
+    }
+    const Vec left = hn::Sub(across, hn::Set(d, 0.5F));
+    const Vec down = hn::Sub(up, hn::Set(d, height / 2));
+    return hn::Min(to_corner, hn::MulAdd(left, left, hn::Mul(down, down)));
+}
+
+fec::Likelihoods weigh_nearest_with_target(const Alphabet& alphabet, const Scaled& scaled)
+{
+    const Tag d;
+    const size_t q = alphabet.size();
+    const size_t length = scaled.values.size();
+    // In units of the modulus, each label's elements are the ring itself, moved.
+    const Complex shrink = 1.0 / alphabet.modulus();
+    Samples offsets;
+    for (const Complex element : alphabet.elements()) {
+        offsets.emplace_back(element * shrink);
+    }
+    fec::Likelihoods result(length * q);
+    std::vector<Lanes> costs(q);
+    ComplexLanes values;
+    Lanes variances;
+    for (size_t first = 0; first < length; first += hn::Lanes(d)) {
+        const size_t count = std::min(hn::Lanes(d), length - first);
+        values.fill(scaled.values, first, count, Sample(shrink));
+        std::copy_n(&scaled.variances[first], count, variances.values.begin());
+        const Vec weight = hn::Div(
+            hn::Set(d, static_cast<float>(std::norm(alphabet.modulus()))), variances.get());
+        for (size_t label = 0; label < q; ++label) {
+            const Vec re = hn::Sub(values.re.get(), hn::Set(d, offsets[label].real()));
+            const Vec im = hn::Sub(values.im.get(), hn::Set(d, offsets[label].imag()));
+            costs[label].set(hn::Mul(weight, squared_distance(alphabet.ring(), re, im)));
+        }
+        to_chances(costs);
+        write(costs, count, &result[first * q], q);
+    }
+    return result;
+}
+
+/// Takes each of a source's points from each of the `count` residuals so far, in place.
+HWY_INLINE void subtract_source(std::vector<ComplexLanes>& residuals,
+                                size_t count,
+                                const ComplexLanes& gain,
+                                const Samples& points)
+{
+    const Tag d;
+    for (size_t point = points.size(); point-- > 0;) {
+        const Vec x = hn::Set(d, points[point].real());
+        const Vec y = hn::Set(d, points[point].imag());
+        const Vec re = hn::NegMulAdd(gain.im.get(), y, hn::Mul(gain.re.get(), x));
+        const Vec im = hn::MulAdd(gain.im.get(), x, hn::Mul(gain.re.get(), y));
+        for (size_t i = 0; i < count; ++i) {
+            residuals[point * count + i].re.set(hn::Sub(residuals[i].re.get(), re));
+            residuals[point * count + i].im.set(hn::Sub(residuals[i].im.get(), im));
+        }
+    }
+}
+
+std::vector<fec::Likelihoods> weigh_tuples_with_target(const Alphabet& alphabet,
+                                                       const Observation& collision,
+                                                       const Samples& points,
+                                                       const std::vector<Labels>& sums)
+{
+    const Tag d;
+    const size_t q = alphabet.size();
+    const size_t width = alphabet.labels_per_symbol();
+    const size_t length = collision.symbols.size();
+    const size_t tuples = sums.empty() ? 0 : sums.front().size() / width;
+    const float scale = 1 / std::sqrt(collision.channel.noise_var);
+    std::vector results(sums.size(), fec::Likelihoods(length * width * q));
+    std::vector<ComplexLanes> residuals(tuples);
+    std::vector<Lanes> costs(tuples);
+    std::vector<Lanes> chances(q);
+    ComplexLanes gain;
+    for (size_t first = 0; first < length && tuples > 0; first += hn::Lanes(d)) {
+        const size_t count = std::min(hn::Lanes(d), length - first);
+        residuals.front().fill(collision.symbols, first, count, scale);
+        size_t filled = 1;
+        for (const Gain& source : collision.channel.gains) {
+            gain.fill(source, first, count, scale);
+            subtract_source(residuals, filled, gain, points);
+            filled *= points.size();
+        }
+        for (size_t i = 0; i < tuples; ++i) {
+            const Vec re = residuals[i].re.get();
+            const Vec im = residuals[i].im.get();
+            costs[i].set(hn::MulAdd(re, re, hn::Mul(im, im)));
+        }
+        to_chances(costs);
+        for (size_t part = 0; part < sums.size() * width; ++part) {
+            const uint8_t* labels = &sums[part / width][part % width];
+            std::ranges::fill(chances, Lanes());
+            for (size_t i = 0; i < tuples; ++i) {
+                Lanes& chance = chances[labels[i * width]];
+                chance.set(hn::Add(chance.get(), costs[i].get()));
+            }
+            write(chances, count, &results[part / width][(first * width + part % width) * q],
+                  width * q);
+        }
+    }
+    return results;
+}
+
+} // namespace gr::wplnc::lattice::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::wplnc::lattice {
+
+HWY_EXPORT(weigh_nearest_with_target);
+HWY_EXPORT(weigh_tuples_with_target);
+
+fec::Likelihoods weigh_nearest(const Alphabet& alphabet, const Scaled& scaled)
+{
+    return HWY_DYNAMIC_DISPATCH(weigh_nearest_with_target)(alphabet, scaled);
+}
+
+std::vector<fec::Likelihoods> weigh_tuples(const Alphabet& alphabet,
+                                           const Observation& collision,
+                                           const Samples& points,
+                                           const std::vector<Labels>& sums)
+{
+    return HWY_DYNAMIC_DISPATCH(weigh_tuples_with_target)(alphabet, collision, points, sums);
+}
+
+} // namespace gr::wplnc::lattice
+#endif

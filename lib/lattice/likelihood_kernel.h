@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The SIMD loops behind demapping.h. Each label's chances sum to 1.
+#pragma once
+
+#include <gnuradio/wplnc/lattice/demapping.h>
+
+namespace gr::wplnc::lattice {
+
+/// Each value is one coordinate of the lattice.
+fec::Likelihoods weigh_nearest(const Alphabet& alphabet, const Scaled& scaled);
+
+/// Each entry of `sums` gives the labels that each tuple of `points` counts for.
+std::vector<fec::Likelihoods> weigh_tuples(const Alphabet& alphabet,
+                                           const Observation& collision,
+                                           const Samples& points,
+                                           const std::vector<Labels>& sums);
+
+} // namespace gr::wplnc::lattice
