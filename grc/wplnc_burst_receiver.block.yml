@@ -11,6 +11,7 @@ parameters:
   options: ["'relay'", "'source'", "'destination'"]
   option_labels: [Relay, Source, Destination]
 - {id: source, label: Source Number, dtype: raw, default: None}
+- {id: relay, label: Relay Number, dtype: int, default: '0', hide: part}
 
 inputs:
 - {domain: stream, dtype: complex}
@@ -25,14 +26,15 @@ outputs:
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.burst_receiver(${format}, ${role}, ${source})
+  make: wplnc.burst_receiver(${format}, ${role}, ${source}, ${relay})
 
 documentation: |
   Finds the bursts in a radio's samples and estimates their channels. The samples carry
   rx_time tags, as from a USRP source. The source number is the node's own or, at a
-  destination, that of the source it overhears; A is 0.
+  destination, that of the source it overhears; A is 0. A relay has a number of its own.
 
   mac, broadcast: PDUs of symbols with their gains and noise_var, one for every round.
+  A broadcast has its sender's number in relay.
   plan: for the same node's Burst Transmitter.
   report: the estimates for each transmitter.
   anchor: the time of the first sample and of the one after each gap, and how many were lost.

@@ -6,6 +6,7 @@ parameters:
 - {id: format, label: Format, dtype: raw, default: wplnc.waveform.Format()}
 - {id: source, label: Source Number, dtype: raw, default: None}
 - {id: padding, label: Padding (samples), dtype: int, default: 0, hide: part}
+- {id: relay, label: Relay Number, dtype: int, default: '0', hide: part}
 
 inputs:
 - {domain: message, id: in, optional: true}
@@ -20,11 +21,11 @@ outputs:
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.burst_transmitter(${format}, ${source}, ${padding})
+  make: wplnc.burst_transmitter(${format}, ${source}, ${padding}, ${relay})
 
 documentation: |
   Turns frames into timed bursts with the tags packet_len and tx_time, as a USRP sink
-  takes them. Source A is number 0, and the relay has None. The padding is zeros on either
+  takes them. Source A is number 0, and a relay has None. The padding is zeros on either
   side of a burst, for a radio that takes time to switch.
 
   in: PDUs of symbols.

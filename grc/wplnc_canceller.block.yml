@@ -11,6 +11,7 @@ parameters:
   default: "'a'"
   options: ["'a'", "'b'"]
   option_labels: [A, B]
+- {id: own, label: Own Symbols, dtype: bool, default: 'False'}
 
 inputs:
 - {domain: message, id: broadcast, optional: true}
@@ -23,14 +24,15 @@ outputs:
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.canceller(${scheme}, ${flow})
+  make: wplnc.canceller(${scheme}, ${flow}, ${own})
 
 documentation: |
   Removes the other source's superposed levels from what was overheard, and decodes its
   basic data. The inputs are paired by round.
 
   broadcast: the relay's word, as bits or LLRs.
-  overheard: the other source's symbols with gain and noise_var.
+  overheard: the other source's symbols with gain and noise_var; without, if they are the
+  node's own.
   out: LLRs of its basic data.
   cancelled: its symbols after cancellation, when the relay's word allows it.
 

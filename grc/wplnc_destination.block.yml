@@ -5,12 +5,13 @@ category: '[WPLNC]/Butterfly'
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
     1))'}
-- id: flow
-  label: Flow
+- {id: flow, label: Flows, dtype: string, default: a}
+- id: side
+  label: Side Information
   dtype: enum
-  default: "'a'"
-  options: ["'a'", "'b'"]
-  option_labels: [A, B]
+  default: "'overheard'"
+  options: ["'overheard'", "'own'", "'none'"]
+  option_labels: [Overheard, Own symbols, None]
 
 inputs:
 - {domain: message, id: broadcast, optional: true}
@@ -23,14 +24,16 @@ outputs:
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.destination(${scheme}, ${flow})
+  make: wplnc.destination(${scheme}, ${flow}, ${side})
 
 documentation: |
-  A whole destination, coded or uncoded as the scheme says.
+  A whole destination, coded or uncoded as the scheme says. Without side information it
+  takes several flows, such as abc.
 
-  broadcast: the relay's symbols with gain and noise_var.
-  overheard: the other source's symbols with gain and noise_var.
-  payload: the frames that are whole.
+  broadcast: each relay's symbols with gain and noise_var, and its number in relay.
+  overheard: the other source's symbols with gain and noise_var; without, at a two-way
+  terminal, whose own they are.
+  payload: the frames that are whole, with their flow.
   frames: every round, with part_bytes, part_valid and loss.
 
 file_format: 1

@@ -9,8 +9,8 @@ parameters:
   label: Source
   dtype: enum
   default: "'a'"
-  options: ["'a'", "'b'"]
-  option_labels: [A, B]
+  options: ["'a'", "'b'", "'c'", "'d'"]
+  option_labels: [A, B, C, D]
 
 inputs:
 - {domain: message, id: in, optional: true}

@@ -5,12 +5,8 @@ category: '[WPLNC]/Butterfly'
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
     1))'}
-- id: flow
-  label: Flow
-  dtype: enum
-  default: "'a'"
-  options: ["'a'", "'b'"]
-  option_labels: [A, B]
+- {id: flow, label: Flows, dtype: string, default: a}
+- {id: side_information, label: Side Information, dtype: bool, default: 'True'}
 
 inputs:
 - {domain: message, id: broadcast, optional: true}
@@ -23,14 +19,15 @@ outputs:
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.network_decoder(${scheme}, ${flow})
+  make: wplnc.network_decoder(${scheme}, ${flow}, ${side_information})
 
 documentation: |
   Recovers the flow's own data and checks its CRCs. The inputs are paired by round.
+  Without side information it takes several flows, such as abc.
 
-  broadcast: the relay's word, as bits or LLRs.
+  broadcast: each relay's word, as bits or LLRs, with its number in relay.
   side_information: the other source's basic word, as bits or LLRs.
-  payload: the frames that are whole.
+  payload: the frames that are whole, with their flow.
   frames: every round, with part_bytes, part_valid and loss.
 
 file_format: 1

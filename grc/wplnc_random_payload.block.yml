@@ -8,8 +8,8 @@ parameters:
   label: Source
   dtype: enum
   default: "'a'"
-  options: ["'a'", "'b'"]
-  option_labels: [A, B]
+  options: ["'a'", "'b'", "'c'", "'d'"]
+  option_labels: [A, B, C, D]
 - {id: seed, label: Seed, dtype: int, default: '1'}
 
 inputs:

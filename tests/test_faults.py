@@ -19,6 +19,8 @@ from running import exist, running, wait_until_ended
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.results.wording import TITLES
 
+PROCESSES = ("air", "a", "b", "relay", "da", "db")
+
 QUICKLY = {"faults__patience_seconds": 1.5}
 
 
@@ -38,12 +40,12 @@ def test_an_interruption_stops_every_process_and_keeps_the_results(tmp_path, num
         run.process.send_signal(number)
         status, summary = run.finish()
     assert (status, summary["status"]) == (130, "interrupted")
-    assert nodes.keys() == TITLES.keys()
+    assert nodes.keys() == set(PROCESSES)
     assert not exist(nodes.values())
     assert len(frames(tmp_path)) == summary["rounds"] > 0
 
 
-@pytest.mark.parametrize("name", TITLES)
+@pytest.mark.parametrize("name", PROCESSES)
 @pytest.mark.parametrize(
     ("number", "how"),
     [(signal.SIGKILL, "ended (Killed)"), (signal.SIGSTOP, "has been silent for 1.5 s")],
@@ -63,7 +65,7 @@ def test_files_arrive_whole_though_each_process_fails_once(tmp_path):
     out, files = tmp_path / "out", make_files(tmp_path, a=600_000, b=300_000)
     changes = [{"round": 3, "over": 300, "snr_db": {"hsi": 8}}]
     with running(out, *files, faults__action="restart", changes=changes, **QUICKLY) as run:
-        for i, name in enumerate(TITLES):
+        for i, name in enumerate(PROCESSES):
             os.kill(run.nodes()[name], signal.SIGSTOP if i % 2 else signal.SIGKILL)
             notice = run.wait_for(rf"warning: {TITLES[name]} .*; restarting from round (\d+)\s")
             run.wait_for_round(int(notice[1]) + 1)

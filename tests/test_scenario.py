@@ -143,16 +143,8 @@ def test_presets_keep_to_their_ranges_and_yield_to_keys():
 
 
 def test_the_manual_names_every_key():
-    manual = "".join(
-        (Path(__file__).parents[1] / "docs" / page).read_text()
-        for page in (
-            "scenarios.md",
-            "air.md",
-            "schemes.md",
-            "sweeps.md",
-            "usrps.md",
-            "testbed.md",
-        )
-    )
+    pages = ("scenarios", "air", "schemes", "lattices", "sweeps", "usrps", "testbed")
+    docs = Path(__file__).parents[1] / "docs"
+    manual = "".join((docs / f"{page}.md").read_text() for page in pages)
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", manual))))
     assert {key.split(".")[-1] for key in all_keys()} <= words

@@ -79,7 +79,8 @@ def test_a_frequency_out_of_range_is_not_replaced(tmp_path):
 
 def test_an_absent_device_is_named(tmp_path):
     nodes = {
-        node: {"device": f"type=wplnc_absent,name={node}"} for node in scenarios.keys.NODES
+        node: {"device": f"type=wplnc_absent,name={node}"}
+        for node in scenarios.Scenario().roles.nodes
     }
     done = attempt("run", tmp_path, **SHORT, radio__nodes=nodes, faults__action="restart")
     assert done.returncode == 1

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import click
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.network import ignored_keys
+from wplnc_testbed.ignored import ignored_keys
 from wplnc_testbed.results import Results
 
 from . import display

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from gnuradio.wplnc.modes import KINDS
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from wplnc_testbed.doctor import Finding
 from wplnc_testbed.results import wording
+from wplnc_testbed.scenario.keys import SCHEME_TITLES
 from wplnc_testbed.sweep.table import readable
 
 _MOST_POINTS_SHOWN = 120
@@ -87,7 +87,9 @@ def print_sweep(summary: dict[str, Any], folder: Path) -> None:
 
 def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
     snrs = ", ".join(
-        f"γ_{link.upper()} {snr_db:g}" for link, snr_db in bounds["snr_db"].items()
+        f"γ_{link.upper()} {snr_db:g}"
+        for link, snr_db in bounds["snr_db"].items()
+        if snr_db is not None
     )
     phase = bounds["phase_deg"]
     turned = (
@@ -97,7 +99,7 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
         if phase
         else ""
     )
-    mode = f"{KINDS[bounds['scheme']].title} {wording.levels_text(bounds['modulation'])}"
+    mode = f"{SCHEME_TITLES[bounds['scheme']]} {wording.levels_text(bounds['modulation'])}"
     _say(f"{mode}{', the best' if is_best else ''} at {snrs} dB{turned}", "bold")
 
     basic, superposed = bounds["rate"]["basic"], bounds["rate"]["superposed"]
@@ -119,6 +121,10 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
                 ]
             )
     _table(lines, text_columns=3)
+    if "outage" in bounds:
+        _say(f"Each flow: {bounds['throughput']:.3f} bit/symbol, by the {bounds['kind']}")
+        _say(f"Outage at the scenario's rate: {bounds['outage']:.1%}")
+        return
     _say(
         f"Coded: at most {bounds['throughput']:.3f} bit/symbol, "
         f"with r_b {basic:.3f} and r_s {superposed:.3f}"

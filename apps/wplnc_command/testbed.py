@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 from gnuradio.wplnc.air import UHD_MODULE_PATH, VIRTUAL_USRP
+from gnuradio.wplnc.topologies import NODES
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.control import agent
 from wplnc_testbed.control.keys import Key, save_keys
@@ -17,7 +18,6 @@ from wplnc_testbed.node.air import make_server
 from wplnc_testbed.recordings import replay as replays
 from wplnc_testbed.recordings.sigmf import open_recording
 from wplnc_testbed.run import controller
-from wplnc_testbed.scenario.keys import NODES
 from wplnc_testbed.scenario.testbed_keys import split_address
 
 from . import display
@@ -31,20 +31,21 @@ from .progress import live_progress, progress_in_rounds
 @JSON
 @click.option("--send-a", type=ANY_PATH, metavar="FILE", help="Send it to DIR/received/a.")
 @click.option("--send-b", type=ANY_PATH, metavar="FILE", help="Send it to DIR/received/b.")
+@click.option("--send-c", type=ANY_PATH, metavar="FILE", help="The same for a third source.")
+@click.option("--send-d", type=ANY_PATH, metavar="FILE", help="The same for a fourth.")
 def run(
     scenario: str | None,
     settings: tuple[str, ...],
     out: Path | None,
     as_json: bool,
-    send_a: Path | None,
-    send_b: Path | None,
+    **send: Path | None,
 ) -> None:
     """Run SCENARIO with a process for each node, on USRPs or emulated radios.
 
     With a file the run lasts until it is whole; without, for the scenario's rounds.
     """
     loaded = load(scenario, settings, is_simulated=False)
-    files = {flow: path for flow, path in (("a", send_a), ("b", send_b)) if path}
+    files = {option[-1]: path for option, path in sorted(send.items()) if path}
     with progress_in_rounds() as on_progress:
         results = controller.run(loaded, out, files, on_progress)
     finish(results, as_json)
@@ -137,7 +138,7 @@ def air(scenario: str | None, settings: tuple[str, ...], port: int) -> None:
     rate, megahertz = loaded.radio.sample_rate, loaded.radio.frequency_hz / 1e6
     click.echo(f"The air has {rate:.9g} samples a second at {megahertz:.9g} MHz.")
     click.echo(f"export UHD_MODULE_PATH={shlex.quote(str(UHD_MODULE_PATH))}")
-    for node in NODES:
+    for node in loaded.roles.nodes:
         click.echo(f"type={VIRTUAL_USRP},air={server.endpoint},node={node}")
     while True:
         server.serve(0.1)

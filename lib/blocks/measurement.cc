@@ -88,7 +88,7 @@ public:
     {
         add_outputs({"report"});
         add_input("in", [this, label](const Pdu& pdu) {
-            if (!analysis::has_snapshot(pdu.round())) {
+            if (!analysis::has_snapshot(pdu.round()) || pdu.relay() > 0) {
                 return;
             }
             const Channel channel = pdu.meta.channel(pdu.meta.has("gain_a") ? 2 : 1, 1.0F);

@@ -148,18 +148,30 @@ Llrs Pdu::beliefs() const
     return {values.begin(), values.end()};
 }
 
-std::optional<std::array<Pdu, 2>> Join::add(size_t port, const Pdu& pdu)
+Observation Pdu::observation(int transmitters) const
+{
+    const std::span<const Sample> values = symbols();
+    return {{values.begin(), values.end()}, meta.channel(transmitters)};
+}
+
+std::optional<std::vector<Pdu>> Join::add(size_t port, const Pdu& pdu)
 {
     // A port that stays silent must not fill the memory.
     constexpr size_t most_waiting = 1024;
-    if (auto partner = d_waiting.at(1 - port).extract(pdu.round())) {
-        return port == 0 ? std::array{pdu, partner.mapped()}
-                         : std::array{partner.mapped(), pdu};
+    require(port < d_ports, "the PDU is from a relay that is not there");
+    std::map<size_t, Pdu>& arrived = d_waiting[pdu.round()];
+    arrived.insert_or_assign(port, pdu);
+    if (arrived.size() == d_ports) {
+        std::vector<Pdu> all;
+        all.reserve(d_ports);
+        for (const auto& entry : arrived) {
+            all.push_back(entry.second);
+        }
+        d_waiting.erase(pdu.round());
+        return all;
     }
-    std::map<Round, Pdu>& waiting = d_waiting.at(port);
-    waiting.insert_or_assign(pdu.round(), pdu);
-    if (waiting.size() > most_waiting) {
-        refuse("round ", waiting.extract(waiting.begin()).key(),
+    if (d_waiting.size() > most_waiting) {
+        refuse("round ", d_waiting.extract(d_waiting.begin()).key(),
                " is dropped: the other port is over ", most_waiting, " rounds behind");
     }
     return {};

@@ -7,7 +7,6 @@
 
 #include <pmt/pmt.h>
 
-#include <array>
 #include <map>
 #include <optional>
 #include <string>
@@ -66,10 +65,13 @@ struct Pdu {
     pmt::pmt_t to_pmt() const { return pmt::cons(meta.to_pmt(), data); }
 
     Round round() const { return meta.integer("round"); }
+    /// The number of the relay that it comes from; 0 if it names none.
+    size_t relay() const { return meta.has("relay") ? meta.integer("relay") : 0; }
     /// These throw if the data is of another type.
     std::span<const uint8_t> bytes() const;
     std::span<const Sample> symbols() const;
     std::span<const float> llrs() const;
+    Observation observation(int transmitters) const;
     /// LLRs as they are, or bits as certain ones.
     Llrs beliefs() const;
 
@@ -80,15 +82,18 @@ struct Pdu {
     }
 };
 
-/// Pairs the PDUs of two ports by their round.
+/// Gathers the PDUs of several ports by their round.
 class Join
 {
 public:
-    /// Both PDUs, in the order of the ports, once the second has come.
-    std::optional<std::array<Pdu, 2>> add(size_t port, const Pdu& pdu);
+    explicit Join(size_t ports) : d_ports(ports) {}
+
+    /// All of them, in the order of the ports, once the last has come.
+    std::optional<std::vector<Pdu>> add(size_t port, const Pdu& pdu);
 
 private:
-    std::array<std::map<Round, Pdu>, 2> d_waiting;
+    size_t d_ports;
+    std::map<Round, std::map<size_t, Pdu>> d_waiting;
 };
 
 /// UHD's time: a tuple of whole seconds and a fraction.

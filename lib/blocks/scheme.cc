@@ -10,16 +10,16 @@ namespace {
 using schemes::Schedule;
 using schemes::Word;
 
-Observation to_observation(const Pdu& pdu, int transmitters)
+void check_source(const Schedule& schedule, Source source)
 {
-    const std::span<const Sample> symbols = pdu.symbols();
-    return {{symbols.begin(), symbols.end()}, pdu.meta.channel(transmitters)};
+    require(static_cast<int>(source) < schedule.sources(), "there is no source ",
+            name_of(source), "; the scheme has ", schedule.sources());
 }
 
 /// Bits, LLRs, or the symbols of both sources.
 Word to_word(const Pdu& pdu)
 {
-    return pmt::is_c32vector(pdu.data) ? Word(to_observation(pdu, 2)) : Word(pdu.beliefs());
+    return pmt::is_c32vector(pdu.data) ? Word(pdu.observation(2)) : Word(pdu.beliefs());
 }
 
 /// With fresh metadata, as the channel of one hop must not pass for that of the next.
@@ -32,34 +32,17 @@ Pdu to_pdu(Round round, const Word& word)
     return {meta, to_pmt(std::get<Llrs>(word))};
 }
 
-/// A block that answers each PDU on `in` with one on `out`.
-template <typename Interface>
-class step_impl : public with_ports<Interface>
-{
-public:
-    using Step = std::function<Pdu(const Schedule::Mode&, const Pdu&)>;
-
-    step_impl(const char* name, const Schedule& schedule, const Step& step)
-        : gr::block(name, no_stream(), no_stream())
-    {
-        this->add_outputs({"out"});
-        this->add_input("in", [this, schedule, step](const Pdu& pdu) {
-            this->publish("out", step(schedule.at(pdu.round()), pdu));
-        });
-    }
-};
-
 class relay_decoder_impl : public with_ports<relay_decoder>
 {
 public:
-    explicit relay_decoder_impl(const Schedule& schedule)
+    relay_decoder_impl(const Schedule& schedule, int relay)
         : gr::block("relay_decoder", no_stream(), no_stream())
     {
         add_outputs({"out", "report"});
-        add_input("in", [this, schedule](const Pdu& pdu) {
+        add_input("in", [this, schedule, relay](const Pdu& pdu) {
             const auto [scheme, mode] = schedule.at(pdu.round());
-            const auto [word, ok] =
-                scheme->decode_collision(pdu.round(), to_observation(pdu, 2));
+            const auto [word, ok] = scheme->decode_collision(
+                pdu.round(), pdu.observation(scheme->sources()), relay);
             Pdu out = to_pdu(pdu.round(), word);
             out.meta.set("mode", mode);
             publish("out", out);
@@ -74,14 +57,16 @@ public:
 class canceller_impl : public with_ports<canceller>
 {
 public:
-    canceller_impl(const Schedule& schedule, Source flow)
+    canceller_impl(const Schedule& schedule, Source flow, bool own)
         : gr::block("canceller", no_stream(), no_stream())
     {
         add_outputs({"out", "cancelled"});
-        const auto cancel = [this, schedule, flow](const Pdu& broadcast, const Pdu& overheard) {
+        const auto cancel = [this, schedule, flow, own](const Pdu& broadcast,
+                                                        const Pdu& overheard) {
             const Round round = broadcast.round();
             const schemes::SideInformation side = schedule.at(round).scheme->cancel(
-                flow, round, to_word(broadcast), to_observation(overheard, 1));
+                flow, round, to_word(broadcast),
+                own ? schemes::without_noise(overheard.symbols()) : overheard.observation(1));
             publish("out", overheard.with(side.llrs));
             if (!side.cancelled.empty()) {
                 publish("cancelled", overheard.with(side.cancelled));
@@ -94,22 +79,45 @@ public:
 class network_decoder_impl : public with_ports<network_decoder>
 {
 public:
-    network_decoder_impl(const Schedule& schedule, Source flow)
-        : gr::block("network_decoder", no_stream(), no_stream())
+    network_decoder_impl(const Schedule& schedule,
+                         std::vector<Source> flows,
+                         bool side_information)
+        : gr::block("network_decoder", no_stream(), no_stream()), d_schedule(schedule),
+          d_flows(std::move(flows)), d_relays(schedule.relays()),
+          d_join(d_relays + (side_information ? 1 : 0))
     {
         add_outputs({"payload", "frames"});
-        const auto recover = [this, schedule, flow](const Pdu& broadcast, const Pdu& side) {
-            const Round round = broadcast.round();
-            deliver(round, schedule.at(round).scheme->recover(flow, round, to_word(broadcast),
-                                                              side.beliefs()));
-        };
-        add_joined_inputs("broadcast", "side_information", recover);
+        add_input("broadcast", [this](const Pdu& pdu) {
+            require(pdu.relay() < d_relays, "the scheme has no relay ", pdu.relay());
+            gather(pdu.relay(), pdu);
+        });
+        add_input("side_information", [this, side_information](const Pdu& pdu) {
+            require(side_information, "the block was made to take none");
+            gather(d_relays, pdu);
+        });
     }
 
 private:
-    void deliver(Round round, const schemes::Delivery& delivery)
+    void gather(size_t port, const Pdu& pdu)
     {
-        Pdu frame{Dict().set("round", round), to_pmt(delivery.payload)};
+        const std::optional<std::vector<Pdu>> all = d_join.add(port, pdu);
+        if (!all) {
+            return;
+        }
+        std::vector<Word> words(d_relays);
+        std::ranges::transform(std::span(*all).first(d_relays), words.begin(), to_word);
+        const Llrs side = all->size() > d_relays ? all->back().beliefs() : Llrs();
+        const Round round = pdu.round();
+        for (const Source flow : d_flows) {
+            deliver(round, flow,
+                    d_schedule.at(round).scheme->recover(flow, round, words, side));
+        }
+    }
+
+    void deliver(Round round, Source flow, const schemes::Delivery& delivery)
+    {
+        Pdu frame{Dict().set("round", round).set("flow", name_of(flow)),
+                  to_pmt(delivery.payload)};
         if (delivery.is_complete()) {
             publish("payload", frame);
         }
@@ -120,13 +128,20 @@ private:
             .set("loss", schemes::name_of(delivery.loss));
         publish("frames", frame);
     }
+
+    Schedule d_schedule;
+    std::vector<Source> d_flows;
+    size_t d_relays;
+    Join d_join;
 };
 
 } // namespace
 
 frame_encoder::sptr frame_encoder::make(const Schedule& schedule, Source source)
 {
-    const auto encode = [source](const Schedule::Mode& mode, const Pdu& pdu) {
+    check_source(schedule, source);
+    return make_step<frame_encoder>("frame_encoder", [schedule, source](const Pdu& pdu) {
+        const Schedule::Mode mode = schedule.at(pdu.round());
         const std::span<const uint8_t> given = pdu.bytes();
         Bytes payload(mode.scheme->payload_bytes());
         require(given.size() <= payload.size(), "the payload has ", given.size(),
@@ -135,48 +150,59 @@ frame_encoder::sptr frame_encoder::make(const Schedule& schedule, Source source)
         Pdu out = pdu.with(mode.scheme->encode(source, pdu.round(), payload));
         out.meta.set("mode", mode.number);
         return out;
-    };
-    return gnuradio::make_block_sptr<step_impl<frame_encoder>>("frame_encoder", schedule,
-                                                               encode);
+    });
 }
 
 frame_modulator::sptr frame_modulator::make(const Schedule& schedule, Source source)
 {
-    return gnuradio::make_block_sptr<step_impl<frame_modulator>>(
-        "frame_modulator", schedule, [source](const Schedule::Mode& mode, const Pdu& pdu) {
-            return pdu.with(mode.scheme->modulate(source, pdu.bytes()));
-        });
+    check_source(schedule, source);
+    return make_step<frame_modulator>("frame_modulator", [schedule, source](const Pdu& pdu) {
+        return pdu.with(schedule.at(pdu.round()).scheme->modulate(source, pdu.bytes()));
+    });
 }
 
-relay_decoder::sptr relay_decoder::make(const Schedule& schedule)
+relay_decoder::sptr relay_decoder::make(const Schedule& schedule, int relay)
 {
-    return gnuradio::make_block_sptr<relay_decoder_impl>(schedule);
+    require_range("relay", relay, 0, schedule.relays() - 1);
+    return gnuradio::make_block_sptr<relay_decoder_impl>(schedule, relay);
 }
 
 broadcast_encoder::sptr broadcast_encoder::make(const Schedule& schedule)
 {
-    return gnuradio::make_block_sptr<step_impl<broadcast_encoder>>(
-        "broadcast_encoder", schedule, [](const Schedule::Mode& mode, const Pdu& pdu) {
-            return pdu.with(mode.scheme->encode_broadcast(to_word(pdu)));
-        });
+    return make_step<broadcast_encoder>("broadcast_encoder", [schedule](const Pdu& pdu) {
+        return pdu.with(schedule.at(pdu.round()).scheme->encode_broadcast(to_word(pdu)));
+    });
 }
 
 broadcast_decoder::sptr broadcast_decoder::make(const Schedule& schedule)
 {
-    return gnuradio::make_block_sptr<step_impl<broadcast_decoder>>(
-        "broadcast_decoder", schedule, [](const Schedule::Mode& mode, const Pdu& pdu) {
-            return to_pdu(pdu.round(), mode.scheme->decode_broadcast(to_observation(pdu, 1)));
-        });
+    return make_step<broadcast_decoder>("broadcast_decoder", [schedule](const Pdu& pdu) {
+        const Round round = pdu.round();
+        Pdu out =
+            to_pdu(round, schedule.at(round).scheme->decode_broadcast(pdu.observation(1)));
+        out.meta.set("relay", pdu.relay());
+        return out;
+    });
 }
 
-canceller::sptr canceller::make(const Schedule& schedule, Source flow)
+canceller::sptr canceller::make(const Schedule& schedule, Source flow, bool own)
 {
-    return gnuradio::make_block_sptr<canceller_impl>(schedule, flow);
+    check_source(schedule, flow);
+    require(schedule.sources() == 2 && schedule.relays() == 1,
+            "side information needs a scheme for two sources and one relay");
+    return gnuradio::make_block_sptr<canceller_impl>(schedule, flow, own);
 }
 
-network_decoder::sptr network_decoder::make(const Schedule& schedule, Source flow)
+network_decoder::sptr network_decoder::make(const Schedule& schedule,
+                                            const std::vector<Source>& flows,
+                                            bool side_information)
 {
-    return gnuradio::make_block_sptr<network_decoder_impl>(schedule, flow);
+    require(flows.size() == 1 || (!flows.empty() && !side_information),
+            "there must be one flow, or without side information several");
+    for (const Source flow : flows) {
+        check_source(schedule, flow);
+    }
+    return gnuradio::make_block_sptr<network_decoder_impl>(schedule, flows, side_information);
 }
 
 } // namespace gr::wplnc::blocks

@@ -22,7 +22,8 @@ Pdu to_pdu(const Plan& plan)
     Dict meta;
     meta.set("round", plan.header.round)
         .set("frame", plan.frame)
-        .set("silent_until", plan.silent_until);
+        .set("silent_until", plan.silent_until)
+        .set("has_data", plan.has_data);
     if (plan.aim) {
         meta.set("time", plan.aim->time)
             .set("frequency", plan.aim->frequency)
@@ -38,7 +39,8 @@ Plan to_plan(const Pdu& pdu)
     Plan plan{Header::from_bytes(pdu.bytes(), pdu.round()),
               meta.integer("frame"),
               {},
-              meta.integer("silent_until")};
+              meta.integer("silent_until"),
+              !meta.has("has_data") || pmt::is_true(meta.at("has_data"))};
     if (meta.has("time")) {
         plan.aim = {meta.number("time"), meta.number("frequency"), meta.number("phase"),
                     meta.number("gain_db")};
@@ -66,22 +68,22 @@ Dict describe(const Sighting& sighting, const Format& format)
 }
 
 std::unique_ptr<Station>
-make_station(const Format& format, Role role, std::optional<int> source)
+make_station(const Format& format, Role role, std::optional<int> source, int relay)
 {
     if (role == Role::destination) {
         return Station::destination(format, source);
     }
     require(source.has_value() == (role == Role::source),
             "a source needs its number, and the relay has none");
-    return source ? Station::source(format, *source) : Station::relay(format);
+    return source ? Station::source(format, *source) : Station::relay(format, relay);
 }
 
 class burst_receiver_impl : public with_ports<burst_receiver>
 {
 public:
-    burst_receiver_impl(const Format& format, Role role, std::optional<int> source)
+    burst_receiver_impl(const Format& format, Role role, std::optional<int> source, int relay)
         : gr::sync_block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
-          d_station(make_station(format, role, source))
+          d_station(make_station(format, role, source, relay))
     {
         add_outputs({"mac", "broadcast", "plan", "report", "anchor"});
     }
@@ -140,15 +142,16 @@ private:
             for (size_t i = 0; i < sightings.size(); ++i) {
                 pmt::vector_set(described, i, describe(sightings[i], d_format).to_pmt());
             }
+            Dict meta = Dict().set("round", reception.round);
+            if (reception.slot == Slot::broadcast) {
+                meta.set("relay", sightings.front().transmitter - relay_transmitter);
+            }
             if (reception.round >= 0) {
-                publish(slot,
-                        Pdu{Dict().set("round", reception.round).set_channel(reception.channel),
-                            to_pmt(reception.reading.symbols)});
+                publish(slot, Pdu{Dict(meta).set_channel(reception.channel),
+                                  to_pmt(reception.reading.symbols)});
             }
             const std::optional<double> time = reception.reading.time;
-            publish("report", Dict()
-                                  .set("kind", slot)
-                                  .set("round", reception.round)
+            publish("report", meta.set("kind", slot)
                                   .set("time", time ? pmt::from_double(*time) : pmt::PMT_NIL)
                                   .set("peak", reception.reading.peak)
                                   .set("equalised", reception.reading.equalised)
@@ -173,7 +176,7 @@ public:
         add_outputs({"request", "silence"});
         add_input("plan", [this](const Pdu& pdu) {
             const Plan& plan = d_plans.emplace_back(to_plan(pdu));
-            if (plan.frame >= 0) {
+            if (plan.frame >= 0 && plan.has_data) {
                 publish("request", Dict().set("round", plan.frame));
             }
             follow_plans();
@@ -232,7 +235,8 @@ private:
         while (!d_plans.empty()) {
             const Round round = d_plans.front().frame;
             d_frames.erase(d_frames.begin(), d_frames.lower_bound(round));
-            if ((round >= 0 && d_frames.empty()) || round >= d_gain_known_until) {
+            const bool needs_frame = round >= 0 && d_plans.front().has_data;
+            if ((needs_frame && d_frames.empty()) || round >= d_gain_known_until) {
                 return;
             }
             Plan plan = std::move(d_plans.front());
@@ -290,18 +294,19 @@ private:
 } // namespace
 
 burst_receiver::sptr
-burst_receiver::make(const Format& format, Role role, std::optional<int> source)
+burst_receiver::make(const Format& format, Role role, std::optional<int> source, int relay)
 {
-    return gnuradio::make_block_sptr<burst_receiver_impl>(format, role, source);
+    return gnuradio::make_block_sptr<burst_receiver_impl>(format, role, source, relay);
 }
 
 burst_transmitter::sptr
-burst_transmitter::make(const Format& format, std::optional<int> source, int padding)
+burst_transmitter::make(const Format& format, std::optional<int> source, int padding, int relay)
 {
     require_range("padding", padding, 0, format.round_samples() / 8);
+    require_range("relay", relay, 0, format.broadcast_slots() - 1);
     require_range("source", source.value_or(0), 0, format.sources - 1);
     return gnuradio::make_block_sptr<burst_transmitter_impl>(
-        format, source.value_or(relay_transmitter), padding);
+        format, source.value_or(relay_transmitter + relay), padding);
 }
 
 } // namespace gr::wplnc::blocks

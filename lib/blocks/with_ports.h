@@ -57,7 +57,7 @@ protected:
                            const char* second,
                            const std::function<void(const Pdu&, const Pdu&)>& handle)
     {
-        const auto join = std::make_shared<Join>();
+        const auto join = std::make_shared<Join>(2);
         for (const size_t port : {0, 1}) {
             add_input(port == 0 ? first : second, [join, port, handle](const Pdu& pdu) {
                 if (const auto both = join->add(port, pdu)) {
@@ -93,5 +93,25 @@ protected:
                              .set("text", text.c_str()));
     }
 };
+
+/// A block that answers each PDU on `in` with one on `out`.
+template <typename Interface>
+class step_impl : public with_ports<Interface>
+{
+public:
+    step_impl(const char* name, const std::function<Pdu(const Pdu&)>& step)
+        : gr::block(name, no_stream(), no_stream())
+    {
+        this->add_outputs({"out"});
+        this->add_input("in",
+                        [this, step](const Pdu& pdu) { this->publish("out", step(pdu)); });
+    }
+};
+
+template <typename Interface>
+typename Interface::sptr make_step(const char* name, const std::function<Pdu(const Pdu&)>& step)
+{
+    return gnuradio::make_block_sptr<step_impl<Interface>>(name, step);
+}
 
 } // namespace gr::wplnc::blocks

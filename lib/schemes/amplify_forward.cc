@@ -61,7 +61,7 @@ public:
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
         check_size("the payload", payload.size(), payload_bytes());
-        const Layer& layer = d_layers[index_of(source)];
+        const Layer& layer = d_layers.at(index_of(source));
         return layer.encode(layer.seal(payload, scrambler(source, Stream::basic, round)));
     }
 
@@ -69,12 +69,14 @@ public:
     {
         check_size("the frame", bits.size(), d_layers.front().coded_bits());
         Samples symbols = d_pairs.constellation(source).modulate(bits);
-        const Samples& pilots = d_pilots[index_of(source)];
+        const Samples& pilots = d_pilots.at(index_of(source));
         symbols.insert(symbols.begin(), pilots.begin(), pilots.end());
         return symbols;
     }
 
-    Relayed decode_collision(Round /*round*/, const Observation& collision) const override
+    Relayed decode_collision(Round /*round*/,
+                             const Observation& collision,
+                             int /*relay*/) const override
     {
         check_size("the frame", collision.symbols.size(), symbols());
         collision.channel.check(2, symbols());
@@ -133,10 +135,11 @@ public:
 
     Delivery recover(Source flow,
                      Round round,
-                     const Word& broadcast,
+                     std::span<const Word> broadcasts,
                      std::span<const float> side_information) const override
     {
-        const Layer& layer = d_layers[index_of(flow)];
+        const Word& broadcast = only(broadcasts);
+        const Layer& layer = d_layers.at(index_of(flow));
         check_size("the side information", side_information.size(), layer.coded_bits());
         const Llrs known(side_information.begin(), side_information.end());
         const Bytes word = layer.decode(demap(flow, broadcast, other(flow), known));

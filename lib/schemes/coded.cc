@@ -162,7 +162,8 @@ public:
         return bits;
     }
 
-    Relayed decode_collision(Round round, const Observation& collision) const override
+    Relayed
+    decode_collision(Round round, const Observation& collision, int /*relay*/) const override
     {
         const std::vector<Wanted> wanted = relay_words(round);
         const Words words = decode_in_stages(wanted, [&](std::span<const float> priors) {
@@ -228,9 +229,10 @@ public:
 
     Delivery recover(Source flow,
                      Round round,
-                     const Word& broadcast,
+                     std::span<const Word> broadcasts,
                      std::span<const float> side_information) const override
     {
+        const Word& broadcast = only(broadcasts);
         check_size("the side information", side_information.size(),
                    8 * bytes_of(basic_words(flow, round)));
         const auto [words, is_intact] = read_broadcast(round, broadcast);
@@ -273,7 +275,7 @@ private:
 
     std::vector<Wanted> superposed_words(Source source, Columns columns, Round round) const
     {
-        return d_superposed[index_of(source)].words(columns, {source}, round);
+        return d_superposed.at(index_of(source)).words(columns, {source}, round);
     }
 
     std::vector<Wanted> source_words(Source source, Round round) const

@@ -13,7 +13,7 @@ namespace gr::wplnc::schemes {
 
 const char* name_of(Loss loss)
 {
-    constexpr std::array names{"none", "relay", "broadcast", "side_information"};
+    constexpr std::array names{"none", "relay", "broadcast", "side_information", "singular"};
     return names.at(static_cast<size_t>(loss));
 }
 

@@ -32,6 +32,9 @@ void Schedule::switch_at(Round round, const SchemePtr& scheme, int keep_rounds) 
     require(scheme->mac_symbols() == last.scheme->mac_symbols() &&
                 scheme->broadcast_symbols() == last.scheme->broadcast_symbols(),
             "a switch cannot change the number of symbols in a slot");
+    require(scheme->sources() == last.scheme->sources() &&
+                scheme->relays() == last.scheme->relays(),
+            "a switch cannot change the number of sources or relays");
     modes[round] = {scheme, static_cast<uint8_t>(last.number + 1)};
     modes.erase(modes.begin(), std::prev(modes.upper_bound(
                                    std::max(round - keep_rounds, modes.begin()->first))));
@@ -45,5 +48,12 @@ Schedule::Mode Schedule::at(Round round) const
             " is no longer known");
     return std::prev(after)->second;
 }
+
+int Schedule::sources() const
+{
+    return at(std::numeric_limits<Round>::max()).scheme->sources();
+}
+
+int Schedule::relays() const { return at(std::numeric_limits<Round>::max()).scheme->relays(); }
 
 } // namespace gr::wplnc::schemes

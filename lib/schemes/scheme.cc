@@ -7,6 +7,11 @@
 
 namespace gr::wplnc::schemes {
 
+Observation without_noise(std::span<const Sample> symbols)
+{
+    return {{symbols.begin(), symbols.end()}, {{Gain{1}}, 1e-4F}};
+}
+
 Scheme::Scheme(int symbols) : d_symbols(symbols)
 {
     require_range("symbols", symbols, min_frame_symbols, max_frame_symbols);
@@ -21,6 +26,12 @@ size_t Scheme::payload_bytes() const
 void Scheme::check_size(const char* what, size_t size, size_t expected)
 {
     require(size == expected, what, " has ", size, " values; the scheme needs ", expected);
+}
+
+const Word& Scheme::only(std::span<const Word> broadcasts)
+{
+    check_size("the list of broadcasts", broadcasts.size(), 1);
+    return broadcasts.front();
 }
 
 const Llrs& Scheme::bits_of(const Word& word, size_t expected)

@@ -14,6 +14,11 @@ inline RandomSequence scrambler(Source source, Stream stream, Round round, size_
     return RandomSequence(word_kind).branch(round);
 }
 
+inline RandomSequence lattice_scrambler(Source source, Round round)
+{
+    return RandomSequence(256 + index_of(source)).branch(round);
+}
+
 inline RandomSequence broadcast_scrambler(Round round)
 {
     return RandomSequence(6).branch(round);

@@ -7,6 +7,8 @@
 #include "core/require.h"
 #include "core/units.h"
 
+#include <algorithm>
+
 namespace gr::wplnc::schemes {
 namespace {
 
@@ -33,10 +35,11 @@ public:
     const Observation& seen() const { return d_seen; }
 
     /// With the energy spread over a frame of the nominal length, whatever the slot's.
-    double snr_db(const Samples& sent, int frame_symbols) const
+    double snr_db(const Samples& sent, int frame_symbols, size_t transmitter = 0) const
     {
-        const double energy = mean_power(sent) * static_cast<double>(sent.size());
-        return to_db(energy / frame_symbols / d_noise_power);
+        const double energy = mean_power(sent) * static_cast<double>(sent.size()) *
+                              std::norm(d_seen.channel.gains[transmitter].front());
+        return to_db(energy / frame_symbols / d_noise_power + 1e-30);
     }
 
 private:
@@ -46,63 +49,174 @@ private:
 
 } // namespace
 
-Simulator::Simulator(SchemePtr scheme, uint64_t seed, double phase, double phase_step)
-    : d_scheme(std::move(scheme)), d_seed(seed),
-      d_gain_b(phase_step == 0 ? 1 : d_scheme->mac_symbols(), 1)
+class Simulator::OneRound
 {
-    require(std::isfinite(phase) && std::isfinite(phase_step), "the phase must be finite");
-    dsp::rotate(d_gain_b, std::polar(1.0, phase), phase_step);
+public:
+    OneRound(const Simulator& simulator, Round round, const Snrs& snrs)
+        : d_simulator(simulator), d_scheme(*simulator.d_scheme), d_round(round), d_snrs(snrs),
+          d_noise(RandomSequence(simulator.d_seed).branch("noise").branch(round))
+    {
+    }
+
+    SimulatedRound run() &&
+    {
+        const Topology& topology = d_simulator.d_topology;
+        for (int source = 0; source < d_scheme.sources(); ++source) {
+            send(static_cast<Source>(source));
+        }
+        for (size_t relay = 0; relay < topology.relays.size(); ++relay) {
+            pass_on(relay, topology.relays[relay]);
+        }
+        for (size_t i = 0; i < topology.destinations.size(); ++i) {
+            deliver(i, topology.destinations[i]);
+        }
+        return std::move(d_result);
+    }
+
+private:
+    void keep(const std::string& name, const Samples& symbols, const Gain& gain = {1})
+    {
+        if (analysis::has_snapshot(d_round)) {
+            d_result.snapshots[name] = analysis::snapshot(symbols, gain);
+        }
+    }
+
+    RandomSequence noise_at(const RandomSequence& first, size_t relay) const
+    {
+        return relay == 0 ? first : first.branch("relay").branch(relay);
+    }
+
+    void send(Source source)
+    {
+        d_payloads.push_back(
+            random_payload(d_simulator.d_seed, source, d_round, d_scheme.payload_bytes()));
+        d_sent.push_back(
+            d_scheme.modulate(source, d_scheme.encode(source, d_round, d_payloads.back())));
+        keep(name_of(source) + std::string(".sent"), d_sent.back());
+        d_result.frames.emplace_back().relay_ok = true;
+    }
+
+    Gain gain_of(size_t relay, size_t source) const
+    {
+        const Uplink& uplink = d_simulator.d_uplink;
+        Gain gain{uplink.gains[relay][source]};
+        if (uplink.is_fading) {
+            Samples fade(1);
+            d_noise.branch("fading").branch(relay).add_noise(fade, 1, source);
+            gain.front() *= fade.front();
+        }
+        if (source == index_of(Source::b) && uplink.phase_step != 0) {
+            gain.resize(d_scheme.mac_symbols(), Sample(gain.front()));
+            dsp::rotate(gain, 1, uplink.phase_step);
+        }
+        return gain;
+    }
+
+    void pass_on(size_t relay, const std::string& name)
+    {
+        Reception collision(d_scheme.mac_symbols(), d_snrs.mac,
+                            noise_at(d_noise.branch("mac"), relay));
+        for (size_t source = 0; source < d_sent.size(); ++source) {
+            collision.add(d_sent[source], gain_of(relay, source));
+        }
+        keep(name + ".heard", collision.seen().symbols, collision.seen().channel.gains.front());
+        auto [word, ok] =
+            d_scheme.decode_collision(d_round, collision.seen(), static_cast<int>(relay));
+        for (size_t source = 0; source < d_sent.size(); ++source) {
+            SimulatedFrame& frame = d_result.frames[source];
+            frame.relay_ok = frame.relay_ok == false || ok == true ? frame.relay_ok : ok;
+            if (relay == 0) {
+                frame.mac_db = collision.snr_db(d_sent[source], d_scheme.symbols(), source);
+            }
+        }
+        if (d_simulator.d_topology.destinations.front().name != name) {
+            d_answers.push_back(d_scheme.encode_broadcast(word));
+            keep(name + ".sent", d_answers.back());
+        }
+        d_words.push_back(std::move(word));
+    }
+
+    void deliver(size_t number, const Destination& destination)
+    {
+        std::vector<Word> words = d_answers.empty() ? d_words : std::vector<Word>();
+        std::optional<double> bc_db;
+        for (size_t relay = 0; relay < d_answers.size(); ++relay) {
+            const Samples& answer = d_answers[relay];
+            Reception heard(answer.size(), d_snrs.bc,
+                            noise_at(d_noise.branch("bc").branch(number), relay));
+            heard.add(answer);
+            words.push_back(d_scheme.decode_broadcast(heard.seen()));
+            if (relay == 0) {
+                keep(destination.name + ".heard", heard.seen().symbols);
+                bc_db = heard.snr_db(answer, d_scheme.symbols());
+            }
+        }
+        for (const Source flow : destination.flows) {
+            SimulatedFrame& frame = d_result.frames[index_of(flow)];
+            Llrs side;
+            if (destination.side != Side::none) {
+                side =
+                    d_scheme.cancel(flow, d_round, words.front(), overhear(destination, flow))
+                        .llrs;
+            }
+            const Delivery delivery = d_scheme.recover(flow, d_round, words, side);
+            frame.verdict = judge(delivery, d_payloads[index_of(flow)]);
+            frame.loss = delivery.loss;
+            frame.bc_db = bc_db;
+        }
+    }
+
+    Observation overhear(const Destination& destination, Source flow)
+    {
+        const Samples& sent = d_sent.at(index_of(other(flow)));
+        if (destination.side == Side::own) {
+            return without_noise(sent);
+        }
+        Reception overheard(sent.size(), d_snrs.hsi,
+                            d_noise.branch("hsi").branch(index_of(flow)));
+        overheard.add(sent);
+        keep(destination.name + ".overheard", overheard.seen().symbols);
+        d_result.frames[index_of(flow)].hsi_db = overheard.snr_db(sent, d_scheme.symbols());
+        return overheard.seen();
+    }
+
+    const Simulator& d_simulator;
+    const Scheme& d_scheme;
+    Round d_round;
+    Snrs d_snrs;
+    RandomSequence d_noise;
+    std::vector<Bytes> d_payloads;
+    std::vector<Samples> d_sent;
+    std::vector<Word> d_words;
+    std::vector<Samples> d_answers;
+    SimulatedRound d_result;
+};
+
+Simulator::Simulator(SchemePtr scheme, Topology topology, Uplink uplink, uint64_t seed)
+    : d_scheme(std::move(scheme)), d_topology(std::move(topology)), d_uplink(std::move(uplink)),
+      d_seed(seed)
+{
+    const size_t sources = d_scheme->sources();
+    const size_t relays = d_scheme->relays();
+    std::vector<size_t> flows;
+    for (const Destination& destination : d_topology.destinations) {
+        std::ranges::transform(destination.flows, std::back_inserter(flows), index_of);
+    }
+    require(flows.size() == sources && std::ranges::max(flows) < sources &&
+                d_topology.relays.size() == relays,
+            "the scheme is for ", sources, " sources and ", relays,
+            " relays; the topology has ", flows.size(), " and ", d_topology.relays.size());
+    const auto is_full_row = [&](const Samples& row) {
+        return row.size() == sources && std::isfinite(mean_power(row));
+    };
+    require(d_uplink.gains.size() == relays && std::ranges::all_of(d_uplink.gains, is_full_row),
+            "the gains must be finite, in ", relays, " rows of ", sources);
+    require(std::isfinite(d_uplink.phase_step), "the phase must be finite");
 }
 
 SimulatedRound Simulator::run(Round round, const Snrs& snrs) const
 {
-    const Scheme& scheme = *d_scheme;
-    const RandomSequence noise = RandomSequence(d_seed).branch("noise").branch(round);
-    SimulatedRound result;
-    const auto keep = [&](const std::string& name, const Samples& symbols) {
-        if (analysis::has_snapshot(round)) {
-            result.snapshots[name] = analysis::snapshot(symbols);
-        }
-    };
-
-    std::array<Bytes, 2> payloads;
-    std::array<Samples, 2> sent;
-    Reception collision(scheme.mac_symbols(), snrs.mac, noise.branch("mac"));
-    for (const Source source : {Source::a, Source::b}) {
-        const size_t i = index_of(source);
-        payloads[i] = random_payload(d_seed, source, round, scheme.payload_bytes());
-        sent[i] = scheme.modulate(source, scheme.encode(source, round, payloads[i]));
-        collision.add(sent[i], source == Source::a ? Gain{1} : d_gain_b);
-        keep(source == Source::a ? "a.sent" : "b.sent", sent[i]);
-    }
-
-    const Relayed relayed = scheme.decode_collision(round, collision.seen());
-    const Samples answer = scheme.encode_broadcast(relayed.word);
-    keep("relay.heard", collision.seen().symbols);
-    keep("relay.sent", answer);
-
-    for (const Source flow : {Source::a, Source::b}) {
-        const size_t i = index_of(flow);
-        const Samples& other_sent = sent[index_of(other(flow))];
-        Reception heard(answer.size(), snrs.bc, noise.branch("bc").branch(i));
-        Reception overheard(other_sent.size(), snrs.hsi, noise.branch("hsi").branch(i));
-        heard.add(answer);
-        overheard.add(other_sent);
-        const std::string destination = flow == Source::a ? "da" : "db";
-        keep(destination + ".heard", heard.seen().symbols);
-        keep(destination + ".overheard", overheard.seen().symbols);
-
-        const Word broadcast = scheme.decode_broadcast(heard.seen());
-        const SideInformation side = scheme.cancel(flow, round, broadcast, overheard.seen());
-        const Delivery delivery = scheme.recover(flow, round, broadcast, side.llrs);
-        const int symbols = scheme.symbols();
-        result.frames[i] = {judge(delivery, payloads[i]),
-                            delivery.loss,
-                            relayed.ok,
-                            {collision.snr_db(sent[i], symbols), heard.snr_db(answer, symbols),
-                             overheard.snr_db(other_sent, symbols)}};
-    }
-    return result;
+    return OneRound(*this, round, snrs).run();
 }
 
 } // namespace gr::wplnc::schemes

@@ -107,7 +107,7 @@ public:
 
     int broadcast_symbols() const override { return turn(); }
 
-    Relayed decode_collision(Round round, const Observation& slot) const override
+    Relayed decode_collision(Round round, const Observation& slot, int /*relay*/) const override
     {
         Bytes word = read_source(Source::a, slot, 0);
         xor_into(word, read_source(Source::b, slot, 1));
@@ -135,9 +135,10 @@ public:
 
     Delivery recover(Source flow,
                      Round round,
-                     const Word& broadcast,
+                     std::span<const Word> broadcasts,
                      std::span<const float> side_information) const override
     {
+        const Word& broadcast = only(broadcasts);
         check_size("the side information", side_information.size(), layer().word_bits());
         Bytes word = bytes_of(broadcast);
         const Loss loss = is_good_xor(round, word) ? Loss::side_information : Loss::broadcast;
@@ -169,7 +170,7 @@ public:
 
     int broadcast_symbols() const override { return 2 * turn(); }
 
-    Relayed decode_collision(Round round, const Observation& slot) const override
+    Relayed decode_collision(Round round, const Observation& slot, int /*relay*/) const override
     {
         const Bytes a = read_source(Source::a, slot, 0);
         const Bytes b = read_source(Source::b, slot, 1);
@@ -201,9 +202,10 @@ public:
 
     Delivery recover(Source flow,
                      Round round,
-                     const Word& broadcast,
+                     std::span<const Word> broadcasts,
                      std::span<const float> /*side_information*/) const override
     {
+        const Word& broadcast = only(broadcasts);
         return deliver(flow, round, word_of(flow, broadcast), Loss::broadcast);
     }
 

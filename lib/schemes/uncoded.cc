@@ -46,7 +46,8 @@ public:
         return word;
     }
 
-    Relayed decode_collision(Round round, const Observation& collision) const override
+    Relayed
+    decode_collision(Round round, const Observation& collision, int /*relay*/) const override
     {
         const Bits bits = decide(demap_collision(collision));
         Relayed relayed{as_certain(bits), {}};
@@ -92,9 +93,10 @@ public:
 
     Delivery recover(Source flow,
                      Round round,
-                     const Word& heard,
+                     std::span<const Word> broadcasts,
                      std::span<const float> side_information) const override
     {
+        const Word& heard = only(broadcasts);
         const modem::Superposition& levels = modulation();
         check_size("the side information", side_information.size(), frame_bits(levels.basic()));
         const Llrs& broadcast = relay_bits_of(heard);

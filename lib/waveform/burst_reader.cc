@@ -117,12 +117,15 @@ BurstReader::BurstReader(const Format& format, std::vector<int> wanted)
     : d_format(format.of_transmitter(wanted.empty() ? 0 : wanted.front())),
       d_wanted(std::move(wanted)), d_possible(d_wanted), d_header_codec(format.sources)
 {
-    if (d_wanted != std::vector{relay_transmitter}) {
+    if (d_wanted.size() == 1 && is_relay(d_wanted.front())) {
+        require_range("the relay", d_wanted.front(), relay_transmitter,
+                      relay_transmitter + format.broadcast_slots() - 1);
+    } else {
         d_possible.resize(format.sources);
         std::iota(d_possible.begin(), d_possible.end(), 0);
         require(!d_wanted.empty() && std::ranges::is_sorted(d_wanted) &&
                     std::ranges::includes(d_possible, d_wanted),
-                "the wanted transmitters must be the relay alone, or sources from 0 to ",
+                "the wanted transmitters must be a relay alone, or sources from 0 to ",
                 format.sources - 1, " in order");
     }
 }

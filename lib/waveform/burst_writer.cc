@@ -26,10 +26,11 @@ BurstWriter::BurstWriter(const Format& format, int transmitter)
     : d_format(format.of_transmitter(transmitter)), d_transmitter(transmitter),
       d_header_codec(format.sources)
 {
-    require(transmitter == relay_transmitter ||
-                (transmitter >= 0 && transmitter < format.sources),
+    require(is_relay(transmitter) ? transmitter < relay_transmitter + format.broadcast_slots()
+                                  : transmitter >= 0 && transmitter < format.sources,
             "transmitter is ", transmitter, "; it must be a source from 0 to ",
-            format.sources - 1, ", or ", relay_transmitter, " for the relay");
+            format.sources - 1, ", or a relay from ", relay_transmitter, " to ",
+            relay_transmitter + format.broadcast_slots() - 1);
 }
 
 Samples BurstWriter::body(const Header& header, std::span<const Sample> data) const
@@ -41,7 +42,7 @@ Samples BurstWriter::body(const Header& header, std::span<const Sample> data) co
             " symbols; the waveform needs ", d_format.symbols);
     Samples symbols = d_header_codec.encode(d_transmitter, header);
     symbols.insert(symbols.end(), data.begin(), data.end());
-    if (header.sweep && d_transmitter != relay_transmitter) {
+    if (header.sweep && !is_relay(d_transmitter)) {
         dsp::rotate(std::span(symbols).subspan(header_symbols), 1, sweep_step(d_transmitter));
     }
     return symbols;

@@ -35,6 +35,9 @@ constexpr std::array preambles{
     from_bits(0x67BA08895A921BDF, 0x976C8538B8B2CBCA),
     from_bits(0xC21F522C0F37BE85, 0x3D392F9DED186190),
     from_bits(0x72505443A5C45E8A, 0xBC13B60BE4F97DC7),
+    from_bits(0x150734CE74D9E560, 0x3B46D4E9A738CF83),
+    from_bits(0x06574E8F4CFCCE1B, 0x44A5B61D0D8BF20B),
+    from_bits(0x2426C11BF41FDC9E, 0x0C3B9755E1DA09F8),
 };
 
 } // namespace
@@ -46,6 +49,7 @@ Format::Format(const Settings& settings) : Settings(settings)
     require_range("broadcast_symbols", broadcast_symbols, 0, 2 * schemes::max_frame_symbols);
     require_range("samples_per_symbol", samples_per_symbol, 2, 16);
     require_range("sources", sources, 1, max_sources);
+    require_range("relays", relays, 0, max_relays);
     require_range("guard_symbols", guard_symbols, 24, 512);
     require_range("training_rounds", training_rounds, 0, 10000);
     require_range("relay_delay", relay_delay, 1, 32);
@@ -67,9 +71,10 @@ Format Format::of(Slot slot) const
     return format;
 }
 
-double Format::burst_time(Round round, Slot slot) const
+double Format::burst_time(Round round, Slot slot, int relay) const
 {
-    const int into_round = guard_symbols / 2 + (slot == Slot::broadcast ? slot_symbols() : 0);
+    const int before = slot_symbols() + relay * of(Slot::broadcast).slot_symbols();
+    const int into_round = guard_symbols / 2 + (slot == Slot::broadcast ? before : 0);
     return std::round(start_seconds * sample_rate) +
            static_cast<double>((round - first_round()) * round_samples() +
                                int64_t{into_round} * samples_per_symbol);

@@ -28,12 +28,12 @@ void put_scaled(Bytes& bytes, double value, double step, int size)
 
 RandomSequence scrambler(int transmitter) { return RandomSequence(16 + transmitter); }
 
-int spreading(int transmitter) { return transmitter == relay_transmitter ? 1 : group_symbols; }
+int spreading(int transmitter) { return is_relay(transmitter) ? 1 : group_symbols; }
 
 /// The relay has the slot to itself, and its chips would only be a second scrambler.
 float spreading_chip(int transmitter, int i)
 {
-    return transmitter == relay_transmitter ? 1 : chips(transmitter)[i % preamble_symbols];
+    return is_relay(transmitter) ? 1 : chips(transmitter)[i % preamble_symbols];
 }
 
 ldpc::Decoder make_decoder(int transmitter, int feedbacks)
@@ -94,7 +94,7 @@ HeaderCodec::HeaderCodec(int sources)
 
 const ldpc::Decoder& HeaderCodec::decoder_for(int transmitter) const
 {
-    return transmitter == relay_transmitter ? d_relay_decoder : d_source_decoder;
+    return is_relay(transmitter) ? d_relay_decoder : d_source_decoder;
 }
 
 Samples HeaderCodec::encode(int transmitter, const Header& header) const

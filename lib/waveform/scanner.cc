@@ -14,7 +14,7 @@ class Scanner : public Listener
 public:
     Scanner(const Format& format, const std::vector<int>& wanted)
         : Listener(format), d_reader(format, wanted),
-          d_slot(wanted == std::vector{relay_transmitter} ? Slot::broadcast : Slot::mac)
+          d_slot(is_relay(wanted.front()) ? Slot::broadcast : Slot::mac)
     {
     }
 

@@ -16,6 +16,13 @@ int64_t slot_start(const Format& format, double burst_time)
            int64_t{half_guard} * format.samples_per_symbol;
 }
 
+std::vector<int> all_sources(const Format& format)
+{
+    std::vector<int> sources(format.sources);
+    std::iota(sources.begin(), sources.end(), 0);
+    return sources;
+}
+
 class SourceStation : public Follower
 {
 public:
@@ -87,13 +94,6 @@ public:
     }
 
 private:
-    static std::vector<int> all_sources(const Format& format)
-    {
-        std::vector<int> sources(format.sources);
-        std::iota(sources.begin(), sources.end(), 0);
-        return sources;
-    }
-
     static std::vector<Feedback> feedback_on(const std::vector<Sighting>& sightings)
     {
         const auto level_db = [](const Sighting& source) {
@@ -144,7 +144,8 @@ private:
                 .frame = frame,
                 .aim = Aim{.time = format().burst_time(round, Slot::broadcast)},
                 .silent_until =
-                    slot_start(format(), format().burst_time(round + 1, Slot::broadcast))};
+                    slot_start(format(), format().burst_time(round + 1, Slot::broadcast)),
+                .has_data = format().relays > 0};
     }
 
     BurstReader d_reader;
@@ -152,51 +153,140 @@ private:
     Round d_round;
 };
 
-class DestinationStation : public Follower
+/// A follower that reads more slots of each round than the relay's.
+class Overhearer : public Follower
+{
+protected:
+    using Follower::Follower;
+
+    /// Call it in the order of the slots after the relay's.
+    void listen_to(const std::vector<int>& transmitters)
+    {
+        const bool is_broadcast = is_relay(transmitters.front());
+        d_others.push_back({BurstReader(format(), transmitters),
+                            is_broadcast ? Slot::broadcast : Slot::mac,
+                            transmitters.front() - relay_transmitter, format().first_round()});
+    }
+
+    virtual void handle_other(Slot slot, Round round, Reading reading, Events& events)
+    {
+        const Round lag = slot == Slot::broadcast ? format().relay_delay : 0;
+        events.receptions.push_back(as_reception(slot, round - lag, std::move(reading)));
+    }
+
+private:
+    struct Other {
+        BurstReader reader;
+        Slot slot;
+        int relay;
+        Round round;
+
+        /// The round of the relay's burst that comes next after this slot.
+        Round due() const { return round + (slot == Slot::broadcast ? 1 : 0); }
+    };
+
+    /// The size of d_others if the relay's slot is next.
+    size_t next_other() const
+    {
+        const auto next = std::ranges::min_element(d_others, {}, &Other::due);
+        const bool is_due = next != d_others.end() && next->due() <= round();
+        return is_due ? next - d_others.begin() : d_others.size();
+    }
+
+    Expectation next_slot() const final
+    {
+        if (next_other() == d_others.size()) {
+            return Follower::next_slot();
+        }
+        const Other& other = d_others[next_other()];
+        return {other.round, timeline().burst_time(other.round, other.slot, other.relay),
+                format().timing_margin(), timeline().stretch(), other.slot};
+    }
+
+    void handle_slot(Events& events) final
+    {
+        if (next_other() == d_others.size()) {
+            Follower::handle_slot(events);
+            return;
+        }
+        Other& other = d_others[next_other()];
+        Reading reading =
+            timeline().is_known() ? read(other.reader, next_slot()) : other.reader.nothing();
+        handle_other(other.slot, other.round++, std::move(reading), events);
+    }
+
+    std::vector<Other> d_others;
+};
+
+/// It takes its time and frequency from the first relay, and gives no feedback.
+class FurtherRelayStation : public Overhearer
 {
 public:
-    DestinationStation(const Format& format, std::optional<int> overheard)
-        : Follower(format), d_overheard_round(format.first_round())
+    FurtherRelayStation(const Format& format, int relay) : Overhearer(format), d_relay(relay)
     {
+        require_range("relay", relay, 0, format.broadcast_slots() - 1);
+        listen_to(all_sources(format));
+    }
+
+    Events start() override
+    {
+        Events events;
+        for (int early = format().relay_delay; early > 0; --early) {
+            events.plans.push_back(plan(format().first_round() - early));
+        }
+        return events;
+    }
+
+private:
+    void handle_broadcast(Round /*round*/, Reading /*reading*/, Events& /*events*/) override {}
+
+    void handle_other(Slot slot, Round round, Reading reading, Events& events) override
+    {
+        events.plans.push_back(plan(round));
+        Overhearer::handle_other(slot, round, std::move(reading), events);
+    }
+
+    Plan plan(Round frame)
+    {
+        const Round round = frame + format().relay_delay;
+        const auto time_of = [&](Round of) {
+            return timeline().sending_time(of, Slot::broadcast, d_relay);
+        };
+        Plan plan{.header = {round, 0, false, std::vector<Feedback>(format().sources)},
+                  .frame = frame,
+                  .aim = {},
+                  .silent_until = slot_start(format(), time_of(round + 1))};
+        if (timeline().is_known()) {
+            plan.aim = {.time = time_of(round), .frequency = timeline().frequency()};
+            ignore_own_burst(plan.aim->time, Slot::broadcast);
+        }
+        return plan;
+    }
+
+    int d_relay;
+};
+
+class DestinationStation : public Overhearer
+{
+public:
+    DestinationStation(const Format& format, std::optional<int> overheard) : Overhearer(format)
+    {
+        for (int relay = 1; relay < format.relays; ++relay) {
+            listen_to({relay_transmitter + relay});
+        }
         if (overheard) {
-            d_overheard_reader.emplace(format, std::vector{*overheard});
+            require_range("the source", *overheard, 0, format.sources - 1);
+            listen_to({*overheard});
         }
     }
 
     Events start() override { return {}; }
 
 private:
-    bool is_mac_next() const { return d_overheard_reader && d_overheard_round <= round(); }
-
-    Expectation next_slot() const override
-    {
-        if (!is_mac_next()) {
-            return Follower::next_slot();
-        }
-        return {d_overheard_round, timeline().burst_time(d_overheard_round, Slot::mac),
-                format().timing_margin(), timeline().stretch()};
-    }
-
-    void handle_slot(Events& events) override
-    {
-        if (!d_overheard_reader || !is_mac_next()) {
-            Follower::handle_slot(events);
-            return;
-        }
-        const BurstReader& reader = *d_overheard_reader;
-        Reading reading = timeline().is_known() ? read(reader, next_slot()) : reader.nothing();
-        events.receptions.push_back(
-            as_reception(Slot::mac, d_overheard_round++, std::move(reading)));
-    }
-
     void handle_broadcast(Round round, Reading reading, Events& events) override
     {
-        events.receptions.push_back(
-            as_reception(Slot::broadcast, round - format().relay_delay, std::move(reading)));
+        handle_other(Slot::broadcast, round, std::move(reading), events);
     }
-
-    std::optional<BurstReader> d_overheard_reader;
-    Round d_overheard_round;
 };
 
 } // namespace
@@ -206,8 +296,11 @@ std::unique_ptr<Station> Station::source(const Format& format, int transmitter)
     return std::make_unique<SourceStation>(format, transmitter);
 }
 
-std::unique_ptr<Station> Station::relay(const Format& format)
+std::unique_ptr<Station> Station::relay(const Format& format, int relay)
 {
+    if (relay != 0) {
+        return std::make_unique<FurtherRelayStation>(format, relay);
+    }
     return std::make_unique<RelayStation>(format);
 }
 

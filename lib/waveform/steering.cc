@@ -103,15 +103,9 @@ Steering::Steering(const Format& format)
 {
 }
 
-double Steering::uncorrected_time(Round round, const Timeline& timeline) const
-{
-    return d_format.shared_clock ? d_format.burst_time(round, Slot::mac)
-                                 : timeline.burst_time(round, Slot::mac);
-}
-
 double Steering::time_of(Round round, const Timeline& timeline) const
 {
-    return uncorrected_time(round, timeline) + d_time_correction.value();
+    return timeline.sending_time(round, Slot::mac) + d_time_correction.value();
 }
 
 Aim Steering::aim(Round round, const Timeline& timeline)
@@ -119,7 +113,8 @@ Aim Steering::aim(Round round, const Timeline& timeline)
     // Until the relay has answered, match the carrier that it is heard on.
     const Aim aim{time_of(round, timeline),
                   d_carrier.has_started() ? -d_carrier.frequency() : timeline.frequency(),
-                  -d_carrier.phase_in(round), d_gain_db.value()};
+                  d_format.phase == PhaseControl::free ? 0 : -d_carrier.phase_in(round),
+                  d_gain_db.value()};
     d_applied[round] = aim;
     const Round oldest = round - d_format.source_lead() - d_format.relay_delay;
     d_applied.erase(d_applied.begin(), d_applied.lower_bound(oldest));
@@ -134,9 +129,10 @@ void Steering::observe(Round round, const Feedback& feedback, const Timeline& ti
     }
     const Aim& applied = entry->second;
     const double right_time = applied.time - feedback.delay * d_format.samples_per_symbol;
-    d_time_correction.add(right_time - uncorrected_time(round, timeline));
+    d_time_correction.add(right_time - timeline.sending_time(round, Slot::mac));
 
-    const bool is_fine = feedback.quality == Feedback::Quality::fine;
+    const bool is_fine =
+        feedback.quality == Feedback::Quality::fine && d_format.phase != PhaseControl::free;
     d_carrier.observe(round,
                       is_fine ? std::optional(feedback.phase - applied.phase) : std::nullopt,
                       feedback.frequency - applied.frequency, power_of(feedback.snr_db));

@@ -58,8 +58,6 @@ public:
     void observe(Round round, const Feedback& feedback, const Timeline& timeline);
 
 private:
-    double uncorrected_time(Round round, const Timeline& timeline) const;
-
     Format d_format;
     std::map<Round, Aim> d_applied;
     RunningMean d_time_correction;

@@ -50,10 +50,17 @@ public:
     /// One oscillator drives carrier and samples, so the frequency gives the clock's rate.
     double stretch() const { return d_format.stretch(frequency()); }
 
-    double burst_time(Round round, Slot slot) const
+    double burst_time(Round round, Slot slot, int relay = 0) const
     {
-        const double nominal = d_format.burst_time(round, slot);
+        const double nominal = d_format.burst_time(round, slot, relay);
         return nominal + d_offset.value() + drift_until(nominal);
+    }
+
+    /// For a burst of this node's. On a shared clock, the delay of the relay's is left out.
+    double sending_time(Round round, Slot slot, int relay = 0) const
+    {
+        return d_format.shared_clock ? d_format.burst_time(round, slot, relay)
+                                     : burst_time(round, slot, relay);
     }
 
     /// The relay's burst of `round` arrived at `time`.

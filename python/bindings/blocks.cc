@@ -4,6 +4,7 @@
 
 #include <gnuradio/wplnc/blocks/air.h>
 #include <gnuradio/wplnc/blocks/fec.h>
+#include <gnuradio/wplnc/blocks/lattice.h>
 #include <gnuradio/wplnc/blocks/measurement.h>
 #include <gnuradio/wplnc/blocks/modem.h>
 #include <gnuradio/wplnc/blocks/scheme.h>
@@ -25,14 +26,14 @@ using BlockClass =
     py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 /// The C++ object inside one of the package's Python classes.
-template <typename T>
-T native(const py::object& wrapper, const char* expected)
+template <typename T, typename Held = T>
+Held native(const py::object& wrapper, const char* expected)
 {
     const py::object inner = py::getattr(wrapper, "_native", wrapper);
     if (!py::isinstance<T>(inner)) {
         throw py::type_error(std::string(py::repr(wrapper)) + " is not a " + expected);
     }
-    return inner.cast<T>();
+    return inner.cast<Held>();
 }
 
 Constellation points_of(const py::object& wrapper)
@@ -110,35 +111,81 @@ void bind_fec_blocks(py::module_& module)
              "algorithm"_a = "fixed-point", "packed"_a = false);
 }
 
+void bind_lattice_blocks(py::module_& module)
+{
+    const auto lattice_of = [](const py::object& code) {
+        return native<lattice::Code, lattice::CodePtr>(code, "lattice.Code");
+    };
+    const auto field_code_of = [](const py::object& code) {
+        return native<fec::FieldCode, fec::FieldCodePtr>(code, "lattice.FieldCode");
+    };
+    BlockClass<lattice_encoder>(module, "lattice_encoder",
+                                "PDUs of digits to dithered symbols.")
+        .def(py::init([=](const py::object& code, Name source) {
+                 return lattice_encoder::make(lattice_of(code),
+                                              choose<Source>("source", source));
+             }),
+             "code"_a, "source"_a);
+    BlockClass<lattice_decoder>(module, "lattice_decoder", "PDUs of collisions to equations.")
+        .def(py::init([](const py::object& receiver, int relay) {
+                 return lattice_decoder::make(
+                     native<lattice::Receiver>(receiver, "lattice.Receiver"), relay);
+             }),
+             "receiver"_a, "relay"_a = 0);
+    BlockClass<equation_solver>(module, "equation_solver", "Equations to the sources' digits.")
+        .def(py::init([=](const py::object& code, int relays) {
+                 return equation_solver::make(lattice_of(code), relays);
+             }),
+             "code"_a, "relays"_a);
+    BlockClass<field_encoder>(module, "field_encoder", "PDUs of labels to codewords.")
+        .def(py::init([=](const py::object& code) {
+                 return field_encoder::make(field_code_of(code));
+             }),
+             "code"_a);
+    BlockClass<field_decoder>(module, "field_decoder", "PDUs of likelihoods to labels.")
+        .def(py::init([=](const py::object& code) {
+                 return field_decoder::make(field_code_of(code));
+             }),
+             "code"_a);
+}
+
 template <typename Block>
-void bind_for_flow(py::module_& module,
-                   const char* name,
-                   const char* argument,
-                   const char* help)
+void bind_for_source(py::module_& module, const char* name, const char* help)
 {
     BlockClass<Block>(module, name, help)
-        .def(py::init([argument](const Schedule& scheme, Name flow) {
-                 return Block::make(scheme, choose<Source>(argument, flow));
+        .def(py::init([](const Schedule& scheme, Name source) {
+                 return Block::make(scheme, choose<Source>("source", source));
              }),
-             "scheme"_a.none(false), py::arg(argument));
+             "scheme"_a.none(false), "source"_a);
 }
 
 void bind_scheme_blocks(py::module_& module)
 {
-    bind_for_flow<frame_encoder>(module, "frame_encoder", "source",
-                                 "Payloads to a source's bits.");
-    bind_for_flow<frame_modulator>(module, "frame_modulator", "source",
-                                   "A source's bits to its symbols.");
+    bind_for_source<frame_encoder>(module, "frame_encoder", "Payloads to a source's bits.");
+    bind_for_source<frame_modulator>(module, "frame_modulator",
+                                     "A source's bits to its symbols.");
     BlockClass<relay_decoder>(module, "relay_decoder", "Collisions to the relay's word.")
-        .def(py::init(&relay_decoder::make), "scheme"_a.none(false));
+        .def(py::init(&relay_decoder::make), "scheme"_a.none(false), "relay"_a = 0);
     BlockClass<broadcast_encoder>(module, "broadcast_encoder", "The relay's word to symbols.")
         .def(py::init(&broadcast_encoder::make), "scheme"_a.none(false));
     BlockClass<broadcast_decoder>(module, "broadcast_decoder", "Symbols to the relay's word.")
         .def(py::init(&broadcast_decoder::make), "scheme"_a.none(false));
-    bind_for_flow<canceller>(module, "canceller", "flow",
-                             "Overheard symbols to LLRs of the other source's basic data.");
-    bind_for_flow<network_decoder>(module, "network_decoder", "flow",
-                                   "The relay's word and the side information to payloads.");
+    BlockClass<canceller>(module, "canceller",
+                          "Overheard symbols to LLRs of the other source's basic data.")
+        .def(py::init([](const Schedule& scheme, Name flow, bool own) {
+                 return canceller::make(scheme, choose<Source>("flow", flow), own);
+             }),
+             "scheme"_a.none(false), "flow"_a, "own"_a = false);
+    BlockClass<network_decoder>(module, "network_decoder",
+                                "The relays' words and any side information to payloads.")
+        .def(py::init([](const Schedule& scheme, Name letters, bool side_information) {
+                 std::vector<Source> flows;
+                 for (const char letter : letters) {
+                     flows.push_back(choose<Source>("flow", {letter}));
+                 }
+                 return network_decoder::make(scheme, flows, side_information);
+             }),
+             "scheme"_a.none(false), "flow"_a, "side_information"_a = true);
 
     BlockClass<random_payload>(module, "random_payload", "Seeded test data, on request.")
         .def(py::init([](size_t bytes, Name source, uint64_t seed) {
@@ -175,19 +222,22 @@ void bind_link_blocks(py::module_& module)
         .value("destination", Role::destination);
     BlockClass<burst_receiver, gr::sync_block>(
         module, "burst_receiver", "Samples to symbols, channel estimates and plans.")
-        .def(py::init([](const py::object& format, Name role, std::optional<int> source) {
-                 return burst_receiver::make(
-                     native<waveform::Format>(format, "waveform.Format"),
-                     choose<Role>("role", role), source);
-             }),
-             "format"_a, "role"_a, "source"_a = py::none());
+        .def(py::init(
+                 [](const py::object& format, Name role, std::optional<int> source, int relay) {
+                     return burst_receiver::make(
+                         native<waveform::Format>(format, "waveform.Format"),
+                         choose<Role>("role", role), source, relay);
+                 }),
+             "format"_a, "role"_a, "source"_a = py::none(), "relay"_a = 0);
     BlockClass<burst_transmitter, gr::sync_block>(module, "burst_transmitter",
                                                   "Symbols to timed bursts.")
-        .def(py::init([](const py::object& format, std::optional<int> source, int padding) {
+        .def(py::init([](const py::object& format, std::optional<int> source, int padding,
+                         int relay) {
                  return burst_transmitter::make(
-                     native<waveform::Format>(format, "waveform.Format"), source, padding);
+                     native<waveform::Format>(format, "waveform.Format"), source, padding,
+                     relay);
              }),
-             "format"_a, "source"_a = py::none(), "padding"_a = 0);
+             "format"_a, "source"_a = py::none(), "padding"_a = 0, "relay"_a = 0);
 
     BlockClass<air_sink, gr::sync_block>(module, "air_sink",
                                          "A transmitter on the emulated air.")
@@ -205,6 +255,7 @@ void bind_blocks(py::module_& module)
 {
     bind_modem_blocks(module);
     bind_fec_blocks(module);
+    bind_lattice_blocks(module);
     bind_scheme_blocks(module);
     bind_link_blocks(module);
 }

@@ -11,7 +11,11 @@ namespace {
 
 void bind_core(py::module_& module)
 {
-    py::enum_<Source>(module, "Source").value("a", Source::a).value("b", Source::b);
+    py::enum_<Source>(module, "Source")
+        .value("a", Source::a)
+        .value("b", Source::b)
+        .value("c", Source::c)
+        .value("d", Source::d);
 
     module.def("simd_targets", &simd::targets);
     module.def("simd_current", &simd::current);
@@ -39,6 +43,7 @@ PYBIND11_MODULE(_native, module)
     bind_modem(module);
     bind_analysis(module);
     bind_fec(module);
+    bind_lattice(module);
     bind_schemes(module);
     bind_waveform(module);
     bind_air(module);

@@ -8,6 +8,8 @@ namespace gr::wplnc::python {
 void bind_modem(pybind11::module_& module);
 void bind_analysis(pybind11::module_& module);
 void bind_fec(pybind11::module_& module);
+void bind_coefficients(pybind11::module_& module);
+void bind_lattice(pybind11::module_& module);
 void bind_schemes(pybind11::module_& module);
 void bind_waveform(pybind11::module_& module);
 void bind_air(pybind11::module_& module);

@@ -2,7 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
-#include <gnuradio/wplnc/schemes/butterfly.h>
+#include <gnuradio/wplnc/schemes/compute_forward.h>
 #include <gnuradio/wplnc/schemes/schedule.h>
 #include <gnuradio/wplnc/schemes/simulator.h>
 
@@ -11,24 +11,32 @@ namespace {
 
 using namespace schemes;
 
-py::tuple relay(const Scheme& scheme, Round round, const Observation& collision)
+py::tuple relay(const Scheme& scheme, Round round, const Observation& collision, int number)
 {
     const Relayed relayed =
-        without_gil([&] { return scheme.decode_collision(round, collision); });
+        without_gil([&] { return scheme.decode_collision(round, collision, number); });
     return py::make_tuple(to_array(scheme.encode_broadcast(relayed.word)), relayed.ok);
 }
 
 py::tuple deliver(const Scheme& scheme,
                   const std::string& name,
                   Round round,
-                  const Observation& heard,
-                  const Observation& overheard)
+                  const std::vector<Observation>& heard,
+                  const std::optional<Observation>& overheard)
 {
     const auto flow = choose<Source>("flow", name);
+    if (static_cast<int>(flow) >= scheme.sources() || heard.empty()) {
+        throw py::value_error("the scheme has no flow " + name + ", or nothing was heard");
+    }
     const Delivery delivery = without_gil([&] {
-        const Word word = scheme.decode_broadcast(heard);
-        return scheme.recover(flow, round, word,
-                              scheme.cancel(flow, round, word, overheard).llrs);
+        std::vector<Word> words;
+        words.reserve(heard.size());
+        for (const Observation& broadcast : heard) {
+            words.push_back(scheme.decode_broadcast(broadcast));
+        }
+        const Llrs side =
+            overheard ? scheme.cancel(flow, round, words[0], *overheard).llrs : Llrs();
+        return scheme.recover(flow, round, words, side);
     });
     return py::make_tuple(
         to_bytes(delivery.payload),
@@ -48,15 +56,18 @@ void bind_scheme(py::module_& module)
 
     py::class_<Scheme, SchemePtr>(module, "Scheme",
                                   "What source, relay and destination each do to a frame.")
+        .def_property_readonly("sources", &Scheme::sources)
+        .def_property_readonly("relays", &Scheme::relays)
         .def_property_readonly("symbols", &Scheme::symbols)
         .def_property_readonly("mac_symbols", &Scheme::mac_symbols)
         .def_property_readonly("broadcast_symbols", &Scheme::broadcast_symbols)
         .def_property_readonly("part_bytes", &Scheme::part_bytes)
         .def_property_readonly("payload_bytes", &Scheme::payload_bytes)
-        .def("relay", &relay, "round"_a, "collision"_a,
+        .def("relay", &relay, "round"_a, "collision"_a, "relay"_a = 0,
              "The relay's symbols, and whether it decoded all; None if it cannot tell.")
-        .def("deliver", &deliver, "flow"_a, "round"_a, "heard"_a, "overheard"_a,
-             "The payload at the end of a flow, and whether each part of it is valid.");
+        .def("deliver", &deliver, "flow"_a, "round"_a, "heard"_a, "overheard"_a = py::none(),
+             "The payload at the end of a flow, and whether each part of it is valid. `heard` "
+             "is a list with each relay's broadcast.");
 
     py::class_<Schedule>(
         module, "Schedule",
@@ -70,7 +81,7 @@ void bind_scheme(py::module_& module)
     py::implicitly_convertible<Scheme, Schedule>();
 }
 
-void bind_butterfly(py::module_& module)
+void bind_factories(py::module_& module)
 {
     py::enum_<Coding::Family>(module, "CodeFamily")
         .value("none", Coding::Family::none)
@@ -85,6 +96,8 @@ void bind_butterfly(py::module_& module)
     module.def("make_three_slot", &make_three_slot);
     module.def("make_four_slot", &make_four_slot);
     module.def("make_amplify_forward", &make_amplify_forward);
+    module.def("make_compute_forward", &make_compute_forward);
+    module.def("digits_for_payload", &digits_for_payload);
     module.def("amplify_forward_pilots", &amplify_forward_pilots);
 }
 
@@ -94,8 +107,38 @@ py::dict describe(const SimulatedFrame& frame)
                     "undetected_error"_a = frame.verdict.undetected_error,
                     "correct_bytes"_a = frame.verdict.correct_bytes,
                     "loss"_a = name_of(frame.loss), "relay_ok"_a = frame.relay_ok,
-                    "mac"_a = frame.measured.mac, "bc"_a = frame.measured.bc,
-                    "hsi"_a = frame.measured.hsi);
+                    "mac"_a = frame.mac_db, "bc"_a = frame.bc_db, "hsi"_a = frame.hsi_db);
+}
+
+py::dict run(const Simulator& simulator, Round round, double mac, double bc, double hsi)
+{
+    SimulatedRound result = without_gil([&] { return simulator.run(round, {mac, bc, hsi}); });
+    py::dict snapshots;
+    for (auto& [name, symbols] : result.snapshots) {
+        snapshots[name.c_str()] = to_array(std::move(symbols));
+    }
+    py::dict described("snapshots"_a = snapshots);
+    for (size_t flow = 0; flow < result.frames.size(); ++flow) {
+        described[name_of(static_cast<Source>(flow))] = describe(result.frames[flow]);
+    }
+    return described;
+}
+
+void bind_simulator(py::module_& module)
+{
+    py::enum_<Side>(module, "Side")
+        .value("none", Side::none)
+        .value("overheard", Side::overheard)
+        .value("own", Side::own);
+    py::class_<Destination>(module, "Destination")
+        .def(py::init<std::string, std::vector<Source>, Side>());
+    py::class_<Topology>(module, "Topology")
+        .def(py::init<std::vector<std::string>, std::vector<Destination>>());
+    py::class_<Uplink>(module, "Uplink").def(py::init<std::vector<Samples>, bool, double>());
+    py::class_<Simulator>(module, "Simulator")
+        .def(py::init<SchemePtr, Topology, Uplink, uint64_t>(), "scheme"_a.none(false),
+             "topology"_a, "uplink"_a, "seed"_a)
+        .def("run", &run);
 }
 
 } // namespace
@@ -103,28 +146,8 @@ py::dict describe(const SimulatedFrame& frame)
 void bind_schemes(py::module_& module)
 {
     bind_scheme(module);
-    bind_butterfly(module);
-    py::class_<Simulator>(
-        module, "Simulator",
-        "The butterfly at symbol level. B reaches the relay turned by `phase` "
-        "radians, and by `phase_step` more each symbol.")
-        .def(py::init<SchemePtr, uint64_t, double, double>(), "scheme"_a.none(false), "seed"_a,
-             "phase"_a = 0, "phase_step"_a = 0)
-        .def(
-            "run",
-            [](const Simulator& self, Round round, double mac, double bc, double hsi) {
-                SimulatedRound result =
-                    without_gil([&] { return self.run(round, {mac, bc, hsi}); });
-                py::dict snapshots;
-                for (auto& [name, symbols] : result.snapshots) {
-                    snapshots[name.c_str()] = to_array(std::move(symbols));
-                }
-                return py::dict("a"_a = describe(result.frames[0]),
-                                "b"_a = describe(result.frames[1]), "snapshots"_a = snapshots);
-            },
-            "round"_a, "mac"_a, "bc"_a, "hsi"_a,
-            "One round at these SNRs in dB: a dict with the frames `a` and `b`, and "
-            "`snapshots`.");
+    bind_factories(module);
+    bind_simulator(module);
 }
 
 } // namespace gr::wplnc::python

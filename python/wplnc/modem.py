@@ -85,7 +85,7 @@ class Superposition:
 
     def constellation(self, source: str) -> Constellation:
         """Of source "a" or "b"."""
-        native = self._native.constellation(choose("source", source, _native.Source))
+        native = self._native.constellation(choose("source", source, _native.Source, count=2))
         return Constellation(native.points())
 
     def points(self, source: str) -> Samples:
@@ -166,7 +166,7 @@ class Canceller:
         self._modulation = modulation
         self._native = _native.Canceller(
             modulation._native,
-            choose("overheard", overheard, _native.Source),
+            choose("overheard", overheard, _native.Source, count=2),
             choose("metric", metric, _native.Metric),
         )
 

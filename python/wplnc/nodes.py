@@ -12,6 +12,7 @@ import pmt
 from gnuradio import gr
 
 from . import _native
+from ._choices import choose
 from .schemes import Schedule, Scheme
 
 
@@ -33,7 +34,7 @@ class _Node(gr.hier_block2):
 
 
 class source(_Node):
-    """`in`: payloads of up to scheme.payload_bytes. `out`: the symbols of source "a" or "b"."""
+    """`in`: payloads of up to scheme.payload_bytes. `out`: the symbols of source "a" to "d"."""
 
     def __init__(self, scheme: Scheme | Schedule, source: str) -> None:
         super().__init__("source", ["in"], ["out"])
@@ -48,14 +49,14 @@ class source(_Node):
 
 
 class relay(_Node):
-    """`in`: collisions with `gain_a`, `gain_b` and `noise_var`. `out`: symbols to broadcast.
+    """`in`: collisions with `gain_a`, `gain_b`, ... and `noise_var`. `out`: symbols to send on.
 
-    `report` says for each round whether the relay decoded it.
+    `report` says for each round whether it decoded. `relay` is its number among several.
     """
 
-    def __init__(self, scheme: Scheme | Schedule) -> None:
+    def __init__(self, scheme: Scheme | Schedule, relay: int = 0) -> None:
         super().__init__("relay", ["in"], ["out", "report"])
-        decoder = _native.relay_decoder(scheme)
+        decoder = _native.relay_decoder(scheme, relay)
         encoder = _native.broadcast_encoder(scheme)
         self.msg_connect(self, "in", decoder, "in")
         self.msg_connect(decoder, "report", self, "report")
@@ -63,22 +64,27 @@ class relay(_Node):
 
 
 class destination(_Node):
-    """The end of flow "a" or "b".
+    """The end of a flow, "a" to "d"; or, without side information, of several, such as "abc".
 
-    `broadcast`: the relay's symbols, and `overheard`: the other source's, each with `gain` and
-    `noise_var`. `payload`: the frames that are whole. `frames`: every round, with what arrived.
+    `broadcast`: each relay's symbols, with `gain`, `noise_var` and its number in `relay`.
+    `overheard`: the other source's symbols. As `side` says, they are "overheard" and come with
+    their channel, are the node's "own", or there are "none".
+    `payload`: the frames that are whole. `frames`: every round, with what arrived.
     """
 
-    def __init__(self, scheme: Scheme | Schedule, flow: str) -> None:
+    def __init__(self, scheme: Scheme | Schedule, flow: str, side: str = "overheard") -> None:
         super().__init__("destination", ["broadcast", "overheard"], ["payload", "frames"])
+        side = choose("side", side, _native.Side).name
         broadcast = self._chain(_native.broadcast_decoder(scheme))
-        canceller = self._chain(_native.canceller(scheme, flow))
-        network_decoder = self._chain(_native.network_decoder(scheme, flow))
-
+        network_decoder = self._chain(_native.network_decoder(scheme, flow, side != "none"))
         self.msg_connect(self, "broadcast", broadcast, "in")
-        self.msg_connect(self, "overheard", canceller, "overheard")
-        self.msg_connect(broadcast, "out", canceller, "broadcast")
         self.msg_connect(broadcast, "out", network_decoder, "broadcast")
-        self.msg_connect(canceller, "out", network_decoder, "side_information")
         for port in ("payload", "frames"):
             self.msg_connect(network_decoder, port, self, port)
+        if side == "none":
+            self.msg_connect(self, "overheard", network_decoder, "side_information")
+            return
+        canceller = self._chain(_native.canceller(scheme, flow, own=side == "own"))
+        self.msg_connect(self, "overheard", canceller, "overheard")
+        self.msg_connect(broadcast, "out", canceller, "broadcast")
+        self.msg_connect(canceller, "out", network_decoder, "side_information")

@@ -12,9 +12,10 @@ from typing import Any
 
 from . import _native, ldpc
 from ._choices import choose
-from ._native import Observation, Schedule, Scheme, Simulator
+from ._native import Observation, Schedule, Scheme
 from .modem import Superposition
 from .modes import KINDS, Modulation
+from .simulator import Simulator
 
 __all__ = [
     "Observation",

@@ -19,7 +19,7 @@ from .modem import Samples
 from .schemes import Observation
 
 RELAY = 4
-"""The relay's number as a transmitter; the sources are 0 to 3."""
+"""The first relay's number as a transmitter; the others follow, and the sources are 0 to 3."""
 SWEEP_STEP: float = _native.sweep_step(1)
 """How far source B turns from one symbol to the next when it sweeps, in radians."""
 
@@ -47,7 +47,10 @@ class Format:
     """Without it, nodes take their time and frequency from the relay's bursts."""
     loop: bool = True
     phase: str = "auto"
-    """Between the sources: "hold", "sweep", or "auto" to hold it while that works."""
+    """Between the sources: "hold", "sweep", "auto" to hold it while that works, or "free" to
+    leave it and the gains alone."""
+    relays: int = 1
+    """Each has a broadcast slot. With 0, the sources' receiver has one for its feedback."""
 
     def __post_init__(self) -> None:
         _ = self._native
@@ -83,7 +86,7 @@ class Format:
     @property
     def overhead(self) -> float:
         """The share of the air time that is not data symbols."""
-        data = self.symbols + (self.broadcast_symbols or self.symbols)
+        data = self.symbols + self.relays * (self.broadcast_symbols or self.symbols)
         return 1 - data * self.samples_per_symbol / self.round_samples
 
     @property
@@ -91,15 +94,15 @@ class Format:
         """Converts a frequency in radians per symbol."""
         return self.sample_rate / self.samples_per_symbol / (2 * math.pi)
 
-    def burst_time(self, round: int, slot: str) -> float:
+    def burst_time(self, round: int, slot: str, relay: int = 0) -> float:
         """Of the first symbol in the slot "mac" or "broadcast", on the relay's clock."""
-        return self._native.burst_time(round, choose("slot", slot, _native.Slot))
+        return self._native.burst_time(round, choose("slot", slot, _native.Slot), relay)
 
 
 class BurstWriter:
     def __init__(self, format: Format, transmitter: int) -> None:
         self._format = format
-        self._feedbacks = format.sources if transmitter == RELAY else 0
+        self._feedbacks = format.sources if transmitter >= RELAY else 0
         self._native = _native.BurstWriter(format._native, transmitter)
 
     def write(
@@ -148,7 +151,7 @@ class Reading:
 
 
 class BurstReader:
-    """`wanted` is [RELAY], or some sources in order."""
+    """`wanted` is one relay, or some sources in order."""
 
     def __init__(self, format: Format, wanted: Sequence[int]) -> None:
         self._format = format

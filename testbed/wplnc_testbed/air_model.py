@@ -13,12 +13,10 @@ from gnuradio.wplnc import air, waveform
 
 from .errors import BadInputError
 from .scenario import Scenario
-from .scenario.keys import NODES, snrs_at
+from .scenario.keys import snrs_at
 from .scenario.text import merge
 
-_ALWAYS_LINKED = ("a-relay", "b-relay", "relay-a", "relay-b", "relay-da", "relay-db")
-_OVERHEARD = ("a-db", "b-da")
-_DIRECT = ("a-da", "b-db")
+_DRIFT_DEG = 10  # rms in a second
 _USUAL_RICE_FACTOR_DB = 10
 _LEAKAGE_DB = 10  # from a virtual USRP's transmitter into its own receiver
 
@@ -30,6 +28,9 @@ def node_settings(scenario: Scenario, name: str) -> Settings:
     preset: Settings = {}
     if scenario.air.preset != "ideal":
         preset |= {"tx": {"dc_db": -30}, "rx": {"dc_db": -30}}
+        if len(scenario.roles.relays) > 1:
+            symbol_rate = scenario.radio.sample_rate / scenario.waveform.samples_per_symbol
+            preset["phase_noise_deg"] = _DRIFT_DEG / math.sqrt(symbol_rate)
     is_free = scenario.air.preset == "free-running"
     if scenario.radio.backend == "uhd":
         is_free = scenario.radio.usrp(name).clock_source == "internal"
@@ -39,12 +40,28 @@ def node_settings(scenario: Scenario, name: str) -> Settings:
 
 
 def link_settings(scenario: Scenario, name: str) -> Settings:
-    draw = Random(f"{scenario.seed} {name}").uniform
-    preset: Settings = {}
-    if scenario.air.preset != "ideal":
-        preset = {"gain_db": draw(-2, 2), "phase_deg": draw(-180, 180), "delay": draw(-2, 2)}
-        preset["phase_walk_deg"] = 10
+    preset = {} if scenario.air.preset == "ideal" else _drawn_link(scenario, name)
+    sender, receiver = name.split("-")
+    if sender in scenario.roles.sources and receiver in scenario.roles.relays:
+        preset["fading"] = scenario.channel.fading
     return _overridden(preset, scenario.air.links, name)
+
+
+def _drawn_link(scenario: Scenario, name: str) -> Settings:
+    def drawn(key: str) -> Settings:
+        draw = Random(f"{scenario.seed} {key}").uniform
+        return {"gain_db": draw(-2, 2), "phase_deg": draw(-180, 180), "delay": draw(-2, 2)}
+
+    sender, receiver = name.split("-")
+    first, *further = scenario.roles.relays
+    if not further:
+        return drawn(name) | {"phase_walk_deg": _DRIFT_DEG}
+    # Delay and drift arise in the radios, so two relays see a source's alike. Drawn for each
+    # link, the delays could not be aligned at both.
+    if sender in scenario.roles.sources and receiver in further:
+        own = drawn(f"at {receiver}")
+        return {key: value + own[key] for key, value in drawn(f"{sender}-{first}").items()}
+    return drawn(name)
 
 
 def _overridden(preset: Settings, given: dict[Any, Any], name: str) -> Settings:
@@ -55,23 +72,26 @@ def _overridden(preset: Settings, given: dict[Any, Any], name: str) -> Settings:
 
 
 def largest_clock_offset_seconds(scenario: Scenario) -> float:
-    return max(node_settings(scenario, n).get("clock_offset_ms", 0) for n in NODES) / 1000
+    nodes = (node_settings(scenario, name) for name in scenario.roles.nodes)
+    return max(node.get("clock_offset_ms", 0) for node in nodes) / 1000
 
 
 def clocks_agree(scenario: Scenario) -> bool:
-    nodes = [node_settings(scenario, name) for name in NODES]
+    nodes = (node_settings(scenario, name) for name in scenario.roles.nodes)
     return len({(node.get("ppm", 0), node.get("clock_offset_ms", 0)) for node in nodes}) == 1
 
 
 def link_names(scenario: Scenario) -> tuple[str, ...]:
-    names: tuple[str, ...] = _ALWAYS_LINKED
-    if scenario.hsi.via == "air" or scenario.air.direct_links:
-        names += _OVERHEARD
+    roles = scenario.roles
+    overheard = roles.stray_links[: len(roles.overhearers)]
+    names = roles.links
     if scenario.air.direct_links:
-        names += _DIRECT
+        names += roles.stray_links
+    elif scenario.hsi.via == "air":
+        names += overheard
     for name in scenario.air.links:
         if name not in ("all", *names):
-            needs = "air.direct_links: true" if name in _DIRECT else "hsi.via: air"
+            needs = "hsi.via: air" if name in overheard else "air.direct_links: true"
             raise BadInputError(
                 f"air.links.{name} is set, but that link exists only with {needs}"
             )
@@ -81,7 +101,7 @@ def link_names(scenario: Scenario) -> tuple[str, ...]:
 def make_medium(scenario: Scenario, format: waveform.Format, seed: int) -> air.Medium:
     """`seed` is that of the noise; the scenario's own decides the preset's draws."""
     model = _Model(scenario, format)
-    nodes = [model.node(name) for name in NODES]
+    nodes = [model.node(name) for name in scenario.roles.nodes]
     links = [model.link(name) for name in link_names(scenario)]
     if scenario.radio.backend == "uhd":
         senders = sorted({name.split("-")[0] for name in link_names(scenario)})
@@ -106,13 +126,14 @@ class _Model:
         is_usrp = scenario.radio.backend == "uhd"
         self._full_scale = math.inf if is_usrp else 1.0
         self._schedule = scenario.snr_schedule()[: 1 if is_usrp else None]
-        self._nodes = {name: node_settings(scenario, name) for name in NODES}
+        self._relays = scenario.roles.relays
+        self._nodes = {name: node_settings(scenario, name) for name in scenario.roles.nodes}
 
     def node(self, name: str) -> air.Node:
         settings, format = self._nodes[name], self._format
         symbol_energy = format.amplitude**2 * format.samples_per_symbol
         walk_per_symbol = math.radians(settings.get("phase_noise_deg", 0))
-        slot = "mac" if name == "relay" else "broadcast"
+        slot = "mac" if name in self._relays else "broadcast"
         return air.Node(
             name,
             ppm=settings.get("ppm", 0),
@@ -133,6 +154,11 @@ class _Model:
         sender, receiver = name.split("-")
         settings, node = link_settings(self._scenario, name), self._nodes[sender]
         gain = _gain(settings) * _gain(node)
+        sources = self._scenario.roles.sources
+        if sender in sources and receiver in self._relays:
+            gain *= self._scenario.uplink_gains[self._relays.index(receiver)][
+                sources.index(sender)
+            ]
         delay = settings.get("delay", 0) + node.get("delay", 0)
         echoes = settings.get("echoes", [])
         # Echoes share the link's power, so the SNR stays what was asked for.
@@ -151,8 +177,8 @@ class _Model:
         )
 
     def _changes(self, sender: str, receiver: str, jumps: list[Settings]) -> list[air.Change]:
-        stage = "bc" if sender == "relay" else "mac" if receiver == "relay" else "hsi"
-        slot = "broadcast" if sender == "relay" else "mac"
+        stage = "bc" if sender in self._relays else "mac" if receiver in self._relays else "hsi"
+        slot = "broadcast" if stage == "bc" else "mac"
         schedule = self._schedule
 
         def factor(round: int) -> complex:
@@ -179,7 +205,7 @@ class _Model:
     def _noise_reference_db(self, receiver: str) -> float:
         """The SNR of a link of unit gain."""
         snrs = self._schedule[0][1]
-        return snrs.mac if receiver == "relay" else snrs.bc
+        return snrs.mac if receiver in self._relays else snrs.bc
 
     def _clock_offset(self, node: str) -> float:
         return self._nodes[node].get("clock_offset_ms", 0) / 1000 * self._format.sample_rate
@@ -191,7 +217,8 @@ class _Model:
         """The true time of the burst that carries this round's data."""
         lag = self._format.relay_delay if slot == "broadcast" else 0
         on_relay = self._format.burst_time(round + lag, slot)
-        return (on_relay - self._clock_offset("relay")) / self._clock_rate("relay")
+        keeper = self._relays[0]
+        return (on_relay - self._clock_offset(keeper)) / self._clock_rate(keeper)
 
     def _own_time(self, node: str, true_time: float) -> int:
         return round(self._clock_offset(node) + true_time * self._clock_rate(node))

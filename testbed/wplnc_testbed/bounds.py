@@ -7,8 +7,10 @@ from gnuradio.wplnc import rates
 from gnuradio.wplnc.modes import Modulation
 
 from .errors import BadInputError
+from .lattice_bounds import Limits
 from .network import modulation_of, phase_of
 from .scenario import Scenario
+from .scenario.keys import KNOWN_SIDE_DB
 
 FORMAT = 1
 _DECIMALS = 4
@@ -16,31 +18,65 @@ _DECIMALS = 4
 
 def bounds_of(scenario: Scenario) -> dict[str, Any]:
     """For the scenario's modulation or, if it is adaptive, for the best one."""
-    snrs = rates.Snrs(**dict(scenario.snr_schedule()[0][1]))
-    phase, symbols = phase_of(scenario), scenario.frame.symbols
+    snrs, stages = scenario.snr_schedule()[0][1], scenario.roles.stages
     try:
-        if scenario.adaptive:
-            search = (scenario.scheme, scenario.modulation.map, scenario.adaptation.relay_bits)
-            region = rates.best_region(snrs, phase, *search)
-            uncoded, lower_bound = rates.best_uncoded(snrs, symbols, *search)
-        else:
-            uncoded = modulation_of(scenario)
-            region = rates.region(uncoded, snrs, phase)
-            lower_bound = rates.uncoded_throughput(uncoded, snrs, symbols)
+        found = _of_lattice(scenario) if scenario.is_lattice else _of_levels(scenario)
     except ValueError as error:
         raise BadInputError(str(error)) from None
+    cuts = [cut for cut in found["cuts"] if cut["link"] in stages]
+    return {
+        "format": FORMAT,
+        "scheme": scenario.scheme,
+        "snr_db": {link: snr_db if link in stages else None for link, snr_db in snrs},
+        "phase_deg": phase_of(scenario),
+        **found,
+        "cuts": [cut | {"bits": round(cut["bits"], _DECIMALS)} for cut in cuts],
+    }
+
+
+def _of_lattice(scenario: Scenario) -> dict[str, Any]:
+    if phase_of(scenario) == "sweep":
+        raise ValueError("loop.phase is sweep; a lattice's limit is known for a steady phase")
+    limits, alphabet = Limits(scenario), scenario.design.alphabet
+    rate = round(limits.throughput, _DECIMALS)
+    bits = round(alphabet.bits, _DECIMALS)
+    return {
+        "kind": limits.kind,
+        "modulation": {"basic": bits, "superposed": 0, "alphabet": str(alphabet)},
+        "rate": {"basic": rate, "superposed": 0.0},
+        "throughput": rate,
+        "cuts": limits.cuts(),
+        "uncoded": None,
+        "outage": limits.outage,
+    }
+
+
+def _of_levels(scenario: Scenario) -> dict[str, Any]:
+    if scenario.channel != Scenario().channel:
+        raise ValueError(
+            f"channel: the bound of {scenario.scheme} is known for unit gains only"
+        )
+    snrs = rates.Snrs(**dict(scenario.snr_schedule()[0][1]))
+    if not scenario.roles.overhearers:
+        snrs = snrs._replace(hsi=KNOWN_SIDE_DB)
+    phase, symbols = phase_of(scenario), scenario.frame.symbols
+    if scenario.adaptive:
+        search = (scenario.scheme, scenario.modulation.map, scenario.adaptation.relay_bits)
+        region = rates.best_region(snrs, phase, *search)
+        uncoded, lower_bound = rates.best_uncoded(snrs, symbols, *search)
+    else:
+        uncoded = modulation_of(scenario)
+        region = rates.region(uncoded, snrs, phase)
+        lower_bound = rates.uncoded_throughput(uncoded, snrs, symbols)
 
     basic, superposed = region.best_pair()
     has_lower_bound = phase == 0 and not uncoded.kind.shares_qam
     return {
-        "format": FORMAT,
-        "scheme": scenario.scheme,
-        "snr_db": snrs._asdict(),
-        "phase_deg": phase,
+        "kind": "cut-set bound",
         "modulation": _as_plain(region.modulation),
         "rate": {"basic": round(basic, _DECIMALS), "superposed": round(superposed, _DECIMALS)},
         "throughput": round(basic + superposed, _DECIMALS),
-        "cuts": [cut._asdict() | {"bits": round(cut.bits, _DECIMALS)} for cut in region.cuts],
+        "cuts": [cut._asdict() for cut in region.cuts],
         "uncoded": {
             "modulation": _as_plain(uncoded),
             "symbols": symbols,

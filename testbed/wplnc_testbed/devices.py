@@ -7,7 +7,6 @@ from gnuradio.wplnc.air import VIRTUAL_USRP
 
 from .errors import BadInputError
 from .scenario import Scenario
-from .scenario.keys import NODES
 
 PLACEHOLDER = "FILL_IN"
 
@@ -32,7 +31,8 @@ def arguments_of(scenario: Scenario, node: str) -> dict[str, str]:
 
 def is_virtual(scenario: Scenario) -> bool:
     return scenario.radio.backend == "uhd" and any(
-        arguments_of(scenario, node).get("type") == VIRTUAL_USRP for node in NODES
+        arguments_of(scenario, node).get("type") == VIRTUAL_USRP
+        for node in scenario.roles.nodes
     )
 
 
@@ -47,7 +47,7 @@ def check_devices(scenario: Scenario) -> None:
         raise BadInputError("radio.frequency is missing; name one that you may transmit on")
     host_of = {node: host.address for host in scenario.hosts.values() for node in host.nodes}
     users: dict[object, str] = {}
-    for node in NODES:
+    for node in scenario.roles.nodes:
         arguments = check_device(scenario, node)
         if (arguments.get("type") == VIRTUAL_USRP) != is_virtual(scenario):
             raise BadInputError(f"radio.nodes.{node}.device is real, and others are virtual")

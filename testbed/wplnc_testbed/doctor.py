@@ -21,13 +21,15 @@ from . import scenario as scenarios
 from .adaptive import Adapter
 from .control.cluster import Cluster
 from .errors import BadInputError, RunFailedError
-from .network import ignored_keys, make_format, make_scheme, window_of
+from .ignored import ignored_keys
+from .network import make_format, make_scheme, make_simulator, window_of
 from .results.place import versions
+from .results.record import STAGE_NAMES
 from .results.wording import TITLES
 from .run import controller
 from .run.launch import Launch, process_names
 from .scenario import Scenario
-from .scenario.keys import FLOWS, NODES, Mode
+from .scenario.keys import Mode
 from .simulation import cores
 
 _TRIAL_ROUNDS = 20
@@ -102,20 +104,22 @@ def _installation(scenario: Scenario) -> Iterator[Finding]:
 
 def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
     """A few simulated rounds at the first SNRs."""
-    simulator, snrs = schemes.Simulator(scheme, scenario.seed), scenario.snr_schedule()[0][1]
+    simulator, snrs = make_simulator(scenario, scheme), scenario.snr_schedule()[0][1]
+    flows = scenario.roles.sources
     losses: list[str] = []
     seconds: list[float] = []
     while len(seconds) < _TRIAL_ROUNDS and sum(seconds) < _TRIAL_SECONDS:
         start = time.process_time()
         round = simulator.run(len(seconds), **dict(snrs))
         seconds.append(time.process_time() - start)
-        losses += [round[flow]["loss"] for flow in FLOWS if not round[flow]["complete"]]
-    frames = len(FLOWS) * len(seconds)
+        losses += [round[flow]["loss"] for flow in flows if not round[flow]["complete"]]
+    frames = len(flows) * len(seconds)
     text = f"{frames - len(losses)} of {frames} simulated frames arrived"
     if 4 * len(losses) > frames:
-        stage = statistics.mode(losses).replace("_", " ")
-        remedy = "lower the rates below those of 'wplnc rates', or set adaptive=true"
-        yield Finding("warning", f"{text}; most were lost in the {stage}", remedy)
+        stage = STAGE_NAMES[statistics.mode(losses)]
+        remedy = "lower the rates below those of 'wplnc rates'"
+        remedy += "" if scenario.is_lattice else ", or set adaptive=true"
+        yield Finding("warning", f"{text}; most were lost {stage}", remedy)
     else:
         yield Finding("ok", text)
     if scenario.is_on_wall_clock and not scenario.adaptive:
@@ -164,7 +168,9 @@ def _radio_settings(scenario: Scenario) -> Iterator[Finding]:
             "give them all 10 MHz and PPS, or use adaptive=true for rates that allow for it",
         )
     limit = Path("/proc/sys/net/core/rmem_max")
-    is_on_ethernet = any("addr" in devices.arguments_of(scenario, node) for node in NODES)
+    is_on_ethernet = any(
+        "addr" in devices.arguments_of(scenario, node) for node in scenario.roles.nodes
+    )
     if is_on_ethernet and limit.exists() and int(limit.read_text()) < _SOCKET_BUFFER_BYTES:
         yield Finding(
             "warning",

@@ -5,14 +5,14 @@ import math
 from dataclasses import asdict, replace
 from typing import Any
 
-from gnuradio.wplnc import ldpc, schemes, waveform
+from gnuradio.wplnc import lattice_schemes, ldpc, schemes, waveform
 from gnuradio.wplnc.information import Phase
 from gnuradio.wplnc.modes import Modulation
 
-from . import air_model, devices
+from . import air_model
 from .errors import BadInputError
 from .scenario import Scenario
-from .scenario.keys import NODES, Mode
+from .scenario.keys import Mode
 
 CALIBRATION_STEPS = 3
 
@@ -24,6 +24,7 @@ _USUAL_GUARD_SYMBOLS = {"zmq": 48, "uhd": 160}
 _SECONDS_TO_ANSWER = 0.035
 _SECONDS_FOR_THE_CONTROLLER = 0.1
 _LONGEST_RELAY_DELAY = 32
+_FEEDBACK_SYMBOLS = 64
 
 
 def modulation_of(scenario: Scenario, mode: Mode | None = None) -> Modulation:
@@ -41,6 +42,14 @@ def make_scheme(
     if scenario.code != "none" and scenario.frame.crc == 16:
         raise BadInputError("frame.crc is 16; coded frames always have 32 bits")
     try:
+        if scenario.is_lattice:
+            return lattice_schemes.make(
+                scenario.design,
+                scenario.roles,
+                scenario.frame.symbols,
+                mode.rate.basic[0] if mode.rate.basic else None,
+                **dict(scenario.decoder),
+            )
         return schemes.make(
             modulation_of(scenario, mode),
             scenario.frame.symbols,
@@ -57,6 +66,18 @@ def make_scheme(
 def phase_of(scenario: Scenario) -> Phase:
     """Between the sources at the relay, for a bound or a simulation."""
     return "sweep" if scenario.loop.phase == "sweep" else scenario.relative_phase_deg
+
+
+def make_simulator(scenario: Scenario, scheme: schemes.Scheme) -> schemes.Simulator:
+    return schemes.Simulator(
+        scheme,
+        scenario.seed,
+        math.radians(math.remainder(scenario.relative_phase_deg, 360)),
+        waveform.SWEEP_STEP if phase_of(scenario) == "sweep" else 0,
+        scenario.roles,
+        scenario.uplink_gains,
+        scenario.channel.fading != "none",
+    )
 
 
 def make_format(scenario: Scenario, start_seconds: float | None = None) -> waveform.Format:
@@ -84,13 +105,7 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
         "max_offset_hz": min(usual_offset_hz, _WIDEST_OFFSET * symbol_rate),
         "guard_symbols": _USUAL_GUARD_SYMBOLS[radio.backend],
     } | scenario.waveform.model_dump(exclude_none=True)
-    # The sweep spoils some symbols for certain, which only a code can make up for, and only
-    # a relay that decodes can follow it.
-    cannot_sweep = scenario.code == "none" or scenario.scheme == "amplify-forward"
-    is_sweep_useless = cannot_sweep and scenario.loop.phase == "auto"
-    mac_symbols, broadcast_symbols = schemes.slot_symbols(
-        scenario.scheme, scenario.frame.symbols
-    )
+    mac_symbols, broadcast_symbols = _slot_symbols(scenario)
     format = _checked_format(
         symbols=mac_symbols,
         broadcast_symbols=broadcast_symbols,
@@ -100,7 +115,9 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
         start_seconds=0.001 + air_model.largest_clock_offset_seconds(scenario),
         shared_clock=_has_shared_clock(scenario),
         loop=scenario.loop.enabled,
-        phase="hold" if is_sweep_useless else scenario.loop.phase,
+        phase=_phase_control(scenario),
+        sources=len(scenario.roles.sources),
+        relays=len(scenario.roles.forwarders),
         **settings,
     )
     if scenario.is_on_wall_clock and scenario.waveform.relay_delay is None:
@@ -109,12 +126,31 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
     return format
 
 
+def _slot_symbols(scenario: Scenario) -> tuple[int, int]:
+    symbols = scenario.frame.symbols
+    if not scenario.is_lattice:
+        return schemes.slot_symbols(scenario.scheme, symbols)
+    return symbols, symbols if scenario.roles.forwarders else _FEEDBACK_SYMBOLS
+
+
+def _phase_control(scenario: Scenario) -> str:
+    if scenario.loop.phase != "auto":
+        return scenario.loop.phase
+    # The loop would undo a channel that was asked for, and cannot follow fading.
+    if scenario.channel.fading != "none" or len(set(scenario.uplink_gains[0])) > 1:
+        return "free"
+    # The sweep spoils some symbols for certain, which only a strong binary code makes up for,
+    # and only a relay that decodes can follow it.
+    is_weak = scenario.is_lattice or scenario.code == "none"
+    return "hold" if is_weak or scenario.scheme == "amplify-forward" else "auto"
+
+
 def _has_shared_clock(scenario: Scenario) -> bool:
     radio = scenario.radio
     if radio.clock:
         return radio.clock == "shared"
     if radio.backend == "uhd":
-        usrps = map(radio.usrp, NODES)
+        usrps = map(radio.usrp, scenario.roles.nodes)
         return all("internal" not in (usrp.clock_source, usrp.time_source) for usrp in usrps)
     return air_model.clocks_agree(scenario)
 
@@ -132,31 +168,3 @@ def window_of(scenario: Scenario) -> int:
         seconds += _SECONDS_FOR_THE_CONTROLLER
         rounds += format.relay_delay
     return rounds + math.ceil(seconds / format.round_seconds)
-
-
-def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
-    """A warning for each setting that has no effect."""
-    warnings = []
-    if scenario.code == "none" and scenario.rate.model_dump(exclude_none=True):
-        warnings.append("rate has no effect with code: none")
-    elif scenario.adaptive and scenario.rate.model_dump(exclude_none=True):
-        warnings.append("rate has no effect with adaptive: true")
-    if not is_simulated and scenario.relative_phase_deg:
-        warnings.append("relative_phase_deg has no effect on a run; see air.links and loop")
-    if is_simulated and (scenario.air != Scenario().air or scenario.hsi.loss):
-        warnings.append("simulate has ideal links; air and hsi.loss apply to 'wplnc run' only")
-    elif scenario.hsi.via == "air" and scenario.hsi.loss:
-        warnings.append("hsi.loss has no effect with hsi.via: air")
-    if is_simulated:
-        if scenario.traffic or scenario.hosts or scenario.record.nodes:
-            warnings.append("traffic, hosts and record apply to 'wplnc run' only")
-    elif scenario.radio.backend == "zmq" and scenario.radio.nodes:
-        warnings.append("radio.nodes has no effect with radio.backend: zmq")
-    elif scenario.radio.backend == "uhd":
-        if scenario.air != Scenario().air and not devices.is_virtual(scenario):
-            warnings.append("air has no effect on real radios")
-        if scenario.hsi.via == "air" and any(
-            c.snr_db.hsi is not None for c in scenario.changes
-        ):
-            warnings.append("a change of snr_db.hsi has no effect on USRPs with hsi.via: air")
-    return warnings

@@ -10,15 +10,13 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from gnuradio.wplnc import schemes, waveform
-
 from .adaptive import Adapter
-from .network import make_scheme, phase_of, window_of
+from .network import make_scheme, make_simulator, phase_of, window_of
 from .progress import OnProgress, quietly
 from .results import FrameRecord, Results, RoundRecord
-from .results.record import LINK_OF_STAGE
+from .results.record import LINK_OF_STAGE, blame
 from .scenario import Scenario
-from .scenario.keys import FLOWS, Mode, snrs_at
+from .scenario.keys import Mode, snrs_at
 
 _SYMBOLS_PER_TASK = 1 << 16
 
@@ -89,21 +87,17 @@ class _Link:
         self._is_swept = phase_of(scenario) == "sweep"
         scheme = make_scheme(scenario, mode)
         self._payload_bytes = scheme.payload_bytes
-        step = waveform.SWEEP_STEP if self._is_swept else 0
-        self._simulator = schemes.Simulator(
-            scheme, scenario.seed, math.radians(self._phase_deg), step
-        )
+        self._flows = scenario.roles.sources
+        self._simulator = make_simulator(scenario, scheme)
 
     def run(self, round: int, snrs_db: dict[str, float]) -> RoundRecord:
         result = self._simulator.run(round, **snrs_db)
-        frames = [self._record(round, flow, result[flow]) for flow in FLOWS]
+        frames = [self._record(round, flow, result[flow]) for flow in self._flows]
         snapshots = {name: symbols.tobytes() for name, symbols in result["snapshots"].items()}
         return RoundRecord(frames, self.mode, snapshots)
 
     def _record(self, round: int, flow: str, frame: dict[str, Any]) -> FrameRecord:
-        lost_at = None
-        if not frame["complete"]:
-            lost_at = "relay" if frame["relay_ok"] is False else frame["loss"]
+        lost_at = None if frame["complete"] else blame(frame["loss"], frame["relay_ok"])
         return FrameRecord(
             round,
             flow,

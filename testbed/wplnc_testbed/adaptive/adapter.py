@@ -5,6 +5,7 @@ import math
 import statistics
 from collections import deque
 from collections.abc import Sequence
+from itertools import product
 
 from gnuradio.wplnc.information import Phase
 from gnuradio.wplnc.rates import Snrs
@@ -12,7 +13,7 @@ from gnuradio.wplnc.rates import Snrs
 from ..results import FrameRecord
 from ..results.tally import LINKS
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS, Mode
+from ..scenario.keys import KNOWN_SIDE_DB, Mode
 from .forecast import Forecast
 from .planner import Planner
 
@@ -36,7 +37,8 @@ class Adapter:
         self._planner = Planner(scenario)
         self._margin_db = scenario.adaptation.margin_db
         self._learns_from_losses = scenario.code != "none"
-        self._forecasts = {(link, flow): Forecast(lead) for link in LINKS for flow in FLOWS}
+        self._flows, self._stages = scenario.roles.sources, scenario.roles.stages
+        self._forecasts = {key: Forecast(lead) for key in product(LINKS, self._flows)}
         self._losses = dict.fromkeys(LINKS, 0.0)
         self._phases: deque[float] = deque(maxlen=_PHASE_MEMORY)
         self._phase_deg = 0
@@ -48,7 +50,8 @@ class Adapter:
     def observe(self, records: Sequence[FrameRecord]) -> None:
         for record in records:
             for link in LINKS:
-                self._forecasts[link, record.flow].add(_measured(record, link))
+                snr_db = _measured(record, link) if link in self._stages else KNOWN_SIDE_DB
+                self._forecasts[link, record.flow].add(snr_db)
         first = records[0]
         if first.residual_phase_deg is not None:
             self._is_swept = bool(first.swept)
@@ -82,7 +85,7 @@ class Adapter:
     def _safe_snrs(self) -> Snrs | None:
         safe = []
         for link in LINKS:
-            forecasts = [self._forecasts[link, flow].snr_db for flow in FLOWS]
+            forecasts = [self._forecasts[link, flow].snr_db for flow in self._flows]
             if None in forecasts:
                 return None
             weakest = min(snr_db for snr_db in forecasts if snr_db is not None)

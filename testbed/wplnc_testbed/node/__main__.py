@@ -24,7 +24,7 @@ from ..control.commands import Message
 from ..control.workers import LAST_WORDS, TOKEN_LENGTH
 from ..errors import BadInputError, RunFailedError
 from .air import Air
-from .flowgraphs import FLOWGRAPHS, Flowgraph
+from .flowgraph import Flowgraph
 
 _PR_SET_PDEATHSIG = 1
 _SECONDS_TO_STOP = 2
@@ -99,7 +99,7 @@ class _Process:
             node = self._node = Air(setup)
             self._in_background(node.serve)
         else:
-            node = self._node = FLOWGRAPHS[self._name](self._name, setup, self._recordings)
+            node = self._node = Flowgraph(self._name, setup, self._recordings)
         uplink.send({"kind": "ready"} | node.ready())
 
         patience = setup.network.scenario.faults.patience_seconds

@@ -68,7 +68,7 @@ class Recorder:
         self._metadata.annotate(start, count, report["kind"], fields)
 
     def side_information(self, fields: Message, symbols: np.ndarray) -> None:
-        """With their noise, and zeros for those that were lost."""
+        """With their noise, and zeros for those that were lost; or the node's own symbols."""
         if self._side is None:
             path = self.path.with_name(f"{self.path.name}-hsi")
             self._side = (
@@ -78,6 +78,9 @@ class Recorder:
             self._side[0].capture(0)
         metadata, file = self._side
         start = file.tell() // symbols.itemsize
-        file.write((symbols * (fields["gain"] != 0)).tobytes())
-        described = {"wplnc:round": fields["round"], "wplnc:noise_var": fields["noise_var"]}
+        file.write((symbols * (fields.get("gain", 1) != 0)).tobytes())
+        described = {
+            "wplnc:round": fields["round"],
+            "wplnc:noise_var": fields.get("noise_var", 0),
+        }
         metadata.annotate(start, len(symbols), "side information", described)

@@ -182,7 +182,8 @@ def _suits_curves(sweep: Sweep) -> bool:
 
 def _has_baselines(sweep: Sweep) -> bool:
     return all(
-        row["coded"] and row["bounds"] and row["bounds"]["phase_deg"] == 0 for row in sweep.rows
+        row["coded"] and regions.has_region(row) and row["bounds"]["phase_deg"] == 0
+        for row in sweep.rows
     )
 
 

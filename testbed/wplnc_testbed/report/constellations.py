@@ -1,16 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Constellations: as they were received in a run, and as they are designed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from gnuradio.wplnc.modes import Modulation
+from gnuradio.wplnc.modes import KINDS, Modulation
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..results.wording import levels_text
+from ..results.wording import TITLES, scenario_of
+from ..scenario import Scenario
 from .reading import Run, Sweep
-from .style import COLOURS, Plot, colour, panels
+from .style import COLOURS, Plot, colour, grid_of, panels
 
 _MOST_NAMED_CLASS_BITS = 3
 _MOST_DESIGNS = 6
@@ -18,68 +19,79 @@ _MOST_DESIGNS = 6
 
 def received(run: Run) -> Plot | None:
     """From the last snapshot in the modulation that was used most."""
-    scenario, rounds_in = run.summary["scenario"], run.summary["modulations"]
+    scenario, rounds_in = scenario_of(run.summary), run.summary["modulations"]
     candidates = run.query("""
-        SELECT DISTINCT snapshots.round, basic, superposed FROM snapshots JOIN modes
+        SELECT DISTINCT snapshots.round, modes.name, basic, superposed FROM snapshots JOIN modes
         ON modes.round = (SELECT MAX(round) FROM modes WHERE round <= snapshots.round)
     """)
-    found = [(rounds_in[levels_text(dict(row))], *row) for row in candidates]
+    found = [(rounds_in[row["name"]], *row) for row in candidates]
     if not found:
         return None
-    _, round, basic, superposed = max(found)
-    modulation = Modulation(
-        basic, superposed, scenario["scheme"], scenario["modulation"]["map"]
-    )
+    _, round, name, basic, superposed = max(found)
     rows = run.query("SELECT name, symbols FROM snapshots WHERE round = ?", round)
     symbols = {name: np.frombuffer(data, np.complex64) for name, data in rows}
 
-    figure, axes = panels(2, 3, (10, 6.9))
-    collision = symbols["a.sent"] + symbols["b.sent"]
-    by_level = modulation.kind.is_layered and basic > 0
+    caption = f"Round {round}, modulation {name}, after dividing by the estimated gain. "
+    classes = {source: _tiles(symbols[f"{source}.sent"]) for source in scenario.roles.sources}
+    classes["relay"] = _tiles(np.sum([symbols[f"{source}.sent"] for source in classes], 0))
+    by_level = basic > 0 and scenario.scheme in KINDS and KINDS[scenario.scheme].is_layered
     if by_level:
-        labels = {
-            s: _nearest(symbols[f"{s}.sent"], modulation.superposition.points(s)) for s in "ab"
-        }
-        mapped = modulation.superposition.relay_labels()[labels["a"], labels["b"]] % (
-            1 << basic
-        )
-    _scatter(
-        axes[0],
-        symbols["relay.heard"],
-        mapped if by_level else _tiles(collision),
-        "Relay: the MAC slot",
-    )
-    answer = collision if modulation.scheme == "amplify-forward" else symbols["relay.sent"]
-    for (name, other), (left, right) in zip(
-        [("a", "b"), ("b", "a")], (axes[1:3], axes[4:6]), strict=True
-    ):
-        title = f"Destination {name.upper()}"
-        classes = labels[other] % (1 << basic) if by_level else _tiles(symbols[f"{other}.sent"])
-        _scatter(left, symbols[f"d{name}.heard"], _tiles(answer), f"{title}: the broadcast")
-        _scatter(
-            right,
-            symbols[f"d{name}.overheard"],
-            classes,
-            f"{title}: overheard from {other.upper()}",
-        )
-    axes[3].axis("off")
-    caption = f"Round {round}, modulation {modulation}, after dividing by the estimated gain. "
-    if not by_level:
-        return Plot(
-            "constellations", caption + "Colours tell apart the points that were sent.", figure
-        )
-    if basic <= _MOST_NAMED_CLASS_BITS:
+        modulation = Modulation(basic, superposed, scenario.scheme, scenario.modulation.map)
+        classes = _basic_bits(modulation, symbols)
+        caption += "Colours show the basic bits, or in the broadcast the point that was sent."
+    elif scenario.is_lattice:
+        classes["relay"] = classes["a"]
+        caption += "Colours tell apart the points that were sent; at a relay, those of A."
+    else:
+        caption += "Colours tell apart the points that were sent."
+
+    shown = list(_signals(scenario, symbols, classes))
+    has_legend = by_level and basic <= _MOST_NAMED_CLASS_BITS
+    figure, axes = grid_of(len(shown) + has_legend, (3, 3.45))
+    if has_legend:
+        spare = axes.pop(3)
+        spare.axis("off")
         title = "Basic bits sent\n(at the relay, mapped)"
-        axes[3].legend(handles=_class_handles(basic), title=title, loc="center")
-    caption += "Colours show the basic bits, or in the broadcast the point that was sent."
+        spare.legend(handles=_class_handles(basic), title=title, loc="center")
+    for panel, (signal, colours, title) in zip(axes, shown, strict=True):
+        _scatter(panel, symbols[signal], colours, title[0].upper() + title[1:])
     return Plot("constellations", caption, figure)
+
+
+def _basic_bits(
+    modulation: Modulation, symbols: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    levels = modulation.superposition
+    labels = {s: _nearest(symbols[f"{s}.sent"], levels.points(s)) for s in "ab"}
+    labels["relay"] = levels.relay_labels()[labels["a"], labels["b"]]
+    return {name: label % (1 << modulation.basic) for name, label in labels.items()}
+
+
+def _signals(
+    scenario: Scenario, symbols: dict[str, np.ndarray], classes: dict[str, np.ndarray]
+) -> Iterator[tuple[str, np.ndarray, str]]:
+    """Each snapshot that a node received, with its points' classes and a title."""
+    roles = scenario.roles
+    for relay in roles.relays:
+        yield f"{relay}.heard", classes["relay"], f"{TITLES[relay]}: the MAC slot"
+    for destination in roles.destinations if roles.forwarders else ():
+        name, other = destination.name, destination.other_source
+        is_amplified = scenario.scheme == "amplify-forward"
+        answer = classes["relay"] if is_amplified else _tiles(symbols["relay.sent"])
+        yield f"{name}.heard", answer, f"{TITLES[name]}: the broadcast"
+        if destination.side == "overheard":
+            yield (
+                f"{name}.overheard",
+                classes[other],
+                f"{TITLES[name]}: overheard from {other.upper()}",
+            )
 
 
 def designed(sweep: Sweep) -> Plot:
     found = (
         Modulation(**row["bounds"]["modulation"], scheme=row["scheme"])
         for row in sweep.rows
-        if row["bounds"]
+        if row["bounds"] and row["scheme"] in KINDS
     )
     shown = [m for m in dict.fromkeys(found) if m.kind.is_layered][:_MOST_DESIGNS]
     figure, axes = panels(max(1, len(shown)), 3, (10.5, 3.5 * max(1, len(shown))))

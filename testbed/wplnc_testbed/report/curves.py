@@ -10,6 +10,7 @@ from gnuradio.wplnc.modes import KINDS
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ..scenario.keys import SCHEME_TITLES
 from ..sweep.point import Row
 from ..sweep.table import METHOD_NAMES, bound_of
 from .reading import Sweep
@@ -28,7 +29,7 @@ def _curves(sweeps: Sequence[Sweep], key: str) -> dict[str, list[Row]]:
     for sweep in sweeps:
         for label, rows in grouped(sweep, [key]).items():
             name = literal(sweep.name) if len(sweeps) > 1 else ""
-            alone = KINDS[rows[0]["scheme"]].title
+            alone = SCHEME_TITLES[rows[0]["scheme"]]
             curves[": ".join(filter(None, [name, label])) or alone] = sorted(
                 rows, key=lambda row: row["values"][key]
             )
@@ -85,7 +86,8 @@ def throughput(sweeps: Sequence[Sweep], key: str) -> Plot:
             axes.plot(
                 list(bounds), list(bounds.values()), dashes, color=colour(number), linewidth=1.2
             )
-            kinds_of_bound["Cut-set bound" if is_coded else "Lower bound"] = dashes
+            kind = next(row["bounds"]["kind"] for row in rows if row["bounds"])
+            kinds_of_bound[kind.capitalize() if is_coded else "Lower bound"] = dashes
         _draw_measured(
             axes, rows, key, "throughput", colour(number), "-" if is_coded or not bounds else ""
         )
@@ -130,7 +132,7 @@ def error_rate(sweeps: Sequence[Sweep], key: str) -> Plot:
     lowest = min((row["fer_interval"][0 if row["fer"] else 1] for row in measured), default=1)
     axes.set(ylabel="Frame error rate", yscale="log", ylim=(min(0.1, lowest / 1.5), 1.3))
     return Plot(
-        "fer", "The frame error rate of both flows together, with 95% intervals.", figure
+        "fer", "The frame error rate of all flows together, with 95% intervals.", figure
     )
 
 

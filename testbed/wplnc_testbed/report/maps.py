@@ -74,7 +74,7 @@ def mode_map(sweep: Sweep, name: str) -> Plot:
         axes.set(title=label, xlabel=axis_label(keys[0]), ylabel=axis_label(keys[1]))
         axes.grid(visible=False)
     if name == "map":
-        bound = "cut-set bound" if sweep.rows[0]["coded"] else "lower bound"
+        bound = "bound" if sweep.rows[0]["coded"] else "lower bound"
         title += f", {bound if method == 'bound' else METHOD_NAMES[method]}"
     figure.colorbar(mesh, ax=panels, label=f"{title} ({RATE_UNIT})")
     left_out = (

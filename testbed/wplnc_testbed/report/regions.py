@@ -3,6 +3,7 @@
 
 import numpy as np
 from gnuradio.wplnc import rates
+from gnuradio.wplnc.modes import KINDS
 from matplotlib.axes import Axes
 
 from ..sweep.point import Row
@@ -12,8 +13,14 @@ from .series import grouped
 from .style import RATE_UNIT, Plot, colour, gamma, grid_of
 
 
+def has_region(row: Row) -> bool:
+    """Regions are of superposition and its baselines on the butterfly."""
+    bounds = row["bounds"]
+    return bool(bounds) and row["scheme"] in KINDS and bounds["snr_db"]["hsi"] is not None
+
+
 def regions(sweep: Sweep) -> Plot:
-    groups = [rows for rows in grouped(sweep, []).values() if rows[0]["bounds"]][:MOST_PANELS]
+    groups = [rows for rows in grouped(sweep, []).values() if has_region(rows[0])][:MOST_PANELS]
     figure, panels = grid_of(max(1, len(groups)), (4.6, 5.6), most_columns=2)
     for axes, rows in zip(panels, groups, strict=False):
         _draw(axes, rows)

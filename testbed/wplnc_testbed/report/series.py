@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from gnuradio.wplnc.modes import KINDS
-
+from ..scenario.keys import SCHEME_TITLES
 from ..sweep.point import Row
 from ..sweep.table import as_text
 from .reading import Sweep
@@ -28,7 +27,7 @@ def _setting(key: str, value: Any) -> str:
     if key.startswith("snr_db."):
         return f"{gamma(key.removeprefix('snr_db.'))} = {as_text(value)} dB"
     if key == "scheme":
-        return KINDS[value].title
+        return SCHEME_TITLES[value]
     return f"{literal(key)} = {literal(as_text(value))}"
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..results.record import LOSS_STAGES, STAGE_NAMES
-from ..results.tally import LINKS
+from ..results.wording import scenario_of
 from .reading import Run
 from .style import RATE_UNIT, Plot, colour, gamma, legend_beside, literal, panels
 
@@ -30,7 +30,7 @@ def _rate(run: Run, of_bytes: str) -> str:
 
 
 def timeline(run: Run) -> Plot:
-    has_phase = run.summary["command"] == "run"
+    has_phase = run.summary["command"] == "run" and "b" in run.summary["flows"]
     figure, axes = panels(3 + has_phase, 1, (9, 5.6 + 1.7 * has_phase), sharex=True)
     _snrs(run, axes[0])
     if has_phase:
@@ -51,8 +51,9 @@ def timeline(run: Run) -> Plot:
 
 
 def _snrs(run: Run, axes: Axes) -> None:
-    rounds, *snrs = _over_time(run, *(f"{link}_snr_db" for link in LINKS))
-    for number, (link, snr_db) in enumerate(zip(LINKS, snrs, strict=True)):
+    links = scenario_of(run.summary).roles.stages
+    rounds, *snrs = _over_time(run, *(f"{link}_snr_db" for link in links))
+    for number, (link, snr_db) in enumerate(zip(links, snrs, strict=True)):
         axes.plot(
             rounds,
             snr_db,
@@ -70,9 +71,9 @@ def _rates(run: Run, axes: Axes) -> None:
     axes.step(rounds, sent, where="mid", color=colour(6), marker="." * (rounds.size == 1))
     axes.set(ylabel=f"Rate\n({RATE_UNIT})", ylim=(0, 1.3 * sent.max()))
     stretches: list[tuple[int, str]] = []
-    for start, basic, superposed in run.query("SELECT round, basic, superposed FROM modes"):
-        if not stretches or stretches[-1][1] != f"({basic},{superposed})":
-            stretches.append((start, f"({basic},{superposed})"))
+    for start, name in run.query("SELECT round, name FROM modes"):
+        if not stretches or stretches[-1][1] != name:
+            stretches.append((start, literal(name)))
     ends = [start for start, _ in stretches[1:]] + [run.summary["rounds"]]
     for number, ((start, name), end) in enumerate(zip(stretches, ends, strict=True)):
         if number % 2:
@@ -86,11 +87,11 @@ def _rates(run: Run, axes: Axes) -> None:
 def _errors(run: Run, axes: Axes) -> None:
     highest = 1
     for number, (flow, totals) in enumerate(run.summary["flows"].items()):
-        is_own = f"flow = '{'ab'[number]}'"
+        is_own = f"flow = '{'abcd'[number]}'"
         rounds, share = _over_time(run, "undetected_error OR NOT delivered", where=is_own)
         step = math.ceil(totals["frames"] / _MOST_STEPS)
         sizes = np.minimum(step, totals["frames"] - step * np.arange(rounds.size))
-        style = {"color": colour(number + 3), "linestyle": ("-", "--")[number]}
+        style = {"color": colour(number + 3), "linestyle": ("-", "--", ":", "-.")[number]}
         axes.step(
             rounds,
             np.cumsum(share * sizes),
@@ -107,13 +108,14 @@ def _errors(run: Run, axes: Axes) -> None:
 def losses(run: Run) -> Plot:
     figure, (axes,) = panels(1, 1, (7, 2.8))
     places = np.arange(len(LOSS_STAGES))
+    width = 0.8 / len(run.summary["flows"])
     highest = 1
     for number, (flow, totals) in enumerate(run.summary["flows"].items()):
         counts = [totals["lost_at"][stage] for stage in LOSS_STAGES]
         bars = axes.barh(
-            places + 0.4 * number - 0.2,
+            places + width * (number + 0.5) - 0.4,
             counts,
-            0.38,
+            0.95 * width,
             color=colour(number + 3),
             label=f"Flow {literal(flow.upper())}",
         )

@@ -27,7 +27,7 @@ class Database:
             PRAGMA user_version = {FORMAT};
             CREATE TABLE frames ({columns}, PRIMARY KEY (round, flow)) WITHOUT ROWID;
             CREATE TABLE modes (round INTEGER PRIMARY KEY, basic INTEGER, superposed INTEGER,
-                rate TEXT);
+                rate TEXT, name TEXT);
             CREATE TABLE snapshots (round INTEGER, name TEXT, symbols BLOB,
                 PRIMARY KEY (round, name));
             COMMIT;
@@ -39,8 +39,8 @@ class Database:
 
     def add_mode(self, round: int, mode: Mode) -> None:
         rate = json.dumps(mode.rate.model_dump(mode="json", exclude_none=True))
-        row = (round, mode.modulation.basic, mode.modulation.superposed, rate)
-        self._connection.execute("INSERT INTO modes VALUES (?, ?, ?, ?)", row)
+        row = (round, mode.modulation.basic, mode.modulation.superposed, rate, mode.name)
+        self._connection.execute("INSERT INTO modes VALUES (?, ?, ?, ?, ?)", row)
 
     def add_snapshots(self, round: int, snapshots: dict[str, bytes]) -> None:
         rows = [(round, name, symbols) for name, symbols in sorted(snapshots.items())]

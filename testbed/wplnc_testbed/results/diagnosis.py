@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Names the likely cause of a bad run, from what the nodes measured."""
 
+from ..network import make_format
 from ..scenario import Scenario
 from .record import STAGE_NAMES
 from .tally import Tally
@@ -25,6 +26,11 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
             f"In {share}, {_LINK_NAMES[link]} was not detected: it is too weak, outside its "
             "guard time, or too far off in frequency."
         )
+    if stage == "singular":
+        return (
+            f"In {share}, the relays' equations did not determine the flow; set "
+            "lattice.strategy to subspace, or use more relays or another channel."
+        )
     cause = _misalignment(tally, scenario) if link == "mac" else None
     if link == "hsi" and lost_datagrams:
         cause = f"{lost_datagrams} of its datagrams were lost"
@@ -33,6 +39,8 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
         cause = "γ_MAC and γ_BC together are too low for this mode"
     if scenario.scheme == "joint-decoding" and link == "mac":
         cause = cause or "points of different meaning coincide, which needs a low rate"
+    if scenario.channel.fading != "none" and link == "mac":
+        cause = cause or "the uplink faded"
     cause = cause or f"γ_{link.upper()} of {snr_db:.1f} dB is too low for this mode"
     place = f"in the header of {_LINK_NAMES[link]}" if stage == "header" else STAGE_NAMES[stage]
     return f"{share} were {place}, probably because {cause}."
@@ -45,6 +53,8 @@ def _misalignment(tally: Tally, scenario: Scenario) -> str | None:
     why = "" if scenario.loop.enabled else " (the loop is off)"
     if apart["delay"] > 0.15:
         return f"the sources arrive {apart['delay']:.2f} symbols apart{why}"
+    if make_format(scenario).phase == "free":
+        return None
     if apart["gain_db"] > 1.5:
         return f"the sources arrive {apart['gain_db']:.1f} dB apart{why}"
     if apart["swept"] > 0.5:

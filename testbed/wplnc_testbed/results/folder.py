@@ -13,7 +13,6 @@ from typing import Any
 from ..errors import RunFailedError
 from ..network import make_format
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS
 from .database import FORMAT, Database
 from .diagnosis import diagnose
 from .place import claim, fresh_folder, save_summary, versions
@@ -31,7 +30,7 @@ class Results:
         self._scenario = scenario
         self._format = make_format(scenario)
         self.folder = claim(folder or fresh_folder(command), scenario.as_plain())
-        self.flows = {flow: Tally() for flow in FLOWS}
+        self.flows = {flow: Tally() for flow in scenario.roles.sources}
         self.details: dict[str, Any] = {}
         """What the command adds to the summary."""
         self.summary: dict[str, Any] = {}
@@ -47,7 +46,7 @@ class Results:
 
     @property
     def rounds(self) -> int:
-        return self.flows[FLOWS[0]].frames
+        return self.flows["a"].frames
 
     @property
     def most_frame_errors(self) -> int:

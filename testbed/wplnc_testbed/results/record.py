@@ -11,9 +11,20 @@ STAGE_NAMES = {
     "relay": "at the relay",
     "broadcast": "in the broadcast",
     "side_information": "in the side information",
+    "singular": "in singular systems",
 }
 LOSS_STAGES = tuple(STAGE_NAMES)
-LINK_OF_STAGE = {"relay": "mac", "broadcast": "bc", "side_information": "hsi"}
+LINK_OF_STAGE = {
+    "relay": "mac",
+    "broadcast": "bc",
+    "side_information": "hsi",
+    "singular": "mac",
+}
+
+
+def blame(loss: str, relay_ok: bool | None) -> str:
+    """The stage of a loss, from the destination's view and the relays' own checks."""
+    return "relay" if relay_ok is False and loss != "singular" else loss
 
 
 class FrameRecord(NamedTuple):

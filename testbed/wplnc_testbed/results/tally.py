@@ -47,7 +47,7 @@ class ModeTally:
         is_new = mode is not self._mode and mode != self._mode
         self._mode = mode
         self._switches += is_new
-        self._rounds[str(mode.modulation)] += 1
+        self._rounds[mode.name] += 1
         self._payload_bytes.add(round.frames[0].payload_bytes)
         for stream, mean in self._rates.items():
             rates = getattr(mode.rate, stream)

@@ -5,35 +5,52 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from gnuradio.wplnc.modes import KINDS
+from gnuradio.wplnc import topologies
 
+from ..scenario import Scenario
+from ..scenario.keys import SCHEME_TITLES
 from .record import STAGE_NAMES
 
 TITLES = {
     "air": "the air",
-    "a": "source A",
-    "b": "source B",
+    **{name: f"source {name.upper()}" for name in topologies.SOURCES},
     "relay": "the relay",
+    **{name: f"relay {name[-1]}" for name in topologies.RELAYS[1:]},
+    "destination": "the destination",
     "da": "destination A",
     "db": "destination B",
 }
 
 
 def levels_text(modulation: dict[str, Any]) -> str:
-    return "({basic},{superposed})".format(**modulation)
+    return modulation.get("alphabet") or "({basic},{superposed})".format(**modulation)
+
+
+def scenario_of(summary: dict[str, Any]) -> Scenario:
+    return Scenario.model_validate(summary["scenario"])
+
+
+def _scheme_text(scenario: Scenario) -> str:
+    title, roles = SCHEME_TITLES[scenario.scheme], scenario.roles
+    if scenario.is_lattice:
+        text = f"{title}, {scenario.mode.name}"
+    else:
+        code = "uncoded" if scenario.code == "none" else f"code {Path(scenario.code).name}"
+        levels = ", adaptive" if scenario.adaptive else f" {scenario.modulation}"
+        text = f"{title}{levels}, {code}"
+    if roles.name == "many-relay":
+        return f"{text}, {len(roles.sources)}×{len(roles.relays)} relay network"
+    return text if roles is topologies.BUTTERFLY else f"{text}, {roles.name}"
 
 
 def headline(summary: dict[str, Any]) -> str:
     scenario = summary["scenario"]
-    levels = f" {levels_text(scenario['modulation'])}"
-    mode = KINDS[scenario["scheme"]].title + (", adaptive" if scenario["adaptive"] else levels)
-    code = "uncoded" if scenario["code"] == "none" else f"code {Path(scenario['code']).name}"
     where = f"{scenario['air']['preset']} air" if summary["command"] == "run" else "simulated"
     if radios := summary.get("radios"):
         where = " and ".join(sorted({radio["model"] or "USRP" for radio in radios.values()}))
     return (
-        f"{mode}, {code}, {summary['payload_rate']:.3f} bit/symbol, {where}: "
-        f"{summary['rounds']} rounds in {summary['wall_seconds']:.1f} s"
+        f"{_scheme_text(scenario_of(summary))}, {summary['payload_rate']:.3f} bit/symbol, "
+        f"{where}: {summary['rounds']} rounds in {summary['wall_seconds']:.1f} s"
     )
 
 
@@ -66,7 +83,7 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
     ):
         row("  with parts of lost frames", lambda flow: f"{flow['throughput_with_parts']:.3f}")
     row("Goodput, kbit/s", lambda flow: f"{flow['goodput_bps'] / 1000:.1f}")
-    for link in summary["measured_snr_db"]:
+    for link in scenario_of(summary).roles.stages:
         snr_row(link)
     return lines
 

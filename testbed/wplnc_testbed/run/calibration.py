@@ -7,21 +7,25 @@ import statistics
 from collections import defaultdict, deque
 from collections.abc import Iterator
 
+from gnuradio.wplnc.topologies import Topology
+
 from ..control.commands import Gain, Message
 from ..network import CALIBRATION_STEPS, make_format, window_of
 from ..results.wording import TITLES
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS
 from .rounds import Reports
 
 _TOLERANCE_DB = 0.5
 _LOWEST_AMPLITUDE = 0.001
 _RISE_WHEN_UNHEARD_DB = 10
 _LEAST_SHARE_OF_HEADERS = 0.75
-# Each transmitter's SNR, and the receivers that must get it.
-_AIMS = {"a": ("mac", ["relay"]), "b": ("mac", ["relay"]), "relay": ("bc", ["da", "db"])}
 
 _log = logging.getLogger(__name__)
+
+
+def stages_sent(roles: Topology) -> dict[str, str]:
+    """For each node that sends data, the SNR that it is to give."""
+    return dict.fromkeys(roles.sources, "mac") | dict.fromkeys(roles.forwarders, "bc")
 
 
 class Calibration:
@@ -30,6 +34,8 @@ class Calibration:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
+        self._roles = scenario.roles
+        self._stages = stages_sent(scenario.roles)
         self._window = window_of(scenario)
         self._step = self._window + scenario.calibration.rounds
         self._headroom_db = make_format(scenario).headroom_db
@@ -41,7 +47,7 @@ class Calibration:
             lambda: deque(maxlen=scenario.calibration.rounds)
         )
         self._first_delays: dict[tuple[str, str], float] = {}
-        self.gains_db = dict.fromkeys(_AIMS, 0.0)
+        self.gains_db = dict.fromkeys(self._stages, 0.0)
         self.summary: Message | None = None
 
     @property
@@ -54,7 +60,7 @@ class Calibration:
 
     def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
         """Returns what to tell the transmitters."""
-        for link, sighting in _sightings(reports):
+        for link, sighting in _sightings(self._roles, reports):
             self._sightings[link].append(sighting)
             if sighting["detected"]:
                 # Later the loop has taken the sources' delays out.
@@ -82,8 +88,9 @@ class Calibration:
         return statistics.median(snrs) if 2 * len(snrs) > len(sightings) else None
 
     def _missing_db(self, sender: str) -> float | None:
-        """At the weakest receiver that hears it."""
-        stage, receivers = _AIMS[sender]
+        """At the weakest receiver that hears it; of the relays, only the first counts."""
+        stage, roles = self._stages[sender], self._roles
+        receivers = roles.relays[:1] if stage == "mac" else [d.name for d in roles.destinations]
         snrs = [snr for to in receivers if (snr := self._snr_db((sender, to))) is not None]
         return getattr(self._snrs, stage) - min(snrs) if snrs else None
 
@@ -115,7 +122,7 @@ class Calibration:
                     f"{TITLES[receiver]} does not hear {TITLES[sender]}; check the cables and "
                     "gains, or raise waveform.guard_symbols"
                 )
-            elif receiver in FLOWS and headers < _LEAST_SHARE_OF_HEADERS:
+            elif receiver in self._roles.sources and headers < _LEAST_SHARE_OF_HEADERS:
                 yield (
                     f"{TITLES[receiver]} reads only {headers:.0%} of the relay's feedback; "
                     "give that link less attenuation"
@@ -131,7 +138,7 @@ class Calibration:
             yield f"the receiver of {TITLES[node]} clips; lower radio.nodes.{node}.rx_gain_db"
 
     def _unreached(self) -> Iterator[str]:
-        for sender, (stage, _) in _AIMS.items():
+        for sender, stage in self._stages.items():
             missing_db = self._missing_db(sender)
             if missing_db is None or abs(missing_db) <= _TOLERANCE_DB:
                 continue
@@ -149,11 +156,14 @@ class Calibration:
             )
 
 
-def _sightings(reports: Reports) -> Iterator[tuple[tuple[str, str], Message]]:
-    for (receiver, slot), report in reports.items():
-        senders: list[str] = ["relay"]
+def _sightings(roles: Topology, reports: Reports) -> Iterator[tuple[tuple[str, str], Message]]:
+    for (receiver, slot, relay), report in reports.items():
+        senders = [relay]
         if slot == "mac":
-            senders = [flow for flow in FLOWS if f"d{flow}" != receiver]
+            overheard = [
+                source for source, node in roles.overhearers.items() if node == receiver
+            ]
+            senders = overheard or list(roles.sources)
         for sender, sighting in zip(senders, report["transmitters"], strict=True):
             yield (
                 (sender, receiver),

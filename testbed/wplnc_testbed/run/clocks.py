@@ -7,7 +7,6 @@ import time
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Message, ReadClock, ZeroClock
 from ..scenario import Scenario
-from ..scenario.keys import NODES
 
 _ATTEMPTS = 3
 _SECONDS_FOR_AN_EDGE = 2.2
@@ -19,9 +18,10 @@ _SAME_TIME_SECONDS = 0.25
 
 def set_clocks(cluster: Cluster, scenario: Scenario) -> None:
     """A radio on a MIMO cable takes its master's time, and one without PPS is set by hand."""
-    sources = {node: scenario.radio.usrp(node).time_source for node in NODES}
-    on_pps = [node for node in NODES if sources[node] in ("external", "gpsdo")]
-    by_hand = [node for node in NODES if sources[node] == "internal"]
+    nodes = scenario.roles.nodes
+    sources = {node: scenario.radio.usrp(node).time_source for node in nodes}
+    on_pps = [node for node in nodes if sources[node] in ("external", "gpsdo")]
+    by_hand = [node for node in nodes if sources[node] == "internal"]
     for attempt in range(1, _ATTEMPTS + 1):
         if on_pps:
             _await_edge(cluster, on_pps)
@@ -31,7 +31,7 @@ def set_clocks(cluster: Cluster, scenario: Scenario) -> None:
         cluster.ask(dict.fromkeys(by_hand, ZeroClock(at_pps=False)), "clock")
         if on_pps:
             cluster.pause(edge + _SECONDS_TO_SETTLE - time.monotonic())
-        odd = _odd_one_out(cluster.ask(dict.fromkeys(NODES, ReadClock()), "clock"), on_pps)
+        odd = _odd_one_out(cluster.ask(dict.fromkeys(nodes, ReadClock()), "clock"), on_pps)
         if odd is None:
             return
         if attempt == _ATTEMPTS:

@@ -16,7 +16,6 @@ from ..node.traffic import HEADER
 from ..progress import OnProgress, quietly
 from ..results import Results
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS
 from .flows import File, Flow, SeededData, Traffic
 from .launch import process_names
 from .stint import Stint
@@ -44,7 +43,7 @@ def run(
     on_progress: OnProgress = quietly,
     most_errors: int | None = None,
 ) -> Results:
-    """`send` has a file for flow "a", "b" or both; the run then lasts until they are whole.
+    """`send` has a file for some of the flows; the run then lasts until they are whole.
 
     Without files it ends early once a flow has `most_errors` frame errors.
     """
@@ -60,13 +59,18 @@ class _Controller:
         on_progress: OnProgress,
         most_errors: int | None,
     ) -> None:
+        flows = scenario.roles.sources
+        for flow in send.keys() - flows:
+            raise BadInputError(
+                f"--send-{flow}: topology {scenario.topology} has only {', '.join(flows)}"
+            )
         self._files = {flow: File(flow, path) for flow, path in send.items()}
         self._traffic: dict[str, Traffic] = {flow: Traffic() for flow in scenario.traffic}
         for flow in self._files.keys() & self._traffic.keys():
             raise BadInputError(
                 f"flow {flow.upper()} has both --send-{flow} and traffic.{flow}"
             )
-        seeded: dict[str, Flow] = {flow: SeededData(flow, scenario.seed) for flow in FLOWS}
+        seeded: dict[str, Flow] = {flow: SeededData(flow, scenario.seed) for flow in flows}
         self._flows = seeded | self._files | self._traffic
         if (send or self._traffic) and scenario.code == "none" and scenario.frame.crc is None:
             # With 16 bits, one wrong frame in 65536 would spoil the user's data.

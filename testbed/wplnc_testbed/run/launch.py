@@ -7,17 +7,16 @@ from collections.abc import Iterable
 from .. import devices
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Configure, Gain, Message, Portable, ReadClock, Start
+from ..results.wording import TITLES
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS, NODES, Mode
+from ..scenario.keys import Mode
 from .clocks import set_clocks
 
 _SECONDS_TO_START = 0.7
-# Flow A's destination overhears source B, and the other way round.
-_OVERHEARERS = {flow: f"d{other}" for flow, other in zip(FLOWS, reversed(FLOWS), strict=True)}
 
 
 def process_names(scenario: Scenario) -> list[str]:
-    return ["air", *NODES] if devices.has_air(scenario) else list(NODES)
+    return ["air"] * devices.has_air(scenario) + list(scenario.roles.nodes)
 
 
 class Launch:
@@ -29,6 +28,7 @@ class Launch:
         self._cluster = cluster
         self._scenario = scenario
         self._names = process_names(scenario)
+        self._roles = scenario.roles
         common: Message = {
             "network": Portable.of(scenario.from_round(first_round)),
             "mode": mode,
@@ -36,10 +36,10 @@ class Launch:
             "restarts": restarts,
         }
         if "air" in self._names:
-            setup = Configure(**common, listen=cluster.address_of("air", NODES))
+            setup = Configure(**common, listen=cluster.address_of("air", self._roles.nodes))
             common["air"] = cluster.ask({"air": setup}, "ready")["air"]["endpoint"]
-        self._setups = dict.fromkeys(NODES, Configure(**common, listen="127.0.0.1"))
-        for source, destination in _OVERHEARERS.items():
+        self._setups = dict.fromkeys(self._roles.nodes, Configure(**common, listen="127.0.0.1"))
+        for source, destination in self._roles.overhearers.items():
             listen = cluster.address_of(destination, [source])
             setup = Configure(**common, listen=listen, stream=secrets.randbits(63))
             self._setups |= {source: setup, destination: setup}
@@ -60,20 +60,23 @@ class Launch:
             settings[node]["sample_rate"] = radio["sample_rate"]
         for node in transmitters:
             settings[node]["gain"] = gain
-        for source, destination in _OVERHEARERS.items():
+        for source, destination in self._roles.overhearers.items():
             if port := self._ready[destination]["port"]:
                 settings[source]["side_information"] = f"{self._setups[source].listen}:{port}"
         commands = {name: Start(**start) for name, start in settings.items()}
         started = self._cluster.ask(commands, "started")
-        return {node: path for node in NODES if (path := started[node]["recording"])}
+        return {
+            node: path for node in self._roles.nodes if (path := started[node]["recording"])
+        }
 
     def _check_rates(self) -> None:
-        rate = self.radios["relay"]["sample_rate"]
+        keeper = self._roles.relays[0]
+        rate = self.radios[keeper]["sample_rate"]
         for node, radio in self.radios.items():
             if abs(radio["sample_rate"] / rate - 1) > 1e-12:
                 raise fault_of(
                     node,
-                    f"has {radio['sample_rate']:.12g} samples a second and the relay "
+                    f"has {radio['sample_rate']:.12g} samples a second and {TITLES[keeper]} "
                     f"{rate:.12g}; choose a rate that both master clocks divide to",
                 )
 
@@ -81,7 +84,7 @@ class Launch:
         """On each one's clock. Virtual time waits for the nodes, and needs none."""
         if not self._scenario.is_on_wall_clock:
             return dict.fromkeys(self._names)
-        keeper = "relay" if self.radios else "air"
+        keeper = self._roles.relays[0] if self.radios else "air"
         asked = {keeper, "air"}.intersection(self._names)
         clocks = self._cluster.ask(dict.fromkeys(asked, ReadClock()), "clock")
         return {

@@ -9,17 +9,16 @@ from ..adaptive import Adapter
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Gain, Send, Switch, as_bytes, as_text
 from ..network import make_format, make_scheme, window_of
-from ..payloads import valid_parts
 from ..results import RoundRecord
 from ..results.folder import Results
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS, NODES, Mode, snrs_at
-from .calibration import Calibration
+from ..scenario.keys import Mode, snrs_at
+from .calibration import Calibration, stages_sent
 from .flows import Flow, Traffic
+from .frames import FlowReports
 from .launch import Launch
-from .rounds import Reports, Rounds, make_record, make_training_record, snapshots_in
+from .rounds import Reports, Rounds, snapshots_in
 
-_STAGE_SENT_BY = {"a": "mac", "b": "mac", "relay": "bc"}
 _SECONDS_FOR_A_ROUND = 120
 
 
@@ -36,6 +35,7 @@ class Stint:
     ) -> None:
         self._cluster = cluster
         self._scenario = scenario
+        self._roles = scenario.roles
         self._flows = flows
         self._adapter = adapter
         self._details = results.details
@@ -56,7 +56,7 @@ class Stint:
     def start(self) -> None:
         launch = Launch(self._cluster, self._scenario, self._mode, self._offset, self._restarts)
         gain = self._calibration.first_gain() if self._calibration else None
-        for node, path in launch.start(gain, _STAGE_SENT_BY).items():
+        for node, path in launch.start(gain, stages_sent(self._roles)).items():
             self._details.setdefault("recordings", {}).setdefault(node, []).append(path)
         if launch.radios:
             self._details["radios"] = launch.radios
@@ -100,28 +100,23 @@ class Stint:
         if self._adapter:
             # Side information by UDP has no training, and its SNR is the controller's to set.
             hsi_db = self._first_snrs.hsi
-            self._adapter.observe(
-                [make_training_record(round, f, reports, hsi_db) for f in FLOWS]
-            )
+            views = (FlowReports(self._roles, flow, reports) for flow in self._flows)
+            self._adapter.observe([view.training_record(round, hsi_db) for view in views])
 
     def _record(self, round: int, reports: Reports) -> RoundRecord:
         mode, payloads = self._in_flight.pop(round)
         frames = []
         for name, flow in self._flows.items():
-            frame, sent = reports[f"d{name}", "frame"], payloads[name]
-            parts = valid_parts(
-                as_bytes(frame["payload"]), frame["part_bytes"], frame["part_valid"]
-            )
+            view, sent = FlowReports(self._roles, name, reports), payloads[name]
+            parts = view.parts()
             if sent is None:
-                sent = as_bytes(reports[name, "sent"]["payload"])
+                sent = as_bytes(reports[name, "sent", ""]["payload"])
             if isinstance(flow, Traffic):
-                flow.latest = reports[name, "sent"]["traffic"] | frame["traffic"]
-            frames.append(make_record(self._offset + round, name, reports, sent, parts))
+                flow.latest = reports[name, "sent", ""]["traffic"] | view.frame["traffic"]
+            frames.append(view.record(self._offset + round, sent, parts))
             flow.receive(self._offset + round, parts)
-        if self._scenario.hsi.via == "udp":
-            self._details["datagrams"] = {
-                flow: reports[f"d{flow}", "side_information"]["datagrams"] for flow in FLOWS
-            }
+            if side := view.at_destination("side_information"):
+                self._details.setdefault("datagrams", {})[name] = side["datagrams"]
         if self._adapter:
             self._adapter.observe(frames)
         return RoundRecord(frames, mode, snapshots_in(reports))
@@ -144,15 +139,15 @@ class Stint:
 
     def _switch(self, round: int, mode: Mode) -> None:
         """Every node confirms before the first frame in the new mode is sent."""
-        for name in NODES:
+        for name in self._roles.nodes:
             self._cluster.send(name, Switch(round=round, mode=mode))
         self._mode, self._part_bytes = mode, make_scheme(self._scenario, mode).part_bytes
-        self._cluster.expect("switched", NODES)
+        self._cluster.expect("switched", self._roles.nodes)
 
     def _follow_changes(self, round: int) -> None:
         """On USRPs an SNR changes by its transmitters' amplitude."""
         snrs = snrs_at(self._schedule, self._offset + round)
-        for node, stage in _STAGE_SENT_BY.items():
+        for node, stage in stages_sent(self._roles).items():
             if (snr_db := getattr(snrs, stage)) != getattr(self._snrs, stage):
                 gain_db = self._calibration.gains_db[node] if self._calibration else 0
                 gain_db += snr_db - getattr(self._first_snrs, stage)

@@ -7,11 +7,6 @@ from pydantic import Field
 
 from .values import AnyCase, Decibels, Real, Round, Section, Whole
 
-NodeName = Literal["all", "a", "b", "relay", "da", "db"]
-LinkName = Literal[
-    "all", "a-relay", "b-relay", "relay-a", "relay-b", "relay-da", "relay-db",
-    "a-db", "b-da", "a-da", "b-db",
-]  # fmt: skip
 Degrees = Annotated[Real, Field(ge=-3600, le=3600)]
 Delay = Annotated[Real, Field(ge=-16, le=256)]
 
@@ -67,8 +62,8 @@ class Air(Section):
     preset: Annotated[Literal["ideal", "bench", "free-running"], AnyCase] = "ideal"
     paced: bool = False
     direct_links: bool = False
-    nodes: dict[NodeName, Node] = Field(default_factory=dict)
-    links: dict[LinkName, Link] = Field(default_factory=dict)
+    nodes: dict[str, Node] = Field(default_factory=dict)
+    links: dict[str, Link] = Field(default_factory=dict)
 
     def from_round(self, first: int) -> "Air":
         """Earlier gaps are over, and earlier jumps hold from the start."""

@@ -2,21 +2,25 @@
 """Every key of a scenario, with its default and range. docs/scenarios.md explains them."""
 
 import bisect
+import math
 from typing import Annotated, Any, Literal
 
+from gnuradio.wplnc import lattice_schemes, topologies
 from gnuradio.wplnc.modes import KINDS
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
+from .lattice_keys import Channel, Lattice
 from .radio_keys import Calibration, Radio
 from .sweep_keys import Sweep
 from .testbed_keys import Faults, Host, Record, Traffic
-from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name, one_of
+from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name
 
 FORMAT = 1
 NAMED_CODES = ("ldpc", "nr", "wifi", "none")
-FLOWS = ("a", "b")
-NODES = ("a", "b", "relay", "da", "db")
+KNOWN_SIDE_DB = 40
+"""Stands for γ_HSI where a destination knows the other source's symbols."""
+SCHEME_TITLES = {name: kind.title for name, kind in KINDS.items()} | lattice_schemes.TITLES
 
 
 class Frame(Section):
@@ -59,6 +63,12 @@ class Mode(Section):
 
     modulation: Modulation
     rate: Rate
+    alphabet: Annotated[str, Field(max_length=32)] | None = None
+    """Of a lattice, whose bits count as basic."""
+
+    @property
+    def name(self) -> str:
+        return self.alphabet or str(self.modulation)
 
     @property
     def total_rate(self) -> float:
@@ -115,7 +125,7 @@ class Waveform(Section):
 
 class Loop(Section):
     enabled: bool = True
-    phase: Annotated[Literal["auto", "hold", "sweep"], AnyCase] = "auto"
+    phase: Annotated[Literal["auto", "hold", "sweep", "free"], AnyCase] = "auto"
 
 
 class Transfer(Section):
@@ -125,7 +135,11 @@ class Transfer(Section):
 class Scenario(Section):
     format: Whole = FORMAT
     description: str = ""
-    topology: Annotated[Literal["butterfly"], AnyCase] = "butterfly"
+    topology: Annotated[Literal["butterfly", "two-way", "link", "many-relay"], AnyCase] = (
+        "butterfly"
+    )
+    sources: Annotated[Whole, Field(ge=1, le=len(topologies.SOURCES))] | None = None
+    relays: Annotated[Whole, Field(ge=1, le=len(topologies.RELAYS))] | None = None
     rounds: Annotated[Whole, Field(ge=1, le=10**9)] = 200
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     scheme: Annotated[str, AnyCase] = "superposition"
@@ -133,11 +147,13 @@ class Scenario(Section):
     modulation: Modulation = Modulation()
     code: str = "ldpc"
     rate: Rate = Rate()
+    lattice: Lattice = Lattice()
     decoder: Decoder = Decoder()
     adaptive: bool = False
     adaptation: Adaptation = Adaptation()
     snr_db: Snrs = Snrs()
     relative_phase_deg: Annotated[Real, Field(ge=-3600, le=3600)] = 0
+    channel: Channel = Channel()
     changes: list[Change] = Field(default_factory=list)
     hsi: Hsi = Hsi()
     radio: Radio = Radio()
@@ -146,7 +162,7 @@ class Scenario(Section):
     loop: Loop = Loop()
     air: Air = Air()
     transfer: Transfer = Transfer()
-    traffic: dict[Annotated[str, one_of(*FLOWS)], Traffic] = Field(default_factory=dict)
+    traffic: dict[str, Traffic] = Field(default_factory=dict)
     hosts: dict[str, Host] = Field(default_factory=dict)
     faults: Faults = Faults()
     record: Record = Record()
@@ -169,11 +185,18 @@ class Scenario(Section):
         named = {key: value for key, value in modulation.items() if value is not None}
         return given | {"modulation": usual | named}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _usual_scheme(cls, given: Any) -> Any:
+        needs_lattice = as_name(str(given.get("topology"))) in ("link", "many-relay")
+        is_open = needs_lattice and given.get("scheme") is None
+        return given | {"scheme": "construction-a"} if is_open else given
+
     @field_validator("scheme")
     @classmethod
     def _known_scheme(cls, scheme: str) -> str:
-        if scheme not in KINDS:
-            raise ValueError(f"it must be one of {', '.join(KINDS)}")
+        if scheme not in SCHEME_TITLES:
+            raise ValueError(f"it must be one of {', '.join(SCHEME_TITLES)}")
         return scheme
 
     @field_validator("format")
@@ -242,7 +265,33 @@ class Scenario(Section):
         return self.radio.backend == "uhd" if enabled is None else enabled
 
     @property
+    def roles(self) -> topologies.Topology:
+        fixed = topologies.FIXED.get(self.topology)
+        return fixed or topologies.many_relay(
+            self.sources or 2, self.relays or self.sources or 2
+        )
+
+    @property
+    def uplink_gains(self) -> list[list[complex]]:
+        """A row for each relay, before any fading."""
+        ones = [["1"] * len(self.roles.sources)] * len(self.roles.relays)
+        return [list(map(complex, row)) for row in self.channel.gains or ones]
+
+    @property
+    def is_lattice(self) -> bool:
+        return self.scheme in lattice_schemes.TITLES
+
+    @property
+    def design(self) -> lattice_schemes.Design:
+        """Of a lattice scheme."""
+        return lattice_schemes.Design(self.scheme, **dict(self.lattice))
+
+    @property
     def mode(self) -> Mode:
+        if self.is_lattice:
+            alphabet = self.design.alphabet
+            levels = Modulation(basic=min(8, math.ceil(alphabet.bits)), superposed=0)
+            return Mode(modulation=levels, rate=self.rate, alphabet=str(alphabet))
         return Mode(
             modulation=self.modulation, rate=Rate() if self.code == "none" else self.rate
         )

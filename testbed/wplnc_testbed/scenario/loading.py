@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..errors import BadInputError
+from .consistency import conflicts, names
 from .keys import NAMED_CODES, Scenario
 from .text import Document, KeyPath, decode, dotted
 from .values import Section
@@ -54,6 +55,7 @@ def check(document: Document) -> Scenario:
         # A misspelt key also leaves the right one missing, and is the better thing to name.
         first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         raise BadInputError(_explain(first, document)) from None
+    _check_together(scenario, document)
 
     if scenario.code not in NAMED_CODES:
         scenario = scenario.model_copy(
@@ -69,6 +71,23 @@ def check(document: Document) -> Scenario:
         if host.key
     }
     return scenario.model_copy(update={"hosts": scenario.hosts | hosts})
+
+
+def _check_together(scenario: Scenario, document: Document) -> None:
+    for path, text in conflicts(scenario):
+        raise BadInputError(document.origin(path) + text)
+    for path, name, known in names(scenario):
+        if name not in known:
+            hint = _suggest(name, list(known))
+            problem = (
+                f"unknown key {dotted(path)!r}"
+                if path[-1] == name
+                else f"{dotted(path)} has {name}"
+            )
+            raise BadInputError(
+                f"{document.origin(path)}{problem}; "
+                + (hint or f"topology {scenario.topology} has {', '.join(known)}")
+            )
 
 
 def _find(name: str) -> Path:
@@ -139,15 +158,13 @@ def _explain(error: Any, document: Document) -> str:
     path: KeyPath = tuple(part for part in error["loc"] if part != "[key]")
     if path[0] == "rate" and not isinstance(document.get(path[:2]), list):
         path = path[:2]  # a lone rate is checked as a list of one
+    if path[:2] == ("channel", "gains"):
+        path = path[:2]
     origin, key, kind = document.origin(path), dotted(path), error["type"]
     if kind == "extra_forbidden":
         return origin + _explain_unknown(path)
     if kind == "missing":
         return f"{origin}{key} is missing"
-    if error["loc"][-1] == "[key]":
-        known = re.findall("'(.*?)'", error["msg"])
-        hint = _suggest(str(path[-1]), known) or f"the keys here are {', '.join(known)}"
-        return f"{origin}unknown key {key!r}; {hint}"
 
     if kind == "model_type":
         rule = f"it takes the keys {', '.join(_section_at(path).model_fields)}"

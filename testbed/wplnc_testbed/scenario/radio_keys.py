@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .air_keys import NodeName
 from .values import AnyCase, Decibels, Hertz, Real, Section, Whole
 
 _EMULATED_FREQUENCY_HZ = 2.4e9
@@ -43,7 +42,7 @@ class Radio(Section):
     frequency: Annotated[Hertz, Field(ge=1e6, le=1e12)] | None = None
     amplitude: Annotated[Real, Field(ge=0.001, le=0.25)] = 0.25
     clock: Annotated[Literal["shared", "free"], AnyCase] | None = None
-    nodes: dict[NodeName, Usrp] = Field(default_factory=dict)
+    nodes: dict[str, Usrp] = Field(default_factory=dict)
     lock_seconds: Annotated[Real, Field(ge=0, le=100)] = 30
     padding_us: Annotated[Real, Field(ge=0, le=1000)] = 20
 
@@ -55,8 +54,7 @@ class Radio(Section):
     def usrp(self, node: str) -> Usrp:
         """The node's own settings, over those of `all`, over the defaults."""
         given = {name: usrp.model_dump(exclude_none=True) for name, usrp in self.nodes.items()}
-        own = next((settings for name, settings in given.items() if name == node), {})
-        return Usrp.model_validate(_USUAL_USRP | given.get("all", {}) | own)
+        return Usrp.model_validate(_USUAL_USRP | given.get("all", {}) | given.get(node, {}))
 
 
 class Calibration(Section):

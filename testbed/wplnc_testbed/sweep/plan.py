@@ -11,7 +11,8 @@ from typing import Any
 
 from .. import air_model
 from ..errors import BadInputError
-from ..network import ignored_keys, modulation_of, phase_of
+from ..ignored import ignored_keys
+from ..network import make_scheme, modulation_of, phase_of
 from ..scenario import Scenario, check
 from ..scenario.sweep_keys import Case, Sweep
 from ..scenario.text import Document, read_value
@@ -95,7 +96,9 @@ def _checked(document: Document, case: Case, settings: dict[str, Any], method: s
     document.put("sweep", None, origin)
     scenario = check(document)
     try:
-        if not scenario.adaptive:
+        if scenario.is_lattice:
+            make_scheme(scenario)
+        elif not scenario.adaptive:
             modulation_of(scenario)
         if scenario.scheme == "amplify-forward" and method == "bound" and phase_of(scenario):
             raise BadInputError(

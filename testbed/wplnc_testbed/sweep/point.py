@@ -15,7 +15,6 @@ from ..results.record import LOSS_STAGES
 from ..results.tally import ModeTally, Tally, wilson_interval
 from ..run import controller
 from ..scenario import Scenario
-from ..scenario.keys import FLOWS
 from ..simulation import Simulation
 from .plan import Point
 
@@ -56,7 +55,7 @@ def _bounds(scenario: Scenario) -> Row | None:
 
 def _simulated(scenario: Scenario, errors: int, threads: int, go_on: Callable[[], None]) -> Row:
     """The parts of a summary that _totals() reads."""
-    tallies = {flow: Tally() for flow in FLOWS}
+    tallies = {flow: Tally() for flow in scenario.roles.sources}
     modes = ModeTally()
     with closing(Simulation(scenario).rounds(threads)) as rounds:
         for round in rounds:
@@ -68,7 +67,7 @@ def _simulated(scenario: Scenario, errors: int, threads: int, go_on: Callable[[]
                 break
     symbols = scenario.frame.symbols
     return {
-        "rounds": tallies[FLOWS[0]].frames,
+        "rounds": tallies["a"].frames,
         **modes.as_summary(symbols),
         "flows": {
             flow: tally.as_flow(symbols, air_seconds=1) for flow, tally in tallies.items()

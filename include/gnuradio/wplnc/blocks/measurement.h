@@ -32,7 +32,7 @@ public:
 };
 
 /// Gives a `report` with a snapshot of the symbols on `in`, in the rounds that have one.
-/// They are divided by their `gain` or `gain_a`.
+/// They are divided by their `gain` or `gain_a`. Of broadcasts, it takes the first relay's.
 class constellation_probe : virtual public gr::block
 {
 public:

@@ -31,7 +31,7 @@ class relay_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<relay_decoder>;
-    static sptr make(const schemes::Schedule& schedule);
+    static sptr make(const schemes::Schedule& schedule, int relay = 0);
 };
 
 /// `in`: the relay's word. `out`: the symbols of the broadcast slot.
@@ -42,7 +42,8 @@ public:
     static sptr make(const schemes::Schedule& schedule);
 };
 
-/// `in`: the broadcast with its channel. `out`: the destination's view of the relay's word.
+/// `in`: the broadcast with its channel. `out`: the destination's view of the relay's word,
+/// with the same `relay`.
 class broadcast_decoder : virtual public gr::block
 {
 public:
@@ -52,21 +53,24 @@ public:
 
 /// `broadcast`: the relay's word. `overheard`: the other source's symbols with their channel.
 /// `out`: LLRs of its basic data. `cancelled`: its symbols without the superposed levels,
-/// when those are known.
+/// when those are known. If they are the node's `own`, they need no channel.
 class canceller : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<canceller>;
-    static sptr make(const schemes::Schedule& schedule, Source flow);
+    static sptr make(const schemes::Schedule& schedule, Source flow, bool own = false);
 };
 
-/// `broadcast`: the relay's word. `side_information`: bits or LLRs. `payload`: the frames that
-/// are whole. `frames`: every round, with `part_bytes`, `part_valid` and `loss`.
+/// `broadcast`: each relay's word. `side_information`: bits or LLRs, if it takes any.
+/// `payload`: the frames that are whole, with their `flow`. `frames`: every round of each flow,
+/// also with `part_bytes`, `part_valid` and `loss`.
 class network_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<network_decoder>;
-    static sptr make(const schemes::Schedule& schedule, Source flow);
+    static sptr make(const schemes::Schedule& schedule,
+                     const std::vector<Source>& flows,
+                     bool side_information = true);
 };
 
 } // namespace gr::wplnc::blocks

@@ -17,16 +17,20 @@ enum class Role : uint8_t { source, relay, destination };
 /// samples that were `lost`.
 ///
 /// `source` is the node's own number or, at a destination, that of the source it overhears.
+/// `relay` is a relay's own number. What comes on `broadcast` has that of its sender.
 class burst_receiver : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<burst_receiver>;
-    static sptr make(const waveform::Format& format, Role role, std::optional<int> source = {});
+    static sptr make(const waveform::Format& format,
+                     Role role,
+                     std::optional<int> source = {},
+                     int relay = 0);
 };
 
 /// Turns the symbols on `in` into timed bursts, with the tags `packet_len` and `tx_time`,
 /// as each `plan` says. `request` asks for the frame of a round, and `silence` tells an
-/// air_sink how long nothing more will come. Without a `source` number it is the relay's.
+/// air_sink how long nothing more will come. Without a `source` number it is the `relay`'s.
 ///
 /// A message on `gain` sets `gain_db` from the frame of `round` on. If it has an `until`, the
 /// frame of that round waits for the next message. `padding` zeros go on either side of a
@@ -35,8 +39,10 @@ class burst_transmitter : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<burst_transmitter>;
-    static sptr
-    make(const waveform::Format& format, std::optional<int> source = {}, int padding = 0);
+    static sptr make(const waveform::Format& format,
+                     std::optional<int> source = {},
+                     int padding = 0,
+                     int relay = 0);
 };
 
 } // namespace gr::wplnc::blocks

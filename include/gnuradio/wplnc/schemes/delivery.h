@@ -9,7 +9,14 @@
 namespace gr::wplnc::schemes {
 
 /// The first stage at which a destination saw a frame go wrong.
-enum class Loss : uint8_t { none, relay, broadcast, side_information };
+enum class Loss : uint8_t {
+    none,
+    relay,
+    broadcast,
+    side_information,
+    /// Every equation arrived, and they do not determine the flow.
+    singular,
+};
 
 const char* name_of(Loss loss);
 

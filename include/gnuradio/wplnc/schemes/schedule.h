@@ -26,6 +26,10 @@ public:
     /// Throws for a mode that is forgotten.
     Mode at(Round round) const;
 
+    /// The same in all modes.
+    int sources() const;
+    int relays() const;
+
 private:
     struct Timetable;
     std::shared_ptr<Timetable> d_timetable;

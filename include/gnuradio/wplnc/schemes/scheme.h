@@ -23,6 +23,18 @@ struct Relayed {
     std::optional<bool> ok;
 };
 
+/// What a destination has besides the broadcasts.
+enum class Side : uint8_t {
+    none,
+    /// The other source's symbols, through a channel.
+    overheard,
+    /// The same as they were sent, because it is that source.
+    own,
+};
+
+/// A node's own symbols, as if it had heard them almost without noise.
+Observation without_noise(std::span<const Sample> symbols);
+
 /// What a destination made of the symbols that it overheard.
 struct SideInformation {
     /// Of the other source's basic data.
@@ -37,12 +49,16 @@ struct SideInformation {
 ///     relay        decode_collision -> encode_broadcast
 ///     destination  decode_broadcast -> cancel -> recover
 ///
-/// A round has 2 symbols() symbols, and each transmitter spends an energy of symbols() in it.
+/// With one relay a round has 2 symbols() symbols. Each transmitter spends an energy of
+/// symbols() in a round.
 /// A scheme holds no state between frames, so threads may share it.
 class Scheme
 {
 public:
     virtual ~Scheme() = default;
+
+    virtual int sources() const { return 2; }
+    virtual int relays() const { return 1; }
 
     int symbols() const { return d_symbols; }
     /// How the round is shared between its two slots.
@@ -53,11 +69,12 @@ public:
     virtual std::vector<size_t> part_bytes() const = 0;
     size_t payload_bytes() const;
 
-    /// Takes payload_bytes().
+    /// Takes payload_bytes(), and gives bits or labels.
     virtual Bits encode(Source source, Round round, std::span<const uint8_t> payload) const = 0;
     virtual Samples modulate(Source source, std::span<const uint8_t> bits) const = 0;
 
-    virtual Relayed decode_collision(Round round, const Observation& collision) const = 0;
+    virtual Relayed
+    decode_collision(Round round, const Observation& collision, int relay) const = 0;
     virtual Samples encode_broadcast(const Word& word) const = 0;
 
     virtual Word decode_broadcast(const Observation& heard) const = 0;
@@ -66,9 +83,10 @@ public:
                                    Round round,
                                    const Word& broadcast,
                                    const Observation& overheard) const = 0;
+    /// Takes a word from each relay; the side information is empty if there is none.
     virtual Delivery recover(Source flow,
                              Round round,
-                             const Word& broadcast,
+                             std::span<const Word> broadcasts,
                              std::span<const float> side_information) const = 0;
 
 protected:
@@ -77,6 +95,7 @@ protected:
     /// These throw unless their argument has the size, and kind, that this scheme gives it.
     static void check_size(const char* what, size_t size, size_t expected);
     static const Llrs& bits_of(const Word& word, size_t expected);
+    static const Word& only(std::span<const Word> broadcasts);
 
 private:
     int d_symbols;

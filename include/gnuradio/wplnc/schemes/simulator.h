@@ -4,13 +4,35 @@
 #include <gnuradio/wplnc/core/random.h>
 #include <gnuradio/wplnc/schemes/scheme.h>
 
-#include <array>
 #include <map>
 #include <string>
 
 namespace gr::wplnc::schemes {
 
-/// Es/N0 of one transmitter, in dB.
+struct Destination {
+    std::string name;
+    std::vector<Source> flows;
+    Side side = Side::none;
+};
+
+/// Who hears the sources, and who wants their data. A destination that bears a relay's name is
+/// that relay, and needs no broadcast.
+struct Topology {
+    std::vector<std::string> relays;
+    std::vector<Destination> destinations;
+};
+
+/// From the sources to the relays.
+struct Uplink {
+    /// A row for each relay, with a gain for each source.
+    std::vector<Samples> gains;
+    /// Each gain is multiplied by a new CN(0, 1) value in each round.
+    bool is_fading = false;
+    /// How far source B turns from one symbol to the next, in radians.
+    double phase_step = 0;
+};
+
+/// Es/N0 of one transmitter at unit gain, in dB.
 struct Snrs {
     double mac = 0;
     double bc = 0;
@@ -20,33 +42,38 @@ struct Snrs {
 struct SimulatedFrame {
     Verdict verdict;
     Loss loss = Loss::none;
+    /// Of all relays together.
     std::optional<bool> relay_ok;
-    /// From the energies of this frame's symbols and noise.
-    Snrs measured;
+    /// From the energies of this frame's symbols and noise, at or from the first relay.
+    std::optional<double> mac_db;
+    std::optional<double> bc_db;
+    std::optional<double> hsi_db;
 };
 
 struct SimulatedRound {
-    /// Of flows A and B.
-    std::array<SimulatedFrame, 2> frames;
+    /// One for each flow.
+    std::vector<SimulatedFrame> frames;
     /// By the names that docs/formats.md lists; empty in most rounds.
     std::map<std::string, Samples> snapshots;
 };
 
-/// The butterfly at symbol level, as the papers assume it: sources aligned in time, unit
-/// gains, and receivers that know the channel. Threads may share a simulator.
+/// A network at symbol level, as the papers assume it: sources aligned in time, and receivers
+/// that know the channel. Threads may share a simulator.
 class Simulator
 {
 public:
-    /// B reaches the relay turned by `phase`, in radians, and by `phase_step` more each symbol.
-    Simulator(SchemePtr scheme, uint64_t seed, double phase = 0, double phase_step = 0);
+    Simulator(SchemePtr scheme, Topology topology, Uplink uplink, uint64_t seed);
 
     /// The result depends only on the seed and the arguments.
     SimulatedRound run(Round round, const Snrs& snrs) const;
 
 private:
+    class OneRound;
+
     SchemePtr d_scheme;
+    Topology d_topology;
+    Uplink d_uplink;
     uint64_t d_seed;
-    Gain d_gain_b;
 };
 
 } // namespace gr::wplnc::schemes

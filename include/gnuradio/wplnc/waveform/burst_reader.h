@@ -54,7 +54,7 @@ struct Expectation {
 class BurstReader
 {
 public:
-    /// `wanted` is the relay alone, or some sources. Other sources count as interference.
+    /// `wanted` is a relay alone, or some sources. Other sources count as interference.
     BurstReader(const Format& format, std::vector<int> wanted);
 
     /// The samples must be finite.

@@ -3,6 +3,7 @@
 
 #include <gnuradio/wplnc/core/types.h>
 
+#include <algorithm>
 #include <span>
 
 /// Bursts on the air. docs/waveform.md gives the format.
@@ -11,9 +12,10 @@
 /// unless a name says otherwise.
 namespace gr::wplnc::waveform {
 
-constexpr int max_sources = 4;
-/// Sources are transmitters 0 to 3.
+/// Sources are transmitters 0 to 3, and relays 4 to 7. "The relay" is the first: its clock
+/// defines the slots, and the sources act on its feedback.
 constexpr int relay_transmitter = max_sources;
+constexpr bool is_relay(int transmitter) { return transmitter >= relay_transmitter; }
 
 constexpr int preamble_symbols = 128;
 constexpr int header_symbols = 256;
@@ -32,6 +34,8 @@ enum class PhaseControl : uint8_t {
     hold,
     /// Turn it from symbol to symbol, for the mean rate over all phases.
     sweep,
+    /// Leave it, and the gains, as the channel has them.
+    free,
 };
 
 /// The two stages of a round.
@@ -62,6 +66,8 @@ struct Settings {
     /// Whether sources act on the relay's feedback.
     bool loop = true;
     PhaseControl phase = PhaseControl::automatic;
+    /// Each has a broadcast slot. With 0, the sources' receiver has one for its feedback alone.
+    int relays = 1;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
@@ -75,7 +81,7 @@ public:
     Format of(Slot slot) const;
     Format of_transmitter(int transmitter) const
     {
-        return of(transmitter == relay_transmitter ? Slot::broadcast : Slot::mac);
+        return of(is_relay(transmitter) ? Slot::broadcast : Slot::mac);
     }
 
     int body_symbols() const { return header_symbols + symbols; }
@@ -85,7 +91,11 @@ public:
         return preamble_symbols + body_symbols() + group_symbols * pilot_groups();
     }
     int slot_symbols() const { return burst_symbols() + guard_symbols; }
-    int round_symbols() const { return slot_symbols() + of(Slot::broadcast).slot_symbols(); }
+    int broadcast_slots() const { return std::max(1, relays); }
+    int round_symbols() const
+    {
+        return slot_symbols() + broadcast_slots() * of(Slot::broadcast).slot_symbols();
+    }
     int64_t round_samples() const { return int64_t{round_symbols()} * samples_per_symbol; }
     /// How far the amplitude could be raised.
     double headroom_db() const;
@@ -97,7 +107,7 @@ public:
     /// A source acts in round n + source_lead() on the relay's burst of round n.
     int source_lead() const { return relay_delay + 1; }
     /// The time of a burst's first symbol, on the relay's clock.
-    double burst_time(Round round, Slot slot) const;
+    double burst_time(Round round, Slot slot, int relay = 0) const;
 
     double to_hz(double frequency) const;
     /// How much longer an oscillator's symbols last, when its carrier is off by `frequency`.

@@ -27,6 +27,8 @@ struct Plan {
     std::optional<Aim> aim;
     /// No later burst will start before this.
     int64_t silent_until = 0;
+    /// Without, the burst is sent for its header alone, and waits for no frame.
+    bool has_data = true;
 };
 
 struct Events {
@@ -43,8 +45,8 @@ class Station
 {
 public:
     static std::unique_ptr<Station> source(const Format& format, int transmitter);
-    static std::unique_ptr<Station> relay(const Format& format);
-    /// `overheard` is the source that it listens to as well, if any.
+    static std::unique_ptr<Station> relay(const Format& format, int relay = 0);
+    /// It listens to every relay. `overheard` is the source that it listens to as well, if any.
     static std::unique_ptr<Station> destination(const Format& format,
                                                 std::optional<int> overheard);
     /// For a recording: it needs no slot times, takes the rounds from the headers, and gives

@@ -1,0 +1,34 @@
+id: wplnc_equation_solver
+label: Equation Solver
+category: '[WPLNC]/Lattices'
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: wplnc.lattice.Code.ldpc(wplnc.lattice.Alphabet.field(5), 1024, 512)
+- {id: relays, label: Relays, dtype: int, default: '2'}
+
+inputs:
+- {domain: message, id: in, optional: true}
+
+outputs:
+- {domain: message, id: out, optional: true}
+- {domain: message, id: report, optional: true}
+- {domain: message, id: error, optional: true, hide: true}
+
+asserts:
+- ${ 1 <= relays <= 4 }
+
+templates:
+  imports: from gnuradio import wplnc
+  make: wplnc.equation_solver(${code}, ${relays})
+
+documentation: |
+  Solves each round's equations, once all have come. Those whose ok is false are left out.
+
+  in: the PDUs of every Lattice Decoder.
+  out: the digits of each source that they determine, with its flow.
+  report: solved has a 1 or a 0 for each source.
+
+file_format: 1

@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/schemes/compute_forward.h>
+
+#include "core/radix.h"
+#include "core/require.h"
+#include "schemes/layer.h"
+#include "schemes/scramblers.h"
+
+#include <algorithm>
+
+namespace gr::wplnc::schemes {
+namespace {
+
+constexpr int crc_bits = 32;
+constexpr size_t crc_bytes = crc_bits / 8;
+/// The relay takes the smallest QAM that keeps its code's rate below this.
+constexpr double usual_code_rate = 0.72;
+
+/// A relay's frame begins with this byte, and then has a label for each source.
+enum class Status : uint8_t { unchecked, good, bad };
+
+class ComputeForward : public Scheme
+{
+public:
+    ComputeForward(const lattice::Receiver& receiver, int relays, const Coding& coding)
+        : Scheme(receiver.code()->symbols()), d_receiver(receiver), d_code(receiver.code()),
+          d_relays(relays), d_crc(crc_bits), d_source_radix(Radix::for_bytes(d_code->radix())),
+          d_relay_radix(Radix::for_digits(d_code->radix())),
+          d_word_bytes(d_source_radix.bytes_for(d_code->k())),
+          d_qam(modem::Constellation::qam(qam_bits())), d_demapper(d_qam, coding.metric),
+          d_forward(make_forward_layer(coding))
+    {
+        require_range("relays", relays, 1, max_relays);
+        require(d_word_bytes > crc_bytes, "a frame of ", symbols(),
+                " symbols leaves no room beside the CRC");
+    }
+
+    int sources() const override { return d_receiver.sources(); }
+    int relays() const override { return d_relays; }
+    std::vector<size_t> part_bytes() const override { return {d_word_bytes - crc_bytes}; }
+
+    Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
+    {
+        check_size("the payload", payload.size(), payload_bytes());
+        const Bytes word = d_crc.seal(payload, lattice_scrambler(source, round));
+        return d_code->encode_dithered(message_of(word), source, round);
+    }
+
+    Samples modulate(Source /*source*/, std::span<const uint8_t> labels) const override
+    {
+        check_size("the frame", labels.size(), d_code->n());
+        return d_code->alphabet().modulate(labels);
+    }
+
+    Relayed
+    decode_collision(Round round, const Observation& collision, int relay) const override
+    {
+        lattice::Equation equation =
+            d_receiver.decode(collision, d_receiver.choose(collision, relay), round);
+        for (size_t i = 0; i < equation.coefficients.size(); ++i) {
+            // Nothing at all can decode as the word of zeros.
+            if (equation.coefficients[i] != 0 && collision.channel.gains[i] == Gain{0}) {
+                equation.ok = false;
+            }
+        }
+        const Status status =
+            !equation.ok ? Status::unchecked : (*equation.ok ? Status::good : Status::bad);
+        Bytes frame{static_cast<uint8_t>(status)};
+        for (const Bytes& part :
+             {equation.coefficients, d_relay_radix.to_bytes(equation.message)}) {
+            std::ranges::copy(part, std::back_inserter(frame));
+        }
+        return {as_certain(unpack(d_forward.seal(frame, broadcast_scrambler(round)))),
+                equation.ok};
+    }
+
+    Samples encode_broadcast(const Word& word) const override
+    {
+        return d_qam.modulate(
+            d_forward.encode(pack(decide(bits_of(word, d_forward.word_bits())))));
+    }
+
+    Word decode_broadcast(const Observation& heard) const override
+    {
+        check_size("the broadcast", heard.symbols.size(), symbols());
+        return as_certain(
+            unpack(d_forward.decode(d_demapper.demap(heard.symbols, heard.channel))));
+    }
+
+    SideInformation cancel(Source flow,
+                           Round round,
+                           const Word& /*broadcast*/,
+                           const Observation& overheard) const override
+    {
+        require(sources() == 2, "side information needs two sources; there are ", sources());
+        const Labels message = d_receiver.decode_alone(overheard, other(flow), round).message;
+        return {as_certain(unpack(d_source_radix.to_bytes(message))), {}};
+    }
+
+    Delivery recover(Source flow,
+                     Round round,
+                     std::span<const Word> broadcasts,
+                     std::span<const float> side_information) const override
+    {
+        check_size("the list of broadcasts", broadcasts.size(), relays());
+        std::vector<lattice::Equation> known;
+        Loss gap = Loss::singular;
+        if (!side_information.empty()) {
+            check_size("the side information", side_information.size(), 8 * d_word_bytes);
+            const Bytes word = pack(decide(side_information));
+            if (d_crc.open(word, {lattice_scrambler(other(flow), round)})) {
+                known.push_back({Labels(sources()), message_of(word), true});
+                known.back().coefficients.at(index_of(other(flow))) = 1;
+            } else {
+                gap = Loss::side_information;
+            }
+        }
+        for (const Word& broadcast : broadcasts) {
+            if (std::optional<lattice::Equation> equation = read_equation(round, broadcast)) {
+                known.push_back(std::move(*equation));
+            } else {
+                gap = Loss::broadcast;
+            }
+        }
+
+        const lattice::Equations equations(d_code, known);
+        std::optional<Bytes> payload;
+        equations.solve(index_of(flow), [&](const Labels& message) {
+            payload =
+                d_crc.open(d_source_radix.to_bytes(message), {lattice_scrambler(flow, round)});
+            return payload.has_value();
+        });
+        Delivery delivery;
+        delivery.append(payload_bytes(), payload);
+        if (!payload) {
+            delivery.loss = equations.determine(index_of(flow)) ? Loss::relay : gap;
+        }
+        return delivery;
+    }
+
+private:
+    Labels message_of(const Bytes& word) const
+    {
+        return d_source_radix.to_digits(word, d_code->k());
+    }
+
+    size_t frame_bytes() const
+    {
+        return 1 + d_receiver.sources() + d_relay_radix.bytes_for(d_code->k());
+    }
+    double frame_rate() const { return 8.0 * static_cast<double>(frame_bytes()) / symbols(); }
+
+    int qam_bits() const
+    {
+        const double bits = (frame_rate() + static_cast<double>(crc_bits) / symbols());
+        return std::clamp(static_cast<int>(std::ceil(bits / usual_code_rate)), 2,
+                          modem::max_bits_per_symbol);
+    }
+
+    Layer make_forward_layer(Coding coding) const
+    {
+        coding.family = Coding::Family::nr;
+        coding.crc_bits = crc_bits;
+        try {
+            return {
+                {"basic", modem::qam_bits_by_reliability(d_qam.bits()), symbols(), symbols()},
+                frame_rate(),
+                coding};
+        } catch (const std::invalid_argument&) {
+            refuse("a relay would have to send on ", frame_rate(),
+                   " bits in each symbol, which 256-QAM cannot; lower the rate");
+        }
+    }
+
+    std::optional<lattice::Equation> read_equation(Round round, const Word& broadcast) const
+    {
+        const std::optional<Bytes> frame =
+            d_forward.open(pack(decide(bits_of(broadcast, d_forward.word_bits()))),
+                           {broadcast_scrambler(round)});
+        if (!frame) {
+            return {};
+        }
+        const auto labels = std::span(*frame).subspan(1, sources());
+        if (std::ranges::max(labels) >= d_code->alphabet().size()) {
+            return {};
+        }
+        // Even an equation that failed its checks may be right; the sources' CRCs will tell.
+        return lattice::Equation{
+            {labels.begin(), labels.end()},
+            d_relay_radix.to_digits(std::span(*frame).subspan(1 + sources()), d_code->k()),
+            {}};
+    }
+
+    lattice::Receiver d_receiver;
+    lattice::CodePtr d_code;
+    int d_relays;
+    fec::Crc d_crc;
+    Radix d_source_radix;
+    Radix d_relay_radix;
+    size_t d_word_bytes;
+    modem::Constellation d_qam;
+    modem::Demapper d_demapper;
+    Layer d_forward;
+};
+
+} // namespace
+
+SchemePtr
+make_compute_forward(const lattice::Receiver& receiver, int relays, const Coding& coding)
+{
+    return std::make_shared<ComputeForward>(receiver, relays, coding);
+}
+
+int digits_for_payload(int radix, size_t payload_bytes)
+{
+    require_range("the payload's size", payload_bytes, size_t{1}, size_t{1} << 24);
+    return static_cast<int>(Radix::for_bytes(radix).digits_for(payload_bytes + crc_bytes));
+}
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "module.h"
+
+#include <gnuradio/wplnc/lattice/receiver.h>
+
+namespace gr::wplnc::python {
+namespace {
+
+using namespace lattice;
+using fec::FieldCode;
+
+py::tuple to_tuple(fec::Estimate estimate)
+{
+    return py::make_tuple(to_array(std::move(estimate.message)), estimate.ok);
+}
+
+template <typename Class>
+void bind_encoding(Class& bound)
+{
+    using Bound = typename Class::type;
+    bound.def_property_readonly("n", &Bound::n)
+        .def_property_readonly("k", &Bound::k)
+        .def("encode",
+             [](const Bound& self, const Array<uint8_t>& message) {
+                 return to_array(self.encode(view(message)));
+             })
+        .def("message_of", [](const Bound& self, const Array<uint8_t>& word) {
+            return to_array(self.message_of(view(word)));
+        });
+}
+
+void bind_alphabet(py::module_& module)
+{
+    py::enum_<Ring>(module, "Ring")
+        .value("integer", Ring::integer)
+        .value("gaussian", Ring::gaussian)
+        .value("eisenstein", Ring::eisenstein);
+    module.def("nearest", [](Ring ring, const Array<Complex>& given) {
+        Vector values = copy(given);
+        for (Complex& value : values) {
+            value = nearest(ring, value);
+        }
+        return to_array(std::move(values));
+    });
+    py::class_<fec::FiniteRing>(module, "FiniteRing")
+        .def(py::init<int>())
+        .def_property_readonly("size", &fec::FiniteRing::size);
+    py::class_<Alphabet>(module, "Alphabet")
+        .def_static("field", &Alphabet::field)
+        .def_static("modulo", &Alphabet::modulo)
+        .def_property_readonly("ring", &Alphabet::ring)
+        .def_property_readonly("modulus", &Alphabet::modulus)
+        .def_property_readonly("arithmetic", &Alphabet::arithmetic)
+        .def_property_readonly("elements", &Alphabet::elements)
+        .def_property_readonly("energy", &Alphabet::energy)
+        .def("labels",
+             [](const Alphabet& self, const Array<Complex>& values) {
+                 return to_array(self.labels(copy(values)));
+             })
+        .def("modulate",
+             [](const Alphabet& self, const Array<uint8_t>& labels) {
+                 return to_array(self.modulate(view(labels)));
+             })
+        .def("dither", [](const Alphabet& self, size_t count, Source source,
+                          Round round) { return to_array(self.dither(count, source, round)); })
+        .def("reduce",
+             [](const Alphabet& self, const Observation& collision, const Vector& a) {
+                 return to_array(
+                     without_gil([&] { return reduce(self, scale(self, collision, a)); }));
+             })
+        .def("separate",
+             [](const Alphabet& self, const Observation& collision, const Labels& a) {
+                 return to_array(
+                     without_gil([&] { return separate(self, collision, {a}).front(); }));
+             });
+}
+
+void bind_field_codes(py::module_& module)
+{
+    py::enum_<fec::Propagation>(module, "Propagation")
+        .value("simd", fec::Propagation::simd)
+        .value("scalar", fec::Propagation::scalar);
+    py::enum_<fec::TrellisSearch>(module, "TrellisSearch")
+        .value("viterbi", fec::TrellisSearch::viterbi)
+        .value("bcjr", fec::TrellisSearch::bcjr);
+    py::class_<FieldCode, fec::FieldCodePtr> code(module, "FieldCode");
+    bind_encoding(code);
+    code.def_property_readonly("q", [](const FieldCode& self) { return self.field().size(); })
+        .def("decode", [](const FieldCode& self, const Array<float>& likelihoods) {
+            return to_tuple(without_gil([&] { return self.decode(view(likelihoods)); }));
+        });
+    module.def("make_field_ldpc", &fec::make_field_ldpc);
+    using fec::Convolutional;
+    py::class_<Convolutional, FieldCode, std::shared_ptr<Convolutional>>(module,
+                                                                         "Convolutional")
+        .def(py::init<const fec::FiniteRing&, const std::vector<Labels>&, int,
+                      fec::TrellisSearch>())
+        .def_static("seven_five", &Convolutional::seven_five)
+        .def_property_readonly("states", &Convolutional::states)
+        .def("posteriors", [](const Convolutional& self, const Array<float>& likelihoods) {
+            return to_array(without_gil([&] { return self.posteriors(view(likelihoods)); }));
+        });
+}
+
+void bind_codes(py::module_& module)
+{
+    module.def("reed_muller", &fec::reed_muller);
+    module.def("chain_fault", &fec::chain_fault);
+    py::class_<Code, CodePtr> code(module, "LatticeCode");
+    bind_encoding(code);
+    code.def_property_readonly("alphabet", &Code::alphabet)
+        .def_property_readonly("symbols", &Code::symbols)
+        .def_property_readonly("radix", &Code::radix)
+        .def("encode_dithered",
+             [](const Code& self, const Array<uint8_t>& message, Source source, Round round) {
+                 return to_array(self.encode_dithered(view(message), source, round));
+             })
+        .def("solve",
+             [](const CodePtr& self, const std::vector<Labels>& rows,
+                const std::vector<Array<uint8_t>>& messages, size_t source) -> py::object {
+                 std::vector<Equation> known;
+                 known.reserve(rows.size());
+                 for (size_t i = 0; i < rows.size(); ++i) {
+                     known.push_back({rows[i], copy(messages.at(i)), {}});
+                 }
+                 std::optional<Labels> message = Equations(self, known).solve(source);
+                 return message ? py::object(to_array(std::move(*message))) : py::none();
+             });
+    module.def("construction_a", &construction_a);
+    module.def("construction_d", &construction_d);
+    module.def("convolutional_d", &convolutional_d);
+    module.def("isolate", &isolate);
+}
+
+void bind_receiver(py::module_& module)
+{
+    py::enum_<Method>(module, "Method")
+        .value("scale", Method::scale)
+        .value("separation", Method::separation);
+    py::class_<Receiver>(module, "LatticeReceiver")
+        .def(py::init(
+            [](const CodePtr& code, int sources, Method method, Strategy strategy,
+               bool two_way) { return Receiver(code, sources, {method, strategy, two_way}); }))
+        .def("choose", &Receiver::choose, py::call_guard<py::gil_scoped_release>())
+        .def("decode", [](const Receiver& self, const Observation& collision, const Vector& a,
+                          std::optional<Round> round) {
+            Equation equation = without_gil([&] { return self.decode(collision, a, round); });
+            return to_tuple({std::move(equation.message), equation.ok});
+        });
+}
+
+} // namespace
+
+void bind_lattice(py::module_& module)
+{
+    bind_alphabet(module);
+    bind_coefficients(module);
+    bind_field_codes(module);
+    bind_codes(module);
+    bind_receiver(module);
+}
+
+} // namespace gr::wplnc::python

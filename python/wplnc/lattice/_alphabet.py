@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rings, and their classes modulo an element."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._choices import choose
+
+Labels = NDArray[np.uint8]
+_SYMBOLS = {"integer": "Z", "gaussian": "Z[i]", "eisenstein": "Z[ω]"}
+
+
+def as_labels(values: ArrayLike) -> Labels:
+    array = np.asarray(values)
+    labels = array.real.astype(np.uint8)
+    if array.dtype != np.uint8 and not np.array_equal(labels, array):
+        raise ValueError("labels and digits must be whole numbers from 0 to 255")
+    return labels
+
+
+def as_elements(ring: Any, values: Any) -> NDArray[Any]:
+    """Those of Z as integers, and the others as complex numbers."""
+    return values.real.astype(int) if ring == _native.Ring.integer else values
+
+
+def observation(y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> Any:
+    if np.ndim(y) != 1:
+        raise ValueError(f"y has shape {np.shape(y)}; it must be one frame of symbols")
+    return _native.Observation(y, [np.ravel(gain) for gain in h], noise_var)
+
+
+def nearest(z: ArrayLike, ring: str = "gaussian") -> NDArray[Any]:
+    """The element of the ring that is nearest to each value."""
+    chosen = choose("ring", ring, _native.Ring)
+    return as_elements(chosen, _native.nearest(chosen, z).reshape(np.shape(z)))
+
+
+class Alphabet:
+    """A ring modulo one of its elements: the labels of its classes, and their points.
+
+    A symbol carries one label, or over the integers one on I and the next on Q.
+    """
+
+    def __init__(self, native: Any) -> None:
+        self._native = native
+        self.ring: str = native.ring.name
+        self.size: int = native.arithmetic.size
+        self.modulus: complex = native.modulus
+        self.labels_per_symbol = 2 if self.ring == "integer" else 1
+
+    @classmethod
+    def field(cls, q: int, ring: str = "gaussian") -> "Alphabet":
+        """The field of q labels: any prime over the integers; 2, 5, 9, 13, 17, ... over the
+        Gaussian ones; and 3, 4, 7, 13, 19, 25, ... over the Eisenstein ones."""
+        return cls(_native.Alphabet.field(choose("ring", ring, _native.Ring), q))
+
+    @classmethod
+    def modulo(cls, m: int, ring: str = "gaussian") -> "Alphabet":
+        """Modulo a whole number. u + v i, or u + v ω, has label u + m v."""
+        return cls(_native.Alphabet.modulo(choose("ring", ring, _native.Ring), m))
+
+    def __str__(self) -> str:
+        if self.modulus.imag:
+            return f"F{self.size} in {_SYMBOLS[self.ring]}"
+        return f"{_SYMBOLS[self.ring]} mod {self.modulus.real:.0f}"
+
+    def __repr__(self) -> str:
+        return f"<lattice.Alphabet {self}>"
+
+    @property
+    def bits(self) -> float:
+        """In one symbol."""
+        return self.labels_per_symbol * math.log2(self.size)
+
+    @property
+    def elements(self) -> NDArray[Any]:
+        """The smallest one of each label."""
+        return as_elements(self._native.ring, np.array(self._native.elements))
+
+    @property
+    def energy(self) -> float:
+        """Of the elements in a symbol, about their mean."""
+        return self._native.energy
+
+    def labels(self, elements: ArrayLike) -> Labels:
+        """Sums and products of elements carry over to their labels."""
+        return self._native.labels(elements).reshape(np.shape(elements))
+
+    def determines(self, rows: ArrayLike) -> list[bool]:
+        """For each source, whether equations with these coefficients give its word."""
+        labels = np.atleast_2d(self.labels(rows))
+        return [
+            _native.isolate(self._native.arithmetic, labels.tolist(), source) is not None
+            for source in range(labels.shape[1])
+        ]
+
+    def modulate(self, labels: ArrayLike) -> NDArray[np.complex64]:
+        """Symbols of mean 0 and energy 1."""
+        return self._native.modulate(as_labels(labels))
+
+    def points(self) -> NDArray[np.complex64]:
+        """Every symbol that a source can send."""
+        labels = np.indices([self.size] * self.labels_per_symbol)
+        return self.modulate(labels.T.ravel())
+
+    def dither(self, count: int, source: str, round: int) -> Labels:
+        """The public labels that source "a" to "d" adds to its word."""
+        return self._native.dither(count, choose("source", source, _native.Source), round)
+
+    def reduce(
+        self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
+    ) -> NDArray[np.float32]:
+        """The chances of the labels of Σ a_l x_l, by MMSE scaling; shape (labels, size).
+
+        `h` has a gain for each source: one value, or one for each symbol.
+        """
+        self.labels(a)
+        chances = self._native.reduce(observation(y, h, noise_var), np.ravel(a).tolist())
+        return chances.reshape(-1, self.size)
+
+    def separate(
+        self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
+    ) -> NDArray[np.float32]:
+        """As reduce(), but exact: it sums over all symbols that the sources can send."""
+        labels = self.labels(a).ravel().tolist()
+        chances = self._native.separate(observation(y, h, noise_var), labels)
+        return chances.reshape(-1, self.size)

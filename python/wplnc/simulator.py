@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A whole network at symbol level."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from .topologies import BUTTERFLY, Topology
+
+
+class Simulator:
+    """Sources are aligned in time, and receivers know the channel. Threads may share one.
+
+    `gains` has a row for each relay, and is all ones by default. With `fading` each is
+    multiplied by a new CN(0, 1) value in each round. B is turned by `phase` radians besides,
+    and by `phase_step` more each symbol.
+    """
+
+    def __init__(
+        self,
+        scheme: _native.Scheme,
+        seed: int,
+        phase: float = 0,
+        phase_step: float = 0,
+        topology: Topology = BUTTERFLY,
+        gains: ArrayLike | None = None,
+        fading: bool = False,
+    ) -> None:
+        ones = np.ones((len(topology.relays), len(topology.sources)))
+        rows = np.array(ones if gains is None else gains, complex, ndmin=2)
+        rows[:, 1:2] *= np.exp(1j * phase)
+        uplink = _native.Uplink(rows.tolist(), fading, phase_step)
+        self._native = _native.Simulator(scheme, topology._native, uplink, seed)
+
+    def run(self, round: int, mac: float, bc: float = 0, hsi: float = 0) -> dict[str, Any]:
+        """One round at these SNRs in dB: each flow's frame by its name, and `snapshots`."""
+        return self._native.run(round, mac, bc, hsi)

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Settings that are valid, and do not do what their author may think."""
+
+from collections.abc import Iterator
+
+from . import devices
+from .scenario import Scenario
+
+_SCHEMES_THAT_READ = {
+    "q": ("construction-a", "convolutional-a"),
+    "chain": ("construction-d",),
+    "trellis": ("convolutional-a", "convolutional-d"),
+}
+
+
+def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
+    """A warning for each setting that has no effect."""
+    warnings = list(_of_scheme(scenario))
+    if scenario.code == "none" and scenario.rate.model_dump(exclude_none=True):
+        warnings.append("rate has no effect with code: none")
+    elif scenario.adaptive and scenario.rate.model_dump(exclude_none=True):
+        warnings.append("rate has no effect with adaptive: true")
+    if not is_simulated and scenario.relative_phase_deg:
+        warnings.append("relative_phase_deg has no effect on a run; see air.links and loop")
+    if is_simulated and (scenario.air != Scenario().air or scenario.hsi.loss):
+        warnings.append("simulate has ideal links; air and hsi.loss apply to 'wplnc run' only")
+    elif scenario.hsi.via == "air" and scenario.hsi.loss:
+        warnings.append("hsi.loss has no effect with hsi.via: air")
+    if is_simulated:
+        if scenario.traffic or scenario.hosts or scenario.record.nodes:
+            warnings.append("traffic, hosts and record apply to 'wplnc run' only")
+    elif scenario.radio.backend == "zmq" and scenario.radio.nodes:
+        warnings.append("radio.nodes has no effect with radio.backend: zmq")
+    elif scenario.radio.backend == "uhd":
+        if scenario.air != Scenario().air and not devices.is_virtual(scenario):
+            warnings.append("air has no effect on real radios")
+        if scenario.hsi.via == "air" and any(
+            c.snr_db.hsi is not None for c in scenario.changes
+        ):
+            warnings.append("a change of snr_db.hsi has no effect on USRPs with hsi.via: air")
+    return warnings
+
+
+def _of_scheme(scenario: Scenario) -> Iterator[str]:
+    usual, roles = Scenario(), scenario.roles
+    scheme = f"scheme: {scenario.scheme}"
+    for key in scenario.lattice.model_dump(exclude_defaults=True):
+        readers = _SCHEMES_THAT_READ.get(key, [scenario.scheme] * scenario.is_lattice)
+        if scenario.scheme not in readers:
+            yield f"lattice.{key} has no effect with {scheme}"
+    if scenario.is_lattice and scenario.modulation != usual.modulation:
+        yield f"modulation has no effect with {scheme}; see lattice.q"
+    has_side_keys = scenario.hsi != usual.hsi or scenario.snr_db.hsi != usual.snr_db.hsi
+    if not roles.overhearers and (has_side_keys or scenario.air.direct_links):
+        yield f"nothing is overheard in topology {roles.name}; the keys for that have no effect"
+    if not roles.has_side_information and len(roles.relays) < len(roles.sources):
+        yield "there are fewer relays than sources, so some flows cannot be solved"

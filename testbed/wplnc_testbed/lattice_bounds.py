@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What theory allows a compute-and-forward scenario."""
+
+import math
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+from gnuradio.wplnc import lattice
+
+from .network import make_scheme
+from .scenario import Scenario
+
+_FADING_DRAWS = 2000
+_MOST_BROADCAST_BITS = 8
+
+
+class _Equation(NamedTuple):
+    a: np.ndarray
+    bits: float
+
+
+class Limits:
+    """At the scenario's first SNRs. With fading they are means over seeded draws."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        scheme = make_scheme(scenario)
+        self._roles, self._design = scenario.roles, scenario.design
+        self._alphabet = self._design.alphabet
+        self._snrs = scenario.snr_schedule()[0][1]
+        self._is_fading = scenario.channel.fading != "none"
+        # Over thousands of channels, the integrals would take minutes.
+        self._is_exact = self._design.receiver == "separation" and not self._is_fading
+        self._outer = self._outer_cuts()
+        self._draws = [
+            [self._equation(h, relay) for relay, h in enumerate(gains)]
+            for gains in self._channels(scenario)
+        ]
+        rates = np.array([self._common_rate(equations) for equations in self._draws])
+        self.throughput = float(rates.mean())
+        self.outage = float(np.mean(rates < 8 * scheme.payload_bytes / scheme.symbols))
+        self.kind = "mutual information" if self._is_exact else "computation rate"
+
+    def cuts(self) -> list[dict[str, Any]]:
+        relays = [
+            ("mac", name if self._is_fading else f"{name}: {_as_text(draws[0].a)}", draws)
+            for name, draws in zip(
+                self._roles.relays, zip(*self._draws, strict=True), strict=True
+            )
+        ]
+        cuts = [(link, name, np.mean([e.bits for e in draws])) for link, name, draws in relays]
+        names = {"bc": "broadcast", "hsi": "overheard word"}
+        cuts += [(link, names[link], bits) for link, bits in self._outer.items()]
+        return [
+            {"link": link, "name": name, "basic": 1, "superposed": 0, "bits": float(bits)}
+            for link, name, bits in cuts
+        ]
+
+    def _channels(self, scenario: Scenario) -> np.ndarray:
+        gains = np.array(scenario.uplink_gains)
+        gains[:, 1:2] *= np.exp(1j * math.radians(scenario.relative_phase_deg))
+        if not self._is_fading:
+            return gains[np.newaxis]
+        normal = np.random.default_rng(scenario.seed).normal(
+            size=(_FADING_DRAWS, *gains.shape, 2)
+        )
+        return gains * (normal @ [1, 1j]) / math.sqrt(2)
+
+    def _outer_cuts(self) -> dict[str, float]:
+        cuts = {}
+        if "bc" in self._roles.stages:
+            cuts["bc"] = min(math.log2(1 + 10 ** (self._snrs.bc / 10)), _MOST_BROADCAST_BITS)
+        if "hsi" in self._roles.stages:
+            cuts["hsi"] = self._bits(np.ones(1), np.ones(1), self._snrs.hsi)
+        return cuts
+
+    def _bits(self, h: np.ndarray, a: np.ndarray, snr_db: float) -> float:
+        if self._is_exact:
+            return lattice.mutual_information(self._alphabet, h, snr_db, a)
+        return self._per_symbol(lattice.computation_rate(h, a, snr_db, self._design.ring))
+
+    def _per_symbol(self, rate: float) -> float:
+        return min(float(rate) * self._alphabet.labels_per_symbol, self._alphabet.bits)
+
+    def _equation(self, h: np.ndarray, relay: int) -> _Equation:
+        ring, strategy, snr_db = self._design.ring, self._design.strategy, self._snrs.mac
+        two_way = self._roles.has_side_information
+        if self._is_exact and strategy == "classical":
+            labels, bits = lattice.most_informative(self._alphabet, h, snr_db, two_way)
+            return _Equation(self._alphabet.elements[labels], bits)
+        a = lattice.best_coefficients(
+            h,
+            snr_db,
+            ring,
+            strategy=strategy,
+            relay=relay,
+            two_way=two_way,
+            alphabet=self._alphabet,
+        ).a
+        if strategy == "hierarchical" and relay < len(h):
+            # The canceller's formula wants the wanted source's gain to be real.
+            turned = h * np.exp(-1j * np.angle(h[relay]))
+            return _Equation(
+                a, self._per_symbol(lattice.best_auxiliary(turned, snr_db, a, ring).rate)
+            )
+        return _Equation(a, self._bits(h, a, snr_db))
+
+    def _common_rate(self, equations: list[_Equation]) -> float:
+        """The highest at which the equations that still decode determine every source."""
+        sources = len(self._roles.sources)
+        if self._roles.has_side_information:
+            return min(equations[0].bits, *self._outer.values())
+        rates = [
+            min(equation.bits for equation in chosen)
+            for chosen in combinations(equations, sources)
+            if all(self._alphabet.determines([equation.a for equation in chosen]))
+        ]
+        return min([max(rates, default=0), *self._outer.values()])
+
+
+def _as_text(a: np.ndarray) -> str:
+    """Over Z[ω] as u + v ω, which is how its elements are known."""
+
+    def element(z: complex) -> str:
+        unit = "i" if math.isclose(z.imag, round(z.imag), abs_tol=1e-6) else "ω"
+        v = round(z.imag if unit == "i" else z.imag / math.sin(math.pi / 3))
+        u = round(z.real if unit == "i" else z.real + v / 2)
+        second = {0: "", 1: f"+{unit}", -1: f"-{unit}"}.get(v, f"{v:+}{unit}")
+        return f"{u}{second}" if u or not v else second.lstrip("+")
+
+    return f"({', '.join(map(element, a))})"

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a source, a relay and a destination each add to a node's flowgraph."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from gnuradio import wplnc
+from gnuradio.wplnc import topologies
+
+from ..control import commands
+from ..control.commands import Message, as_bytes, as_text
+from ..payloads import valid_parts
+from ..scenario.testbed_keys import split_address
+from .traffic import Inlet, Outlet
+
+if TYPE_CHECKING:
+    from .flowgraph import Flowgraph
+
+
+def _side_information_seed(node: "Flowgraph", flow: str) -> int:
+    return 2 * node.setup.noise_seed + topologies.SOURCES.index(flow)
+
+
+class Source:
+    def __init__(self, node: "Flowgraph") -> None:
+        self._node = node
+        traffic = node.scenario.traffic.get(node.node_name)
+        self._inlet = Inlet(traffic.listen, traffic.queue_bytes) if traffic else None
+        self.block = wplnc.source(node.schedule, node.node_name)
+        self.station = {"source": topologies.SOURCES.index(node.node_name)}
+
+    def send(self, command: commands.Send) -> Message | None:
+        if not self._inlet:
+            self.block.send(command.round, as_bytes(command.payload or ""))
+            return None
+        payload = self._inlet.payload(self._node.schedule.at(command.round).part_bytes)
+        self.block.send(command.round, payload)
+        sent = {"round": command.round, "payload": as_text(payload)}
+        return {"kind": "sent", "traffic": self._inlet.counts} | sent
+
+    def wire(self, receiver: Any, side_information: str | None) -> None:
+        node = self._node
+        symbols = node.watch(self.block)
+        if side_information:
+            sender = wplnc.side_information_sender(
+                *split_address(side_information),
+                node.setup.stream,
+                node.scenario.hsi.loss,
+                _side_information_seed(node, node.node_name),
+            )
+            node.msg_connect(symbols, "out", node.watch(sender), "in")
+            symbols = sender
+        node.transmit(symbols, receiver, self.station)
+
+
+class Relay:
+    """On a single link it keeps its word, and transmits only its feedback."""
+
+    def __init__(self, node: "Flowgraph") -> None:
+        self._node = node
+        number = node.scenario.roles.relays.index(node.node_name)
+        self._forwards = bool(node.scenario.roles.forwarders)
+        self.block = (wplnc.relay if self._forwards else wplnc.relay_decoder)(
+            node.schedule, number
+        )
+        self.station = {"relay": number}
+
+    def wire(self, receiver: Any) -> None:
+        node = self._node
+        node.msg_connect(receiver, "mac", node.watch(self.block, "report"), "in")
+        node.probe(receiver, "mac", "heard")
+        node.transmit(self.block if self._forwards else None, receiver, self.station)
+
+
+class Destination:
+    def __init__(self, node: "Flowgraph", role: topologies.Destination) -> None:
+        self._node = node
+        self._role = role
+        self._outlets = {
+            flow: Outlet(traffic.deliver)
+            for flow, traffic in node.scenario.traffic.items()
+            if flow in role.flows
+        }
+        via = node.scenario.hsi.via if role.side == "overheard" else None
+        self._datagrams = self._listen() if via == "udp" else None
+        overheard = topologies.SOURCES.index(role.other_source) if via == "air" else None
+        self.station = {"source": overheard}
+
+    @property
+    def port(self) -> int | None:
+        return self._datagrams and self._datagrams.port()
+
+    def wire(self, receiver: Any, source: Source | None, relay: Relay | None) -> None:
+        """With the node's other roles."""
+        node, flows = self._node, "".join(self._role.flows)
+        if relay:
+            decoder = wplnc.network_decoder(node.schedule, flows, side_information=False)
+            node.msg_connect(relay.block, "out", node.watch(decoder, "frames"), "broadcast")
+            return
+        block = node.watch(wplnc.destination(node.schedule, flows, self._role.side), "frames")
+        node.msg_connect(receiver, "broadcast", block, "broadcast")
+        node.probe(receiver, "broadcast", "heard")
+        if self._role.side == "none":
+            return
+        off_air = source.block if source else self._datagrams
+        overheard = (off_air, "out") if off_air else (receiver, "mac")
+        node.msg_connect(*overheard, block, "overheard")
+        if not source:
+            node.probe(*overheard, "overheard")
+        if self._datagrams:
+            # A source sends its datagrams before its burst, so by now they are all due.
+            node.msg_connect(receiver, "broadcast", self._datagrams, "due")
+        if off_air:
+            node.record(off_air)
+
+    def on_side_information(self, report: Message) -> None:
+        """An SNR spreads the frame's energy over the nominal length, whatever the slot's."""
+        if "snr_db" in report:
+            share = self._node.format.symbols / self._node.scenario.frame.symbols
+            report["snr_db"] += 10 * math.log10(share)
+
+    def on_frame(self, fields: Message, data: bytes) -> Message:
+        fields["part_valid"] = [bool(flag) for flag in fields["part_valid"]]
+        if outlet := self._outlets.get(fields["flow"]):
+            for part in valid_parts(data, fields["part_bytes"], fields["part_valid"]):
+                outlet.deliver(part or b"")
+            fields["traffic"] = dict(outlet.counts)
+        return fields | {"payload": as_text(data)}
+
+    def _listen(self) -> Any:
+        node = self._node
+        receiver = wplnc.side_information_receiver(
+            node.format.symbols,
+            node.scenario.snr_db.hsi,
+            node.setup.listen,
+            stream=node.setup.stream,
+            seed=_side_information_seed(node, self._role.flows[0]),
+        )
+        for round, snrs in node.scenario.snr_schedule():
+            receiver.set_snr_db(snrs.hsi, round)
+        return node.watch(receiver, "report")

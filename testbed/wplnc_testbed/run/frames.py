@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns one round's reports into a record of each flow's frame."""
+
+import math
+from collections.abc import Sequence
+
+from gnuradio.wplnc.topologies import Topology
+
+from ..control.commands import Message, as_bytes
+from ..payloads import split, valid_parts
+from ..results import FrameRecord
+from ..results.record import LINK_OF_STAGE, blame
+from .rounds import Reports
+
+
+class FlowReports:
+    """What the nodes on one flow's way said of a round. Measurements are of the first relay."""
+
+    def __init__(self, roles: Topology, flow: str, reports: Reports) -> None:
+        self._roles = roles
+        self._flow = flow
+        self._reports = reports
+        self._destination = roles.destination_of(flow).name
+
+    def at_destination(self, kind: str, about: str = "") -> Message:
+        """Empty if the topology has no such report."""
+        return self._reports.get((self._destination, kind, about), {})
+
+    @property
+    def frame(self) -> Message:
+        return self.at_destination("frame", self._flow)
+
+    def parts(self) -> list[bytes | None]:
+        frame = self.frame
+        return valid_parts(as_bytes(frame["payload"]), frame["part_bytes"], frame["part_valid"])
+
+    def training_record(self, round: int, hsi_db: float) -> FrameRecord:
+        """Measurements alone; `hsi_db` stands in where the side information comes by UDP."""
+        measured: Message = {"hsi_snr_db": hsi_db} | self._measurements()
+        return FrameRecord(round, self._flow, False, False, 0, 0, **measured)
+
+    def record(self, round: int, sent: bytes, parts: Sequence[bytes | None]) -> FrameRecord:
+        pairs = list(zip(parts, split(sent, self.frame["part_bytes"]), strict=True))
+        checks = [self._reports[relay, "relay", ""]["ok"] for relay in self._roles.relays]
+        relay_ok = False if False in checks else None if None in checks else True
+        lost_at, lost_on = self._loss(relay_ok) if None in parts else (None, None)
+        return FrameRecord(
+            round,
+            self._flow,
+            None not in parts,
+            any(part not in (None, right) for part, right in pairs),
+            sum(len(right) for part, right in pairs if part == right),
+            len(sent),
+            lost_at,
+            lost_on,
+            relay_ok,
+            **self._measurements(),
+        )
+
+    def _sightings(self, link: str) -> list[Message]:
+        if link == "mac":
+            bursts = [self._reports[relay, "mac", ""] for relay in self._roles.relays]
+        elif link == "bc":
+            bursts = [self.at_destination("broadcast", r) for r in self._roles.forwarders]
+        else:
+            bursts = [self.at_destination("mac")] if self._roles.overhearers else []
+        return [sighting for burst in bursts for sighting in burst.get("transmitters", [])]
+
+    def _loss(self, relay_ok: bool | None) -> tuple[str, str]:
+        stage = blame(self.frame["loss"], relay_ok)
+        if _burst_fault(self._sightings("bc")) == "not_detected":
+            # On their own clocks the sources need the relay's bursts too, so this comes first.
+            stage = "broadcast"
+        elif relay_ok is None and _burst_fault(self._sightings("mac")):
+            stage = "relay"
+        link = LINK_OF_STAGE[stage]
+        return _burst_fault(self._sightings(link)) or stage, link
+
+    def _measurements(self) -> Message:
+        first_relay = self._roles.relays[0]
+        sources = self._reports[first_relay, "mac", ""]["transmitters"]
+        number = self._roles.sources.index(self._flow)
+        found = {
+            f"mac_{name}": sources[number].get(name)
+            for name in ("snr_db", "delay", "frequency_hz", "phase_deg", "level_db")
+        }
+        if len(sources) > 1:
+            found |= _residuals(sources[number], sources[0 if number else 1])
+        if broadcast := self.at_destination("broadcast", first_relay):
+            (relay,) = broadcast["transmitters"]
+            found |= {
+                f"bc_{name}": relay.get(name) for name in ("snr_db", "delay", "frequency_hz")
+            }
+            found["bc_equalised"] = broadcast["equalised"]
+        if side := self.at_destination("side_information"):
+            found |= {
+                "hsi_snr_db": side.get("snr_db"),
+                "hsi_lost_symbols": side["lost_symbols"],
+            }
+        elif overheard := self._sightings("hsi"):
+            found["hsi_snr_db"] = overheard[0].get("snr_db")
+        return found
+
+
+def _burst_fault(sightings: list[Message]) -> str | None:
+    if not all(sighting["detected"] for sighting in sightings):
+        return "not_detected"
+    return None if all(sighting["header"] for sighting in sightings) else "header"
+
+
+def _residuals(own: Message, other: Message) -> Message:
+    if not (own["detected"] and other["detected"]):
+        return {}
+    return {
+        "residual_delay": own["delay"] - other["delay"],
+        "residual_frequency_hz": own["frequency_hz"] - other["frequency_hz"],
+        "residual_phase_deg": math.remainder(own["phase_deg"] - other["phase_deg"], 360),
+        "residual_gain_db": own["level_db"] - other["level_db"],
+        "swept": own["sweep"] or other["sweep"],
+    }

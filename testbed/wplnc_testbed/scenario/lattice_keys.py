@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scenario's `lattice` and `channel` sections. docs/lattices.md explains them."""
+
+import cmath
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from .values import AnyCase, Section, Whole
+
+_LARGEST_GAIN = 1000
+
+
+class Lattice(Section):
+    ring: Annotated[Literal["integer", "gaussian", "eisenstein"], AnyCase] = "gaussian"
+    q: Annotated[Whole, Field(ge=2, le=256)] | None = None
+    chain: Annotated[Literal["d16", "d32"], AnyCase] = "d32"
+    receiver: Annotated[Literal["scale", "separation"], AnyCase] = "scale"
+    strategy: Annotated[
+        Literal["classical", "single-user", "subspace", "hierarchical"], AnyCase
+    ] = "classical"
+    trellis: Annotated[Literal["viterbi", "bcjr"], AnyCase] = "viterbi"
+
+
+def _as_gain(given: Any) -> str:
+    """Kept as text, since JSON has no complex numbers."""
+    text = "".join(str(given).lower().split()).replace("−", "-").replace("i", "j")
+    try:
+        gain = complex(text)
+    except ValueError:
+        raise ValueError("it must be a complex number, such as 0.8-0.5j") from None
+    if not (cmath.isfinite(gain) and abs(gain) <= _LARGEST_GAIN):
+        raise ValueError(f"its size must be at most {_LARGEST_GAIN}")
+    return f"{gain.real + 0:.12g}{gain.imag:+.12g}j" if gain.imag else f"{gain.real + 0:.12g}"
+
+
+def _as_rows(given: Any) -> Any:
+    rows = given if isinstance(given, list | tuple) else [given]
+    return rows if any(isinstance(row, list | tuple) for row in rows) else [rows]
+
+
+Gain = Annotated[str, BeforeValidator(_as_gain)]
+
+
+class Channel(Section):
+    gains: Annotated[list[list[Gain]], BeforeValidator(_as_rows)] | None = None
+    fading: Annotated[Literal["none", "rayleigh"], AnyCase] = "none"
