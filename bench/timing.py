@@ -24,7 +24,9 @@ def rate_of_flowgraph(blocks: list[gr.basic_block], items: int) -> float:
     return rate_of(flowgraph.run, items)
 
 
-def race(contenders: dict[str, Contender], unit: str, runs: int = 7) -> None:
+def race(
+    contenders: dict[str, Contender], unit: str, runs: int = 7, scale: float = 1e6
+) -> None:
     """Prints each median rate, and its ratio to the first contender's."""
     rates: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(runs):
@@ -33,4 +35,4 @@ def race(contenders: dict[str, Contender], unit: str, runs: int = 7) -> None:
     peer = statistics.median(next(iter(rates.values())))
     for name, measured in rates.items():
         median = statistics.median(measured)
-        print(f"  {name:<52}{median / 1e6:9.2f} {unit} {median / peer:8.1f} ×")
+        print(f"  {name:<52}{median / scale:9.2f} {unit} {median / peer:8.1f} ×")
