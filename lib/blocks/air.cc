@@ -174,7 +174,7 @@ public:
     bool start() override
     {
         d_socket.send({Kind::listen, 0, d_node});
-        return true;
+        return with_ports::start();
     }
 
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override

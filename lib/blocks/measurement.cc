@@ -9,6 +9,7 @@
 
 #include <atomic>
 #include <condition_variable>
+#include <iostream>
 #include <mutex>
 #include <utility>
 
@@ -36,7 +37,8 @@ public:
 class error_counter_impl : public with_ports<error_counter>
 {
 public:
-    error_counter_impl() : gr::block("error_counter", no_stream(), no_stream())
+    explicit error_counter_impl(uint64_t print_every)
+        : gr::block("error_counter", no_stream(), no_stream()), d_print_every(print_every)
     {
         add_outputs({"report"});
         add_joined_inputs("sent", "received", [this](const Pdu& sent, const Pdu& received) {
@@ -48,7 +50,26 @@ public:
     uint64_t frame_errors() const override { return d_frame_errors; }
     uint64_t undetected_errors() const override { return d_undetected_errors; }
 
+    std::string totals() const override
+    {
+        return std::to_string(d_frames) + " frames, " + std::to_string(d_frame_errors) +
+               " in error, " + std::to_string(d_undetected_errors) + " undetected";
+    }
+
+    void reset() override { d_frames = d_frame_errors = d_undetected_errors = 0; }
+
 private:
+    void on_ending() override
+    {
+        if (have_all_ended() && d_print_every > 0 &&
+            (d_frames == 0 || d_frames % d_print_every != 0)) {
+            print();
+        }
+        with_ports::on_ending();
+    }
+
+    void print() const { std::cout << alias() + ": " + totals() + "\n" << std::flush; }
+
     /// A plain PDU is one part that was delivered.
     static schemes::Delivery as_delivery(const Pdu& pdu)
     {
@@ -68,6 +89,9 @@ private:
         ++d_frames;
         d_frame_errors += verdict.complete && !verdict.undetected_error ? 0 : 1;
         d_undetected_errors += verdict.undetected_error ? 1 : 0;
+        if (d_print_every > 0 && d_frames % d_print_every == 0) {
+            print();
+        }
         publish("report", Dict(received.meta)
                               .set("kind", "verdict")
                               .set("complete", verdict.complete)
@@ -75,6 +99,7 @@ private:
                               .set("correct_bytes", verdict.correct_bytes));
     }
 
+    uint64_t d_print_every;
     std::atomic<uint64_t> d_frames = 0;
     std::atomic<uint64_t> d_frame_errors = 0;
     std::atomic<uint64_t> d_undetected_errors = 0;
@@ -102,14 +127,13 @@ public:
     }
 };
 
-class message_queue_impl : public message_queue
+class message_queue_impl : public with_ports<message_queue>
 {
 public:
     message_queue_impl() : gr::block("message_queue", no_stream(), no_stream())
     {
-        message_port_register_in(pmt::mp("in"));
-        set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) {
-            const std::scoped_lock lock(d_mutex);
+        listen_on("in", Carries::data, [this](const pmt::pmt_t& message) {
+            const std::scoped_lock lock(d_queue_mutex);
             d_messages.push_back(message);
             d_arrived.notify_all();
         });
@@ -118,14 +142,14 @@ public:
     std::vector<pmt::pmt_t> take(double patience_seconds) override
     {
         require_range("patience_seconds", patience_seconds, 0, 1e6);
-        std::unique_lock lock(d_mutex);
+        std::unique_lock lock(d_queue_mutex);
         d_arrived.wait_for(lock, std::chrono::duration<double>(patience_seconds),
                            [this] { return !d_messages.empty(); });
         return std::exchange(d_messages, {});
     }
 
 private:
-    std::mutex d_mutex;
+    std::mutex d_queue_mutex;
     std::condition_variable d_arrived;
     std::vector<pmt::pmt_t> d_messages;
 };
@@ -137,9 +161,9 @@ random_payload::sptr random_payload::make(size_t bytes, Source source, uint64_t 
     return gnuradio::make_block_sptr<random_payload_impl>(bytes, source, seed);
 }
 
-error_counter::sptr error_counter::make()
+error_counter::sptr error_counter::make(uint64_t print_every)
 {
-    return gnuradio::make_block_sptr<error_counter_impl>();
+    return gnuradio::make_block_sptr<error_counter_impl>(print_every);
 }
 
 constellation_probe::sptr constellation_probe::make(const std::string& label)

@@ -8,19 +8,6 @@
 namespace gr::wplnc::blocks {
 namespace {
 
-class modulator_impl : public with_ports<modulator>
-{
-public:
-    explicit modulator_impl(const modem::Constellation& constellation)
-        : gr::block("modulator", no_stream(), no_stream())
-    {
-        add_outputs({"out"});
-        add_input("in", [this, constellation](const Pdu& pdu) {
-            publish("out", pdu.with(constellation.modulate(pdu.bytes())));
-        });
-    }
-};
-
 template <typename Interface>
 class pdu_demapper : public with_ports<Interface>
 {
@@ -28,13 +15,22 @@ public:
     pdu_demapper(const char* name, const modem::SoftDemapper& kernel, float noise_var)
         : gr::block(name, no_stream(), no_stream())
     {
-        Channel{{}, noise_var}.check(0, 0);
+        set_noise_var(noise_var);
         this->add_outputs({"out"});
-        this->add_input("in", [this, kernel, noise_var](const Pdu& pdu) {
-            const Channel channel = pdu.meta.channel(kernel.transmitters(), noise_var);
+        this->add_input("in", [this, kernel](const Pdu& pdu) {
+            const Channel channel = pdu.meta.channel(kernel.transmitters(), d_noise_var.load());
             this->publish("out", pdu.with(kernel.demap(pdu.symbols(), channel)));
         });
     }
+
+    void set_noise_var(float noise_var) final
+    {
+        Channel{{}, noise_var}.check(0, 0);
+        d_noise_var = noise_var;
+    }
+
+private:
+    std::atomic<float> d_noise_var = 1;
 };
 
 class modulator_bc_impl : public modulator_bc
@@ -139,7 +135,9 @@ private:
 
 modulator::sptr modulator::make(const modem::Constellation& constellation)
 {
-    return gnuradio::make_block_sptr<modulator_impl>(constellation);
+    return make_step<modulator>("modulator", [constellation](const Pdu& pdu) {
+        return pdu.with(constellation.modulate(pdu.bytes()));
+    });
 }
 
 demapper::sptr

@@ -90,6 +90,7 @@ public:
 
     /// All of them, in the order of the ports, once the last has come.
     std::optional<std::vector<Pdu>> add(size_t port, const Pdu& pdu);
+    size_t waiting() const { return d_waiting.size(); }
 
 private:
     size_t d_ports;

@@ -91,10 +91,13 @@ public:
             require(pdu.relay() < d_relays, "the scheme has no relay ", pdu.relay());
             gather(pdu.relay(), pdu);
         });
-        add_input("side_information", [this, side_information](const Pdu& pdu) {
-            require(side_information, "the block was made to take none");
-            gather(d_relays, pdu);
-        });
+        add_input(
+            "side_information",
+            [this, side_information](const Pdu& pdu) {
+                require(side_information, "the block was made to take none");
+                gather(d_relays, pdu);
+            },
+            side_information ? Carries::data : Carries::settings);
     }
 
 private:

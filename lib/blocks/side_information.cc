@@ -47,11 +47,12 @@ public:
         d_socket.bind(host, port);
         add_outputs({"out", "report"});
         add_input("due", [this](const Pdu& pdu) {
-            const std::scoped_lock lock(d_mutex);
-            d_reassembler.mark_due(pdu.round(), Clock::now());
+            d_last_due = std::max(d_last_due, pdu.round());
+            mark_due();
         });
-        add_input("snr",
-                  [this](const Pdu& pdu) { schedule(pdu.meta.number("snr_db"), pdu.round()); });
+        add_input(
+            "snr", [this](const Pdu& pdu) { schedule(pdu.meta.number("snr_db"), pdu.round()); },
+            Carries::settings);
     }
 
     int port() const override { return d_socket.port(); }
@@ -64,7 +65,7 @@ public:
                 guarded("receiving", [this] { receive(); });
             }
         });
-        return true;
+        return with_ports::start();
     }
 
     bool stop() override
@@ -74,6 +75,21 @@ public:
     }
 
 private:
+    void mark_due()
+    {
+        const std::scoped_lock lock(d_mutex);
+        d_reassembler.mark_due(d_last_due, Clock::now());
+    }
+
+    void on_ending() override
+    {
+        while (have_all_ended() && d_last_delivered < d_last_due) {
+            mark_due();
+            pause_briefly();
+        }
+        with_ports::on_ending();
+    }
+
     void schedule(double snr_db, Round round)
     {
         const float noise_var = noise_var_for(snr_db);
@@ -129,6 +145,7 @@ private:
                 Pdu{Dict().set("round", frame.round).set_channel({{frame.gain}, noise_var}),
                     to_pmt(frame.symbols)});
         publish("report", report);
+        d_last_delivered = frame.round;
     }
 
     link::UdpSocket d_socket;
@@ -138,6 +155,8 @@ private:
     RandomSequence d_noise;
     /// By the round that each holds from.
     std::map<Round, float> d_noise_vars;
+    Round d_last_due = -1;
+    std::atomic<Round> d_last_delivered = -1;
     std::jthread d_thread;
 };
 

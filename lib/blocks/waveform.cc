@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/waveform.h>
 
-#include "blocks/with_ports.h"
+#include "blocks/stream_sink.h"
 #include "core/require.h"
 #include "core/units.h"
 
@@ -78,11 +78,11 @@ make_station(const Format& format, Role role, std::optional<int> source, int rel
     return source ? Station::source(format, *source) : Station::relay(format, relay);
 }
 
-class burst_receiver_impl : public with_ports<burst_receiver>
+class burst_receiver_impl : public stream_sink<burst_receiver, Sample>
 {
 public:
     burst_receiver_impl(const Format& format, Role role, std::optional<int> source, int relay)
-        : gr::sync_block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
+        : gr::block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
           d_station(make_station(format, role, source, relay))
     {
         add_outputs({"mac", "broadcast", "plan", "report", "anchor"});
@@ -93,33 +93,33 @@ public:
         if (!std::exchange(d_has_started, true)) {
             announce(d_station->start());
         }
-        return true;
-    }
-
-    int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& /*out*/) override
-    {
-        // Each call takes the samples up to the next tag, so a tag is always on the first.
-        const uint64_t start = nitems_read(0);
-        std::vector<tag_t> tags;
-        get_tags_in_range(tags, 0, start, start + count, pmt::mp("rx_time"));
-        for (const tag_t& tag : tags) {
-            if (tag.offset == start) {
-                guarded("rx_time", [&] { anchor(to_sample(tag.value, d_format.sample_rate)); });
-            } else {
-                count = std::min(count, static_cast<int>(tag.offset - start));
-            }
-        }
-        const std::span samples(static_cast<const Sample*>(in[0]), count);
-        guarded("samples", [&] { announce(d_station->receive(d_time, samples)); });
-        d_time += count;
-        return count;
+        return with_ports::start();
     }
 
 private:
-    /// gr-uhd does not report every overflow, but it always tags the next sample.
-    void anchor(int64_t time)
+    /// Up to the next tag, so a tag is always on the first sample.
+    int take(std::span<const Sample> samples, uint64_t start) override
     {
-        const uint64_t offset = nitems_read(0);
+        std::vector<tag_t> tags;
+        get_tags_in_range(tags, 0, start, start + samples.size(), pmt::mp("rx_time"));
+        for (const tag_t& tag : tags) {
+            if (tag.offset == start) {
+                guarded("rx_time",
+                        [&] { anchor(to_sample(tag.value, d_format.sample_rate), start); });
+            } else {
+                samples = samples.first(std::min<size_t>(samples.size(), tag.offset - start));
+            }
+        }
+        guarded("samples", [&] { announce(d_station->receive(d_time, samples)); });
+        d_time += std::ssize(samples);
+        return static_cast<int>(samples.size());
+    }
+
+    void flush() override { announce(d_station->finish()); }
+
+    /// gr-uhd does not report every overflow, but it always tags the next sample.
+    void anchor(int64_t time, uint64_t offset)
+    {
         if (offset == 0 || time != d_time) {
             publish("anchor", Dict()
                                   .set("kind", "anchor")
@@ -185,16 +185,26 @@ public:
             d_frames.insert_or_assign(pdu.round(), pdu);
             follow_plans();
         });
-        add_input("gain", [this](const Pdu& pdu) {
-            set_gain(pdu);
-            follow_plans();
-        });
+        add_input(
+            "gain",
+            [this](const Pdu& pdu) {
+                set_gain(pdu);
+                follow_plans();
+            },
+            Carries::settings);
+    }
+
+    void set_gain_db(double gain_db) override
+    {
+        require_range("gain_db", gain_db, -100, 100);
+        const Round always = std::numeric_limits<Round>::min();
+        _post(pmt::mp("gain"), Dict().set("round", always).set("gain_db", gain_db).to_pmt());
     }
 
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
     {
         if (d_bursts.empty()) {
-            return 0;
+            return has_ended("plan") && d_plans.empty() ? WORK_DONE : 0;
         }
         const Burst& burst = d_bursts.front();
         if (d_position == 0) {
@@ -214,6 +224,8 @@ public:
     }
 
 private:
+    void on_ending() override { follow_plans(); }
+
     void set_gain(const Pdu& pdu)
     {
         const double gain_db = pdu.meta.number("gain_db");
@@ -236,8 +248,9 @@ private:
             const Round round = d_plans.front().frame;
             d_frames.erase(d_frames.begin(), d_frames.lower_bound(round));
             const bool needs_frame = round >= 0 && d_plans.front().has_data;
-            if ((needs_frame && d_frames.empty()) || round >= d_gain_known_until) {
-                return;
+            if ((needs_frame && d_frames.empty() && !has_ended("in")) ||
+                round >= d_gain_known_until) {
+                break;
             }
             Plan plan = std::move(d_plans.front());
             d_plans.pop_front();
@@ -254,6 +267,7 @@ private:
                                    .set("time", to_time(d_silent_until, d_format.sample_rate))
                                    .set("offset", d_items_queued));
         }
+        hold("in", d_frames.size());
     }
 
     void queue_burst(const Plan& plan, std::span<const Sample> symbols)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/ending.h"
 #include "blocks/pdu.h"
 
 #include <gnuradio/block.h>
@@ -23,9 +24,18 @@ io_signature::sptr stream_of()
 /// An exception would end the block's thread and stall the flowgraph without a word. Here a
 /// bad message is logged, reported on the port `error`, and dropped.
 template <typename Interface>
-class with_ports : public Interface
+class with_ports : public Interface, public Ending
 {
+public:
+    bool start() override
+    {
+        begin();
+        return true;
+    }
+
 protected:
+    with_ports() : Ending(static_cast<gr::block&>(*this)) {}
+
     void add_outputs(std::initializer_list<const char*> ports)
     {
         for (const char* port : ports) {
@@ -35,21 +45,23 @@ protected:
     }
 
     /// A PDU without a `round` gets the one after this port's last.
-    void add_input(const char* port, std::function<void(const Pdu&)> handle)
+    void add_input(const std::string& port,
+                   std::function<void(const Pdu&)> handle,
+                   Carries carries = Carries::data)
     {
-        this->message_port_register_in(pmt::mp(port));
-        this->set_msg_handler(
-            pmt::mp(port), [this, port, handle = std::move(handle),
-                            next = Round{0}](const pmt::pmt_t& message) mutable {
-                guarded(port, [&] {
-                    Pdu pdu = Pdu::parse(message);
-                    if (!pdu.meta.has("round")) {
-                        pdu.meta.set("round", next);
-                    }
-                    next = std::min(pdu.round(), std::numeric_limits<Round>::max() - 1) + 1;
-                    handle(pdu);
-                });
-            });
+        listen_on(port, carries,
+                  [this, port, handle = std::move(handle),
+                   next = Round{0}](const pmt::pmt_t& message) mutable {
+                      guarded(port.c_str(), [&] {
+                          Pdu pdu = Pdu::parse(message);
+                          if (!pdu.meta.has("round")) {
+                              pdu.meta.set("round", next);
+                          }
+                          next =
+                              std::min(pdu.round(), std::numeric_limits<Round>::max() - 1) + 1;
+                          handle(pdu);
+                      });
+                  });
     }
 
     /// Calls `handle` once both ports have a PDU of the same round.

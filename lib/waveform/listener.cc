@@ -17,6 +17,10 @@ constexpr int misses_before_search = 2;
 
 Events Listener::receive(int64_t first, std::span<const Sample> samples)
 {
+    if (!std::exchange(d_has_samples, true) && d_format.late_start) {
+        const int64_t late = first - window_of(next_slot()).first;
+        skip_rounds(late > 0 ? late / d_format.round_samples() + 1 : 0);
+    }
     require(first - window_of(next_slot()).second <
                 longest_leap_rounds * d_format.round_samples(),
             "the radio's clock reads ", static_cast<double>(first) / d_format.sample_rate,
@@ -27,6 +31,21 @@ Events Listener::receive(int64_t first, std::span<const Sample> samples)
     d_buffer.append(samples.subspan(std::min(d_buffer.end() - first, std::ssize(samples))));
     handle_complete_slots(events);
     return events;
+}
+
+Events Listener::finish()
+{
+    Events events;
+    const int64_t end = d_buffer.end();
+    const int margin = d_format.timing_margin();
+    for (Expectation slot = next_slot();; slot = next_slot()) {
+        slot.reach = -margin - pulse_reach;
+        if (window_of(slot).second > end) {
+            return events;
+        }
+        d_buffer.skip_to(window_of(next_slot()).second);
+        handle_slot(events);
+    }
 }
 
 void Listener::handle_complete_slots(Events& events)
@@ -103,6 +122,13 @@ void Follower::handle_slot(Events& events)
     const Expectation slot = Follower::next_slot();
     Reading reading = read(d_reader, slot);
     const Sighting& relay = reading.sightings.front();
+
+    if (format().late_start && !d_timeline.is_known()) {
+        skip_rounds(relay.header ? relay.header->round - d_round : 1);
+        if (!relay.header) {
+            return;
+        }
+    }
 
     // Noise may pass for a preamble, so only a header moves the timeline.
     std::optional<Round> heard;

@@ -15,6 +15,7 @@ class Listener : public Station
 {
 public:
     Events receive(int64_t first, std::span<const Sample> samples) final;
+    Events finish() final;
 
 protected:
     explicit Listener(const Format& format) : d_format(format) {}
@@ -24,6 +25,8 @@ protected:
     /// The next slot to read, with its time on the node's clock.
     virtual Expectation next_slot() const = 0;
     virtual void handle_slot(Events& events) = 0;
+    /// Without events, and either way.
+    virtual void skip_rounds(Round count) = 0;
 
     /// A `trial` leaves the estimate of the DC offset as it was.
     Reading read(const BurstReader& reader, Expectation slot, bool trial = false);
@@ -38,6 +41,7 @@ private:
     Format d_format;
     SampleBuffer d_buffer;
     DcRemover d_dc_remover;
+    bool d_has_samples = false;
     /// From each source's last readable header.
     std::array<bool, max_sources> d_sweeps{};
 };
@@ -55,6 +59,7 @@ protected:
 
     Expectation next_slot() const override;
     void handle_slot(Events& events) override;
+    void skip_rounds(Round count) override { d_round += count; }
 
     /// Called for each round in turn.
     virtual void handle_broadcast(Round round, Reading reading, Events& events) = 0;

@@ -21,6 +21,8 @@ public:
     Events start() override { return {}; }
 
 private:
+    void skip_rounds(Round /*count*/) override {}
+
     enum class Step : uint8_t { search, read_what_was_found, follow };
 
     Expectation next_slot() const override

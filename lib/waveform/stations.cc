@@ -137,10 +137,12 @@ private:
         ++d_round;
     }
 
+    void skip_rounds(Round count) override { d_round += count; }
+
     Plan plan(Round frame, std::vector<Feedback> feedback) const
     {
         const Round round = frame + format().relay_delay;
-        return {.header = {round, 0, d_supervisor.wants_sweep(), std::move(feedback)},
+        return {.header = Header{round, 0, d_supervisor.wants_sweep(), std::move(feedback)},
                 .frame = frame,
                 .aim = Aim{.time = format().burst_time(round, Slot::broadcast)},
                 .silent_until =
@@ -215,6 +217,14 @@ private:
         handle_other(other.slot, other.round++, std::move(reading), events);
     }
 
+    void skip_rounds(Round count) final
+    {
+        Follower::skip_rounds(count);
+        for (Other& other : d_others) {
+            other.round += count;
+        }
+    }
+
     std::vector<Other> d_others;
 };
 
@@ -252,7 +262,7 @@ private:
         const auto time_of = [&](Round of) {
             return timeline().sending_time(of, Slot::broadcast, d_relay);
         };
-        Plan plan{.header = {round, 0, false, std::vector<Feedback>(format().sources)},
+        Plan plan{.header = Header{round, 0, false, std::vector<Feedback>(format().sources)},
                   .frame = frame,
                   .aim = {},
                   .silent_until = slot_start(format(), time_of(round + 1))};

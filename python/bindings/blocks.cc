@@ -4,9 +4,11 @@
 
 #include <gnuradio/wplnc/blocks/air.h>
 #include <gnuradio/wplnc/blocks/fec.h>
+#include <gnuradio/wplnc/blocks/ideal_channel.h>
 #include <gnuradio/wplnc/blocks/lattice.h>
 #include <gnuradio/wplnc/blocks/measurement.h>
 #include <gnuradio/wplnc/blocks/modem.h>
+#include <gnuradio/wplnc/blocks/payloads.h>
 #include <gnuradio/wplnc/blocks/scheme.h>
 #include <gnuradio/wplnc/blocks/side_information.h>
 #include <gnuradio/wplnc/blocks/waveform.h>
@@ -57,14 +59,16 @@ void bind_modem_blocks(py::module_& module)
                  return demapper::make(points_of(points), choose<Metric>("metric", metric),
                                        noise_var);
              }),
-             "constellation"_a, "metric"_a = "exact", "noise_var"_a = 0.1);
+             "constellation"_a, "metric"_a = "exact", "noise_var"_a = 0.1)
+        .def("set_noise_var", &demapper::set_noise_var, "noise_var"_a);
     BlockClass<hierarchical_demapper>(module, "hierarchical_demapper",
                                       "PDUs of collisions to LLRs.")
         .def(py::init([](const py::object& levels, Name metric, float noise_var) {
                  return hierarchical_demapper::make(
                      levels_of(levels), choose<Metric>("metric", metric), noise_var);
              }),
-             "modulation"_a, "metric"_a = "exact", "noise_var"_a = 0.1);
+             "modulation"_a, "metric"_a = "exact", "noise_var"_a = 0.1)
+        .def("set_noise_var", &hierarchical_demapper::set_noise_var, "noise_var"_a);
 
     BlockClass<modulator_bc, gr::sync_decimator>(module, "modulator_bc", "Bits to symbols.")
         .def(py::init([](const py::object& points) {
@@ -108,7 +112,8 @@ void bind_fec_blocks(py::module_& module)
                      packed);
              }),
              "code"_a, "iterations"_a = 20, "early_stop"_a = true,
-             "algorithm"_a = "fixed-point", "packed"_a = false);
+             "algorithm"_a = "fixed-point", "packed"_a = false)
+        .def("set_iterations", &ldpc_decoder::set_iterations, "iterations"_a);
 }
 
 void bind_lattice_blocks(py::module_& module)
@@ -186,7 +191,17 @@ void bind_scheme_blocks(py::module_& module)
                  return network_decoder::make(scheme, flows, side_information);
              }),
              "scheme"_a.none(false), "flow"_a, "side_information"_a = true);
+}
 
+void bind_data_blocks(py::module_& module)
+{
+    BlockClass<payload_packer>(module, "payload_packer", "A stream of bytes to payloads.")
+        .def(py::init(&payload_packer::make), "bytes"_a);
+    BlockClass<payload_unpacker, gr::sync_block>(module, "payload_unpacker",
+                                                 "Payloads to a stream of bytes.")
+        .def(py::init(&payload_unpacker::make));
+    BlockClass<lockstep>(module, "lockstep", "Gives every source a payload in every round.")
+        .def(py::init(&lockstep::make), "sources"_a = 2);
     BlockClass<random_payload>(module, "random_payload", "Seeded test data, on request.")
         .def(py::init([](size_t bytes, Name source, uint64_t seed) {
                  return random_payload::make(bytes, choose<Source>("source", source), seed);
@@ -197,7 +212,9 @@ void bind_scheme_blocks(py::module_& module)
         .def(py::init(&constellation_probe::make), "label"_a);
     BlockClass<error_counter>(module, "error_counter",
                               "Holds received frames against sent ones.")
-        .def(py::init(&error_counter::make))
+        .def(py::init(&error_counter::make), "print_every"_a = 0)
+        .def("totals", &error_counter::totals)
+        .def("reset", &error_counter::reset)
         .def("frames", &error_counter::frames)
         .def("frame_errors", &error_counter::frame_errors)
         .def("undetected_errors", &error_counter::undetected_errors);
@@ -205,6 +222,11 @@ void bind_scheme_blocks(py::module_& module)
 
 void bind_link_blocks(py::module_& module)
 {
+    BlockClass<ideal_channel>(module, "ideal_channel", "Sums PDUs of symbols, and adds noise.")
+        .def(py::init(&ideal_channel::make), "snr_db"_a, "gains"_a = Samples{1},
+             "seed"_a = py::none(), "relay"_a = 0)
+        .def("set_snr_db", &ideal_channel::set_snr_db, "snr_db"_a)
+        .def("set_gains", &ideal_channel::set_gains, "gains"_a);
     BlockClass<side_information_sender>(module, "side_information_sender", "Symbols over UDP.")
         .def(py::init(&side_information_sender::make), "host"_a, "port"_a, "stream"_a = 0,
              "loss"_a = 0, "seed"_a = 1);
@@ -220,8 +242,8 @@ void bind_link_blocks(py::module_& module)
         .value("source", Role::source)
         .value("relay", Role::relay)
         .value("destination", Role::destination);
-    BlockClass<burst_receiver, gr::sync_block>(
-        module, "burst_receiver", "Samples to symbols, channel estimates and plans.")
+    BlockClass<burst_receiver>(module, "burst_receiver",
+                               "Samples to symbols, channel estimates and plans.")
         .def(py::init(
                  [](const py::object& format, Name role, std::optional<int> source, int relay) {
                      return burst_receiver::make(
@@ -237,7 +259,8 @@ void bind_link_blocks(py::module_& module)
                      native<waveform::Format>(format, "waveform.Format"), source, padding,
                      relay);
              }),
-             "format"_a, "source"_a = py::none(), "padding"_a = 0, "relay"_a = 0);
+             "format"_a, "source"_a = py::none(), "padding"_a = 0, "relay"_a = 0)
+        .def("set_gain_db", &burst_transmitter::set_gain_db, "gain_db"_a);
 
     BlockClass<air_sink, gr::sync_block>(module, "air_sink",
                                          "A transmitter on the emulated air.")
@@ -257,6 +280,7 @@ void bind_blocks(py::module_& module)
     bind_fec_blocks(module);
     bind_lattice_blocks(module);
     bind_scheme_blocks(module);
+    bind_data_blocks(module);
     bind_link_blocks(module);
 }
 

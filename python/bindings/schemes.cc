@@ -56,6 +56,11 @@ void bind_scheme(py::module_& module)
 
     py::class_<Scheme, SchemePtr>(module, "Scheme",
                                   "What source, relay and destination each do to a frame.")
+        .def("__repr__",
+             [](const Scheme& self) {
+                 return py::str("<Scheme: {} B in {}>")
+                     .format(self.payload_bytes(), self.symbols());
+             })
         .def_property_readonly("sources", &Scheme::sources)
         .def_property_readonly("relays", &Scheme::relays)
         .def_property_readonly("symbols", &Scheme::symbols)
@@ -73,6 +78,8 @@ void bind_scheme(py::module_& module)
         module, "Schedule",
         "Which scheme holds in which round. Blocks take it in place of a scheme.")
         .def(py::init<SchemePtr>(), "first"_a.none(false))
+        .def_property_readonly("sources", &Schedule::sources)
+        .def_property_readonly("relays", &Schedule::relays)
         .def("switch_at", &Schedule::switch_at, "round"_a, "scheme"_a.none(false),
              "keep_rounds"_a = 1024, "Tell every node before its first frame of that round.")
         .def(

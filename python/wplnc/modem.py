@@ -42,6 +42,9 @@ class Constellation:
     def __init__(self, points: ArrayLike) -> None:
         self._native = _native.Constellation(_symbols(points))
 
+    def __repr__(self) -> str:
+        return f"<Constellation of {1 << self.bits}>"
+
     @classmethod
     def qam(cls, bits: int) -> "Constellation":
         """Unit-energy rectangular Gray QAM of 1 to 8 bits, as the relay sends it."""

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._choices import choose
 from .modem import Samples
-from .schemes import Observation
+from .schemes import Observation, Scheme
 
 RELAY = 4
 """The first relay's number as a transmitter; the others follow, and the sources are 0 to 3."""
@@ -51,9 +51,17 @@ class Format:
     leave it and the gains alone."""
     relays: int = 1
     """Each has a broadcast slot. With 0, the sources' receiver has one for its feedback."""
+    late_start: bool = False
+    """For nodes that start by themselves, on the wall clock: each joins the current round."""
 
     def __post_init__(self) -> None:
         _ = self._native
+
+    @classmethod
+    def for_scheme(cls, scheme: Scheme, **settings: Any) -> "Format":
+        """With the scheme's slots, sources and relays."""
+        slots = (scheme.mac_symbols, scheme.broadcast_symbols)
+        return cls(*slots, sources=scheme.sources, relays=scheme.relays, **settings)
 
     @property
     def _native(self) -> Any:

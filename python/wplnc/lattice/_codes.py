@@ -160,6 +160,9 @@ class Receiver:
             two_way,
         )
 
+    def __repr__(self) -> str:
+        return f"<Receiver {self.code.alphabet}>"
+
     def decode(
         self,
         y: ArrayLike,

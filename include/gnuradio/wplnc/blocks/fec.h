@@ -24,6 +24,8 @@ public:
     static sptr make(const ldpc::Code& code,
                      const ldpc::DecoderSettings& settings = {},
                      bool packed = false);
+
+    virtual void set_iterations(int iterations) = 0;
 };
 
 } // namespace gr::wplnc::blocks

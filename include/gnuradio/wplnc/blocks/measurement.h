@@ -22,13 +22,17 @@ class error_counter : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<error_counter>;
-    static sptr make();
+    /// With `print_every`, it prints its totals after so many frames, and at the end.
+    static sptr make(uint64_t print_every = 0);
 
     virtual uint64_t frames() const = 0;
     /// Frames that are incomplete or wrong.
     virtual uint64_t frame_errors() const = 0;
     /// Frames with a part that was delivered and is wrong.
     virtual uint64_t undetected_errors() const = 0;
+    /// All three, as a line of text.
+    virtual std::string totals() const = 0;
+    virtual void reset() = 0;
 };
 
 /// Gives a `report` with a snapshot of the symbols on `in`, in the rounds that have one.

@@ -26,6 +26,8 @@ public:
     static sptr make(const modem::Constellation& constellation,
                      modem::Metric metric = modem::Metric::exact,
                      float noise_var = 0.1F);
+
+    virtual void set_noise_var(float noise_var) = 0;
 };
 
 /// As demapper, for a collision with `gain_a` and `gain_b`. Each symbol gives the LLRs of
@@ -37,6 +39,8 @@ public:
     static sptr make(const modem::Superposition& modulation,
                      modem::Metric metric = modem::Metric::exact,
                      float noise_var = 0.1F);
+
+    virtual void set_noise_var(float noise_var) = 0;
 };
 
 /// The modulator on streams.

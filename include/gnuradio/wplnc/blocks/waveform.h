@@ -18,7 +18,7 @@ enum class Role : uint8_t { source, relay, destination };
 ///
 /// `source` is the node's own number or, at a destination, that of the source it overhears.
 /// `relay` is a relay's own number. What comes on `broadcast` has that of its sender.
-class burst_receiver : virtual public gr::sync_block
+class burst_receiver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<burst_receiver>;
@@ -43,6 +43,9 @@ public:
                      std::optional<int> source = {},
                      int padding = 0,
                      int relay = 0);
+
+    /// From the next burst on, in place of what `gain` has set.
+    virtual void set_gain_db(double gain_db) = 0;
 };
 
 } // namespace gr::wplnc::blocks

@@ -68,6 +68,9 @@ struct Settings {
     PhaseControl phase = PhaseControl::automatic;
     /// Each has a broadcast slot. With 0, the sources' receiver has one for its feedback alone.
     int relays = 1;
+    /// For nodes that start by themselves, on the wall clock: each joins at the round that is
+    /// on, and says nothing of those before.
+    bool late_start = false;
 };
 
 /// Checked settings, and the sizes and times that follow from them.

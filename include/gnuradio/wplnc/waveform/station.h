@@ -61,6 +61,8 @@ public:
 
     /// Samples from time `first` on. A gap reads as silence, and an overlap is dropped.
     virtual Events receive(int64_t first, std::span<const Sample> samples) = 0;
+    /// No more samples come. It reads a burst that is whole, although its slot is not.
+    virtual Events finish() = 0;
 };
 
 } // namespace gr::wplnc::waveform
