@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.20)
-project(gr-wplnc VERSION 0.1.0 LANGUAGES C CXX)
+file(STRINGS pyproject.toml version_line REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(gr-wplnc VERSION ${version} LANGUAGES C CXX)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release)
@@ -11,17 +13,25 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
-# GNU Radio comes before pybind11: each would define Python::Module its own way.
 find_package(Gnuradio 3.10 REQUIRED)
-find_package(pybind11 REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
+include(cmake/CheckPython.cmake)
+include(cmake/Layout.cmake)
 
 add_compile_options(-Wall -Wextra)
 
-set(WPLNC_PYTHON_DIR gnuradio/wplnc)
 add_subdirectory(lib)
 add_subdirectory(python)
-install(DIRECTORY grc/ DESTINATION ${WPLNC_PYTHON_DIR}/grc)
+install(DIRECTORY grc/ DESTINATION ${WPLNC_PREFIX}share/gnuradio/grc/blocks)
+install(DIRECTORY examples DESTINATION ${WPLNC_PREFIX}share/gr-wplnc
+    FILES_MATCHING PATTERN *.grc PATTERN *.yaml)
+
+# In a wheel, pip does both.
+if(NOT SKBUILD)
+    include(cmake/Command.cmake)
+    add_custom_target(uninstall
+        ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
+endif()

@@ -15,11 +15,22 @@ target_link_libraries(wplnc-kernels PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::zm
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-wplnc SHARED ${block_sources})
-target_include_directories(gnuradio-wplnc PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_include_directories(gnuradio-wplnc PRIVATE .
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+           $<INSTALL_INTERFACE:${WPLNC_PREFIX}include>)
+target_compile_features(gnuradio-wplnc PUBLIC cxx_std_20)
 target_link_libraries(gnuradio-wplnc
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE wplnc-kernels PkgConfig::zmq)
-install(TARGETS gnuradio-wplnc LIBRARY DESTINATION ${WPLNC_PYTHON_DIR})
+
+set(config_dir ${WPLNC_PREFIX}lib/cmake/gnuradio-wplnc)
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(gnuradio-wplncConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS gnuradio-wplnc EXPORT gnuradio-wplncTargets LIBRARY DESTINATION ${WPLNC_PREFIX}lib)
+install(EXPORT gnuradio-wplncTargets NAMESPACE gnuradio:: DESTINATION ${config_dir})
+install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-wplncConfig.cmake
+    ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-wplncConfigVersion.cmake DESTINATION ${config_dir})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION ${WPLNC_PREFIX}include)
 
 # UHD loads every file in a folder of UHD_MODULE_PATH, so the module has one to itself.
 find_package(UHD)
@@ -30,5 +41,5 @@ if(UHD_FOUND)
     target_include_directories(wplnc-virtual-usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
     target_link_libraries(wplnc-virtual-usrp PRIVATE ${UHD_LIBRARIES} PkgConfig::zmq)
     set_target_properties(wplnc-virtual-usrp PROPERTIES CXX_VISIBILITY_PRESET hidden)
-    install(TARGETS wplnc-virtual-usrp LIBRARY DESTINATION ${WPLNC_PYTHON_DIR}/uhd)
+    install(TARGETS wplnc-virtual-usrp LIBRARY DESTINATION ${WPLNC_PREFIX}lib/gr-wplnc/uhd)
 endif()

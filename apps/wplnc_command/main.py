@@ -15,7 +15,6 @@ _INTERRUPTED = 130
 @click.group(
     context_settings={"help_option_names": ["-h", "--help"]}, invoke_without_command=True
 )
-@click.version_option(package_name="gr-wplnc")
 @click.pass_context
 def wplnc(context: click.Context) -> None:
     """Wireless physical-layer network coding, simulated or on a testbed.
@@ -32,9 +31,10 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     # Here, so that a broken installation gets advice and not a traceback.
     try:
+        from gnuradio.wplnc.installation import VERSION
         from wplnc_testbed.errors import BadInputError, RunFailedError
 
-        from . import common, studies, testbed
+        from . import common, companion, studies, testbed
     except ImportError as error:
         click.echo(f"wplnc: {_explain(error)}", err=True)
         sys.exit(_FAILED)
@@ -42,8 +42,9 @@ def main() -> None:
     logger = logging.getLogger("wplnc_testbed")
     logger.addHandler(common.Notices())
     logger.setLevel(logging.INFO)
-    for command in (*testbed.COMMANDS, *studies.COMMANDS):
+    for command in (*testbed.COMMANDS, *studies.COMMANDS, *companion.COMMANDS):
         wplnc.add_command(command)
+    click.version_option(VERSION)(wplnc)
     try:
         wplnc(prog_name="wplnc", standalone_mode=False)
     except (BadInputError, click.ClickException) as error:
@@ -58,9 +59,6 @@ def main() -> None:
 
 
 def _explain(error: ImportError) -> str:
-    if error.name in ("gnuradio", "gnuradio.gr", "pmt"):
-        return (
-            f"{sys.executable} cannot import GNU Radio. Install gr-wplnc with GNU Radio's own "
-            "Python, into a venv made with --system-site-packages; scripts/setup does that"
-        )
-    return f"the installation is broken ({error}); run scripts/setup again"
+    if error.name == "gnuradio.wplnc" and not isinstance(error, ModuleNotFoundError):
+        return str(error)
+    return f"the installation is broken ({error}); install gr-wplnc again"

@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 import click
-from gnuradio.wplnc.air import UHD_MODULE_PATH, VIRTUAL_USRP
+from gnuradio.wplnc.air import VIRTUAL_USRP
+from gnuradio.wplnc.installation import UHD_MODULES
 from gnuradio.wplnc.topologies import NODES
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.control import agent
@@ -132,12 +133,14 @@ def keys(folder: Path) -> None:
     "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any]"
 )
 def air(scenario: str | None, settings: tuple[str, ...], port: int) -> None:
-    """Serve SCENARIO's air on the wall clock, for your own UHD flowgraphs."""
+    """Serve SCENARIO's air on the wall clock, for your own flowgraphs."""
     loaded = scenarios.load(scenario, settings)
     server = make_server(loaded, loaded.seed, f"tcp://127.0.0.1:{port or '*'}", paced=True)
     rate, megahertz = loaded.radio.sample_rate, loaded.radio.frequency_hz / 1e6
-    click.echo(f"The air has {rate:.9g} samples a second at {megahertz:.9g} MHz.")
-    click.echo(f"export UHD_MODULE_PATH={shlex.quote(str(UHD_MODULE_PATH))}")
+    click.echo(
+        f"The air has {rate:.9g} samples a second at {megahertz:.9g} MHz, on {server.endpoint}"
+    )
+    click.echo(f"export UHD_MODULE_PATH={shlex.quote(str(UHD_MODULES))}")
     for node in loaded.roles.nodes:
         click.echo(f"type={VIRTUAL_USRP},air={server.endpoint},node={node}")
     while True:

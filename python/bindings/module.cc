@@ -39,6 +39,8 @@ PYBIND11_MODULE(_native, module)
     using namespace gr::wplnc::python;
     // Registers the base classes of the blocks.
     py::module_::import("gnuradio.gr");
+    module.attr("version") = WPLNC_VERSION;
+    module.attr("prefix") = WPLNC_PREFIX_FROM_PACKAGE;
     bind_core(module);
     bind_modem(module);
     bind_analysis(module);

@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wireless physical-layer network coding: GNU Radio blocks, and their kernels on NumPy."""
 
+from . import _diagnosis  # noqa: F401
+
+# isort: split
 from . import (
     air,
     information,
+    installation,
     lattice,
     lattice_schemes,
     ldpc,
@@ -36,14 +40,18 @@ from ._native import (
     has_snapshot,
     hierarchical_demapper,
     hierarchical_demapper_cf,
+    ideal_channel,
     lattice_decoder,
     lattice_encoder,
     ldpc_decoder,
     ldpc_encoder,
+    lockstep,
     message_queue,
     modulator,
     modulator_bc,
     network_decoder,
+    payload_packer,
+    payload_unpacker,
     pdu,
     random_payload,
     relay_decoder,
@@ -52,6 +60,7 @@ from ._native import (
 )
 from .nodes import destination, relay, source
 
+__version__ = installation.VERSION
 __all__ = [
     "air",
     "air_sink",
@@ -74,7 +83,9 @@ __all__ = [
     "has_snapshot",
     "hierarchical_demapper",
     "hierarchical_demapper_cf",
+    "ideal_channel",
     "information",
+    "installation",
     "lattice",
     "lattice_decoder",
     "lattice_encoder",
@@ -82,12 +93,15 @@ __all__ = [
     "ldpc",
     "ldpc_decoder",
     "ldpc_encoder",
+    "lockstep",
     "message_queue",
     "modem",
     "modes",
     "modulator",
     "modulator_bc",
     "network_decoder",
+    "payload_packer",
+    "payload_unpacker",
     "pdu",
     "random_payload",
     "rates",

@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from gnuradio.wplnc.air import UHD_MODULE_PATH, VIRTUAL_USRP
+from gnuradio.wplnc import installation
+from gnuradio.wplnc.air import VIRTUAL_USRP
 
 from .. import devices
 from ..control.commands import Message
@@ -28,8 +29,7 @@ _LOCK_ADVICE = {
 
 def load_uhd() -> Any:
     """UHD looks for modules once, as it is loaded."""
-    paths = [str(UHD_MODULE_PATH), *filter(None, [os.environ.get("UHD_MODULE_PATH")])]
-    os.environ["UHD_MODULE_PATH"] = ":".join(paths)
+    os.environ["UHD_MODULE_PATH"] = installation.environment()["UHD_MODULE_PATH"]
     try:
         return importlib.import_module("gnuradio.uhd")
     except ImportError as error:

@@ -1,19 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds a folder for results, and never one that holds something else."""
 
-import functools
 import itertools
 import json
 import platform
 import time
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import yaml
 from gnuradio import gr
-from gnuradio.wplnc import simd
+from gnuradio.wplnc import installation, simd
 
 from ..errors import BadInputError
 
@@ -58,14 +56,9 @@ def save_summary(folder: Path, summary: dict[str, Any]) -> None:
         unfinished.unlink(missing_ok=True)
 
 
-@functools.cache
-def _own_version() -> str:
-    return version("gr-wplnc")
-
-
 def versions() -> dict[str, str]:
     return {
-        "gr-wplnc": _own_version(),
+        "gr-wplnc": installation.VERSION,
         "gnuradio": gr.version(),
         "numpy": np.__version__,
         "python": platform.python_version(),

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+#
+# Removes what was installed, Python's caches of it, and the folders of ours that are left empty.
+
+if(NOT EXISTS install_manifest.txt)
+    message(FATAL_ERROR "Nothing was installed from this build folder.")
+endif()
+file(STRINGS install_manifest.txt installed ENCODING UTF-8)
+foreach(path IN LISTS installed)
+    set(path "$ENV{DESTDIR}${path}")
+    cmake_path(GET path PARENT_PATH folder)
+    cmake_path(GET path STEM stem)
+    file(GLOB caches "${folder}/__pycache__/${stem}.*.pyc")
+    file(REMOVE "${path}" ${caches})
+    if(EXISTS "${path}")
+        message(FATAL_ERROR "Cannot remove ${path}; it may need sudo.")
+    endif()
+    list(APPEND folders "${folder}/__pycache__")
+    while(folder MATCHES "wplnc|/gnuradio$")
+        list(APPEND folders "${folder}")
+        cmake_path(GET folder PARENT_PATH folder)
+    endwhile()
+endforeach()
+
+list(REMOVE_DUPLICATES folders)
+list(SORT folders ORDER DESCENDING)
+foreach(folder IN LISTS folders)
+    file(GLOB left LIST_DIRECTORIES true "${folder}/*")
+    if(NOT left)
+        file(REMOVE_RECURSE "${folder}")
+    endif()
+endforeach()

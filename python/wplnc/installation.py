@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where this installation keeps its parts."""
+
+import os
+from pathlib import Path
+
+from . import _native
+
+VERSION: str = _native.version
+_PACKAGE = Path(_native.__file__).resolve().parent
+PREFIX = (_PACKAGE / _native.prefix).resolve()
+BLOCKS = PREFIX / "share/gnuradio/grc/blocks"
+EXAMPLES = PREFIX / "share/gr-wplnc/examples"
+UHD_MODULES = PREFIX / "lib/gr-wplnc/uhd"
+
+
+def environment() -> dict[str, str]:
+    """The search paths with which Python, Companion, UHD and CMake find it."""
+    folders = {
+        "PYTHONPATH": _PACKAGE.parents[1],
+        "GRC_BLOCKS_PATH": BLOCKS,
+        "UHD_MODULE_PATH": UHD_MODULES,
+        "CMAKE_PREFIX_PATH": PREFIX,
+    }
+    return {
+        name: os.pathsep.join(
+            dict.fromkeys(filter(None, [str(ours), *os.getenv(name, "").split(os.pathsep)]))
+        )
+        for name, ours in folders.items()
+    }
