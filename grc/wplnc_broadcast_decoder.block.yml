@@ -1,26 +1,34 @@
 id: wplnc_broadcast_decoder
 label: Broadcast Decoder
-category: '[WPLNC]/Butterfly'
+category: '[WPLNC]/Node Steps'
 
 parameters:
-- {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
-    1))'}
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
-- {domain: message, id: in, optional: true}
+- {domain: message, id: in}
 
 outputs:
 - {domain: message, id: out, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.broadcast_decoder(${scheme})
+  make: wplnc.broadcast_decoder(scheme=${scheme})
 
-documentation: |
-  Demaps and decodes the relay's broadcast.
+documentation: |-
+  The first step of a Destination: it demaps and decodes a relay's broadcast.
 
-  in: PDUs of symbols with gain and noise_var.
+  in: PDUs of symbols with gain and noise_var (N0).
   out: the relay's word, for a Canceller and a Network Decoder.
 
 file_format: 1

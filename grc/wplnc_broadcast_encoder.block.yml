@@ -1,26 +1,34 @@
 id: wplnc_broadcast_encoder
 label: Broadcast Encoder
-category: '[WPLNC]/Butterfly'
+category: '[WPLNC]/Node Steps'
 
 parameters:
-- {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
-    1))'}
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
-- {domain: message, id: in, optional: true}
+- {domain: message, id: in}
 
 outputs:
 - {domain: message, id: out, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.broadcast_encoder(${scheme})
+  make: wplnc.broadcast_encoder(scheme=${scheme})
 
-documentation: |
-  Encodes and modulates what the relay passes on.
+documentation: |-
+  The second step of a Relay: it encodes and modulates what is passed on.
 
   in: the relay's word, from a Relay Decoder.
-  out: PDUs of symbols.
+  out: PDUs of complex symbols.
 
 file_format: 1

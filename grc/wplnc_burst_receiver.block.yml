@@ -3,40 +3,59 @@ label: Burst Receiver
 category: '[WPLNC]/Waveform'
 
 parameters:
-- {id: format, label: Format, dtype: raw, default: wplnc.waveform.Format()}
+- {id: format, label: Waveform, dtype: raw, default: waveform, hide: part}
 - id: role
   label: Role
   dtype: enum
-  default: "'relay'"
-  options: ["'relay'", "'source'", "'destination'"]
+  default: relay
+  options: [relay, source, destination]
   option_labels: [Relay, Source, Destination]
 - {id: source, label: Source Number, dtype: raw, default: None}
-- {id: relay, label: Relay Number, dtype: int, default: '0', hide: part}
+- {id: relay, label: Relay Number, dtype: int, default: '0', hide: part, category: Advanced}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
 - {domain: stream, dtype: complex}
 
 outputs:
-- {domain: message, id: mac, optional: true}
-- {domain: message, id: broadcast, optional: true}
-- {domain: message, id: plan, optional: true}
+- {domain: message, id: broadcast, optional: true, hide: '${ role == ''relay'' }'}
+- {domain: message, id: mac, optional: true, hide: '${ role == ''source'' }'}
+- {domain: message, id: plan, optional: true, hide: '${ role == ''destination'' }'}
 - {domain: message, id: report, optional: true}
-- {domain: message, id: anchor, optional: true, hide: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: anchor, optional: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(format, wplnc.waveform.Format) }
+- ${ source is None or 0 <= source < format.sources }
+- ${ role == 'destination' or (source is None) == (role == 'relay') }
+- ${ 0 <= relay < max(1, format.relays) }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.burst_receiver(${format}, ${role}, ${source}, ${relay})
+  make: |-
+    wplnc.burst_receiver(
+        format=${format},
+        role='${role}',
+        source=${source},
+        relay=${relay})
 
-documentation: |
-  Finds the bursts in a radio's samples and estimates their channels. The samples carry
-  rx_time tags, as from a USRP source. The source number is the node's own or, at a
-  destination, that of the source it overhears; A is 0. A relay has a number of its own.
+documentation: |-
+  Finds the bursts in a radio's samples and estimates their channels. The source number is
+  the node's own or, at a destination, that of the source it overhears, or None; A is 0.
 
-  mac, broadcast: PDUs of symbols with their gains and noise_var, one for every round.
-  A broadcast has its sender's number in relay.
+  in: samples with rx_time tags, as from a USRP Source. Without tags the first is at time 0.
+  mac, broadcast: PDUs of symbols with their gains and noise_var, one for every round. A
+      broadcast has its sender's number in relay.
   plan: for the same node's Burst Transmitter.
-  report: the estimates for each transmitter.
-  anchor: the time of the first sample and of the one after each gap, and how many were lost.
+  report: a dictionary for each slot. Its transmitters have snr_db, delay in symbols,
+      frequency_hz, phase_deg and level_db.
+  anchor: the time, in samples, of the first sample and of the one after each gap, and how
+      many were lost.
 
 file_format: 1

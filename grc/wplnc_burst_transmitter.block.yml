@@ -3,36 +3,64 @@ label: Burst Transmitter
 category: '[WPLNC]/Waveform'
 
 parameters:
-- {id: format, label: Format, dtype: raw, default: wplnc.waveform.Format()}
+- {id: format, label: Waveform, dtype: raw, default: waveform, hide: part}
 - {id: source, label: Source Number, dtype: raw, default: None}
-- {id: padding, label: Padding (samples), dtype: int, default: 0, hide: part}
-- {id: relay, label: Relay Number, dtype: int, default: '0', hide: part}
+- id: padding
+  label: Padding (samples)
+  dtype: int
+  default: '0'
+  hide: part
+  category: Advanced
+- {id: relay, label: Relay Number, dtype: int, default: '0', hide: part, category: Advanced}
+- {id: gain_db, label: Gain (dB), dtype: real, default: '0', hide: part}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
 - {domain: message, id: in, optional: true}
-- {domain: message, id: plan, optional: true}
+- {domain: message, id: plan}
 - {domain: message, id: gain, optional: true}
 
 outputs:
 - {domain: stream, dtype: complex}
 - {domain: message, id: request, optional: true}
 - {domain: message, id: silence, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(format, wplnc.waveform.Format) }
+- ${ source is None or 0 <= source < format.sources }
+- ${ 0 <= padding <= format.round_samples // 8 }
+- ${ 0 <= relay < max(1, format.relays) }
+- ${ -100 <= gain_db <= 100 }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.burst_transmitter(${format}, ${source}, ${padding}, ${relay})
+  make: |-
+    wplnc.burst_transmitter(
+        format=${format},
+        source=${source},
+        padding=${padding},
+        relay=${relay})
+    self.${id}.set_gain_db(${gain_db})
+  callbacks:
+  - set_gain_db(${gain_db})
 
-documentation: |
-  Turns frames into timed bursts with the tags packet_len and tx_time, as a USRP sink
-  takes them. Source A is number 0, and a relay has None. The padding is zeros on either
-  side of a burst, for a radio that takes time to switch.
+documentation: |-
+  Turns frames into timed bursts. Source A is number 0, and a relay has None. The padding is
+  zeros on either side of a burst, for a radio that takes time to switch. The gain is cut to
+  what keeps the burst below full scale.
 
-  in: PDUs of symbols.
+  in: PDUs of symbols, with their round.
   plan: from the same node's Burst Receiver.
   gain: a dictionary with gain_db and the round that it holds from. With a key until, that
-  round waits for the next message.
-  request: the round whose frame is needed next.
+      round waits for the next message.
+  out: bursts with the tags packet_len and tx_time, as a USRP Sink takes them.
+  request: a dictionary with the round whose frame is needed next.
   silence: for an Air Sink.
 
 file_format: 1

@@ -1,39 +1,49 @@
 id: wplnc_canceller
 label: Canceller
-category: '[WPLNC]/Butterfly'
+category: '[WPLNC]/Node Steps'
 
 parameters:
-- {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
-    1))'}
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
 - id: flow
   label: Flow
-  dtype: enum
-  default: "'a'"
-  options: ["'a'", "'b'"]
+  dtype: string
+  default: '''a'''
+  options: ['''a''', '''b''']
   option_labels: [A, B]
 - {id: own, label: Own Symbols, dtype: bool, default: 'False'}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
-- {domain: message, id: broadcast, optional: true}
-- {domain: message, id: overheard, optional: true}
+- {domain: message, id: broadcast}
+- {domain: message, id: overheard}
 
 outputs:
 - {domain: message, id: out, optional: true}
 - {domain: message, id: cancelled, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ flow in ('a', 'b') }
+- ${ (scheme.sources, scheme.relays) == (2, 1) }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.canceller(${scheme}, ${flow}, ${own})
+  make: wplnc.canceller(scheme=${scheme}, flow=${flow}, own=${own})
 
-documentation: |
-  Removes the other source's superposed levels from what was overheard, and decodes its
-  basic data. The inputs are paired by round.
+documentation: |-
+  The second step of a Destination: it removes the other source's superposed levels from
+  what was overheard, and decodes its basic data. The inputs are paired by round.
 
   broadcast: the relay's word, as bits or LLRs.
   overheard: the other source's symbols with gain and noise_var; without, if they are the
-  node's own.
-  out: LLRs of its basic data.
+      node's own.
+  out: PDUs of LLRs of its basic data, ln P(0)/P(1).
   cancelled: its symbols after cancellation, when the relay's word allows it.
 
 file_format: 1

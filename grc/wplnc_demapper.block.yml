@@ -3,35 +3,49 @@ label: Demapper
 category: '[WPLNC]/Modem'
 
 parameters:
-- {id: constellation, label: Constellation, dtype: raw, default: wplnc.modem.Constellation.qam(2)}
+- {id: constellation, label: Constellation, dtype: raw, default: constellation}
 - id: metric
   label: Metric
   dtype: enum
-  default: "'exact'"
-  options: ["'exact'", "'max-log'"]
+  default: exact
+  options: [exact, max-log]
   option_labels: [Exact, Max-log]
   hide: part
+  category: Advanced
 - {id: noise_var, label: Noise Variance, dtype: real, default: '0.1'}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
-- {domain: message, id: in, optional: true}
+- {domain: message, id: in}
 
 outputs:
 - {domain: message, id: out, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
 
 asserts:
+- ${ isinstance(constellation, wplnc.modem.Constellation) }
 - ${ noise_var > 0 }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.demapper(${constellation}, ${metric}, ${noise_var})
+  make: |-
+    wplnc.demapper(
+        constellation=${constellation},
+        metric='${metric}',
+        noise_var=${noise_var})
+  callbacks:
+  - set_noise_var(${noise_var})
 
-documentation: |
+documentation: |-
   Soft demapping of one transmitter.
 
-  in: PDUs of symbols. The metadata may hold gain (one value, or one per symbol; default
-  1) and noise_var (N0; default as set here).
+  in: PDUs of symbols. The metadata may hold gain (one value, or one for each symbol;
+      default 1) and noise_var (N0; default as set here).
   out: PDUs of LLRs, ln P(0)/P(1).
 
 file_format: 1

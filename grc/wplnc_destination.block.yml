@@ -1,39 +1,50 @@
 id: wplnc_destination
 label: Destination
-category: '[WPLNC]/Butterfly'
+category: '[WPLNC]/Nodes'
 
 parameters:
-- {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
-    1))'}
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
 - {id: flow, label: Flows, dtype: string, default: a}
 - id: side
   label: Side Information
-  dtype: enum
-  default: "'overheard'"
-  options: ["'overheard'", "'own'", "'none'"]
+  dtype: string
+  default: '''overheard'''
+  options: ['''overheard''', '''own''', '''none''']
   option_labels: [Overheard, Own symbols, None]
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
-- {domain: message, id: broadcast, optional: true}
-- {domain: message, id: overheard, optional: true}
+- {domain: message, id: broadcast}
+- {domain: message, id: overheard, hide: '${ side == ''none'' }'}
 
 outputs:
 - {domain: message, id: payload, optional: true}
 - {domain: message, id: frames, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ len(flow) > 0 and set(flow) <= set('abcd'[:scheme.sources]) }
+- ${ side in ('overheard', 'own', 'none') }
+- ${ side == 'none' or len(flow) == 1 }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.destination(${scheme}, ${flow}, ${side})
+  make: wplnc.destination(scheme=${scheme}, flow=${flow}, side=${side})
 
-documentation: |
-  A whole destination, coded or uncoded as the scheme says. Without side information it
-  takes several flows, such as abc.
+documentation: |-
+  A whole destination. A flow bears its source's letter. Without side information it takes
+  several, such as abc. Its inputs are paired by round.
 
-  broadcast: each relay's symbols with gain and noise_var, and its number in relay.
+  broadcast: each relay's symbols, with gain, noise_var and its number in relay.
   overheard: the other source's symbols with gain and noise_var; without, at a two-way
-  terminal, whose own they are.
-  payload: the frames that are whole, with their flow.
-  frames: every round, with part_bytes, part_valid and loss.
+      terminal, whose own they are.
+  payload: PDUs of bytes for the frames that are whole, with round and flow.
+  frames: a PDU in every round, with part_bytes, part_valid and loss in its metadata.
 
 file_format: 1

@@ -1,33 +1,47 @@
 id: wplnc_network_decoder
 label: Network Decoder
-category: '[WPLNC]/Butterfly'
+category: '[WPLNC]/Node Steps'
 
 parameters:
-- {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
-    1))'}
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
 - {id: flow, label: Flows, dtype: string, default: a}
 - {id: side_information, label: Side Information, dtype: bool, default: 'True'}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
-- {domain: message, id: broadcast, optional: true}
-- {domain: message, id: side_information, optional: true}
+- {domain: message, id: broadcast}
+- {domain: message, id: side_information, hide: '${ not side_information }'}
 
 outputs:
 - {domain: message, id: payload, optional: true}
 - {domain: message, id: frames, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ len(flow) > 0 and set(flow) <= set('abcd'[:scheme.sources]) }
+- ${ not side_information or len(flow) == 1 }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.network_decoder(${scheme}, ${flow}, ${side_information})
+  make: |-
+    wplnc.network_decoder(
+        scheme=${scheme},
+        flow=${flow},
+        side_information=${side_information})
 
-documentation: |
-  Recovers the flow's own data and checks its CRCs. The inputs are paired by round.
-  Without side information it takes several flows, such as abc.
+documentation: |-
+  The last step of a Destination: it recovers the flow's data and checks its CRCs. Without
+  side information it takes several flows, such as abc. The inputs are paired by round.
 
   broadcast: each relay's word, as bits or LLRs, with its number in relay.
   side_information: the other source's basic word, as bits or LLRs.
-  payload: the frames that are whole, with their flow.
-  frames: every round, with part_bytes, part_valid and loss.
+  payload: PDUs of bytes for the frames that are whole, with round and flow.
+  frames: a PDU in every round, with part_bytes, part_valid and loss in its metadata.
 
 file_format: 1

@@ -1,29 +1,40 @@
 id: wplnc_relay
 label: Relay
-category: '[WPLNC]/Butterfly'
+category: '[WPLNC]/Nodes'
 
 parameters:
-- {id: scheme, label: Scheme, dtype: raw, default: 'wplnc.schemes.coded(wplnc.modem.Superposition(2,
-    1))'}
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
 - {id: relay, label: Relay Number, dtype: int, default: '0', hide: part}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
 
 inputs:
-- {domain: message, id: in, optional: true}
+- {domain: message, id: in}
 
 outputs:
 - {domain: message, id: out, optional: true}
 - {domain: message, id: report, optional: true}
-- {domain: message, id: error, optional: true, hide: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ 0 <= relay < scheme.relays }
 
 templates:
   imports: from gnuradio import wplnc
-  make: wplnc.relay(${scheme}, ${relay})
+  make: wplnc.relay(scheme=${scheme}, relay=${relay})
 
-documentation: |
-  A whole relay, coded or uncoded as the scheme says. Several relays are numbered from 0.
+documentation: |-
+  A whole relay: it decodes a function of the collision, and encodes that again. Several
+  relays are numbered from 0.
 
-  in: PDUs of collided symbols with gain_a, gain_b, ... and noise_var; gain for a lone source.
+  in: PDUs of collided symbols, with gain_a, gain_b, ... (complex; one value, or one for
+      each symbol; gain for a lone source) and noise_var (N0).
   out: PDUs of symbols to broadcast.
-  report: ok says whether the collision was decoded.
+  report: a dictionary with round, and ok for whether the checks held.
 
 file_format: 1

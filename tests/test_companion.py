@@ -1,13 +1,26 @@
 """Each .block.yml, through Companion's own loader and code generator."""
 
-from pathlib import Path
+import inspect
+import re
 
 import pytest
 from gnuradio import gr, wplnc
 from gnuradio.grc.core.platform import Platform
+from gnuradio.wplnc.installation import BLOCKS
 
-FOLDER = Path(wplnc.__file__).with_name("grc")
-NAMES = sorted(path.name.removeprefix("wplnc_").split(".")[0] for path in FOLDER.iterdir())
+KEYS = sorted(path.name.split(".")[0] for path in BLOCKS.glob("*wplnc_*"))
+NAMES = [key.removeprefix("wplnc_") for key in KEYS if key.startswith("wplnc_")]
+VARIABLES = [key.removeprefix("variable_wplnc_") for key in KEYS if key.startswith("variable")]
+SHARED = {
+    "scheme": "scheme",
+    "waveform": "waveform",
+    "modulation": "superposition",
+    "constellation": "constellation",
+    "receiver": "lattice_receiver",
+    "lattice": "lattice_code",
+    "ldpc": "ldpc_code",
+    "field": "field_code",
+}
 
 
 @pytest.fixture(scope="module")
@@ -18,45 +31,144 @@ def platform(tmp_path_factory):
         platform = Platform(
             version=gr.version(), version_parts=("3", "10", "0"), prefs=gr.prefs()
         )
-        platform.build_library([f"{gr.prefix()}/share/gnuradio/grc/blocks", str(FOLDER)])
+        platform.build_library([f"{gr.prefix()}/share/gnuradio/grc/blocks", str(BLOCKS)])
     return platform
 
 
-def test_every_block_is_described():
+def place(platform, key, **given):
+    """The block in a flowgraph with a variable of each kind, and what turns it red."""
+    flowgraph = platform.make_flow_graph()
+
+    def add(key, **values):
+        block = flowgraph.new_block(key)
+        if "code" in block.params and key != "variable_wplnc_scheme":
+            family = next((name for name in ("ldpc", "field") if name in key), "lattice")
+            values = {"code": family} | values
+        for name, value in values.items():
+            block.params[name].set_value(str(value))
+        return block
+
+    add("variable", id="samp_rate", value=1e6)
+    for name, kind in SHARED.items():
+        add(f"variable_wplnc_{kind}", id=name)
+    block = add(key, id="tested", **given)
+    flowgraph.rewrite()
+    flowgraph.validate()
+    return block, [
+        text for _, text in block.iter_error_messages() if "not connected" not in text
+    ]
+
+
+def generated(described, template):
+    """Runs the block's code as a flowgraph's constructor would."""
+    holder = type("Flowgraph", (), {})()
+    code = described.templates.render(template)
+    assignment = "self.tested = " if template == "make" else ""
+    exec(assignment + code, described.parent.namespace | {"self": holder})
+    return holder.tested
+
+
+def arguments_of(kind):
+    if issubclass(kind, gr.hier_block2):
+        return list(inspect.signature(kind).parameters)
+    return re.findall(r"(\w+): ", kind.__init__.__doc__.splitlines()[0])[1:]
+
+
+def test_every_block_is_described_with_help_for_each_port(platform):
     exported = {name for name in wplnc.__all__ if isinstance(getattr(wplnc, name), type)}
     assert set(NAMES) == exported - {"message_queue"}
+    for key in KEYS:
+        described = platform.blocks[key]
+        assert described.category[0] == "WPLNC"
+        explained = re.findall(r"^([\w, ]+):", described.documentation[""], re.MULTILINE)
+        ports = {port["id"] for port in described.inputs_data + described.outputs_data}
+        assert ports - {"0", "error"} <= set(", ".join(explained).split(", ")), key
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_the_generated_call_makes_a_block_with_the_described_ports(platform, name, tmp_path):
-    flowgraph = platform.make_flow_graph()
-    described = flowgraph.new_block(f"wplnc_{name}")
-    given = {"id": "tested", "address": f"ipc://{tmp_path}/air", "sample_rate": "1e6"}
-    if name == "side_information_receiver":
-        given["port"] = "0"
-    for key in given.keys() & described.params.keys():
-        described.params[key].set_value(given[key])
-    flowgraph.rewrite()
-    flowgraph.validate()
-    assert not [
-        text for _, text in described.iter_error_messages() if "not connected" not in text
-    ]
+def test_a_description_matches_its_block(platform, name, tmp_path):
+    given = {
+        "air_sink": {"address": f"ipc://{tmp_path}/air"},
+        "air_source": {"address": f"ipc://{tmp_path}/air"},
+        "side_information_receiver": {"port": 0},
+        "ideal_channel": {"gains": [1, 1, 1, 1]},
+        "lockstep": {"sources": 4},
+    }
+    described, errors = place(platform, f"wplnc_{name}", **given.get(name, {}))
+    assert errors == []
+    kind, block = getattr(wplnc, name), generated(described, "make")
+    assert re.findall(r"(\w+)='?\$", described.templates["make"]) == arguments_of(kind)
 
-    block = eval(described.templates.render("make"), {"wplnc": wplnc})
-    for callback in described.templates.render("callbacks"):
+    callbacks = described.templates.render("callbacks")
+    setters = {key for key in vars(kind) if key.startswith("set_")}
+    assert {callback.partition("(")[0] for callback in callbacks} == setters
+    for callback in callbacks:
         eval(f"block.{callback}", {"block": block})
+
     graph, queue, spare = gr.top_block(), wplnc.message_queue(), wplnc.error_counter()
-    for port in described.sinks:
-        if port.domain == "message":
-            graph.msg_connect(spare, "report", block, port.key)
-    for port in described.sources:
-        if port.domain == "message":
-            graph.msg_connect(block, port.key, queue, "in")
-    streams = [
-        sum(p.domain == "stream" for p in ports)
+    inputs, outputs = (
+        {port.key for port in ports if port.domain == "message"}
         for ports in (described.sinks, described.sources)
+    )
+    for port in inputs:
+        graph.msg_connect(spare, "report", block, port)
+    for port in outputs:
+        graph.msg_connect(block, port, queue, "in")
+    if not isinstance(block, gr.hier_block2):
+        real = (block.message_ports_in(), block.message_ports_out())
+        assert [set(str(ports)[2:-1].split()) - {"system"} for ports in real] == [
+            inputs,
+            outputs,
+        ]
+    streams = [len(described.sinks) - len(inputs), len(described.sources) - len(outputs)]
+    signatures = (block.input_signature(), block.output_signature())
+    assert streams == [signature.max_streams() for signature in signatures]
+
+
+@pytest.mark.parametrize("name", VARIABLES)
+def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, name, tmp_path):
+    key = f"variable_wplnc_{name}"
+    (tmp_path / "code.qc").write_text("4 2 8\n1 2 0 -1\n3 5 0 0\n")
+    needs = {
+        "load": {"path": tmp_path / "code.qc"},
+        "own": {"matrix": "ldpc"},
+        "modulo-sum": {"code": "none"} if name == "scheme" else {},
+        "eisenstein": {"q": 7},
+    }
+    needs |= {scheme: {"superposed": 0} for scheme in ("amplify-forward", "three-slot")}
+    needs |= {scheme: {"basic": 0} for scheme in ("routing", "joint-decoding", "four-slot")}
+    choices = [
+        {parameter["id"]: option} | needs.get(option, {})
+        for parameter in platform.blocks[key].parameters_data
+        if parameter["dtype"] == "enum"
+        for option in parameter["options"]
     ]
-    assert streams == [
-        block.input_signature().max_streams(),
-        block.output_signature().max_streams(),
-    ]
+    for given in choices or [{}]:
+        if given.get("name") == "xor":
+            given["superposed"] = 0
+        described, errors = place(platform, key, **given)
+        assert errors == [], given
+        assert repr(generated(described, "var_make")) == repr(
+            described.parent.namespace["tested"]
+        )
+
+
+@pytest.mark.parametrize(
+    ("key", "given", "text"),
+    [
+        ("variable_wplnc_scheme", {"basic": 8}, "basic + 2 * superposed"),
+        ("variable_wplnc_ldpc_code", {"n": 1000}, "648"),
+        ("variable_wplnc_lattice_code", {"q": 7}, "the fields of the Gaussian integers"),
+        ("variable_wplnc_waveform", {"amplitude": 1}, "amplitude is 1"),
+        ("wplnc_source", {"source": "'c'"}, "scheme.sources"),
+        ("wplnc_source", {"scheme": "modulation"}, "isinstance"),
+        ("wplnc_relay", {"relay": 1}, "scheme.relays"),
+        ("wplnc_destination", {"flow": "ab"}, "len(flow) == 1"),
+        ("wplnc_ldpc_decoder", {"code": "lattice"}, "isinstance"),
+        ("wplnc_burst_receiver", {"role": "source"}, "source is None"),
+        ("wplnc_ideal_channel", {"gains": [1] * 5}, "len(gains)"),
+        ("wplnc_demapper", {"noise_var": 0}, "noise_var > 0"),
+    ],
+)
+def test_a_wrong_setting_is_red_before_the_run(platform, key, given, text):
+    assert text in " ".join(place(platform, key, **given)[1])

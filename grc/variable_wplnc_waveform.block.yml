@@ -1,0 +1,91 @@
+id: variable_wplnc_waveform
+label: Waveform
+category: '[WPLNC]/Variables'
+flags: [show_id, python]
+
+parameters:
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
+- {id: sample_rate, label: Sample Rate, dtype: real, default: samp_rate}
+- {id: frequency_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
+- {id: shared_clock, label: Shared Clock, dtype: bool, default: 'True'}
+- {id: late_start, label: Late Start, dtype: bool, default: 'True', hide: part}
+- {id: relay_delay, label: Relay Delay (rounds), dtype: int, default: '4', hide: part}
+- id: phase
+  label: Phase Control
+  dtype: enum
+  default: auto
+  options: [auto, hold, sweep, free]
+  option_labels: ['Hold, or else sweep', Hold, Sweep, Leave free]
+  hide: part
+- {id: closed_loop, label: Closed Loop, dtype: bool, default: 'True', hide: part}
+- id: samples_per_symbol
+  label: Samples per Symbol
+  dtype: int
+  default: '2'
+  hide: part
+  category: Advanced
+- id: guard_symbols
+  label: Guard (symbols)
+  dtype: int
+  default: '48'
+  hide: part
+  category: Advanced
+- id: amplitude
+  label: Amplitude (rms)
+  dtype: real
+  default: '0.25'
+  hide: part
+  category: Advanced
+- id: max_offset_hz
+  label: Frequency Search (Hz)
+  dtype: real
+  default: 12e3
+  hide: part
+  category: Advanced
+- id: training_rounds
+  label: Training Rounds
+  dtype: int
+  default: '20'
+  hide: part
+  category: Advanced
+- id: start_seconds
+  label: Start (s)
+  dtype: real
+  default: '0.02'
+  hide: part
+  category: Advanced
+
+value: |-
+  ${ wplnc.waveform.Format.for_scheme(
+      scheme, sample_rate=sample_rate, frequency_hz=frequency_hz,
+      shared_clock=shared_clock, late_start=late_start,
+      relay_delay=relay_delay, phase=phase, loop=closed_loop,
+      samples_per_symbol=samples_per_symbol, guard_symbols=guard_symbols,
+      amplitude=amplitude, max_offset_hz=max_offset_hz,
+      training_rounds=training_rounds, start_seconds=start_seconds) }
+
+asserts:
+- ${ isinstance(scheme, wplnc.schemes.Scheme) }
+
+templates:
+  imports: from gnuradio import wplnc
+  var_make: |-
+    self.${id} = ${id} = wplnc.waveform.Format.for_scheme(
+        ${scheme}, sample_rate=${sample_rate}, frequency_hz=${frequency_hz},
+        shared_clock=${shared_clock}, late_start=${late_start},
+        relay_delay=${relay_delay}, phase='${phase}', loop=${closed_loop},
+        samples_per_symbol=${samples_per_symbol}, guard_symbols=${guard_symbols},
+        amplitude=${amplitude}, max_offset_hz=${max_offset_hz},
+        training_rounds=${training_rounds}, start_seconds=${start_seconds})
+
+documentation: |-
+  The slots and bursts, for Burst Transmitter and Burst Receiver. All nodes need the same.
+
+  Shared Clock: the radios have one reference and one time. Without it, nodes take both from
+      the relay's bursts.
+  Late Start: a node joins the round that is on when it starts, so nodes may start in any
+      order.
+  Relay Delay: how long the relay has to answer; on the wall clock, allow 35 ms or more.
+  Guard: USRPs need about 160 symbols, for the delay of their filters.
+
+file_format: 1
