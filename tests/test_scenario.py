@@ -143,7 +143,16 @@ def test_presets_keep_to_their_ranges_and_yield_to_keys():
 
 
 def test_the_manual_names_every_key():
-    pages = ("scenarios", "air", "schemes", "lattices", "sweeps", "usrps", "testbed")
+    pages = (
+        "scenarios",
+        "air",
+        "schemes",
+        "lattices",
+        "sweeps",
+        "usrps",
+        "testbed",
+        "companion",
+    )
     docs = Path(__file__).parents[1] / "docs"
     manual = "".join((docs / f"{page}.md").read_text() for page in pages)
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", manual))))

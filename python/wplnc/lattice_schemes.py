@@ -2,18 +2,13 @@
 """The compute-and-forward schemes by name."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from . import _native, lattice, topologies
 from .schemes import CRC_BITS, Scheme, _coding
 from .topologies import Topology
 
-TITLES = {
-    "construction-a": "Construction A",
-    "construction-d": "Construction D",
-    "convolutional-a": "Convolutional A",
-    "convolutional-d": "Convolutional D",
-}
 _USUAL_FIELDS = {"integer": 3, "gaussian": 5, "eisenstein": 7}
 _USUAL_CODE_RATE = 0.5
 
@@ -31,56 +26,83 @@ class Design:
     trellis: str = "viterbi"
 
     def __post_init__(self) -> None:
-        if self.scheme not in TITLES:
-            raise ValueError(
-                f"scheme is {self.scheme!r}; it must be one of {', '.join(TITLES)}"
-            )
-
-    @property
-    def has_field(self) -> bool:
-        return self.scheme in ("construction-a", "convolutional-a")
+        if self.scheme not in KINDS:
+            raise ValueError(f"scheme is {self.scheme!r}; it must be one of {', '.join(KINDS)}")
 
     @property
     def alphabet(self) -> lattice.Alphabet:
-        if not self.has_field:
-            return lattice.Alphabet.modulo(8, self.ring)
+        if modulus := KINDS[self.scheme].modulus:
+            return lattice.Alphabet.modulo(modulus, self.ring)
         return lattice.Alphabet.field(self.q or _USUAL_FIELDS.get(self.ring, 0), self.ring)
 
     def code(
         self, symbols: int, rate: float | None = None, iterations: int = 50
     ) -> lattice.Code:
-        """Only construction-a has a choice of `rate`, in payload bits for each symbol."""
-        if self.scheme == "construction-a":
-            return self._ldpc(symbols, rate, iterations)
-        if rate is not None:
+        """`rate` is in payload bits for each symbol, where the scheme has a choice."""
+        kind = KINDS[self.scheme]
+        if rate is not None and "rate" not in kind.reads:
             raise ValueError(
                 f"rate.basic is {rate}; scheme {self.scheme} has a rate of its own"
             )
-        if self.scheme == "construction-d":
-            return lattice.Code.construction_d(self.chain, symbols, self.ring)
-        if self.scheme == "convolutional-a":
-            return lattice.Code.convolutional(self.alphabet, symbols, self.trellis)
-        return lattice.Code.convolutional_d(symbols, self.ring, search=self.trellis)
+        return kind.make(self, Frame(symbols, rate, iterations))
 
-    def _ldpc(self, symbols: int, rate: float | None, iterations: int) -> lattice.Code:
-        alphabet = self.alphabet
-        n = symbols * alphabet.labels_per_symbol
-        if rate is None:
-            k = min(round(_USUAL_CODE_RATE * n), n - 33)
-            return lattice.Code.ldpc(alphabet, symbols, k, iterations)
-        if not 0 < rate < alphabet.bits:
-            raise ValueError(
-                f"rate.basic is {rate}; on {alphabet} it must be above 0 and below "
-                f"{alphabet.bits:.3f}"
-            )
-        try:
-            # The margin keeps a rate such as 0.6 from rounding down by a byte.
-            k = _native.digits_for_payload(alphabet.size, math.floor(rate * symbols / 8 + 1e-6))
-            return lattice.Code.ldpc(alphabet, symbols, k, iterations)
-        except ValueError as error:
-            raise ValueError(
-                f"rate.basic is {rate}, which does not suit {symbols} symbols: {error}"
-            ) from None
+
+@dataclass(frozen=True)
+class Frame:
+    symbols: int
+    rate: float | None
+    iterations: int
+
+
+@dataclass(frozen=True)
+class Kind:
+    title: str
+    make: Callable[[Design, Frame], lattice.Code]
+    reads: tuple[str, ...] = ()
+    """Of "q", "chain", "trellis" and "rate"."""
+    modulus: int | None = None
+    """Of its alphabet, unless that is the field of q labels."""
+
+
+def _ldpc(design: Design, frame: Frame) -> lattice.Code:
+    alphabet, symbols, rate = design.alphabet, frame.symbols, frame.rate
+    n = symbols * alphabet.labels_per_symbol
+    if rate is None:
+        k = min(round(_USUAL_CODE_RATE * n), n - 33)
+        return lattice.Code.ldpc(alphabet, symbols, k, frame.iterations)
+    if not 0 < rate < alphabet.bits:
+        raise ValueError(
+            f"rate.basic is {rate}; on {alphabet} it must be above 0 and below "
+            f"{alphabet.bits:.3f}"
+        )
+    try:
+        # The margin keeps a rate such as 0.6 from rounding down by a byte.
+        k = _native.digits_for_payload(alphabet.size, math.floor(rate * symbols / 8 + 1e-6))
+        return lattice.Code.ldpc(alphabet, symbols, k, frame.iterations)
+    except ValueError as error:
+        raise ValueError(
+            f"rate.basic is {rate}, which does not suit {symbols} symbols: {error}"
+        ) from None
+
+
+def _reed_muller(design: Design, frame: Frame) -> lattice.Code:
+    return lattice.Code.construction_d(design.chain, frame.symbols, design.ring)
+
+
+def _convolutional_a(design: Design, frame: Frame) -> lattice.Code:
+    return lattice.Code.convolutional(design.alphabet, frame.symbols, design.trellis)
+
+
+def _convolutional_d(design: Design, frame: Frame) -> lattice.Code:
+    return lattice.Code.convolutional_d(frame.symbols, design.ring, search=design.trellis)
+
+
+KINDS = {
+    "construction-a": Kind("Construction A", _ldpc, ("q", "rate")),
+    "construction-d": Kind("Construction D", _reed_muller, ("chain",), modulus=8),
+    "convolutional-a": Kind("Convolutional A", _convolutional_a, ("q", "trellis")),
+    "convolutional-d": Kind("Convolutional D", _convolutional_d, ("trellis",), modulus=8),
+}
 
 
 def compute_forward(

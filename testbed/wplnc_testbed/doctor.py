@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 import zmq
-from gnuradio.wplnc import air, schemes
+from gnuradio.wplnc import installation, schemes
 
 from . import devices
 from . import scenario as scenarios
@@ -27,6 +27,7 @@ from .results.place import versions
 from .results.record import STAGE_NAMES
 from .results.wording import TITLES
 from .run import controller
+from .run.flowgraphs import Flowgraphs
 from .run.launch import Launch, process_names
 from .scenario import Scenario
 from .scenario.keys import Mode
@@ -51,6 +52,7 @@ def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> It
     try:
         scenario = scenarios.load(name, settings)
         controller.check(scenario)
+        Flowgraphs(scenario)
         mode = (
             Adapter(scenario, window_of(scenario)).mode if scenario.adaptive else scenario.mode
         )
@@ -92,7 +94,7 @@ def _installation(scenario: Scenario) -> Iterator[Finding]:
         "install a GNU Radio that was built with UHD, such as Debian's package gnuradio",
     )
     yield _need(
-        any(air.UHD_MODULE_PATH.glob("*.so")),
+        any(installation.UHD_MODULES.glob("*.so")),
         devices.is_virtual(scenario),
         "The virtual USRP",
         "install libuhd-dev, and build gr-wplnc again",

@@ -3,14 +3,12 @@
 
 from collections.abc import Iterator
 
+from gnuradio.wplnc import lattice_schemes
+
 from . import devices
 from .scenario import Scenario
 
-_SCHEMES_THAT_READ = {
-    "q": ("construction-a", "convolutional-a"),
-    "chain": ("construction-d",),
-    "trellis": ("convolutional-a", "convolutional-d"),
-}
+_READ_BY_EVERY_LATTICE = ("ring", "receiver", "strategy")
 
 
 def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
@@ -27,8 +25,8 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
     elif scenario.hsi.via == "air" and scenario.hsi.loss:
         warnings.append("hsi.loss has no effect with hsi.via: air")
     if is_simulated:
-        if scenario.traffic or scenario.hosts or scenario.record.nodes:
-            warnings.append("traffic, hosts and record apply to 'wplnc run' only")
+        if scenario.traffic or scenario.hosts or scenario.record.nodes or scenario.flowgraphs:
+            warnings.append("traffic, hosts, record and flowgraphs apply to 'wplnc run' only")
     elif scenario.radio.backend == "zmq" and scenario.radio.nodes:
         warnings.append("radio.nodes has no effect with radio.backend: zmq")
     elif scenario.radio.backend == "uhd":
@@ -44,9 +42,9 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
 def _of_scheme(scenario: Scenario) -> Iterator[str]:
     usual, roles = Scenario(), scenario.roles
     scheme = f"scheme: {scenario.scheme}"
+    kind = lattice_schemes.KINDS.get(scenario.scheme)
     for key in scenario.lattice.model_dump(exclude_defaults=True):
-        readers = _SCHEMES_THAT_READ.get(key, [scenario.scheme] * scenario.is_lattice)
-        if scenario.scheme not in readers:
+        if not kind or key not in (*_READ_BY_EVERY_LATTICE, *kind.reads):
             yield f"lattice.{key} has no effect with {scheme}"
     if scenario.is_lattice and scenario.modulation != usual.modulation:
         yield f"modulation has no effect with {scheme}; see lattice.q"

@@ -66,7 +66,8 @@ class Cluster:
         with contextlib.ExitStack() as on_failure:
             on_failure.push(self.__exit__)
             local = [name for name in self._names if name not in self._addresses]
-            self._add(Workers(local, (self._folder / "recordings").absolute()), local)
+            folder = self._folder.absolute()
+            self._add(Workers(local, folder / "recordings", folder / "flowgraphs"), local)
             for name, host in self._scenario.hosts.items():
                 remote = RemoteHost(name, host, self._run)
                 self._add(remote, host.nodes)

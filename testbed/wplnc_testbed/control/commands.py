@@ -37,7 +37,12 @@ class Portable(Section):
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Portable":
-        stripped: Message = {"hosts": {}, "sweep": None, "adaptation": Adaptation()}
+        stripped: Message = {
+            "hosts": {},
+            "flowgraphs": {},
+            "sweep": None,
+            "adaptation": Adaptation(),
+        }
         matrix = None
         if scenario.code not in NAMED_CODES:
             path = Path(scenario.code)
@@ -51,7 +56,8 @@ class Portable(Section):
     def _names_no_file(self) -> "Portable":
         scenario = self.scenario
         codes = NAMED_CODES if self.matrix is None else _MATRIX_NAMES
-        if scenario.code not in codes or scenario.hosts or scenario.adaptation.margins:
+        places = (scenario.hosts, scenario.flowgraphs, scenario.adaptation.margins)
+        if scenario.code not in codes or any(places):
             raise ValueError("the scenario names a file or a host")
         return self
 

@@ -22,20 +22,26 @@ LAST_WORDS = "wplnc: "
 TOKEN_LENGTH = 32
 
 _SECONDS_TO_END = 3
-_KEPT_OUTPUT = 4096
+_KEPT_OUTPUT = 16384
+# GNU Radio prints this, the exception and a backtrace when a block throws.
+_UNCAUGHT = "Got std::exception\n"
 
 
 class Workers:
     """Besides the nodes' own messages it gives `log`, and `fault` for one that ends."""
 
-    def __init__(self, names: Iterable[str], recordings: Path) -> None:
+    def __init__(
+        self, names: Iterable[str], recordings: Path, flowgraphs: Path | None = None
+    ) -> None:
+        """`flowgraphs` may have a folder of the user's code for a node; an agent has none."""
+        self._folders = [recordings, flowgraphs or ""]
         self._token = secrets.token_hex(TOKEN_LENGTH // 2)
         self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.ROUTER)
         self._socket.setsockopt(zmq.LINGER, 0)
         self._socket.set_hwm(0)
         self._socket.bind("tcp://127.0.0.1:*")
         self._peers: dict[str, bytes] = {}
-        self._processes = {name: self._spawn(name, recordings) for name in names}
+        self._processes = {name: self._spawn(name) for name in names}
         self._outputs = {_stdout(process): name for name, process in self._processes.items()}
         self._tails = dict.fromkeys(self._processes, "")
 
@@ -84,12 +90,12 @@ class Workers:
             process.stdout.close()
         self._socket.close()
 
-    def _spawn(self, name: str, recordings: Path) -> subprocess.Popen[bytes]:
+    def _spawn(self, name: str) -> subprocess.Popen[bytes]:
         address = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
         # -P keeps the user's folder off the module path. In a session of its own a node does
         # not get the terminal's Ctrl-C, which is the controller's to handle.
         process = subprocess.Popen(
-            [sys.executable, "-Pum", "wplnc_testbed.node", recordings, name, address],
+            [sys.executable, "-Pum", "wplnc_testbed.node", *self._folders, name, address],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -115,8 +121,9 @@ class Workers:
 
     def _how_it_ended(self, name: str) -> str:
         status, tail = self._processes[name].wait(), self._tails[name]
-        if LAST_WORDS in tail:
-            return "failed: " + tail.rpartition(LAST_WORDS)[2].partition("\n")[0]
+        for mark in (LAST_WORDS, _UNCAUGHT):
+            if mark in tail:
+                return "failed: " + tail.rpartition(mark)[2].partition("\n")[0]
         if status == -signal.SIGALRM:
             return "stopped, as it heard nothing from the controller"
         if status == -signal.SIGKILL:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""python -m wplnc_testbed.node RECORDINGS NAME ADDRESS
+"""python -m wplnc_testbed.node RECORDINGS FLOWGRAPHS NAME ADDRESS
 
 It reads a token from standard input, and then pulses. It ends when they stop, so it cannot
 transmit for long without its controller.
@@ -49,7 +49,14 @@ class _Uplink:
 
 
 class _Process:
-    def __init__(self, recordings: Path, name: str, connect: Callable[[], _Uplink]) -> None:
+    def __init__(
+        self,
+        recordings: Path,
+        flowgraph: Path | None,
+        name: str,
+        connect: Callable[[], _Uplink],
+    ) -> None:
+        self._flowgraph = flowgraph
         self._recordings = recordings
         self._name = name
         self._connect = connect
@@ -99,7 +106,7 @@ class _Process:
             node = self._node = Air(setup)
             self._in_background(node.serve)
         else:
-            node = self._node = Flowgraph(self._name, setup, self._recordings)
+            node = self._node = Flowgraph(self._name, setup, self._recordings, self._flowgraph)
         uplink.send({"kind": "ready"} | node.ready())
 
         patience = setup.network.scenario.faults.patience_seconds
@@ -128,9 +135,11 @@ class _Process:
 def main() -> None:
     # Also a node that is frozen must not outlive its parent.
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    recordings, name, address = sys.argv[1:]
+    recordings, flowgraphs, name, address = sys.argv[1:]
+    own = Path(flowgraphs, name)
+    flowgraph = own if flowgraphs and own.is_dir() else None
     token = os.read(0, TOKEN_LENGTH).decode()
-    _Process(Path(recordings), name, lambda: _Uplink(name, address, token)).live()
+    _Process(Path(recordings), flowgraph, name, lambda: _Uplink(name, address, token)).live()
 
 
 main()

@@ -15,6 +15,7 @@ from ..control.commands import Message, as_text
 from ..errors import RunFailedError
 from ..network import make_format, make_scheme, window_of
 from ..recordings.sigmf import meta_path
+from .custom import Custom
 from .radios import open_radio
 from .recorder import Recorder
 from .roles import Destination, Relay, Source
@@ -32,8 +33,14 @@ _RADIO_EVENTS = {
 class Flowgraph(gr.top_block):
     """Opens its radio at once, and is wired when it is told to start."""
 
-    def __init__(self, name: str, setup: commands.Configure, recordings: Path) -> None:
+    def __init__(
+        self, name: str, setup: commands.Configure, recordings: Path, own: Path | None
+    ) -> None:
+        """`own` is the folder of a flowgraph of the user's."""
         super().__init__(name, catch_exceptions=False)
+        self._own_folder = own
+        self._custom: Custom | None = None
+        self._links: set[tuple[Any, str, Any, str]] = set()
         self.node_name = name
         self.setup = setup
         self._recordings = recordings
@@ -101,11 +108,21 @@ class Flowgraph(gr.top_block):
             self.stop()
             self.wait()
 
-    def _wire(self, start: commands.Start) -> Any:
-        """Returns the burst receiver, which serves the first of the node's roles."""
+    def _wire(self, start: commands.Start) -> None:
+        """The burst receiver serves the first of the node's roles."""
         roles = {"source": self._source, "relay": self._relay, "destination": self._destination}
         name, station = next((name, role.station) for name, role in roles.items() if role)
         receiver = wplnc.burst_receiver(self.format, name, **station)
+        if self._own_folder:
+            known = {"scheme": self.schedule, "waveform": self.format, "node": self.node_name}
+            known |= {
+                "source_number": station.get("source"),
+                "relay_number": station.get("relay", 0),
+            }
+            if role := self.scenario.roles.destination_at(self.node_name):
+                known |= {"flow": "".join(role.flows), "side": role.side}
+            self._custom = Custom(self._own_folder, known)
+            receiver = self._custom.block if self._custom.takes_samples else receiver
         self.connect(self._radio.source, self.watch(receiver, "report", "anchor"))
         if self.scenario.radio.backend == "zmq":
             self.watch(self._radio.source)
@@ -115,7 +132,9 @@ class Flowgraph(gr.top_block):
             self._relay.wire(receiver)
         if self._destination:
             self._destination.wire(receiver, self._source, self._relay)
-        return receiver
+        if self._custom and not self._custom.is_used:
+            pad = "frames" if name == "destination" else "out"
+            raise RunFailedError(f"{self._custom.name} needs a Pad Sink with the label {pad}")
 
     def _start(self, start: commands.Start) -> Message:
         scenario = self.scenario
@@ -126,13 +145,14 @@ class Flowgraph(gr.top_block):
         if self.node_name in scenario.record.nodes:
             self._recorder = Recorder(self._recordings, self.node_name, self.setup, self.format)
             self._recorder.connect(self, self._radio.source)
-        receiver = self._wire(start)
+        self._wire(start)
         if start.gain:
             self.obey(start.gain)
         self.start()
         # It gives the controller time to name a node that this one is only waiting for.
         patience = scenario.faults.patience_seconds + SECONDS_PAST_PATIENCE
-        samples_read = (lambda: receiver.nitems_read(0)) if scenario.is_on_wall_clock else None
+        radio = self._radio.source
+        samples_read = (lambda: radio.nitems_written(0)) if scenario.is_on_wall_clock else None
         self._watchdog = Watchdog(self, patience, samples_read)
         recording = str(meta_path(self._recorder.path)) if self._recorder else None
         return {"kind": "started", "recording": recording}
@@ -183,17 +203,37 @@ class Flowgraph(gr.top_block):
     def watch(self, block: Any, *ports: str) -> Any:
         """Sends the block's errors, and its messages on these ports, to the controller."""
         for port in ("error", *ports):
-            self.msg_connect(block, port, self._reports, "in")
+            is_spare = (
+                port in ("error", "anchor") and self._custom and block is self._custom.block
+            )
+            if not is_spare or self.custom_with(port):
+                self.link(block, port, self._reports, "in")
         return block
+
+    def custom_with(self, output: str) -> Any:
+        """The user's block, if it has this pad and so takes the place of the usual one."""
+        if self._custom and output in self._custom.outputs:
+            self._custom.is_used |= output != "error"
+            return self._custom.block
+        return None
+
+    def link(self, sender: Any, output: str, receiver: Any, input: str) -> None:
+        """The user's block may stand for several, and has then linked them itself."""
+        ends = (sender, output, receiver, input)
+        if sender is not receiver and ends not in self._links:
+            if self._custom:
+                self._custom.check(sender, output, receiver, input)
+            self._links.add(ends)
+            self.msg_connect(sender, output, receiver, input)
 
     def probe(self, block: Any, port: str, signal: str) -> None:
         probe = self.watch(wplnc.constellation_probe(f"{self.node_name}.{signal}"), "report")
-        self.msg_connect(block, port, probe, "in")
+        self.link(block, port, probe, "in")
 
     def record(self, side_information: Any) -> None:
         """Symbols that the radio's samples do not hold."""
         if self._recorder:
-            self.msg_connect(side_information, "out", self._reports, "in")
+            self.link(side_information, "out", self._reports, "in")
 
     def transmit(self, symbols: Any, receiver: Any, station: dict[str, int]) -> None:
         transmitter = wplnc.burst_transmitter(
@@ -202,9 +242,9 @@ class Flowgraph(gr.top_block):
         self._transmitter, sink = self.watch(transmitter), self._radio.sink
         self.connect(transmitter, sink)
         if symbols:
-            self.msg_connect(symbols, "out", transmitter, "in")
+            self.link(symbols, "out", transmitter, "in")
             self.probe(symbols, "out", "sent")
-        self.msg_connect(receiver, "plan", transmitter, "plan")
+        self.link(receiver, "plan", transmitter, "plan")
         if self.scenario.radio.backend == "zmq":
             self.watch(sink)
         if self.scenario.is_on_wall_clock:

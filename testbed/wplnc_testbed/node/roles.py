@@ -11,6 +11,7 @@ from ..control import commands
 from ..control.commands import Message, as_bytes, as_text
 from ..payloads import valid_parts
 from ..scenario.testbed_keys import split_address
+from . import custom
 from .traffic import Inlet, Outlet
 
 if TYPE_CHECKING:
@@ -26,20 +27,23 @@ class Source:
         self._node = node
         traffic = node.scenario.traffic.get(node.node_name)
         self._inlet = Inlet(traffic.listen, traffic.queue_bytes) if traffic else None
-        self.block = wplnc.source(node.schedule, node.node_name)
         self.station = {"source": topologies.SOURCES.index(node.node_name)}
 
     def send(self, command: commands.Send) -> Message | None:
         if not self._inlet:
-            self.block.send(command.round, as_bytes(command.payload or ""))
+            self._entry.send(command.round, as_bytes(command.payload or ""))
             return None
         payload = self._inlet.payload(self._node.schedule.at(command.round).part_bytes)
-        self.block.send(command.round, payload)
+        self._entry.send(command.round, payload)
         sent = {"round": command.round, "payload": as_text(payload)}
         return {"kind": "sent", "traffic": self._inlet.counts} | sent
 
     def wire(self, receiver: Any, side_information: str | None) -> None:
         node = self._node
+        self.block = self._entry = wplnc.source(node.schedule, node.node_name)
+        if own := node.custom_with("out"):
+            self.block, self._entry = own, custom.Inlet()
+            node.link(self._entry, "out", own, "in")
         symbols = node.watch(self.block)
         if side_information:
             sender = wplnc.side_information_sender(
@@ -48,7 +52,7 @@ class Source:
                 node.scenario.hsi.loss,
                 _side_information_seed(node, node.node_name),
             )
-            node.msg_connect(symbols, "out", node.watch(sender), "in")
+            node.link(symbols, "out", node.watch(sender), "in")
             symbols = sender
         node.transmit(symbols, receiver, self.station)
 
@@ -58,18 +62,16 @@ class Relay:
 
     def __init__(self, node: "Flowgraph") -> None:
         self._node = node
-        number = node.scenario.roles.relays.index(node.node_name)
-        self._forwards = bool(node.scenario.roles.forwarders)
-        self.block = (wplnc.relay if self._forwards else wplnc.relay_decoder)(
-            node.schedule, number
-        )
-        self.station = {"relay": number}
+        self.station = {"relay": node.scenario.roles.relays.index(node.node_name)}
 
     def wire(self, receiver: Any) -> None:
         node = self._node
-        node.msg_connect(receiver, "mac", node.watch(self.block, "report"), "in")
+        forwards = bool(node.scenario.roles.forwarders)
+        usual = wplnc.relay if forwards else wplnc.relay_decoder
+        self.block = node.custom_with("out") or usual(node.schedule, **self.station)
+        node.link(receiver, "mac", node.watch(self.block, "report"), "in")
         node.probe(receiver, "mac", "heard")
-        node.transmit(self.block if self._forwards else None, receiver, self.station)
+        node.transmit(self.block if forwards else None, receiver, self.station)
 
 
 class Destination:
@@ -93,23 +95,26 @@ class Destination:
     def wire(self, receiver: Any, source: Source | None, relay: Relay | None) -> None:
         """With the node's other roles."""
         node, flows = self._node, "".join(self._role.flows)
+        own = node.custom_with("frames")
         if relay:
-            decoder = wplnc.network_decoder(node.schedule, flows, side_information=False)
-            node.msg_connect(relay.block, "out", node.watch(decoder, "frames"), "broadcast")
+            decoder = own or wplnc.network_decoder(node.schedule, flows, side_information=False)
+            node.link(relay.block, "out", node.watch(decoder, "frames"), "broadcast")
             return
-        block = node.watch(wplnc.destination(node.schedule, flows, self._role.side), "frames")
-        node.msg_connect(receiver, "broadcast", block, "broadcast")
+        block = node.watch(
+            own or wplnc.destination(node.schedule, flows, self._role.side), "frames"
+        )
+        node.link(receiver, "broadcast", block, "broadcast")
         node.probe(receiver, "broadcast", "heard")
         if self._role.side == "none":
             return
         off_air = source.block if source else self._datagrams
         overheard = (off_air, "out") if off_air else (receiver, "mac")
-        node.msg_connect(*overheard, block, "overheard")
+        node.link(*overheard, block, "overheard")
         if not source:
             node.probe(*overheard, "overheard")
         if self._datagrams:
             # A source sends its datagrams before its burst, so by now they are all due.
-            node.msg_connect(receiver, "broadcast", self._datagrams, "due")
+            node.link(receiver, "broadcast", self._datagrams, "due")
         if off_air:
             node.record(off_air)
 

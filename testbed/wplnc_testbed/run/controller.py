@@ -16,6 +16,7 @@ from ..node.traffic import HEADER
 from ..progress import OnProgress, quietly
 from ..results import Results
 from ..scenario import Scenario
+from .flowgraphs import Flowgraphs
 from .flows import File, Flow, SeededData, Traffic
 from .launch import process_names
 from .stint import Stint
@@ -84,6 +85,7 @@ class _Controller:
         self._has_started = False
         self._check_room()
         check(scenario)
+        self._flowgraphs = Flowgraphs(scenario)
 
     def run(self, out: Path | None) -> Results:
         results = self._results = Results("run", self._scenario, out)
@@ -91,6 +93,7 @@ class _Controller:
         self._describe_flows()
         with results.recording():
             try:
+                self._flowgraphs.save(results.folder)
                 for file in self._files.values():
                     file.begin(results.folder / "received")
                 self._run_stints()

@@ -28,6 +28,8 @@ def names(scenario: Scenario) -> Iterator[Name]:
             yield (section, "nodes", name), name, ("all", *roles.nodes)
     for name in scenario.traffic:
         yield ("traffic", name), name, roles.sources
+    for name in scenario.flowgraphs:
+        yield ("flowgraphs", name), name, roles.nodes
     for name in scenario.record.nodes:
         yield ("record", "nodes"), name, roles.nodes
     for title, host in scenario.hosts.items():

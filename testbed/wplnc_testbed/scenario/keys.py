@@ -20,7 +20,7 @@ FORMAT = 1
 NAMED_CODES = ("ldpc", "nr", "wifi", "none")
 KNOWN_SIDE_DB = 40
 """Stands for γ_HSI where a destination knows the other source's symbols."""
-SCHEME_TITLES = {name: kind.title for name, kind in KINDS.items()} | lattice_schemes.TITLES
+SCHEME_TITLES = {name: kind.title for name, kind in (KINDS | lattice_schemes.KINDS).items()}
 
 
 class Frame(Section):
@@ -162,6 +162,7 @@ class Scenario(Section):
     loop: Loop = Loop()
     air: Air = Air()
     transfer: Transfer = Transfer()
+    flowgraphs: dict[str, str] = Field(default_factory=dict)
     traffic: dict[str, Traffic] = Field(default_factory=dict)
     hosts: dict[str, Host] = Field(default_factory=dict)
     faults: Faults = Faults()
@@ -279,7 +280,7 @@ class Scenario(Section):
 
     @property
     def is_lattice(self) -> bool:
-        return self.scheme in lattice_schemes.TITLES
+        return self.scheme in lattice_schemes.KINDS
 
     @property
     def design(self) -> lattice_schemes.Design:

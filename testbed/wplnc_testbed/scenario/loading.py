@@ -70,7 +70,13 @@ def check(document: Document) -> Scenario:
         for name, host in scenario.hosts.items()
         if host.key
     }
-    return scenario.model_copy(update={"hosts": scenario.hosts | hosts})
+    flowgraphs = {
+        node: document.locate(("flowgraphs", node), path)
+        for node, path in scenario.flowgraphs.items()
+    }
+    return scenario.model_copy(
+        update={"hosts": scenario.hosts | hosts, "flowgraphs": flowgraphs}
+    )
 
 
 def _check_together(scenario: Scenario, document: Document) -> None:
