@@ -13,6 +13,12 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
+# GNU Radio 3.10 finds Python and Boost with modules that newer CMakes only have on request.
+foreach(policy CMP0148 CMP0167)
+    if(POLICY ${policy})
+        cmake_policy(SET ${policy} OLD)
+    endif()
+endforeach()
 find_package(Gnuradio 3.10 REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
@@ -27,7 +33,7 @@ add_subdirectory(lib)
 add_subdirectory(python)
 install(DIRECTORY grc/ DESTINATION ${WPLNC_PREFIX}share/gnuradio/grc/blocks)
 install(DIRECTORY examples DESTINATION ${WPLNC_PREFIX}share/gr-wplnc
-    FILES_MATCHING PATTERN *.grc PATTERN *.yaml)
+    FILES_MATCHING PATTERN *.grc PATTERN *.yaml PATTERN find_package EXCLUDE)
 
 # In a wheel, pip does both.
 if(NOT SKBUILD)

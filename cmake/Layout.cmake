@@ -20,7 +20,7 @@ print(next((folder for folder in found if folder.startswith('lib')), ''))")
         set(WPLNC_PYTHON_DIR lib/gr-wplnc/python)
         message(WARNING "Python does not search ${CMAKE_INSTALL_PREFIX}. The wplnc command works "
             "from there as it is. For your own Python programs and for grcc, run:\n"
-            "  eval \"$(${CMAKE_INSTALL_PREFIX}/bin/wplnc env)\"")
+            "  eval \"$('${CMAKE_INSTALL_PREFIX}/bin/wplnc' env)\"")
     endif()
 endif()
 
