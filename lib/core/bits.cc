@@ -23,9 +23,10 @@ constexpr uint64_t low_bits = 0x0101010101010101;
 Bits unpack(std::span<const uint8_t> bytes)
 {
     Bits bits(8 * bytes.size());
+    uint8_t* out = bits.data();
     for (size_t i = 0; i < bytes.size(); ++i) {
         const uint64_t eight = ((bytes[i] * spread_bits) >> 7) & low_bits;
-        std::memcpy(&bits[8 * i], &eight, 8);
+        std::memcpy(out + 8 * i, &eight, 8);
     }
     return bits;
 }
@@ -33,10 +34,12 @@ Bits unpack(std::span<const uint8_t> bytes)
 Bytes pack(std::span<const uint8_t> bits)
 {
     Bytes bytes(bits.size() / 8);
-    for (size_t i = 0; i < bytes.size(); ++i) {
+    const uint8_t* in = bits.data();
+    for (uint8_t& byte : bytes) {
         uint64_t eight = 0;
-        std::memcpy(&eight, &bits[8 * i], 8);
-        bytes[i] = static_cast<uint8_t>(((eight & low_bits) * spread_bits) >> 56);
+        std::memcpy(&eight, in, 8);
+        in += 8;
+        byte = static_cast<uint8_t>(((eight & low_bits) * spread_bits) >> 56);
     }
     return bytes;
 }

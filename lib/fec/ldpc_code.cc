@@ -42,7 +42,13 @@ void puncture_parity(const Mother& mother, std::vector<int>& columns, size_t cou
 
 } // namespace
 
-Code::Code(Layout layout) : d_layout(std::make_shared<const Layout>(std::move(layout))) {}
+Code::Code(Layout layout)
+{
+    layout.information_runs = {layout.information, 1};
+    layout.shortened_runs = {layout.shortened, 1};
+    layout.sent_runs = {layout.sent, layout.levels};
+    d_layout = std::make_shared<const Layout>(std::move(layout));
+}
 
 Code::Code(ParityCheck matrix) : Code(whole_matrix(std::move(matrix))) {}
 
@@ -82,20 +88,14 @@ Bits Code::encode(std::span<const uint8_t> bits) const
     const size_t columns = matrix().columns();
     Bits codewords(frames * n());
     Bits blocks(d_layout->positions());
-    const uint8_t* in = bits.data();
-    uint8_t* out = codewords.data();
-    uint8_t* word = blocks.data();
     for (size_t frame = 0; frame < frames; ++frame) {
         std::ranges::fill(blocks, 0);
-        for (const int position : d_layout->information) {
-            word[position] = *in++ & 1;
-        }
+        d_layout->information_runs.for_each(blocks.data(), &bits[frame * k()],
+                                            [](uint8_t& to, uint8_t from) { to = from & 1; });
         for (size_t start = 0; start < blocks.size(); start += columns) {
-            d_layout->mother->encoder->complete({word + start, columns});
+            d_layout->mother->encoder->complete({&blocks[start], columns});
         }
-        for (const int position : d_layout->sent) {
-            *out++ = word[position];
-        }
+        d_layout->sent_runs.gather(blocks.data(), &codewords[frame * n()]);
     }
     return codewords;
 }

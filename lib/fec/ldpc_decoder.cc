@@ -18,37 +18,31 @@ constexpr size_t frames_per_batch = 32;
 constexpr size_t positions_per_batch = 1 << 18;
 
 /// LLRs for every position: sums for repeated bits, 0 for punctured ones.
-Llrs undo_rate_matching(const Layout& layout, std::span<const float> llrs)
+Llrs undo_rate_matching(const Layout& layout, std::span<const float> llrs, bool has_repeats)
 {
     const size_t frames = llrs.size() / layout.sent.size();
     Llrs whole(frames * layout.positions());
-    const float* in = llrs.data();
     for (size_t frame = 0; frame < frames; ++frame) {
+        const float* in = &llrs[frame * layout.sent.size()];
         float* out = &whole[frame * layout.positions()];
-        for (const int position : layout.sent) {
-            const float llr = *in++;
-            out[position] += std::isnan(llr) ? 0 : llr;
+        if (has_repeats) {
+            layout.sent_runs.for_each(
+                out, in, [](float& sum, float llr) { sum += std::isnan(llr) ? 0 : llr; });
+        } else {
+            layout.sent_runs.for_each(out, in, [](float& to, float llr) { to = llr; });
         }
-        for (const int position : layout.shortened) {
-            out[position] = std::numeric_limits<float>::infinity();
-        }
+        layout.shortened_runs.for_each(
+            out, layout.shortened.data(),
+            [](float& to, int /*position*/) { to = std::numeric_limits<float>::infinity(); });
     }
     return whole;
-}
-
-void gather(const uint8_t* __restrict word,
-            std::span<const int> positions,
-            uint8_t* __restrict out)
-{
-    for (const int position : positions) {
-        *out++ = word[position];
-    }
 }
 
 } // namespace
 
 Decoder::Decoder(Code code, DecoderSettings settings)
-    : d_code(std::move(code)), d_is_plain(d_code.layout().is_plain())
+    : d_code(std::move(code)), d_is_plain(d_code.layout().is_plain()),
+      d_has_repeats(d_code.layout().has_repeats())
 {
     require_range("iterations", settings.iterations, 1, 10000);
     d_block_decoder = settings.algorithm == Algorithm::fixed_point
@@ -56,13 +50,21 @@ Decoder::Decoder(Code code, DecoderSettings settings)
                           : make_sum_product_decoder(d_code.matrix(), settings);
 }
 
-Decoded Decoder::decode(std::span<const float> llrs) const
+Decoded Decoder::decode(std::span<const float> llrs) const { return decode(llrs, true); }
+
+Bits Decoder::decode_bits(std::span<const float> llrs) const
+{
+    return decode(llrs, d_is_plain).bits;
+}
+
+Decoded Decoder::decode(std::span<const float> llrs, bool with_codeword) const
 {
     const size_t n = d_code.n();
     require(llrs.size() % n == 0, llrs.size(),
             " LLRs are no whole number of frames of n = ", n);
     const size_t frames = llrs.size() / n;
-    Decoded out{Bits(frames * d_code.k()), Bits(frames * n), std::vector<uint8_t>(frames)};
+    Decoded out{Bits(frames * d_code.k()), Bits(with_codeword ? frames * n : 0),
+                std::vector<uint8_t>(frames)};
     const size_t batch = std::clamp<size_t>(positions_per_batch / d_code.layout().positions(),
                                             1, frames_per_batch);
     for (size_t first = 0; first < frames; first += batch) {
@@ -83,15 +85,16 @@ void Decoder::decode_batch(std::span<const float> llrs, size_t first_frame, Deco
     if (d_is_plain) {
         d_block_decoder->decode(llrs, words, block_ok);
     } else {
-        d_block_decoder->decode(undo_rate_matching(layout, llrs), words, block_ok);
+        d_block_decoder->decode(undo_rate_matching(layout, llrs, d_has_repeats), words,
+                                block_ok);
     }
 
     for (size_t i = 0; i < frames; ++i) {
         const size_t frame = first_frame + i;
         const uint8_t* word = &words[i * layout.positions()];
-        gather(word, layout.information, &out.bits[frame * d_code.k()]);
-        if (!d_is_plain) {
-            gather(word, layout.sent, &out.codeword[frame * n]);
+        layout.information_runs.gather(word, &out.bits[frame * d_code.k()]);
+        if (!d_is_plain && !out.codeword.empty()) {
+            layout.sent_runs.gather(word, &out.codeword[frame * n]);
         }
         out.ok[frame] =
             std::ranges::min(std::span(block_ok).subspan(i * layout.blocks, layout.blocks));

@@ -3,58 +3,36 @@
 #include "fec/ldpc_kernel.h"
 
 #include <algorithm>
-#include <limits>
+#include <cstring>
 #include <memory>
-#include <utility>
 
 namespace gr::wplnc::ldpc {
 namespace {
 
-constexpr int usual_strongest_message = 1024;
-
 size_t pad(size_t values) { return (values + max_lanes - 1) / max_lanes * max_lanes; }
 
 /// Aligned memory that this thread keeps, because fresh pages cost more than a decode.
-int16_t* workspace(size_t values)
+template <typename T>
+T* workspace(size_t values)
 {
-    thread_local std::vector<int16_t> memory;
-    memory.resize(std::max(memory.size(), values + max_lanes));
+    constexpr size_t alignment = 64;
+    thread_local std::vector<T> memory;
+    memory.resize(std::max(memory.size(), values + alignment));
     void* start = memory.data();
-    size_t space = memory.size() * sizeof(int16_t);
-    return static_cast<int16_t*>(
-        std::align(max_lanes * sizeof(int16_t), values * sizeof(int16_t), start, space));
+    size_t space = memory.size() * sizeof(T); // NOLINT(*-sizeof-expression)
+    return static_cast<T*>(std::align(alignment, 1, start, space));
 }
 
 class FixedPointDecoder : public BlockDecoder
 {
 public:
     FixedPointDecoder(const ParityCheck& matrix, const DecoderSettings& settings)
-        : d_lifting(matrix.lifting), d_columns(matrix.columns()), d_settings(settings),
-          d_rotations(matrix.block_columns)
+        : d_matrix(matrix), d_lifting(matrix.lifting), d_columns(matrix.columns()),
+          d_settings(settings)
     {
-        std::vector<int> weights(matrix.block_columns);
         for (const ParityCheck::Layer& layer : matrix.layers) {
-            for (const auto [column, shift] : layer) {
-                d_rotations[column] = shift;
-                ++weights[column];
-            }
-        }
-        const int headroom = std::numeric_limits<int16_t>::max() - strongest_input;
-        d_schedule.strongest_message = static_cast<int16_t>(std::min(
-            usual_strongest_message, headroom / std::max(1, std::ranges::max(weights))));
-
-        std::vector<size_t> rotations = d_rotations;
-        const auto turn = [&](size_t from, size_t to) {
-            return static_cast<uint32_t>((to + d_lifting - from) % d_lifting);
-        };
-        for (const ParityCheck::Layer& layer : matrix.layers) {
-            d_schedule.degrees.push_back(static_cast<uint32_t>(layer.size()));
-            for (const auto [column, shift] : layer) {
-                d_schedule.edges.push_back(
-                    {static_cast<uint32_t>(column),
-                     turn(std::exchange(rotations[column], shift), shift),
-                     turn(d_rotations[column], shift)});
-            }
+            d_edges += layer.size();
+            d_widest = std::max(d_widest, layer.size());
         }
     }
 
@@ -62,111 +40,132 @@ public:
                 std::span<uint8_t> bits,
                 std::span<uint8_t> ok) const override
     {
-        // A batch runs until its slowest block is done, so batch only to fill the lanes.
-        const size_t full_batch =
-            d_lifting >= 2 * max_lanes ? 1 : std::min(max_lanes, 4 * max_lanes / d_lifting);
-        for (size_t first = 0; first < ok.size(); first += full_batch) {
-            const size_t batch = std::min(full_batch, ok.size() - first);
-            decode_batch(llrs.subspan(first * d_columns, batch * d_columns),
+        for (size_t first = 0; first < ok.size();) {
+            const size_t most = std::min(max_lanes, ok.size() - first);
+            const bool is_wide = is_wide_faster(most);
+            const size_t batch = is_wide ? most : 1;
+            decode_batch(load(llrs.subspan(first * d_columns, batch * d_columns), is_wide),
                          &bits[first * d_columns], ok.subspan(first, batch));
+            first += batch;
         }
     }
 
 private:
-    void decode_batch(std::span<const float> llrs, uint8_t* bits, std::span<uint8_t> ok) const
+    bool is_wide_faster(size_t blocks) const
     {
-        const Rings rings = load(llrs, ok.size());
-        auto pending = static_cast<uint32_t>((uint64_t{1} << rings.batch) - 1);
+        constexpr size_t cache_bytes = 400'000;
+        // A lone block's vector takes longer, but a batch runs until its slowest block is done.
+        const bool fits = d_edges * d_lifting * max_lanes <= cache_bytes;
+        const double lone_cost = d_settings.early_stop || !fits ? 0.7 : 1.5;
+        return d_lifting == 1 || lone_cost * static_cast<double>(blocks * pad(d_lifting)) >
+                                     static_cast<double>(d_lifting * max_lanes);
+    }
+
+    void decode_batch(const Rings& rings, uint8_t* bits, std::span<uint8_t> ok) const
+    {
+        auto pending = static_cast<uint32_t>((uint64_t{1} << ok.size()) - 1);
         for (int iteration = 1; pending != 0; ++iteration) {
-            update_layers(d_schedule, rings);
+            update_layers(rings);
             const bool is_last = iteration == d_settings.iterations;
             if (!is_last && !d_settings.early_stop) {
                 continue;
             }
-            const uint32_t valid = find_codewords(d_schedule, rings, pending);
+            const uint32_t valid = find_codewords(rings, pending);
             const uint32_t finished = is_last ? pending : valid;
-            for (size_t block = 0; block < rings.batch; ++block) {
+            if (finished == 0) {
+                continue;
+            }
+            const Belief* beliefs = unload(rings, ok.size());
+            for (size_t block = 0; block < ok.size(); ++block) {
                 if (((finished >> block) & 1) != 0) {
                     ok[block] = (valid >> block) & 1;
-                    decide(rings, block, bits + block * d_columns);
+                    decide(beliefs + block * d_columns, d_columns, bits + block * d_columns);
                 }
             }
             pending &= ~finished;
         }
     }
 
-    Rings load(std::span<const float> llrs, size_t batch) const
+    /// The blocks' beliefs in their own order stand behind all else.
+    Belief* in_order(const Rings& rings) const { return rings.scratch + d_widest * max_lanes; }
+
+    Rings load(std::span<const float> llrs, bool is_wide) const
     {
         Rings rings{};
-        rings.batch = batch;
-        rings.size = d_lifting * batch;
+        rings.matrix = &d_matrix;
+        rings.is_wide = is_wide;
+        rings.size = d_lifting * (is_wide ? max_lanes : 1);
         rings.padded = pad(rings.size);
-        rings.stride = rings.is_doubled() ? 2 * rings.padded + max_lanes : rings.padded;
-        const size_t belief_count = d_rotations.size() * rings.stride;
-        const size_t message_count = d_schedule.edges.size() * rings.padded;
-        rings.beliefs = workspace(belief_count + message_count + 4 * rings.padded +
-                                  llrs.size() + max_lanes);
-        rings.messages = rings.beliefs + belief_count;
+        const size_t columns = d_matrix.block_columns;
+        const size_t places = columns + (is_wide ? 0 : d_widest);
+        const size_t stride = is_wide ? rings.size : 2 * rings.padded + max_lanes;
+        const size_t message_count = d_edges * rings.padded;
+        auto* beliefs = workspace<Belief>(places * stride + message_count +
+                                          d_widest * max_lanes + llrs.size() + 2 * max_lanes);
+        rings.messages = beliefs + places * stride;
         rings.scratch = rings.messages + message_count;
-        int16_t* inputs = rings.scratch + 4 * rings.padded;
+        rings.columns = workspace<Rings::Ring>(columns);
+        rings.spares = workspace<Belief*>(2 * d_widest);
+        rings.pointers = rings.spares + d_widest;
+        for (size_t place = 0; place < places; ++place) {
+            if (place < columns) {
+                rings.columns[place] = {beliefs + place * stride, 0};
+            } else {
+                rings.spares[place - columns] = beliefs + place * stride;
+            }
+        }
 
         std::fill_n(rings.messages, message_count, 0);
+        Belief* inputs = in_order(rings);
         quantise(llrs, inputs);
-        for (size_t column = 0; column < d_rotations.size(); ++column) {
-            fill_ring(rings, column, inputs + column * d_lifting);
+        if (is_wide) {
+            transpose(inputs, {llrs.size() / d_columns, d_columns, d_columns, max_lanes},
+                      beliefs);
+            return rings;
+        }
+        for (size_t column = 0; column < columns; ++column) {
+            copy_ring(inputs + column * d_lifting, beliefs + column * stride);
+            copy_ring(inputs + column * d_lifting, beliefs + column * stride + d_lifting);
         }
         return rings;
     }
 
-    void fill_ring(const Rings rings, size_t column, const int16_t* inputs) const
+    const Belief* unload(const Rings& rings, size_t blocks) const
     {
-        int16_t* ring = rings.beliefs + column * rings.stride;
-        const size_t rotation = d_rotations[column];
-        if (rings.batch == 1) {
-            std::rotate_copy(inputs, inputs + rotation, inputs + d_lifting, ring);
-        } else {
-            for (size_t z = 0; z < d_lifting; ++z) {
-                const size_t bit = z + rotation - (z + rotation < d_lifting ? 0 : d_lifting);
-                for (size_t block = 0; block < rings.batch; ++block) {
-                    ring[z * rings.batch + block] = inputs[block * d_columns + bit];
-                }
-            }
+        Belief* ordered = in_order(rings);
+        if (rings.is_wide) {
+            transpose(rings.columns->beliefs, {d_columns, blocks, max_lanes, d_columns},
+                      ordered);
+            return ordered;
         }
-        if (rings.is_doubled()) {
-            std::copy_n(ring, rings.size, ring + rings.size);
+        for (int column = 0; column < d_matrix.block_columns; ++column) {
+            const auto [beliefs, rotation] = rings.columns[column];
+            copy_ring(beliefs + d_lifting - rotation, ordered + column * d_lifting);
+        }
+        return ordered;
+    }
+
+    /// In whole vectors, which saves calls; the next copy mends what this one spills.
+    void copy_ring(const Belief* from, Belief* to) const
+    {
+        const size_t lifting = d_lifting;
+        for (size_t at = 0; at < lifting; at += max_lanes) {
+            std::memcpy(to + at, from + at, max_lanes);
         }
     }
 
-    void decide(const Rings rings, size_t block, uint8_t* __restrict bits) const
+    static void decide(const Belief* __restrict beliefs, size_t count, uint8_t* __restrict bits)
     {
-        const auto is_negative = [](int16_t belief) { return belief < 0; };
-        const int16_t* ring = rings.beliefs + block;
-        if (!rings.is_doubled()) {
-            for (size_t column = 0; column < d_columns; ++column) {
-                bits[column] = is_negative(ring[column * rings.stride]) ? 1 : 0;
-            }
-            return;
-        }
-        for (const size_t rotation : d_rotations) {
-            const int16_t* first = ring + (d_lifting - rotation) * rings.batch;
-            if (rings.batch == 1) {
-                std::transform(first, first + d_lifting, bits, is_negative);
-            } else {
-                for (size_t z = 0; z < d_lifting; ++z) {
-                    bits[z] = is_negative(first[z * rings.batch]) ? 1 : 0;
-                }
-            }
-            ring += rings.stride;
-            bits += d_lifting;
-        }
+        std::transform(beliefs, beliefs + count, bits,
+                       [](Belief belief) { return belief < 0; });
     }
 
+    ParityCheck d_matrix;
     size_t d_lifting;
     size_t d_columns;
     DecoderSettings d_settings;
-    /// How each ring stands between iterations: at the shift of its last layer.
-    std::vector<size_t> d_rotations;
-    Schedule d_schedule;
+    size_t d_edges = 0;
+    size_t d_widest = 0;
 };
 
 } // namespace

@@ -2,69 +2,64 @@
 //
 // The SIMD loops of the fixed-point decoder.
 //
-// Each block column is a ring of lifting * batch beliefs, where value z * batch + f belongs
-// to bit z of block f. A circulant shift is then a rotation of the ring, and the same loops
-// fill their lanes with one block of a large lifting or many blocks of a small one.
+// Each block column is a ring of beliefs, and a circulant shift is a rotation of it.
 //
-// A layer leaves each ring rotated by its own shift, written twice in a row, so that the
-// next layer reads its rotation of it with plain unaligned loads.
+// A lone block fills the lanes with its ring. A layer leaves the ring in a spare place, rotated
+// by its own shift and written twice in a row, so that the next layer reads its rotation with
+// plain unaligned loads. In a wide batch each block has a lane, and nothing needs to move.
 #pragma once
+
+#include <gnuradio/wplnc/fec/parity_check.h>
 
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 namespace gr::wplnc::ldpc {
 
 constexpr size_t max_lanes = 32;
 
-/// Fixed-point units per unit of LLR. The check update's correction is built around it.
-constexpr float llr_scale = 44;
-constexpr int16_t strongest_input = 4096;
-
-/// The matrix in the order of decoding.
-struct Schedule {
-    struct Edge {
-        uint32_t column;
-        /// From the rotation that the column's previous layer left, to this layer's.
-        uint32_t update_shift;
-        /// From the rotation that a whole iteration leaves, to this layer's.
-        uint32_t check_shift;
-    };
-    std::vector<Edge> edges;
-    /// Edges in each layer.
-    std::vector<uint32_t> degrees;
-    /// Keeps every belief inside 16 bits, so that no sum has to saturate.
-    int16_t strongest_message;
-};
+/// In quarters of an LLR.
+using Belief = int8_t;
 
 /// One batch in progress. All pointers are aligned to max_lanes values.
 struct Rings {
-    size_t batch;
-    /// lifting * batch
+    struct Ring {
+        Belief* beliefs;
+        int rotation;
+    };
+
+    const ParityCheck* matrix;
+    bool is_wide;
+    /// The values in a ring: the lifting, times max_lanes if it is wide.
     size_t size;
     /// `size` rounded up to max_lanes.
     size_t padded;
-    /// Values from one column to the next.
-    size_t stride;
-    int16_t* beliefs;
-    /// `padded` per edge.
-    int16_t* messages;
-    /// 4 * `padded`
-    int16_t* scratch;
-
-    /// Without lifting nothing rotates, and a second copy is not needed.
-    bool is_doubled() const { return size != batch; }
+    Ring* columns;
+    /// `padded` for each edge.
+    Belief* messages;
+    /// These have a place for each edge of the widest layer: a ring, two pointers, a vector.
+    Belief** spares;
+    Belief** pointers;
+    Belief* scratch;
 };
 
 /// Scales, clips and rounds; NaN becomes 0. `out` needs max_lanes spare values at its end.
-void quantise(std::span<const float> llrs, int16_t* out);
+void quantise(std::span<const float> llrs, Belief* out);
+
+/// out[column * out_stride + row] = in[row * in_stride + column]
+struct Shape {
+    size_t rows;
+    size_t columns;
+    size_t in_stride;
+    size_t out_stride;
+};
+void transpose(const Belief* in, Shape shape, Belief* out);
 
 /// One iteration over all layers.
-void update_layers(const Schedule& schedule, const Rings& rings);
+void update_layers(const Rings& rings);
 
 /// Of the blocks in the mask `candidates`, those with every check satisfied and decided.
-uint32_t find_codewords(const Schedule& schedule, const Rings& rings, uint32_t candidates);
+uint32_t find_codewords(const Rings& rings, uint32_t candidates);
 
 } // namespace gr::wplnc::ldpc

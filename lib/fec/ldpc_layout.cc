@@ -57,6 +57,15 @@ bool Layout::is_plain() const
            std::ranges::adjacent_find(sent) == sent.end();
 }
 
+bool Layout::has_repeats() const
+{
+    std::vector<bool> is_sent(positions());
+    for (const int position : sent) {
+        is_sent[position] = true;
+    }
+    return std::ranges::count(is_sent, true) < std::ssize(sent);
+}
+
 void check_sizes(int n, int k, const Levels& levels)
 {
     require_range("n", n, 2, max_code_length);
@@ -82,7 +91,8 @@ Layout match_rate(std::shared_ptr<const Mother> mother,
                   .blocks = blocks,
                   .information = {},
                   .shortened = {},
-                  .sent = {}};
+                  .sent = {},
+                  .levels = width};
     std::pair<int, int> checked_shape;
     for (int block = 0; block < blocks; ++block) {
         const int offset = block * layout.mother->matrix.columns();

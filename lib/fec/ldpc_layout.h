@@ -4,6 +4,7 @@
 #include <gnuradio/wplnc/fec/ldpc_code.h>
 
 #include "fec/ldpc_encoder.h"
+#include "fec/ldpc_runs.h"
 
 #include <functional>
 
@@ -28,10 +29,17 @@ struct Layout {
     std::vector<int> shortened;
     /// In the order sent; a repeated position stands more than once.
     std::vector<int> sent;
+    /// The bits of a symbol.
+    int levels = 1;
+    /// The same three lists, once a Code has the layout.
+    Runs information_runs{};
+    Runs shortened_runs{};
+    Runs sent_runs{};
 
     size_t positions() const { return static_cast<size_t>(blocks) * mother->matrix.columns(); }
     /// True if the sent bits are the positions themselves, in order.
     bool is_plain() const;
+    bool has_repeats() const;
 };
 
 /// Removes columns from those that a block could send until `count` are left.

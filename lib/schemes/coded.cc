@@ -187,7 +187,7 @@ public:
 
     Word decode_broadcast(const Observation& heard) const override
     {
-        return as_certain(d_broadcast_decoder.decode(demap_broadcast(heard)).bits);
+        return as_certain(d_broadcast_decoder.decode_bits(demap_broadcast(heard)));
     }
 
     SideInformation cancel(Source flow,

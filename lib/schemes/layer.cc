@@ -98,7 +98,7 @@ Bytes Layer::decode(Llrs llrs) const
     if (d_is_backwards) {
         std::ranges::reverse(llrs);
     }
-    return pack(d_decoder ? d_decoder->decode(llrs).bits : decide(llrs));
+    return pack(d_decoder ? d_decoder->decode_bits(llrs) : decide(llrs));
 }
 
 bool is_whole(const Words& words)
@@ -116,7 +116,7 @@ Words decode_in_stages(const std::vector<Wanted>& wanted,
         std::vector<std::pair<double, size_t>> missing;
         for (size_t i = 0; i < wanted.size(); ++i) {
             if (!words[i]) {
-                missing.emplace_back(surplus(wanted[i], llrs), i);
+                missing.emplace_back(wanted.size() > 1 ? surplus(wanted[i], llrs) : 0, i);
             }
         }
         std::ranges::sort(missing, std::greater());

@@ -31,6 +31,9 @@ struct Columns {
     template <typename T>
     std::vector<T> take(std::span<const T> table) const
     {
+        if (count == table_width) {
+            return {table.begin(), table.end()};
+        }
         const size_t rows = table.size() / table_width;
         std::vector<T> values(rows * count);
         for (int column = 0; column < count; ++column) {
@@ -45,11 +48,15 @@ struct Columns {
     void put(const std::vector<T>& values, std::vector<T>& table) const
     {
         const size_t rows = table.size() / table_width;
-        const T* from = values.data();
-        for (int column = 0; column < count; ++column) {
+        // Copies, since a store of bytes could change the members for all the compiler knows.
+        const size_t width = table_width;
+        const size_t columns = count;
+        for (size_t column = 0; column < columns; ++column) {
+            const T* from = values.data() + column;
             T* to = table.data() + first + column;
+#pragma GCC unroll 4
             for (size_t row = 0; row < rows; ++row) {
-                to[row * table_width] = from[row * count + column];
+                to[row * width] = from[row * columns];
             }
         }
     }

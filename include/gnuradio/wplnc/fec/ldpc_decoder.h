@@ -6,7 +6,7 @@
 namespace gr::wplnc::ldpc {
 
 enum class Algorithm : uint8_t {
-    /// 16-bit SIMD; each check combines its three weakest inputs.
+    /// 8-bit SIMD; each check combines its three weakest inputs.
     fixed_point,
     /// The exact rule in floating point: the slow reference.
     sum_product,
@@ -42,12 +42,16 @@ public:
 
     /// n LLRs for each of any number of frames. NaN counts as an erasure.
     Decoded decode(std::span<const float> llrs) const;
+    /// The same, for the information bits alone.
+    Bits decode_bits(std::span<const float> llrs) const;
 
 private:
+    Decoded decode(std::span<const float> llrs, bool with_codeword) const;
     void decode_batch(std::span<const float> llrs, size_t first_frame, Decoded& out) const;
 
     Code d_code;
     bool d_is_plain;
+    bool d_has_repeats;
     std::shared_ptr<const BlockDecoder> d_block_decoder;
 };
 
