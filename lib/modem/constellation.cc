@@ -7,6 +7,7 @@
 
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 namespace gr::wplnc::modem {
 namespace {
@@ -55,13 +56,21 @@ Samples Constellation::modulate(std::span<const uint8_t> bits) const
     require(bits.size() % d_bits == 0, bits.size(), " bits do not fill symbols of ", d_bits,
             " bits");
     Samples symbols(bits.size() / d_bits);
-    const uint8_t* next = bits.data();
-    for (Sample& symbol : symbols) {
-        unsigned label = 0;
-        for (int bit = 0; bit < d_bits; ++bit) {
-            label |= (*next++ & 1U) << bit;
-        }
-        symbol = d_points[label];
+    // Multiplying gathers the lowest bits of eight bytes in the top one, the first lowest.
+    const auto label_at = [mask = d_points.size() - 1](const uint8_t* first, size_t count) {
+        uint64_t eight = 0;
+        std::memcpy(&eight, first, count);
+        return (eight & 0x0101010101010101) * 0x0102040810204080 >> 56 & mask;
+    };
+    const size_t width = d_bits;
+    const Sample* points = d_points.data();
+    Sample* out = symbols.data();
+    size_t at = 0;
+    for (; at + 8 <= bits.size(); at += width) {
+        *out++ = points[label_at(&bits[at], 8)];
+    }
+    for (; at < bits.size(); at += width) {
+        *out++ = points[label_at(&bits[at], width)];
     }
     return symbols;
 }

@@ -1,115 +1,79 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// One symbol per lane. Hypotheses carry costs, -ln p, and are merged pairwise with
-// min*(x, y) = min(x, y) - ln(1 + exp(-|x - y|)). Staying in the log domain keeps LLRs exact
-// at any SNR, where a sum of exponentials underflows.
+// One symbol per lane. Hypotheses carry costs, -ln p. Where floats can hold the likelihoods
+// they are simply summed. Otherwise costs are merged pairwise with min*(x, y) = min(x, y) -
+// ln(1 + exp(-|x - y|)), which is slower and keeps LLRs exact at any SNR.
 #include "modem/demap_kernel.h"
 
 #include <hwy/aligned_allocator.h>
 
 #include <algorithm>
-#include <array>
+#include <bit>
 #include <cmath>
+#include <numbers>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modem/demap_kernel.cc"
 #include <hwy/foreach_target.h>
 
+#include "modem/demap_math-inl.h"
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::wplnc::modem::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr size_t max_lanes = 16;
-using Tag = hn::CappedTag<float, max_lanes>;
-using Vec = hn::Vec<Tag>;
+/// The symbols that are demapped together. A merge is one long chain of operations, and only
+/// many side by side keep the processor busy.
+constexpr size_t tile = 4 * hn::MaxLanes(Tag());
 
 /// Stands in for an infinite prior; floats of this size still resolve 0.001.
 constexpr float strongest_prior = 1e4F;
 /// Beyond this, in noise standard deviations, squares would overflow.
 constexpr float largest_input = 1e15F;
 
-/// An array of vectors in memory; scalable vectors cannot be members of one.
-struct Vectors {
+/// Rows of one value for each symbol of a tile.
+struct Rows {
     float* data;
 
-    HWY_INLINE Vec operator[](size_t i) const { return hn::Load(Tag(), at(i)); }
-    HWY_INLINE void set(size_t i, Vec value) const { hn::Store(value, Tag(), at(i)); }
-    HWY_INLINE float* at(size_t i) const { return data + i * hn::Lanes(Tag()); }
-    HWY_INLINE Vectors from(size_t i) const { return {at(i)}; }
+    HWY_INLINE Vec get(size_t row, size_t at) const
+    {
+        return hn::Load(Tag(), from(row).data + at);
+    }
+    HWY_INLINE void set(size_t row, size_t at, Vec value) const
+    {
+        hn::Store(value, Tag(), from(row).data + at);
+    }
+    HWY_INLINE Rows from(size_t row) const { return {data + row * tile}; }
 };
 
-template <Metric M>
-HWY_INLINE Vec merge(Vec x, Vec y)
+/// Calls `work` with the place of each vector in a row.
+template <typename Work>
+HWY_INLINE void across(const Work& work)
 {
-    if constexpr (M == Metric::max_log) {
-        return hn::Min(x, y);
-    } else {
-        // Minimax fit of ln(1 + exp(-d)) in t = max(0, 1 - d / 9), good to 1.3e-4.
-        const Tag d;
-        const Vec t = hn::Max(
-            hn::NegMulAdd(hn::AbsDiff(x, y), hn::Set(d, 1.0F / 9), hn::Set(d, 1)), hn::Zero(d));
-        Vec fit = hn::MulAdd(hn::Set(d, -14.966785F), t, hn::Set(d, 53.013897F));
-        fit = hn::MulAdd(fit, t, hn::Set(d, -73.187538F));
-        fit = hn::MulAdd(fit, t, hn::Set(d, 52.555579F));
-        fit = hn::MulAdd(fit, t, hn::Set(d, -20.761807F));
-        fit = hn::MulAdd(fit, t, hn::Set(d, 4.4870017F));
-        fit = hn::MulAdd(fit, t, hn::Set(d, -0.46714641F));
-        fit = hn::MulAdd(fit, t, hn::Set(d, 0.020072022F));
-        return hn::NegMulAdd(fit, t, hn::Min(x, y));
+    HWY_UNROLL(4)
+    for (size_t at = 0; at < tile; at += hn::Lanes(Tag())) {
+        work(at);
     }
 }
 
-/// Merges `count` costs down to `classes`, cost i going to class i mod `classes`.
+/// Merges `count` rows of costs down to `classes`, row i going to class i mod `classes`.
 /// Returns where they are: `scratch`, or `costs` if there was nothing to merge.
 template <Metric M>
-HWY_INLINE Vectors fold(Vectors costs, size_t count, size_t classes, Vectors scratch)
+HWY_INLINE Rows fold(Rows costs, size_t count, size_t classes, Rows scratch)
 {
     for (; count > classes; costs = scratch) {
         count /= 2;
-        for (size_t i = 0; i < count; ++i) {
-            scratch.set(i, merge<M>(costs[i], costs[i + count]));
+        for (size_t at = 0; at < count * tile; at += 4 * hn::Lanes(Tag())) {
+            merge_four<M>(costs.data + at, costs.from(count).data + at, scratch.data + at);
         }
     }
     return costs;
 }
 
-/// Loads `count` values from `first` on, or repeats a lone value, times `scale`.
-HWY_INLINE void load_complex(
-    std::span<const Sample> values, size_t first, size_t count, Vec scale, Vec& re, Vec& im)
-{
-    const Tag d;
-    if (values.size() == 1) {
-        re = hn::Set(d, values[0].real());
-        im = hn::Set(d, values[0].imag());
-    } else if (count == hn::Lanes(d)) {
-        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&values[first]), re, im);
-    } else {
-        std::array<Sample, max_lanes> tail{};
-        std::copy_n(&values[first], count, tail.begin());
-        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(tail.data()), re, im);
-    }
-    re = hn::Mul(re, scale);
-    im = hn::Mul(im, scale);
-}
+/// Likelihoods are raised to 2 to this power, where floats end.
+constexpr float bottom_exponent = -120;
 
-/// out[2 i], out[2 i + 1] = offset - gain * points[i]
-HWY_INLINE void subtract_points(
-    Vec offset_re, Vec offset_im, Vec gain_re, Vec gain_im, const Samples& points, Vectors out)
-{
-    const Tag d;
-    const size_t count = points.size();
-    const Sample* point = points.data();
-    for (size_t i = 0; i < count; ++i) {
-        const Vec re = hn::Set(d, point[i].real());
-        const Vec im = hn::Set(d, point[i].imag());
-        out.set(2 * i, hn::MulAdd(gain_im, im, hn::NegMulAdd(gain_re, re, offset_re)));
-        out.set(2 * i + 1, hn::NegMulAdd(gain_im, re, hn::NegMulAdd(gain_re, im, offset_im)));
-    }
-}
-
-/// Demaps one vector of symbols at a time.
+/// Demaps one tile of symbols at a time.
 template <Metric M>
 class Demapping
 {
@@ -118,118 +82,279 @@ public:
         : d_group(group), d_job(job), d_bits(group.columns.size()),
           d_classes(size_t{1} << d_bits), d_scale(1 / std::sqrt(job.channel->noise_var)),
           d_memory(hwy::AllocateAligned<float>(
-              max_lanes * (2 * group.points_a.size() + 2 * group.points_b.size() +
-                           group.pairs.size() + d_classes + 2 * d_bits))),
-          d_rest_a{d_memory.get()}, d_minus_b(d_rest_a.from(2 * group.points_a.size())),
+              tile * (input_rows + 2 * group.points_a.size() + 2 * group.points_b.size() +
+                      group.pairs.size() + d_classes + 2 * d_bits + 2))),
+          d_inputs{d_memory.get()}, d_rest_a(d_inputs.from(input_rows)),
+          d_minus_b(d_rest_a.from(2 * group.points_a.size())),
           d_costs(d_minus_b.from(2 * group.points_b.size())),
-          d_scratch(d_costs.from(group.pairs.size())), d_priors(d_scratch.from(d_classes)),
-          d_llrs(d_priors.from(d_bits))
+          d_scratch(d_costs.from(group.pairs.size())), d_llrs(d_scratch.from(d_classes)),
+          d_ones(d_llrs.from(d_bits)), d_sizes(d_ones.from(d_bits)), d_least(d_sizes.from(1))
     {
+        std::fill_n(d_inputs.data, input_rows * tile, 0.0F);
     }
 
     void run()
     {
-        const size_t lanes = hn::Lanes(Tag());
-        for (d_first = 0; d_first < d_job.received.size(); d_first += lanes) {
-            d_count = std::min(lanes, d_job.received.size() - d_first);
-            const auto usable = hn::Lt(place_points(), hn::Set(Tag(), largest_input));
+        // With few hypotheses merging is as fast. A frame that underflows once will again.
+        bool may_sum = M == Metric::exact && d_job.priors.empty() && d_group.pairs.size() > 4;
+        for (d_first = 0; d_first < d_job.received.size(); d_first += tile) {
+            d_count = std::min(tile, d_job.received.size() - d_first);
+            place_points();
             measure_distances();
-            fold<M>(d_costs, d_group.pairs.size(), d_classes, d_costs);
-            if (!d_job.priors.empty()) {
-                add_priors();
+            may_sum = may_sum && sum_likelihoods();
+            if (!may_sum) {
+                fold<M>(d_costs, d_group.pairs.size(), d_classes, d_costs);
+                if (!d_job.priors.empty()) {
+                    add_priors();
+                }
+                marginalise();
             }
-            marginalise(usable);
             write_llrs();
         }
     }
 
 private:
-    /// Prepares y - h_a s_a and -h_b s_b. Returns a size of the inputs, NaN if any is.
-    HWY_INLINE Vec place_points() const
+    /// Both parts of y, h_a, h_b and 0.
+    static constexpr size_t input_rows = 8;
+
+    /// In noise standard deviations. A lone value is loaded once, for all tiles.
+    HWY_INLINE void load(std::span<const Sample> values, Rows to) const
     {
-        const Tag d;
-        const Vec scale = hn::Set(d, d_scale);
+        if (values.size() == 1 && d_first > 0) {
+            return;
+        }
+        Samples padded;
+        const Sample* from = values.data() + d_first;
+        if (values.size() == 1 || d_count < tile) {
+            padded.assign(tile, *from);
+            std::copy_n(from, std::min(d_count, values.size()), padded.begin());
+            from = padded.data();
+        }
+        const Vec scale = hn::Set(Tag(), d_scale);
+        across([&](size_t at) HWY_ATTR {
+            Vec re, im; // NOLINT(*-isolate-declaration)
+            hn::LoadInterleaved2(Tag(), reinterpret_cast<const float*>(from + at), re, im);
+            to.set(0, at, hn::Mul(re, scale));
+            to.set(1, at, hn::Mul(im, scale));
+        });
+    }
+
+    /// Rows 2 i and 2 i + 1 become offset - gain * points[i].
+    static HWY_INLINE void
+    subtract_points(Rows offset, Rows gain, const Samples& points, Rows out)
+    {
+        for (const Sample point : points) {
+            const Vec re = hn::Set(Tag(), point.real());
+            const Vec im = hn::Set(Tag(), point.imag());
+            across([&](size_t at) HWY_ATTR {
+                const Vec gain_re = gain.get(0, at);
+                const Vec gain_im = gain.get(1, at);
+                out.set(0, at,
+                        hn::MulAdd(gain_im, im, hn::NegMulAdd(gain_re, re, offset.get(0, at))));
+                out.set(
+                    1, at,
+                    hn::NegMulAdd(gain_im, re, hn::NegMulAdd(gain_re, im, offset.get(1, at))));
+            });
+            out = out.from(2);
+        }
+    }
+
+    /// Prepares y - h_a s_a and -h_b s_b, and a size of the inputs that is NaN if any is.
+    HWY_INLINE void place_points() const
+    {
         const std::vector<Gain>& gains = d_job.channel->gains;
-        Vec y_re, y_im, h_re, h_im; // NOLINT(*-isolate-declaration)
-        load_complex(d_job.received, d_first, d_count, scale, y_re, y_im);
-        load_complex(gains.front(), d_first, d_count, scale, h_re, h_im);
-        subtract_points(y_re, y_im, h_re, h_im, d_group.points_a, d_rest_a);
-        load_complex(gains.back(), d_first, d_count, scale, h_re, h_im);
-        subtract_points(hn::Zero(d), hn::Zero(d), h_re, h_im, d_group.points_b, d_minus_b);
-        return hn::Add(hn::Add(hn::Abs(d_rest_a[0]), hn::Abs(d_rest_a[1])),
-                       hn::Add(hn::Abs(d_minus_b[0]), hn::Abs(d_minus_b[1])));
+        load(d_job.received, d_inputs);
+        load(gains.front(), d_inputs.from(2));
+        subtract_points(d_inputs, d_inputs.from(2), d_group.points_a, d_rest_a);
+        if (d_first == 0 || (gains.size() > 1 && gains.back().size() > 1)) {
+            if (gains.size() > 1) {
+                load(gains.back(), d_inputs.from(4));
+            }
+            subtract_points(d_inputs.from(6), d_inputs.from(4), d_group.points_b, d_minus_b);
+        }
+        across([&](size_t at) HWY_ATTR {
+            d_sizes.set(
+                0, at,
+                hn::Add(hn::Add(hn::Abs(d_rest_a.get(0, at)), hn::Abs(d_rest_a.get(1, at))),
+                        hn::Add(hn::Abs(d_minus_b.get(0, at)), hn::Abs(d_minus_b.get(1, at)))));
+        });
     }
 
     HWY_INLINE void measure_distances() const
     {
-        const Vectors rest_a = d_rest_a;
-        const Vectors minus_b = d_minus_b;
-        const Vectors costs = d_costs;
-        size_t i = 0;
+        const Rows rest_a = d_rest_a;
+        const Rows minus_b = d_minus_b;
+        const size_t n = hn::Lanes(Tag());
+        Rows costs = d_costs;
+        Vec least0 = hn::Set(Tag(), largest_input * largest_input);
+        Vec least1 = least0;
+        Vec least2 = least0;
+        Vec least3 = least0;
         for (const auto [a, b] : d_group.pairs) {
-            const Vec re = hn::Add(rest_a[size_t{2} * a], minus_b[size_t{2} * b]);
-            const Vec im = hn::Add(rest_a[size_t{2} * a + 1], minus_b[size_t{2} * b + 1]);
-            costs.set(i++, hn::MulAdd(re, re, hn::Mul(im, im)));
+            const Rows rest = rest_a.from(size_t{2} * a);
+            const Rows minus = minus_b.from(size_t{2} * b);
+            const auto cost_at = [&](size_t at) HWY_ATTR {
+                const Vec re = hn::Add(rest.get(0, at), minus.get(0, at));
+                const Vec im = hn::Add(rest.get(1, at), minus.get(1, at));
+                const Vec cost = hn::MulAdd(re, re, hn::Mul(im, im));
+                costs.set(0, at, cost);
+                return cost;
+            };
+            least0 = hn::Min(least0, cost_at(0));
+            least1 = hn::Min(least1, cost_at(n));
+            least2 = hn::Min(least2, cost_at(2 * n));
+            least3 = hn::Min(least3, cost_at(3 * n));
+            costs = costs.from(1);
         }
+        d_least.set(0, 0, least0);
+        d_least.set(0, n, least1);
+        d_least.set(0, 2 * n, least2);
+        d_least.set(0, 3 * n, least3);
+    }
+
+    /// False, with the costs as they were, if a sum is too small to trust.
+    HWY_INLINE bool sum_likelihoods() const
+    {
+        const Tag d;
+        const Rows sums = d_scratch;
+        const Rows costs = d_costs;
+        const size_t classes = d_classes;
+        const size_t pairs = d_group.pairs.size();
+        // The likeliest hypothesis gets all the range that the sum leaves.
+        const auto top_exponent = static_cast<float>(126 - std::countr_zero(pairs));
+        // In a sum above this, the likelihoods that were raised weigh under 2^-14.
+        const float least_sum = static_cast<float>(pairs) * 0x1p-106F;
+        const Vec log2e = hn::Set(d, std::numbers::log2e_v<float>);
+        auto is_trusted = hn::Eq(log2e, log2e);
+        for (size_t at = 0; at < tile; at += hn::Lanes(d)) {
+            const Vec least = d_least.get(0, at);
+            const auto likelihood = [&](size_t pair) HWY_ATTR {
+                const Vec x = hn::MulAdd(hn::Sub(least, costs.get(pair, at)), log2e,
+                                         hn::Set(d, top_exponent));
+                return power_of_two(hn::Max(x, hn::Set(d, bottom_exponent)));
+            };
+            for (size_t i = 0; i < classes; i += 2) {
+                Vec even = likelihood(i);
+                Vec odd = likelihood(i + 1);
+                for (size_t pair = i + classes; pair < pairs; pair += classes) {
+                    even = hn::Add(even, likelihood(pair));
+                    odd = hn::Add(odd, likelihood(pair + 1));
+                }
+                sums.set(i, at, even);
+                sums.set(i + 1, at, odd);
+            }
+            for (size_t bit = d_bits; bit-- > 0;) {
+                const size_t half = size_t{1} << bit;
+                Vec zero = hn::Zero(d);
+                Vec one = zero;
+                for (size_t i = 0; i < half; ++i) {
+                    zero = hn::Add(zero, sums.get(i, at));
+                    one = hn::Add(one, sums.get(half + i, at));
+                    sums.set(i, at, hn::Add(sums.get(i, at), sums.get(half + i, at)));
+                }
+                is_trusted =
+                    hn::And(is_trusted, hn::Gt(hn::Min(zero, one), hn::Set(d, least_sum)));
+                d_llrs.set(bit, at, zero);
+                d_ones.set(bit, at, one);
+            }
+        }
+        // Apart from the sums, the long chains of the logarithms overlap.
+        const Rows llrs = d_llrs;
+        const Rows ones = d_ones;
+        for (size_t bit = 0; bit < d_bits; ++bit) {
+            across([&](size_t at) HWY_ATTR {
+                llrs.set(bit, at, log_ratio(llrs.get(bit, at), ones.get(bit, at)));
+            });
+        }
+        return hn::AllTrue(d, is_trusted);
     }
 
     HWY_INLINE void add_priors() const
     {
         const Tag d;
+        const Rows costs = d_costs;
+        const size_t stride = d_job.bits_per_symbol;
         for (size_t bit = 0; bit < d_bits; ++bit) {
-            d_priors.set(bit, hn::Zero(d));
-            for (size_t lane = 0; lane < d_count; ++lane) {
-                d_priors.at(bit)[lane] = d_job.priors[position(lane, bit)];
+            const Rows priors = d_llrs.from(bit);
+            const float* given = &d_job.priors[position(bit)];
+            for (size_t i = 0; i < tile; ++i) {
+                priors.data[i] = i < d_count ? given[i * stride] : 0;
             }
-            const Vec given = d_priors[bit];
-            const Vec prior = hn::IfThenZeroElse(
-                hn::IsNaN(given),
-                hn::Clamp(given, hn::Set(d, -strongest_prior), hn::Set(d, strongest_prior)));
-            d_priors.set(bit, prior);
-            // The likelier value costs nothing, which keeps the costs that matter small.
-            const Vec if_one = hn::Max(prior, hn::Zero(d));
-            const Vec if_zero = hn::Sub(if_one, prior);
-            for (size_t i = 0; i < d_classes; ++i) {
-                d_costs.set(i, hn::Add(d_costs[i], ((i >> bit) & 1) != 0 ? if_one : if_zero));
-            }
+            across([&](size_t at) HWY_ATTR {
+                const Vec raw = priors.get(0, at);
+                const Vec prior = hn::IfThenZeroElse(
+                    hn::IsNaN(raw),
+                    hn::Clamp(raw, hn::Set(d, -strongest_prior), hn::Set(d, strongest_prior)));
+                priors.set(0, at, prior);
+                // The likelier value costs nothing, which keeps the costs that matter small.
+                const Vec if_one = hn::Max(prior, hn::Zero(d));
+                const Vec if_zero = hn::Sub(if_one, prior);
+                for (size_t i = 0; i < d_classes; ++i) {
+                    costs.set(
+                        i, at,
+                        hn::Add(costs.get(i, at), ((i >> bit) & 1) != 0 ? if_one : if_zero));
+                }
+            });
         }
     }
 
     /// The top bit splits the classes in halves; merging the halves then removes that bit.
-    HWY_INLINE void marginalise(hn::Mask<Tag> usable) const
+    HWY_INLINE void marginalise() const
     {
-        const Vectors costs = d_costs;
-        const Vectors scratch = d_scratch;
+        const Tag d;
         for (size_t bit = d_bits; bit-- > 0;) {
             const size_t half = size_t{1} << bit;
-            const Vec zero = fold<M>(costs, half, 1, scratch)[0];
-            const Vec one = fold<M>(costs.from(half), half, 1, scratch)[0];
-            Vec llr = hn::Sub(one, zero);
-            if (!d_job.priors.empty()) {
-                llr = hn::Sub(llr, d_priors[bit]);
-            }
-            d_llrs.set(bit, hn::IfThenElseZero(usable, llr));
+            const Rows zero = fold<M>(d_costs, half, 1, d_scratch);
+            const Rows one = fold<M>(d_costs.from(half), half, 1, d_scratch.from(1));
+            const Rows llrs = d_llrs.from(bit);
+            const bool has_priors = !d_job.priors.empty();
+            across([&](size_t at) HWY_ATTR {
+                llrs.set(0, at,
+                         hn::Sub(hn::Sub(one.get(0, at), zero.get(0, at)),
+                                 has_priors ? llrs.get(0, at) : hn::Zero(d)));
+            });
             if (bit > 0) {
-                fold<M>(costs, 2 * half, half, costs);
+                fold<M>(d_costs, 2 * half, half, d_costs);
             }
         }
     }
 
     HWY_INLINE void write_llrs() const
     {
+        const Tag d;
+        const Rows llrs = d_llrs;
         const size_t stride = d_job.bits_per_symbol;
+        const size_t count = d_count;
+        across([&](size_t at) HWY_ATTR {
+            const auto usable = hn::Lt(d_sizes.get(0, at), hn::Set(d, largest_input));
+            for (size_t bit = 0; bit < d_bits; ++bit) {
+                llrs.set(bit, at, hn::IfThenElseZero(usable, llrs.get(bit, at)));
+            }
+        });
+        if (count == tile && d_bits == stride && (stride == 2 || stride == 4)) {
+            float* out = &d_job.llrs[position(0)];
+            across([&](size_t at) HWY_ATTR {
+                if (stride == 2) {
+                    hn::StoreInterleaved2(llrs.get(0, at), llrs.get(1, at), d, out + 2 * at);
+                } else {
+                    hn::StoreInterleaved4(llrs.get(0, at), llrs.get(1, at), llrs.get(2, at),
+                                          llrs.get(3, at), d, out + 4 * at);
+                }
+            });
+            return;
+        }
         for (size_t bit = 0; bit < d_bits; ++bit) {
-            const float* from = d_llrs.at(bit);
-            float* to = &d_job.llrs[position(0, bit)];
-            for (size_t lane = 0; lane < d_count; ++lane) {
-                to[lane * stride] = from[lane];
+            float* out = &d_job.llrs[position(bit)];
+            HWY_UNROLL(8)
+            for (size_t i = 0; i < count; ++i) {
+                out[i * stride] = llrs.from(bit).data[i];
             }
         }
     }
 
-    size_t position(size_t lane, size_t bit) const
+    size_t position(size_t bit) const
     {
-        return (d_first + lane) * d_job.bits_per_symbol + d_group.columns[bit];
+        return d_first * d_job.bits_per_symbol + d_group.columns[bit];
     }
 
     const Hypotheses& d_group;
@@ -238,12 +363,16 @@ private:
     size_t d_classes;
     float d_scale;
     hwy::AlignedFreeUniquePtr<float[]> d_memory; // NOLINT(*-avoid-c-arrays)
-    Vectors d_rest_a;
-    Vectors d_minus_b;
-    Vectors d_costs;
-    Vectors d_scratch;
-    Vectors d_priors;
-    Vectors d_llrs;
+    Rows d_inputs;
+    Rows d_rest_a;
+    Rows d_minus_b;
+    Rows d_costs;
+    Rows d_scratch;
+    /// The priors at first.
+    Rows d_llrs;
+    Rows d_ones;
+    Rows d_sizes;
+    Rows d_least;
     size_t d_first = 0;
     size_t d_count = 0;
 };

@@ -108,13 +108,24 @@ std::vector<Hypotheses> groups_of(const Superposition& modulation, bool by_axis)
         [&](unsigned a, unsigned b) { return modulation.relay_label(a, b); }, by_axis);
 }
 
-/// Both sources keep one phase, or opposite ones, so their axes stay apart.
-bool is_aligned(const Channel& channel)
+/// Both sources have one phase, or opposite ones, so their axes stay apart: what one leaks
+/// into the other moves no cost by more than the merges' own error.
+bool is_aligned(const Channel& channel, size_t symbols)
 {
+    constexpr float largest_leak = 2e-5F;
     const std::vector<Gain>& gains = channel.gains;
-    return gains.size() == 2 && gains[0].size() == 1 && gains[1].size() == 1 &&
-           (std::complex<double>(gains[0][0]) * std::conj(std::complex<double>(gains[1][0])))
-                   .imag() == 0;
+    if (gains.size() != 2) {
+        return false;
+    }
+    const size_t count = std::min(symbols, std::max(gains[0].size(), gains[1].size()));
+    for (size_t i = 0; i < count; ++i) {
+        const std::complex<double> a = gains[0][std::min(i, gains[0].size() - 1)];
+        const std::complex<double> b = gains[1][std::min(i, gains[1].size() - 1)];
+        if (!(std::abs((a * std::conj(b)).imag()) <= largest_leak * channel.noise_var)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 } // namespace
@@ -140,7 +151,8 @@ Llrs SoftDemapper::demap(std::span<const Sample> received,
     Llrs llrs(received.size() * d_bits);
     require(priors.empty() || priors.size() == llrs.size(), "there are ", priors.size(),
             " priors; ", received.size(), " symbols need ", llrs.size());
-    for (const Hypotheses& group : is_aligned(channel) ? *d_aligned_groups : *d_groups) {
+    for (const Hypotheses& group :
+         is_aligned(channel, received.size()) ? *d_aligned_groups : *d_groups) {
         demap_group(group, {received, &channel, priors, llrs, d_bits, d_metric});
     }
     return llrs;

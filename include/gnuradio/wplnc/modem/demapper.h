@@ -53,7 +53,7 @@ public:
 };
 
 /// For the relay: the bits of Superposition::relay_label(), straight from the collision
-/// y = h_a s_a + h_b s_b + noise. Constant gains of one phase are demapped axis by axis.
+/// y = h_a s_a + h_b s_b + noise. Gains of one phase are demapped axis by axis.
 class HierarchicalDemapper : public SoftDemapper
 {
 public:
