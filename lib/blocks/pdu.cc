@@ -35,6 +35,8 @@ std::span<const T> elements(const pmt::pmt_t& vector)
             count};
 }
 
+Samples copy_of(std::span<const Sample> values) { return {values.begin(), values.end()}; }
+
 } // namespace
 
 Dict::Dict(pmt::pmt_t dict) : d_dict(std::move(dict))
@@ -93,7 +95,7 @@ Channel Dict::channel(int transmitters, std::optional<float> fallback) const
         require(pmt::is_c32vector(gain) || pmt::is_number(gain), "'", key,
                 "' must be a number or a vector of complex floats");
         channel.gains.push_back(pmt::is_number(gain) ? Gain{Sample(pmt::to_complex(gain))}
-                                                     : pmt::c32vector_elements(gain));
+                                                     : copy_of(elements<Sample>(gain)));
     }
     return channel;
 }
@@ -150,8 +152,7 @@ Llrs Pdu::beliefs() const
 
 Observation Pdu::observation(int transmitters) const
 {
-    const std::span<const Sample> values = symbols();
-    return {{values.begin(), values.end()}, meta.channel(transmitters)};
+    return {copy_of(symbols()), meta.channel(transmitters)};
 }
 
 std::optional<std::vector<Pdu>> Join::add(size_t port, const Pdu& pdu)

@@ -60,17 +60,39 @@ void filter_with_target(const Sample* in, std::span<const float> taps, std::span
     filter_from<1>(hn::CappedTag<float, 1>(), at, from, taps, to);
 }
 
+void decimate_with_target(const Sample* in, size_t step, std::span<Sample> out)
+{
+    size_t at = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::ScalableTag<uint64_t> d;
+    const size_t lanes = hn::Lanes(d);
+    const auto* from = reinterpret_cast<const uint64_t*>(in);
+    // The last vector would read one sample too far.
+    for (; step == 2 && at + lanes < out.size(); at += lanes) {
+        const auto low = hn::LoadU(d, from + 2 * at);
+        const auto high = hn::LoadU(d, from + 2 * at + lanes);
+        hn::StoreU(hn::ConcatEven(d, high, low), d, reinterpret_cast<uint64_t*>(&out[at]));
+    }
+#endif
+    for (; at < out.size(); ++at) {
+        out[at] = in[at * step];
+    }
+}
+
 void rotate_with_target(std::span<Sample> samples, std::complex<double> start, double step)
 {
     // One table serves every stretch; the slow turn between stretches stays in double.
     constexpr size_t stretch = 64;
     std::array<float, stretch> table_re{};
     std::array<float, stretch> table_im{};
-    const std::complex<double> one_step = std::polar(1.0, step);
-    std::complex<double> turn = 1;
-    for (size_t i = 0; i < stretch; ++i, turn *= one_step) {
-        table_re[i] = static_cast<float>(turn.real());
-        table_im[i] = static_cast<float>(turn.imag());
+    table_re[0] = 1;
+    std::complex<double> turn = std::polar(1.0, step);
+    for (size_t filled = 1; filled < stretch; filled *= 2, turn *= turn) {
+        const Sample by(turn);
+        for (size_t i = 0; i < filled; ++i) {
+            table_re[filled + i] = table_re[i] * by.real() - table_im[i] * by.imag();
+            table_im[filled + i] = table_re[i] * by.imag() + table_im[i] * by.real();
+        }
     }
 
     const Tag d;
@@ -99,9 +121,16 @@ void rotate_with_target(std::span<Sample> samples, std::complex<double> start, d
 constexpr size_t segment_length = 4;
 constexpr size_t segments = correlation_length / segment_length;
 
-Samples segment_weights(std::span<const float> frequencies)
+/// A receiver asks for the same ones in every slot.
+const Samples& segment_weights(std::span<const float> frequencies)
 {
-    Samples weights;
+    thread_local std::vector<float> known;
+    thread_local Samples weights;
+    if (std::ranges::equal(frequencies, known)) {
+        return weights;
+    }
+    known.assign(frequencies.begin(), frequencies.end());
+    weights.clear();
     for (const float frequency : frequencies) {
         const Sample turn = std::polar(1.0F, -frequency * segment_length);
         Sample weight = 1;
@@ -118,7 +147,7 @@ Correlation correlate_with_target(std::span<const Sample> stream,
                                   std::span<const float> frequencies)
 {
     const Tag d;
-    const Samples weights = segment_weights(frequencies);
+    const Samples& weights = segment_weights(frequencies);
     std::vector<float> stream_re(stream.size() + max_lanes);
     std::vector<float> stream_im(stream.size() + max_lanes);
     for (size_t i = 0; i < stream.size(); ++i) {
@@ -151,16 +180,23 @@ Correlation correlate_with_target(std::span<const Sample> stream,
 
         const Sample* weight = weights.data();
         for (const float frequency : frequencies) {
-            Vec re = hn::Zero(d);
-            Vec im = hn::Zero(d);
+            Vec re_re = hn::Zero(d);
+            Vec im_im = hn::Zero(d);
+            Vec re_im = hn::Zero(d);
+            Vec im_re = hn::Zero(d);
+            HWY_UNROLL(4)
             for (size_t segment = 0; segment < segments; ++segment, ++weight) {
                 const Vec sum_re = hn::LoadU(d, &sums[2 * segment * max_lanes]);
                 const Vec sum_im = hn::LoadU(d, &sums[(2 * segment + 1) * max_lanes]);
                 const Vec by_re = hn::Set(d, weight->real());
                 const Vec by_im = hn::Set(d, weight->imag());
-                re = hn::Add(re, hn::NegMulAdd(sum_im, by_im, hn::Mul(sum_re, by_re)));
-                im = hn::Add(im, hn::MulAdd(sum_im, by_re, hn::Mul(sum_re, by_im)));
+                re_re = hn::MulAdd(sum_re, by_re, re_re);
+                im_im = hn::MulAdd(sum_im, by_im, im_im);
+                re_im = hn::MulAdd(sum_re, by_im, re_im);
+                im_re = hn::MulAdd(sum_im, by_re, im_re);
             }
+            const Vec re = hn::Sub(re_re, im_im);
+            const Vec im = hn::Add(re_im, im_re);
             const Vec match = hn::Mul(hn::MulAdd(re, re, hn::Mul(im, im)), scale);
             if (hn::AllFalse(d, hn::Gt(match, hn::Set(d, best.match)))) {
                 continue;
@@ -183,12 +219,18 @@ HWY_AFTER_NAMESPACE();
 namespace gr::wplnc::dsp {
 
 HWY_EXPORT(filter_with_target);
+HWY_EXPORT(decimate_with_target);
 HWY_EXPORT(rotate_with_target);
 HWY_EXPORT(correlate_with_target);
 
 void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample> out)
 {
     HWY_DYNAMIC_DISPATCH(filter_with_target)(in, taps, out);
+}
+
+void decimate(const Sample* in, size_t step, std::span<Sample> out)
+{
+    HWY_DYNAMIC_DISPATCH(decimate_with_target)(in, step, out);
 }
 
 void rotate(std::span<Sample> samples, std::complex<double> start, double step)

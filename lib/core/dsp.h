@@ -12,6 +12,9 @@ namespace gr::wplnc::dsp {
 /// out[i] += sum of taps[k] * in[i + k]; `in` holds out.size() + taps.size() - 1 samples.
 void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample> out);
 
+/// out[i] = in[i * step]
+void decimate(const Sample* in, size_t step, std::span<Sample> out);
+
 /// samples[i] *= start * exp(j step i)
 void rotate(std::span<Sample> samples, std::complex<double> start, double step);
 

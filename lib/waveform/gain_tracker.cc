@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace gr::wplnc::waveform {
 namespace {
@@ -58,8 +59,19 @@ Complex mean_of(const Observations& observations)
 
 void remove_frequency(Observations& observations, double frequency)
 {
+    // Nearly all groups are one of two distances apart, which saves a sine for each.
+    double last_time = observations.front().time;
+    double distance = 0;
+    Complex turn = std::polar(1.0, -frequency * last_time);
+    Complex step = 1;
     for (auto& [time, gain] : observations) {
-        gain *= std::polar(1.0, -frequency * time);
+        if (time - last_time != distance) {
+            distance = time - last_time;
+            step = std::polar(1.0, -frequency * distance);
+        }
+        last_time = time;
+        turn *= step;
+        gain *= turn;
     }
 }
 
@@ -117,12 +129,9 @@ public:
             const Complex surprise = observations[i].gain - last.gain;
             const double surprise_var = predicted + noise_var;
             const double weight = predicted / surprise_var;
-            d_likelihood -= std::norm(surprise) / surprise_var + std::log(surprise_var);
             d_states.push_back({last.gain + weight * surprise, weight * noise_var, predicted});
         }
     }
-
-    double likelihood() const { return d_likelihood; }
 
     /// Replaces the gains by their best estimates. Returns the pilots' mean error variance.
     double smooth(Observations& observations)
@@ -149,24 +158,46 @@ private:
         double predicted_variance;
     };
     std::vector<State> d_states;
-    double d_likelihood = 0;
 };
 
+/// The Smoother's forward filter for all walks side by side, since each is one long chain.
 double likeliest_walk_var(const Observations& observations, double noise_var)
 {
     const Observations preamble(observations.begin(), observations.begin() + preamble_groups);
     const double power = std::norm(mean_of(preamble));
-    double best_var = 0;
-    double best = Smoother(observations, 0, noise_var).likelihood() + evidence_for_walk;
-    for (const double walk : walks_deg) {
-        const double walk_var = power * square(radians(walk));
-        const double likelihood = Smoother(observations, walk_var, noise_var).likelihood();
-        if (likelihood > best) {
-            best = likelihood;
-            best_var = walk_var;
+    // Variances are in units of the noise's; that keeps their products within a double.
+    struct Filter {
+        double walk_var;
+        Complex gain;
+        double variance = 1;
+        double misfit = 0;
+        double surprise_vars = 1;
+    };
+    std::array<Filter, walks_deg.size() + 1> filters{};
+    for (size_t i = 0; i < filters.size(); ++i) {
+        filters[i].walk_var =
+            i == 0 ? 0 : power * square(radians(walks_deg[i - 1])) / noise_var;
+        filters[i].gain = observations.front().gain;
+    }
+    filters.front().misfit = -evidence_for_walk;
+    constexpr size_t factors_between_logs = 16;
+    for (size_t i = 1; i < observations.size(); ++i) {
+        const double elapsed = observations[i].time - observations[i - 1].time;
+        const bool takes_log = i % factors_between_logs == 0 || i + 1 == observations.size();
+        for (Filter& filter : filters) {
+            const double surprise_var = filter.variance + filter.walk_var * elapsed + 1;
+            const Complex surprise = observations[i].gain - filter.gain;
+            const double inverse = 1 / surprise_var;
+            filter.misfit += std::norm(surprise) * inverse * (1 / noise_var);
+            filter.variance = 1 - inverse;
+            filter.gain += filter.variance * surprise;
+            filter.surprise_vars *= surprise_var;
+            if (takes_log) {
+                filter.misfit += std::log(std::exchange(filter.surprise_vars, 1));
+            }
         }
     }
-    return best_var;
+    return std::ranges::min(filters, {}, &Filter::misfit).walk_var * noise_var;
 }
 
 /// Straight lines between the groups, and level before the first and after the last.
@@ -183,8 +214,10 @@ Samples interpolate(const Format& format, const Observations& observations)
         const Sample slope((to - from) / (to_time - from_time));
         const Sample start = Sample(from) + 0.5F * slope;
         const auto count = static_cast<int>(to_time - from_time);
-        for (int step = 0; step < count; ++step) {
-            gains[at + step] = start + static_cast<float>(step) * slope;
+        auto* parts = reinterpret_cast<float*>(gains.data() + at);
+        for (int step = 0; step < count; ++step, parts += 2) {
+            parts[0] = start.real() + static_cast<float>(step) * slope.real();
+            parts[1] = start.imag() + static_cast<float>(step) * slope.imag();
         }
         at += count;
     }
@@ -248,10 +281,10 @@ GainTrack track_gain(const Format& format,
 
     for (const Observation& observation : observations) {
         track.amplitude +=
-            std::abs(observation.gain) / static_cast<double>(observations.size());
+            std::sqrt(std::norm(observation.gain)) / static_cast<double>(observations.size());
     }
     for (Observation& observation : observations) {
-        observation.gain *= track.amplitude / (std::abs(observation.gain) + 1e-60);
+        observation.gain *= track.amplitude / (std::sqrt(std::norm(observation.gain)) + 1e-60);
     }
     track.phase =
         std::arg(mean_of({observations.begin() + preamble_groups, observations.end()}));

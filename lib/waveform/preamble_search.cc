@@ -72,9 +72,10 @@ public:
     {
         add(preamble, 1);
         const double frequency = preamble.frequency;
-        const Halves centre = correlate(preamble, 0);
-        const double early = std::abs(sum(correlate(preamble, -timing_probe)));
-        const double late = std::abs(sum(correlate(preamble, timing_probe)));
+        const Tuned tuned = tune(preamble);
+        const Halves centre = correlate(preamble, tuned, 0);
+        const double early = std::abs(sum(correlate(preamble, tuned, -timing_probe)));
+        const double late = std::abs(sum(correlate(preamble, tuned, timing_probe)));
         const double curvature = 2 * std::abs(sum(centre)) - early - late;
         if (curvature > 0) {
             const double step = std::clamp((late - early) / (2 * curvature), -2.0, 2.0);
@@ -82,7 +83,8 @@ public:
         }
         preamble.frequency =
             frequency + std::arg(centre[1] * std::conj(centre[0])) / (preamble_symbols / 2.0);
-        preamble.gain = sum(correlate(preamble, 0)) / static_cast<float>(preamble_symbols);
+        preamble.gain =
+            sum(correlate(preamble, tune(preamble), 0)) / static_cast<float>(preamble_symbols);
         add(preamble, -1);
     }
 
@@ -105,19 +107,30 @@ private:
                 {preamble.time - static_cast<double>(first), d_rate}};
     }
 
-    Halves correlate(const Preamble& preamble, double symbols_later)
+    using Tuned = std::pair<Samples, SymbolClock>;
+
+    Tuned tune(const Preamble& preamble)
     {
         const auto [part, clock] = around(preamble);
         Samples samples(part.begin(), part.end());
         const double step = preamble.frequency / d_rate;
         dsp::rotate(samples, std::polar(1.0, step * clock.first), -step);
+        return {std::move(samples), clock};
+    }
+
+    static Halves correlate(const Preamble& preamble, const Tuned& tuned, double symbols_later)
+    {
+        const auto& [samples, clock] = tuned;
         const Samples symbols = match(samples, clock.later_by(symbols_later), preamble_symbols);
         const auto sequence = chips(preamble.transmitter);
-        Halves halves{};
-        for (int i = 0; i < preamble_symbols; ++i) {
-            halves[2 * i / preamble_symbols] += symbols[i] * sequence[i];
+        constexpr int half = preamble_symbols / 2;
+        Sample first;
+        Sample second;
+        for (int i = 0; i < half; ++i) {
+            first += symbols[i] * sequence[i];
+            second += symbols[half + i] * sequence[half + i];
         }
-        return halves;
+        return {first, second};
     }
 
     void add(const Preamble& preamble, double sign)

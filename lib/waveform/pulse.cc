@@ -120,11 +120,14 @@ Samples match(std::span<const Sample> samples, const SymbolClock& clock, size_t 
         for (int k = 0; k < tap_count; ++k) {
             taps[k] = pulse_at(branch.offset + k - pulse_reach) / static_cast<float>(step);
         }
-        phase.assign(branch.symbols + tap_count - 1, Sample());
+        phase.resize(branch.symbols + tap_count - 1);
         const auto [begin, end] =
             inside(branch.first_sample, step, phase.size(), samples.size());
-        for (int64_t i = begin; i < end; ++i) {
-            phase[i] = samples[branch.first_sample + i * step];
+        std::fill(phase.begin(), phase.begin() + begin, Sample());
+        std::fill(phase.begin() + end, phase.end(), Sample());
+        if (begin < end) {
+            dsp::decimate(&samples[branch.first_sample + begin * step], step,
+                          std::span(phase).subspan(begin, end - begin));
         }
         dsp::filter_add(phase.data(), taps,
                         std::span(symbols).subspan(branch.first_symbol, branch.symbols));

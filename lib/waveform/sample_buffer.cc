@@ -19,13 +19,6 @@ void SampleBuffer::append(std::span<const Sample> samples)
     d_samples.resize(d_end - d_first);
     d_samples.insert(d_samples.end(), samples.begin(), samples.end());
     d_end += std::ssize(samples);
-
-    // Far above any radio's full scale, and low enough that no sum of squares overflows.
-    constexpr float largest = 1e9F;
-    const std::span<Sample> added = std::span(d_samples).last(samples.size());
-    for (float& part : std::span(reinterpret_cast<float*>(added.data()), 2 * added.size())) {
-        part = std::abs(part) < largest ? part : 0;
-    }
 }
 
 void SampleBuffer::discard_before(int64_t time)
@@ -45,6 +38,14 @@ Samples SampleBuffer::window(int64_t first, int64_t end) const
     const int64_t to = std::min(end, d_first + std::ssize(d_samples));
     if (from < to) {
         std::copy_n(&d_samples[from - d_first], to - from, &samples[from - first]);
+    }
+    // Far above any radio's full scale, and low enough that no sum of squares overflows.
+    constexpr auto largest = std::bit_cast<int32_t>(1e9F);
+    for (float& part :
+         std::span(reinterpret_cast<float*>(samples.data()), 2 * samples.size())) {
+        // As integers, which vectorises.
+        const auto bits = std::bit_cast<int32_t>(part);
+        part = std::bit_cast<float>(bits & -static_cast<int32_t>((bits & INT32_MAX) < largest));
     }
     for (const auto& [start, stop] : d_blanks) {
         std::fill(samples.begin() + (std::clamp(start, first, end) - first),
