@@ -25,9 +25,9 @@ def main() -> None:
         ]
         return rate_of_flowgraph(chain, y.size)
 
-    def hierarchical(basic: int, superposed: int) -> Contender:
+    def hierarchical(basic: int, superposed: int, h_b: complex = 0.9 + 0.3j) -> Contender:
         demap = modem.HierarchicalDemapper(modem.Superposition(basic, superposed)).demap
-        return lambda: rate_of(lambda: [demap(f, 1, 0.9 + 0.3j, 0.1).size for f in y], y.size)
+        return lambda: rate_of(lambda: [demap(f, 1, h_b, 0.1).size for f in y], y.size)
 
     demap = modem.Demapper(modem.Constellation(points)).demap
     print(f"Exact demapping on {simd.current()}, frames of {FRAME} symbols")
@@ -40,6 +40,8 @@ def main() -> None:
             "HierarchicalDemapper (2,0), 16 pairs": hierarchical(2, 0),
             "HierarchicalDemapper (0,2), 16 pairs": hierarchical(0, 2),
             "HierarchicalDemapper (2,1), 64 pairs": hierarchical(2, 1),
+            "HierarchicalDemapper (2,2), 256 pairs": hierarchical(2, 2),
+            "the same, with aligned sources": hierarchical(2, 2, 0.9),
         },
         "Msymbol/s",
     )
