@@ -52,7 +52,8 @@ class Simulation:
             # As on the testbed: training rounds first, and each mode chosen a window ahead.
             first, step, depth = -self._scenario.waveform.training_rounds, 1, self._window
         else:
-            first, depth = 0, threads + 1
+            # Enough tasks that no thread waits for a slow one at the head of the queue.
+            first, depth = 0, 4 * threads
             step = max(1, _SYMBOLS_PER_TASK // self._scenario.frame.symbols)
         pending: deque[Future[list[RoundRecord]]] = deque()
         with ThreadPoolExecutor(threads) as pool:
