@@ -18,7 +18,7 @@ T* workspace(size_t values)
     constexpr size_t alignment = 64;
     thread_local std::vector<T> memory;
     memory.resize(std::max(memory.size(), values + alignment));
-    void* start = memory.data();
+    auto* start = static_cast<void*>(memory.data());
     size_t space = memory.size() * sizeof(T); // NOLINT(*-sizeof-expression)
     return static_cast<T*>(std::align(alignment, 1, start, space));
 }
