@@ -48,4 +48,4 @@ def test_a_python_without_gnu_radio_gets_advice():
         [sys.executable, "-c", program, "doctor"], capture_output=True, text=True
     )
     assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
-    assert "scripts/setup" in done.stderr
+    assert "use GNU Radio's own Python" in done.stderr
