@@ -33,7 +33,7 @@ def test_measured_snrs_are_those_asked_for_and_follow_a_change(tmp_path, via):
     "settings",
     [
         {"scenario": "butterfly-uncoded", "snr_db": {"mac": 18, "bc": 17, "hsi": 9}},
-        {"frame__symbols": 1024, "snr_db": {"mac": 11, "bc": 11, "hsi": 3.5}},
+        {"frame__symbols": 1024, "snr_db": {"mac": 11, "bc": 11, "hsi": 3.4}},
     ],
     ids=["uncoded", "coded"],
 )

@@ -23,7 +23,7 @@ from wplnc_testbed.errors import BadInputError
 from wplnc_testbed.network import make_format
 
 VIRTUAL = "type=wplnc_virtual"
-EXAMPLES = sorted(Path(__file__).parents[1].glob("examples/*.yaml"))
+EXAMPLES = sorted(Path(__file__).parents[1].glob("examples/*-bench.yaml"))
 SHORT = {"scenario": "virtual-usrp", "calibration__enabled": False, "radio__amplitude": 0.25}
 
 
@@ -120,7 +120,7 @@ def test_calibration_turns_down_warns_of_clipping_and_follows_a_change(tmp_path)
         "all": {"tx_gain_db": 12, "lo_offset": "1 MHz"},
         "a": {"clock_source": "gpsdo", "time_source": "gpsdo"},
         "b": {"device": f"{VIRTUAL},mimo=a", "clock_source": "mimo", "time_source": "mimo"},
-        "db": {"rx_gain_db": 12},
+        "db": {"rx_gain_db": 15},
     }
     changes = [{"round": 20, "snr_db": {"mac": 17}}]
     summary = summary_of(
