@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/dsp.cc"
@@ -18,35 +19,32 @@ constexpr size_t max_lanes = 16;
 using Tag = hn::CappedTag<float, max_lanes>;
 using Vec = hn::Vec<Tag>;
 
-/// Real taps treat both parts alike, so the samples stay interleaved. `Ways` independent
-/// sums hide the latency of the additions. Returns how far it got.
-template <size_t Ways, class D>
-HWY_INLINE size_t
-filter_from(D d, size_t at, const float* in, std::span<const float> taps, std::span<float> out)
+std::span<float> parts_of(std::span<Sample> samples)
+{
+    return {reinterpret_cast<float*>(samples.data()), 2 * samples.size()};
+}
+
+/// Real taps treat both parts alike, so the samples stay interleaved. Independent sums hide
+/// the latency of the additions. Returns how far it got.
+template <class D, size_t... Way>
+HWY_INLINE size_t filter_from(D d,
+                              size_t at,
+                              const float* in,
+                              std::span<const float> taps,
+                              std::span<float> out,
+                              std::index_sequence<Way...> /*ways*/)
 {
     const size_t lanes = hn::Lanes(d);
-    for (; at + Ways * lanes <= out.size(); at += Ways * lanes) {
-        auto sum0 = hn::LoadU(d, &out[at]);
-        auto sum1 = Ways == 4 ? hn::LoadU(d, &out[at + lanes]) : sum0;
-        auto sum2 = Ways == 4 ? hn::LoadU(d, &out[at + 2 * lanes]) : sum0;
-        auto sum3 = Ways == 4 ? hn::LoadU(d, &out[at + 3 * lanes]) : sum0;
-        const float* from = in + at;
-        for (const float tap : taps) {
-            const auto weight = hn::Set(d, tap);
-            sum0 = hn::MulAdd(weight, hn::LoadU(d, from), sum0);
-            if constexpr (Ways == 4) {
-                sum1 = hn::MulAdd(weight, hn::LoadU(d, from + lanes), sum1);
-                sum2 = hn::MulAdd(weight, hn::LoadU(d, from + 2 * lanes), sum2);
-                sum3 = hn::MulAdd(weight, hn::LoadU(d, from + 3 * lanes), sum3);
+    for (; at + sizeof...(Way) * lanes <= out.size(); at += sizeof...(Way) * lanes) {
+        [&](auto... sums) HWY_ATTR {
+            const float* from = in + at;
+            for (const float tap : taps) {
+                const auto weight = hn::Set(d, tap);
+                ((sums = hn::MulAdd(weight, hn::LoadU(d, from + Way * lanes), sums)), ...);
+                from += 2;
             }
-            from += 2;
-        }
-        hn::StoreU(sum0, d, &out[at]);
-        if constexpr (Ways == 4) {
-            hn::StoreU(sum1, d, &out[at + lanes]);
-            hn::StoreU(sum2, d, &out[at + 2 * lanes]);
-            hn::StoreU(sum3, d, &out[at + 3 * lanes]);
-        }
+            (hn::StoreU(sums, d, &out[at + Way * lanes]), ...);
+        }(hn::LoadU(d, &out[at + Way * lanes])...);
     }
     return at;
 }
@@ -54,10 +52,10 @@ filter_from(D d, size_t at, const float* in, std::span<const float> taps, std::s
 void filter_with_target(const Sample* in, std::span<const float> taps, std::span<Sample> out)
 {
     const auto* from = reinterpret_cast<const float*>(in);
-    const std::span<float> to(reinterpret_cast<float*>(out.data()), 2 * out.size());
-    size_t at = filter_from<4>(Tag(), 0, from, taps, to);
-    at = filter_from<1>(Tag(), at, from, taps, to);
-    filter_from<1>(hn::CappedTag<float, 1>(), at, from, taps, to);
+    const std::span<float> to = parts_of(out);
+    size_t at = filter_from(Tag(), 0, from, taps, to, std::make_index_sequence<8>());
+    at = filter_from(Tag(), at, from, taps, to, std::make_index_sequence<2>());
+    filter_from(hn::CappedTag<float, 1>(), at, from, taps, to, std::make_index_sequence<2>());
 }
 
 void decimate_with_target(const Sample* in, size_t step, std::span<Sample> out)
@@ -77,6 +75,71 @@ void decimate_with_target(const Sample* in, size_t step, std::span<Sample> out)
     for (; at < out.size(); ++at) {
         out[at] = in[at * step];
     }
+}
+
+void interleave_with_target(std::span<const Sample> rows, size_t step, std::span<Sample> out)
+{
+    const size_t length = rows.size() / step;
+    size_t at = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::ScalableTag<uint64_t> d;
+    const auto* from = reinterpret_cast<const uint64_t*>(rows.data());
+    for (; step == 2 && 2 * (at + hn::Lanes(d)) <= out.size(); at += hn::Lanes(d)) {
+        hn::StoreInterleaved2(hn::LoadU(d, from + at), hn::LoadU(d, from + length + at), d,
+                              reinterpret_cast<uint64_t*>(&out[2 * at]));
+    }
+#endif
+    for (size_t row = 0; row < step; ++row) {
+        for (size_t i = at; i * step + row < out.size(); ++i) {
+            out[i * step + row] = rows[row * length + i];
+        }
+    }
+}
+
+/// The compiler vectorises this for each target.
+void add_with_target(std::span<Sample> samples, Sample offset)
+{
+    const std::span<float> parts = parts_of(samples);
+    for (size_t i = 0; i < parts.size(); i += 2) {
+        parts[i] += offset.real();
+        parts[i + 1] += offset.imag();
+    }
+}
+
+Levels tame_with_target(std::span<Sample> samples)
+{
+    // Far above any radio's full scale, and low enough that no sum of squares overflows.
+    constexpr float largest = 1e9F;
+    const Tag d;
+    const size_t lanes = hn::Lanes(d);
+    Vec peak = hn::Zero(d);
+    Vec sum_re = peak;
+    Vec sum_im = peak;
+    Vec energy = peak;
+    const auto tame_lanes = [&](Sample* some) HWY_ATTR {
+        Vec re, im; // NOLINT(*-isolate-declaration)
+        hn::LoadInterleaved2(d, reinterpret_cast<float*>(some), re, im);
+        re = hn::IfThenElseZero(hn::Lt(hn::Abs(re), hn::Set(d, largest)), re);
+        im = hn::IfThenElseZero(hn::Lt(hn::Abs(im), hn::Set(d, largest)), im);
+        hn::StoreInterleaved2(re, im, d, reinterpret_cast<float*>(some));
+        peak = hn::Max(peak, hn::Max(hn::Abs(re), hn::Abs(im)));
+        sum_re = hn::Add(sum_re, re);
+        sum_im = hn::Add(sum_im, im);
+        energy = hn::Add(energy, hn::MulAdd(re, re, hn::Mul(im, im)));
+    };
+    size_t at = 0;
+    for (; at + lanes <= samples.size(); at += lanes) {
+        tame_lanes(&samples[at]);
+    }
+    std::array<Sample, max_lanes> rest{};
+    std::ranges::copy(samples.subspan(at), rest.begin());
+    tame_lanes(rest.data());
+    std::copy_n(rest.begin(), samples.size() - at, samples.subspan(at).begin());
+
+    const auto mean = [&](Vec sums) HWY_ATTR {
+        return hn::GetLane(hn::SumOfLanes(d, sums)) / static_cast<double>(samples.size());
+    };
+    return {hn::GetLane(hn::MaxOfLanes(d, peak)), {mean(sum_re), mean(sum_im)}, mean(energy)};
 }
 
 void rotate_with_target(std::span<Sample> samples, std::complex<double> start, double step)
@@ -220,6 +283,9 @@ namespace gr::wplnc::dsp {
 
 HWY_EXPORT(filter_with_target);
 HWY_EXPORT(decimate_with_target);
+HWY_EXPORT(interleave_with_target);
+HWY_EXPORT(add_with_target);
+HWY_EXPORT(tame_with_target);
 HWY_EXPORT(rotate_with_target);
 HWY_EXPORT(correlate_with_target);
 
@@ -231,6 +297,21 @@ void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample>
 void decimate(const Sample* in, size_t step, std::span<Sample> out)
 {
     HWY_DYNAMIC_DISPATCH(decimate_with_target)(in, step, out);
+}
+
+void interleave(std::span<const Sample> rows, size_t step, std::span<Sample> out)
+{
+    HWY_DYNAMIC_DISPATCH(interleave_with_target)(rows, step, out);
+}
+
+void add(std::span<Sample> samples, Sample offset)
+{
+    HWY_DYNAMIC_DISPATCH(add_with_target)(samples, offset);
+}
+
+Levels tame(std::span<Sample> samples)
+{
+    return HWY_DYNAMIC_DISPATCH(tame_with_target)(samples);
 }
 
 void rotate(std::span<Sample> samples, std::complex<double> start, double step)

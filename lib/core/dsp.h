@@ -15,6 +15,22 @@ void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample>
 /// out[i] = in[i * step]
 void decimate(const Sample* in, size_t step, std::span<Sample> out);
 
+/// out[i * step + r] = value i of row r, of `step` equal rows.
+void interleave(std::span<const Sample> rows, size_t step, std::span<Sample> out);
+
+/// samples[i] += offset
+void add(std::span<Sample> samples, Sample offset);
+
+struct Levels {
+    /// The largest I or Q.
+    float peak = 0;
+    std::complex<double> mean;
+    double power = 0;
+};
+
+/// Clears each I and Q that is absurdly large or no number, and measures what is left.
+Levels tame(std::span<Sample> samples);
+
 /// samples[i] *= start * exp(j step i)
 void rotate(std::span<Sample> samples, std::complex<double> start, double step);
 

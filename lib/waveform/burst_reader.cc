@@ -23,11 +23,10 @@ class Demodulation
 {
 public:
     Demodulation(const Format& format,
-                 std::span<const Sample> window,
+                 std::span<Sample> window,
                  const std::vector<Preamble>& wanted,
                  double stretch)
-        : d_format(format), d_clock{0, format.samples_per_symbol, stretch},
-          d_samples(window.begin(), window.end())
+        : d_format(format), d_clock{0, format.samples_per_symbol, stretch}, d_samples(window)
     {
         double total = 0;
         for (const Preamble& preamble : wanted) {
@@ -46,6 +45,7 @@ public:
     }
 
     const Samples& burst() const { return d_burst; }
+    Samples take_burst() { return std::move(d_burst); }
     double noise_var() const { return d_noise_var; }
     double frequency() const { return d_frequency; }
 
@@ -105,11 +105,20 @@ private:
     const Format& d_format;
     SymbolClock d_clock;
     double d_frequency = 0;
-    Samples d_samples;
+    std::span<Sample> d_samples;
     Samples d_burst;
     double d_pilot_noise_var = 1;
     double d_noise_var = 1;
 };
+
+Reading without_symbols(const std::vector<int>& wanted)
+{
+    Reading reading;
+    for (const int transmitter : wanted) {
+        reading.sightings.emplace_back().transmitter = transmitter;
+    }
+    return reading;
+}
 
 } // namespace
 
@@ -132,15 +141,12 @@ BurstReader::BurstReader(const Format& format, std::vector<int> wanted)
 
 Reading BurstReader::nothing() const
 {
-    Reading reading;
+    Reading reading = without_symbols(d_wanted);
     reading.symbols.resize(d_format.symbols);
-    for (const int transmitter : d_wanted) {
-        reading.sightings.emplace_back().transmitter = transmitter;
-    }
     return reading;
 }
 
-Reading BurstReader::read(std::span<const Sample> window, const Expectation& expected) const
+Reading BurstReader::read(std::span<Sample> window, const Expectation& expected) const
 {
     std::vector<Preamble> wanted;
     std::vector<Preamble> unwanted;
@@ -149,31 +155,27 @@ Reading BurstReader::read(std::span<const Sample> window, const Expectation& exp
         (std::ranges::count(d_wanted, preamble.transmitter) != 0 ? wanted : unwanted)
             .push_back(preamble);
     }
-    Reading reading = nothing();
     if (wanted.empty()) {
-        return reading;
+        return nothing();
     }
 
+    Reading reading = without_symbols(d_wanted);
     reading.time = std::ranges::min(wanted, {}, &Preamble::transmitter).time;
     Demodulation slot(d_format, window, wanted, expected.stretch);
     slot.measure_noise(wanted, unwanted);
-    Samples body;
     double error_var = 0;
     for (const Preamble& preamble : wanted) {
         GainTrack track = slot.track(preamble);
         if (d_wanted.size() == 1) {
             reading.equalised = slot.remove_echoes(preamble.transmitter, track);
         }
-        if (body.empty()) {
-            body = d_format.body_of(slot.burst());
-        }
-        const Samples gains = d_format.body_of(track.gains);
         Sighting& sighting =
             *std::ranges::find(reading.sightings, preamble.transmitter, &Sighting::transmitter);
         sighting.detected = true;
         sighting.in_step = slot.is_in_step(preamble);
         sighting.header =
-            d_header_codec.decode(preamble.transmitter, body, gains,
+            d_header_codec.decode(preamble.transmitter, d_format.header_of(slot.burst()),
+                                  d_format.header_of(track.gains),
                                   static_cast<float>(slot.noise_var()), expected.round);
         sighting.delay = (preamble.time - expected.time) / d_format.samples_per_symbol;
         sighting.frequency =
@@ -181,10 +183,10 @@ Reading BurstReader::read(std::span<const Sample> window, const Expectation& exp
         sighting.phase = track.phase;
         sighting.amplitude = sighting.in_step ? track.amplitude : std::abs(preamble.gain);
         sighting.snr = square(sighting.amplitude) / slot.noise_var();
-        sighting.gains.assign(gains.begin() + header_symbols, gains.end());
+        sighting.gains = d_format.data_of(std::move(track.gains));
         error_var += track.error_var;
     }
-    reading.symbols.assign(body.begin() + header_symbols, body.end());
+    reading.symbols = d_format.data_of(slot.take_burst());
     reading.noise_var = static_cast<float>(slot.noise_var() + error_var);
     return reading;
 }

@@ -40,6 +40,16 @@ constexpr std::array preambles{
     from_bits(0x2426C11BF41FDC9E, 0x0C3B9755E1DA09F8),
 };
 
+/// Fills `body` from block `first` on. It may be the start of `burst`.
+void gather_body(std::span<const Sample> burst, size_t first, std::span<Sample> body)
+{
+    constexpr size_t spacing = block_symbols + group_symbols;
+    for (size_t at = 0, block = first; at < body.size(); at += block_symbols, ++block) {
+        std::copy_n(&burst[preamble_symbols + block * spacing],
+                    std::min<size_t>(block_symbols, body.size() - at), &body[at]);
+    }
+}
+
 } // namespace
 
 Format::Format(const Settings& settings) : Settings(settings)
@@ -94,16 +104,18 @@ int Format::group_start(int group) const
            pilot * group_symbols;
 }
 
-Samples Format::body_of(std::span<const Sample> burst) const
+Samples Format::header_of(std::span<const Sample> burst)
 {
-    Samples body(body_symbols());
-    const Sample* block = &burst[preamble_symbols];
-    for (int at = 0; at < body_symbols(); at += block_symbols) {
-        const int count = std::min(block_symbols, body_symbols() - at);
-        std::copy_n(block, count, &body[at]);
-        block += count + group_symbols;
-    }
-    return body;
+    Samples header(header_symbols);
+    gather_body(burst, 0, header);
+    return header;
+}
+
+Samples Format::data_of(Samples burst) const
+{
+    gather_body(burst, header_symbols / block_symbols, std::span(burst).first(symbols));
+    burst.resize(symbols);
+    return burst;
 }
 
 std::span<const float, preamble_symbols> chips(int transmitter)

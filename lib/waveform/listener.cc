@@ -28,8 +28,15 @@ Events Listener::receive(int64_t first, std::span<const Sample> samples)
     Events events;
     d_buffer.skip_to(first);
     handle_complete_slots(events);
-    d_buffer.append(samples.subspan(std::min(d_buffer.end() - first, std::ssize(samples))));
-    handle_complete_slots(events);
+    samples = samples.subspan(std::min(d_buffer.end() - first, std::ssize(samples)));
+    // Slot by slot, so that what lies between the slots is never copied.
+    while (!samples.empty()) {
+        const int64_t missing = window_of(next_slot()).second - d_buffer.end();
+        const int64_t count = std::min(missing, std::ssize(samples));
+        d_buffer.append(samples.first(count));
+        samples = samples.subspan(count);
+        handle_complete_slots(events);
+    }
     return events;
 }
 
@@ -52,8 +59,7 @@ void Listener::handle_complete_slots(Events& events)
 {
     while (window_of(next_slot()).second <= d_buffer.end()) {
         handle_slot(events);
-        // A search reaches back half a round from the time of a burst.
-        d_buffer.discard_before(window_of(next_slot()).first - d_format.round_samples() / 2);
+        d_buffer.discard_before(window_of(next_slot()).first - look_back());
     }
 }
 
@@ -68,13 +74,14 @@ std::pair<int64_t, int64_t> Listener::window_of(const Expectation& slot) const
 Reading Listener::read(const BurstReader& reader, Expectation slot, bool trial)
 {
     const auto [first, end] = window_of(slot);
-    Samples window = d_buffer.window(first, end);
-    const float peak = peak_of(window);
+    d_window.resize(end - first);
+    d_buffer.read(first, d_window);
+    const dsp::Levels levels = dsp::tame(d_window);
     DcRemover copy = d_dc_remover;
-    (trial ? copy : d_dc_remover).remove_from(window, d_format.samples_per_symbol);
+    (trial ? copy : d_dc_remover).remove_from(d_window, levels, d_format.samples_per_symbol);
     slot.time -= static_cast<double>(first);
-    Reading reading = reader.read(window, slot);
-    reading.peak = peak;
+    Reading reading = reader.read(d_window, slot);
+    reading.peak = levels.peak;
     if (reading.time) {
         *reading.time += static_cast<double>(first);
     }

@@ -27,6 +27,8 @@ protected:
     virtual void handle_slot(Events& events) = 0;
     /// Without events, and either way.
     virtual void skip_rounds(Round count) = 0;
+    /// The samples to keep before the next slot: a search reaches back half a round.
+    virtual int64_t look_back() const { return d_format.round_samples() / 2; }
 
     /// A `trial` leaves the estimate of the DC offset as it was.
     Reading read(const BurstReader& reader, Expectation slot, bool trial = false);
@@ -40,6 +42,7 @@ private:
 
     Format d_format;
     SampleBuffer d_buffer;
+    Samples d_window;
     DcRemover d_dc_remover;
     bool d_has_samples = false;
     /// From each source's last readable header.

@@ -90,23 +90,29 @@ std::pair<int64_t, int64_t> inside(int64_t first, int64_t step, size_t count, si
 Samples shape(std::span<const Sample> symbols, const SymbolClock& clock, size_t count)
 {
     const int step = clock.samples_per_symbol;
-    Samples samples(count);
+    const size_t length = count / step + 1;
+    Samples phases(step * length);
     Samples padded;
-    Samples filtered;
     for_each_branch(clock, symbols.size(), [&](const Branch& branch) {
         Taps taps{};
         for (int k = 0; k < tap_count; ++k) {
             taps[k] = pulse_at(branch.offset + pulse_reach - k);
         }
-        padded.assign(branch.symbols + size_t{2} * (tap_count - 1), Sample());
-        std::copy_n(&symbols[branch.first_symbol], branch.symbols, &padded[tap_count - 1]);
-        filtered.assign(branch.symbols + tap_count - 1, Sample());
-        dsp::filter_add(padded.data(), taps, filtered);
-        const auto [begin, end] = inside(branch.first_sample, step, filtered.size(), count);
-        for (int64_t i = begin; i < end; ++i) {
-            samples[branch.first_sample + i * step] += filtered[i];
+        padded.resize(branch.symbols + size_t{2} * (tap_count - 1));
+        std::fill(std::copy_n(&symbols[branch.first_symbol], branch.symbols,
+                              padded.begin() + tap_count - 1),
+                  padded.end(), Sample());
+        const auto [begin, end] =
+            inside(branch.first_sample, step, branch.symbols + tap_count - 1, count);
+        if (begin < end) {
+            const size_t sample = branch.first_sample + begin * step;
+            dsp::filter_add(&padded[begin], taps,
+                            {&phases[sample % step * length + sample / step],
+                             static_cast<size_t>(end - begin)});
         }
     });
+    Samples samples(count);
+    dsp::interleave(phases, step, samples);
     return samples;
 }
 

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/core/types.h>
+#include "core/dsp.h"
 
 #include <span>
 
 namespace gr::wplnc::waveform {
 
-/// A receiver's recent samples by their time. What is missing or not finite reads as zero.
+/// A receiver's recent samples by their time. What is missing reads as zero.
 class SampleBuffer
 {
 public:
@@ -18,22 +18,21 @@ public:
     void skip_to(int64_t time);
     /// The samples from end() on.
     void append(std::span<const Sample> samples);
+    /// Also those that have yet to come.
     void discard_before(int64_t time);
 
     /// These samples read as zeros, whether they have arrived yet or not.
     void blank(int64_t first, int64_t end);
 
-    Samples window(int64_t first, int64_t end) const;
+    void read(int64_t first, std::span<Sample> samples) const;
 
 private:
     Samples d_samples;
     int64_t d_first = 0;
     int64_t d_end = 0;
+    int64_t d_oldest = 0;
     std::vector<std::pair<int64_t, int64_t>> d_blanks;
 };
-
-/// The largest I or Q of finite samples.
-float peak_of(std::span<const Sample> samples);
 
 /// Takes a receiver's DC offset out of its slots.
 ///
@@ -42,7 +41,8 @@ float peak_of(std::span<const Sample> samples);
 class DcRemover
 {
 public:
-    void remove_from(std::span<Sample> window, int samples_per_symbol);
+    void
+    remove_from(std::span<Sample> window, const dsp::Levels& levels, int samples_per_symbol);
 
 private:
     std::complex<double> d_mean;

@@ -138,6 +138,7 @@ private:
     }
 
     void skip_rounds(Round count) override { d_round += count; }
+    int64_t look_back() const override { return 0; }
 
     Plan plan(Round frame, std::vector<Feedback> feedback) const
     {

@@ -97,8 +97,9 @@ void bind_waveform(py::module_& module)
         .def(py::init<const Format&, std::vector<int>>())
         .def("read",
              [](const BurstReader& self, const Array<Sample>& window, double time, int reach) {
+                 Samples samples(view(window).begin(), view(window).end());
                  Reading reading =
-                     without_gil([&] { return self.read(view(window), {0, time, reach, 1}); });
+                     without_gil([&] { return self.read(samples, {0, time, reach, 1}); });
                  return py::make_tuple(to_array(std::move(reading.symbols)), reading.noise_var,
                                        reading.equalised, describe(reading.sightings));
              });

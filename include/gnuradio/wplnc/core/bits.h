@@ -3,6 +3,7 @@
 
 #include <gnuradio/wplnc/core/types.h>
 
+#include <cstring>
 #include <span>
 
 namespace gr::wplnc {
@@ -36,10 +37,21 @@ struct Columns {
         }
         const size_t rows = table.size() / table_width;
         std::vector<T> values(rows * count);
-        for (int column = 0; column < count; ++column) {
+        const size_t width = table_width;
+        const auto copy_rows = [&](auto columns) {
+#pragma GCC unroll 4
             for (size_t row = 0; row < rows; ++row) {
-                values[row * count + column] = table[row * table_width + first + column];
+                std::memcpy(&values[row * columns], &table[row * width + first],
+                            columns * sizeof(T));
             }
+        };
+        // A size that the compiler knows is a single move.
+        if (count == 1) {
+            copy_rows(std::integral_constant<size_t, 1>());
+        } else if (count == 2) {
+            copy_rows(std::integral_constant<size_t, 2>());
+        } else if (count > 0) {
+            copy_rows(static_cast<size_t>(count));
         }
         return values;
     }

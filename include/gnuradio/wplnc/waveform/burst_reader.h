@@ -57,8 +57,8 @@ public:
     /// `wanted` is a relay alone, or some sources. Other sources count as interference.
     BurstReader(const Format& format, std::vector<int> wanted);
 
-    /// The samples must be finite.
-    Reading read(std::span<const Sample> window, const Expectation& expected) const;
+    /// The samples must be finite, and are overwritten.
+    Reading read(std::span<Sample> window, const Expectation& expected) const;
 
     /// The reading of a slot without a burst.
     Reading nothing() const;

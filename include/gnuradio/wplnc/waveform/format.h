@@ -120,8 +120,9 @@ public:
     int known_groups() const { return preamble_symbols / group_symbols + pilot_groups(); }
     int group_start(int group) const;
 
-    /// The body's symbols, out of a value for each symbol of the burst.
-    Samples body_of(std::span<const Sample> burst) const;
+    /// These pick from a value for each symbol of the burst.
+    static Samples header_of(std::span<const Sample> burst);
+    Samples data_of(Samples burst) const;
 };
 
 /// The +1 and -1 of a transmitter's preamble. Its pilots repeat them group by group, and in
