@@ -105,6 +105,8 @@ class Flowgraph(gr.top_block):
     def close(self) -> None:
         """A USRP should be told to stop streaming, and a recording must have its last burst."""
         if self._watchdog and (self._recorder or self.scenario.radio.backend == "uhd"):
+            if self._recorder:
+                self._recorder.catch_up()
             self.stop()
             self.wait()
 

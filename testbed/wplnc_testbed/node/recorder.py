@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Records what a node receives: its radio's samples, and any side information from UDP."""
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from gnuradio.wplnc import waveform
 from ..control.commands import Configure, Message
 from ..recordings.sigmf import FULL_SCALE, Metadata, data_path
 from ..scenario.keys import Mode
+
+_SECONDS_TO_CATCH_UP = 1
 
 
 class Recorder:
@@ -32,14 +35,26 @@ class Recorder:
         self._anchors: list[Message] = []
         self._modes = [(0, setup.mode)]
         self._side: tuple[Metadata, Any] | None = None
+        self._is_short = self._scenario.record.samples == "ci16"
+        self._item_bytes = 2 * gr.sizeof_short if self._is_short else gr.sizeof_gr_complex
+        self._last_burst_end = 0
+        self._is_ending = False
 
     def connect(self, flowgraph: gr.top_block, radio: Any) -> None:
-        is_short = self._scenario.record.samples == "ci16"
-        item_bytes = 2 * gr.sizeof_short if is_short else gr.sizeof_gr_complex
-        sink = blocks.file_sink(item_bytes, str(data_path(self.path)))
+        sink = blocks.file_sink(self._item_bytes, str(data_path(self.path)))
         sink.set_unbuffered(True)
-        narrowing = [blocks.complex_to_interleaved_short(True, FULL_SCALE)] * is_short
+        narrowing = [blocks.complex_to_interleaved_short(True, FULL_SCALE)] * self._is_short
         flowgraph.connect(radio, *narrowing, sink)
+
+    def catch_up(self) -> None:
+        """The file may be behind the receiver, and stopping would cut its last burst short."""
+        self._is_ending = True
+        deadline = time.monotonic() + _SECONDS_TO_CATCH_UP
+        while not self._holds_last_burst() and time.monotonic() < deadline:
+            time.sleep(0.001)
+
+    def _holds_last_burst(self) -> bool:
+        return data_path(self.path).stat().st_size >= self._last_burst_end * self._item_bytes
 
     def switch(self, round: int, mode: Mode, window: int) -> None:
         self._modes = [*self._modes[-window - 1 :], (round, mode)]
@@ -65,7 +80,9 @@ class Recorder:
             mode = [mode for first, mode in self._modes if first <= report["round"]][-1]
             fields["wplnc:mode"] = mode.model_dump(mode="json", exclude_none=True)
         count = self._format.burst_samples(report["kind"])
-        self._metadata.annotate(start, count, report["kind"], fields)
+        self._last_burst_end = start + count
+        if not self._is_ending or self._holds_last_burst():
+            self._metadata.annotate(start, count, report["kind"], fields)
 
     def side_information(self, fields: Message, symbols: np.ndarray) -> None:
         """With their noise, and zeros for those that were lost; or the node's own symbols."""
