@@ -117,9 +117,8 @@ py::dict describe(const SimulatedFrame& frame)
                     "mac"_a = frame.mac_db, "bc"_a = frame.bc_db, "hsi"_a = frame.hsi_db);
 }
 
-py::dict run(const Simulator& simulator, Round round, double mac, double bc, double hsi)
+py::dict describe(SimulatedRound& result)
 {
-    SimulatedRound result = without_gil([&] { return simulator.run(round, {mac, bc, hsi}); });
     py::dict snapshots;
     for (auto& [name, symbols] : result.snapshots) {
         snapshots[name.c_str()] = to_array(std::move(symbols));
@@ -127,6 +126,25 @@ py::dict run(const Simulator& simulator, Round round, double mac, double bc, dou
     py::dict described("snapshots"_a = snapshots);
     for (size_t flow = 0; flow < result.frames.size(); ++flow) {
         described[name_of(static_cast<Source>(flow))] = describe(result.frames[flow]);
+    }
+    return described;
+}
+
+/// Each round comes with its SNRs.
+py::list run(const Simulator& simulator,
+             const std::vector<std::tuple<Round, double, double, double>>& rounds)
+{
+    std::vector<SimulatedRound> results = without_gil([&] {
+        std::vector<SimulatedRound> done;
+        done.reserve(rounds.size());
+        for (const auto& [round, mac, bc, hsi] : rounds) {
+            done.push_back(simulator.run(round, {mac, bc, hsi}));
+        }
+        return done;
+    });
+    py::list described;
+    for (SimulatedRound& result : results) {
+        described.append(describe(result));
     }
     return described;
 }

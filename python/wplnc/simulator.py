@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A whole network at symbol level."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -36,4 +37,10 @@ class Simulator:
 
     def run(self, round: int, mac: float, bc: float = 0, hsi: float = 0) -> dict[str, Any]:
         """One round at these SNRs in dB: each flow's frame by its name, and `snapshots`."""
-        return self._native.run(round, mac, bc, hsi)
+        return self.run_many([(round, mac, bc, hsi)])[0]
+
+    def run_many(
+        self, rounds: Sequence[tuple[int, float, float, float]]
+    ) -> list[dict[str, Any]]:
+        """`run` for each (round, mac, bc, hsi). Threads then wait far less for the GIL."""
+        return self._native.run(rounds)

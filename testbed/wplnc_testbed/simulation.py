@@ -16,7 +16,7 @@ from .progress import OnProgress, quietly
 from .results import FrameRecord, Results, RoundRecord
 from .results.record import LINK_OF_STAGE, blame
 from .scenario import Scenario
-from .scenario.keys import Mode, snrs_at
+from .scenario.keys import Mode, Snrs, snrs_at
 
 _SYMBOLS_PER_TASK = 1 << 16
 
@@ -71,7 +71,7 @@ class Simulation:
         return self._link
 
     def _run(self, link: "_Link", rounds: range) -> list[RoundRecord]:
-        return [link.run(round, dict(snrs_at(self._schedule, round))) for round in rounds]
+        return link.run({round: snrs_at(self._schedule, round) for round in rounds})
 
     def _collect(self, task: Future[list[RoundRecord]]) -> Iterator[RoundRecord]:
         for round in task.result():
@@ -91,8 +91,13 @@ class _Link:
         self._flows = scenario.roles.sources
         self._simulator = make_simulator(scenario, scheme)
 
-    def run(self, round: int, snrs_db: dict[str, float]) -> RoundRecord:
-        result = self._simulator.run(round, **snrs_db)
+    def run(self, rounds: dict[int, Snrs]) -> list[RoundRecord]:
+        results = self._simulator.run_many(
+            [(round, snrs.mac, snrs.bc, snrs.hsi) for round, snrs in rounds.items()]
+        )
+        return list(map(self._record_round, rounds, results))
+
+    def _record_round(self, round: int, result: dict[str, Any]) -> RoundRecord:
         frames = [self._record(round, flow, result[flow]) for flow in self._flows]
         snapshots = {name: symbols.tobytes() for name, symbols in result["snapshots"].items()}
         return RoundRecord(frames, self.mode, snapshots)
