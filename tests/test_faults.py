@@ -134,16 +134,24 @@ def test_the_nodes_stop_while_the_controller_is_frozen(tmp_path):
 
 
 def freeze_thread(pid, name):
-    """As a debugger does. The thread that traces it must also see it end."""
+    """As a debugger does, once it waits for work: holding a lock, it would silence the node."""
     tasks = Path(f"/proc/{pid}/task").iterdir()
-    thread = next(int(t.name) for t in tasks if (t / "comm").read_text().startswith(name))
-    seize, interrupt, any_child = 0x4206, 0x4207, 0x40000000
+    task = next(t for t in tasks if (t / "comm").read_text().startswith(name))
+    thread = int(task.name)
+    resume, seize, interrupt, any_child = 7, 0x4206, 0x4207, 0x40000000
+    futex_waits_for_condition = (["0x89"], ["0x189"])
+
+    def ptrace(request):
+        assert ctypes.CDLL(None).ptrace(request, thread, None, None) == 0
 
     def trace():
-        for request in (seize, interrupt):
-            assert ctypes.CDLL(None).ptrace(request, thread, None, None) == 0
+        ptrace(seize)
+        ptrace(interrupt)
+        # The thread that traces it must also see it end.
         while os.WIFSTOPPED(os.waitpid(thread, any_child)[1]):
-            pass
+            if (task / "syscall").read_text().split()[2:3] not in futex_waits_for_condition:
+                ptrace(resume)
+                ptrace(interrupt)
 
     threading.Thread(target=trace, daemon=True).start()
 
