@@ -130,7 +130,7 @@ class Code:
 
         A message that is known, such as a terminal's own, is an equation with a unit vector.
         """
-        rows = [self.alphabet.labels(equation.a).tolist() for equation in equations]
+        rows = [self.alphabet.labels(equation.a) for equation in equations]
         messages = [as_labels(equation.message) for equation in equations]
         sources = max(map(len, rows), default=0)
         return [self._native.solve(rows, messages, source) for source in range(sources)]
