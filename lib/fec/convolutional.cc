@@ -1,17 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/fec/field_code.h>
+#include <gnuradio/wplnc/fec/convolutional.h>
 
+#include "core/memory.h"
 #include "core/require.h"
+#include "fec/trellis.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::wplnc::fec {
 namespace {
 
 constexpr double most_branches = 1 << 16;
 constexpr double most_nodes = 1 << 26;
+/// Enough for a punctured code, too.
+constexpr size_t reach_for_each_tap = 12;
 
 int word_length(const std::vector<Labels>& generators, int k)
 {
@@ -22,12 +27,11 @@ int word_length(const std::vector<Labels>& generators, int k)
     return static_cast<int>(std::ssize(generators) * (k + taps - 1));
 }
 
-template <typename Value>
-void normalise(std::span<Value> values)
+void normalise(std::span<double> values)
 {
     const double scale = 1 / (std::accumulate(values.begin(), values.end(), 0.0) + 1e-300);
-    for (Value& value : values) {
-        value = static_cast<Value>(value * scale);
+    for (double& value : values) {
+        value *= scale;
     }
 }
 
@@ -51,17 +55,30 @@ Convolutional::Convolutional(const FiniteRing& field,
             " the trellis has ", branches / q, " states for ", steps(),
             " steps, which is too large; lower q or the length");
     d_states = static_cast<int>(std::lround(branches / q));
-    for (int branch = 0; branch < d_states * q; ++branch) {
+    require_memory(Convolutional::memory(), "the trellis");
+    std::vector<Trellis::Branch> table;
+    for (size_t branch = 0; std::cmp_less(branch, d_states * q); ++branch) {
         for (const Labels& generator : generators) {
             uint8_t output = 0;
-            int inputs = branch;
+            size_t inputs = branch;
             for (const uint8_t factor : generator) {
                 output = field.add(output, field.multiply(factor, inputs % q));
                 inputs /= q;
             }
             d_branches.push_back(output);
         }
+        // The input counts as one more output, so that BCJR tells of it too.
+        std::vector<size_t> labels(d_branches.end() - d_outputs, d_branches.end());
+        labels.push_back(branch % q);
+        table.push_back({branch / q, branch % d_states, labels});
     }
+    d_trellis = std::make_shared<Trellis>(std::vector<size_t>(d_outputs + 1, q), table,
+                                          Trellis::Ends::terminated, reach_for_each_tap * taps);
+}
+
+double Convolutional::memory() const
+{
+    return 6 * likelihood_memory() + Trellis::memory(d_states, steps());
 }
 
 std::shared_ptr<Convolutional>
@@ -104,14 +121,18 @@ Estimate Convolutional::decode(std::span<const float> likelihoods) const
     if (d_search == TrellisSearch::viterbi) {
         return {viterbi(normalised(likelihoods)), {}};
     }
-    const Likelihoods chances = posteriors(likelihoods);
-    const size_t q = field().size();
-    Labels message(k());
-    for (size_t i = 0; i < message.size(); ++i) {
-        const auto own = std::span(chances).subspan(i * q, q);
-        message[i] = static_cast<uint8_t>(std::ranges::max_element(own) - own.begin());
-    }
-    return {message, {}};
+    return {likeliest(posteriors(likelihoods), field().size()), {}};
+}
+
+SoftEstimate Convolutional::decode_soft(std::span<const float> likelihoods) const
+{
+    auto [of_word, of_message] = bcjr(likelihoods);
+    return {{likeliest(of_message, field().size()), {}}, std::move(of_word)};
+}
+
+Likelihoods Convolutional::posteriors(std::span<const float> likelihoods) const
+{
+    return bcjr(likelihoods).second;
 }
 
 void Convolutional::weigh_branches(const Likelihoods& chances,
@@ -162,7 +183,7 @@ Labels Convolutional::viterbi(const Likelihoods& chances) const
             best[state] = largest;
             oldest[step * states + state] = static_cast<uint8_t>(winner);
         }
-        normalise<double>(best);
+        normalise(best);
     }
     Labels message(steps());
     size_t state = 0;
@@ -175,49 +196,26 @@ Labels Convolutional::viterbi(const Likelihoods& chances) const
     return message;
 }
 
-Likelihoods Convolutional::posteriors(std::span<const float> likelihoods) const
+std::pair<Likelihoods, Likelihoods>
+Convolutional::bcjr(std::span<const float> likelihoods) const
 {
-    const Likelihoods chances = normalised(likelihoods);
+    Likelihoods of_word = normalised(likelihoods);
     const size_t q = field().size();
-    const size_t states = d_states;
-    std::vector<double> weights(states * q);
-    std::vector<double> forward((k() + 1) * states);
-    forward[0] = 1;
-    for (int step = 0; step < k(); ++step) {
-        weigh_branches(chances, step, weights);
-        const auto next = std::span(forward).subspan((step + 1) * states, states);
-        for (size_t state = 0, to = 0; state < states; ++state, to = to == states ? 0 : to) {
-            const double before = forward[step * states + state];
-            for (size_t input = 0; input < q; ++input) {
-                next[to++] += before * weights[state * q + input];
-            }
-        }
-        normalise(next);
+    const size_t sent = d_outputs * q;
+    Likelihoods chances(steps() * (sent + q));
+    for (size_t step = 0; std::cmp_less(step, steps()); ++step) {
+        const auto input =
+            std::copy_n(&of_word[step * sent], sent, &chances[step * (sent + q)]);
+        std::fill_n(input, std::cmp_less(step, k()) ? q : 1, 1);
     }
-
-    Likelihoods result(k() * q);
-    std::vector<double> after(states, 1);
-    std::vector<double> before(states);
-    std::vector<double> totals(q);
-    for (int step = steps(); step-- > 0; std::swap(before, after)) {
-        weigh_branches(chances, step, weights);
-        std::ranges::fill(totals, 0);
-        for (size_t state = 0, to = 0; state < states; ++state, to = to == states ? 0 : to) {
-            const double reach = step < k() ? forward[step * states + state] : 0;
-            before[state] = 0;
-            for (size_t input = 0; input < q; ++input) {
-                const double onward = weights[state * q + input] * after[to++];
-                before[state] += onward;
-                totals[input] += reach * onward;
-            }
-        }
-        normalise<double>(before);
-        if (step < k()) {
-            normalise<double>(totals);
-            std::ranges::copy(totals, &result[step * q]);
-        }
+    const Likelihoods extrinsics = d_trellis->extrinsics(chances);
+    Likelihoods of_message(steps() * q);
+    for (size_t step = 0; std::cmp_less(step, steps()); ++step) {
+        std::copy_n(&extrinsics[step * (sent + q)], sent, &of_word[step * sent]);
+        std::copy_n(&extrinsics[step * (sent + q) + sent], q, &of_message[step * q]);
     }
-    return result;
+    of_message.resize(k() * q);
+    return {std::move(of_word), std::move(of_message)};
 }
 
 } // namespace gr::wplnc::fec

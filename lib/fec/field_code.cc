@@ -10,11 +10,35 @@ namespace gr::wplnc::fec {
 namespace {
 
 constexpr int longest_word = 1 << 21;
-/// Keeps a decoder's memory below a gigabyte.
-constexpr int64_t most_likelihoods = 1 << 25;
+constexpr int64_t most_likelihoods = 1 << 26;
 constexpr float least_chance = 1e-20F;
 
 } // namespace
+
+void Estimate::append(const Estimate& next)
+{
+    ok = message.empty() || ok == true || next.ok == false ? next.ok : ok;
+    message.insert(message.end(), next.message.begin(), next.message.end());
+}
+
+Likelihoods as_certain(std::span<const uint8_t> labels, size_t q)
+{
+    Likelihoods chances(labels.size() * q);
+    for (size_t i = 0; i < labels.size(); ++i) {
+        chances[i * q + labels[i]] = 1;
+    }
+    return chances;
+}
+
+Labels likeliest(std::span<const float> likelihoods, size_t q)
+{
+    Labels labels(likelihoods.size() / q);
+    for (size_t i = 0; i < labels.size(); ++i) {
+        const auto own = likelihoods.subspan(i * q, q);
+        labels[i] = static_cast<uint8_t>(std::ranges::max_element(own) - own.begin());
+    }
+    return labels;
+}
 
 FieldCode::FieldCode(const FiniteRing& field, int n, int k) : d_field(field), d_n(n), d_k(k)
 {
@@ -24,11 +48,35 @@ FieldCode::FieldCode(const FiniteRing& field, int n, int k) : d_field(field), d_
     require_range("k", k, 1, n - 1);
 }
 
-Likelihoods FieldCode::normalised(std::span<const float> likelihoods) const
+Labels FieldCode::message_of(std::span<const uint8_t> word) const
+{
+    check_labels("the word", word, d_n, d_field.size());
+    return decode(as_certain(word, d_field.size())).message;
+}
+
+SoftEstimate FieldCode::decode_soft(std::span<const float> likelihoods) const
+{
+    const Estimate estimate = decode(likelihoods);
+    return {estimate, estimate.ok == true ? as_certain(encode(estimate.message), d_field.size())
+                                          : Likelihoods(likelihoods.size(), 1)};
+}
+
+double FieldCode::likelihood_memory() const
+{
+    return static_cast<double>(d_n * sizeof(float)) * d_field.size();
+}
+
+void FieldCode::check_size(std::span<const float> likelihoods) const
 {
     const size_t q = d_field.size();
     require(likelihoods.size() == d_n * q, "there are ", likelihoods.size(),
             " likelihoods; the code needs ", q, " for each of ", d_n, " labels");
+}
+
+Likelihoods FieldCode::normalised(std::span<const float> likelihoods) const
+{
+    check_size(likelihoods);
+    const size_t q = d_field.size();
     Likelihoods chances(likelihoods.size());
     for (size_t first = 0; first < chances.size(); first += q) {
         double total = 0;

@@ -1,55 +1,52 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/fec/field_code.h>
+#include <gnuradio/wplnc/fec/finite_ring.h>
 
 namespace gr::wplnc::fec {
 
-/// A parity-check matrix over a field, made of weighted circulants.
+/// A parity-check matrix over a field, made of weighted circulants of size `lift`.
 ///
 /// Check z of a row says that the sum of weight * label[column][(z + shift) mod lift] over its
 /// edges is 0. The checks of a row share no label, and all have the same weights, so they fill
 /// SIMD lanes.
 struct FieldGraph {
-    static constexpr size_t lift = 16;
+    /// The largest lift that the SIMD decoder takes.
+    static constexpr size_t lanes = 16;
 
     struct Edge {
         size_t column;
         size_t shift;
         uint8_t weight;
-
-        size_t position(size_t check) const { return column * lift + (check + shift) % lift; }
     };
 
-    /// Message columns come first, and then a parity column for each row.
-    FieldGraph(const FiniteRing& over, size_t message_columns, size_t row_count);
-
     size_t length() const { return columns * lift; }
+    size_t position(const Edge& edge, size_t check) const
+    {
+        const size_t turned = check + edge.shift;
+        return edge.column * lift + (turned < lift ? turned : turned - lift);
+    }
+    size_t highest_degree() const;
 
-    /// Fills in the parity, which must be zeros.
-    void complete(Labels& word) const;
-    bool is_codeword(const Labels& word) const;
+    /// The sum of each check of a row.
+    void sum(size_t row, std::span<const uint8_t> word, std::span<uint8_t> sums) const;
+    /// Adds to a column of the row what cancels these sums.
+    void cancel(size_t row, size_t column, std::span<const uint8_t> sums, Labels& word) const;
+    /// Changes a column so that the row holds.
+    void solve(size_t row, size_t column, Labels& word) const;
+
+    bool holds(size_t row, std::span<const uint8_t> word) const;
+    bool is_codeword(std::span<const uint8_t> word) const;
+
+    /// The same code with a lift of `lanes`, which must divide this one.
+    FieldGraph tiled() const;
+    /// Where a label of this graph lies in that one.
+    size_t tiled_position(size_t position) const;
 
     FiniteRing field;
+    size_t lift;
     size_t columns;
     std::vector<std::vector<Edge>> rows;
 };
-
-/// These take normalised likelihoods for all of the graph's length, and give as many labels.
-Estimate propagate_simd(const FieldGraph& graph, const Likelihoods& chances, int iterations);
-Estimate propagate_scalar(const FieldGraph& graph, const Likelihoods& chances, int iterations);
-
-/// Iterates until the decisions are a codeword.
-template <typename Decoding>
-Estimate until_decoded(const FieldGraph& graph, Decoding decoding, int iterations)
-{
-    for (;; decoding.iterate()) {
-        Labels word = decoding.decisions();
-        const bool ok = graph.is_codeword(word);
-        if (ok || iterations-- == 0) {
-            return {std::move(word), ok};
-        }
-    }
-}
 
 } // namespace gr::wplnc::fec

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/memory.h"
 #include "core/require.h"
-#include "fec/field_graph.h"
+#include "fec/propagation.h"
+#include "fec/repeat_accumulate.h"
 
 #include <algorithm>
 
 namespace gr::wplnc::fec {
 namespace {
 
-constexpr size_t lift = FieldGraph::lift;
+constexpr size_t lift = FieldGraph::lanes;
 
 size_t whole_circulants(size_t labels) { return (labels + lift - 1) / lift; }
 
@@ -26,10 +28,12 @@ class FieldLdpc : public FieldCode
 {
 public:
     FieldLdpc(const FiniteRing& field, int n, int k, int iterations, Propagation propagation)
-        : FieldCode(field, n, k), d_graph(field, whole_circulants(k), rows_for(n, k)),
+        : FieldCode(field, n, k),
+          d_graph(repeat_accumulate(field, lift, whole_circulants(k), rows_for(n, k))),
           d_iterations(iterations), d_propagation(propagation)
     {
         require_range("iterations", iterations, 1, 10000);
+        require_memory(FieldLdpc::memory(), "the LDPC code");
         const size_t parity = d_graph.rows.size() * lift;
         const size_t sent = n - k;
         for (size_t i = 0; i < static_cast<size_t>(k); ++i) {
@@ -40,12 +44,19 @@ public:
         }
     }
 
+    double memory() const override
+    {
+        return 3 * likelihood_memory() +
+               propagation_memory(field().size(), {d_graph.columns, d_graph.rows.size()},
+                                  d_graph.highest_degree());
+    }
+
     Labels encode(std::span<const uint8_t> message) const override
     {
         check_labels("the message", message, k(), field().size());
         Labels whole(message.begin(), message.end());
         whole.resize(d_graph.length());
-        d_graph.complete(whole);
+        accumulate_parity(d_graph, whole);
         Labels word(n());
         std::ranges::transform(d_positions, word.begin(), [&](size_t at) { return whole[at]; });
         return word;
@@ -69,9 +80,7 @@ public:
         for (size_t i = 0; i < d_positions.size(); ++i) {
             std::copy_n(&sent[i * q], q, &chances[d_positions[i] * q]);
         }
-        const auto propagate =
-            d_propagation == Propagation::simd ? propagate_simd : propagate_scalar;
-        Estimate estimate = propagate(d_graph, chances, d_iterations);
+        Estimate estimate = propagate(d_graph, chances, d_iterations, d_propagation);
         estimate.message.resize(k());
         return estimate;
     }

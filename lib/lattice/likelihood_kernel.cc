@@ -4,32 +4,21 @@
 #include "lattice/likelihood_kernel.h"
 
 #include <algorithm>
-#include <array>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "lattice/likelihood_kernel.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/lanes-inl.h"
+
 #include <hwy/contrib/math/math-inl.h>
-#include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::wplnc::lattice::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr size_t max_lanes = 16;
-using Tag = hn::CappedTag<float, max_lanes>;
-using Vec = hn::Vec<Tag>;
+using namespace simd::HWY_NAMESPACE;
 
 /// exp(-20) is 2e-9: sure enough, and a code can still overrule a sample that an impulse hit.
 constexpr float highest_cost = 20;
-
-struct alignas(64) Lanes {
-    std::array<float, max_lanes> values{};
-
-    HWY_INLINE Vec get() const { return hn::Load(Tag(), values.data()); }
-    HWY_INLINE void set(Vec vector) { hn::Store(vector, Tag(), values.data()); }
-};
 
 struct ComplexLanes {
     Lanes re;

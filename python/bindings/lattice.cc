@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arrays.h"
+#include "codes.h"
 #include "module.h"
 
 #include <gnuradio/wplnc/lattice/receiver.h>
@@ -8,27 +8,6 @@ namespace gr::wplnc::python {
 namespace {
 
 using namespace lattice;
-using fec::FieldCode;
-
-py::tuple to_tuple(fec::Estimate estimate)
-{
-    return py::make_tuple(to_array(std::move(estimate.message)), estimate.ok);
-}
-
-template <typename Class>
-void bind_encoding(Class& bound)
-{
-    using Bound = typename Class::type;
-    bound.def_property_readonly("n", &Bound::n)
-        .def_property_readonly("k", &Bound::k)
-        .def("encode",
-             [](const Bound& self, const Array<uint8_t>& message) {
-                 return to_array(self.encode(view(message)));
-             })
-        .def("message_of", [](const Bound& self, const Array<uint8_t>& word) {
-            return to_array(self.message_of(view(word)));
-        });
-}
 
 void bind_alphabet(py::module_& module)
 {
@@ -76,33 +55,6 @@ void bind_alphabet(py::module_& module)
              });
 }
 
-void bind_field_codes(py::module_& module)
-{
-    py::enum_<fec::Propagation>(module, "Propagation")
-        .value("simd", fec::Propagation::simd)
-        .value("scalar", fec::Propagation::scalar);
-    py::enum_<fec::TrellisSearch>(module, "TrellisSearch")
-        .value("viterbi", fec::TrellisSearch::viterbi)
-        .value("bcjr", fec::TrellisSearch::bcjr);
-    py::class_<FieldCode, fec::FieldCodePtr> code(module, "FieldCode");
-    bind_encoding(code);
-    code.def_property_readonly("q", [](const FieldCode& self) { return self.field().size(); })
-        .def("decode", [](const FieldCode& self, const Array<float>& likelihoods) {
-            return to_tuple(without_gil([&] { return self.decode(view(likelihoods)); }));
-        });
-    module.def("make_field_ldpc", &fec::make_field_ldpc);
-    using fec::Convolutional;
-    py::class_<Convolutional, FieldCode, std::shared_ptr<Convolutional>>(module,
-                                                                         "Convolutional")
-        .def(py::init<const fec::FiniteRing&, const std::vector<Labels>&, int,
-                      fec::TrellisSearch>())
-        .def_static("seven_five", &Convolutional::seven_five)
-        .def_property_readonly("states", &Convolutional::states)
-        .def("posteriors", [](const Convolutional& self, const Array<float>& likelihoods) {
-            return to_array(without_gil([&] { return self.posteriors(view(likelihoods)); }));
-        });
-}
-
 void bind_codes(py::module_& module)
 {
     module.def("reed_muller", &fec::reed_muller);
@@ -115,6 +67,11 @@ void bind_codes(py::module_& module)
         .def("encode_dithered",
              [](const Code& self, const Array<uint8_t>& message, Source source, Round round) {
                  return to_array(self.encode_dithered(view(message), source, round));
+             })
+        .def("quantise",
+             [](const Code& self, const Array<Sample>& values, float noise_var) {
+                 const Scaled scaled{copy(values), std::vector(values.size(), noise_var)};
+                 return to_tuple(without_gil([&] { return self.decode(scaled); }));
              })
         .def("solve",
              [](const CodePtr& self, const std::vector<Labels>& rows,

@@ -9,6 +9,7 @@ void bind_modem(pybind11::module_& module);
 void bind_analysis(pybind11::module_& module);
 void bind_fec(pybind11::module_& module);
 void bind_coefficients(pybind11::module_& module);
+void bind_field_codes(pybind11::module_& module);
 void bind_lattice(pybind11::module_& module);
 void bind_schemes(pybind11::module_& module);
 void bind_waveform(pybind11::module_& module);

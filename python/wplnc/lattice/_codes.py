@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native
 from .._choices import choose
 from ._alphabet import Alphabet, Labels, as_elements, as_labels, observation
-from ._field_codes import FieldCode, for_each_frame
+from ._field_codes import Estimate, FieldCode, for_each_frame
 
 _REED_MULLER_CHAINS = {"d16": ((0, 2, 4), 4), "d32": ((1, 3, 5), 5)}
 
@@ -124,6 +124,11 @@ class Code:
         chosen = choose("source", source, _native.Source)
         labels = self._native.encode_dithered(as_labels(message), chosen, round)
         return self.alphabet.modulate(labels)
+
+    def quantise(self, y: ArrayLike, noise_var: float) -> Estimate:
+        """The message of the lattice point near `y`, which is in the ring's own units and may
+        lie anywhere: the channel without a limit on power."""
+        return Estimate(*self._native.quantise(y, noise_var))
 
     def solve(self, equations: Sequence[Equation]) -> list[Labels | None]:
         """Each source's message, or None if the equations do not determine it.

@@ -41,6 +41,8 @@ class FieldCode:
         self.q: int = native.q
         self.n: int = native.n
         self.k: int = native.k
+        self.memory: float = native.memory
+        """About how many bytes the decoding of a word takes."""
 
     def __repr__(self) -> str:
         return f"<lattice.FieldCode q={self.q} n={self.n} k={self.k}>"
@@ -66,6 +68,42 @@ class FieldCode:
         chosen = choose("search", search, _native.TrellisSearch)
         return cls(_native.Convolutional(_arithmetic(field), rows, k, chosen))
 
+    @classmethod
+    def coupled(
+        cls, field: Field, stages: int, width: int, window: int = 10, iterations: int = 50
+    ) -> "FieldCode":
+        """Spatially coupled (3,6), of rate 1/2 - 1/(2 stages). A stage has `width` labels, a
+        multiple of 32. The decoder holds `window` stages, and gives each up to `iterations`."""
+        return cls(
+            _native.make_coupled_ldpc(_arithmetic(field), stages, width, window, iterations)
+        )
+
+    @classmethod
+    def root(
+        cls, field: Field, n: int = 1200, pattern: str = "two-pi", iterations: int = 100
+    ) -> "FieldCode":
+        """(3,6), and either half of a word gives the message. `pattern` may be "four-pi", or
+        "plain" for the code without root checks. n is a multiple of 8, from 96 to 2400."""
+        chosen = choose("pattern", pattern, _native.RootPattern)
+        return cls(_native.make_root_ldpc(_arithmetic(field), n, chosen, iterations))
+
+    @classmethod
+    def gldpc(cls, field: Field, n: int = 256, iterations: int = 20) -> "FieldCode":
+        """Short and of rate 1/2, over F2 or F3. n is a power of two, from 64 to 1024."""
+        return cls(_native.make_gldpc(_arithmetic(field), n, iterations))
+
+    def punctured(self, pattern: Sequence[int]) -> "FieldCode":
+        """Sends only the positions at which the repeated `pattern` is 1."""
+        return FieldCode(_native.puncture(self._native, as_labels(pattern).ravel().tolist()))
+
+    def shuffled(self, seed: int = 0) -> "FieldCode":
+        """Sends a word in a random order."""
+        return FieldCode(_native.shuffle(self._native, seed))
+
+    def interlaced(self, n: int) -> "FieldCode":
+        """As many words as fit in n labels, taking turns, with zeros on both sides."""
+        return FieldCode(_native.interlace(self._native, n))
+
     def encode(self, message: ArrayLike) -> Labels:
         """Shape (..., k) to (..., n)."""
         return for_each_frame(self._native.encode, message, self.n)
@@ -73,6 +111,11 @@ class FieldCode:
     def decode(self, likelihoods: ArrayLike) -> Estimate:
         """From shape (n, q), with each row in proportion to the chances of its labels."""
         return Estimate(*self._native.decode(self._checked(likelihoods)))
+
+    def extrinsics(self, likelihoods: ArrayLike) -> NDArray[np.float32]:
+        """What the code and the other positions tell of each position; shape (n, q). Only a
+        convolutional code's are soft: another is sure of a word that checks, or tells nothing."""
+        return self._native.decode_soft(self._checked(likelihoods)).reshape(self.n, self.q)
 
     def posteriors(self, likelihoods: ArrayLike) -> NDArray[np.float32]:
         """The chances of a convolutional code's message labels, by BCJR; shape (k, q)."""

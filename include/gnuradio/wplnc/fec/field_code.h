@@ -16,6 +16,14 @@ struct Estimate {
     Labels message;
     /// Whether every check holds; unknown if the decoder always finds some codeword.
     std::optional<bool> ok;
+
+    /// For a message in several words. It is ok only if all of them are.
+    void append(const Estimate& next);
+};
+
+struct SoftEstimate : Estimate {
+    /// What the code and the other positions tell of each position of the word.
+    Likelihoods extrinsics;
 };
 
 /// A code with its decoder. It holds no state between words, so threads may share it.
@@ -27,18 +35,26 @@ public:
     const FiniteRing& field() const { return d_field; }
     int n() const { return d_n; }
     int k() const { return d_k; }
+    /// About how many bytes the decoding of a word takes.
+    virtual double memory() const = 0;
 
     virtual Labels encode(std::span<const uint8_t> message) const = 0;
     /// The inverse of encode(); some message, for what is no codeword.
-    virtual Labels message_of(std::span<const uint8_t> word) const = 0;
+    virtual Labels message_of(std::span<const uint8_t> word) const;
     /// A position with a value that is negative or not finite, or with only zeros, is erased.
     virtual Estimate decode(std::span<const float> likelihoods) const = 0;
+    /// A decoder without soft output is sure of a word whose checks hold, or else tells
+    /// nothing.
+    virtual SoftEstimate decode_soft(std::span<const float> likelihoods) const;
 
 protected:
     FieldCode(const FiniteRing& field, int n, int k);
 
+    void check_size(std::span<const float> likelihoods) const;
     /// Each position's values sum to 1, and none is 0.
     Likelihoods normalised(std::span<const float> likelihoods) const;
+    /// In bytes, of a word's likelihoods.
+    double likelihood_memory() const;
 
 private:
     FiniteRing d_field;
@@ -47,6 +63,10 @@ private:
 };
 
 using FieldCodePtr = std::shared_ptr<FieldCode>;
+
+/// Likelihoods that leave no doubt.
+Likelihoods as_certain(std::span<const uint8_t> labels, size_t q);
+Labels likeliest(std::span<const float> likelihoods, size_t q);
 
 /// Both are layered sum-product decoding.
 enum class Propagation : uint8_t {
@@ -63,48 +83,37 @@ FieldCodePtr make_field_ldpc(const FiniteRing& field,
                              int iterations = 50,
                              Propagation propagation = Propagation::simd);
 
-enum class TrellisSearch : uint8_t {
-    /// The likeliest word.
-    viterbi,
-    /// The likeliest label at each place of the message.
-    bcjr,
+/// A spatially coupled (3,6) LDPC code: `stages` stages of `width` labels, a multiple of 32.
+/// Its rate is 1/2 - 1/(2 stages). The decoder holds `window` stages, and gives each new one
+/// up to `iterations`.
+FieldCodePtr make_coupled_ldpc(
+    const FiniteRing& field, int stages, int width, int window = 10, int iterations = 50);
+
+/// How a (3,6) code is laid over two fades; Wang (2018), section 4.3.
+enum class RootPattern : uint8_t {
+    /// No root checks: the code to compare with.
+    plain,
+    four_pi,
+    /// Doped, so that half of the parity has root checks too.
+    two_pi,
 };
 
-/// A terminated feed-forward code. Each input gives one output for each generator.
-class Convolutional : public FieldCode
-{
-public:
-    /// A generator holds the factors of 1, D, D^2 and so on. The first begins with a nonzero
-    /// one.
-    Convolutional(const FiniteRing& field,
-                  const std::vector<Labels>& generators,
-                  int k,
-                  TrellisSearch search = TrellisSearch::viterbi);
+/// Rate 1/2, with n a multiple of 8 from 96 to 2400. Each half of a word begins with half of
+/// the message, and with root checks either half of the word gives all of that.
+FieldCodePtr make_root_ldpc(const FiniteRing& field,
+                            int n,
+                            RootPattern pattern = RootPattern::two_pi,
+                            int iterations = 100);
 
-    /// The (7,5) code, 1 + D + D^2 and 1 + D^2, with the largest k that fits in n labels.
-    static std::shared_ptr<Convolutional>
-    seven_five(const FiniteRing& field, int n, TrellisSearch search);
+/// A short generalised LDPC code over F2 or F3, systematic and of rate 1/2: each label of the
+/// message enters a tail-biting trellis twice. n is a power of two from 64 to 1024.
+FieldCodePtr make_gldpc(const FiniteRing& field, int n, int iterations = 20);
 
-    int states() const { return d_states; }
-
-    Labels encode(std::span<const uint8_t> message) const override;
-    Labels message_of(std::span<const uint8_t> word) const override;
-    Estimate decode(std::span<const float> likelihoods) const override;
-
-    /// BCJR: the chances of the message's labels, given all that was received.
-    Likelihoods posteriors(std::span<const float> likelihoods) const;
-
-private:
-    int steps() const { return n() / d_outputs; }
-    void
-    weigh_branches(const Likelihoods& chances, int step, std::vector<double>& weights) const;
-    Labels viterbi(const Likelihoods& chances) const;
-
-    int d_outputs;
-    int d_states = 1;
-    TrellisSearch d_search;
-    /// The outputs of each branch. Branch q * state + input leads to state branch mod states.
-    Labels d_branches;
-};
+/// Sends only the positions at which the repeated `pattern` is 1.
+FieldCodePtr puncture(const FieldCodePtr& code, const Bits& pattern);
+/// Sends a word in a random order, which n and `seed` alone decide.
+FieldCodePtr shuffle(const FieldCodePtr& code, uint64_t seed = 0);
+/// As many words as fit in n labels, taking turns label by label, with zeros on both sides.
+FieldCodePtr interlace(const FieldCodePtr& code, int n);
 
 } // namespace gr::wplnc::fec

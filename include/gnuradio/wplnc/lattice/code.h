@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/wplnc/fec/block_code.h>
+#include <gnuradio/wplnc/fec/convolutional.h>
 #include <gnuradio/wplnc/lattice/demapping.h>
 
 namespace gr::wplnc::lattice {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
 // Sum-product decoding as the textbooks have it, in the same order as the SIMD decoder.
-#include "fec/field_graph.h"
+#include "fec/propagation.h"
 
 #include <algorithm>
 #include <numeric>
@@ -9,45 +9,46 @@
 namespace gr::wplnc::fec {
 namespace {
 
-class ScalarDecoding
+class ScalarPropagation : public BeliefPropagation
 {
 public:
-    ScalarDecoding(const FieldGraph& graph, Likelihoods chances)
+    explicit ScalarPropagation(const FieldGraph& graph)
         : d_graph(graph), d_field(graph.field), d_q(graph.field.size()),
-          d_beliefs(std::move(chances))
+          d_beliefs(graph.length() * d_q), d_messages(graph.rows.size()),
+          d_terms(graph.highest_degree() * d_q), d_before(d_terms), d_after(d_terms),
+          d_others(d_q)
     {
-        size_t edges = 0;
-        size_t degree = 0;
-        for (const auto& row : graph.rows) {
-            edges += row.size() * FieldGraph::lift;
-            degree = std::max(degree, row.size());
-        }
-        d_messages.resize(edges * d_q, 1);
-        d_terms.resize(degree * d_q);
-        d_before.resize(degree * d_q);
-        d_after.resize(degree * d_q);
-        d_others.resize(d_q);
     }
 
-    void iterate()
+    void believe(size_t column, const float* chances) override
     {
-        float* messages = d_messages.data();
-        for (const auto& row : d_graph.rows) {
-            for (size_t check = 0; check < FieldGraph::lift; ++check) {
-                update(row, check, messages);
-                messages += row.size() * d_q;
-            }
-        }
+        std::copy_n(chances, d_graph.lift * d_q, &d_beliefs[column * d_graph.lift * d_q]);
     }
 
-    Labels decisions() const
+    void beliefs(size_t column, float* chances) const override
     {
-        Labels word(d_graph.length());
-        for (size_t i = 0; i < word.size(); ++i) {
+        std::copy_n(&d_beliefs[column * d_graph.lift * d_q], d_graph.lift * d_q, chances);
+    }
+
+    void decide(size_t column, Labels& word) const override
+    {
+        for (size_t i = column * d_graph.lift; i < (column + 1) * d_graph.lift; ++i) {
             const float* belief = &d_beliefs[i * d_q];
             word[i] = static_cast<uint8_t>(std::max_element(belief, belief + d_q) - belief);
         }
-        return word;
+    }
+
+    void open(size_t row) override
+    {
+        d_messages[row].assign(d_graph.lift * d_graph.rows[row].size() * d_q, 1);
+    }
+
+    void update(size_t row) override
+    {
+        const auto& edges = d_graph.rows[row];
+        for (size_t check = 0; check < d_graph.lift; ++check) {
+            update_check(edges, check, &d_messages[row][check * edges.size() * d_q]);
+        }
     }
 
 private:
@@ -63,12 +64,12 @@ private:
         }
     }
 
-    void update(const std::vector<FieldGraph::Edge>& row, size_t check, float* messages)
+    void update_check(const std::vector<FieldGraph::Edge>& row, size_t check, float* messages)
     {
         const size_t q = d_q;
         const size_t last = row.size() - 1;
         for (size_t i = 0; i <= last; ++i) {
-            float* belief = &d_beliefs[row[i].position(check) * q];
+            float* belief = &d_beliefs[d_graph.position(row[i], check) * q];
             std::transform(belief, belief + q, &messages[i * q], belief, std::divides());
             const float scale = 1 / std::accumulate(belief, belief + q, 0.0F);
             for (size_t x = 0; x < q; ++x) {
@@ -89,7 +90,7 @@ private:
                 convolve(others, &d_after[(i + 1) * q], d_others.data());
                 others = d_others.data();
             }
-            float* belief = &d_beliefs[row[i].position(check) * q];
+            float* belief = &d_beliefs[d_graph.position(row[i], check) * q];
             const uint8_t opposite = d_field.negate(row[i].weight);
             for (size_t x = 0; x < q; ++x) {
                 messages[i * q + x] =
@@ -107,7 +108,7 @@ private:
     const FiniteRing& d_field;
     size_t d_q;
     Likelihoods d_beliefs;
-    std::vector<float> d_messages;
+    std::vector<std::vector<float>> d_messages;
     std::vector<float> d_terms;
     std::vector<float> d_before;
     std::vector<float> d_after;
@@ -116,9 +117,9 @@ private:
 
 } // namespace
 
-Estimate propagate_scalar(const FieldGraph& graph, const Likelihoods& chances, int iterations)
+PropagationPtr make_scalar_propagation(const FieldGraph& graph)
 {
-    return until_decoded(graph, ScalarDecoding(graph, chances), iterations);
+    return std::make_unique<ScalarPropagation>(graph);
 }
 
 } // namespace gr::wplnc::fec

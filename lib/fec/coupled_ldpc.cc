@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// A label of stage i has an edge into a check of each of the stages i, i + 1 and i + 2. The
+// first half of a stage is message, and the second follows from that stage's checks. The last
+// stage is all parity: a staircase through its own checks and one further stage of them, as in
+// "Efficient Termination of Spatially-Coupled Codes".
+#include "core/memory.h"
+#include "core/require.h"
+#include "fec/graph_builder.h"
+#include "fec/propagation.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace gr::wplnc::fec {
+namespace {
+
+constexpr size_t lift = FieldGraph::lanes;
+constexpr size_t label_degree = 3;
+constexpr size_t check_degree = 6;
+
+int length_of(int stages, int width)
+{
+    require_range("the number of stages", stages, 4, 1024);
+    require(width >= 64 && width <= 1 << 16 && width % (2 * lift) == 0, "a stage has ", width,
+            " labels; it needs a multiple of 32, from 64 to 65536");
+    return stages * width;
+}
+
+class CoupledLdpc : public FieldCode
+{
+public:
+    CoupledLdpc(const FiniteRing& field, int stages, int width, int window, int iterations)
+        : FieldCode(field, length_of(stages, width), (stages - 1) * width / 2),
+          d_stages(stages), d_half(width / (2 * lift)), d_window(std::min(window, stages + 1)),
+          d_iterations(iterations), d_graph{field, lift, 2 * d_half * d_stages, {}}
+    {
+        require_range("the window", window, 3, 1024);
+        require_range("iterations", iterations, 1, 10000);
+        require_memory(CoupledLdpc::memory(), "the coupled code");
+        d_graph.rows.resize((d_stages + 1) * d_half);
+        GraphBuilder builder(d_graph);
+        for (size_t step = 0; step < 2 * d_half; ++step) {
+            for (size_t next = step; next < std::min(step + 2, 2 * d_half); ++next) {
+                connect(builder, staircase_row(next), last_stage_column() + step);
+            }
+        }
+        for (size_t half = 0; half < 2 * (d_stages - 1); ++half) {
+            for (size_t ahead = 0; ahead < label_degree; ++ahead) {
+                add_edges(builder, half, ahead);
+            }
+        }
+    }
+
+    double memory() const override
+    {
+        // The decoder rounds what it holds up to powers of two.
+        const Window all{d_graph.columns, (d_stages + 1) * d_half};
+        return 2 * likelihood_memory() +
+               std::min(2 * propagation_memory(field().size(), held(), check_degree),
+                        propagation_memory(field().size(), all, check_degree));
+    }
+
+    Labels encode(std::span<const uint8_t> message) const override
+    {
+        check_labels("the message", message, k(), field().size());
+        Labels word(n());
+        for (size_t row = 0; row < (d_stages - 1) * d_half; ++row) {
+            if (row % d_half == 0) {
+                std::copy_n(&message[row * lift], d_half * lift, &word[2 * row * lift]);
+            }
+            d_graph.solve(row, row + (row / d_half + 1) * d_half, word);
+        }
+        for (size_t step = 0; step < 2 * d_half; ++step) {
+            d_graph.solve(staircase_row(step), last_stage_column() + step, word);
+        }
+        return word;
+    }
+
+    Labels message_of(std::span<const uint8_t> word) const override
+    {
+        check_labels("the word", word, n(), field().size());
+        Labels message(k());
+        for (size_t first = 0; first < message.size(); first += d_half * lift) {
+            std::copy_n(&word[2 * first], d_half * lift, &message[first]);
+        }
+        return message;
+    }
+
+    Estimate decode(std::span<const float> likelihoods) const override
+    {
+        const Likelihoods chances = normalised(likelihoods);
+        const PropagationPtr state = make_simd_propagation(d_graph, held());
+        Labels word = likeliest(chances, field().size());
+        size_t end = 0;
+        for (size_t stage = 0; stage <= d_stages; ++stage) {
+            for (; end < std::min(stage + d_window, d_stages + 1); ++end) {
+                take_in(*state, end, chances);
+            }
+            // Once the wave of decoding has stopped, it does not start again.
+            if (settle(*state, stage, end, word) >= d_half) {
+                break;
+            }
+        }
+        return {message_of(word), d_graph.is_codeword(word)};
+    }
+
+private:
+    Window held() const
+    {
+        return {2 * d_half * (d_window + label_degree - 1), d_half * d_window};
+    }
+    size_t last_stage_column() const { return 2 * d_half * (d_stages - 1); }
+    size_t staircase_row(size_t step) const
+    {
+        return (d_stages - 1 + step % 2) * d_half + step / 2;
+    }
+
+    /// Equal or opposite weights in a row would let two neighbours in Z trade places unseen.
+    void connect(GraphBuilder& builder, size_t row, size_t column) const
+    {
+        const auto is_taken = [&](uint8_t weight) {
+            return std::ranges::any_of(d_graph.rows[row], [&](const FieldGraph::Edge& edge) {
+                return edge.weight == weight || edge.weight == field().negate(weight);
+            });
+        };
+        uint8_t weight = builder.draw_weight();
+        while (std::cmp_greater(field().size(), 2 * check_degree) && is_taken(weight)) {
+            weight = builder.draw_weight();
+        }
+        builder.connect(row, {column, builder.draw_shift(row, column), weight});
+    }
+
+    void add_edges(GraphBuilder& builder, size_t half, size_t ahead) const
+    {
+        std::vector<size_t> rows(d_half);
+        std::iota(rows.begin(), rows.end(), (half / 2 + ahead) * d_half);
+        const bool is_solved_for = half % 2 == 1 && ahead == 0;
+        for (size_t i = 0; i < d_half; ++i) {
+            std::swap(rows[i], rows[is_solved_for ? i : i + builder.draw(d_half - i)]);
+            connect(builder, rows[i], half * d_half + i);
+        }
+    }
+
+    void take_in(BeliefPropagation& state, size_t stage, const Likelihoods& chances) const
+    {
+        for (size_t i = 0; i < 2 * d_half && stage < d_stages; ++i) {
+            const size_t column = 2 * d_half * stage + i;
+            state.believe(column, &chances[column * lift * field().size()]);
+        }
+        for (size_t i = 0; i < d_half; ++i) {
+            state.open(stage * d_half + i);
+        }
+    }
+
+    /// Iterates on the window until all checks hold of the labels that it leaves behind next.
+    /// Gives how many rows of those checks do not.
+    size_t settle(BeliefPropagation& state, size_t stage, size_t end, Labels& word) const
+    {
+        const size_t oldest = stage - std::min(stage, label_degree - 1);
+        const size_t end_column = std::min(2 * d_half * (stage + 1), d_graph.columns);
+        for (int iteration = 0;; ++iteration) {
+            for (size_t column = 2 * d_half * oldest; column < end_column; ++column) {
+                state.decide(column, word);
+            }
+            size_t failing = 0;
+            for (size_t row = oldest * d_half; row < (stage + 1) * d_half; ++row) {
+                failing += d_graph.holds(row, word) ? 0 : 1;
+            }
+            if (failing == 0 || iteration == d_iterations) {
+                return failing;
+            }
+            for (size_t row = stage * d_half; row < end * d_half; ++row) {
+                state.update(row);
+            }
+        }
+    }
+
+    size_t d_stages;
+    /// The columns in half of a stage, and so the rows in one.
+    size_t d_half;
+    size_t d_window;
+    int d_iterations;
+    FieldGraph d_graph;
+};
+
+} // namespace
+
+FieldCodePtr
+make_coupled_ldpc(const FiniteRing& field, int stages, int width, int window, int iterations)
+{
+    return std::make_shared<CoupledLdpc>(field, stages, width, window, iterations);
+}
+
+} // namespace gr::wplnc::fec

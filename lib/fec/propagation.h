@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Layered sum-product decoding over a finite ring's additive group.
+#pragma once
+
+#include "fec/field_graph.h"
+
+#include <gnuradio/wplnc/fec/field_code.h>
+
+namespace gr::wplnc::fec {
+
+/// How many columns and rows in a run have their state held at once.
+struct Window {
+    size_t columns;
+    size_t rows;
+};
+
+/// The state of one decoding. Weights must be invertible, and the graph must outlive this.
+class BeliefPropagation
+{
+public:
+    virtual ~BeliefPropagation() = default;
+
+    /// For each label of the column in turn, q chances that are above 0. They replace its
+    /// beliefs, which are the channel's chances times the messages of its open rows.
+    virtual void believe(size_t column, const float* chances) = 0;
+    virtual void beliefs(size_t column, float* chances) const = 0;
+    /// Writes the likeliest labels to their place in the word.
+    virtual void decide(size_t column, Labels& word) const = 0;
+
+    /// Before the row's first update.
+    virtual void open(size_t row) = 0;
+    virtual void update(size_t row) = 0;
+};
+
+using PropagationPtr = std::unique_ptr<BeliefPropagation>;
+
+PropagationPtr make_simd_propagation(const FieldGraph& graph, Window window);
+PropagationPtr make_scalar_propagation(const FieldGraph& graph);
+
+/// Of the SIMD decoder, in bytes.
+double propagation_memory(int q, Window window, size_t degree);
+
+/// Iterates until the decisions are a codeword, which it gives whole.
+Estimate propagate(const FieldGraph& graph,
+                   const Likelihoods& chances,
+                   int iterations,
+                   Propagation kind = Propagation::simd);
+
+} // namespace gr::wplnc::fec
