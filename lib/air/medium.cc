@@ -74,6 +74,9 @@ struct Medium::Route : Link {
             require_range("delay", path.delay, -64, 4096);
         }
         require_range("phase_walk", phase_walk, 0, 1);
+        for (const double time : fade_times) {
+            require_range("a fade's time", time, 0, 1e9);
+        }
         require_range("rice_factor", rice_factor, 0, never);
     }
 
@@ -95,15 +98,28 @@ struct Medium::Route : Link {
         return next == changes.begin() ? 1 : std::prev(next)->factor;
     }
 
-    std::complex<double> fade(size_t path) const
+    std::complex<double> fade(size_t path, size_t within_burst) const
     {
         if (rice_factor == never) {
             return 1;
         }
         Sample gain(static_cast<float>(std::sqrt(rice_factor / (rice_factor + 1))));
-        fading.branch(path).add_noise({&gain, 1}, static_cast<float>(1 / (rice_factor + 1)),
-                                      bursts - 1);
+        const RandomSequence first = fading.branch(path);
+        (within_burst == 0 ? first : first.branch(within_burst))
+            .add_noise({&gain, 1}, static_cast<float>(1 / (rice_factor + 1)), bursts - 1);
         return gain;
+    }
+
+    /// On samples that arrive from `start` on, and already have the burst's first fade.
+    void fade_anew(size_t path, int64_t start, Samples& samples) const
+    {
+        for (size_t i = 0; i < fade_times.size(); ++i) {
+            const double from = arrival(burst_start, paths[path].delay) + fade_times[i];
+            const auto first =
+                std::clamp<int64_t>(std::llround(from) - start, 0, std::ssize(samples));
+            dsp::rotate(std::span(samples).subspan(first), fade(path, i + 1) / fade(path, i),
+                        0);
+        }
     }
 
     void forget_before(int64_t time)
@@ -118,6 +134,7 @@ struct Medium::Route : Link {
     RandomSequence fading;
     PhaseWalk walk;
     uint64_t bursts = 0;
+    int64_t burst_start = 0;
     /// Kept apart until they are received, so that they are always summed in one order.
     std::deque<Stretch> arriving;
 };
@@ -195,6 +212,7 @@ bool Medium::transmit(const std::string& node,
     for (Route& route : d_routes) {
         if (route.sender == &sender) {
             route.bursts += continues ? 0 : 1;
+            route.burst_start = continues ? route.burst_start : first;
             carry(route, first, sent);
         }
     }
@@ -222,7 +240,8 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
         Samples part = resample(
             samples, sender.to_own(start_time - path.delay) - static_cast<double>(first),
             sender.rate() / receiver.rate(), count);
-        dsp::rotate(part, common * path.gain * route.fade(i), offset / receiver.rate());
+        dsp::rotate(part, common * path.gain * route.fade(i, 0), offset / receiver.rate());
+        route.fade_anew(i, start, part);
         if (i > 0) {
             std::ranges::transform(part, sum, part.begin(), std::plus());
         }

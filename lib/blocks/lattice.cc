@@ -37,7 +37,7 @@ private:
         for (const Pdu& pdu : pdus) {
             const std::span<const uint8_t> labels =
                 Pdu{{}, pdu.meta.at("coefficients")}.bytes();
-            sources = labels.size();
+            sources = labels.size() / code->rows();
             require_range("the number of coefficients", sources, size_t{1},
                           size_t{max_sources});
             if (!pdu.meta.has("ok") || pmt::is_true(pdu.meta.at("ok"))) {
@@ -66,7 +66,7 @@ lattice_encoder::sptr lattice_encoder::make(const lattice::CodePtr& code, Source
 {
     return make_step<lattice_encoder>("lattice_encoder", [code, source](const Pdu& pdu) {
         return pdu.with(
-            code->alphabet().modulate(code->encode_dithered(pdu.bytes(), source, pdu.round())));
+            code->modulate(code->encode_dithered(pdu.bytes(), source, pdu.round())));
     });
 }
 

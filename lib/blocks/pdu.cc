@@ -10,10 +10,9 @@
 namespace gr::wplnc::blocks {
 namespace {
 
-std::string gain_key(size_t transmitter, size_t transmitters)
+std::string key_of(const std::string& name, size_t transmitter, size_t transmitters)
 {
-    return transmitters == 1 ? "gain"
-                             : std::string("gain_") + static_cast<char>('a' + transmitter);
+    return transmitters == 1 ? name : name + "_" + static_cast<char>('a' + transmitter);
 }
 
 /// pmt::is_dict() takes any pair for a dictionary in some versions.
@@ -78,8 +77,12 @@ Dict& Dict::set_channel(const Channel& channel)
 {
     for (size_t i = 0; i < channel.gains.size(); ++i) {
         const Gain& gain = channel.gains[i];
-        set(gain_key(i, channel.gains.size()).c_str(),
+        set(key_of("gain", i, channel.gains.size()).c_str(),
             gain.size() == 1 ? pmt::from_complex(gain[0]) : blocks::to_pmt(gain));
+    }
+    for (size_t i = 0; i < channel.responses.size(); ++i) {
+        set(key_of("response", i, channel.responses.size()).c_str(),
+            blocks::to_pmt(channel.responses[i]));
     }
     return set("noise_var", channel.noise_var);
 }
@@ -90,12 +93,18 @@ Channel Dict::channel(int transmitters, std::optional<float> fallback) const
     channel.noise_var =
         fallback && !has("noise_var") ? *fallback : static_cast<float>(number("noise_var"));
     for (int i = 0; i < transmitters; ++i) {
-        const std::string key = gain_key(i, transmitters);
+        const std::string key = key_of("gain", i, transmitters);
         const pmt::pmt_t gain = has(key.c_str()) ? at(key.c_str()) : pmt::from_double(1);
         require(pmt::is_c32vector(gain) || pmt::is_number(gain), "'", key,
                 "' must be a number or a vector of complex floats");
         channel.gains.push_back(pmt::is_number(gain) ? Gain{Sample(pmt::to_complex(gain))}
                                                      : copy_of(elements<Sample>(gain)));
+    }
+    for (int i = 0; i < transmitters && has(key_of("response", 0, transmitters).c_str()); ++i) {
+        const std::string key = key_of("response", i, transmitters);
+        require(pmt::is_c32vector(at(key.c_str())), "'", key,
+                "' must be a vector of complex floats");
+        channel.responses.push_back(copy_of(elements<Sample>(at(key.c_str()))));
     }
     return channel;
 }

@@ -3,11 +3,18 @@
 
 #include "core/require.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
 
 namespace gr::wplnc {
+
+namespace {
+
+constexpr size_t longest_response = 129;
+
+} // namespace
 
 void Channel::check(size_t transmitters, size_t symbols) const
 {
@@ -16,6 +23,14 @@ void Channel::check(size_t transmitters, size_t symbols) const
     for (const Gain& gain : gains) {
         require(gain.size() == 1 || gain.size() == symbols, "a gain has ", gain.size(),
                 " values; it needs 1, or one for each of the ", symbols, " symbols");
+    }
+    require(responses.empty() || responses.size() == transmitters, "the channel has ",
+            responses.size(), " responses; it needs ", transmitters, " or none");
+    for (const Samples& response : responses) {
+        require(response.size() % 2 == 1 && response.size() <= longest_response &&
+                    mean_power(response) < 1e6,
+                "a response must have an odd number of finite values, up to ",
+                longest_response);
     }
     require(std::isfinite(noise_var) && noise_var > 0, "noise_var is ", noise_var,
             "; it must be positive and finite");
@@ -31,6 +46,42 @@ Observation Observation::part(size_t first, size_t count, size_t transmitter) co
     };
     const Gain& gain = channel.gains[transmitter];
     return {cut(symbols), {{gain.size() == 1 ? gain : cut(gain)}, channel.noise_var}};
+}
+
+Stagger::Stagger(std::span<const double> delays)
+{
+    require_range("the number of delays", std::ssize(delays), 1, 2);
+    for (const double delay : delays) {
+        require_range("a delay", delay, 0, 16);
+    }
+    const auto [earliest, latest] = std::ranges::minmax(delays);
+    const double fraction = std::fmod(latest - earliest, 1);
+    samples_per_symbol = fraction > 0 ? 2 : 1;
+    // Each sample is scaled so that its noise has the same variance.
+    const auto first = static_cast<float>(std::sqrt(fraction));
+    const auto second = static_cast<float>(std::sqrt(1 - fraction));
+    for (const double delay : delays) {
+        const size_t lag = samples_per_symbol * static_cast<size_t>(delay - earliest);
+        const Samples pulse = fraction == 0       ? Samples{1}
+                              : delay == earliest ? Samples{first, second}
+                                                  : Samples{0, second, first};
+        Samples& response = responses.emplace_back(2 * (lag + pulse.size()) - 1);
+        std::ranges::copy(pulse, &response[response.size() / 2 + lag]);
+    }
+}
+
+Samples Stagger::apply(size_t transmitter, std::span<const Sample> symbols) const
+{
+    const Samples& response = responses.at(transmitter);
+    const auto taps = std::span(response).subspan(response.size() / 2);
+    Samples samples(symbols.size() * samples_per_symbol + taps.size());
+    for (size_t lag = 0; lag < taps.size(); ++lag) {
+        for (size_t i = 0; i < symbols.size(); ++i) {
+            samples[i * samples_per_symbol + lag] += taps[lag] * symbols[i];
+        }
+    }
+    samples.resize(symbols.size() * samples_per_symbol);
+    return samples;
 }
 
 double mean_power(std::span<const Sample> samples)

@@ -20,10 +20,11 @@ constexpr size_t memory_steps = 4;
 constexpr size_t outputs = 3;
 constexpr size_t reach = 24;
 
-/// h1, h2 and h0. The paper gives none. h0 is primitive, and begins with -1.
+/// h1, h2 and h0. The paper gives none; these lost the fewest words of 256 labels among
+/// about 40 for each field. h0 is primitive, and begins with -1.
 using Checks = std::array<std::array<uint8_t, memory_steps + 1>, outputs>;
-constexpr Checks binary_checks{{{1, 0, 0, 1, 1}, {1, 1, 1, 0, 1}, {1, 1, 0, 0, 1}}};
-constexpr Checks ternary_checks{{{1, 0, 1, 1, 1}, {1, 1, 2, 0, 1}, {2, 1, 0, 0, 1}}};
+constexpr Checks binary_checks{{{1, 0, 0, 0, 1}, {1, 1, 1, 0, 1}, {1, 1, 0, 0, 1}}};
+constexpr Checks ternary_checks{{{1, 2, 0, 2, 1}, {1, 1, 0, 0, 2}, {2, 1, 0, 0, 1}}};
 
 /// The state holds the sums that the coming checks have gathered so far. Branch
 /// (state q + u2) q + u1.

@@ -103,11 +103,12 @@ Alphabet::Alphabet(Ring ring,
         const Complex multiple = modulus * nearest(ring, element / modulus + nudge);
         d_elements.push_back(nearest(ring, element - multiple));
     }
-    d_mean = std::reduce(d_elements.begin(), d_elements.end()) / static_cast<double>(size());
+    d_moments.mean =
+        std::reduce(d_elements.begin(), d_elements.end()) / static_cast<double>(size());
     for (const Complex element : d_elements) {
-        d_energy += std::norm(element - d_mean) * labels_per_symbol() / size();
+        d_moments.energy += std::norm(element - d_moments.mean) * labels_per_symbol() / size();
     }
-    d_mean *= ring == Ring::integer ? Complex(1, 1) : 1;
+    d_moments.mean *= ring == Ring::integer ? Complex(1, 1) : 1;
 }
 
 uint8_t Alphabet::label(Complex element) const
@@ -133,9 +134,9 @@ Samples Alphabet::modulate(std::span<const uint8_t> labels) const
 {
     Samples symbols(labels.size() / labels_per_symbol());
     fec::check_labels("the word", labels, symbols.size() * labels_per_symbol(), size());
-    const double scale = 1 / std::sqrt(d_energy);
+    const double scale = 1 / std::sqrt(d_moments.energy);
     for (size_t i = 0; i < symbols.size(); ++i) {
-        symbols[i] = Sample((element_in(labels, i) - d_mean) * scale);
+        symbols[i] = Sample((element_in(labels, i) - d_moments.mean) * scale);
     }
     return symbols;
 }

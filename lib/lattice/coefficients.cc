@@ -25,10 +25,13 @@ Complex mmse_scale(std::span<const Complex> h, double snr, const Vector& a)
     return snr * match / (1 + snr * power);
 }
 
-Permitted::Permitted(
-    size_t sources, Strategy strategy, size_t relay, bool two_way, const Alphabet* alphabet)
+Permitted::Permitted(size_t sources,
+                     Strategy strategy,
+                     size_t relay,
+                     bool two_way,
+                     std::vector<const Alphabet*> alphabets)
     : d_sources(sources), d_strategy(relay < sources ? strategy : Strategy::classical),
-      d_relay(relay), d_is_two_way(two_way), d_alphabet(alphabet)
+      d_relay(relay), d_is_two_way(two_way), d_alphabets(std::move(alphabets))
 {
     require(!two_way || strategy == Strategy::classical,
             "a link that must invert every coefficient needs the classical strategy");
@@ -36,8 +39,10 @@ Permitted::Permitted(
 
 bool Permitted::is_invertible(Complex entry) const
 {
-    return d_alphabet != nullptr ? d_alphabet->arithmetic().is_unit(d_alphabet->label(entry))
-                                 : entry != Complex();
+    return entry != Complex() &&
+           std::ranges::all_of(d_alphabets, [&](const Alphabet* alphabet) {
+               return alphabet->arithmetic().is_unit(alphabet->label(entry));
+           });
 }
 
 bool Permitted::contains(const Vector& a) const

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/lattice/code.h>
+#include <gnuradio/wplnc/lattice/constructions.h>
 
 #include <gnuradio/wplnc/core/bits.h>
 
@@ -27,20 +27,25 @@ size_t axis_length(Ring ring, int symbols)
     return static_cast<size_t>(symbols) * (ring == Ring::integer ? 2 : 1);
 }
 
+Layer layer_of(Ring ring, const std::vector<Level>& levels, int symbols)
+{
+    size_t bits = 0;
+    for (const Level& level : levels) {
+        bits += level.bits * (ring == Ring::integer ? 1 : 2);
+    }
+    return {Alphabet::modulo(ring, 1 << levels.size()), axis_length(ring, symbols), bits, 2};
+}
+
 class ConstructionD : public Code
 {
 public:
     ConstructionD(Ring ring, std::vector<Level> levels, int symbols)
-        : Code(Alphabet::modulo(ring, 1 << levels.size()), symbols),
-          d_levels(std::move(levels)), d_axes(ring == Ring::integer ? 1 : 2)
+        : Code({layer_of(ring, levels, symbols)}, symbols), d_levels(std::move(levels)),
+          d_axes(ring == Ring::integer ? 1 : 2)
     {
-        for (const Level& level : d_levels) {
-            d_k += static_cast<int>(d_axes * level.bits);
-        }
     }
 
-    int k() const override { return d_k; }
-    int radix() const override { return 2; }
+    double memory() const override { return 40.0 * n(); }
 
     Labels encode(std::span<const uint8_t> message) const override
     {
@@ -73,11 +78,25 @@ public:
         return decode(exact).message;
     }
 
+    /// Sums carry from level to level, so they are taken of the words.
+    std::optional<Labels> solve(std::span<const Equation> equations,
+                                size_t source) const override
+    {
+        const std::optional<Labels> weights = weights_for(equations, 0, source);
+        if (!weights) {
+            return {};
+        }
+        Labels word(n());
+        for (size_t i = 0; i < equations.size(); ++i) {
+            alphabet().arithmetic().add_multiple(word, (*weights)[i],
+                                                 encode(equations[i].message));
+        }
+        return message_of(word);
+    }
+
     fec::Estimate decode(const Scaled& scaled) const override
     {
-        require(std::ssize(scaled.values) == symbols() &&
-                    std::ssize(scaled.variances) == symbols(),
-                "the frame has ", scaled.values.size(), " symbols; the code needs ", symbols());
+        check_frame(scaled);
         Bits message;
         std::vector<float> values(n());
         std::vector<float> weights(n());
@@ -126,7 +145,6 @@ private:
 
     std::vector<Level> d_levels;
     size_t d_axes;
-    int d_k = 0;
 };
 
 Level uncoded_level(size_t length)

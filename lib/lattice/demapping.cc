@@ -10,6 +10,7 @@ namespace gr::wplnc::lattice {
 namespace {
 
 constexpr float least_variance = 1e-6F;
+constexpr float highest_norm = 1e12F;
 constexpr float erased_variance = 1e9F;
 
 /// The labels of every symbol that a source can send, one symbol after the other.
@@ -47,7 +48,7 @@ Labels sums_of_tuples(const Alphabet& alphabet, const Labels& symbols, const Lab
 
 } // namespace
 
-Scaled scale(const Alphabet& alphabet, const Observation& collision, const Vector& a)
+Scaled scale(const Moments& moments, const Observation& collision, const Vector& a)
 {
     const size_t count = collision.symbols.size();
     const std::vector<Gain>& gains = collision.channel.gains;
@@ -55,10 +56,10 @@ Scaled scale(const Alphabet& alphabet, const Observation& collision, const Vecto
     Complex offset;
     double full_noise = 0;
     for (const Complex entry : a) {
-        offset += entry * alphabet.mean();
+        offset += entry * moments.mean;
         full_noise += std::norm(entry);
     }
-    const double energy = alphabet.energy();
+    const double energy = moments.energy;
     const double amplitude = std::sqrt(energy);
     const bool is_steady =
         std::ranges::all_of(gains, [](const Gain& gain) { return gain.size() == 1; });
@@ -79,11 +80,24 @@ Scaled scale(const Alphabet& alphabet, const Observation& collision, const Vecto
             variance = static_cast<float>(energy * (full_noise - std::norm(match) / power));
         }
         const Complex value = alpha * Complex(collision.symbols[i]) + offset;
-        const bool is_usable = std::norm(value) < 1e12 && alpha != Complex();
+        const bool is_usable = std::norm(value) < highest_norm && alpha != Complex();
         scaled.values[i] = is_usable ? Sample(value) : Sample();
         scaled.variances[i] = is_usable ? std::max(variance, least_variance) : erased_variance;
     }
     return scaled;
+}
+
+Scaled unscaled(Samples values, float noise_var)
+{
+    Channel{{}, noise_var}.check(0, 0);
+    std::vector variances(values.size(), std::max(noise_var, least_variance));
+    for (size_t i = 0; i < values.size(); ++i) {
+        if (!(std::norm(values[i]) < highest_norm)) {
+            values[i] = 0;
+            variances[i] = erased_variance;
+        }
+    }
+    return {std::move(values), std::move(variances)};
 }
 
 fec::Likelihoods reduce(const Alphabet& alphabet, const Scaled& scaled)
@@ -124,7 +138,8 @@ std::vector<fec::Likelihoods> separate(const Alphabet& alphabet,
         fec::check_labels("the vector of coefficients", a, sources, alphabet.size());
         sums.push_back(sums_of_tuples(alphabet, symbols, a));
     }
-    return weigh_tuples(alphabet, collision, alphabet.modulate(symbols), sums);
+    return weigh_tuples(collision, alphabet.modulate(symbols), sums, alphabet.size(),
+                        alphabet.labels_per_symbol());
 }
 
 } // namespace gr::wplnc::lattice

@@ -71,48 +71,44 @@ isolate(const fec::FiniteRing& ring, const std::vector<Labels>& rows, size_t sou
     return Labels(weights, wanted.end());
 }
 
-Equations::Equations(CodePtr code, const std::vector<Equation>& equations)
-    : d_code(std::move(code))
+Equations::Equations(CodePtr code, std::vector<Equation> equations)
+    : d_code(std::move(code)), d_equations(std::move(equations))
 {
-    require(equations.size() <= most_equations, "there are ", equations.size(),
+    require(d_equations.size() <= most_equations, "there are ", d_equations.size(),
             " equations; there may be ", most_equations);
-    for (const Equation& equation : equations) {
-        d_rows.push_back(equation.coefficients);
-        d_words.push_back(d_code->encode(equation.message));
+    for (const Equation& equation : d_equations) {
+        d_code->check_digits("the message", equation.message, &Layer::sum_k);
+        const size_t sources = d_equations.front().coefficients.size() / d_code->rows();
+        fec::check_labels("an equation", equation.coefficients, sources * d_code->rows(), 256);
+        for (size_t i = 0; i < equation.coefficients.size(); ++i) {
+            fec::check_labels("an equation", {&equation.coefficients[i], 1}, 1,
+                              d_code->layers()[i / sources / d_code->taps()].alphabet.size());
+        }
     }
-}
-
-bool Equations::determine(size_t source) const
-{
-    return isolate(d_code->alphabet().arithmetic(), d_rows, source).has_value();
 }
 
 std::optional<Labels> Equations::solve(size_t source,
                                        const std::function<bool(const Labels&)>& accept) const
 {
-    const fec::FiniteRing& ring = d_code->alphabet().arithmetic();
-    std::vector<unsigned> sets(size_t{1} << d_rows.size());
-    std::iota(sets.begin(), sets.end(), 0);
+    std::vector<unsigned> sets((size_t{1} << d_equations.size()) - 1);
+    std::iota(sets.begin(), sets.end(), 1);
     std::ranges::stable_sort(sets, {}, [](unsigned set) { return std::popcount(set); });
+    std::vector<unsigned> enough;
     for (const unsigned set : sets) {
-        std::vector<Labels> rows = d_rows;
-        for (size_t i = 0; i < rows.size(); ++i) {
-            if ((set >> i & 1) == 0) {
-                std::ranges::fill(rows[i], 0);
-            }
-        }
-        const std::optional<Labels> weights = isolate(ring, rows, source);
-        // With a weight of 0, a smaller set has given the same.
-        if (!weights || std::ranges::count_if(*weights, std::identity()) < std::popcount(set)) {
+        if (std::ranges::any_of(enough, [&](unsigned part) { return (set & part) == part; })) {
             continue;
         }
-        Labels word(d_code->n());
-        for (size_t i = 0; i < rows.size(); ++i) {
-            ring.add_multiple(word, (*weights)[i], d_words[i]);
+        std::vector<Equation> some;
+        for (size_t i = 0; i < d_equations.size(); ++i) {
+            if ((set >> i & 1) != 0) {
+                some.push_back(d_equations[i]);
+            }
         }
-        Labels message = d_code->message_of(word);
-        if (!accept || accept(message)) {
-            return message;
+        if (std::optional<Labels> message = d_code->solve(some, source)) {
+            if (!accept || accept(*message)) {
+                return message;
+            }
+            enough.push_back(set);
         }
     }
     return {};

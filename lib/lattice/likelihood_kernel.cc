@@ -35,19 +35,21 @@ struct ComplexLanes {
     }
 };
 
+HWY_INLINE Vec chance_of(Vec cost)
+{
+    const Vec highest = all(highest_cost);
+    return hn::Exp(Tag(), hn::Neg(hn::IfThenElse(hn::Lt(cost, highest), cost, highest)));
+}
+
 /// Costs, -ln p, become chances in proportion. A lane that is not finite gets even ones.
 HWY_INLINE void to_chances(std::vector<Lanes>& costs)
 {
-    const Tag d;
     Vec least = costs.front().get();
     for (const Lanes& cost : costs) {
         least = hn::Min(least, cost.get());
     }
     for (Lanes& cost : costs) {
-        const Vec excess = hn::Sub(cost.get(), least);
-        const auto is_small = hn::Lt(excess, hn::Set(d, highest_cost));
-        cost.set(
-            hn::Exp(d, hn::Neg(hn::IfThenElse(is_small, excess, hn::Set(d, highest_cost)))));
+        cost.set(chance_of(hn::Sub(cost.get(), least)));
     }
 }
 
@@ -137,14 +139,13 @@ HWY_INLINE void subtract_source(std::vector<ComplexLanes>& residuals,
     }
 }
 
-std::vector<fec::Likelihoods> weigh_tuples_with_target(const Alphabet& alphabet,
-                                                       const Observation& collision,
+std::vector<fec::Likelihoods> weigh_tuples_with_target(const Observation& collision,
                                                        const Samples& points,
-                                                       const std::vector<Labels>& sums)
+                                                       const std::vector<Labels>& sums,
+                                                       size_t q,
+                                                       size_t width)
 {
     const Tag d;
-    const size_t q = alphabet.size();
-    const size_t width = alphabet.labels_per_symbol();
     const size_t length = collision.symbols.size();
     const size_t tuples = sums.empty() ? 0 : sums.front().size() / width;
     const float scale = 1 / std::sqrt(collision.channel.noise_var);
@@ -182,6 +183,18 @@ std::vector<fec::Likelihoods> weigh_tuples_with_target(const Alphabet& alphabet,
     return results;
 }
 
+void weigh_costs_with_target(std::span<float> costs)
+{
+    const Tag d;
+    Lanes some;
+    for (size_t first = 0; first < costs.size(); first += hn::Lanes(d)) {
+        const size_t count = std::min(hn::Lanes(d), costs.size() - first);
+        std::copy_n(&costs[first], count, some.values.begin());
+        some.set(chance_of(some.get()));
+        std::copy_n(some.values.begin(), count, &costs[first]);
+    }
+}
+
 } // namespace gr::wplnc::lattice::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -190,18 +203,25 @@ namespace gr::wplnc::lattice {
 
 HWY_EXPORT(weigh_nearest_with_target);
 HWY_EXPORT(weigh_tuples_with_target);
+HWY_EXPORT(weigh_costs_with_target);
+
+void weigh_costs(std::span<float> costs)
+{
+    HWY_DYNAMIC_DISPATCH(weigh_costs_with_target)(costs);
+}
 
 fec::Likelihoods weigh_nearest(const Alphabet& alphabet, const Scaled& scaled)
 {
     return HWY_DYNAMIC_DISPATCH(weigh_nearest_with_target)(alphabet, scaled);
 }
 
-std::vector<fec::Likelihoods> weigh_tuples(const Alphabet& alphabet,
-                                           const Observation& collision,
+std::vector<fec::Likelihoods> weigh_tuples(const Observation& collision,
                                            const Samples& points,
-                                           const std::vector<Labels>& sums)
+                                           const std::vector<Labels>& sums,
+                                           size_t q,
+                                           size_t width)
 {
-    return HWY_DYNAMIC_DISPATCH(weigh_tuples_with_target)(alphabet, collision, points, sums);
+    return HWY_DYNAMIC_DISPATCH(weigh_tuples_with_target)(collision, points, sums, q, width);
 }
 
 } // namespace gr::wplnc::lattice

@@ -16,19 +16,66 @@ constexpr size_t crc_bytes = crc_bits / 8;
 /// The relay takes the smallest QAM that keeps its code's rate below this.
 constexpr double usual_code_rate = 0.72;
 
-/// A relay's frame begins with this byte, and then has a label for each source.
+/// A relay's frame begins with this byte, and then has the coefficients' labels.
 enum class Status : uint8_t { unchecked, good, bad };
+
+/// Bytes as the digits of a code's messages, layer after layer.
+class Packing
+{
+public:
+    Packing(const lattice::Code& code, Radix (*radix_for)(int), size_t lattice::Layer::* count)
+    {
+        for (const lattice::Layer& layer : code.layers()) {
+            const Radix radix = radix_for(layer.radix);
+            d_parts.push_back({radix, layer.*count, radix.bytes_for(layer.*count)});
+            d_bytes += d_parts.back().bytes;
+        }
+    }
+
+    size_t bytes() const { return d_bytes; }
+
+    Labels to_digits(std::span<const uint8_t> bytes) const
+    {
+        Labels digits;
+        for (const Part& part : d_parts) {
+            std::ranges::copy(part.radix.to_digits(bytes.first(part.bytes), part.digits),
+                              std::back_inserter(digits));
+            bytes = bytes.subspan(part.bytes);
+        }
+        return digits;
+    }
+
+    Bytes to_bytes(std::span<const uint8_t> digits) const
+    {
+        Bytes bytes;
+        for (const Part& part : d_parts) {
+            std::ranges::copy(part.radix.to_bytes(digits.first(part.digits)),
+                              std::back_inserter(bytes));
+            digits = digits.subspan(part.digits);
+        }
+        return bytes;
+    }
+
+private:
+    struct Part {
+        Radix radix;
+        size_t digits;
+        size_t bytes;
+    };
+    std::vector<Part> d_parts;
+    size_t d_bytes = 0;
+};
 
 class ComputeForward : public Scheme
 {
 public:
     ComputeForward(const lattice::Receiver& receiver, int relays, const Coding& coding)
         : Scheme(receiver.code()->symbols()), d_receiver(receiver), d_code(receiver.code()),
-          d_relays(relays), d_crc(crc_bits), d_source_radix(Radix::for_bytes(d_code->radix())),
-          d_relay_radix(Radix::for_digits(d_code->radix())),
-          d_word_bytes(d_source_radix.bytes_for(d_code->k())),
-          d_qam(modem::Constellation::qam(qam_bits())), d_demapper(d_qam, coding.metric),
-          d_forward(make_forward_layer(coding))
+          d_relays(relays), d_crc(crc_bits),
+          d_source_packing(*d_code, Radix::for_bytes, &lattice::Layer::k),
+          d_relay_packing(*d_code, Radix::for_digits, &lattice::Layer::sum_k),
+          d_word_bytes(d_source_packing.bytes()), d_qam(modem::Constellation::qam(qam_bits())),
+          d_demapper(d_qam, coding.metric), d_forward(make_forward_layer(coding))
     {
         require_range("relays", relays, 1, max_relays);
         require(d_word_bytes > crc_bytes, "a frame of ", symbols(),
@@ -43,13 +90,13 @@ public:
     {
         check_size("the payload", payload.size(), payload_bytes());
         const Bytes word = d_crc.seal(payload, lattice_scrambler(source, round));
-        return d_code->encode_dithered(message_of(word), source, round);
+        return d_code->encode_dithered(d_source_packing.to_digits(word), source, round);
     }
 
     Samples modulate(Source /*source*/, std::span<const uint8_t> labels) const override
     {
         check_size("the frame", labels.size(), d_code->n());
-        return d_code->alphabet().modulate(labels);
+        return d_code->modulate(labels);
     }
 
     Relayed
@@ -59,7 +106,8 @@ public:
             d_receiver.decode(collision, d_receiver.choose(collision, relay), round);
         for (size_t i = 0; i < equation.coefficients.size(); ++i) {
             // Nothing at all can decode as the word of zeros.
-            if (equation.coefficients[i] != 0 && collision.channel.gains[i] == Gain{0}) {
+            if (equation.coefficients[i] != 0 &&
+                collision.channel.gains[i % sources()] == Gain{0}) {
                 equation.ok = false;
             }
         }
@@ -67,7 +115,7 @@ public:
             !equation.ok ? Status::unchecked : (*equation.ok ? Status::good : Status::bad);
         Bytes frame{static_cast<uint8_t>(status)};
         for (const Bytes& part :
-             {equation.coefficients, d_relay_radix.to_bytes(equation.message)}) {
+             {equation.coefficients, d_relay_packing.to_bytes(equation.message)}) {
             std::ranges::copy(part, std::back_inserter(frame));
         }
         return {as_certain(unpack(d_forward.seal(frame, broadcast_scrambler(round)))),
@@ -94,7 +142,7 @@ public:
     {
         require(sources() == 2, "side information needs two sources; there are ", sources());
         const Labels message = d_receiver.decode_alone(overheard, other(flow), round).message;
-        return {as_certain(unpack(d_source_radix.to_bytes(message))), {}};
+        return {as_certain(unpack(d_source_packing.to_bytes(message))), {}};
     }
 
     Delivery recover(Source flow,
@@ -109,8 +157,8 @@ public:
             check_size("the side information", side_information.size(), 8 * d_word_bytes);
             const Bytes word = pack(decide(side_information));
             if (d_crc.open(word, {lattice_scrambler(other(flow), round)})) {
-                known.push_back({Labels(sources()), message_of(word), true});
-                known.back().coefficients.at(index_of(other(flow))) = 1;
+                known.push_back(d_code->alone(d_source_packing.to_digits(word),
+                                              index_of(other(flow)), sources()));
             } else {
                 gap = Loss::side_information;
             }
@@ -126,8 +174,8 @@ public:
         const lattice::Equations equations(d_code, known);
         std::optional<Bytes> payload;
         equations.solve(index_of(flow), [&](const Labels& message) {
-            payload =
-                d_crc.open(d_source_radix.to_bytes(message), {lattice_scrambler(flow, round)});
+            payload = d_crc.open(d_source_packing.to_bytes(message),
+                                 {lattice_scrambler(flow, round)});
             return payload.has_value();
         });
         Delivery delivery;
@@ -139,15 +187,8 @@ public:
     }
 
 private:
-    Labels message_of(const Bytes& word) const
-    {
-        return d_source_radix.to_digits(word, d_code->k());
-    }
-
-    size_t frame_bytes() const
-    {
-        return 1 + d_receiver.sources() + d_relay_radix.bytes_for(d_code->k());
-    }
+    size_t coefficient_count() const { return d_code->rows() * d_receiver.sources(); }
+    size_t frame_bytes() const { return 1 + coefficient_count() + d_relay_packing.bytes(); }
     double frame_rate() const { return 8.0 * static_cast<double>(frame_bytes()) / symbols(); }
 
     int qam_bits() const
@@ -180,14 +221,16 @@ private:
         if (!frame) {
             return {};
         }
-        const auto labels = std::span(*frame).subspan(1, sources());
-        if (std::ranges::max(labels) >= d_code->alphabet().size()) {
-            return {};
+        const auto labels = std::span(*frame).subspan(1, coefficient_count());
+        for (size_t i = 0; i < labels.size(); ++i) {
+            if (labels[i] >= d_code->layers()[i / sources() / d_code->taps()].alphabet.size()) {
+                return {};
+            }
         }
         // Even an equation that failed its checks may be right; the sources' CRCs will tell.
         return lattice::Equation{
             {labels.begin(), labels.end()},
-            d_relay_radix.to_digits(std::span(*frame).subspan(1 + sources()), d_code->k()),
+            d_relay_packing.to_digits(std::span(*frame).subspan(1 + labels.size())),
             {}};
     }
 
@@ -195,8 +238,8 @@ private:
     lattice::CodePtr d_code;
     int d_relays;
     fec::Crc d_crc;
-    Radix d_source_radix;
-    Radix d_relay_radix;
+    Packing d_source_packing;
+    Packing d_relay_packing;
     size_t d_word_bytes;
     modem::Constellation d_qam;
     modem::Demapper d_demapper;

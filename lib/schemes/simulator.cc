@@ -8,6 +8,7 @@
 #include "core/units.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::wplnc::schemes {
 namespace {
@@ -32,13 +33,15 @@ public:
         d_seen.channel.gains.push_back(gain);
     }
 
+    void add_response(const Samples& response) { d_seen.channel.responses.push_back(response); }
+
     const Observation& seen() const { return d_seen; }
 
     /// With the energy spread over a frame of the nominal length, whatever the slot's.
     double snr_db(const Samples& sent, int frame_symbols, size_t transmitter = 0) const
     {
         const double energy = mean_power(sent) * static_cast<double>(sent.size()) *
-                              std::norm(d_seen.channel.gains[transmitter].front());
+                              mean_power(d_seen.channel.gains[transmitter]);
         return to_db(energy / frame_symbols / d_noise_power + 1e-30);
     }
 
@@ -96,29 +99,54 @@ private:
         d_result.frames.emplace_back().relay_ok = true;
     }
 
-    Gain gain_of(size_t relay, size_t source) const
+    Gain gain_of(size_t relay, size_t source, size_t samples) const
     {
         const Uplink& uplink = d_simulator.d_uplink;
         Gain gain{uplink.gains[relay][source]};
-        if (uplink.is_fading) {
-            Samples fade(1);
-            d_noise.branch("fading").branch(relay).add_noise(fade, 1, source);
-            gain.front() *= fade.front();
+        if (uplink.fades > 1 || (source == index_of(Source::b) && uplink.phase_step != 0)) {
+            gain.resize(samples, Sample(gain.front()));
+            dsp::rotate(gain, 1,
+                        source == index_of(Source::b)
+                            ? uplink.phase_step * d_scheme.mac_symbols() /
+                                  static_cast<double>(samples)
+                            : 0);
         }
-        if (source == index_of(Source::b) && uplink.phase_step != 0) {
-            gain.resize(d_scheme.mac_symbols(), Sample(gain.front()));
-            dsp::rotate(gain, 1, uplink.phase_step);
+        for (size_t block = 0; uplink.is_fading && std::cmp_less(block, uplink.fades);
+             ++block) {
+            Sample fade;
+            d_noise.branch("fading").branch(relay).add_noise({&fade, 1}, 1,
+                                                             block * max_sources + source);
+            for (size_t i = block * gain.size() / uplink.fades;
+                 i < (block + 1) * gain.size() / uplink.fades; ++i) {
+                gain[i] *= fade;
+            }
         }
         return gain;
     }
 
+    Reception collide(size_t relay) const
+    {
+        const auto& delays = d_simulator.d_uplink.delays;
+        const auto stagger =
+            delays.empty() ? std::nullopt : std::optional<Stagger>(delays[relay]);
+        const size_t samples =
+            d_scheme.mac_symbols() * (stagger ? stagger->samples_per_symbol : 1);
+        Reception collision(samples, d_snrs.mac, noise_at(d_noise.branch("mac"), relay));
+        for (size_t source = 0; source < d_sent.size(); ++source) {
+            const Gain gain = gain_of(relay, source, samples);
+            if (stagger) {
+                collision.add(stagger->apply(source, d_sent[source]), gain);
+                collision.add_response(stagger->responses[source]);
+            } else {
+                collision.add(d_sent[source], gain);
+            }
+        }
+        return collision;
+    }
+
     void pass_on(size_t relay, const std::string& name)
     {
-        Reception collision(d_scheme.mac_symbols(), d_snrs.mac,
-                            noise_at(d_noise.branch("mac"), relay));
-        for (size_t source = 0; source < d_sent.size(); ++source) {
-            collision.add(d_sent[source], gain_of(relay, source));
-        }
+        const Reception collision = collide(relay);
         keep(name + ".heard", collision.seen().symbols, collision.seen().channel.gains.front());
         auto [word, ok] =
             d_scheme.decode_collision(d_round, collision.seen(), static_cast<int>(relay));
@@ -212,6 +240,14 @@ Simulator::Simulator(SchemePtr scheme, Topology topology, Uplink uplink, uint64_
     require(d_uplink.gains.size() == relays && std::ranges::all_of(d_uplink.gains, is_full_row),
             "the gains must be finite, in ", relays, " rows of ", sources);
     require(std::isfinite(d_uplink.phase_step), "the phase must be finite");
+    require_range("fades", d_uplink.fades, 1, min_frame_symbols);
+    const auto is_full_delay_row = [&](const std::vector<double>& row) {
+        return Stagger(row).responses.size() == sources;
+    };
+    require(d_uplink.delays.empty() ||
+                (d_uplink.delays.size() == relays &&
+                 std::ranges::all_of(d_uplink.delays, is_full_delay_row)),
+            "the delays must be in ", relays, " rows of ", sources);
 }
 
 SimulatedRound Simulator::run(Round round, const Snrs& snrs) const

@@ -8,6 +8,7 @@
 #include "core/units.h"
 #include "waveform/equaliser.h"
 #include "waveform/preamble_search.h"
+#include "waveform/stagger.h"
 
 #include <algorithm>
 #include <numeric>
@@ -48,6 +49,14 @@ public:
     Samples take_burst() { return std::move(d_burst); }
     double noise_var() const { return d_noise_var; }
     double frequency() const { return d_frequency; }
+
+    /// From here on, the burst is that of one transmitter, with the others as noise.
+    void follow(const Preamble& preamble)
+    {
+        d_clock.first = preamble.time;
+        d_burst = match(d_samples, d_clock, d_format.burst_symbols());
+        measure_noise({preamble}, {});
+    }
 
     bool is_in_step(const Preamble& preamble) const
     {
@@ -120,6 +129,20 @@ Reading without_symbols(const std::vector<int>& wanted)
     return reading;
 }
 
+void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Reading& reading)
+{
+    reading.symbols = std::move(data.symbols);
+    reading.noise_var = data.channel.noise_var;
+    reading.responses.assign(reading.sightings.size(), {1});
+    for (size_t i = 0; i < arrivals.size(); ++i) {
+        const auto sighting = std::ranges::find(reading.sightings, arrivals[i].transmitter,
+                                                &Sighting::transmitter);
+        sighting->gains = std::move(data.channel.gains[i]);
+        sighting->snr = square(sighting->amplitude) / reading.noise_var;
+        reading.responses[sighting - reading.sightings.begin()] = data.channel.responses[i];
+    }
+}
+
 } // namespace
 
 BurstReader::BurstReader(const Format& format, std::vector<int> wanted)
@@ -163,10 +186,19 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
     reading.time = std::ranges::min(wanted, {}, &Preamble::transmitter).time;
     Demodulation slot(d_format, window, wanted, expected.stretch);
     slot.measure_noise(wanted, unwanted);
+    // The earliest goes last, which leaves the slot sampled at its time.
+    const bool is_staggered = !d_format.timing_loop && d_wanted.size() > 1;
+    if (is_staggered) {
+        std::ranges::sort(wanted, std::greater(), &Preamble::time);
+    }
+    std::vector<Arrival> arrivals;
     double error_var = 0;
     for (const Preamble& preamble : wanted) {
+        if (is_staggered) {
+            slot.follow(preamble);
+        }
         GainTrack track = slot.track(preamble);
-        if (d_wanted.size() == 1) {
+        if (d_wanted.size() == 1 && d_format.fades == 1) {
             reading.equalised = slot.remove_echoes(preamble.transmitter, track);
         }
         Sighting& sighting =
@@ -183,8 +215,17 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
         sighting.phase = track.phase;
         sighting.amplitude = sighting.in_step ? track.amplitude : std::abs(preamble.gain);
         sighting.snr = square(sighting.amplitude) / slot.noise_var();
+        if (is_staggered) {
+            const double delay =
+                (preamble.time - wanted.back().time) / d_format.samples_per_symbol;
+            arrivals.push_back({preamble.transmitter, delay, track.gains});
+        }
         sighting.gains = d_format.data_of(std::move(track.gains));
         error_var += track.error_var;
+    }
+    if (is_staggered) {
+        take_staggered(close_gaps(d_format, slot.take_burst(), arrivals), arrivals, reading);
+        return reading;
     }
     reading.symbols = d_format.data_of(slot.take_burst());
     reading.noise_var = static_cast<float>(slot.noise_var() + error_var);

@@ -67,6 +67,7 @@ Format::Format(const Settings& settings) : Settings(settings)
     require_range("frequency_hz", frequency_hz, sample_rate, 1e12);
     require_range("start_seconds", start_seconds, 0.0, 1e6);
     require_range("amplitude", amplitude, 1e-3, highest_amplitude);
+    require_range("fades", fades, 1, std::max(1, symbols / (2 * block_symbols)));
     require(max_offset_hz >= 0 && max_offset_hz <= widest_offset * symbol_rate(),
             "max_offset_hz is ", max_offset_hz, "; at ", symbol_rate(),
             " symbols a second it must be from 0 to ", widest_offset * symbol_rate());
@@ -75,8 +76,9 @@ Format::Format(const Settings& settings) : Settings(settings)
 Format Format::of(Slot slot) const
 {
     Format format = *this;
-    if (slot == Slot::broadcast && broadcast_symbols > 0) {
-        format.symbols = broadcast_symbols;
+    if (slot == Slot::broadcast) {
+        format.symbols = broadcast_symbols > 0 ? broadcast_symbols : symbols;
+        format.fades = 1;
     }
     return format;
 }
@@ -102,6 +104,20 @@ int Format::group_start(int group) const
     }
     return preamble_symbols + std::min((pilot + 1) * block_symbols, body_symbols()) +
            pilot * group_symbols;
+}
+
+int Format::data_place(int symbol) const
+{
+    const int in_body = header_symbols + symbol;
+    return preamble_symbols + in_body + in_body / block_symbols * group_symbols;
+}
+
+int Format::fade_start(int fade) const
+{
+    if (fade == 0 || fade == fades) {
+        return fade == 0 ? 0 : burst_symbols();
+    }
+    return data_place(static_cast<int>(int64_t{fade} * symbols / fades));
 }
 
 Samples Format::header_of(std::span<const Sample> burst)

@@ -48,7 +48,7 @@ Observations observe(const Format& format, std::span<const Sample> burst, int tr
     return observations;
 }
 
-Complex mean_of(const Observations& observations)
+Complex mean_of(std::span<const Observation> observations)
 {
     Complex sum;
     for (const Observation& observation : observations) {
@@ -75,18 +75,33 @@ void remove_frequency(Observations& observations, double frequency)
     }
 }
 
+/// Of each fade, and then the end.
+std::vector<int> first_groups(const Format& format)
+{
+    std::vector firsts{0};
+    for (int group = 0; std::ssize(firsts) < format.fades; ++group) {
+        if (format.group_start(group) >= format.fade_start(static_cast<int>(firsts.size()))) {
+            firsts.push_back(group);
+        }
+    }
+    firsts.push_back(format.known_groups());
+    return firsts;
+}
+
 /// The turn between pilots ever further apart; each lag resolves the next one's ambiguity.
-double frequency_of_pilots(const Observations& observations)
+double frequency_of_pilots(const Format& format, const Observations& observations)
 {
     // The last group follows a block that may be short.
-    const std::span<const Observation> pilots =
-        std::span(observations)
-            .subspan(preamble_groups, observations.size() - preamble_groups - 1);
+    const int end = format.known_groups() - 1;
+    const std::vector<int> firsts = first_groups(format);
     double frequency = 0;
-    for (size_t lag = 1; 3 * lag <= 2 * pilots.size(); lag *= 2) {
+    for (int lag = 1; 3 * lag * format.fades <= 2 * (end - preamble_groups); lag *= 2) {
         Complex turn;
-        for (size_t i = lag; i < pilots.size(); ++i) {
-            turn += pilots[i].gain * std::conj(pilots[i - lag].gain);
+        for (int fade = 0; fade < format.fades; ++fade) {
+            for (int i = std::max(firsts[fade], preamble_groups) + lag;
+                 i < std::min(firsts[fade + 1], end); ++i) {
+                turn += observations[i].gain * std::conj(observations[i - lag].gain);
+            }
         }
         const auto distance = static_cast<double>(lag * pilot_spacing);
         frequency += wrap(std::arg(turn) - frequency * distance) / distance;
@@ -224,6 +239,47 @@ Samples interpolate(const Format& format, const Observations& observations)
     return gains;
 }
 
+/// These take observations without a frequency, and leave that to be added.
+void fit_walk(const Format& format,
+              Observations& observations,
+              double group_noise_var,
+              GainTrack& track)
+{
+    // The model spreads the walk over size and phase, but all of it is in the phase.
+    const double walk_var = 2 * likeliest_walk_var(observations, group_noise_var);
+    track.error_var = Smoother(observations, walk_var, group_noise_var).smooth(observations);
+    if (walk_var > 0) {
+        track.error_var = (track.error_var + walk_var * pilot_spacing / 6) / 2;
+    }
+
+    for (const Observation& observation : observations) {
+        track.amplitude +=
+            std::sqrt(std::norm(observation.gain)) / static_cast<double>(observations.size());
+    }
+    for (Observation& observation : observations) {
+        observation.gain *= track.amplitude / (std::sqrt(std::norm(observation.gain)) + 1e-60);
+    }
+    track.phase =
+        std::arg(mean_of({observations.begin() + preamble_groups, observations.end()}));
+    track.gains = interpolate(format, observations);
+}
+
+void fit_fades(const Format& format,
+               const Observations& observations,
+               double group_noise_var,
+               GainTrack& track)
+{
+    const std::vector<int> firsts = first_groups(format);
+    for (int fade = 0; fade < format.fades; ++fade) {
+        const int count = firsts[fade + 1] - firsts[fade];
+        const Complex gain = mean_of(std::span(observations).subspan(firsts[fade], count));
+        track.gains.resize(format.fade_start(fade + 1), Sample(gain));
+        track.error_var += group_noise_var / count / format.fades;
+    }
+    track.amplitude = std::sqrt(mean_power(track.gains));
+    track.phase = std::arg(track.gains[track.gains.size() / 2]);
+}
+
 } // namespace
 
 double estimate_noise(const Format& format,
@@ -268,27 +324,13 @@ GainTrack track_gain(const Format& format,
         track.frequency += more;
     };
     turn_by(frequency);
-    turn_by(frequency_of_pilots(observations));
-    turn_by(frequency_of_all(observations));
-
-    // The model spreads the walk over size and phase, but all of it is in the phase.
-    const double group_noise_var = noise_var / group_symbols;
-    const double walk_var = 2 * likeliest_walk_var(observations, group_noise_var);
-    track.error_var = Smoother(observations, walk_var, group_noise_var).smooth(observations);
-    if (walk_var > 0) {
-        track.error_var = (track.error_var + walk_var * pilot_spacing / 6) / 2;
+    turn_by(frequency_of_pilots(format, observations));
+    if (format.fades > 1) {
+        fit_fades(format, observations, noise_var / group_symbols, track);
+    } else {
+        turn_by(frequency_of_all(observations));
+        fit_walk(format, observations, noise_var / group_symbols, track);
     }
-
-    for (const Observation& observation : observations) {
-        track.amplitude +=
-            std::sqrt(std::norm(observation.gain)) / static_cast<double>(observations.size());
-    }
-    for (Observation& observation : observations) {
-        observation.gain *= track.amplitude / (std::sqrt(std::norm(observation.gain)) + 1e-60);
-    }
-    track.phase =
-        std::arg(mean_of({observations.begin() + preamble_groups, observations.end()}));
-    track.gains = interpolate(format, observations);
     dsp::rotate(track.gains, std::polar(1.0, -track.frequency * middle_of(format)),
                 track.frequency);
     return track;

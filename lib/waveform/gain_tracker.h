@@ -24,6 +24,7 @@ double estimate_noise(const Format& format,
 
 /// Follows a gain of constant size whose phase turns steadily and also wanders at random.
 /// How much it wanders is chosen by likelihood, so a steady channel gets the full averaging.
+/// If the format has several fades, each has a steady gain.
 ///
 /// `frequency` is a first guess, good to half a turn between pilot groups.
 GainTrack track_gain(const Format& format,

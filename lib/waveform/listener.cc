@@ -96,7 +96,7 @@ void Listener::ignore_own_burst(double time, Slot slot)
 
 Reception Listener::as_reception(Slot slot, Round round, Reading reading)
 {
-    Channel channel{{}, reading.noise_var};
+    Channel channel{{}, reading.noise_var, std::exchange(reading.responses, {})};
     for (Sighting& sighting : reading.sightings) {
         Gain& gain = channel.gains.emplace_back(std::exchange(sighting.gains, {}));
         if (slot == Slot::mac) {

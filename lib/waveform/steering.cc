@@ -128,8 +128,10 @@ void Steering::observe(Round round, const Feedback& feedback, const Timeline& ti
         return;
     }
     const Aim& applied = entry->second;
-    const double right_time = applied.time - feedback.delay * d_format.samples_per_symbol;
-    d_time_correction.add(right_time - timeline.sending_time(round, Slot::mac));
+    if (d_format.timing_loop) {
+        const double right_time = applied.time - feedback.delay * d_format.samples_per_symbol;
+        d_time_correction.add(right_time - timeline.sending_time(round, Slot::mac));
+    }
 
     const bool is_fine =
         feedback.quality == Feedback::Quality::fine && d_format.phase != PhaseControl::free;

@@ -48,8 +48,9 @@ py::tuple best(Ring ring,
                bool two_way,
                const Alphabet* alphabet)
 {
+    const std::vector alphabets(alphabet != nullptr ? 1 : 0, alphabet);
     return for_each_channel(ring, h, snr, [&](Gains, const EffectiveNoise& noise, auto give) {
-        give(Permitted(noise.sources(), strategy, relay, two_way, alphabet).best(ring, noise));
+        give(Permitted(noise.sources(), strategy, relay, two_way, alphabets).best(ring, noise));
     });
 }
 

@@ -2,6 +2,7 @@
 #include "codes.h"
 #include "module.h"
 
+#include <gnuradio/wplnc/lattice/constructions.h>
 #include <gnuradio/wplnc/lattice/receiver.h>
 
 namespace gr::wplnc::python {
@@ -32,7 +33,8 @@ void bind_alphabet(py::module_& module)
         .def_property_readonly("modulus", &Alphabet::modulus)
         .def_property_readonly("arithmetic", &Alphabet::arithmetic)
         .def_property_readonly("elements", &Alphabet::elements)
-        .def_property_readonly("energy", &Alphabet::energy)
+        .def_property_readonly("energy",
+                               [](const Alphabet& self) { return self.moments().energy; })
         .def("labels",
              [](const Alphabet& self, const Array<Complex>& values) {
                  return to_array(self.labels(copy(values)));
@@ -45,8 +47,8 @@ void bind_alphabet(py::module_& module)
                           Round round) { return to_array(self.dither(count, source, round)); })
         .def("reduce",
              [](const Alphabet& self, const Observation& collision, const Vector& a) {
-                 return to_array(
-                     without_gil([&] { return reduce(self, scale(self, collision, a)); }));
+                 return to_array(without_gil(
+                     [&] { return reduce(self, scale(self.moments(), collision, a)); }));
              })
         .def("separate",
              [](const Alphabet& self, const Observation& collision, const Labels& a) {
@@ -61,16 +63,38 @@ void bind_codes(py::module_& module)
     module.def("chain_fault", &fec::chain_fault);
     py::class_<Code, CodePtr> code(module, "LatticeCode");
     bind_encoding(code);
-    code.def_property_readonly("alphabet", &Code::alphabet)
+    py::class_<Layer>(module, "LatticeLayer")
+        .def_readonly("alphabet", &Layer::alphabet)
+        .def_readonly("n", &Layer::n)
+        .def_readonly("k", &Layer::k)
+        .def_readonly("radix", &Layer::radix);
+    code.def_property_readonly("layers", &Code::layers, py::return_value_policy::copy)
         .def_property_readonly("symbols", &Code::symbols)
-        .def_property_readonly("radix", &Code::radix)
+        .def_property_readonly("taps", &Code::taps)
+        .def_property_readonly("memory", &Code::memory)
+        .def_property_readonly("energy", [](const Code& self) { return self.moments().energy; })
+        .def("modulate",
+             [](const Code& self, const Array<uint8_t>& word) {
+                 return to_array(self.modulate(view(word)));
+             })
+        .def("labels", [](const Code& self, const Vector& a,
+                          size_t sources) { return self.labels_of(self.spread(a, sources)); })
+        .def("alone",
+             [](const Code& self, const Array<uint8_t>& message) {
+                 return to_array(self.alone(copy(message), 0, 1).message);
+             })
+        .def("chances",
+             [](const Code& self, const Observation& collision, const Vector& a) {
+                 return to_array(without_gil(
+                     [&] { return self.chances(scale(self.moments(), collision, a)); }));
+             })
         .def("encode_dithered",
              [](const Code& self, const Array<uint8_t>& message, Source source, Round round) {
                  return to_array(self.encode_dithered(view(message), source, round));
              })
         .def("quantise",
              [](const Code& self, const Array<Sample>& values, float noise_var) {
-                 const Scaled scaled{copy(values), std::vector(values.size(), noise_var)};
+                 const Scaled scaled = unscaled(copy(values), noise_var);
                  return to_tuple(without_gil([&] { return self.decode(scaled); }));
              })
         .def("solve",
@@ -87,6 +111,17 @@ void bind_codes(py::module_& module)
     module.def("construction_a", &construction_a);
     module.def("construction_d", &construction_d);
     module.def("convolutional_d", &convolutional_d);
+    module.def("multilevel", &multilevel);
+    module.def("multilevel_points", [] { return to_array(multilevel_points()); });
+    module.def("separate_layers", [](const Observation& collision, const Coefficients& a) {
+        return to_array(without_gil([&] { return separate_layers(collision, a); }));
+    });
+    module.def("ldlc", &ldlc);
+    py::enum_<Decisions>(module, "Decisions")
+        .value("soft", Decisions::soft)
+        .value("hard", Decisions::hard);
+    module.def("cclc", &cclc);
+    module.def("asynchronous", &asynchronous);
     module.def("isolate", &isolate);
 }
 
@@ -94,7 +129,10 @@ void bind_receiver(py::module_& module)
 {
     py::enum_<Method>(module, "Method")
         .value("scale", Method::scale)
-        .value("separation", Method::separation);
+        .value("separation", Method::separation)
+        .value("multistage", Method::multistage)
+        .value("iterative", Method::iterative)
+        .value("joint", Method::joint);
     py::class_<Receiver>(module, "LatticeReceiver")
         .def(py::init(
             [](const CodePtr& code, int sources, Method method, Strategy strategy,

@@ -47,12 +47,22 @@ void bind_scheme(py::module_& module)
 {
     py::class_<Observation>(module, "Observation", "A frame's symbols as a receiver has them.")
         .def(py::init([](const Array<Sample>& symbols, const std::vector<Array<Sample>>& gains,
-                         float noise_var) {
-                 return Observation{copy(symbols), to_channel(gains, noise_var)};
+                         float noise_var, const std::vector<Samples>& responses) {
+                 Observation observation{copy(symbols), to_channel(gains, noise_var)};
+                 observation.channel.responses = responses;
+                 return observation;
              }),
-             "symbols"_a, "gains"_a, "noise_var"_a)
+             "symbols"_a, "gains"_a, "noise_var"_a, "responses"_a = std::vector<Samples>())
         .def_property_readonly("symbols",
                                [](const Observation& self) { return to_array(self.symbols); });
+
+    py::class_<Stagger>(module, "Stagger")
+        .def(py::init([](const std::vector<double>& delays) { return Stagger(delays); }))
+        .def_readonly("responses", &Stagger::responses)
+        .def("apply",
+             [](const Stagger& self, size_t transmitter, const Array<Sample>& symbols) {
+                 return to_array(self.apply(transmitter, view(symbols)));
+             });
 
     py::class_<Scheme, SchemePtr>(module, "Scheme",
                                   "What source, relay and destination each do to a frame.")
@@ -159,7 +169,9 @@ void bind_simulator(py::module_& module)
         .def(py::init<std::string, std::vector<Source>, Side>());
     py::class_<Topology>(module, "Topology")
         .def(py::init<std::vector<std::string>, std::vector<Destination>>());
-    py::class_<Uplink>(module, "Uplink").def(py::init<std::vector<Samples>, bool, double>());
+    py::class_<Uplink>(module, "Uplink")
+        .def(py::init<std::vector<Samples>, bool, double, int,
+                      std::vector<std::vector<double>>>());
     py::class_<Simulator>(module, "Simulator")
         .def(py::init<SchemePtr, Topology, Uplink, uint64_t>(), "scheme"_a.none(false),
              "topology"_a, "uplink"_a, "seed"_a)

@@ -20,11 +20,12 @@ void bind_format(py::module_& module)
 
     py::class_<Settings>(module, "Settings")
         .def(py::init<int, int, int, int, int, int, int, double, double, double, double, double,
-                      bool, bool, PhaseControl, int, bool>(),
+                      bool, bool, PhaseControl, int, bool, bool, int>(),
              "symbols"_a, "broadcast_symbols"_a, "samples_per_symbol"_a, "sources"_a,
              "guard_symbols"_a, "training_rounds"_a, "relay_delay"_a, "sample_rate"_a,
              "frequency_hz"_a, "max_offset_hz"_a, "start_seconds"_a, "amplitude"_a,
-             "shared_clock"_a, "loop"_a, "phase"_a, "relays"_a, "late_start"_a);
+             "shared_clock"_a, "loop"_a, "phase"_a, "relays"_a, "late_start"_a, "timing_loop"_a,
+             "fades"_a);
     py::class_<Format>(module, "Format")
         .def(py::init<const Settings&>())
         .def_property_readonly("burst_symbols", &Format::burst_symbols)
@@ -32,6 +33,10 @@ void bind_format(py::module_& module)
         .def_property_readonly("round_samples", &Format::round_samples)
         .def_property_readonly("headroom_db", &Format::headroom_db)
         .def_property_readonly("timing_margin", &Format::timing_margin)
+        .def("fade_time",
+             [](const Format& self, int fade) {
+                 return (pulse_reach + self.fade_start(fade) - 0.5) * self.samples_per_symbol;
+             })
         .def("burst_time", &Format::burst_time);
 }
 

@@ -12,11 +12,12 @@ from .topologies import BUTTERFLY, Topology
 
 
 class Simulator:
-    """Sources are aligned in time, and receivers know the channel. Threads may share one.
+    """Receivers know the channel. Threads may share a simulator.
 
     `gains` has a row for each relay, and is all ones by default. With `fading` each is
-    multiplied by a new CN(0, 1) value in each round. B is turned by `phase` radians besides,
-    and by `phase_step` more each symbol.
+    multiplied by a new CN(0, 1) value for each of `fades` equal shares of a frame. B is turned
+    by `phase` radians besides, and by `phase_step` more each symbol. `delays` are in symbols and
+    in the shape of the gains, for an asynchronous code; see lattice.stagger().
     """
 
     def __init__(
@@ -28,11 +29,14 @@ class Simulator:
         topology: Topology = BUTTERFLY,
         gains: ArrayLike | None = None,
         fading: bool = False,
+        fades: int = 1,
+        delays: ArrayLike | None = None,
     ) -> None:
         ones = np.ones((len(topology.relays), len(topology.sources)))
         rows = np.array(ones if gains is None else gains, complex, ndmin=2)
         rows[:, 1:2] *= np.exp(1j * phase)
-        uplink = _native.Uplink(rows.tolist(), fading, phase_step)
+        late = [] if delays is None else np.array(delays, float, ndmin=2).tolist()
+        uplink = _native.Uplink(rows.tolist(), fading, phase_step, fades, late)
         self._native = _native.Simulator(scheme, topology._native, uplink, seed)
 
     def run(self, round: int, mac: float, bc: float = 0, hsi: float = 0) -> dict[str, Any]:

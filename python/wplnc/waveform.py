@@ -53,6 +53,10 @@ class Format:
     """Each has a broadcast slot. With 0, the sources' receiver has one for its feedback."""
     late_start: bool = False
     """For nodes that start by themselves, on the wall clock: each joins the current round."""
+    timing_loop: bool = True
+    """Without it the sources keep their delays, and a relay reads each at its own time."""
+    fades: int = 1
+    """A source's data lies in this many equal shares, each with a gain of its own."""
 
     def __post_init__(self) -> None:
         _ = self._native
@@ -90,6 +94,11 @@ class Format:
         symbols = self.broadcast_symbols if slot == "broadcast" else 0
         alone = replace(self, symbols=symbols or self.symbols)
         return alone._native.burst_symbols * self.samples_per_symbol
+
+    @property
+    def fade_times(self) -> list[float]:
+        """Where the fades after the first begin, from the first sample of a source's burst."""
+        return [self._native.fade_time(fade) for fade in range(1, self.fades)]
 
     @property
     def overhead(self) -> float:

@@ -154,12 +154,14 @@ class _Model:
         sender, receiver = name.split("-")
         settings, node = link_settings(self._scenario, name), self._nodes[sender]
         gain = _gain(settings) * _gain(node)
-        sources = self._scenario.roles.sources
-        if sender in sources and receiver in self._relays:
-            gain *= self._scenario.uplink_gains[self._relays.index(receiver)][
-                sources.index(sender)
-            ]
         delay = settings.get("delay", 0) + node.get("delay", 0)
+        sources = self._scenario.roles.sources
+        is_uplink = sender in sources and receiver in self._relays
+        if is_uplink:
+            relay, source = self._relays.index(receiver), sources.index(sender)
+            gain *= self._scenario.uplink_gains[relay][source]
+            if delays := self._scenario.channel.delays:
+                delay += delays[relay][source] * self._format.samples_per_symbol
         echoes = settings.get("echoes", [])
         # Echoes share the link's power, so the SNR stays what was asked for.
         gain /= math.sqrt(1 + sum(abs(_gain(echo)) ** 2 for echo in echoes))
@@ -174,6 +176,7 @@ class _Model:
             phase_walk=walk_per_second / math.sqrt(self._format.sample_rate),
             rice_factor=factors[settings.get("fading", "none")],
             changes=self._changes(sender, receiver, settings.get("jumps", [])),
+            fade_times=self._format.fade_times if is_uplink else [],
         )
 
     def _changes(self, sender: str, receiver: str, jumps: list[Settings]) -> list[air.Change]:

@@ -37,12 +37,12 @@ def bounds_of(scenario: Scenario) -> dict[str, Any]:
 def _of_lattice(scenario: Scenario) -> dict[str, Any]:
     if phase_of(scenario) == "sweep":
         raise ValueError("loop.phase is sweep; a lattice's limit is known for a steady phase")
-    limits, alphabet = Limits(scenario), scenario.design.alphabet
+    limits, points = Limits(scenario), scenario.design.points
     rate = round(limits.throughput, _DECIMALS)
-    bits = round(alphabet.bits, _DECIMALS)
+    bits = round(points.bits, _DECIMALS)
     return {
         "kind": limits.kind,
-        "modulation": {"basic": bits, "superposed": 0, "alphabet": str(alphabet)},
+        "modulation": {"basic": bits, "superposed": 0, "alphabet": points.name},
         "rate": {"basic": rate, "superposed": 0.0},
         "throughput": rate,
         "cuts": limits.cuts(),

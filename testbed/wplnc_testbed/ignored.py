@@ -8,7 +8,7 @@ from gnuradio.wplnc import lattice_schemes
 from . import devices
 from .scenario import Scenario
 
-_READ_BY_EVERY_LATTICE = ("ring", "receiver", "strategy")
+_READ_BY_EVERY_LATTICE = ("receiver", "strategy")
 
 
 def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
@@ -25,6 +25,8 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
     elif scenario.hsi.via == "air" and scenario.hsi.loss:
         warnings.append("hsi.loss has no effect with hsi.via: air")
     if is_simulated:
+        if scenario.channel.delays and scenario.loop.timing:
+            warnings.append("channel.delays has no effect on simulate with loop.timing: true")
         if scenario.traffic or scenario.hosts or scenario.record.nodes or scenario.flowgraphs:
             warnings.append("traffic, hosts, record and flowgraphs apply to 'wplnc run' only")
     elif scenario.radio.backend == "zmq" and scenario.radio.nodes:

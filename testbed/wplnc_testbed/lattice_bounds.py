@@ -21,19 +21,24 @@ class _Equation(NamedTuple):
 
 
 class Limits:
-    """At the scenario's first SNRs. With fading they are means over seeded draws."""
+    """At the scenario's first SNRs. With fading they are means over seeded draws.
+
+    Delays are left out.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         scheme = make_scheme(scenario)
         self._roles, self._design = scenario.roles, scenario.design
-        self._alphabet = self._design.alphabet
+        code = self._design.code(scenario.frame.symbols, sources=len(self._roles.sources))
+        self._alphabets = [layer.alphabet for layer in code.layers]
+        self._alphabet = code.alphabet
         self._snrs = scenario.snr_schedule()[0][1]
         self._is_fading = scenario.channel.fading != "none"
         # Over thousands of channels, the integrals would take minutes.
-        self._is_exact = self._design.receiver == "separation" and not self._is_fading
+        self._is_exact = self._design.receiver != "scale" and not self._is_fading
         self._outer = self._outer_cuts()
         self._draws = [
-            [self._equation(h, relay) for relay, h in enumerate(gains)]
+            [self._across_fades(h, relay) for relay, h in enumerate(gains)]
             for gains in self._channels(scenario)
         ]
         rates = np.array([self._common_rate(equations) for equations in self._draws])
@@ -57,8 +62,10 @@ class Limits:
         ]
 
     def _channels(self, scenario: Scenario) -> np.ndarray:
+        """Shape (draws, relays, fades, sources)."""
         gains = np.array(scenario.uplink_gains)
         gains[:, 1:2] *= np.exp(1j * math.radians(scenario.relative_phase_deg))
+        gains = np.repeat(gains[:, np.newaxis], scenario.channel.fades, axis=1)
         if not self._is_fading:
             return gains[np.newaxis]
         normal = np.random.default_rng(scenario.seed).normal(
@@ -75,19 +82,36 @@ class Limits:
         return cuts
 
     def _bits(self, h: np.ndarray, a: np.ndarray, snr_db: float) -> float:
+        if self._is_exact and len(self._alphabets) > 1:
+            return lattice.multilevel_information(h, snr_db, a)
         if self._is_exact:
             return lattice.mutual_information(self._alphabet, h, snr_db, a)
         return self._per_symbol(lattice.computation_rate(h, a, snr_db, self._design.ring))
 
     def _per_symbol(self, rate: float) -> float:
-        return min(float(rate) * self._alphabet.labels_per_symbol, self._alphabet.bits)
+        return min(float(rate) * self._alphabet.labels_per_symbol, self._design.points.bits)
+
+    def _across_fades(self, fades: np.ndarray, relay: int) -> _Equation:
+        """Of the vectors that are best in some fade, the one with the highest mean rate."""
+        found = [self._equation(h, relay) for h in fades]
+        if len(found) > 1:
+            found = [
+                _Equation(a, np.mean([self._bits(h, a, self._snrs.mac) for h in fades]))
+                for a, _ in found
+            ]
+        return max(found, key=lambda equation: equation.bits)
+
+    def _most_informative(self, h: np.ndarray, two_way: bool) -> _Equation:
+        if len(self._alphabets) == 1:
+            labels, bits = lattice.most_informative(self._alphabet, h, self._snrs.mac, two_way)
+            return _Equation(self._alphabet.elements[labels], bits)
+        return _Equation(*lattice.most_informative_layers(h, self._snrs.mac, two_way))
 
     def _equation(self, h: np.ndarray, relay: int) -> _Equation:
         ring, strategy, snr_db = self._design.ring, self._design.strategy, self._snrs.mac
         two_way = self._roles.has_side_information
         if self._is_exact and strategy == "classical":
-            labels, bits = lattice.most_informative(self._alphabet, h, snr_db, two_way)
-            return _Equation(self._alphabet.elements[labels], bits)
+            return self._most_informative(h, two_way)
         a = lattice.best_coefficients(
             h,
             snr_db,
@@ -113,9 +137,17 @@ class Limits:
         rates = [
             min(equation.bits for equation in chosen)
             for chosen in combinations(equations, sources)
-            if all(self._alphabet.determines([equation.a for equation in chosen]))
+            if self._has_full_rank([equation.a for equation in chosen])
         ]
         return min([max(rates, default=0), *self._outer.values()])
+
+    def _has_full_rank(self, vectors: list[np.ndarray]) -> bool:
+        shape = (len(self._alphabets), len(vectors))
+        by_layer = np.stack([np.broadcast_to(a, shape) for a in vectors], axis=1)
+        return all(
+            all(alphabet.determines(rows))
+            for alphabet, rows in zip(self._alphabets, by_layer, strict=True)
+        )
 
 
 def _as_text(a: np.ndarray) -> str:
@@ -128,4 +160,9 @@ def _as_text(a: np.ndarray) -> str:
         second = {0: "", 1: f"+{unit}", -1: f"-{unit}"}.get(v, f"{v:+}{unit}")
         return f"{u}{second}" if u or not v else second.lstrip("+")
 
-    return f"({', '.join(map(element, a))})"
+    def vector(row: np.ndarray) -> str:
+        first = row[np.flatnonzero(row)[0]]
+        unit = first if math.isclose(abs(first), 1) else 1
+        return f"({', '.join(map(element, row / unit))})"
+
+    return " and ".join(map(vector, np.atleast_2d(a)))

@@ -77,6 +77,8 @@ def make_simulator(scenario: Scenario, scheme: schemes.Scheme) -> schemes.Simula
         scenario.roles,
         scenario.uplink_gains,
         scenario.channel.fading != "none",
+        scenario.channel.fades,
+        None if scenario.loop.timing else scenario.channel.delays,
     )
 
 
@@ -116,6 +118,8 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
         shared_clock=_has_shared_clock(scenario),
         loop=scenario.loop.enabled,
         phase=_phase_control(scenario),
+        timing_loop=scenario.loop.timing,
+        fades=scenario.channel.fades,
         sources=len(scenario.roles.sources),
         relays=len(scenario.roles.forwarders),
         **settings,

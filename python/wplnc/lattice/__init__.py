@@ -6,7 +6,7 @@ source's at unit gain. docs/lattices.md explains the methods.
 """
 
 from ._alphabet import Alphabet, nearest
-from ._codes import Code, Equation, Receiver, chain_fault, reed_muller
+from ._codes import Code, Equation, Layer, chain_fault, reed_muller
 from ._coefficients import (
     Choice,
     best_auxiliary,
@@ -15,6 +15,13 @@ from ._coefficients import (
     independent_coefficients,
 )
 from ._field_codes import Estimate, FieldCode
+from ._multilevel import (
+    decoder_exit,
+    detector_exit,
+    layer_codes,
+    most_informative_layers,
+    multilevel_information,
+)
 from ._rates import (
     computation_rate,
     most_informative,
@@ -22,6 +29,7 @@ from ._rates import (
     outage,
     source_rates,
 )
+from ._receiver import Receiver, Staggered, stagger
 
 __all__ = [
     "Alphabet",
@@ -30,17 +38,25 @@ __all__ = [
     "Equation",
     "Estimate",
     "FieldCode",
+    "Layer",
     "Receiver",
+    "Staggered",
     "best_auxiliary",
     "best_coefficients",
     "chain_fault",
     "computation_rate",
+    "decoder_exit",
+    "detector_exit",
     "exhaustive_ii",
     "independent_coefficients",
+    "layer_codes",
     "most_informative",
+    "most_informative_layers",
+    "multilevel_information",
     "mutual_information",
     "nearest",
     "outage",
     "reed_muller",
     "source_rates",
+    "stagger",
 ]

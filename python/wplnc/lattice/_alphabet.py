@@ -28,10 +28,13 @@ def as_elements(ring: Any, values: Any) -> NDArray[Any]:
     return values.real.astype(int) if ring == _native.Ring.integer else values
 
 
-def observation(y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> Any:
+def observation(
+    y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, responses: Sequence[ArrayLike] = ()
+) -> Any:
     if np.ndim(y) != 1:
         raise ValueError(f"y has shape {np.shape(y)}; it must be one frame of symbols")
-    return _native.Observation(y, [np.ravel(gain) for gain in h], noise_var)
+    taps = [np.ravel(response).tolist() for response in responses]
+    return _native.Observation(y, [np.ravel(gain) for gain in h], noise_var, taps)
 
 
 def nearest(z: ArrayLike, ring: str = "gaussian") -> NDArray[Any]:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._choices import choose
-from ._alphabet import Alphabet, Labels, as_elements, as_labels, observation
+from ._alphabet import Alphabet, Labels, as_labels, observation
 from ._field_codes import Estimate, FieldCode, for_each_frame
+from ._multilevel import layer_codes
 
 _REED_MULLER_CHAINS = {"d16": ((0, 2, 4), 4), "d32": ((1, 3, 5), 5)}
 
@@ -35,9 +36,19 @@ class Equation(NamedTuple):
     """Σ a_l word_l is the word of `message`, modulo the alphabet's modulus."""
 
     a: NDArray[Any]
+    """One for each source; or a row of them for each layer, or for each delay from 0."""
     message: Labels
     ok: bool | None = None
     """Whether the decoder's checks held, if it has any."""
+
+
+class Layer(NamedTuple):
+    """A stretch of a word and of its message, in which sums are taken modulo one alphabet."""
+
+    alphabet: Alphabet
+    n: int
+    k: int
+    radix: int
 
 
 class Code:
@@ -45,14 +56,25 @@ class Code:
 
     def __init__(self, native: Any) -> None:
         self._native = native
-        self.alphabet = Alphabet(native.alphabet)
+        self.layers = [Layer(Alphabet(x.alphabet), x.n, x.k, x.radix) for x in native.layers]
+        self.alphabet = self.layers[0].alphabet
+        """The first layer's."""
         self.symbols: int = native.symbols
         self.n: int = native.n
         self.k: int = native.k
-        self.radix: int = native.radix
+        _, _, counts, radices = zip(*self.layers, strict=True)
+        self.radix: Any = radices[0] if len(radices) == 1 else np.repeat(radices, counts)
+        """With several layers, an array with one for each digit."""
+        self.energy: float = native.energy
+        """Of the lattice's points, which symbols have scaled to 1."""
+        self.memory: float = native.memory
+        """About how many bytes the decoding of a frame takes."""
 
     def __repr__(self) -> str:
-        return f"<lattice.Code {self.alphabet}, {self.symbols} symbols, {self.rate:.3f} bit>"
+        more = f" and {len(self.layers) - 1} more" if self.layers[1:] else ""
+        return (
+            f"<lattice.Code {self.alphabet}{more}, {self.symbols} symbols, {self.rate:.3f} bit>"
+        )
 
     @classmethod
     def construction_a(
@@ -106,10 +128,53 @@ class Code:
             _native.convolutional_d(choose("ring", ring, _native.Ring), levels, symbols, chosen)
         )
 
+    @classmethod
+    def multilevel(
+        cls, symbols: int, punctured: bool = True, codes: Sequence[FieldCode] | None = None
+    ) -> "Code":
+        """Twelve points of Z[ω], each with a label of a code over F3 and of one over F4.
+
+        Without `codes` they are convolutional and of rate 1/2, or `punctured` to 3/4 over F4.
+        """
+        codes = layer_codes(symbols, punctured) if codes is None else codes
+        if len(codes) != 2:
+            raise ValueError(f"there are {len(codes)} codes; a multilevel lattice needs 2")
+        return cls(_native.multilevel(codes[0]._native, codes[1]._native, symbols))
+
+    @classmethod
+    def ldlc(cls, symbols: int, length: int = 100, q: int = 4, iterations: int = 10) -> "Code":
+        """A complex low density lattice code of degree 5, in as many words of `length` as fit,
+        shaped to a square of side about `q`. It has a layer for each Gaussian prime in use."""
+        return cls(_native.ldlc(symbols, length, q, iterations))
+
+    @classmethod
+    def cclc(
+        cls, code: FieldCode, symbols: int, decisions: str = "soft", depth: int = 4
+    ) -> "Code":
+        """A concatenated convolutional lattice code. Columns are words of `code`, over a prime
+        field, and each row is filtered. `decisions` may be "hard", and weigh `depth` columns."""
+        chosen = choose("decisions", decisions, _native.Decisions)
+        return cls(_native.cclc(code._native, symbols, chosen, depth))
+
+    @classmethod
+    def asynchronous(
+        cls,
+        alphabet: Alphabet,
+        symbols: int = 4136,
+        max_delay: int = 5,
+        sources: int = 2,
+        iterations: int = 200,
+    ) -> "Code":
+        """A quasi-cyclic LDPC code of rate 3/4, framed so that a delay turns a word into
+        another. It serves one or two sources, over a prime field of up to 7 labels."""
+        return cls(
+            _native.asynchronous(alphabet._native, symbols, max_delay, sources, iterations)
+        )
+
     @property
     def rate(self) -> float:
         """Bits for each symbol."""
-        return self.k * np.log2(self.radix) / self.symbols
+        return sum(layer.k * np.log2(layer.radix) for layer in self.layers) / self.symbols
 
     def encode(self, message: ArrayLike) -> Labels:
         """Shape (..., k) to (..., n)."""
@@ -123,62 +188,34 @@ class Code:
         """The symbols of source "a" to "d", with its dither for this round."""
         chosen = choose("source", source, _native.Source)
         labels = self._native.encode_dithered(as_labels(message), chosen, round)
-        return self.alphabet.modulate(labels)
+        return self.modulate(labels)
+
+    def modulate(self, word: ArrayLike) -> NDArray[np.complex64]:
+        """The symbols of one word, without a dither."""
+        return self._native.modulate(as_labels(word))
+
+    def chances(
+        self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
+    ) -> NDArray[np.float32]:
+        """What the scale receiver hands to the first decoder: for each label of the first layer,
+        or of a CCLC's first column, a row in proportion to its chances."""
+        self.alphabet.labels(a)
+        chances = self._native.chances(observation(y, h, noise_var), np.ravel(a).tolist())
+        return chances.reshape(-1, self.alphabet.size)
 
     def quantise(self, y: ArrayLike, noise_var: float) -> Estimate:
         """The message of the lattice point near `y`, which is in the ring's own units and may
         lie anywhere: the channel without a limit on power."""
         return Estimate(*self._native.quantise(y, noise_var))
 
+    def alone(self, message: ArrayLike, source: int, sources: int = 2) -> Equation:
+        """The equation of a message that is known, such as a terminal's own."""
+        a = np.eye(sources, dtype=int)[source]
+        return Equation(a, self._native.alone(as_labels(message)), True)
+
     def solve(self, equations: Sequence[Equation]) -> list[Labels | None]:
-        """Each source's message, or None if the equations do not determine it.
-
-        A message that is known, such as a terminal's own, is an equation with a unit vector.
-        """
-        rows = [self.alphabet.labels(equation.a) for equation in equations]
+        """Each source's message, or None if the equations do not determine it."""
+        sources = max((np.shape(equation.a)[-1] for equation in equations), default=0)
+        rows = [self._native.labels(np.ravel(eq.a).tolist(), sources) for eq in equations]
         messages = [as_labels(equation.message) for equation in equations]
-        sources = max(map(len, rows), default=0)
         return [self._native.solve(rows, messages, source) for source in range(sources)]
-
-
-class Receiver:
-    """Chooses a combination for each frame from its channel, and decodes it.
-
-    `method` is "scale", or "separation" for Construction A. `strategy` and `two_way` are as for
-    best_coefficients(). A gain in `h` is one value, or one for each symbol.
-    """
-
-    def __init__(
-        self,
-        code: Code,
-        sources: int = 2,
-        method: str = "scale",
-        strategy: str = "classical",
-        two_way: bool = False,
-    ) -> None:
-        self.code = code
-        self._native = _native.LatticeReceiver(
-            code._native,
-            sources,
-            choose("method", method, _native.Method),
-            choose("strategy", strategy, _native.Strategy),
-            two_way,
-        )
-
-    def __repr__(self) -> str:
-        return f"<Receiver {self.code.alphabet}>"
-
-    def decode(
-        self,
-        y: ArrayLike,
-        h: Sequence[ArrayLike],
-        noise_var: float,
-        round: int | None = None,
-        relay: int = 0,
-        a: ArrayLike | None = None,
-    ) -> Equation:
-        """`round` keys the dithers; without it there are none. `a` overrides the choice."""
-        collision = observation(y, h, noise_var)
-        chosen = np.ravel(self._native.choose(collision, relay) if a is None else a)
-        message, ok = self._native.decode(collision, chosen.tolist(), round)
-        return Equation(as_elements(self.code.alphabet._native.ring, chosen), message, ok)

@@ -110,15 +110,11 @@ def mutual_information(alphabet: Alphabet, h: ArrayLike, snr_db: float, a: Array
     return _information(alphabet, h, snr_db, np.atleast_2d(a))[0]
 
 
-def most_informative(
-    alphabet: Alphabet, h: ArrayLike, snr_db: float, two_way: bool = False
-) -> tuple[Labels, float]:
-    """The labels of the best combination over a field, whose first nonzero one is 1, and its
-    mutual_information(). With `two_way` none is 0."""
-    sources = np.size(h)
+def classes_of(alphabet: Alphabet, sources: int, two_way: bool) -> Labels:
+    """The vectors of labels whose first nonzero one is 1."""
     if alphabet.size ** (sources - 1) > _MOST_COMPARED_CLASSES:
         raise ValueError(f"{sources} sources on {alphabet.size} labels have too many sums")
-    classes = np.array(
+    return np.array(
         [
             (*[0] * zeros, 1, *rest)
             for zeros in range(1 if two_way else sources)
@@ -126,5 +122,13 @@ def most_informative(
         ],
         np.uint8,
     )
+
+
+def most_informative(
+    alphabet: Alphabet, h: ArrayLike, snr_db: float, two_way: bool = False
+) -> tuple[Labels, float]:
+    """The labels of the best combination over a field, whose first nonzero one is 1, and its
+    mutual_information(). With `two_way` none is 0."""
+    classes = classes_of(alphabet, np.size(h), two_way)
     found = _information(alphabet, h, snr_db, alphabet.elements[classes])
     return classes[np.argmax(found)], max(found)

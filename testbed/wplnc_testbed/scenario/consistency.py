@@ -3,6 +3,8 @@
 
 from collections.abc import Iterator
 
+from gnuradio.wplnc import lattice_schemes
+
 from .keys import Scenario
 from .text import KeyPath
 
@@ -15,6 +17,7 @@ Name = tuple[KeyPath, str, tuple[str, ...]]
 
 def conflicts(scenario: Scenario) -> Iterator[Conflict]:
     yield from _with_topology(scenario)
+    yield from _with_channel(scenario)
     if scenario.is_lattice:
         yield from _with_lattice(scenario)
 
@@ -47,10 +50,29 @@ def _with_topology(scenario: Scenario) -> Iterator[Conflict]:
     if not (scenario.is_lattice or roles.has_side_information):
         rule = f"topology {roles.name} needs a lattice scheme, such as construction-a"
         yield ("scheme",), f"scheme is {scenario.scheme}; {rule}"
-    gains = scenario.channel.gains
-    if gains is not None and list(map(len, gains)) != [len(roles.sources)] * len(roles.relays):
-        rule = f"{len(roles.relays)} × {len(roles.sources)}: a row for each relay"
-        yield ("channel", "gains"), f"channel.gains must be {rule}, with a gain for each source"
+    for key, each in {"gains": "a gain", "delays": "a delay"}.items():
+        rows = getattr(scenario.channel, key)
+        if rows is not None and list(map(len, rows)) != [len(roles.sources)] * len(
+            roles.relays
+        ):
+            rule = f"{len(roles.relays)} × {len(roles.sources)}: a row for each relay"
+            yield ("channel", key), f"channel.{key} must be {rule}, with {each} for each source"
+
+
+def _with_channel(scenario: Scenario) -> Iterator[Conflict]:
+    channel, kind = scenario.channel, lattice_schemes.KINDS.get(scenario.scheme)
+    if channel.fades > 1 and channel.fading == "none":
+        yield ("channel", "fades"), f"channel.fades is {channel.fades}, with no channel.fading"
+    if scenario.loop.timing:
+        return
+    if not kind or "max_delay" not in kind.reads:
+        rule = f"scheme {scenario.scheme} needs the sources in step; asynchronous does not"
+        yield ("loop", "timing"), f"loop.timing is false; {rule}"
+    elif (spread := max(max(row) - min(row) for row in channel.delays or [[0]])) > (
+        most := scenario.lattice.max_delay
+    ):
+        rule = f"lattice.max_delay is {most}"
+        yield ("channel", "delays"), f"channel.delays lie {spread:g} symbols apart; {rule}"
 
 
 def _with_lattice(scenario: Scenario) -> Iterator[Conflict]:
@@ -62,6 +84,6 @@ def _with_lattice(scenario: Scenario) -> Iterator[Conflict]:
     if any(rate.superposed or ()) or len(rate.basic or ()) > 1:
         yield ("rate",), f"rate: {scheme} takes one value at most, in rate.basic"
     try:
-        _ = scenario.design.alphabet
+        _ = scenario.design.points
     except ValueError as error:
         yield ("lattice", "q"), f"lattice.{error}"

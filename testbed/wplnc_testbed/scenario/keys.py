@@ -126,6 +126,7 @@ class Waveform(Section):
 class Loop(Section):
     enabled: bool = True
     phase: Annotated[Literal["auto", "hold", "sweep", "free"], AnyCase] = "auto"
+    timing: bool = True
 
 
 class Transfer(Section):
@@ -290,9 +291,9 @@ class Scenario(Section):
     @property
     def mode(self) -> Mode:
         if self.is_lattice:
-            alphabet = self.design.alphabet
-            levels = Modulation(basic=min(8, math.ceil(alphabet.bits)), superposed=0)
-            return Mode(modulation=levels, rate=self.rate, alphabet=str(alphabet))
+            name, bits = self.design.points
+            levels = Modulation(basic=min(8, math.ceil(bits)), superposed=0)
+            return Mode(modulation=levels, rate=self.rate, alphabet=name)
         return Mode(
             modulation=self.modulation, rate=Rate() if self.code == "none" else self.rate
         )

@@ -6,20 +6,27 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from .values import AnyCase, Section, Whole
+from .values import AnyCase, Real, Section, Whole
 
 _LARGEST_GAIN = 1000
 
 
 class Lattice(Section):
-    ring: Annotated[Literal["integer", "gaussian", "eisenstein"], AnyCase] = "gaussian"
+    ring: Annotated[Literal["auto", "integer", "gaussian", "eisenstein"], AnyCase] = "auto"
     q: Annotated[Whole, Field(ge=2, le=256)] | None = None
     chain: Annotated[Literal["d16", "d32"], AnyCase] = "d32"
-    receiver: Annotated[Literal["scale", "separation"], AnyCase] = "scale"
+    receiver: Annotated[
+        Literal["auto", "scale", "separation", "multistage", "iterative", "joint"], AnyCase
+    ] = "auto"
     strategy: Annotated[
         Literal["classical", "single-user", "subspace", "hierarchical"], AnyCase
     ] = "classical"
     trellis: Annotated[Literal["viterbi", "bcjr"], AnyCase] = "viterbi"
+    length: Annotated[Whole, Field(ge=32, le=2**18)] | None = None
+    window: Annotated[Whole, Field(ge=3, le=1024)] = 10
+    decisions: Annotated[Literal["soft", "hard"], AnyCase] = "soft"
+    max_delay: Annotated[Whole, Field(ge=0, le=12)] = 5
+    punctured: bool = True
 
 
 def _as_gain(given: Any) -> str:
@@ -40,8 +47,11 @@ def _as_rows(given: Any) -> Any:
 
 
 Gain = Annotated[str, BeforeValidator(_as_gain)]
+Delay = Annotated[Real, Field(ge=0, le=12)]
 
 
 class Channel(Section):
     gains: Annotated[list[list[Gain]], BeforeValidator(_as_rows)] | None = None
     fading: Annotated[Literal["none", "rayleigh"], AnyCase] = "none"
+    fades: Annotated[Whole, Field(ge=1, le=16)] = 1
+    delays: Annotated[list[list[Delay]], BeforeValidator(_as_rows)] | None = None

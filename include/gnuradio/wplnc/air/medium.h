@@ -65,6 +65,8 @@ struct Link {
     double rice_factor = never;
     /// In order of time.
     std::vector<Change> changes;
+    /// A burst also fades anew at each of these times from its start, in order.
+    std::vector<double> fade_times = {};
 };
 
 /// Samples on a node's own clock.

@@ -16,6 +16,10 @@ struct Channel {
     std::vector<Gain> gains;
     /// N0, the variance of the complex noise.
     float noise_var = 1;
+    /// None if the transmitters are in step. Or else, for each, the samples that a lone symbol
+    /// gives before the gain; the middle one is the first of the symbol's own period. Only an
+    /// asynchronous lattice code reads them.
+    std::vector<Samples> responses = {};
 
     /// Throws unless this describes `symbols` symbols from `transmitters` transmitters.
     void check(size_t transmitters, size_t symbols) const;
@@ -28,6 +32,20 @@ struct Observation {
 
     /// `count` symbols from `first` on, with the gains of one transmitter.
     Observation part(size_t first, size_t count, size_t transmitter = 0) const;
+};
+
+/// Transmitters that are out of step, as the papers model them: rectangular pulses, and a
+/// receiver that integrates from each edge to the next.
+struct Stagger {
+    /// One or two delays of up to 16 symbols, which count from the smaller.
+    explicit Stagger(std::span<const double> delays);
+
+    /// What arrives of a transmitter's symbols, before its gain.
+    Samples apply(size_t transmitter, std::span<const Sample> symbols) const;
+
+    /// 2 if the delays differ by a fraction, or else 1.
+    size_t samples_per_symbol = 1;
+    std::vector<Samples> responses;
 };
 
 /// Mean of |x|^2; 0 for no samples.

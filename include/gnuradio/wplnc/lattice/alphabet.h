@@ -6,6 +6,12 @@
 
 namespace gr::wplnc::lattice {
 
+/// A symbol is (element - mean) / sqrt(energy), which has mean 0 and energy 1.
+struct Moments {
+    Complex mean;
+    double energy = 0;
+};
+
 /// A ring modulo one of its elements: the labels of the classes, and the points that are sent.
 ///
 /// A symbol carries one label, or over Z one on I and the next on Q.
@@ -40,9 +46,7 @@ public:
                 d_elements[labels[2 * symbol + 1]].real()};
     }
 
-    /// A symbol is (element - mean()) / sqrt(energy()), which has mean 0 and energy 1.
-    Complex mean() const { return d_mean; }
-    double energy() const { return d_energy; }
+    Moments moments() const { return d_moments; }
     Samples modulate(std::span<const uint8_t> labels) const;
 
     /// Public, evenly drawn labels for one source and round. Added to a word, they make its
@@ -57,8 +61,7 @@ private:
     fec::FiniteRing d_arithmetic;
     uint8_t d_generator_label;
     Vector d_elements;
-    Complex d_mean;
-    double d_energy = 0;
+    Moments d_moments;
 };
 
 } // namespace gr::wplnc::lattice

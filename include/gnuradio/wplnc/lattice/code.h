@@ -1,60 +1,107 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/fec/block_code.h>
-#include <gnuradio/wplnc/fec/convolutional.h>
-#include <gnuradio/wplnc/lattice/demapping.h>
+#include <gnuradio/wplnc/lattice/detector.h>
 
 namespace gr::wplnc::lattice {
 
-/// A lattice modulo its alphabet's modulus. Any combination of its words, with coefficients
-/// from the ring, is a word again. Threads may share a code.
+/// A stretch of a word and of its message, in which sums are taken modulo one alphabet.
+struct Layer {
+    Alphabet alphabet;
+    /// Labels in the word.
+    size_t n;
+    /// Digits in the message, each below `radix`.
+    size_t k;
+    int radix = alphabet.size();
+    /// Digits in the message of an equation, which delays make longer.
+    size_t sum_k = k;
+};
+
+/// Says that the sum of coefficient times word, over the sources, is the word of `message`.
+struct Equation {
+    /// Code::rows() rows of labels, with one for each source.
+    Labels coefficients;
+    Labels message;
+    /// Whether the decoder's checks held, if it has any.
+    std::optional<bool> ok;
+};
+
+/// A lattice modulo a coarser one. Any combination of its words, with coefficients from the
+/// ring, is a word again. Threads may share a code.
 class Code
 {
 public:
     virtual ~Code() = default;
 
-    const Alphabet& alphabet() const { return d_alphabet; }
+    /// Words and messages have one layer after the other.
+    const std::vector<Layer>& layers() const { return d_layers; }
+    /// The first layer's.
+    const Alphabet& alphabet() const { return d_layers.front().alphabet; }
     int symbols() const { return d_symbols; }
-    /// The labels in a word.
-    int n() const { return d_symbols * d_alphabet.labels_per_symbol(); }
-    /// A message is k() digits below radix().
-    virtual int k() const = 0;
-    virtual int radix() const = 0;
+    int n() const { return total(&Layer::n); }
+    int k() const { return total(&Layer::k); }
+    int sum_k() const { return total(&Layer::sum_k); }
+    /// A coefficient is a polynomial in the delay of one symbol, with this many terms.
+    virtual size_t taps() const { return 1; }
+    /// Of an equation's coefficients: for each layer, one for each tap.
+    size_t rows() const { return d_layers.size() * taps(); }
+    /// About how many bytes the decoding of a frame takes.
+    virtual double memory() const = 0;
 
     virtual Labels encode(std::span<const uint8_t> message) const = 0;
     /// The inverse of encode(); some message, for what is no word.
     virtual Labels message_of(std::span<const uint8_t> word) const = 0;
-    virtual fec::Estimate decode(const Scaled& scaled) const = 0;
 
-    /// Whether it can decode from the chances of each label alone.
-    virtual bool is_separable() const { return false; }
-    virtual fec::Estimate decode_separated(std::span<const float> likelihoods) const;
-
-    /// The word of a message with its source's dither, ready for Alphabet::modulate().
+    virtual bool is_dithered() const { return true; }
+    /// Zeros, for a code without one.
+    Labels dither(Source source, Round round) const;
+    /// The word of a message with its source's dither, ready for modulate().
     Labels encode_dithered(std::span<const uint8_t> message, Source source, Round round) const;
+    /// Symbols of mean 0 and energy 1: points of the lattice, moved and shrunk by moments().
+    virtual Samples modulate(std::span<const uint8_t> word) const;
+    virtual Moments moments() const { return alphabet().moments(); }
+
+    /// Gives the message of an equation.
+    virtual fec::Estimate decode(const Scaled& scaled) const = 0;
+    /// What decode() hands to its first decoder over a field.
+    virtual fec::Likelihoods chances(const Scaled& scaled) const;
+    /// Throws if the code has none for these settings. The code must outlive it.
+    virtual DetectorPtr detector(size_t sources, const ReceiverSettings& settings) const;
+
+    /// From all rows one after the other, or from one that holds undelayed in every layer.
+    Coefficients spread(const Vector& a, size_t sources) const;
+    Labels labels_of(const Coefficients& a) const;
+    /// The sum of the undelayed terms of each layer, over one word for each source.
+    Labels combine(const Coefficients& a, std::span<const Labels> words) const;
+
+    /// The equation that tells one source's message.
+    virtual Equation alone(const Labels& message, size_t source, size_t sources) const;
+    /// A source's message, if these equations determine it. Some codes take only as many as
+    /// they need.
+    virtual std::optional<Labels> solve(std::span<const Equation> equations,
+                                        size_t source) const;
+
+    /// Throws unless there is a digit below its layer's radix for each that `count` says.
+    void check_digits(const char* what,
+                      std::span<const uint8_t> digits,
+                      size_t Layer::* count = &Layer::k) const;
 
 protected:
-    Code(Alphabet alphabet, int symbols);
+    Code(std::vector<Layer> layers, int symbols);
+
+    void check_word(std::span<const uint8_t> word) const;
+    void check_frame(const Scaled& scaled) const;
+    /// Weights under which the equations sum to this source alone in a layer, if any do.
+    std::optional<Labels>
+    weights_for(std::span<const Equation> equations, size_t layer, size_t source) const;
 
 private:
-    Alphabet d_alphabet;
+    int total(size_t Layer::* count) const;
+
+    std::vector<Layer> d_layers;
     int d_symbols;
 };
 
 using CodePtr = std::shared_ptr<Code>;
-
-/// The vectors whose labels are a word of `code`, followed by zeros up to `symbols`.
-CodePtr construction_a(const Alphabet& alphabet, const fec::FieldCodePtr& code, int symbols);
-
-/// c0 + 2 c1 + 4 c2 + ... on each axis, in as many blocks as fit, decoded level by level. The
-/// chain must have no fec::chain_fault(). A message has the bits of I and then of Q, each from
-/// the lowest level up; over Z the two axes are one.
-CodePtr construction_d(Ring ring, const std::vector<fec::Generator>& chain, int symbols);
-
-/// Construction D on the rows of the (7,5) code, added as integers. Level 1 has all of them,
-/// and level 0 the sums of five that follow each other without overlap. A third level is
-/// uncoded.
-CodePtr convolutional_d(Ring ring, int levels, int symbols, fec::TrellisSearch search);
 
 } // namespace gr::wplnc::lattice

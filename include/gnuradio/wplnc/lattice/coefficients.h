@@ -35,13 +35,13 @@ enum class Strategy : uint8_t {
 class Permitted
 {
 public:
-    /// Without an `alphabet`, which must outlive this, all nonzero entries count as invertible.
-    /// A `two_way` link needs every entry to be.
+    /// An entry is invertible if it is not 0, and is so in all `alphabets`, which must outlive
+    /// this. A `two_way` link needs every entry to be.
     Permitted(size_t sources,
               Strategy strategy,
               size_t relay,
               bool two_way,
-              const Alphabet* alphabet);
+              std::vector<const Alphabet*> alphabets);
 
     bool contains(const Vector& a) const;
     /// Empty unless the strategy leaves no choice.
@@ -55,7 +55,7 @@ private:
     Strategy d_strategy;
     size_t d_relay;
     bool d_is_two_way;
-    const Alphabet* d_alphabet;
+    std::vector<const Alphabet*> d_alphabets;
 };
 
 struct Auxiliary {

@@ -17,7 +17,10 @@ struct Scaled {
 };
 
 /// MMSE scaling with each symbol's own gains. A sample that is not finite is erased.
-Scaled scale(const Alphabet& alphabet, const Observation& collision, const Vector& a);
+Scaled scale(const Moments& moments, const Observation& collision, const Vector& a);
+
+/// Values that need no scaling. One that is not finite, or is huge, is erased.
+Scaled unscaled(Samples values, float noise_var);
 
 /// Reduces modulo the alphabet's modulus: each label is weighed by its nearest element.
 fec::Likelihoods reduce(const Alphabet& alphabet, const Scaled& scaled);

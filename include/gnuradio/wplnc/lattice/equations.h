@@ -7,15 +7,6 @@
 
 namespace gr::wplnc::lattice {
 
-/// Says that the sum of coefficient times word, over the sources, is the word of `message`.
-struct Equation {
-    /// As labels.
-    Labels coefficients;
-    Labels message;
-    /// Whether the decoder's checks held, if it has any.
-    std::optional<bool> ok;
-};
-
 /// Weights under which the rows sum to this source alone, if any do. The ring must be a field,
 /// or modulo the power of a prime.
 std::optional<Labels>
@@ -25,9 +16,9 @@ isolate(const fec::FiniteRing& ring, const std::vector<Labels>& rows, size_t sou
 class Equations
 {
 public:
-    Equations(CodePtr code, const std::vector<Equation>& equations);
+    Equations(CodePtr code, std::vector<Equation> equations);
 
-    bool determine(size_t source) const;
+    bool determine(size_t source) const { return solve(source).has_value(); }
 
     /// The source's message, from the first set of equations whose result is accepted. Small
     /// sets go first, so a wrong equation does no harm where the others are enough.
@@ -36,8 +27,7 @@ public:
 
 private:
     CodePtr d_code;
-    std::vector<Labels> d_rows;
-    std::vector<Labels> d_words;
+    std::vector<Equation> d_equations;
 };
 
 } // namespace gr::wplnc::lattice

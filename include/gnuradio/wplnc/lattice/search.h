@@ -19,6 +19,10 @@ class EffectiveNoise
 public:
     /// `snr` is linear, and snr |h|^2 at most 1e10.
     EffectiveNoise(std::span<const Complex> h, double snr);
+    /// Any Hermitian, positive definite G.
+    EffectiveNoise(size_t sources, const Square& matrix) : d_sources(sources), d_matrix(matrix)
+    {
+    }
     /// The mean over the states of a channel that changes.
     static EffectiveNoise mean(std::span<const EffectiveNoise> states);
 

@@ -30,6 +30,10 @@ struct Uplink {
     bool is_fading = false;
     /// How far source B turns from one symbol to the next, in radians.
     double phase_step = 0;
+    /// How many of those values a frame sees, each for an equal share of it.
+    int fades = 1;
+    /// None, or in symbols and in the shape of the gains; see Stagger.
+    std::vector<std::vector<double>> delays = {};
 };
 
 /// Es/N0 of one transmitter at unit gain, in dB.

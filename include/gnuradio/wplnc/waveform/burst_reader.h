@@ -36,6 +36,8 @@ struct Reading {
     float peak = 0;
     /// One for each wanted transmitter.
     std::vector<Sighting> sightings;
+    /// As in Channel; none, unless the timing loop is off.
+    std::vector<Samples> responses;
 };
 
 /// Where to look for a burst.

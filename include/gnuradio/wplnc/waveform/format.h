@@ -71,6 +71,10 @@ struct Settings {
     /// For nodes that start by themselves, on the wall clock: each joins at the round that is
     /// on, and says nothing of those before.
     bool late_start = false;
+    /// Without it the sources keep their delays, and a relay reads each at its own time.
+    bool timing_loop = true;
+    /// A source's data lies in this many equal shares, each with a gain of its own.
+    int fades = 1;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
@@ -119,6 +123,11 @@ public:
     /// Known symbols come in groups: those of the preamble, and then the pilots.
     int known_groups() const { return preamble_symbols / group_symbols + pilot_groups(); }
     int group_start(int group) const;
+
+    /// Where a data symbol lies in the burst.
+    int data_place(int symbol) const;
+    /// Where a fade begins in the burst. The first has the preamble and the header too.
+    int fade_start(int fade) const;
 
     /// These pick from a value for each symbol of the burst.
     static Samples header_of(std::span<const Sample> burst);

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/lattice/coefficients.h>
+#include <gnuradio/wplnc/lattice/demapping.h>
+
+namespace gr::wplnc::lattice {
+
+enum class Method : uint8_t {
+    /// MMSE scaling and reduction, with the coefficients of the least effective noise. Each
+    /// layer of a multilevel code has its own; for a code with delays it is an equaliser.
+    scale,
+    /// separate(), with the coefficients of the most mutual information.
+    separation,
+    /// The same, and each layer is told what those before it decoded.
+    multistage,
+    /// The same, over and over.
+    iterative,
+    /// Follows the delayed sources symbol by symbol, and decodes their words together.
+    joint,
+};
+
+struct ReceiverSettings {
+    Method method = Method::scale;
+    Strategy strategy = Strategy::classical;
+    /// Only coefficients that are all invertible, so that each source's word gives the other's.
+    bool two_way = false;
+};
+
+/// The rows of an equation, as elements of the ring.
+using Coefficients = std::vector<Vector>;
+
+/// One way from a collision to an equation of one code. It takes any number of transmitters up
+/// to that which it was made for, and frames that the receiver has checked.
+class Detector
+{
+public:
+    virtual ~Detector() = default;
+
+    /// As Code::spread() takes them.
+    virtual Vector choose(const Observation& collision, size_t relay) const = 0;
+    /// There is a dither for each transmitter.
+    virtual fec::Estimate decode(const Observation& collision,
+                                 const Coefficients& a,
+                                 std::span<const Labels> dithers) const = 0;
+    virtual size_t most_samples_per_symbol() const { return 1; }
+};
+
+using DetectorPtr = std::shared_ptr<const Detector>;
+
+} // namespace gr::wplnc::lattice

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// A block of a message is a polynomial in the delay, and so is a coefficient. The blocks end in
+// enough zeros for their products with a determinant never to wrap round.
+#include <gnuradio/wplnc/lattice/constructions.h>
+
+#include "core/memory.h"
+#include "core/require.h"
+#include "lattice/delay_frame.h"
+#include "lattice/detectors.h"
+
+#include <algorithm>
+
+namespace gr::wplnc::lattice {
+namespace {
+
+constexpr size_t blocks = DelayFrame::message_blocks;
+
+void add_product(const fec::FiniteRing& field,
+                 std::span<uint8_t> sum,
+                 const Labels& factor,
+                 std::span<const uint8_t> values)
+{
+    for (size_t delay = 0; delay < factor.size(); ++delay) {
+        const size_t count = std::min(values.size(), sum.size() - delay);
+        field.add_multiple(sum.subspan(delay, count), factor[delay], values.first(count));
+    }
+}
+
+bool is_zero(const Labels& polynomial) { return std::ranges::max(polynomial) == 0; }
+
+class Asynchronous : public Code
+{
+public:
+    Asynchronous(const Alphabet& alphabet, DelayFrame frame, int symbols, int iterations)
+        : Code({{alphabet, static_cast<size_t>(symbols), blocks * frame.digits(),
+                 alphabet.size(), blocks * frame.sum_digits()}},
+               symbols),
+          d_frame(std::move(frame)), d_iterations(iterations)
+    {
+        require_range("iterations", iterations, 1, 10000);
+        require_memory(Asynchronous::memory(), "the asynchronous code");
+    }
+
+    size_t taps() const override { return d_frame.max_delay() + 1; }
+    bool is_dithered() const override { return false; }
+
+    /// That of the joint detector, which has the chances of all branches three times over.
+    double memory() const override
+    {
+        const double tuples = std::pow(alphabet().size(), d_frame.sources());
+        return (12 * tuples * tuples + 60 * tuples + 64) * symbols();
+    }
+
+    Labels encode(std::span<const uint8_t> message) const override
+    {
+        check_digits("the message", message);
+        return d_frame.encode(message);
+    }
+
+    Labels message_of(std::span<const uint8_t> word) const override
+    {
+        check_word(word);
+        Labels message(k());
+        for (size_t block = 0; block < blocks; ++block) {
+            std::copy_n(&word[block * d_frame.lift()], d_frame.digits(),
+                        &message[block * d_frame.digits()]);
+        }
+        return message;
+    }
+
+    fec::Estimate decode(const Scaled& scaled) const override
+    {
+        const fec::Likelihoods heard = chances(scaled);
+        const size_t q = alphabet().size();
+        fec::Likelihoods placed(d_frame.times().size() * q);
+        for (size_t place = 0; place < d_frame.times().size(); ++place) {
+            std::copy_n(&heard[d_frame.times()[place] * q], q, &placed[place * q]);
+        }
+        const auto [word, ok] = fec::propagate(d_frame.tiled(), placed, d_iterations);
+        return {d_frame.message_of_sum(word), ok};
+    }
+
+    DetectorPtr detector(size_t sources, const ReceiverSettings& settings) const override
+    {
+        require(sources <= d_frame.sources(), "there are ", sources,
+                " sources; this asynchronous code serves ", d_frame.sources());
+        require(settings.strategy == Strategy::classical,
+                "an asynchronous code needs the classical strategy");
+        if (settings.method != Method::scale && settings.method != Method::joint) {
+            refuse_method(settings.method);
+        }
+        return (settings.method == Method::joint ? make_joint_detector : make_forcing_detector)(
+            {*this, d_frame, d_iterations}, settings);
+    }
+
+    Equation alone(const Labels& message, size_t source, size_t sources) const override
+    {
+        Equation equation = Code::alone(message, source, sources);
+        equation.message.assign(sum_k(), 0);
+        for (size_t block = 0; block < blocks; ++block) {
+            std::copy_n(&message[block * d_frame.digits()], d_frame.digits(),
+                        &equation.message[block * d_frame.sum_digits()]);
+        }
+        return equation;
+    }
+
+    /// From one equation, or from two by a row of the adjugate.
+    std::optional<Labels> solve(std::span<const Equation> equations,
+                                size_t source) const override
+    {
+        const size_t sources =
+            equations.empty() ? 0 : equations[0].coefficients.size() / taps();
+        require(source < sources && sources <= d_frame.sources(), "the equations have ",
+                sources, " sources");
+        const auto of_other = [&](const Equation& equation) {
+            return sources == 2 ? polynomial(equation, 1 - source) : Labels{0};
+        };
+        std::vector<Labels> weights;
+        if (is_zero(of_other(equations[0]))) {
+            weights = {{1}};
+        } else if (equations.size() >= 2) {
+            weights = {of_other(equations[1]), of_other(equations[0])};
+            std::ranges::transform(weights[1], weights[1].begin(),
+                                   [&](uint8_t label) { return field().negate(label); });
+        }
+        Labels divisor(2 * taps() - 1);
+        for (size_t i = 0; i < weights.size(); ++i) {
+            add_product(field(), divisor, weights[i], polynomial(equations[i], source));
+        }
+        if (is_zero(divisor)) {
+            return {};
+        }
+        Labels message;
+        for (size_t block = 0; block < blocks; ++block) {
+            Labels sum(d_frame.digits() + divisor.size());
+            for (size_t i = 0; i < weights.size(); ++i) {
+                add_product(field(), sum, weights[i],
+                            std::span(equations[i].message)
+                                .subspan(block * d_frame.sum_digits(), d_frame.sum_digits()));
+            }
+            divide(sum, divisor, message);
+        }
+        return message;
+    }
+
+private:
+    const fec::FiniteRing& field() const { return alphabet().arithmetic(); }
+
+    Labels polynomial(const Equation& equation, size_t source) const
+    {
+        Labels terms(taps());
+        for (size_t delay = 0; delay < taps(); ++delay) {
+            terms[delay] =
+                equation.coefficients[delay * (equation.coefficients.size() / taps()) + source];
+        }
+        return terms;
+    }
+
+    /// From the lowest term up. Appends a block's digits.
+    void divide(Labels& sum, const Labels& divisor, Labels& quotient) const
+    {
+        const size_t lowest = std::ranges::find_if(divisor, std::identity()) - divisor.begin();
+        const uint8_t inverse = field().divide(1, divisor[lowest]).value_or(0);
+        for (size_t i = 0; i < d_frame.digits(); ++i) {
+            quotient.push_back(field().multiply(inverse, sum[i + lowest]));
+            field().add_multiple(std::span(sum).subspan(i, divisor.size()),
+                                 field().negate(quotient.back()), divisor);
+        }
+    }
+
+    DelayFrame d_frame;
+    int d_iterations;
+};
+
+} // namespace
+
+CodePtr
+asynchronous(const Alphabet& alphabet, int symbols, int max_delay, int sources, int iterations)
+{
+    const fec::FiniteRing& field = alphabet.arithmetic();
+    require(alphabet.labels_per_symbol() == 1 && field.size() == field.characteristic() &&
+                field.size() <= 7,
+            "an asynchronous code needs q = 2 or 5 in the gaussian ring, or 3 or 7 in the "
+            "eisenstein ring");
+    return std::make_shared<Asynchronous>(
+        alphabet, DelayFrame(field, symbols, max_delay, sources), symbols, iterations);
+}
+
+} // namespace gr::wplnc::lattice

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Integer-forcing equalisation: the linear MMSE filter that turns the sources' responses into
+// polynomials over the ring, with the polynomials that leave the least noise.
+#include "lattice/choosing.h"
+#include "lattice/delay_frame.h"
+#include "lattice/staggered.h"
+
+#include <Eigen/Cholesky>
+
+#include <algorithm>
+
+namespace gr::wplnc::lattice {
+namespace {
+
+/// Periods that the filter takes in, before the first lag and after the last.
+constexpr int margin = 16;
+
+/// The filter takes the samples of periods n - before to n + margin, for the sum at period n.
+class Equaliser
+{
+public:
+    Equaliser(const Code& code, const Observation& collision)
+        : d_heard(code, collision), d_taps(code.taps()),
+          d_before(margin + static_cast<int>(d_taps)), d_level(d_heard.samples()),
+          d_weights(d_level.size())
+    {
+        const Vector gains = level_out();
+        const int rate = d_heard.rate();
+        const int periods = d_before + margin + 1;
+        const int reach = d_heard.reach();
+        Eigen::MatrixXcd covariance = Eigen::MatrixXcd::Zero(periods * rate, periods * rate);
+        d_wanted.resize(covariance.rows(), static_cast<Eigen::Index>(d_taps * gains.size()));
+        Eigen::VectorXcd response(covariance.rows());
+        for (size_t source = 0; source < gains.size(); ++source) {
+            for (int delay = -margin - reach; delay <= d_before + reach; ++delay) {
+                for (int i = 0; i < response.size(); ++i) {
+                    response(i) =
+                        gains[source] *
+                        Complex(d_heard.tap(source, i / rate - d_before + delay, i % rate));
+                }
+                covariance.noalias() += response * response.adjoint();
+                if (delay >= 0 && delay < static_cast<int>(d_taps)) {
+                    d_wanted.col(static_cast<Eigen::Index>(delay * gains.size() + source)) =
+                        response;
+                }
+            }
+        }
+        covariance.diagonal().array() +=
+            std::max<double>(d_heard.noise_var(),
+                             covariance.diagonal().real().maxCoeff() / highest_searched_snr);
+        d_filters = covariance.llt().solve(d_wanted);
+    }
+
+    /// Where Code::spread() has the terms that are worth searching.
+    std::vector<size_t> strongest_terms() const
+    {
+        const size_t count = std::min(d_taps, most_searched_sources / d_heard.sources());
+        std::vector<size_t> terms;
+        for (size_t source = 0; source < d_heard.sources(); ++source) {
+            const size_t first = d_heard.strongest(source, count, d_taps);
+            for (size_t lag = first; lag < first + count; ++lag) {
+                terms.push_back(lag * d_heard.sources() + source);
+            }
+        }
+        return terms;
+    }
+
+    EffectiveNoise noise_of(const std::vector<size_t>& terms) const
+    {
+        const Eigen::MatrixXcd explained = d_wanted.adjoint() * d_filters;
+        Square matrix{};
+        for (size_t i = 0; i < terms.size(); ++i) {
+            for (size_t j = 0; j < terms.size(); ++j) {
+                matrix[i][j] =
+                    (i == j ? 1.0 : 0.0) - explained(static_cast<Eigen::Index>(terms[i]),
+                                                     static_cast<Eigen::Index>(terms[j]));
+            }
+        }
+        return {terms.size(), matrix};
+    }
+
+    Scaled force(const Moments& moments, const Coefficients& rows) const
+    {
+        Eigen::VectorXcd a(d_filters.cols());
+        for (Eigen::Index i = 0; i < a.size(); ++i) {
+            a(i) = rows[i / d_heard.sources()][i % d_heard.sources()];
+        }
+        const Eigen::VectorXcd filter = d_filters * a;
+        const double noise =
+            moments.energy * (a.squaredNorm() - filter.dot(d_wanted * a).real());
+        const Eigen::VectorXcf taps = (filter * std::sqrt(moments.energy)).cast<Sample>();
+        const size_t rate = d_heard.rate();
+        Samples padded(d_level.size() + taps.size());
+        std::ranges::copy(d_level, &padded[d_before * rate]);
+        Samples values(d_level.size() / rate);
+        for (size_t i = 0; i < values.size(); ++i) {
+            values[i] = taps.dot(Eigen::Map<Eigen::VectorXcf>(&padded[i * rate], taps.size())) +
+                        Sample(a.sum() * moments.mean);
+        }
+        Scaled scaled = unscaled(std::move(values), static_cast<float>(std::max(noise, 1e-6)));
+        for (size_t i = 0; i < scaled.variances.size(); ++i) {
+            scaled.variances[i] /= d_weights[i * rate] + 1e-3F;
+        }
+        return scaled;
+    }
+
+private:
+    /// Makes the strongest source's gain steady, and gives the mean of each source's then.
+    Vector level_out()
+    {
+        size_t strongest = 0;
+        for (size_t source = 1; source < d_heard.sources(); ++source) {
+            if (mean_power(d_heard.gains(source)) > mean_power(d_heard.gains(strongest))) {
+                strongest = source;
+            }
+        }
+        const Samples& reference = d_heard.gains(strongest);
+        const auto power = static_cast<float>(mean_power(reference) + 1e-30);
+        const float amplitude = std::sqrt(power);
+        Vector gains(d_heard.sources());
+        for (size_t i = 0; i < d_level.size(); ++i) {
+            d_weights[i] = std::norm(reference[i]) / power;
+            const Sample undo =
+                std::conj(reference[i]) / (amplitude * std::max(d_weights[i], 0.1F));
+            d_level[i] *= undo;
+            for (size_t source = 0; source < gains.size(); ++source) {
+                gains[source] += Complex(d_heard.gains(source)[i] * undo) /
+                                 static_cast<double>(d_level.size());
+            }
+        }
+        return gains;
+    }
+
+    Staggered d_heard;
+    size_t d_taps;
+    int d_before;
+    Samples d_level;
+    /// Each sample's SNR against the mean.
+    std::vector<float> d_weights;
+    /// A column for each term: how its symbol shows in the samples, and its MMSE filter.
+    Eigen::MatrixXcd d_wanted;
+    Eigen::MatrixXcd d_filters;
+};
+
+class ForcingDetector : public Detector
+{
+public:
+    ForcingDetector(const Code& code, bool is_two_way) : d_code(code), d_is_two_way(is_two_way)
+    {
+    }
+
+    size_t most_samples_per_symbol() const override { return 2; }
+
+    Vector choose(const Observation& collision, size_t /*relay*/) const override
+    {
+        const Equaliser equaliser(d_code, collision);
+        const std::vector<size_t> terms = equaliser.strongest_terms();
+        const size_t sources = collision.channel.gains.size();
+        const auto holds_all_sources = [&](const Vector& some) {
+            std::vector<bool> held(sources);
+            for (size_t i = 0; i < terms.size(); ++i) {
+                if (d_code.alphabet().label(some[i]) != 0) {
+                    held[terms[i] % sources] = true;
+                }
+            }
+            return std::ranges::count(held, false) == 0;
+        };
+        const Search search(d_code.alphabet().ring(), equaliser.noise_of(terms));
+        const Vector best = d_is_two_way ? search.best(holds_all_sources) : search.best();
+        Vector a(d_code.taps() * sources);
+        for (size_t i = 0; i < terms.size(); ++i) {
+            a[terms[i]] = best[i];
+        }
+        return a;
+    }
+
+    fec::Estimate decode(const Observation& collision,
+                         const Coefficients& a,
+                         std::span<const Labels> /*dithers*/) const override
+    {
+        return d_code.decode(Equaliser(d_code, collision).force(d_code.moments(), a));
+    }
+
+private:
+    const Code& d_code;
+    bool d_is_two_way;
+};
+
+} // namespace
+
+DetectorPtr make_forcing_detector(const DelayCode& code, const ReceiverSettings& settings)
+{
+    return std::make_shared<ForcingDetector>(code.code, settings.two_way);
+}
+
+} // namespace gr::wplnc::lattice

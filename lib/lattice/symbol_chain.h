@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fec/trellis.h"
+#include "lattice/staggered.h"
+
+namespace gr::wplnc::lattice {
+
+/// The sources' symbols as a Markov chain; Wang (2018), section 3.5.5.
+///
+/// The tuple of period n has the label that each source sent `lags` earlier, the first source's
+/// counting fastest. A period's samples are taken to depend on its own tuple and on one
+/// neighbour, which is exact for rectangular pulses. What else shows in them is cancelled as
+/// far as it is known, and counts as noise as far as it is not.
+class SymbolChain
+{
+public:
+    SymbolChain(const Staggered& heard, const Alphabet& alphabet, std::vector<int> lags);
+
+    size_t tuples() const { return d_tuples; }
+    uint8_t label_in(size_t tuple, size_t source) const
+    {
+        return source == 0 ? tuple % d_points.size() : tuple / d_points.size();
+    }
+
+    /// Both hold the chances of each period's tuples. The result leaves out its own.
+    fec::Likelihoods extrinsics(const fec::Likelihoods& priors);
+
+private:
+    /// What each branch, or pair of tuples in a row, gives a sample before the gain.
+    void lay_out_branches();
+    /// Gives the variance of what remains.
+    float cancel_far(Samples& samples);
+    void weigh_branches();
+    void learn(const fec::Likelihoods& priors, const fec::Likelihoods& extrinsics);
+
+    const Staggered& d_heard;
+    std::vector<int> d_lags;
+    Samples d_points;
+    size_t d_tuples;
+    size_t d_periods;
+    /// The neighbour's lag less the own: 1 or -1.
+    int d_side = 1;
+    /// Until the first weighing shows otherwise.
+    bool d_has_far_taps = true;
+    std::unique_ptr<fec::Trellis> d_trellis;
+    /// For each phase, source and branch.
+    std::vector<Samples> d_shapes;
+    /// For each period, those of its branches and then of its tuples.
+    fec::Likelihoods d_chances;
+    /// Of each source's symbol in each period's tuple, and their mean variance.
+    std::vector<Samples> d_means;
+    std::vector<double> d_doubts;
+};
+
+} // namespace gr::wplnc::lattice

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a collision to an equation."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._choices import choose
+from ._alphabet import as_elements, observation
+from ._codes import Code, Equation
+
+
+class Staggered(NamedTuple):
+    samples: NDArray[np.complex64]
+    """A row for each source, before its gain. A fractional delay gives two for each symbol."""
+    responses: list[NDArray[Any]]
+    """For Receiver.decode()."""
+
+
+def stagger(symbols: Sequence[ArrayLike], delays: Sequence[float]) -> Staggered:
+    """One or two sources that are so many symbols late, as the papers model them: rectangular
+    pulses, and a receiver that integrates from each edge to the next."""
+    if len(symbols) != len(delays):
+        raise ValueError(f"there are {len(delays)} delays for {len(symbols)} sources")
+    model = _native.Stagger(delays)
+    samples = np.array([model.apply(*source) for source in enumerate(symbols)])
+    return Staggered(samples, list(map(np.array, model.responses)))
+
+
+class Receiver:
+    """Chooses a combination for each frame from its channel, and decodes it.
+
+    `method` is "scale" for any code; "separation" for Construction A; that, "multistage" or
+    "iterative" for a multilevel code; and "joint" for an asynchronous one. `strategy` and
+    `two_way` are as for best_coefficients().
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        sources: int = 2,
+        method: str = "scale",
+        strategy: str = "classical",
+        two_way: bool = False,
+    ) -> None:
+        self.code = code
+        self._native = _native.LatticeReceiver(
+            code._native,
+            sources,
+            choose("method", method, _native.Method),
+            choose("strategy", strategy, _native.Strategy),
+            two_way,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Receiver {self.code.alphabet}>"
+
+    def decode(
+        self,
+        y: ArrayLike,
+        h: Sequence[ArrayLike],
+        noise_var: float,
+        round: int | None = None,
+        relay: int = 0,
+        a: ArrayLike | None = None,
+        responses: Sequence[ArrayLike] = (),
+    ) -> Equation:
+        """A gain in `h` is one value, or one for each sample. `round` keys the dithers; without
+        it there are none. `a` overrides the choice.
+
+        An asynchronous code takes each source's response to one symbol. The middle value of a
+        response has no delay, so [0, 1, 0.5] is a symbol and its echo.
+        """
+        collision = observation(y, h, noise_var, responses)
+        chosen = np.ravel(self._native.choose(collision, relay) if a is None else a)
+        message, ok = self._native.decode(collision, chosen.tolist(), round)
+        chosen = chosen if len(chosen) == len(h) else chosen.reshape(-1, len(h))
+        return Equation(as_elements(self.code.alphabet._native.ring, chosen), message, ok)
