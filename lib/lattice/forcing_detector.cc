@@ -26,26 +26,10 @@ public:
           d_weights(d_level.size())
     {
         const Vector gains = level_out();
-        const int rate = d_heard.rate();
-        const int periods = d_before + margin + 1;
-        const int reach = d_heard.reach();
-        Eigen::MatrixXcd covariance = Eigen::MatrixXcd::Zero(periods * rate, periods * rate);
-        d_wanted.resize(covariance.rows(), static_cast<Eigen::Index>(d_taps * gains.size()));
-        Eigen::VectorXcd response(covariance.rows());
-        for (size_t source = 0; source < gains.size(); ++source) {
-            for (int delay = -margin - reach; delay <= d_before + reach; ++delay) {
-                for (int i = 0; i < response.size(); ++i) {
-                    response(i) =
-                        gains[source] *
-                        Complex(d_heard.tap(source, i / rate - d_before + delay, i % rate));
-                }
-                covariance.noalias() += response * response.adjoint();
-                if (delay >= 0 && delay < static_cast<int>(d_taps)) {
-                    d_wanted.col(static_cast<Eigen::Index>(delay * gains.size() + source)) =
-                        response;
-                }
-            }
-        }
+        const Eigen::MatrixXcd all =
+            responses(gains, -margin - d_heard.reach(), d_before + d_heard.reach() + 1);
+        d_wanted = responses(gains, 0, static_cast<int>(d_taps));
+        Eigen::MatrixXcd covariance = all * all.adjoint();
         covariance.diagonal().array() +=
             std::max<double>(d_heard.noise_var(),
                              covariance.diagonal().real().maxCoeff() / highest_searched_snr);
@@ -106,6 +90,23 @@ public:
     }
 
 private:
+    /// For each of these delays and each source, how its symbol shows in the filter's samples.
+    Eigen::MatrixXcd responses(const Vector& gains, int first, int end) const
+    {
+        const int rate = d_heard.rate();
+        const auto sources = static_cast<int>(gains.size());
+        Eigen::MatrixXcd columns((d_before + margin + 1) * rate, (end - first) * sources);
+        for (int column = 0; column < columns.cols(); ++column) {
+            const int source = column % sources;
+            const int lag = first + column / sources - d_before;
+            for (int i = 0; i < columns.rows(); ++i) {
+                columns(i, column) =
+                    gains[source] * Complex(d_heard.tap(source, lag + i / rate, i % rate));
+            }
+        }
+        return columns;
+    }
+
     /// Makes the strongest source's gain steady, and gives the mean of each source's then.
     Vector level_out()
     {

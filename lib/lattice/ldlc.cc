@@ -19,7 +19,8 @@ namespace gr::wplnc::lattice {
 
 LdlcGraph::LdlcGraph(size_t length) : symbols(length)
 {
-    const RandomSequence random = RandomSequence(degree).branch(length);
+    // Among 20 seeds, this one lost about the fewest words of 100 symbols.
+    const RandomSequence random = RandomSequence(22).branch(length);
     uint64_t draws = 0;
     const auto shares_two_checks = [&](size_t symbol) {
         return std::ranges::any_of(symbols, [&](const auto& other) {

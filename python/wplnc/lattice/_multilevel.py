@@ -22,7 +22,8 @@ _SAMPLES = 50_000
 _TAIL = 3
 # DIWINE D4.03 table 3.1, reduced to each field. In F4, label 2 is ω and 3 is ω².
 _GENERATORS = (((1, 0, 0, 2), (2, 1, 0, 2)), ((1, 0, 3, 1), (1, 1, 1, 2)))
-_THREE_QUARTERS = (1, 1, 1, 0, 0, 1)
+# Of all patterns over three steps, this lost the least. Some make the code catastrophic.
+_THREE_QUARTERS = (1, 1, 0, 1, 0, 1)
 
 
 def layer_codes(symbols: int, punctured: bool = True) -> list[FieldCode]:
