@@ -15,7 +15,6 @@ from pathlib import Path
 import numpy as np
 from gnuradio.wplnc import lattice, simd
 from timing import race, rate_of
-
 from wplnc_testbed import scenario as scenarios
 
 SYMBOLS = 100_000
@@ -52,8 +51,8 @@ def prepare(name: str, *settings: str) -> tuple[lattice.Code, list[Callable[[], 
 
 
 def kilobytes(field: str) -> int:
-    with open("/proc/self/status") as status:
-        return next(int(line.split()[1]) for line in status if line.startswith(field))
+    status = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in status if line.startswith(field))
 
 
 def peak_megabytes(case: tuple[str, ...]) -> float:

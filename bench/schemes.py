@@ -31,6 +31,13 @@ CASES = {
     "scheme=construction-d": 18,
     "scheme=convolutional-a lattice.ring=integer": 10,
     "scheme=convolutional-d": 20,
+    "scheme=multilevel": 9,
+    "scheme=ldlc": 15,
+    "scheme=coupled-lda lattice.ring=eisenstein": 6,
+    "scheme=cclc": 11,
+    "scheme=root-lda": 5,
+    "scheme=asynchronous": 2,
+    "scheme=gldpc": 4,
 }
 
 

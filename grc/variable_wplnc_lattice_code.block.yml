@@ -8,19 +8,24 @@ parameters:
   label: Lattice
   dtype: enum
   default: construction-a
-  options: [construction-a, construction-d, convolutional-a, convolutional-d]
-  option_labels: ['Construction A, LDPC', 'Construction D, Reed-Muller', 'Construction A, convolutional', 'Construction D, convolutional']
+  options: [construction-a, construction-d, convolutional-a, convolutional-d, multilevel, ldlc,
+    coupled-lda, cclc, root-lda, asynchronous, gldpc]
+  option_labels: ['Construction A, LDPC', 'Construction D, Reed-Muller',
+    'Construction A, convolutional', 'Construction D, convolutional', 'Multilevel, F3 x F4',
+    Low density lattice, Coupled LDA, Concatenated convolutional, Root LDA, Asynchronous,
+    Short GLDPC]
 - id: ring
   label: Ring
   dtype: enum
-  default: gaussian
-  options: [integer, gaussian, eisenstein]
-  option_labels: [Integers, Gaussian integers, Eisenstein integers]
+  default: auto
+  options: [auto, integer, gaussian, eisenstein]
+  option_labels: [Usual, Integers, Gaussian integers, Eisenstein integers]
+  hide: ${ 'all' if name in ('multilevel', 'ldlc', 'cclc') else 'none' }
 - id: q
-  label: Field Size
-  dtype: int
-  default: '5'
-  hide: ${ 'none' if name.endswith('-a') else 'all' }
+  label: Size q
+  dtype: raw
+  default: None
+  hide: ${ 'all' if name.endswith('-d') or name == 'multilevel' else 'none' }
 - id: chain
   label: Chain
   dtype: enum
@@ -28,12 +33,12 @@ parameters:
   options: [d32, d16]
   option_labels: [D32, D16]
   hide: ${ 'none' if name == 'construction-d' else 'all' }
-- {id: symbols, label: Symbols, dtype: int, default: '1024'}
+- {id: symbols, label: Symbols, dtype: int, default: '2048'}
 - id: rate
   label: Rate
   dtype: raw
   default: None
-  hide: ${ 'part' if name == 'construction-a' else 'all' }
+  hide: ${ 'part' if name in ('construction-a', 'cclc') else 'all' }
 - id: trellis
   label: Search
   dtype: enum
@@ -41,21 +46,58 @@ parameters:
   options: [viterbi, bcjr]
   option_labels: [Viterbi, BCJR]
   hide: ${ 'part' if name.startswith('conv') else 'all' }
+- id: length
+  label: Length
+  dtype: raw
+  default: None
+  hide: ${ 'part' if name in ('ldlc', 'coupled-lda', 'cclc', 'root-lda', 'gldpc') else 'all' }
+- id: window
+  label: Window (stages)
+  dtype: int
+  default: '10'
+  hide: ${ 'part' if name == 'coupled-lda' else 'all' }
+- id: decisions
+  label: Decisions
+  dtype: enum
+  default: soft
+  options: [soft, hard]
+  option_labels: [Soft, Hard]
+  hide: ${ 'part' if name == 'cclc' else 'all' }
+- id: max_delay
+  label: Largest Delay (symbols)
+  dtype: int
+  default: '5'
+  hide: ${ 'none' if name == 'asynchronous' else 'all' }
+- id: punctured
+  label: Punctured
+  dtype: bool
+  default: 'True'
+  hide: ${ 'part' if name == 'multilevel' else 'all' }
 - {id: iterations, label: Iterations, dtype: int, default: '50', hide: part, category: Advanced}
 
 value: |-
-  ${ wplnc.lattice_schemes.Design(name, ring, q, chain, trellis=trellis).code(
-      symbols, rate if name == 'construction-a' else None, iterations) }
+  ${ wplnc.lattice_schemes.Design(
+      name, ring, q, chain, trellis=trellis, length=length, window=window,
+      decisions=decisions, max_delay=max_delay, punctured=punctured,
+  ).code(symbols, rate if name in ('construction-a', 'cclc') else None, iterations) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
-    self.${id} = ${id} = wplnc.lattice_schemes.Design('${name}', '${ring}', ${q}, '${chain}', trellis='${trellis}').code(
-        ${symbols}, ${rate} if '${name}' == 'construction-a' else None, ${iterations})
+    self.${id} = ${id} = wplnc.lattice_schemes.Design(
+        '${name}', '${ring}', ${q}, '${chain}', trellis='${trellis}', length=${length}, window=${window},
+        decisions='${decisions}', max_delay=${max_delay}, punctured=${punctured},
+    ).code(${symbols}, ${rate if name in ('construction-a', 'cclc') else None}, ${iterations})
 
 documentation: |-
-  The lattice that all sources use. The field's size is a prime over the integers; 2, 5, 9,
-  13, ... over the Gaussian ones; and 3, 4, 7, 13, ... over the Eisenstein ones. The rate is
-  in payload bits for each symbol, or None for a code rate of 1/2.
+  The lattice that all sources use. None stands for what is usual with it.
+
+  Size q: of the field, which is a prime over the integers; 2, 5, 9, 13, ... over the Gaussian
+      ones; and 3, 4, 7, 13, ... over the Eisenstein ones. For a low density lattice, the side
+      of its square.
+  Rate: in payload bits for each symbol.
+  Length: the labels in a word, in a stage of a coupled code, or in a column of a concatenated
+      one.
+  Punctured: the code over F4 has rate 3/4 in place of 1/2.
 
 file_format: 1

@@ -10,8 +10,8 @@ parameters:
   label: Method
   dtype: enum
   default: scale
-  options: [scale, separation]
-  option_labels: [Scale and reduce, Separation]
+  options: [scale, separation, multistage, iterative, joint]
+  option_labels: [Scale and reduce, Separation, Multistage, Iterative, Joint]
 - id: strategy
   label: Strategy
   dtype: enum
@@ -32,7 +32,13 @@ templates:
     self.${id} = ${id} = wplnc.lattice.Receiver(${code}, ${sources}, '${method}', '${strategy}', ${two_way})
 
 documentation: |-
-  How a relay chooses and decodes its combination of a Lattice Code's words. Separation
-  needs Construction A. Two-Way keeps to coefficients that each of two terminals can invert.
+  How a relay chooses and decodes its combination of a Lattice Code's words. Two-Way keeps
+  to coefficients that each of two terminals can invert.
+
+  Scale and reduce: for any code. On a multilevel code it is layered integer forcing, and on an
+      asynchronous one integer-forcing equalisation.
+  Separation: for a lattice on one code over a field, and for a multilevel code.
+  Multistage, Iterative: for a multilevel code.
+  Joint: for an asynchronous code.
 
 file_format: 1

@@ -18,6 +18,8 @@ parameters:
   option_labels: ['Hold, or else sweep', Hold, Sweep, Leave free]
   hide: part
 - {id: closed_loop, label: Closed Loop, dtype: bool, default: 'True', hide: part}
+- {id: timing_loop, label: Timing Loop, dtype: bool, default: 'True', hide: part}
+- {id: fades, label: Fades in a Frame, dtype: int, default: '1', hide: part, category: Advanced}
 - id: samples_per_symbol
   label: Samples per Symbol
   dtype: int
@@ -60,6 +62,7 @@ value: |-
       scheme, sample_rate=sample_rate, frequency_hz=frequency_hz,
       shared_clock=shared_clock, late_start=late_start,
       relay_delay=relay_delay, phase=phase, loop=closed_loop,
+      timing_loop=timing_loop, fades=fades,
       samples_per_symbol=samples_per_symbol, guard_symbols=guard_symbols,
       amplitude=amplitude, max_offset_hz=max_offset_hz,
       training_rounds=training_rounds, start_seconds=start_seconds) }
@@ -74,6 +77,7 @@ templates:
         ${scheme}, sample_rate=${sample_rate}, frequency_hz=${frequency_hz},
         shared_clock=${shared_clock}, late_start=${late_start},
         relay_delay=${relay_delay}, phase='${phase}', loop=${closed_loop},
+        timing_loop=${timing_loop}, fades=${fades},
         samples_per_symbol=${samples_per_symbol}, guard_symbols=${guard_symbols},
         amplitude=${amplitude}, max_offset_hz=${max_offset_hz},
         training_rounds=${training_rounds}, start_seconds=${start_seconds})
@@ -86,6 +90,8 @@ documentation: |-
   Late Start: a node joins the round that is on when it starts, so nodes may start in any
       order.
   Relay Delay: how long the relay has to answer; on the wall clock, allow 35 ms or more.
+  Timing Loop: without it the sources keep their delays, which needs an asynchronous lattice.
+  Fades in a Frame: the receiver estimates a gain for each of so many equal shares of the data.
   Guard: USRPs need about 160 symbols, for the delay of their filters.
 
 file_format: 1

@@ -133,7 +133,10 @@ def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, nam
         "load": {"path": tmp_path / "code.qc"},
         "own": {"matrix": "ldpc"},
         "modulo-sum": {"code": "none"} if name == "scheme" else {},
-        "eisenstein": {"q": 7},
+        "gldpc": {"q": 3},
+        "multistage": {"code": "wplnc.lattice.Code.multilevel(64)"},
+        "iterative": {"code": "wplnc.lattice.Code.multilevel(64)"},
+        "joint": {"code": "wplnc.lattice_schemes.Design('asynchronous').code(2048)"},
     }
     needs |= {scheme: {"superposed": 0} for scheme in ("amplify-forward", "three-slot")}
     needs |= {scheme: {"basic": 0} for scheme in ("routing", "joint-decoding", "four-slot")}

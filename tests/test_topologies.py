@@ -5,6 +5,7 @@ import re
 import subprocess
 from base64 import b64decode
 
+import numpy as np
 import pytest
 from command import (
     WPLNC,
@@ -32,6 +33,12 @@ BUILT_IN = [
     "caf-gaussian",
     "caf-eisenstein",
     "caf-convolutional",
+    "caf-multilevel",
+    "caf-ldlc",
+    "caf-coupled",
+    "two-way-cclc",
+    "caf-asynchronous",
+    "caf-short",
 ]
 TUNALI = "[1.4193+0.2916j, 0.1978+1.5877j]"
 TRIANGLE = "[[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]"
@@ -48,8 +55,10 @@ def test_a_built_in_scenario_carries_files_on_bench_air(tmp_path, name):
     summary = summary_of("run", tmp_path / "out", *files, scenario=name, air__preset="bench")
     assert_files_arrived(tmp_path, tmp_path / "out")
     assert max(errors(summary)) <= 1
+    scenario = scenarios.load(name)
+    gain_db = 10 * np.log10(np.mean(np.abs(scenario.uplink_gains[0]) ** 2))
     assert summary["measured_snr_db"]["mac"] == pytest.approx(
-        summary["scenario"]["snr_db"]["mac"], abs=2
+        scenario.snr_db.mac + gain_db, abs=2
     )
     assert summary["measured_snr_db"]["hsi"] is None
 
@@ -72,10 +81,10 @@ def test_two_relays_carry_files_on_the_virtual_usrp(tmp_path):
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_scenario_needs_its_uplink_snr_and_keeps_below_its_limit(tmp_path, name):
     good = summary_of("simulate", tmp_path / "good", scenario=name, rounds=60)
-    bad = summary_of("simulate", tmp_path / "bad", scenario=name, rounds=20, snr_db__mac=0)
+    bad = summary_of("simulate", tmp_path / "bad", scenario=name, rounds=20, snr_db__mac=-3)
     assert (errors(good), errors(bad)) == ([0, 0], [20, 20])
     assert (
-        rates_of(name, snr_db__mac=0)["throughput"]
+        rates_of(name, snr_db__mac=-3)["throughput"]
         < good["payload_rate"]
         < rates_of(name)["throughput"]
     )
@@ -104,6 +113,56 @@ def test_every_lattice_works_on_every_topology(design, topology, symbols):
     assert [round[flow]["correct_bytes"] for flow in topology.sources] == [
         scheme.payload_bytes
     ] * scheme.sources
+
+
+@pytest.mark.parametrize("scheme", list(lattice_schemes.KINDS)[4:])
+@pytest.mark.parametrize("topology", topologies.FIXED.values(), ids=topologies.FIXED)
+def test_every_advanced_lattice_works_on_every_topology(scheme, topology):
+    made = lattice_schemes.make(lattice_schemes.Design(scheme), topology, 1301)
+    round = schemes.Simulator(made, 1, topology=topology).run(0, 35, 35, 35)
+    assert all(round[flow]["correct_bytes"] == made.payload_bytes for flow in topology.sources)
+
+
+def test_root_codes_carry_files_through_two_fades_in_a_frame(tmp_path):
+    files = make_files(tmp_path, a=20_000, b=11_111)
+    summary = summary_of("run", tmp_path / "out", *files, scenario="caf-root-lda")
+    assert_files_arrived(tmp_path, tmp_path / "out")
+    assert max(errors(summary)) <= 4
+
+
+def test_two_fades_lose_fewer_root_words_than_one(tmp_path):
+    one, two = (
+        errors(
+            summary_of(
+                "simulate",
+                tmp_path / str(fades),
+                scenario="caf-root-lda",
+                channel__fades=fades,
+                snr_db__mac=26,
+                rounds=1500,
+            )
+        )[0]
+        for fades in (1, 2)
+    )
+    assert one > 10 > 3 * two
+
+
+@pytest.mark.parametrize(
+    "delays", ["[0, 0]", "[0, 1]", "[2, 0]", "[0, 2.3]", "[0, 4]", "[0, 5]"]
+)
+def test_delays_are_decoded_on_the_air_with_the_timing_loop_off(tmp_path, delays):
+    settings = {"scenario": "caf-asynchronous", "channel__delays": delays, "rounds": 15}
+    assert errors(summary_of("run", tmp_path, snr_db__mac=9, **settings)) == [0, 0]
+
+
+def test_delays_give_two_relays_with_equal_gains_a_full_rank(tmp_path):
+    """Wang's example 1."""
+    settings = {"scenario": "caf-asynchronous", "topology": "many-relay", "rounds": 10}
+    late, prompt = (
+        summary_of("simulate", tmp_path / name, channel__delays=delays, **settings)
+        for name, delays in {"late": "[[1, 0], [0, 1]]", "prompt": "[[0, 0], [0, 0]]"}.items()
+    )
+    assert (errors(late), errors(prompt)) == ([0, 0], [10, 10])
 
 
 @pytest.mark.parametrize("name", modes.KINDS)
@@ -258,6 +317,20 @@ def test_a_sweep_has_the_limit_beside_each_point(tmp_path):
         ("scheme=construction-d lattice.receiver=separation", "needs Construction A"),
         ("scheme=construction-a lattice.strategy=subspace", "needs the classical strategy"),
         ("topology=many-relay sources=4 lattice={q:\t13,receiver:\tseparation}", "28561 terms"),
+        ("scheme=gldpc lattice.q=5", "a GLDPC code needs 2 or 3"),
+        ("scheme=gldpc lattice.length=100", "a power of two"),
+        ("scheme=gldpc frame.symbols=100", "200 labels cannot hold words of 256"),
+        ("scheme=root-lda lattice.length=1204", "a multiple of 8"),
+        ("scheme=coupled-lda lattice.length=100", "a multiple of 32"),
+        ("scheme=ldlc lattice.q=13", "from 3 to 12"),
+        ("scheme=ldlc lattice.receiver=iterative", "need a multilevel code"),
+        ("scheme=multilevel lattice.receiver=joint", "needs an asynchronous code"),
+        ("scheme=asynchronous lattice.ring=integer", "q = 2 or 5 in the gaussian ring"),
+        ("scheme=asynchronous topology=many-relay sources=3", "serves one or two"),
+        ("scheme=asynchronous loop.timing=false channel.delays=[0,6]", "max_delay is 5"),
+        ("scheme=construction-a loop.timing=false", "needs the sources in step"),
+        ("scheme=asynchronous channel.delays=[1]", "channel.delays must be 1 × 2"),
+        ("scheme=root-lda channel.fades=2", "with no channel.fading"),
         ("topology=many-relay channel.gains=[1,1]", "must be 2 × 2"),
         ("channel.gains=[1,x]", "channel.gains is x; it must be a complex number"),
         ("topology=two-way air.nodes.da.ppm=1", "did you mean 'a'?"),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tunali's coupled LDA lattices: q = 31 and n = 1.29e6, on the channel without a limit on power.
+"""Tunali's coupled LDA lattices: q = 31 and n = 1.29e6, with no limit on power.
 
 As in the paper, a threshold is the most noise at which 10 words in a row have all labels right.
 It takes about an hour on two cores, and 0.7 GB on each.

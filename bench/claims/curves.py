@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures, prints and draws the curves behind docs/claims.md. Pictures go to results/claims."""
+"""Measures, prints and draws the curves behind docs/claims.md. Plots go to results/claims."""
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count, pairwise
 from pathlib import Path
@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 import matplotlib
 import numpy as np
 from numpy.random import Generator
-
 from wplnc_testbed.report import style
 
 FOLDER = Path("results/claims")
 
 Trial = Callable[[Generator, float], np.ndarray]
 """Sends some frames at this many dB. Gives a row for each, which is true where it was wrong."""
-Line = tuple[Sequence[float], Sequence[float]]
+Line = tuple[Any, Any]
+"""Values on the x axis, and on the y axis."""
 
 
 class Point(NamedTuple):

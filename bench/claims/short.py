@@ -47,7 +47,7 @@ if __name__ == "__main__":
     lines, f3 = {}, lattice.Alphabet.field(3, "integer")
     for n in (128, 256):
         code = lattice.Code.construction_a(f3, lattice.FieldCode.gldpc(3, n))
-        trial = whole_frames(sum_errors(lattice.Receiver(code, 2, "separation", two_way=True)))
+        of_sum = whole_frames(sum_errors(lattice.Receiver(code, 2, "separation", two_way=True)))
         name = f"ternary sum, N = {n}"
-        lines[name] = line_of(curve(name, trial, 6, 0.5, 1e-3))
+        lines[name] = line_of(curve(name, of_sum, 6, 0.5, 1e-3))
     draw("short-relay", ("SNR, dB", "Frame error rate"), lines)

@@ -217,6 +217,7 @@ private:
 
 FieldCodePtr make_root_ldpc(const FiniteRing& field, int n, RootPattern pattern, int iterations)
 {
+    require(field.size() > 2, "q is 2; a root code needs 3 or more");
     return std::make_shared<RootLdpc>(field, n, pattern, iterations);
 }
 

@@ -36,10 +36,10 @@ public:
         d_filters = covariance.llt().solve(d_wanted);
     }
 
-    /// Where Code::spread() has the terms that are worth searching.
-    std::vector<size_t> strongest_terms() const
+    /// Where Code::spread() has the strongest terms of each source.
+    std::vector<size_t> strongest_terms(size_t most) const
     {
-        const size_t count = std::min(d_taps, most_searched_sources / d_heard.sources());
+        const size_t count = std::min(d_taps, most);
         std::vector<size_t> terms;
         for (size_t source = 0; source < d_heard.sources(); ++source) {
             const size_t first = d_heard.strongest(source, count, d_taps);
@@ -60,6 +60,10 @@ public:
                     (i == j ? 1.0 : 0.0) - explained(static_cast<Eigen::Index>(terms[i]),
                                                      static_cast<Eigen::Index>(terms[j]));
             }
+        }
+        // A common delay changes no noise; the lowest wins the tie.
+        for (size_t i = 0; i < terms.size(); ++i) {
+            matrix[i][i] += 1e-7 * static_cast<double>(terms[i]);
         }
         return {terms.size(), matrix};
     }
@@ -156,19 +160,22 @@ public:
     Vector choose(const Observation& collision, size_t /*relay*/) const override
     {
         const Equaliser equaliser(d_code, collision);
-        const std::vector<size_t> terms = equaliser.strongest_terms();
+        const Alphabet& alphabet = d_code.alphabet();
         const size_t sources = collision.channel.gains.size();
-        const auto holds_all_sources = [&](const Vector& some) {
-            std::vector<bool> held(sources);
-            for (size_t i = 0; i < terms.size(); ++i) {
-                if (d_code.alphabet().label(some[i]) != 0) {
-                    held[terms[i] % sources] = true;
-                }
+        std::vector<size_t> terms = equaliser.strongest_terms(most_searched_sources / sources);
+        Vector best = Search(alphabet.ring(), equaliser.noise_of(terms)).best();
+        std::vector<bool> held(sources);
+        for (size_t i = 0; i < terms.size(); ++i) {
+            if (alphabet.label(best[i]) != 0) {
+                held[terms[i] % sources] = true;
             }
-            return std::ranges::count(held, false) == 0;
-        };
-        const Search search(d_code.alphabet().ring(), equaliser.noise_of(terms));
-        const Vector best = d_is_two_way ? search.best(holds_all_sources) : search.best();
+        }
+        // Among all the terms, a search for a vector that holds a weak source would never end.
+        if (d_is_two_way && std::ranges::count(held, false) > 0) {
+            terms = equaliser.strongest_terms(1);
+            best = Permitted(sources, Strategy::classical, 0, true, {&alphabet})
+                       .best(alphabet.ring(), equaliser.noise_of(terms));
+        }
         Vector a(d_code.taps() * sources);
         for (size_t i = 0; i < terms.size(); ++i) {
             a[terms[i]] = best[i];

@@ -12,6 +12,8 @@ namespace {
 constexpr size_t trellis_reach = 16;
 /// Against the noise; a weaker tap is not worth cancelling.
 constexpr double least_far_energy = 1e-3;
+/// The means come from the same samples that they are taken from, so they seem too sure.
+constexpr double caution = 3;
 
 Samples points_of(const Alphabet& alphabet)
 {
@@ -144,7 +146,8 @@ void SymbolChain::learn(const fec::Likelihoods& priors, const fec::Likelihoods& 
             d_means[source][period] = sum / total;
             doubt += energy / total - std::norm(sum / total);
         }
-        d_doubts[source] = std::max(doubt, 0.0) / static_cast<double>(d_periods);
+        d_doubts[source] =
+            std::clamp(caution * doubt / static_cast<double>(d_periods), 0.0, 1.0);
     }
 }
 

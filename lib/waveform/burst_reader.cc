@@ -50,11 +50,16 @@ public:
     double noise_var() const { return d_noise_var; }
     double frequency() const { return d_frequency; }
 
+    void sample_at(double time)
+    {
+        d_clock.first = time;
+        d_burst = match(d_samples, d_clock, d_format.burst_symbols());
+    }
+
     /// From here on, the burst is that of one transmitter, with the others as noise.
     void follow(const Preamble& preamble)
     {
-        d_clock.first = preamble.time;
-        d_burst = match(d_samples, d_clock, d_format.burst_symbols());
+        sample_at(preamble.time);
         measure_noise({preamble}, {});
     }
 
@@ -129,6 +134,13 @@ Reading without_symbols(const std::vector<int>& wanted)
     return reading;
 }
 
+/// Near the earliest, and so that it and the latest are equally far off a whole symbol.
+double time_between(const Format& format, const std::vector<Preamble>& preambles)
+{
+    const auto [first, last] = std::ranges::minmax(preambles, {}, &Preamble::time);
+    return first.time + std::remainder(last.time - first.time, format.samples_per_symbol) / 2;
+}
+
 void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Reading& reading)
 {
     reading.symbols = std::move(data.symbols);
@@ -186,11 +198,8 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
     reading.time = std::ranges::min(wanted, {}, &Preamble::transmitter).time;
     Demodulation slot(d_format, window, wanted, expected.stretch);
     slot.measure_noise(wanted, unwanted);
-    // The earliest goes last, which leaves the slot sampled at its time.
     const bool is_staggered = !d_format.timing_loop && d_wanted.size() > 1;
-    if (is_staggered) {
-        std::ranges::sort(wanted, std::greater(), &Preamble::time);
-    }
+    const double common_time = time_between(d_format, wanted);
     std::vector<Arrival> arrivals;
     double error_var = 0;
     for (const Preamble& preamble : wanted) {
@@ -216,14 +225,14 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
         sighting.amplitude = sighting.in_step ? track.amplitude : std::abs(preamble.gain);
         sighting.snr = square(sighting.amplitude) / slot.noise_var();
         if (is_staggered) {
-            const double delay =
-                (preamble.time - wanted.back().time) / d_format.samples_per_symbol;
+            const double delay = (preamble.time - common_time) / d_format.samples_per_symbol;
             arrivals.push_back({preamble.transmitter, delay, track.gains});
         }
         sighting.gains = d_format.data_of(std::move(track.gains));
         error_var += track.error_var;
     }
     if (is_staggered) {
+        slot.sample_at(common_time);
         take_staggered(close_gaps(d_format, slot.take_burst(), arrivals), arrivals, reading);
         return reading;
     }

@@ -7,7 +7,7 @@
 
 namespace gr::wplnc::waveform {
 
-/// A source in a slot that is sampled at the earliest one's time.
+/// A source in a slot that is sampled within a quarter symbol of the earliest one's time.
 struct Arrival {
     int transmitter;
     /// In symbols.

@@ -90,9 +90,12 @@ def _of_field(design: Design) -> Points:
     return Points(str(_field(design)), _field(design).bits)
 
 
-def _modulo_8(design: Design) -> Points:
-    alphabet = lattice.Alphabet.modulo(8, design.ring)
-    return Points(str(alphabet), alphabet.bits)
+def _modulo(m: int) -> Callable[[Design], Points]:
+    def points(design: Design) -> Points:
+        alphabet = lattice.Alphabet.modulo(m, design.ring)
+        return Points(str(alphabet), alphabet.bits)
+
+    return points
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,7 @@ class Kind:
     title: str
     make: Callable[[Design, Frame], lattice.Code]
     reads: tuple[str, ...]
-    """ "rate", and the fields of a Design besides the receiver and the strategy."""
+    """Among "rate" and the fields of a Design, besides the receiver and the strategy."""
     points: Callable[[Design], Points] = _of_field
     ring: str = "gaussian"
     receiver: str = "scale"
@@ -196,10 +199,10 @@ def _convolutional_d(design: Design, frame: Frame) -> lattice.Code:
 
 KINDS = {
     "construction-a": Kind("Construction A", _ldpc, ("ring", "q", "rate")),
-    "construction-d": Kind("Construction D", _reed_muller, ("ring", "chain"), _modulo_8),
+    "construction-d": Kind("Construction D", _reed_muller, ("ring", "chain"), _modulo(8)),
     "convolutional-a": Kind("Convolutional A", _convolutional_a, ("ring", "q", "trellis")),
     "convolutional-d": Kind(
-        "Convolutional D", _convolutional_d, ("ring", "trellis"), _modulo_8
+        "Convolutional D", _convolutional_d, ("ring", "trellis"), _modulo(8)
     ),
     "multilevel": Kind(
         "Multilevel",

@@ -16,8 +16,8 @@ class Simulator:
 
     `gains` has a row for each relay, and is all ones by default. With `fading` each is
     multiplied by a new CN(0, 1) value for each of `fades` equal shares of a frame. B is turned
-    by `phase` radians besides, and by `phase_step` more each symbol. `delays` are in symbols and
-    in the shape of the gains, for an asynchronous code; see lattice.stagger().
+    by `phase` radians besides, and by `phase_step` more each symbol. `delays` are in symbols
+    and in the shape of the gains, for an asynchronous code; see lattice.stagger().
     """
 
     def __init__(

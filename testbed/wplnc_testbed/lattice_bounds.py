@@ -96,7 +96,7 @@ class Limits:
         found = [self._equation(h, relay) for h in fades]
         if len(found) > 1:
             found = [
-                _Equation(a, np.mean([self._bits(h, a, self._snrs.mac) for h in fades]))
+                _Equation(a, sum(self._bits(h, a, self._snrs.mac) for h in fades) / len(fades))
                 for a, _ in found
             ]
         return max(found, key=lambda equation: equation.bits)

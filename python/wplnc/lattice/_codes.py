@@ -152,7 +152,7 @@ class Code:
         cls, code: FieldCode, symbols: int, decisions: str = "soft", depth: int = 4
     ) -> "Code":
         """A concatenated convolutional lattice code. Columns are words of `code`, over a prime
-        field, and each row is filtered. `decisions` may be "hard", and weigh `depth` columns."""
+        field, and rows are filtered. `decisions` may be "hard", and weigh `depth` columns."""
         chosen = choose("decisions", decisions, _native.Decisions)
         return cls(_native.cclc(code._native, symbols, chosen, depth))
 
@@ -197,8 +197,8 @@ class Code:
     def chances(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
     ) -> NDArray[np.float32]:
-        """What the scale receiver hands to the first decoder: for each label of the first layer,
-        or of a CCLC's first column, a row in proportion to its chances."""
+        """What the scale receiver hands to the first decoder: for each label of the first
+        layer, or of a CCLC's first column, a row in proportion to its chances."""
         self.alphabet.labels(a)
         chances = self._native.chances(observation(y, h, noise_var), np.ravel(a).tolist())
         return chances.reshape(-1, self.alphabet.size)

@@ -114,7 +114,7 @@ class FieldCode:
 
     def extrinsics(self, likelihoods: ArrayLike) -> NDArray[np.float32]:
         """What the code and the other positions tell of each position; shape (n, q). Only a
-        convolutional code's are soft: another is sure of a word that checks, or tells nothing."""
+        convolutional code's are soft: another is sure if its checks hold, or else mute."""
         return self._native.decode_soft(self._checked(likelihoods)).reshape(self.n, self.q)
 
     def posteriors(self, likelihoods: ArrayLike) -> NDArray[np.float32]:

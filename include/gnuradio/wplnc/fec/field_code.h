@@ -98,8 +98,8 @@ enum class RootPattern : uint8_t {
     two_pi,
 };
 
-/// Rate 1/2, with n a multiple of 8 from 96 to 2400. Each half of a word begins with half of
-/// the message, and with root checks either half of the word gives all of that.
+/// Rate 1/2, with q from 3, and n a multiple of 8 from 96 to 2400. Each half of a word begins
+/// with half of the message, and with root checks either half of the word gives all of that.
 FieldCodePtr make_root_ldpc(const FiniteRing& field,
                             int n,
                             RootPattern pattern = RootPattern::two_pi,
