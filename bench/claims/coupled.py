@@ -2,7 +2,7 @@
 """Tunali's coupled LDA lattices: q = 31 and n = 1.29e6, with no limit on power.
 
 As in the paper, a threshold is the most noise at which 10 words in a row have all labels right.
-It takes about an hour on two cores, and 0.7 GB on each.
+It takes about half an hour on two cores, and 0.8 GB on each.
 """
 
 import math
@@ -43,7 +43,7 @@ def approach(ring: str) -> Line:
     gaps_db: list[float] = []
     lost: list[float] = []
     while not any(lost):
-        gaps_db.append(CLAIMED_GAPS_DB[ring] - 0.02 * len(gaps_db))
+        gaps_db.append(CLAIMED_GAPS_DB[ring] - 0.03 * len(gaps_db))
         variance = limit / from_db(gaps_db[-1])
         with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
             wrong = list(pool.map(partial(wrong_labels, code, variance), range(WORDS)))
