@@ -255,6 +255,14 @@ def test_the_joint_receiver_decodes_any_delay_at_wangs_snr(delay, simd_target):
     assert_array_equal(code.solve([equation, code.alone(messages[0], 0)])[1], messages[1])
 
 
+def test_a_slow_joint_decoding_does_not_fall_apart():
+    """Near the threshold most beliefs are certain long before the last ones."""
+    code = Code.asynchronous(F2)
+    rng, receiver = np.random.default_rng(1), Receiver(code, 2, "joint", two_way=True)
+    collisions = [collide(code, (1, 1), 2.25, rng) for _ in range(60)]
+    assert all(receiver.decode(y, (1, 1), variance).ok for _, y, variance in collisions)
+
+
 def test_rectangular_pulses_give_wangs_two_windows():
     x = np.random.default_rng(1).normal(size=(2, 50))
     samples = lattice.stagger(x, (0.5, 2.75)).samples.sum(0).reshape(-1, 2)

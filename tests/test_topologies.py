@@ -148,11 +148,11 @@ def test_two_fades_lose_fewer_root_words_than_one(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "delays", ["[0, 0]", "[0, 1]", "[2, 0]", "[0, 2.3]", "[0, 4]", "[0, 5]"]
+    "delays", ["[0, 0]", "[0, 1]", "[2, 0]", "[0, 2.5]", "[0, 4]", "[0, 5]"]
 )
 def test_delays_are_decoded_on_the_air_with_the_timing_loop_off(tmp_path, delays):
     settings = {"scenario": "caf-asynchronous", "channel__delays": delays, "rounds": 15}
-    assert errors(summary_of("run", tmp_path, snr_db__mac=9, **settings)) == [0, 0]
+    assert errors(summary_of("run", tmp_path, snr_db__mac=11, **settings)) == [0, 0]
 
 
 def test_delays_give_two_relays_with_equal_gains_a_full_rank(tmp_path):

@@ -4,7 +4,7 @@
 from functools import partial
 
 import numpy as np
-from curves import crossing, curve, draw, from_db, line_of, measure, noise
+from curves import Trial, crossing, curve, draw, from_db, line_of, measure, noise
 from gnuradio.wplnc import lattice
 from numpy.random import Generator
 
@@ -33,20 +33,24 @@ def is_lost_to_echo(method: str, rng: Generator, snr_db: float) -> np.ndarray:
     return np.array([not np.array_equal(ECHO_CODE.solve([equation])[0], message)])
 
 
+def threshold(name: str, trial: Trial, start_db: float) -> float:
+    return crossing(line_of(curve(name, trial, start_db, 0.25, 1e-2, 20, 1500)), 1e-2)
+
+
 if __name__ == "__main__":
     print(f"The rate is {CODE.k} / {CODE.symbols} = {CODE.rate:.4f}")
-    delays = [0, 0.25, 0.5, 0.75, 1, 2, 2.5, 3, 4, 5]
+    delays = [0, 0.25, 0.5, 0.75, 1, 2.5, 5]
     lines = {}
-    for method, start_db in (("joint", 0.5), ("scale", 2.5)):
-        curves = (
-            curve(f"{method}, delay {d}", partial(is_lost, method, d), start_db, 0.25, 1e-2, 20)
+    for method, start_db in (("joint", 1.25), ("scale", 2.5)):
+        found = (
+            threshold(f"{method}, delay {d}", partial(is_lost, method, d), start_db)
             for d in delays
         )
-        lines[method] = (delays, [crossing(line_of(points), 1e-2) for points in curves])
+        lines[method] = (delays, list(found))
     draw("asynchronous", ("Delay, symbols", "Es/N0 for FER 1e-2, dB"), lines, scale="linear")
     for delay in range(6):
         point = measure(partial(is_lost, "joint", delay), 3.5, 1000, 1000)
         print(f"Delay {delay} at 3.5 dB: {point.errors} of {point.total} frames lost")
     for method, start_db in (("joint", -1.0), ("scale", 1.5)):
         name = f"{method}, one source with taps (1, 1) at rate {ECHO_CODE.rate:.4f}"
-        curve(name, partial(is_lost_to_echo, method), start_db, 0.25, 1e-2, 20)
+        threshold(name, partial(is_lost_to_echo, method), start_db)

@@ -60,14 +60,20 @@ def measure(trial: Trial, db: float, enough: int, most: float) -> Point:
 
 
 def curve(
-    name: str, trial: Trial, start_db: float, step_db: float, target: float, enough: int = 50
+    name: str,
+    trial: Trial,
+    start_db: float,
+    step_db: float,
+    target: float,
+    enough: int = 50,
+    most: int | None = None,
 ) -> list[Point]:
     """Steps up until the error rate is below the target, and prints where it crossed that."""
     print(name)
     points: list[Point] = []
     while not points or points[-1].rate > target:
         db = round(start_db + len(points) * step_db, 3)
-        points.append(point := measure(trial, db, enough, 10 * enough / target))
+        points.append(point := measure(trial, db, enough, most or 10 * enough / target))
         counts = f"{point.errors} in {point.total}, in {point.wrong_frames} frames"
         print(f"  {db:6.2f} dB  {point.rate:.2e}  ({counts})", flush=True)
     print(f"  {target:.0e} at {crossing(line_of(points), target):.2f} dB")

@@ -15,6 +15,8 @@ namespace {
 
 constexpr int iterations_in_a_turn = 5;
 constexpr float least_chance = 1e-9F;
+/// A belief must still hold the messages that the decoder will take out of it again.
+constexpr float least_belief = 1e-30F;
 constexpr size_t lift = fec::FieldGraph::lanes;
 
 /// Weights lie in the prime field, so they act on each label of a pair alone.
@@ -30,7 +32,7 @@ void normalise(std::span<float> chances)
 {
     const float scale = 1 / (std::reduce(chances.begin(), chances.end()) + 1e-35F);
     for (float& chance : chances) {
-        chance = std::max(chance * scale, least_chance);
+        chance = std::max(chance * scale, least_belief);
     }
 }
 
@@ -94,7 +96,7 @@ private:
             for (size_t tuple = 0; tuple < d_tuples; ++tuple, ++i) {
                 d_given[i] = std::max(found[times[place] * d_tuples + tuple], least_chance) *
                              d_possible[i];
-                beliefs[i] = d_given[i] * d_told[i];
+                beliefs[i] = std::max(d_given[i] * d_told[i], least_belief);
             }
         }
         for (size_t column = 0; column < d_graph.columns; ++column) {

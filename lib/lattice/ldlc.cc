@@ -88,6 +88,7 @@ struct Shaping {
     std::vector<Layer> layers(size_t words) const
     {
         std::vector<Layer> all;
+        all.reserve(coordinates.size());
         for (const auto& [norm, own] : coordinates) {
             all.push_back({Alphabet::field(Ring::gaussian, norm), own.size() * words,
                            own.size() * words});

@@ -45,6 +45,7 @@ SymbolChain::SymbolChain(const Staggered& heard,
 void SymbolChain::lay_out_branches()
 {
     std::vector<fec::Trellis::Branch> branches;
+    branches.reserve(d_tuples * d_tuples);
     for (size_t branch = 0; branch < d_tuples * d_tuples; ++branch) {
         branches.push_back({branch / d_tuples, branch % d_tuples, {branch, branch % d_tuples}});
     }
