@@ -148,6 +148,7 @@ def test_the_manual_names_every_key():
         "air",
         "schemes",
         "lattices",
+        "lattice-codes",
         "sweeps",
         "usrps",
         "testbed",

@@ -46,7 +46,7 @@ if __name__ == "__main__":
             threshold(f"{method}, delay {d}", partial(is_lost, method, d), start_db)
             for d in delays
         )
-        lines[method] = (delays, list(found))
+        lines[method] = (delays[:5], list(found)[:5])  # beyond 1, the curve repeats
     draw("asynchronous", ("Delay, symbols", "Es/N0 for FER 1e-2, dB"), lines, scale="linear")
     for delay in range(6):
         point = measure(partial(is_lost, "joint", delay), 3.5, 1000, 1000)

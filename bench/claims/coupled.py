@@ -2,7 +2,7 @@
 """Tunali's coupled LDA lattices: q = 31 and n = 1.29e6, with no limit on power.
 
 As in the paper, a threshold is the most noise at which 10 words in a row have all labels right.
-It takes about half an hour on two cores, and 0.8 GB on each.
+It takes about half an hour on two cores, and 0.7 GB on each.
 """
 
 import math
