@@ -34,4 +34,4 @@ def by_word(code: lattice.Code, digits: np.ndarray, words: int) -> np.ndarray:
 
 
 def whole_frames(trial: Trial) -> Trial:
-    return lambda rng, db: trial(rng, db).any(1)
+    return lambda rng, db: np.asarray(trial(rng, db).any(1))

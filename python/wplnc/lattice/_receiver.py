@@ -77,5 +77,5 @@ class Receiver:
         collision = observation(y, h, noise_var, responses)
         chosen = np.ravel(self._native.choose(collision, relay) if a is None else a)
         message, ok = self._native.decode(collision, chosen.tolist(), round)
-        chosen = chosen if len(chosen) == len(h) else chosen.reshape(-1, len(h))
-        return Equation(as_elements(self.code.alphabet._native.ring, chosen), message, ok)
+        rows = chosen if len(chosen) == len(h) else chosen.reshape(-1, len(h))
+        return Equation(as_elements(self.code.alphabet._native.ring, rows), message, ok)
