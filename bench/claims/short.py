@@ -23,7 +23,7 @@ def bpsk_errors(code: lattice.FieldCode, rng: Generator, ebn0_db: float) -> np.n
 
 
 def normal_approximation(n: int) -> Line:
-    """Of "Channel Coding Rate in the Finite Blocklength Regime", for BPSK at rate 1/2."""
+    """Of the finite-length bound, for BPSK at rate 1/2."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(60)
     dbs, rates = np.arange(1, 3.3, 0.05), []
     for snr in from_db(dbs):

@@ -2,8 +2,7 @@
 //
 // A label of stage i has an edge into a check of each of the stages i, i + 1 and i + 2. The
 // first half of a stage is message, and the second follows from that stage's checks. The last
-// stage is all parity: a staircase through its own checks and one further stage of them, as in
-// "Efficient Termination of Spatially-Coupled Codes".
+// stage is all parity: a staircase through its own checks and one further stage of them.
 #include "core/memory.h"
 #include "core/require.h"
 #include "fec/graph_builder.h"

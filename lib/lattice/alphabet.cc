@@ -62,6 +62,11 @@ std::optional<Complex> prime_for(Ring ring, int q)
 
 } // namespace
 
+bool Alphabet::has_field(Ring ring, int q)
+{
+    return q <= most_labels && prime_for(ring, q).has_value();
+}
+
 Alphabet Alphabet::field(Ring ring, int q)
 {
     const std::optional<Complex> prime = q <= most_labels ? prime_for(ring, q) : std::nullopt;

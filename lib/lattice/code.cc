@@ -114,8 +114,7 @@ Labels Code::labels_of(const Coefficients& a) const
 {
     Labels labels;
     for (size_t row = 0; row < a.size(); ++row) {
-        std::ranges::copy(d_layers.at(row / taps()).alphabet.labels(a[row]),
-                          std::back_inserter(labels));
+        std::ranges::copy(alphabet_of(row).labels(a[row]), std::back_inserter(labels));
     }
     return labels;
 }

@@ -13,9 +13,18 @@ namespace {
 
 constexpr double most_compared_classes = 64;
 
-fec::Estimate decode_start(const fec::FieldCode& code, const fec::Likelihoods& chances)
+fec::Likelihoods without_dither(const fec::FiniteRing& ring,
+                                std::span<const uint8_t> dither,
+                                const fec::Likelihoods& dithered)
 {
-    return code.decode(std::span(chances).first(size_t{1} * code.n() * code.field().size()));
+    const size_t q = ring.size();
+    fec::Likelihoods chances(dither.size() * q);
+    for (size_t i = 0; i < dither.size(); ++i) {
+        for (size_t label = 0; label < q; ++label) {
+            chances[i * q + label] = dithered[i * q + ring.add(dither[i], label)];
+        }
+    }
+    return chances;
 }
 
 class SeparationDetector : public Detector
@@ -53,9 +62,9 @@ public:
     {
         const Alphabet& alphabet = d_code.alphabet();
         const fec::Likelihoods chances =
-            without(alphabet.arithmetic(), d_code.combine(a, dithers),
-                    separate(alphabet, collision, {d_code.labels_of(a)}).front());
-        return decode_start(d_field_code, chances);
+            without_dither(alphabet.arithmetic(), d_code.combine(a, dithers),
+                           separate(alphabet, collision, {d_code.labels_of(a)}).front());
+        return d_field_code.decode(of_word(d_field_code, chances));
     }
 
 private:
@@ -100,7 +109,7 @@ public:
 
     fec::Estimate decode(const Scaled& scaled) const override
     {
-        return decode_start(*d_code, chances(scaled));
+        return d_code->decode(of_word(*d_code, chances(scaled)));
     }
 
     DetectorPtr detector(size_t sources, const ReceiverSettings& settings) const override
@@ -117,20 +126,6 @@ private:
 };
 
 } // namespace
-
-fec::Likelihoods without(const fec::FiniteRing& ring,
-                         std::span<const uint8_t> dither,
-                         const fec::Likelihoods& dithered)
-{
-    const size_t q = ring.size();
-    fec::Likelihoods chances(dither.size() * q);
-    for (size_t i = 0; i < dither.size(); ++i) {
-        for (size_t label = 0; label < q; ++label) {
-            chances[i * q + label] = dithered[i * q + ring.add(dither[i], label)];
-        }
-    }
-    return chances;
-}
 
 CodePtr construction_a(const Alphabet& alphabet, const fec::FieldCodePtr& code, int symbols)
 {

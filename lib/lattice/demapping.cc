@@ -13,20 +13,6 @@ constexpr float least_variance = 1e-6F;
 constexpr float highest_norm = 1e12F;
 constexpr float erased_variance = 1e9F;
 
-/// The labels of every symbol that a source can send, one symbol after the other.
-Labels all_symbols(const Alphabet& alphabet)
-{
-    const int q = alphabet.size();
-    Labels labels;
-    for (int symbol = 0; symbol < (alphabet.labels_per_symbol() == 1 ? q : q * q); ++symbol) {
-        labels.push_back(symbol % q);
-        if (alphabet.labels_per_symbol() == 2) {
-            labels.push_back(symbol / q);
-        }
-    }
-    return labels;
-}
-
 /// For each tuple of symbols, with the first source's counting fastest, the labels of its sum.
 Labels sums_of_tuples(const Alphabet& alphabet, const Labels& symbols, const Labels& a)
 {
@@ -47,6 +33,19 @@ Labels sums_of_tuples(const Alphabet& alphabet, const Labels& symbols, const Lab
 }
 
 } // namespace
+
+Labels all_symbols(const Alphabet& alphabet)
+{
+    const int q = alphabet.size();
+    Labels labels;
+    for (int symbol = 0; symbol < (alphabet.labels_per_symbol() == 1 ? q : q * q); ++symbol) {
+        labels.push_back(symbol % q);
+        if (alphabet.labels_per_symbol() == 2) {
+            labels.push_back(symbol / q);
+        }
+    }
+    return labels;
+}
 
 Scaled scale(const Moments& moments, const Observation& collision, const Vector& a)
 {

@@ -8,17 +8,24 @@ namespace gr::wplnc::lattice {
 /// For any code: one scaling of the frame, and then Code::decode().
 DetectorPtr make_scaling_detector(const Code& code, const ReceiverSettings& settings);
 
+/// F3 and F4 in Z[w].
+const std::array<Alphabet, 2>& multilevel_alphabets();
+
 /// For the code of multilevel(), with the field code of each layer.
 DetectorPtr make_multilevel_detector(const Code& code,
                                      std::vector<fec::FieldCodePtr> layers,
                                      size_t sources,
                                      const ReceiverSettings& settings);
 
-/// These take a dither's labels away.
+/// Takes a dither's labels away.
 Scaled without(const Alphabet& alphabet, std::span<const uint8_t> dither, Scaled scaled);
-fec::Likelihoods without(const fec::FiniteRing& ring,
-                         std::span<const uint8_t> dither,
-                         const fec::Likelihoods& dithered);
+
+/// The chances of a field code's word, without those of the zeros that follow it.
+inline std::span<const float> of_word(const fec::FieldCode& code,
+                                      const fec::Likelihoods& chances)
+{
+    return std::span(chances).first(size_t{1} * code.n() * code.field().size());
+}
 
 [[noreturn]] void refuse_method(Method method);
 

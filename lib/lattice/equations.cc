@@ -82,7 +82,7 @@ Equations::Equations(CodePtr code, std::vector<Equation> equations)
         fec::check_labels("an equation", equation.coefficients, sources * d_code->rows(), 256);
         for (size_t i = 0; i < equation.coefficients.size(); ++i) {
             fec::check_labels("an equation", {&equation.coefficients[i], 1}, 1,
-                              d_code->layers()[i / sources / d_code->taps()].alphabet.size());
+                              d_code->alphabet_of(i / sources).size());
         }
     }
 }

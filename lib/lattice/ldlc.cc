@@ -51,10 +51,15 @@ LdlcGraph::LdlcGraph(size_t length) : symbols(length)
 
 namespace {
 
-/// The sizes of the fields of Z[i].
-constexpr std::array prime_norms{2,   5,   9,   13,  17,  29,  37,  41,  49,  53,
-                                 61,  73,  89,  97,  101, 109, 113, 121, 137, 149,
-                                 157, 173, 181, 193, 197, 229, 233, 241};
+/// Of the largest Gaussian prime that is no larger than `side`; 1 if there is none.
+int prime_norm_within(int side)
+{
+    int norm = std::max(side * side, 1);
+    while (norm > 1 && !Alphabet::has_field(Ring::gaussian, norm)) {
+        --norm;
+    }
+    return norm;
+}
 
 /// One word's lattice, scaled so that |det H| is 1.
 struct Shaping {
@@ -75,9 +80,7 @@ struct Shaping {
             for (LdlcGraph::Edge& edge : graph.symbols[i]) {
                 edge.weight *= scale;
             }
-            const double side = std::floor(std::abs(upper(i, i)) * size);
-            const auto* next = std::ranges::upper_bound(prime_norms, side * side);
-            const int norm = next == prime_norms.begin() ? 1 : *std::prev(next);
+            const int norm = prime_norm_within(static_cast<int>(std::abs(upper(i, i)) * size));
             if (norm > 1) {
                 coordinates[norm].push_back(i);
             }

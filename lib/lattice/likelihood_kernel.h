@@ -7,6 +7,9 @@
 
 namespace gr::wplnc::lattice {
 
+/// The labels of every symbol that a source can send, one symbol after the other.
+Labels all_symbols(const Alphabet& alphabet);
+
 /// Each value is one coordinate of the lattice.
 fec::Likelihoods weigh_nearest(const Alphabet& alphabet, const Scaled& scaled);
 

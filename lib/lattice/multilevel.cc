@@ -17,12 +17,11 @@ std::vector<Layer> layers_of(const std::vector<fec::FieldCodePtr>& codes, int sy
 {
     std::vector<Layer> layers;
     for (const fec::FieldCodePtr& code : codes) {
-        const int q = 3 + static_cast<int>(layers.size());
-        const Alphabet alphabet = Alphabet::field(Ring::eisenstein, q);
+        const Alphabet& alphabet = multilevel_alphabets().at(layers.size());
         require(code != nullptr && code->field() == alphabet.arithmetic(),
                 "a multilevel lattice needs a code over F3, and one over F4 in Z[w]");
-        require(code->n() <= symbols, "the code over F", q, " has ", code->n(), " labels; ",
-                symbols, " symbols hold as many");
+        require(code->n() <= symbols, "the code over F", alphabet.size(), " has ", code->n(),
+                " labels; ", symbols, " symbols hold as many");
         layers.push_back(
             {alphabet, static_cast<size_t>(symbols), static_cast<size_t>(code->k())});
     }
@@ -80,9 +79,8 @@ public:
         check_frame(scaled);
         fec::Estimate all;
         for (size_t i = 0; i < d_codes.size(); ++i) {
-            fec::Likelihoods chances = reduce(layers()[i].alphabet, scaled);
-            chances.resize(size_t{1} * d_codes[i]->n() * layers()[i].radix);
-            all.append(d_codes[i]->decode(chances));
+            all.append(
+                d_codes[i]->decode(of_word(*d_codes[i], reduce(layers()[i].alphabet, scaled))));
         }
         return all;
     }
@@ -99,6 +97,13 @@ private:
 
 } // namespace
 
+const std::array<Alphabet, 2>& multilevel_alphabets()
+{
+    static const std::array both{Alphabet::field(Ring::eisenstein, 3),
+                                 Alphabet::field(Ring::eisenstein, 4)};
+    return both;
+}
+
 Samples multilevel_points()
 {
     // Five of the classes have several smallest elements. These have the mean 0.
@@ -114,8 +119,7 @@ Samples multilevel_points()
                                                     {1, -1},
                                                     {2, 0},
                                                     {-2, 0}}};
-    const Alphabet first = Alphabet::field(Ring::eisenstein, 3);
-    const Alphabet second = Alphabet::field(Ring::eisenstein, 4);
+    const auto& [first, second] = multilevel_alphabets();
     Samples points(elements.size());
     for (const auto& [u, v] : elements) {
         const Complex element =

@@ -15,13 +15,6 @@ constexpr size_t joint_labels = 12;
 constexpr size_t most_separated_sources = 3;
 constexpr int most_passes = 8;
 
-const std::array<Alphabet, 2>& alphabets()
-{
-    static const std::array both{Alphabet::field(Ring::eisenstein, 3),
-                                 Alphabet::field(Ring::eisenstein, 4)};
-    return both;
-}
-
 constexpr uint8_t label_in(size_t layer, size_t joint)
 {
     return layer == 0 ? joint % 3 : joint / 3;
@@ -30,14 +23,15 @@ constexpr uint8_t label_in(size_t layer, size_t joint)
 /// For each tuple of symbols, with the first source's counting fastest, the label of its sum.
 Labels sums_of_tuples(const Coefficients& a)
 {
-    const std::array labels{alphabets()[0].labels(a[0]), alphabets()[1].labels(a[1])};
+    const std::array labels{multilevel_alphabets()[0].labels(a[0]),
+                            multilevel_alphabets()[1].labels(a[1])};
     Labels sums{0};
     for (size_t source = 0; source < labels[0].size(); ++source) {
         Labels longer;
         for (size_t point = 0; point < joint_labels; ++point) {
             for (const uint8_t sum : sums) {
                 const auto part = [&](size_t layer) {
-                    const fec::FiniteRing& field = alphabets()[layer].arithmetic();
+                    const fec::FiniteRing& field = multilevel_alphabets()[layer].arithmetic();
                     return field.add(
                         label_in(layer, sum),
                         field.multiply(labels[layer][source], label_in(layer, point)));
@@ -95,8 +89,8 @@ public:
                        : candidates(alphabet, noise, permitted, 1);
         };
         std::vector<Coefficients> pairs;
-        const std::vector<Vector> seconds = in_layer(alphabets()[1]);
-        for (const Vector& first : in_layer(alphabets()[0])) {
+        const std::vector<Vector> seconds = in_layer(multilevel_alphabets()[1]);
+        for (const Vector& first : in_layer(multilevel_alphabets()[0])) {
             for (const Vector& second : seconds) {
                 pairs.push_back({first, second});
             }
@@ -122,22 +116,17 @@ public:
         }
         fec::Estimate all;
         for (size_t layer = 0; layer < d_layers.size(); ++layer) {
-            const Alphabet& alphabet = alphabets()[layer];
+            const Alphabet& alphabet = multilevel_alphabets()[layer];
             const Scaled scaled =
                 without(alphabet, std::span(dither).subspan(layer * d_code.symbols()),
                         scale(d_code.moments(), collision, a[layer]));
-            all.append(d_layers[layer]->decode(of_word(layer, reduce(alphabet, scaled))));
+            all.append(
+                d_layers[layer]->decode(of_word(*d_layers[layer], reduce(alphabet, scaled))));
         }
         return all;
     }
 
 private:
-    fec::Likelihoods of_word(size_t layer, fec::Likelihoods chances) const
-    {
-        chances.resize(d_layers[layer]->n() * (3 + layer));
-        return chances;
-    }
-
     static fec::Likelihoods without_dither(const fec::Likelihoods& dithered,
                                            const Labels& dither)
     {
@@ -162,8 +151,8 @@ private:
             fec::Estimate all;
             for (size_t layer = 0; layer < d_layers.size(); ++layer) {
                 const fec::SoftEstimate estimate = d_layers[layer]->decode_soft(
-                    of_word(layer, layer == 0 ? marginal<0>(joint, told[1])
-                                              : marginal<1>(joint, told[0])));
+                    of_word(*d_layers[layer], layer == 0 ? marginal<0>(joint, told[1])
+                                                         : marginal<1>(joint, told[0])));
                 all.append(estimate);
                 if (d_settings.method != Method::separation) {
                     std::ranges::copy(estimate.extrinsics, told[layer].begin());

@@ -4,7 +4,6 @@
 #include "lattice/likelihood_kernel.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::wplnc::lattice {
 namespace {
@@ -15,19 +14,13 @@ constexpr double least_far_energy = 1e-3;
 /// The means come from the same samples that they are taken from, so they seem too sure.
 constexpr double caution = 3;
 
-Samples points_of(const Alphabet& alphabet)
-{
-    Labels labels(alphabet.size());
-    std::iota(labels.begin(), labels.end(), 0);
-    return alphabet.modulate(labels);
-}
-
 } // namespace
 
 SymbolChain::SymbolChain(const Staggered& heard,
                          const Alphabet& alphabet,
                          std::vector<int> lags)
-    : d_heard(heard), d_lags(std::move(lags)), d_points(points_of(alphabet)),
+    : d_heard(heard), d_lags(std::move(lags)),
+      d_points(alphabet.modulate(all_symbols(alphabet))),
       d_tuples(d_points.size() * (heard.sources() == 2 ? d_points.size() : 1)),
       d_periods(heard.samples().size() / heard.rate()),
       d_chances(d_periods * d_tuples * (d_tuples + 1)),

@@ -6,7 +6,7 @@
 
 namespace gr::wplnc::lattice {
 
-/// The sources' symbols as a Markov chain; Wang (2018), section 3.5.5.
+/// The sources' symbols as a Markov chain; Wang (2018), section 3.5.
 ///
 /// The tuple of period n has the label that each source sent `lags` earlier, the first source's
 /// counting fastest. A period's samples are taken to depend on its own tuple and on one

@@ -223,7 +223,7 @@ private:
         }
         const auto labels = std::span(*frame).subspan(1, coefficient_count());
         for (size_t i = 0; i < labels.size(); ++i) {
-            if (labels[i] >= d_code->layers()[i / sources() / d_code->taps()].alphabet.size()) {
+            if (labels[i] >= d_code->alphabet_of(i / sources()).size()) {
                 return {};
             }
         }

@@ -103,13 +103,14 @@ private:
     {
         const Uplink& uplink = d_simulator.d_uplink;
         Gain gain{uplink.gains[relay][source]};
-        if (uplink.fades > 1 || (source == index_of(Source::b) && uplink.phase_step != 0)) {
+        const bool turns = source == index_of(Source::b) && uplink.phase_step != 0;
+        if (turns || uplink.fades > 1) {
             gain.resize(samples, Sample(gain.front()));
+        }
+        if (turns) {
             dsp::rotate(gain, 1,
-                        source == index_of(Source::b)
-                            ? uplink.phase_step * d_scheme.mac_symbols() /
-                                  static_cast<double>(samples)
-                            : 0);
+                        uplink.phase_step * d_scheme.mac_symbols() /
+                            static_cast<double>(samples));
         }
         for (size_t block = 0; uplink.is_fading && std::cmp_less(block, uplink.fades);
              ++block) {

@@ -70,7 +70,6 @@ void bind_codes(py::module_& module)
         .def_readonly("radix", &Layer::radix);
     code.def_property_readonly("layers", &Code::layers, py::return_value_policy::copy)
         .def_property_readonly("symbols", &Code::symbols)
-        .def_property_readonly("taps", &Code::taps)
         .def_property_readonly("memory", &Code::memory)
         .def_property_readonly("energy", [](const Code& self) { return self.moments().energy; })
         .def("modulate",

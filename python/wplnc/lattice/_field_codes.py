@@ -83,7 +83,8 @@ class FieldCode:
         cls, field: Field, n: int = 1200, pattern: str = "two-pi", iterations: int = 100
     ) -> "FieldCode":
         """(3,6), and either half of a word gives the message. `pattern` may be "four-pi", or
-        "plain" for the code without root checks. n is a multiple of 8, from 96 to 2400."""
+        "plain" for the code without root checks. q is 3 or more, and n a multiple of 8 from
+        96 to 2400."""
         chosen = choose("pattern", pattern, _native.RootPattern)
         return cls(_native.make_root_ldpc(_arithmetic(field), n, chosen, iterations))
 

@@ -21,6 +21,7 @@ public:
     /// The field of q labels, up to 256. Over Z, q is prime. Otherwise it is the norm of a
     /// prime of the ring: 2, 5, 9, 13, 17, ... in Z[i], and 3, 4, 7, 13, 19, 25, ... in Z[w].
     static Alphabet field(Ring ring, int q);
+    static bool has_field(Ring ring, int q);
     /// Modulo a whole number m. u + v * generator has label u + m v.
     static Alphabet modulo(Ring ring, int m);
 

@@ -45,6 +45,7 @@ public:
     virtual size_t taps() const { return 1; }
     /// Of an equation's coefficients: for each layer, one for each tap.
     size_t rows() const { return d_layers.size() * taps(); }
+    const Alphabet& alphabet_of(size_t row) const { return d_layers.at(row / taps()).alphabet; }
     /// About how many bytes the decoding of a frame takes.
     virtual double memory() const = 0;
 
