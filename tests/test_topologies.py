@@ -5,7 +5,6 @@ import re
 import subprocess
 from base64 import b64decode
 
-import numpy as np
 import pytest
 from command import (
     WPLNC,
@@ -55,10 +54,8 @@ def test_a_built_in_scenario_carries_files_on_bench_air(tmp_path, name):
     summary = summary_of("run", tmp_path / "out", *files, scenario=name, air__preset="bench")
     assert_files_arrived(tmp_path, tmp_path / "out")
     assert max(errors(summary)) <= 1
-    scenario = scenarios.load(name)
-    gain_db = 10 * np.log10(np.mean(np.abs(scenario.uplink_gains[0]) ** 2))
     assert summary["measured_snr_db"]["mac"] == pytest.approx(
-        scenario.snr_db.mac + gain_db, abs=2
+        summary["scenario"]["snr_db"]["mac"], abs=2
     )
     assert summary["measured_snr_db"]["hsi"] is None
 
@@ -81,10 +78,12 @@ def test_two_relays_carry_files_on_the_virtual_usrp(tmp_path):
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_scenario_needs_its_uplink_snr_and_keeps_below_its_limit(tmp_path, name):
     good = summary_of("simulate", tmp_path / "good", scenario=name, rounds=60)
-    bad = summary_of("simulate", tmp_path / "bad", scenario=name, rounds=20, snr_db__mac=-3)
+    # The short code's limit lies just below 0 dB, and some of its words get through past it.
+    low_db = -3 if name == "caf-short" else 0
+    bad = summary_of("simulate", tmp_path / "bad", scenario=name, rounds=20, snr_db__mac=low_db)
     assert (errors(good), errors(bad)) == ([0, 0], [20, 20])
     assert (
-        rates_of(name, snr_db__mac=-3)["throughput"]
+        rates_of(name, snr_db__mac=low_db)["throughput"]
         < good["payload_rate"]
         < rates_of(name)["throughput"]
     )
@@ -152,7 +151,7 @@ def test_two_fades_lose_fewer_root_words_than_one(tmp_path):
 )
 def test_delays_are_decoded_on_the_air_with_the_timing_loop_off(tmp_path, delays):
     settings = {"scenario": "caf-asynchronous", "channel__delays": delays, "rounds": 15}
-    assert errors(summary_of("run", tmp_path, snr_db__mac=11, **settings)) == [0, 0]
+    assert errors(summary_of("run", tmp_path, snr_db__mac=9, **settings)) == [0, 0]
 
 
 def test_delays_give_two_relays_with_equal_gains_a_full_rank(tmp_path):
