@@ -78,7 +78,7 @@ def test_two_relays_carry_files_on_the_virtual_usrp(tmp_path):
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_scenario_needs_its_uplink_snr_and_keeps_below_its_limit(tmp_path, name):
     good = summary_of("simulate", tmp_path / "good", scenario=name, rounds=60)
-    # The short code's limit lies just below 0 dB, and some of its words get through past it.
+    # The short code's limit lies at about 0 dB, and a short word can get through past it.
     low_db = -3 if name == "caf-short" else 0
     bad = summary_of("simulate", tmp_path / "bad", scenario=name, rounds=20, snr_db__mac=low_db)
     assert (errors(good), errors(bad)) == ([0, 0], [20, 20])
