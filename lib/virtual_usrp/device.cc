@@ -37,13 +37,23 @@ std::string required(const uhd::device_addr_t& args, const char* key, const char
     return args[key];
 }
 
+/// A node's further antennas are the air's nodes NAME@2, NAME@3 and so on.
+Antennas connect_antennas(const uhd::device_addr_t& args)
+{
+    const std::string air = required(args, "air", "tcp://127.0.0.1:5555");
+    const std::string node = required(args, "node", "relay");
+    Antennas antennas{std::make_shared<Antenna>(air, node)};
+    for (int number = 2; number <= args.cast<int>("antennas", 1); ++number) {
+        antennas.push_back(std::make_shared<Antenna>(air, node + "@" + std::to_string(number)));
+    }
+    return antennas;
+}
+
 class Device : public uhd::device
 {
 public:
     explicit Device(const uhd::device_addr_t& args)
-        : d_args(args),
-          d_antenna(std::make_shared<Antenna>(required(args, "air", "tcp://127.0.0.1:5555"),
-                                              required(args, "node", "relay")))
+        : d_args(args), d_antennas(connect_antennas(args)), d_antenna(d_antennas.front())
     {
         _type = USRP;
         _tree = uhd::property_tree::make();
@@ -56,18 +66,24 @@ public:
             .set(args.cast<double>("master_clock_rate", 100e6));
         add_references();
         add_clock();
-        add_chain("tx", d_antenna->tx, {"TX/RX"});
-        add_chain("rx", d_antenna->rx, {"RX2", "TX/RX"});
+        add_board("tx", 1);
+        add_board("rx", d_antennas.size());
+        add_chain("tx", 0, d_antenna->tx, {"TX/RX"});
+        for (size_t channel = 0; channel < d_antennas.size(); ++channel) {
+            add_chain("rx", channel, d_antennas[channel]->rx, {"RX2", "TX/RX"});
+        }
     }
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
-        return make_receiver(d_antenna, args, d_args.cast<double>("buffer_ms", 250) / 1000);
+        return make_receiver(antennas_for(args, d_antennas.size()), args,
+                             d_args.cast<double>("buffer_ms", 250) / 1000);
     }
 
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override
     {
-        const uhd::tx_streamer::sptr made = make_transmitter(d_antenna, args);
+        const uhd::tx_streamer::sptr made =
+            make_transmitter(antennas_for(args, 1).front(), args);
         d_transmitter = made;
         return made;
     }
@@ -83,6 +99,19 @@ public:
 
 private:
     static fs_path board() { return "/mboards/0"; }
+
+    Antennas antennas_for(const uhd::stream_args_t& args, size_t channels) const
+    {
+        Antennas chosen;
+        for (const size_t channel : args.channels) {
+            if (channel >= channels) {
+                throw uhd::value_error("the virtual USRP has no channel " +
+                                       std::to_string(channel));
+            }
+            chosen.push_back(d_antennas[channel]);
+        }
+        return chosen.empty() ? Antennas{d_antenna} : chosen;
+    }
 
     bool has(const char* cable) const { return d_args.get(cable, "on") != "off"; }
 
@@ -129,9 +158,12 @@ private:
         add_choice(board() / "time_source", sources)
             .add_coerced_subscriber([this](const std::string& source) {
                 const std::string& own = d_antenna->node();
-                d_antenna->ask(Kind::share_clock, 0,
-                               source == "mimo" ? d_args.get("mimo", own) : own);
-            });
+                for (const auto& antenna : d_antennas) {
+                    antenna->ask(Kind::share_clock, 0,
+                                 source == "mimo" ? d_args.get("mimo", own) : own);
+                }
+            })
+            .set(sources.front());
         const fs_path sensors = board() / "sensors";
         add_sensor(sensors / "ref_locked", [this] { return is_fed("clock_source", "ref"); });
         add_sensor(sensors / "gps_locked", [this] { return has("gps"); });
@@ -160,14 +192,23 @@ private:
         _tree->create<time_spec_t>(board() / "time/cmd");
     }
 
-    void add_chain(const std::string& direction, Chain& chain, const Names& antennas)
+    void add_board(const std::string& direction, size_t channels)
     {
-        const fs_path dsp = board() / (direction + "_dsps") / "0";
-        const fs_path front = board() / "dboards/A" / (direction + "_frontends") / "0";
+        uhd::usrp::subdev_spec_t fronts;
+        for (size_t channel = 0; channel < channels; ++channel) {
+            fronts.emplace_back("A", std::to_string(channel));
+        }
         _tree->create<uhd::usrp::subdev_spec_t>(board() / (direction + "_subdev_spec"))
-            .set({"A:0"});
+            .set(fronts);
         _tree->create<std::string>(board() / (direction + "_codecs") / "A/name").set(title);
         _tree->create<int>(board() / (direction + "_codecs") / "A/gains");
+    }
+
+    void
+    add_chain(const std::string& direction, size_t channel, Chain& chain, const Names& antennas)
+    {
+        const fs_path dsp = board() / (direction + "_dsps") / channel;
+        const fs_path front = board() / "dboards/A" / (direction + "_frontends") / channel;
         _tree->create<std::string>(front / "name").set(title);
         _tree->create<std::string>(front / "connection").set("IQ");
         _tree->create<bool>(front / "use_lo_offset").set(false);
@@ -206,6 +247,8 @@ private:
     }
 
     uhd::device_addr_t d_args;
+    Antennas d_antennas;
+    /// The first, which also transmits.
     std::shared_ptr<Antenna> d_antenna;
     std::weak_ptr<uhd::tx_streamer> d_transmitter;
 };

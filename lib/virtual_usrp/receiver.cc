@@ -3,6 +3,7 @@
 
 #include <uhd/exception.hpp>
 
+#include <algorithm>
 #include <deque>
 #include <utility>
 
@@ -13,16 +14,49 @@ using namespace std::chrono;
 using Command = uhd::stream_cmd_t;
 using Metadata = uhd::rx_metadata_t;
 
+/// What one antenna has heard, and the host has not taken yet.
+struct Feed {
+    std::shared_ptr<Antenna> antenna;
+    std::deque<air::Received> queue;
+
+    void drop_before(int64_t time)
+    {
+        while (!queue.empty() &&
+               queue.front().time + std::ssize(queue.front().samples) <= time) {
+            queue.pop_front();
+        }
+        if (!queue.empty() && queue.front().time < time) {
+            Samples& samples = queue.front().samples;
+            samples.erase(samples.begin(), samples.begin() + (time - queue.front().time));
+            queue.front().time = time;
+        }
+    }
+
+    void drop_front(size_t count)
+    {
+        air::Received& front = queue.front();
+        front.samples.erase(front.samples.begin(),
+                            front.samples.begin() + static_cast<ptrdiff_t>(count));
+        front.time += static_cast<int64_t>(count);
+        if (front.samples.empty()) {
+            queue.pop_front();
+        }
+    }
+};
+
 class Receiver : public Streamer<uhd::rx_streamer>
 {
 public:
-    Receiver(std::shared_ptr<Antenna> antenna,
-             const uhd::stream_args_t& args,
-             double buffer_seconds)
-        : Streamer(std::move(antenna), args),
+    Receiver(const Antennas& antennas, const uhd::stream_args_t& args, double buffer_seconds)
+        : Streamer(antennas.front(), args),
           d_capacity(std::llround(buffer_seconds * d_antenna->sample_rate()))
     {
+        for (const auto& antenna : antennas) {
+            d_feeds.push_back({antenna, {}});
+        }
     }
+
+    size_t get_num_channels() const override { return d_feeds.size(); }
 
     void issue_stream_cmd(const Command& command) override
     {
@@ -40,7 +74,9 @@ public:
         }
         const bool is_endless = command.stream_mode == Command::STREAM_MODE_START_CONTINUOUS;
         d_wanted = is_endless ? std::numeric_limits<size_t>::max() : command.num_samps;
-        d_socket.send({air::Kind::listen, 0, d_antenna->node()});
+        for (const Feed& feed : d_feeds) {
+            d_socket.send({air::Kind::listen, 0, feed.antenna->node()});
+        }
     }
 
     size_t recv(const buffs_type& buffers,
@@ -63,7 +99,7 @@ public:
                 }
                 break;
             }
-            count += take(buffers[0], count, room - count, metadata);
+            count += take(buffers, count, room - count, metadata);
         }
         return count;
     }
@@ -76,15 +112,14 @@ private:
         }
         const auto deadline = steady_clock::now() + patience;
         while (std::optional<air::Received> message = d_socket.receive(
-                   d_queue.empty()
-                       ? std::max(0ms, ceil<milliseconds>(deadline - steady_clock::now()))
-                       : 0ms)) {
+                   !align() ? std::max(0ms, ceil<milliseconds>(deadline - steady_clock::now()))
+                            : 0ms)) {
             queue(std::move(*message));
         }
-        if (d_queue.empty()) {
+        if (!align()) {
             return Metadata::ERROR_CODE_TIMEOUT;
         }
-        const int64_t first = d_queue.front().time;
+        const int64_t first = d_feeds.front().queue.front().time;
         return d_next.value_or(first) == first ? Metadata::ERROR_CODE_NONE
                                                : Metadata::ERROR_CODE_OVERFLOW;
     }
@@ -102,34 +137,55 @@ private:
         if (message.kind == air::Kind::refused) {
             throw uhd::value_error(message.text);
         }
-        if (d_wanted == 0 || message.time + std::ssize(message.samples) <= d_start) {
-            return;
+        for (Feed& feed : d_feeds) {
+            if (d_wanted > 0 && feed.antenna->node() == message.text) {
+                if (!feed.queue.empty() &&
+                    message.time - feed.queue.front().time > d_capacity) {
+                    feed.queue.clear();
+                }
+                feed.queue.push_back(std::move(message));
+                feed.drop_before(d_start);
+                return;
+            }
         }
-        drop_front(message, std::max<int64_t>(0, d_start - message.time));
-        // Once the stream runs, its start must not hide a clock that is set back.
-        d_start = std::numeric_limits<int64_t>::min() / 2;
-        if (!d_queue.empty() && message.time - d_queue.front().time > d_capacity) {
-            d_queue.clear();
-        }
-        d_queue.push_back(std::move(message));
     }
 
-    size_t take(void* buffer, size_t offset, size_t room, Metadata& metadata)
+    /// Whether every channel has samples from one and the same time on.
+    bool align()
     {
-        air::Received& front = d_queue.front();
-        const size_t count = std::min({room, front.samples.size(), d_wanted});
+        const auto first_of = [](const Feed& feed) { return feed.queue.front().time; };
+        while (std::ranges::none_of(d_feeds,
+                                    [](const Feed& feed) { return feed.queue.empty(); })) {
+            const auto [earliest, latest] = std::ranges::minmax_element(d_feeds, {}, first_of);
+            if (first_of(*earliest) == first_of(*latest)) {
+                // Once the stream runs, its start must not hide a clock that is set back.
+                d_start = std::numeric_limits<int64_t>::min();
+                return true;
+            }
+            earliest->drop_before(first_of(*latest));
+        }
+        return false;
+    }
+
+    size_t take(const buffs_type& buffers, size_t offset, size_t room, Metadata& metadata)
+    {
+        const int64_t time = d_feeds.front().queue.front().time;
+        size_t count = std::min(room, d_wanted);
+        for (const Feed& feed : d_feeds) {
+            count = std::min(count, feed.queue.front().samples.size());
+        }
         if (offset == 0) {
             metadata.has_time_spec = true;
-            metadata.time_spec = d_antenna->to_time(front.time);
+            metadata.time_spec = d_antenna->to_time(time);
         }
-        const std::span samples = std::span(front.samples).first(count);
-        d_antenna->pass(d_antenna->rx, -1, front.time, samples);
-        d_format.write(samples, buffer, offset);
-        drop_front(front, std::ssize(samples));
-        d_next = front.time;
-        if (front.samples.empty()) {
-            d_queue.pop_front();
+        for (size_t channel = 0; channel < d_feeds.size(); ++channel) {
+            Feed& feed = d_feeds[channel];
+            const std::span samples = std::span(feed.queue.front().samples).first(count);
+            feed.antenna->pass(feed.antenna->rx, -1, time, samples);
+            d_format.write(samples, buffers[channel], offset);
+            feed.drop_front(count);
         }
+        d_next = time + static_cast<int64_t>(count);
         d_wanted -= count;
         if (d_wanted == 0) {
             metadata.end_of_burst = true;
@@ -138,23 +194,19 @@ private:
         return count;
     }
 
-    static void drop_front(air::Received& message, int64_t count)
-    {
-        message.samples.erase(message.samples.begin(), message.samples.begin() + count);
-        message.time += count;
-    }
-
     void stop()
     {
-        d_socket.send({air::Kind::stop_listening, 0, d_antenna->node()});
+        for (Feed& feed : d_feeds) {
+            d_socket.send({air::Kind::stop_listening, 0, feed.antenna->node()});
+            feed.queue.clear();
+        }
         d_wanted = 0;
-        d_queue.clear();
         d_next.reset();
     }
 
     std::mutex d_mutex;
     int64_t d_capacity;
-    std::deque<air::Received> d_queue;
+    std::vector<Feed> d_feeds;
     int64_t d_start = 0;
     size_t d_wanted = 0;
     /// The time of the sample that follows the last one given out.
@@ -164,11 +216,10 @@ private:
 
 } // namespace
 
-uhd::rx_streamer::sptr make_receiver(std::shared_ptr<Antenna> antenna,
-                                     const uhd::stream_args_t& args,
-                                     double buffer_seconds)
+uhd::rx_streamer::sptr
+make_receiver(const Antennas& antennas, const uhd::stream_args_t& args, double buffer_seconds)
 {
-    return std::make_shared<Receiver>(std::move(antenna), args, buffer_seconds);
+    return std::make_shared<Receiver>(antennas, args, buffer_seconds);
 }
 
 } // namespace gr::wplnc::virtual_usrp

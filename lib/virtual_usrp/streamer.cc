@@ -26,9 +26,6 @@ SampleFormat::SampleFormat(const uhd::stream_args_t& args)
     if (!d_is_float && args.cpu_format != "sc16") {
         throw uhd::value_error("the virtual USRP streams fc32 or sc16, not " + args.cpu_format);
     }
-    if (!args.channels.empty() && args.channels != std::vector<size_t>{0}) {
-        throw uhd::value_error("the virtual USRP has only channel 0");
-    }
 }
 
 Samples SampleFormat::read(const void* buffer, size_t count) const

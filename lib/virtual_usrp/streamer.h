@@ -10,12 +10,14 @@
 
 namespace gr::wplnc::virtual_usrp {
 
+using Antennas = std::vector<std::shared_ptr<Antenna>>;
+
 /// The user's samples, fc32 or sc16. On the wire they are sc16, as on a USRP: I and Q each
 /// saturate at 1.
 class SampleFormat
 {
 public:
-    /// Throws for another format, or another channel than 0.
+    /// Throws for another format.
     explicit SampleFormat(const uhd::stream_args_t& args);
 
     Samples read(const void* buffer, size_t count) const;
@@ -51,10 +53,10 @@ protected:
     air::Socket d_socket;
 };
 
-/// `buffer_seconds` of samples may wait for the host before they overflow.
-uhd::rx_streamer::sptr make_receiver(std::shared_ptr<Antenna> antenna,
-                                     const uhd::stream_args_t& args,
-                                     double buffer_seconds);
+/// With an antenna for each of the stream's channels. `buffer_seconds` of samples may wait for
+/// the host before they overflow.
+uhd::rx_streamer::sptr
+make_receiver(const Antennas& antennas, const uhd::stream_args_t& args, double buffer_seconds);
 
 uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<Antenna> antenna,
                                         const uhd::stream_args_t& args);
