@@ -53,7 +53,7 @@ def print_summary(summary: dict[str, Any], folder: Path) -> None:
 
 def print_replay(summary: dict[str, Any], folder: Path) -> None:
     if summary["frames"]:
-        title = wording.TITLES[summary["node"]]
+        title = wording.title_of(summary["node"])
         _say("Rounds {first_round} to {last_round}".format(**summary) + f" at {title}", "bold")
         lines = [
             ("", ""),

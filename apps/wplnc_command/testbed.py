@@ -9,7 +9,6 @@ from pathlib import Path
 import click
 from gnuradio.wplnc.air import VIRTUAL_USRP
 from gnuradio.wplnc.installation import UHD_MODULES
-from gnuradio.wplnc.topologies import NODES
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.control import agent
 from wplnc_testbed.control.keys import Key, save_keys
@@ -56,7 +55,7 @@ def run(
 @click.argument("recording", type=ANY_PATH)
 @SETTINGS
 @click.option("--scenario", metavar="SCENARIO", help="[default: the recording's own]")
-@click.option("--node", type=click.Choice(NODES), help="Whose samples they are.")
+@click.option("--node", metavar="NODE", help="Whose samples they are.")
 @click.option("--samples", type=click.Choice(["cf32", "ci16"]), help="Of a raw file.")
 @OUT
 @JSON

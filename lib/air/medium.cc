@@ -103,10 +103,11 @@ struct Medium::Route : Link {
         if (rice_factor == never) {
             return 1;
         }
-        Sample gain(static_cast<float>(std::sqrt(rice_factor / (rice_factor + 1))));
         const RandomSequence first = fading.branch(path);
-        (within_burst == 0 ? first : first.branch(within_burst))
-            .add_noise({&gain, 1}, static_cast<float>(1 / (rice_factor + 1)), bursts - 1);
+        const RandomSequence random = within_burst == 0 ? first : first.branch(within_burst);
+        const double phase = is_incoherent ? random.branch("phase").angle(bursts) : 0;
+        Sample gain(std::polar(std::sqrt(rice_factor / (rice_factor + 1)), phase));
+        random.add_noise({&gain, 1}, static_cast<float>(1 / (rice_factor + 1)), bursts - 1);
         return gain;
     }
 

@@ -5,6 +5,7 @@
 
 #include "core/require.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::wplnc::blocks {
@@ -150,6 +151,15 @@ std::span<const float> Pdu::llrs() const
     return elements<float>(data);
 }
 
+Bytes Pdu::payload(size_t size) const
+{
+    require(bytes().size() <= size, "the payload has ", bytes().size(),
+            " bytes; a frame holds ", size);
+    Bytes padded(size);
+    std::ranges::copy(bytes(), padded.begin());
+    return padded;
+}
+
 Llrs Pdu::beliefs() const
 {
     if (pmt::is_u8vector(data)) {
@@ -166,8 +176,6 @@ Observation Pdu::observation(int transmitters) const
 
 std::optional<std::vector<Pdu>> Join::add(size_t port, const Pdu& pdu)
 {
-    // A port that stays silent must not fill the memory.
-    constexpr size_t most_waiting = 1024;
     require(port < d_ports, "the PDU is from a relay that is not there");
     std::map<size_t, Pdu>& arrived = d_waiting[pdu.round()];
     arrived.insert_or_assign(port, pdu);
@@ -180,9 +188,9 @@ std::optional<std::vector<Pdu>> Join::add(size_t port, const Pdu& pdu)
         d_waiting.erase(pdu.round());
         return all;
     }
-    if (d_waiting.size() > most_waiting) {
+    if (d_waiting.size() > most_waiting_rounds) {
         refuse("round ", d_waiting.extract(d_waiting.begin()).key(),
-               " is dropped: the other port is over ", most_waiting, " rounds behind");
+               " is dropped: the other port is over ", most_waiting_rounds, " rounds behind");
     }
     return {};
 }

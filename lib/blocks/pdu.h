@@ -72,6 +72,8 @@ struct Pdu {
     std::span<const uint8_t> bytes() const;
     std::span<const Sample> symbols() const;
     std::span<const float> llrs() const;
+    /// The bytes, padded with zeros to a frame's size.
+    Bytes payload(size_t size) const;
     Observation observation(int transmitters) const;
     /// LLRs as they are, or bits as certain ones.
     Llrs beliefs() const;
@@ -82,6 +84,9 @@ struct Pdu {
         return {meta, blocks::to_pmt(values)};
     }
 };
+
+/// A port that stays silent must not fill the memory.
+constexpr size_t most_waiting_rounds = 1024;
 
 /// Gathers the PDUs of several ports by their round.
 class Join

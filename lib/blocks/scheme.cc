@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/scheme.h>
 
+#include "blocks/messages.h"
 #include "blocks/with_ports.h"
 #include "core/require.h"
 
@@ -14,6 +15,14 @@ void check_source(const Schedule& schedule, Source source)
 {
     require(static_cast<int>(source) < schedule.sources(), "there is no source ",
             name_of(source), "; the scheme has ", schedule.sources());
+}
+
+void check_flows(const Schedule& schedule, const std::vector<Source>& flows)
+{
+    require(!flows.empty(), "there must be a flow");
+    for (const Source flow : flows) {
+        check_source(schedule, flow);
+    }
 }
 
 /// Bits, LLRs, or the symbols of both sources.
@@ -46,26 +55,49 @@ public:
             Pdu out = to_pdu(pdu.round(), word);
             out.meta.set("mode", mode);
             publish("out", out);
-            publish("report", Dict()
-                                  .set("kind", "relay")
-                                  .set("round", pdu.round())
-                                  .set("ok", ok ? pmt::from_bool(*ok) : pmt::PMT_NIL));
+            publish("report", relay_report(pdu.round(), ok));
         });
     }
+};
+
+class antenna_combiner_impl : public with_ports<antenna_combiner>
+{
+public:
+    antenna_combiner_impl(int antennas, int sources)
+        : gr::block("antenna_combiner", no_stream(), no_stream()), d_join(antennas)
+    {
+        add_outputs({"out"});
+        for (int antenna = 0; antenna < antennas; ++antenna) {
+            // Companion numbers a port only if there are several.
+            add_input(antennas == 1 ? "in" : "in" + std::to_string(antenna),
+                      [this, antenna, sources](const Pdu& pdu) {
+                          if (const auto all = d_join.add(antenna, pdu)) {
+                              std::vector<Observation> heard(all->size());
+                              std::ranges::transform(*all, heard.begin(), [&](const Pdu& one) {
+                                  return one.observation(sources);
+                              });
+                              publish("out", to_pdu(pdu.round(), combine_antennas(heard)));
+                          }
+                      });
+        }
+    }
+
+private:
+    Join d_join;
 };
 
 class canceller_impl : public with_ports<canceller>
 {
 public:
-    canceller_impl(const Schedule& schedule, Source flow, bool own)
+    canceller_impl(const Schedule& schedule, Source heard, bool own)
         : gr::block("canceller", no_stream(), no_stream())
     {
         add_outputs({"out", "cancelled"});
-        const auto cancel = [this, schedule, flow, own](const Pdu& broadcast,
-                                                        const Pdu& overheard) {
+        const auto cancel = [this, schedule, heard, own](const Pdu& broadcast,
+                                                         const Pdu& overheard) {
             const Round round = broadcast.round();
             const schemes::SideInformation side = schedule.at(round).scheme->cancel(
-                flow, round, to_word(broadcast),
+                heard, round, to_word(broadcast),
                 own ? schemes::without_noise(overheard.symbols()) : overheard.observation(1));
             publish("out", overheard.with(side.llrs));
             if (!side.cancelled.empty()) {
@@ -112,24 +144,13 @@ private:
         const Llrs side = all->size() > d_relays ? all->back().beliefs() : Llrs();
         const Round round = pdu.round();
         for (const Source flow : d_flows) {
-            deliver(round, flow,
-                    d_schedule.at(round).scheme->recover(flow, round, words, side));
+            const auto [payload, frame] = to_pdus(
+                round, flow, d_schedule.at(round).scheme->recover(flow, round, words, side));
+            if (payload) {
+                publish("payload", *payload);
+            }
+            publish("frames", frame);
         }
-    }
-
-    void deliver(Round round, Source flow, const schemes::Delivery& delivery)
-    {
-        Pdu frame{Dict().set("round", round).set("flow", name_of(flow)),
-                  to_pmt(delivery.payload)};
-        if (delivery.is_complete()) {
-            publish("payload", frame);
-        }
-        frame.meta.set("kind", "frame")
-            .set("part_bytes",
-                 pmt::init_u64vector(delivery.part_bytes.size(), delivery.part_bytes))
-            .set("part_valid", to_pmt(delivery.part_valid))
-            .set("loss", schemes::name_of(delivery.loss));
-        publish("frames", frame);
     }
 
     Schedule d_schedule;
@@ -145,11 +166,7 @@ frame_encoder::sptr frame_encoder::make(const Schedule& schedule, Source source)
     check_source(schedule, source);
     return make_step<frame_encoder>("frame_encoder", [schedule, source](const Pdu& pdu) {
         const Schedule::Mode mode = schedule.at(pdu.round());
-        const std::span<const uint8_t> given = pdu.bytes();
-        Bytes payload(mode.scheme->payload_bytes());
-        require(given.size() <= payload.size(), "the payload has ", given.size(),
-                " bytes; a frame holds ", payload.size());
-        std::ranges::copy(given, payload.begin());
+        const Bytes payload = pdu.payload(mode.scheme->payload_bytes(source));
         Pdu out = pdu.with(mode.scheme->encode(source, pdu.round(), payload));
         out.meta.set("mode", mode.number);
         return out;
@@ -162,6 +179,13 @@ frame_modulator::sptr frame_modulator::make(const Schedule& schedule, Source sou
     return make_step<frame_modulator>("frame_modulator", [schedule, source](const Pdu& pdu) {
         return pdu.with(schedule.at(pdu.round()).scheme->modulate(source, pdu.bytes()));
     });
+}
+
+antenna_combiner::sptr antenna_combiner::make(int antennas, int sources)
+{
+    require_range("antennas", antennas, 1, max_antennas);
+    require_range("sources", sources, 1, max_sources);
+    return gnuradio::make_block_sptr<antenna_combiner_impl>(antennas, sources);
 }
 
 relay_decoder::sptr relay_decoder::make(const Schedule& schedule, int relay)
@@ -188,22 +212,22 @@ broadcast_decoder::sptr broadcast_decoder::make(const Schedule& schedule)
     });
 }
 
-canceller::sptr canceller::make(const Schedule& schedule, Source flow, bool own)
+canceller::sptr
+canceller::make(const Schedule& schedule, const std::vector<Source>& flows, bool own)
 {
-    check_source(schedule, flow);
-    require(schedule.sources() == 2 && schedule.relays() == 1,
-            "side information needs a scheme for two sources and one relay");
-    return gnuradio::make_block_sptr<canceller_impl>(schedule, flow, own);
+    check_flows(schedule, flows);
+    require(schedule.relays() == 1, "side information needs a scheme for one relay");
+    return gnuradio::make_block_sptr<canceller_impl>(
+        schedule, schemes::unwanted(flows, schedule.sources()), own);
 }
 
 network_decoder::sptr network_decoder::make(const Schedule& schedule,
                                             const std::vector<Source>& flows,
                                             bool side_information)
 {
-    require(flows.size() == 1 || (!flows.empty() && !side_information),
-            "there must be one flow, or without side information several");
-    for (const Source flow : flows) {
-        check_source(schedule, flow);
+    check_flows(schedule, flows);
+    if (side_information) {
+        std::ignore = schemes::unwanted(flows, schedule.sources());
     }
     return gnuradio::make_block_sptr<network_decoder_impl>(schedule, flows, side_information);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/waveform.h>
 
+#include "blocks/messages.h"
 #include "blocks/stream_sink.h"
 #include "core/require.h"
 #include "core/units.h"
@@ -16,37 +17,6 @@ using namespace waveform;
 /// Long enough that a usual burst passes in one call.
 constexpr long buffer_items = 1 << 16;
 constexpr Round no_end = std::numeric_limits<Round>::max();
-
-Pdu to_pdu(const Plan& plan)
-{
-    Dict meta;
-    meta.set("round", plan.header.round)
-        .set("frame", plan.frame)
-        .set("silent_until", plan.silent_until)
-        .set("has_data", plan.has_data);
-    if (plan.aim) {
-        meta.set("time", plan.aim->time)
-            .set("frequency", plan.aim->frequency)
-            .set("phase", plan.aim->phase)
-            .set("gain_db", plan.aim->gain_db);
-    }
-    return {meta, to_pmt(plan.header.to_bytes())};
-}
-
-Plan to_plan(const Pdu& pdu)
-{
-    const Dict& meta = pdu.meta;
-    Plan plan{Header::from_bytes(pdu.bytes(), pdu.round()),
-              meta.integer("frame"),
-              {},
-              meta.integer("silent_until"),
-              !meta.has("has_data") || pmt::is_true(meta.at("has_data"))};
-    if (meta.has("time")) {
-        plan.aim = {meta.number("time"), meta.number("frequency"), meta.number("phase"),
-                    meta.number("gain_db")};
-    }
-    return plan;
-}
 
 Dict describe(const Sighting& sighting, const Format& format)
 {
@@ -81,9 +51,9 @@ make_station(const Format& format, Role role, std::optional<int> source, int rel
 class burst_receiver_impl : public stream_sink<burst_receiver, Sample>
 {
 public:
-    burst_receiver_impl(const Format& format, Role role, std::optional<int> source, int relay)
+    burst_receiver_impl(const Format& format, std::unique_ptr<Station> station)
         : gr::block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
-          d_station(make_station(format, role, source, relay))
+          d_station(std::move(station))
     {
         add_outputs({"mac", "broadcast", "plan", "report", "anchor"});
     }
@@ -145,6 +115,9 @@ private:
             Dict meta = Dict().set("round", reception.round);
             if (reception.slot == Slot::broadcast) {
                 meta.set("relay", sightings.front().transmitter - relay_transmitter);
+            }
+            if (reception.stage) {
+                meta.set("stage", *reception.stage);
             }
             if (reception.round >= 0) {
                 publish(slot, Pdu{Dict(meta).set_channel(reception.channel),
@@ -310,7 +283,18 @@ private:
 burst_receiver::sptr
 burst_receiver::make(const Format& format, Role role, std::optional<int> source, int relay)
 {
-    return gnuradio::make_block_sptr<burst_receiver_impl>(format, role, source, relay);
+    return gnuradio::make_block_sptr<burst_receiver_impl>(
+        format, make_station(format, role, source, relay));
+}
+
+burst_receiver::sptr burst_receiver::make(const Format& format, const schemes::GraphNode& node)
+{
+    std::map<int, std::vector<int>> senders;
+    for (const auto& [stage, signatures] : node.hears) {
+        std::ranges::transform(signatures, std::back_inserter(senders[stage]), index_of);
+    }
+    return gnuradio::make_block_sptr<burst_receiver_impl>(format,
+                                                          Station::in_graph(format, senders));
 }
 
 burst_transmitter::sptr

@@ -48,6 +48,31 @@ Observation Observation::part(size_t first, size_t count, size_t transmitter) co
     return {cut(symbols), {{gain.size() == 1 ? gain : cut(gain)}, channel.noise_var}};
 }
 
+Observation combine_antennas(std::span<const Observation> antennas)
+{
+    require_range("the number of antennas", std::ssize(antennas), 1, max_antennas);
+    const size_t count = antennas.front().symbols.size();
+    Observation all{{}, {std::vector<Gain>(antennas.front().channel.gains.size()), 1}};
+    for (const auto& [symbols, channel] : antennas) {
+        require(symbols.size() == count, "the antennas' frames have ", count, " and ",
+                symbols.size(), " symbols");
+        channel.check(all.channel.gains.size(), count);
+        const float scale = 1 / std::sqrt(channel.noise_var);
+        const auto append = [&](const Samples& values, Samples& whole) {
+            whole.resize(whole.size() + count);
+            const std::span<Sample> last = std::span(whole).last(count);
+            for (size_t i = 0; i < count; ++i) {
+                last[i] = scale * values[values.size() == 1 ? 0 : i];
+            }
+        };
+        append(symbols, all.symbols);
+        for (size_t i = 0; i < channel.gains.size(); ++i) {
+            append(channel.gains[i], all.channel.gains[i]);
+        }
+    }
+    return all;
+}
+
 Stagger::Stagger(std::span<const double> delays)
 {
     require_range("the number of delays", std::ssize(delays), 1, 2);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/core/random.h>
 
+#include "core/units.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -157,6 +159,11 @@ RandomSequence RandomSequence::branch(std::string_view label) const
         sequence = sequence.branch(static_cast<uint8_t>(letter));
     }
     return sequence;
+}
+
+double RandomSequence::angle(uint64_t index) const
+{
+    return two_pi * static_cast<double>(word(index)) / 0x1p64;
 }
 
 void RandomSequence::scramble(std::span<uint8_t> bytes) const

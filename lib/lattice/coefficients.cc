@@ -103,18 +103,24 @@ Auxiliary best_auxiliary(Ring ring,
     return best;
 }
 
+Complex recursive_tap(std::span<const Complex> h, const Vector& t, const Vector& a)
+{
+    Complex match;
+    double power = 0;
+    for (size_t i = 0; i < t.size(); ++i) {
+        match += std::conj(t[i]) * (h[i] - a[i]);
+        power += std::norm(t[i]);
+    }
+    return match / power;
+}
+
 Auxiliary best_auxiliary(Ring ring, std::span<const Complex> h, double snr, const Vector& a)
 {
     return best_auxiliary(ring, EffectiveNoise(h, snr), a, [&](const Vector& t) {
-        Complex match;
-        double power = 0;
-        for (size_t i = 0; i < t.size(); ++i) {
-            match += std::conj(t[i]) * (h[i] - a[i]);
-            power += std::norm(t[i]);
-        }
+        const Complex beta = recursive_tap(h, t, a);
         Vector cancelled(h.begin(), h.end());
         for (size_t i = 0; i < t.size(); ++i) {
-            cancelled[i] -= match / power * t[i];
+            cancelled[i] -= beta * t[i];
         }
         return EffectiveNoise(cancelled, snr).of(a);
     });

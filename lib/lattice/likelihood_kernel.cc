@@ -20,21 +20,6 @@ using namespace simd::HWY_NAMESPACE;
 /// exp(-20) is 2e-9: sure enough, and a code can still overrule a sample that an impulse hit.
 constexpr float highest_cost = 20;
 
-struct ComplexLanes {
-    Lanes re;
-    Lanes im;
-
-    /// A lone value stands for all.
-    void fill(const Samples& values, size_t first, size_t count, Sample factor)
-    {
-        for (size_t lane = 0; lane < count; ++lane) {
-            const Sample value = values[values.size() == 1 ? 0 : first + lane] * factor;
-            re.values[lane] = value.real();
-            im.values[lane] = value.imag();
-        }
-    }
-};
-
 HWY_INLINE Vec chance_of(Vec cost)
 {
     const Vec highest = all(highest_cost);
@@ -120,25 +105,6 @@ fec::Likelihoods weigh_nearest_with_target(const Alphabet& alphabet, const Scale
     return result;
 }
 
-/// Takes each of a source's points from each of the `count` residuals so far, in place.
-HWY_INLINE void subtract_source(std::vector<ComplexLanes>& residuals,
-                                size_t count,
-                                const ComplexLanes& gain,
-                                const Samples& points)
-{
-    const Tag d;
-    for (size_t point = points.size(); point-- > 0;) {
-        const Vec x = hn::Set(d, points[point].real());
-        const Vec y = hn::Set(d, points[point].imag());
-        const Vec re = hn::NegMulAdd(gain.im.get(), y, hn::Mul(gain.re.get(), x));
-        const Vec im = hn::MulAdd(gain.im.get(), x, hn::Mul(gain.re.get(), y));
-        for (size_t i = 0; i < count; ++i) {
-            residuals[point * count + i].re.set(hn::Sub(residuals[i].re.get(), re));
-            residuals[point * count + i].im.set(hn::Sub(residuals[i].im.get(), im));
-        }
-    }
-}
-
 std::vector<fec::Likelihoods> weigh_tuples_with_target(const Observation& collision,
                                                        const Samples& points,
                                                        const std::vector<Labels>& sums,
@@ -160,13 +126,11 @@ std::vector<fec::Likelihoods> weigh_tuples_with_target(const Observation& collis
         size_t filled = 1;
         for (const Gain& source : collision.channel.gains) {
             gain.fill(source, first, count, scale);
-            subtract_source(residuals, filled, gain, points);
+            subtract_points(residuals, filled, gain, points);
             filled *= points.size();
         }
         for (size_t i = 0; i < tuples; ++i) {
-            const Vec re = residuals[i].re.get();
-            const Vec im = residuals[i].im.get();
-            costs[i].set(hn::MulAdd(re, re, hn::Mul(im, im)));
+            costs[i].set(residuals[i].norm());
         }
         to_chances(costs);
         for (size_t part = 0; part < sums.size() * width; ++part) {

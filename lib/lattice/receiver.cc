@@ -25,12 +25,22 @@ Equation Receiver::decode(const Observation& collision,
                           const Vector& a,
                           std::optional<Round> round) const
 {
+    constexpr std::array all{Source::a, Source::b, Source::c, Source::d};
+    return decode_from(std::span(all).first(d_sources), collision, a, round);
+}
+
+Equation Receiver::decode_from(std::span<const Source> senders,
+                               const Observation& collision,
+                               const Vector& a,
+                               std::optional<Round> round) const
+{
+    require(std::ssize(senders) == d_sources, "the receiver is for ", d_sources, " senders");
     const Coefficients rows = d_code->spread(a, d_sources);
     Labels labels = d_code->labels_of(rows);
     check(collision, d_sources);
     std::vector dithers(d_sources, Labels(d_code->n()));
     for (size_t i = 0; round && i < dithers.size(); ++i) {
-        dithers[i] = d_code->dither(static_cast<Source>(i), *round);
+        dithers[i] = d_code->dither(senders[i], *round);
     }
     auto [message, ok] = d_detector->decode(collision, rows, dithers);
     return {std::move(labels), std::move(message), ok};

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/dsp.h"
 #include "core/require.h"
 #include "lattice/choosing.h"
 #include "lattice/detectors.h"
@@ -36,9 +37,11 @@ public:
     {
         require(std::ranges::count(a, a.front()) == std::ssize(a),
                 "this lattice needs the same coefficients in every layer");
-        Scaled scaled = d_settings.strategy == Strategy::hierarchical
-                            ? scale_and_cancel(collision, a.front(), dithers)
-                            : scale(d_code.moments(), collision, a.front());
+        Scaled scaled = d_settings.strategy != Strategy::hierarchical
+                            ? scale(d_code.moments(), collision, a.front())
+                        : d_settings.cancellation == Cancellation::joint
+                            ? cancel_jointly(collision, a.front(), dithers)
+                            : cancel_recursively(collision, a.front(), dithers);
         if (d_code.is_dithered()) {
             scaled = without(d_code.alphabet(), d_code.combine(a, dithers), std::move(scaled));
         }
@@ -46,43 +49,86 @@ public:
     }
 
 private:
-    /// The joint canceller of DIWINE D4.03 section 6.2, which needs no scale or phase of the
-    /// gains. With the sum of t_l x_l known, it aims at a + beta t for the best beta, and takes
-    /// that away.
-    Scaled scale_and_cancel(const Observation& collision,
-                            const Vector& a,
-                            std::span<const Labels> dithers) const
+    /// For each symbol, the sum of t_l times the ring's element that source l sent.
+    Vector decode_sum(const Observation& collision,
+                      const Vector& t,
+                      std::span<const Labels> dithers) const
     {
         const Alphabet& alphabet = d_code.alphabet();
+        const Scaled scaled = scale(d_code.moments(), collision, t);
+        Labels labels = d_code.combine({t}, dithers);
+        alphabet.arithmetic().add_multiple(
+            labels, 1, d_code.encode(d_code.decode(without(alphabet, labels, scaled)).message));
+        // Over Z a symbol has an integer on each axis.
+        const Ring grid = alphabet.ring() == Ring::integer ? Ring::gaussian : alphabet.ring();
+        const Complex modulus = alphabet.modulus();
+        Vector sums(scaled.values.size());
+        for (size_t i = 0; i < sums.size(); ++i) {
+            // Decoding gives the sum only modulo the modulus; the sample tells the rest.
+            const Complex element = alphabet.element_in(labels, i);
+            sums[i] = element +
+                      modulus * nearest(grid, (Complex(scaled.values[i]) - element) / modulus);
+        }
+        return sums;
+    }
+
+    /// It needs no scale or phase of the gains. With the sum of t_l x_l known, it aims at
+    /// a + beta t for the best beta, and takes that away.
+    Scaled cancel_jointly(const Observation& collision,
+                          const Vector& a,
+                          std::span<const Labels> dithers) const
+    {
         const EffectiveNoise noise = mean_noise(collision);
         const auto noise_after = [&](const Vector& t) {
             return noise.of(a) - std::norm(noise.between(t, a)) / noise.of(t);
         };
-        const Vector t = best_auxiliary(alphabet.ring(), noise, a, noise_after).t;
+        const Vector t = best_auxiliary(d_code.alphabet().ring(), noise, a, noise_after).t;
         if (t.empty()) {
             return scale(d_code.moments(), collision, a);
         }
-        const Scaled first = scale(d_code.moments(), collision, t);
-        Labels labels = d_code.combine({t}, dithers);
-        alphabet.arithmetic().add_multiple(
-            labels, 1, d_code.encode(d_code.decode(without(alphabet, labels, first)).message));
-
+        const Vector sums = decode_sum(collision, t, dithers);
         const Complex beta = -noise.between(t, a) / noise.of(t);
         Vector aim = a;
         for (size_t i = 0; i < aim.size(); ++i) {
             aim[i] += beta * t[i];
         }
         Scaled scaled = scale(d_code.moments(), collision, aim);
-        // Over Z a symbol has an integer on each axis.
-        const Ring grid = alphabet.ring() == Ring::integer ? Ring::gaussian : alphabet.ring();
-        const Complex modulus = alphabet.modulus();
-        for (size_t i = 0; i < scaled.values.size(); ++i) {
-            // Decoding gives the sum only modulo the modulus; the sample tells the rest.
-            const Complex element = alphabet.element_in(labels, i);
-            const Complex wraps = nearest(grid, (Complex(first.values[i]) - element) / modulus);
-            scaled.values[i] -= Sample(beta * (element + modulus * wraps));
+        for (size_t i = 0; i < sums.size(); ++i) {
+            scaled.values[i] -= Sample(beta * sums[i]);
         }
         return scaled;
+    }
+
+    /// With beta = t^H (h - a) / |t|^2, what is left is a collision with gains h - beta t.
+    Scaled cancel_recursively(const Observation& collision,
+                              const Vector& a,
+                              std::span<const Labels> dithers) const
+    {
+        Vector h;
+        double power = 0;
+        for (const Gain& gain : collision.channel.gains) {
+            const Sample middle = gain[gain.size() / 2];
+            power += std::norm(h.emplace_back(std::isfinite(std::norm(middle)) ? middle : 0));
+        }
+        const double snr =
+            1 / std::max<double>(collision.channel.noise_var, power / highest_searched_snr);
+        const Vector t = best_auxiliary(d_code.alphabet().ring(), h, snr, a).t;
+        if (t.empty()) {
+            return scale(d_code.moments(), collision, a);
+        }
+        const Complex beta = recursive_tap(h, t, a);
+        const auto [mean, energy] = d_code.moments();
+        Observation rest = collision;
+        Complex offset;
+        for (size_t source = 0; source < t.size(); ++source) {
+            dsp::add(rest.channel.gains[source], Sample(-beta * t[source]));
+            offset += t[source] * mean;
+        }
+        const Vector sums = decode_sum(collision, t, dithers);
+        for (size_t i = 0; i < sums.size(); ++i) {
+            rest.symbols[i] -= Sample(beta * (sums[i] - offset) / std::sqrt(energy));
+        }
+        return scale(d_code.moments(), rest, a);
     }
 
     const Code& d_code;

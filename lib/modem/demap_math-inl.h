@@ -9,20 +9,15 @@
 #define WPLNC_DEMAP_MATH_INL_H
 #endif
 
+#include "core/lanes-inl.h"
 #include "modem/demap_kernel.h"
-
-#include <hwy/highway.h>
 
 #include <array>
 #include <numbers>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::wplnc::modem::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
-
-// Every scalable vector has four lanes, and a tile needs a size that is known when compiling.
-using Tag = hn::CappedTag<float, HWY_HAVE_SCALABLE ? 4 : 16>;
-using Vec = hn::Vec<Tag>;
+using namespace simd::HWY_NAMESPACE;
 
 /// Minimax fit of ln(1 + exp(-d)) in t = max(0, 1 - d / 9), good to 1.3e-4; the factor of t^8
 /// first.

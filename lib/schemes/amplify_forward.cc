@@ -53,14 +53,14 @@ public:
     {
     }
 
-    std::vector<size_t> part_bytes() const override
+    std::vector<size_t> part_bytes(Source /*source*/) const override
     {
         return {d_layers.front().payload_bytes()};
     }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
-        check_size("the payload", payload.size(), payload_bytes());
+        check_size("the payload", payload.size(), payload_bytes(source));
         const Layer& layer = d_layers.at(index_of(source));
         return layer.encode(layer.seal(payload, scrambler(source, Stream::basic, round)));
     }
@@ -116,7 +116,7 @@ public:
         return Observation{{sum.begin() + d_pilot_count, sum.end()}, channel};
     }
 
-    SideInformation cancel(Source flow,
+    SideInformation cancel(Source heard,
                            Round round,
                            const Word& broadcast,
                            const Observation& overheard) const override
@@ -124,12 +124,12 @@ public:
         check_size("the overheard frame", overheard.symbols.size(), symbols());
         const Observation data = overheard.part(d_pilot_count, data_symbols());
         const Llrs alone = d_demapper.demap(data.symbols, data.channel);
-        Llrs with_broadcast = demap(other(flow), broadcast, other(flow), alone);
+        Llrs with_broadcast = demap(heard, broadcast, heard, alone);
         std::ranges::transform(with_broadcast, alone, with_broadcast.begin(), std::plus());
-        const Layer& layer = d_layers[index_of(other(flow))];
+        const Layer& layer = d_layers[index_of(heard)];
         const Bytes word = layer.decode(with_broadcast);
         const bool is_known =
-            layer.open(word, {scrambler(other(flow), Stream::basic, round)}).has_value();
+            layer.open(word, {scrambler(heard, Stream::basic, round)}).has_value();
         return {is_known ? as_certain(layer.encode(word)) : alone, {}};
     }
 
@@ -144,7 +144,7 @@ public:
         const Llrs known(side_information.begin(), side_information.end());
         const Bytes word = layer.decode(demap(flow, broadcast, other(flow), known));
         Delivery delivery;
-        delivery.append(payload_bytes(),
+        delivery.append(payload_bytes(flow),
                         layer.open(word, {scrambler(flow, Stream::basic, round)}));
         if (!delivery.is_complete()) {
             delivery.loss =

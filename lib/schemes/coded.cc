@@ -140,7 +140,7 @@ public:
     {
     }
 
-    std::vector<size_t> part_bytes() const override
+    std::vector<size_t> part_bytes(Source /*source*/) const override
     {
         std::vector<size_t> sizes;
         for (const Wanted& word : source_words(Source::a, 0)) {
@@ -151,7 +151,7 @@ public:
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
-        check_size("the payload", payload.size(), payload_bytes());
+        check_size("the payload", payload.size(), payload_bytes(source));
         Bits bits(frame_bits(modulation().source_bits()));
         for (const auto& [layer, columns, scramblers] : source_words(source, round)) {
             const Bytes word =
@@ -190,7 +190,7 @@ public:
         return as_certain(d_broadcast_decoder.decode_bits(demap_broadcast(heard)));
     }
 
-    SideInformation cancel(Source flow,
+    SideInformation cancel(Source heard,
                            Round round,
                            const Word& broadcast,
                            const Observation& overheard) const override
@@ -201,24 +201,23 @@ public:
         }
         const Words words = read_broadcast(round, broadcast).words;
         const int levels = modulation().superposed();
-        const std::vector<Wanted> layers =
-            superposed_words(other(flow), {0, levels, levels}, round);
+        const std::vector<Wanted> layers = superposed_words(heard, {0, levels, levels}, round);
         Llrs superposed(frame_bits(levels));
         bool is_known = true;
         for (size_t i = 0; i < layers.size(); ++i) {
-            if (const auto& word = words[first_word_of(other(flow)) + i]) {
+            if (const auto& word = words[first_word_of(heard) + i]) {
                 layers[i].columns.put(as_certain(layers[i].layer->encode(*word)), superposed);
             } else {
                 is_known = false;
             }
         }
 
-        const modem::Canceller& canceller = canceller_for(flow);
+        const modem::Canceller& canceller = canceller_of(heard);
         const Channel& channel = overheard.channel;
         const Samples cancelled =
             is_known ? canceller.cancel(overheard.symbols, channel, decide(superposed))
                      : Samples();
-        const std::vector<Wanted> wanted = basic_words(other(flow), round);
+        const std::vector<Wanted> wanted = basic_words(heard, round);
         const Words basic = decode_in_stages(wanted, [&](std::span<const float> priors) {
             return is_known ? canceller.demap_cancelled(cancelled, channel, priors)
                             : canceller.demap_uncertain(overheard.symbols, channel, superposed,

@@ -84,11 +84,14 @@ public:
 
     int sources() const override { return d_receiver.sources(); }
     int relays() const override { return d_relays; }
-    std::vector<size_t> part_bytes() const override { return {d_word_bytes - crc_bytes}; }
+    std::vector<size_t> part_bytes(Source /*source*/) const override
+    {
+        return {d_word_bytes - crc_bytes};
+    }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
-        check_size("the payload", payload.size(), payload_bytes());
+        check_size("the payload", payload.size(), payload_bytes(source));
         const Bytes word = d_crc.seal(payload, lattice_scrambler(source, round));
         return d_code->encode_dithered(d_source_packing.to_digits(word), source, round);
     }
@@ -135,13 +138,13 @@ public:
             unpack(d_forward.decode(d_demapper.demap(heard.symbols, heard.channel))));
     }
 
-    SideInformation cancel(Source flow,
+    SideInformation cancel(Source heard,
                            Round round,
                            const Word& /*broadcast*/,
                            const Observation& overheard) const override
     {
         require(sources() == 2, "side information needs two sources; there are ", sources());
-        const Labels message = d_receiver.decode_alone(overheard, other(flow), round).message;
+        const Labels message = d_receiver.decode_alone(overheard, heard, round).message;
         return {as_certain(unpack(d_source_packing.to_bytes(message))), {}};
     }
 
@@ -179,7 +182,7 @@ public:
             return payload.has_value();
         });
         Delivery delivery;
-        delivery.append(payload_bytes(), payload);
+        delivery.append(payload_bytes(flow), payload);
         if (!payload) {
             delivery.loss = equations.determine(index_of(flow)) ? Loss::relay : gap;
         }

@@ -101,17 +101,21 @@ Bytes Layer::decode(Llrs llrs) const
     return pack(d_decoder ? d_decoder->decode_bits(llrs) : decide(llrs));
 }
 
-bool is_whole(const Words& words)
+bool is_whole(std::span<const std::optional<Bytes>> words)
 {
     return std::ranges::all_of(words, [](const auto& word) { return word.has_value(); });
 }
 
 Words decode_in_stages(const std::vector<Wanted>& wanted,
-                       const std::function<Llrs(std::span<const float>)>& demap)
+                       const std::function<Llrs(std::span<const float>)>& demap,
+                       size_t needed)
 {
     Words words(wanted.size());
     Llrs priors;
-    while (!is_whole(words)) {
+    const auto is_done = [&] {
+        return is_whole(std::span(words).first(std::min(needed, words.size())));
+    };
+    while (!is_done()) {
         const Llrs llrs = demap(priors);
         std::vector<std::pair<double, size_t>> missing;
         for (size_t i = 0; i < wanted.size(); ++i) {
@@ -123,7 +127,7 @@ Words decode_in_stages(const std::vector<Wanted>& wanted,
 
         std::vector<std::pair<size_t, Bytes>> found;
         for (const auto& [to_spare, i] : missing) {
-            if (!found.empty() && to_spare < comfortable_surplus) {
+            if (!found.empty() && (to_spare < comfortable_surplus || is_done())) {
                 break;
             }
             Bytes word = wanted[i].layer->decode(wanted[i].columns.take<float>(llrs));
@@ -132,12 +136,12 @@ Words decode_in_stages(const std::vector<Wanted>& wanted,
                 found.emplace_back(i, std::move(word));
             }
         }
-        if (found.empty() || found.size() == missing.size()) {
+        if (found.empty() || is_done()) {
             break;
         }
         priors.resize(llrs.size());
         for (const auto& [i, word] : found) {
-            wanted[i].columns.put(as_certain(wanted[i].layer->encode(word)), priors);
+            wanted[i].settle(word, priors);
         }
     }
     return words;

@@ -62,16 +62,24 @@ struct Wanted {
     const Layer* layer;
     Columns columns;
     Scramblers scramblers;
+
+    /// Enters the decoded word into a table of priors.
+    void settle(const Bytes& word, Llrs& priors) const
+    {
+        columns.put(as_certain(layer->encode(word)), priors);
+    }
 };
 
 /// Sealed words, absent where they are not known.
 using Words = std::vector<std::optional<Bytes>>;
 
-bool is_whole(const Words& words);
+bool is_whole(std::span<const std::optional<Bytes>> words);
 
 /// Multistage decoding. `demap` turns priors, which may be empty, into LLRs. Each word that
 /// passes its CRC becomes a prior for the others, and the most promising word goes first.
+/// It stops once the first `needed` words are known.
 Words decode_in_stages(const std::vector<Wanted>& wanted,
-                       const std::function<Llrs(std::span<const float>)>& demap);
+                       const std::function<Llrs(std::span<const float>)>& demap,
+                       size_t needed = SIZE_MAX);
 
 } // namespace gr::wplnc::schemes

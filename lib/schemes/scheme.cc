@@ -3,6 +3,7 @@
 
 #include "core/require.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace gr::wplnc::schemes {
@@ -12,14 +13,27 @@ Observation without_noise(std::span<const Sample> symbols)
     return {{symbols.begin(), symbols.end()}, {{Gain{1}}, 1e-4F}};
 }
 
+Source unwanted(std::span<const Source> flows, int sources)
+{
+    std::vector<Source> rest;
+    for (int source = 0; source < sources; ++source) {
+        if (std::ranges::count(flows, static_cast<Source>(source)) == 0) {
+            rest.push_back(static_cast<Source>(source));
+        }
+    }
+    require(rest.size() == 1 && std::ssize(flows) + 1 == sources,
+            "a destination with side information takes all flows but one, of ", sources);
+    return rest.front();
+}
+
 Scheme::Scheme(int symbols) : d_symbols(symbols)
 {
     require_range("symbols", symbols, min_frame_symbols, max_frame_symbols);
 }
 
-size_t Scheme::payload_bytes() const
+size_t Scheme::payload_bytes(Source source) const
 {
-    const std::vector<size_t> parts = part_bytes();
+    const std::vector<size_t> parts = part_bytes(source);
     return std::accumulate(parts.begin(), parts.end(), size_t{0});
 }
 

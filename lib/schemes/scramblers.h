@@ -19,6 +19,11 @@ inline RandomSequence lattice_scrambler(Source source, Round round)
     return RandomSequence(256 + index_of(source)).branch(round);
 }
 
+inline RandomSequence mapped_scrambler(Source source, size_t strand, Round round)
+{
+    return RandomSequence(512 + max_sources * strand + index_of(source)).branch(round);
+}
+
 inline RandomSequence broadcast_scrambler(Round round)
 {
     return RandomSequence(6).branch(round);

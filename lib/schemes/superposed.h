@@ -24,8 +24,8 @@ protected:
           d_qam_demapper(d_qam, metric)
     {
         if (d_modulation.basic() > 0) {
-            for (const Source flow : {Source::a, Source::b}) {
-                d_cancellers.emplace_back(d_modulation, other(flow), metric);
+            for (const Source heard : {Source::a, Source::b}) {
+                d_cancellers.emplace_back(d_modulation, heard, metric);
             }
         }
     }
@@ -51,9 +51,9 @@ protected:
     }
 
     /// Needs basic bits.
-    const modem::Canceller& canceller_for(Source flow) const
+    const modem::Canceller& canceller_of(Source heard) const
     {
-        return d_cancellers.at(index_of(flow));
+        return d_cancellers.at(index_of(heard));
     }
 
 private:

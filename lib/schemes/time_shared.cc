@@ -15,11 +15,14 @@ class TimeShared : public Scheme
 {
 public:
     int mac_symbols() const final { return 2 * d_turn; }
-    std::vector<size_t> part_bytes() const final { return {d_layer.payload_bytes()}; }
+    std::vector<size_t> part_bytes(Source /*source*/) const final
+    {
+        return {d_layer.payload_bytes()};
+    }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const final
     {
-        check_size("the payload", payload.size(), payload_bytes());
+        check_size("the payload", payload.size(), payload_bytes(source));
         return d_layer.encode(d_layer.seal(payload, scrambler_of(source, round)));
     }
 
@@ -84,7 +87,7 @@ protected:
     Delivery deliver(Source flow, Round round, const Bytes& word, Loss otherwise) const
     {
         Delivery delivery;
-        delivery.append(payload_bytes(), d_layer.open(word, {scrambler_of(flow, round)}));
+        delivery.append(payload_bytes(flow), d_layer.open(word, {scrambler_of(flow, round)}));
         delivery.loss = delivery.is_complete() ? Loss::none : otherwise;
         return delivery;
     }
@@ -125,12 +128,12 @@ public:
         return as_certain(unpack(read(heard.part(0, turn()), turn_amplitude())));
     }
 
-    SideInformation cancel(Source flow,
+    SideInformation cancel(Source heard,
                            Round /*round*/,
                            const Word& /*broadcast*/,
                            const Observation& overheard) const override
     {
-        return {as_certain(unpack(read_source(other(flow), overheard, 0))), {}};
+        return {as_certain(unpack(read_source(heard, overheard, 0))), {}};
     }
 
     Delivery recover(Source flow,
@@ -192,7 +195,7 @@ public:
         return join(read(heard.part(0, turn()), 1), read(heard.part(turn(), turn()), 1));
     }
 
-    SideInformation cancel(Source /*flow*/,
+    SideInformation cancel(Source /*heard*/,
                            Round /*round*/,
                            const Word& /*broadcast*/,
                            const Observation& /*overheard*/) const override

@@ -33,14 +33,14 @@ public:
     {
     }
 
-    std::vector<size_t> part_bytes() const override
+    std::vector<size_t> part_bytes(Source /*source*/) const override
     {
         return {frame_bits(modulation().source_bits()) / 8 - d_crc.bytes()};
     }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
-        check_size("the payload", payload.size(), payload_bytes());
+        check_size("the payload", payload.size(), payload_bytes(source));
         Bits word = unpack(d_crc.seal(payload, scrambler(source, Stream::uncoded, round)));
         word.resize(frame_bits(modulation().source_bits()));
         return word;
@@ -74,7 +74,7 @@ public:
         return demap_broadcast(heard);
     }
 
-    SideInformation cancel(Source flow,
+    SideInformation cancel(Source heard,
                            Round /*round*/,
                            const Word& broadcast,
                            const Observation& overheard) const override
@@ -84,9 +84,8 @@ public:
         if (modulation().basic() == 0) {
             return {};
         }
-        const Llrs superposed =
-            modulation().superposed_in_relay(other(flow)).take<float>(relayed);
-        return {canceller_for(flow).demap_uncertain(overheard.symbols, overheard.channel,
+        const Llrs superposed = modulation().superposed_in_relay(heard).take<float>(relayed);
+        return {canceller_of(heard).demap_uncertain(overheard.symbols, overheard.channel,
                                                     superposed),
                 {}};
     }
@@ -106,7 +105,7 @@ public:
         const Bytes word = join(basic, levels.superposed_in_relay(flow).take<uint8_t>(relayed));
 
         Delivery delivery;
-        delivery.append(payload_bytes(),
+        delivery.append(payload_bytes(flow),
                         d_crc.open(word, {scrambler(flow, Stream::uncoded, round)}));
         if (!delivery.is_complete()) {
             // One CRC cannot tell the links apart, so blame the more doubtful one.

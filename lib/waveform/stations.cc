@@ -9,13 +9,6 @@
 namespace gr::wplnc::waveform {
 namespace {
 
-int64_t slot_start(const Format& format, double burst_time)
-{
-    const int half_guard = format.guard_symbols / 2;
-    return static_cast<int64_t>(std::floor(burst_time)) -
-           int64_t{half_guard} * format.samples_per_symbol;
-}
-
 std::vector<int> all_sources(const Format& format)
 {
     std::vector<int> sources(format.sources);
@@ -62,7 +55,7 @@ private:
                   .frame = round,
                   .aim = {},
                   .silent_until =
-                      slot_start(format(), d_steering.time_of(round + 1, timeline()))};
+                      format().slot_start(d_steering.time_of(round + 1, timeline()))};
         if (timeline().is_known()) {
             plan.aim = d_steering.aim(round, timeline());
             ignore_own_burst(plan.aim->time, Slot::mac);
@@ -147,7 +140,7 @@ private:
                 .frame = frame,
                 .aim = Aim{.time = format().burst_time(round, Slot::broadcast)},
                 .silent_until =
-                    slot_start(format(), format().burst_time(round + 1, Slot::broadcast)),
+                    format().slot_start(format().burst_time(round + 1, Slot::broadcast)),
                 .has_data = format().relays > 0};
     }
 
@@ -266,7 +259,7 @@ private:
         Plan plan{.header = Header{round, 0, false, std::vector<Feedback>(format().sources)},
                   .frame = frame,
                   .aim = {},
-                  .silent_until = slot_start(format(), time_of(round + 1))};
+                  .silent_until = format().slot_start(time_of(round + 1))};
         if (timeline().is_known()) {
             plan.aim = {.time = time_of(round), .frequency = timeline().frequency()};
             ignore_own_burst(plan.aim->time, Slot::broadcast);

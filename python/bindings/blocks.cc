@@ -4,6 +4,7 @@
 
 #include <gnuradio/wplnc/blocks/air.h>
 #include <gnuradio/wplnc/blocks/fec.h>
+#include <gnuradio/wplnc/blocks/graph.h>
 #include <gnuradio/wplnc/blocks/ideal_channel.h>
 #include <gnuradio/wplnc/blocks/lattice.h>
 #include <gnuradio/wplnc/blocks/measurement.h>
@@ -164,8 +165,19 @@ void bind_for_source(py::module_& module, const char* name, const char* help)
              "scheme"_a.none(false), "source"_a);
 }
 
+std::vector<Source> flows_in(Name letters)
+{
+    std::vector<Source> flows(letters.size());
+    std::ranges::transform(letters, flows.begin(),
+                           [](char letter) { return choose<Source>("flow", {letter}); });
+    return flows;
+}
+
 void bind_scheme_blocks(py::module_& module)
 {
+    BlockClass<antenna_combiner>(module, "antenna_combiner",
+                                 "Each antenna's collision to one for a relay.")
+        .def(py::init(&antenna_combiner::make), "antennas"_a, "sources"_a = 2);
     bind_for_source<frame_encoder>(module, "frame_encoder", "Payloads to a source's bits.");
     bind_for_source<frame_modulator>(module, "frame_modulator",
                                      "A source's bits to its symbols.");
@@ -177,18 +189,14 @@ void bind_scheme_blocks(py::module_& module)
         .def(py::init(&broadcast_decoder::make), "scheme"_a.none(false));
     BlockClass<canceller>(module, "canceller",
                           "Overheard symbols to LLRs of the other source's basic data.")
-        .def(py::init([](const Schedule& scheme, Name flow, bool own) {
-                 return canceller::make(scheme, choose<Source>("flow", flow), own);
+        .def(py::init([](const Schedule& scheme, Name letters, bool own) {
+                 return canceller::make(scheme, flows_in(letters), own);
              }),
              "scheme"_a.none(false), "flow"_a, "own"_a = false);
     BlockClass<network_decoder>(module, "network_decoder",
                                 "The relays' words and any side information to payloads.")
         .def(py::init([](const Schedule& scheme, Name letters, bool side_information) {
-                 std::vector<Source> flows;
-                 for (const char letter : letters) {
-                     flows.push_back(choose<Source>("flow", {letter}));
-                 }
-                 return network_decoder::make(scheme, flows, side_information);
+                 return network_decoder::make(scheme, flows_in(letters), side_information);
              }),
              "scheme"_a.none(false), "flow"_a, "side_information"_a = true);
 }
@@ -272,6 +280,34 @@ void bind_link_blocks(py::module_& module)
              "frequency_hz"_a = 2.4e9);
 }
 
+void bind_graph_blocks(py::module_& module)
+{
+    const auto node_of = [](const py::object& node) {
+        return native<schemes::GraphNode>(node, "graphs.Node");
+    };
+    const auto format_of = [](const py::object& format) {
+        return native<waveform::Format>(format, "waveform.Format");
+    };
+    BlockClass<graph_node>(module, "graph_node", "What one node of a graph does in each stage.")
+        .def(py::init([=](const schemes::ForwardingPtr& forwarding, const py::object& node) {
+                 return graph_node::make(forwarding, node_of(node));
+             }),
+             "forwarding"_a.none(false), "node"_a);
+    BlockClass<stage_planner>(module, "stage_planner",
+                              "A graph node's symbols to plans and frames.")
+        .def(py::init([=](const py::object& format, const py::object& node) {
+                 return stage_planner::make(format_of(format), node_of(node));
+             }),
+             "format"_a, "node"_a)
+        .def("set_aim", &stage_planner::set_aim, "stage"_a, "advance"_a, "gain_db"_a = 0);
+    module.def(
+        "stage_receiver",
+        [=](const py::object& format, const py::object& node) {
+            return burst_receiver::make(format_of(format), node_of(node));
+        },
+        "format"_a, "node"_a, "A burst_receiver for a node of a graph.");
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
@@ -282,6 +318,7 @@ void bind_blocks(py::module_& module)
     bind_scheme_blocks(module);
     bind_data_blocks(module);
     bind_link_blocks(module);
+    bind_graph_blocks(module);
 }
 
 } // namespace gr::wplnc::python

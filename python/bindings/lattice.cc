@@ -132,10 +132,14 @@ void bind_receiver(py::module_& module)
         .value("multistage", Method::multistage)
         .value("iterative", Method::iterative)
         .value("joint", Method::joint);
+    py::enum_<Cancellation>(module, "Cancellation")
+        .value("joint", Cancellation::joint)
+        .value("recursive", Cancellation::recursive);
     py::class_<Receiver>(module, "LatticeReceiver")
-        .def(py::init(
-            [](const CodePtr& code, int sources, Method method, Strategy strategy,
-               bool two_way) { return Receiver(code, sources, {method, strategy, two_way}); }))
+        .def(py::init([](const CodePtr& code, int sources, Method method, Strategy strategy,
+                         bool two_way, Cancellation cancellation) {
+            return Receiver(code, sources, {method, strategy, two_way, cancellation});
+        }))
         .def("choose", &Receiver::choose, py::call_guard<py::gil_scoped_release>())
         .def("decode", [](const Receiver& self, const Observation& collision, const Vector& a,
                           std::optional<Round> round) {

@@ -3,14 +3,41 @@
 #include "module.h"
 
 #include <gnuradio/wplnc/modem/canceller.h>
+#include <gnuradio/wplnc/modem/hierarchy.h>
 
 namespace gr::wplnc::python {
+namespace {
+
+template <auto method>
+auto on_frame(const modem::Hierarchy& self, const Observation& frame, size_t antennas)
+{
+    return to_array(without_gil([&] { return (self.*method)(frame, antennas); }));
+}
+
+void bind_hierarchy(py::module_& module)
+{
+    using modem::Hierarchy;
+    py::class_<Hierarchy>(module, "Hierarchy")
+        .def(py::init<std::vector<Samples>, int, Labels>())
+        .def("modulate",
+             [](const Hierarchy& self, size_t source, const Array<uint8_t>& bits) {
+                 return to_array(self.modulate(source, view(bits)));
+             })
+        .def("broadcast_points",
+             [](const Hierarchy& self) { return to_array(self.broadcast().alphabet(0)); })
+        .def("weigh", &on_frame<&Hierarchy::weigh>)
+        .def("demap", &on_frame<&Hierarchy::demap>)
+        .def("decide", &on_frame<&Hierarchy::decide>);
+}
+
+} // namespace
 
 void bind_modem(py::module_& module)
 {
     using namespace modem;
     using Gains = std::vector<Array<Sample>>;
 
+    bind_hierarchy(module);
     py::enum_<Map>(module, "Map")
         .value("xor", Map::bitwise_xor)
         .value("modulo_sum", Map::modulo_sum);

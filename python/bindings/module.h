@@ -12,6 +12,7 @@ void bind_coefficients(pybind11::module_& module);
 void bind_field_codes(pybind11::module_& module);
 void bind_lattice(pybind11::module_& module);
 void bind_schemes(pybind11::module_& module);
+void bind_simulators(pybind11::module_& module);
 void bind_waveform(pybind11::module_& module);
 void bind_air(pybind11::module_& module);
 void bind_blocks(pybind11::module_& module);

@@ -3,8 +3,9 @@
 #include "module.h"
 
 #include <gnuradio/wplnc/schemes/compute_forward.h>
+#include <gnuradio/wplnc/schemes/graph.h>
+#include <gnuradio/wplnc/schemes/mapped.h>
 #include <gnuradio/wplnc/schemes/schedule.h>
-#include <gnuradio/wplnc/schemes/simulator.h>
 
 namespace gr::wplnc::python {
 namespace {
@@ -22,12 +23,16 @@ py::tuple deliver(const Scheme& scheme,
                   const std::string& name,
                   Round round,
                   const std::vector<Observation>& heard,
-                  const std::optional<Observation>& overheard)
+                  const std::optional<Observation>& overheard,
+                  const std::optional<std::string>& source)
 {
     const auto flow = choose<Source>("flow", name);
     if (static_cast<int>(flow) >= scheme.sources() || heard.empty()) {
         throw py::value_error("the scheme has no flow " + name + ", or nothing was heard");
     }
+    const Source known = !overheard ? flow
+                         : source   ? choose<Source>("source", *source)
+                                    : unwanted({&flow, 1}, scheme.sources());
     const Delivery delivery = without_gil([&] {
         std::vector<Word> words;
         words.reserve(heard.size());
@@ -35,7 +40,7 @@ py::tuple deliver(const Scheme& scheme,
             words.push_back(scheme.decode_broadcast(broadcast));
         }
         const Llrs side =
-            overheard ? scheme.cancel(flow, round, words[0], *overheard).llrs : Llrs();
+            overheard ? scheme.cancel(known, round, words[0], *overheard).llrs : Llrs();
         return scheme.recover(flow, round, words, side);
     });
     return py::make_tuple(
@@ -69,20 +74,32 @@ void bind_scheme(py::module_& module)
         .def("__repr__",
              [](const Scheme& self) {
                  return py::str("<Scheme: {} B in {}>")
-                     .format(self.payload_bytes(), self.symbols());
+                     .format(self.payload_bytes(Source::a), self.symbols());
              })
         .def_property_readonly("sources", &Scheme::sources)
         .def_property_readonly("relays", &Scheme::relays)
         .def_property_readonly("symbols", &Scheme::symbols)
         .def_property_readonly("mac_symbols", &Scheme::mac_symbols)
         .def_property_readonly("broadcast_symbols", &Scheme::broadcast_symbols)
-        .def_property_readonly("part_bytes", &Scheme::part_bytes)
-        .def_property_readonly("payload_bytes", &Scheme::payload_bytes)
+        .def_property_readonly("part_bytes",
+                               [](const Scheme& self) { return self.part_bytes(Source::a); })
+        .def_property_readonly("payload_bytes",
+                               [](const Scheme& self) { return self.payload_bytes(Source::a); })
+        .def(
+            "part_bytes_of",
+            [](const Scheme& self, const std::string& source) {
+                return self.part_bytes(choose<Source>("source", source));
+            },
+            "source"_a,
+            "part_bytes and payload_bytes are source A's; a mapped scheme's sources may "
+            "differ.")
         .def("relay", &relay, "round"_a, "collision"_a, "relay"_a = 0,
              "The relay's symbols, and whether it decoded all; None if it cannot tell.")
         .def("deliver", &deliver, "flow"_a, "round"_a, "heard"_a, "overheard"_a = py::none(),
+             "source"_a = py::none(),
              "The payload at the end of a flow, and whether each part of it is valid. `heard` "
-             "is a list with each relay's broadcast.");
+             "is a list with each relay's broadcast. Among more than two, name the `source` "
+             "that is overheard.");
 
     py::class_<Schedule>(
         module, "Schedule",
@@ -114,68 +131,43 @@ void bind_factories(py::module_& module)
     module.def("make_four_slot", &make_four_slot);
     module.def("make_amplify_forward", &make_amplify_forward);
     module.def("make_compute_forward", &make_compute_forward);
+    module.def("make_mapped", &make_mapped);
+    py::class_<Strand>(module, "Strand")
+        .def_property_readonly("width", &Strand::width)
+        .def_property_readonly("owner", &Strand::owner)
+        .def_property_readonly("is_decoded",
+                               [](const Strand& self) { return !self.sums.empty(); });
+    module.def("strands_of", &strands_of);
     module.def("digits_for_payload", &digits_for_payload);
     module.def("amplify_forward_pilots", &amplify_forward_pilots);
 }
 
-py::dict describe(const SimulatedFrame& frame)
+void bind_graphs(py::module_& module)
 {
-    return py::dict("complete"_a = frame.verdict.complete,
-                    "undetected_error"_a = frame.verdict.undetected_error,
-                    "correct_bytes"_a = frame.verdict.correct_bytes,
-                    "loss"_a = name_of(frame.loss), "relay_ok"_a = frame.relay_ok,
-                    "mac"_a = frame.mac_db, "bc"_a = frame.bc_db, "hsi"_a = frame.hsi_db);
-}
-
-py::dict describe(SimulatedRound& result)
-{
-    py::dict snapshots;
-    for (auto& [name, symbols] : result.snapshots) {
-        snapshots[name.c_str()] = to_array(std::move(symbols));
-    }
-    py::dict described("snapshots"_a = snapshots);
-    for (size_t flow = 0; flow < result.frames.size(); ++flow) {
-        described[name_of(static_cast<Source>(flow))] = describe(result.frames[flow]);
-    }
-    return described;
-}
-
-/// Each round comes with its SNRs.
-py::list run(const Simulator& simulator,
-             const std::vector<std::tuple<Round, double, double, double>>& rounds)
-{
-    std::vector<SimulatedRound> results = without_gil([&] {
-        std::vector<SimulatedRound> done;
-        done.reserve(rounds.size());
-        for (const auto& [round, mac, bc, hsi] : rounds) {
-            done.push_back(simulator.run(round, {mac, bc, hsi}));
-        }
-        return done;
-    });
-    py::list described;
-    for (SimulatedRound& result : results) {
-        described.append(describe(result));
-    }
-    return described;
-}
-
-void bind_simulator(py::module_& module)
-{
-    py::enum_<Side>(module, "Side")
-        .value("none", Side::none)
-        .value("overheard", Side::overheard)
-        .value("own", Side::own);
-    py::class_<Destination>(module, "Destination")
-        .def(py::init<std::string, std::vector<Source>, Side>());
-    py::class_<Topology>(module, "Topology")
-        .def(py::init<std::vector<std::string>, std::vector<Destination>>());
-    py::class_<Uplink>(module, "Uplink")
-        .def(py::init<std::vector<Samples>, bool, double, int,
-                      std::vector<std::vector<double>>>());
-    py::class_<Simulator>(module, "Simulator")
-        .def(py::init<SchemePtr, Topology, Uplink, uint64_t>(), "scheme"_a.none(false),
-             "topology"_a, "uplink"_a, "seed"_a)
-        .def("run", &run);
+    module.attr("own_data") = own_data;
+    py::class_<GraphNode>(module, "GraphNode")
+        .def(py::init<std::string, Source, std::optional<Source>,
+                      std::map<int, std::vector<Source>>, std::map<int, std::map<int, int>>,
+                      std::vector<Source>>());
+    py::class_<Forwarding, ForwardingPtr>(module, "Forwarding",
+                                          "What the nodes of a graph do to a frame.")
+        .def("__repr__",
+             [](const Forwarding& self) {
+                 return py::str("<Forwarding: {} B in {}>")
+                     .format(self.payload_bytes(), self.symbols());
+             })
+        .def_property_readonly("sources", &Forwarding::sources)
+        .def_property_readonly("symbols", &Forwarding::symbols)
+        .def_property_readonly("slot_symbols", &Forwarding::slot_symbols)
+        .def_property_readonly("payload_bytes", &Forwarding::payload_bytes)
+        .def(
+            "part_bytes_of",
+            [](const Forwarding& self, const std::string& /*source*/) {
+                return std::vector{self.payload_bytes()};
+            },
+            "source"_a);
+    module.def("make_computing", &make_computing);
+    module.def("make_amplifying", &make_amplifying);
 }
 
 } // namespace
@@ -184,7 +176,8 @@ void bind_schemes(py::module_& module)
 {
     bind_scheme(module);
     bind_factories(module);
-    bind_simulator(module);
+    bind_graphs(module);
+    bind_simulators(module);
 }
 
 } // namespace gr::wplnc::python

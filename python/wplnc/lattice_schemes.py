@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from . import _native, lattice, topologies
-from .schemes import CRC_BITS, Scheme, _coding
+from . import _native, graphs, lattice, topologies
+from ._choices import choose
+from .schemes import CRC_BITS, Forwarding, Scheme, _coding
 from .topologies import Topology
 
 _USUAL_FIELDS = {"integer": 3, "gaussian": 5, "eisenstein": 7}
@@ -37,6 +38,7 @@ class Design:
     chain: str = "d32"
     receiver: str = "auto"
     strategy: str = "classical"
+    cancellation: str = "joint"
     trellis: str = "viterbi"
     length: int | None = None
     window: int = 10
@@ -103,7 +105,7 @@ class Kind:
     title: str
     make: Callable[[Design, Frame], lattice.Code]
     reads: tuple[str, ...]
-    """Among "rate" and the fields of a Design, besides the receiver and the strategy."""
+    """Among "rate" and the fields of a Design, besides those of the receiver."""
     points: Callable[[Design], Points] = _of_field
     ring: str = "gaussian"
     receiver: str = "scale"
@@ -258,6 +260,28 @@ def compute_forward(
     return _native.make_compute_forward(receiver._native, relays, coding)
 
 
+GRAPH_SCHEMES = ("construction-a", "convolutional-a", "coupled-lda", "root-lda", "gldpc")
+"""Those whose messages are labels of a field, which a node can add and send on."""
+
+
+def forwarding(
+    code: lattice.Code,
+    plan: graphs.Plan,
+    method: str = "scale",
+    relaying: str = "compute",
+    fades: int = 1,
+) -> Forwarding:
+    """What the nodes of a graph do with a Construction A code: "compute" a combination of what
+    they hear and send a new word, or "amplify" it. Amplifying scales each of `fades` alone."""
+    common = (code._native, len(plan.graph.flows), choose("method", method, _native.Method))
+    if relaying == "compute":
+        return _native.make_computing(*common, plan.most_senders)
+    if relaying != "amplify":
+        raise ValueError(f"relaying is {relaying!r}; it must be compute or amplify")
+    plan.check_amplifiable()
+    return _native.make_amplifying(*common, fades)
+
+
 def make(
     design: Design,
     topology: Topology = topologies.TWO_WAY,
@@ -273,5 +297,6 @@ def make(
         design.receiver,
         design.strategy,
         two_way=topology.has_side_information,
+        cancellation=design.cancellation,
     )
     return compute_forward(receiver, len(topology.relays), iterations, algorithm, metric)

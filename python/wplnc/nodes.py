@@ -64,11 +64,11 @@ class relay(_Node):
 
 
 class destination(_Node):
-    """The end of a flow, "a" to "d"; or, without side information, of several, such as "abc".
+    """The end of a flow, "a" to "d"; or of several, such as "abc".
 
     `broadcast`: each relay's symbols, with `gain`, `noise_var` and its number in `relay`.
-    `overheard`: the other source's symbols. As `side` says, they are "overheard" and come with
-    their channel, are the node's "own", or there are "none".
+    `overheard`: the symbols of the one source that is left. As `side` says, they are
+    "overheard" and come with their channel, are the node's "own", or there are "none".
     `payload`: the frames that are whole. `frames`: every round, with what arrived.
     """
 

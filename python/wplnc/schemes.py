@@ -12,12 +12,14 @@ from typing import Any
 
 from . import _native, ldpc
 from ._choices import choose
-from ._native import Observation, Schedule, Scheme
+from ._native import Forwarding, Observation, Schedule, Scheme
 from .modem import Superposition
 from .modes import KINDS, Modulation
-from .simulator import Simulator
+from .simulator import GraphSimulator, Simulator
 
 __all__ = [
+    "Forwarding",
+    "GraphSimulator",
     "Observation",
     "Schedule",
     "Scheme",

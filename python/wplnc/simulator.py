@@ -1,23 +1,45 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A whole network at symbol level."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
+from .graphs import Plan
 from .topologies import BUTTERFLY, Topology
 
 
-class Simulator:
+def _fading(fading: bool, fades: int, rice_factor_db: float | None) -> Any:
+    steady = 0 if rice_factor_db is None else 10 ** (rice_factor_db / 10)
+    return _native.Fading(steady if fading else math.inf, fades)
+
+
+class _Rounds:
+    _native: Any
+
+    def run(self, round: int, mac: float, bc: float = 0, hsi: float = 0) -> dict[str, Any]:
+        """One round at these SNRs in dB: each flow's frame by its name, and `snapshots`."""
+        return self.run_many([(round, mac, bc, hsi)])[0]
+
+    def run_many(
+        self, rounds: Sequence[tuple[int, float, float, float]]
+    ) -> list[dict[str, Any]]:
+        """`run` for each (round, mac, bc, hsi). Threads then wait far less for the GIL."""
+        return self._native.run(rounds)
+
+
+class Simulator(_Rounds):
     """Receivers know the channel. Threads may share a simulator.
 
-    `gains` has a row for each relay, and is all ones by default. With `fading` each is
-    multiplied by a new CN(0, 1) value for each of `fades` equal shares of a frame. B is turned
-    by `phase` radians besides, and by `phase_step` more each symbol. `delays` are in symbols
-    and in the shape of the gains, for an asynchronous code; see lattice.stagger().
+    `gains` has a row for each antenna of each relay, and is all ones by default. With `fading`
+    each is multiplied by a new Rayleigh value, or Rice value of any phase, for each of `fades`
+    equal shares of a frame. B is turned by `phase` radians besides, and by `phase_step` more
+    each symbol. `delays` are in symbols and in the shape of the gains, for an asynchronous
+    code; see lattice.stagger().
     """
 
     def __init__(
@@ -31,20 +53,36 @@ class Simulator:
         fading: bool = False,
         fades: int = 1,
         delays: ArrayLike | None = None,
+        rice_factor_db: float | None = None,
     ) -> None:
         ones = np.ones((len(topology.relays), len(topology.sources)))
         rows = np.array(ones if gains is None else gains, complex, ndmin=2)
         rows[:, 1:2] *= np.exp(1j * phase)
         late = [] if delays is None else np.array(delays, float, ndmin=2).tolist()
-        uplink = _native.Uplink(rows.tolist(), fading, phase_step, fades, late)
+        uplink = _native.Uplink(
+            rows.tolist(), _fading(fading, fades, rice_factor_db), phase_step, late
+        )
         self._native = _native.Simulator(scheme, topology._native, uplink, seed)
 
-    def run(self, round: int, mac: float, bc: float = 0, hsi: float = 0) -> dict[str, Any]:
-        """One round at these SNRs in dB: each flow's frame by its name, and `snapshots`."""
-        return self.run_many([(round, mac, bc, hsi)])[0]
 
-    def run_many(
-        self, rounds: Sequence[tuple[int, float, float, float]]
-    ) -> list[dict[str, Any]]:
-        """`run` for each (round, mac, bc, hsi). Threads then wait far less for the GIL."""
-        return self._native.run(rounds)
+class GraphSimulator(_Rounds):
+    """The same for a graph, in which every link has the SNR `mac` times its gain.
+
+    `gains` are by sender and receiver, and 1 by default. A link fades alike both ways.
+    """
+
+    def __init__(
+        self,
+        forwarding: _native.Forwarding,
+        plan: Plan,
+        seed: int,
+        gains: Mapping[tuple[str, str], complex] | None = None,
+        fading: bool = False,
+        fades: int = 1,
+        rice_factor_db: float | None = None,
+    ) -> None:
+        number = {name: n for n, name in enumerate(plan.nodes)}
+        links = {(number[a], number[b]): (gains or {}).get((a, b), 1) for a, b in plan.links}
+        nodes = [node._native for node in plan.nodes.values()]
+        fade = _fading(fading, fades, rice_factor_db)
+        self._native = _native.GraphSimulator(forwarding, nodes, links, fade, seed)

@@ -10,8 +10,6 @@ from . import _native
 
 SOURCES = ("a", "b", "c", "d")
 RELAYS = ("relay", "relay2", "relay3", "relay4")
-NODES = (*SOURCES, *RELAYS, "da", "db", "destination")
-"""Of any topology."""
 
 
 @dataclass(frozen=True)
@@ -19,11 +17,11 @@ class Destination:
     name: str
     flows: tuple[str, ...]
     side: str = "none"
-    """What it has of the other source's symbols: "overheard", its "own", or "none"."""
+    """What it has of the one source that it does not want: "overheard", its "own", "none"."""
 
     @property
     def other_source(self) -> str:
-        return "b" if self.flows == ("a",) else "a"
+        return next(source for source in SOURCES if source not in self.flows)
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Topology:
     name: str
     sources: tuple[str, ...]
     relays: tuple[str, ...]
-    """They hear the sources. The first one's clock defines the slots, and it gives feedback."""
+    """They hear the sources, and the first one gives feedback."""
     destinations: tuple[Destination, ...]
 
     @cached_property
@@ -42,13 +40,22 @@ class Topology:
         return tuple(dict.fromkeys([*self.sources, *self.relays, *ends]))
 
     @property
+    def keeper(self) -> str:
+        """The node whose clock defines the slots."""
+        return self.relays[0]
+
+    @property
+    def transmitters(self) -> tuple[str, ...]:
+        return (*self.sources, *self.relays)
+
+    @property
     def forwarders(self) -> tuple[str, ...]:
         """The relays that broadcast data; a link's receiver keeps what it decodes."""
         return () if self.destination_at(self.relays[0]) else self.relays
 
     @property
     def has_side_information(self) -> bool:
-        """Each destination knows the other of two sources, and needs just one equation."""
+        """Each destination knows the one source that it does not want."""
         return self.destinations[0].side != "none"
 
     @property
@@ -82,8 +89,11 @@ class Topology:
     def destination_at(self, node: str) -> Destination | None:
         return next((d for d in self.destinations if d.name == node), None)
 
-    def destination_of(self, flow: str) -> Destination:
-        return next(d for d in self.destinations if flow in d.flows)
+    def destinations_of(self, flow: str) -> tuple[str, ...]:
+        return tuple(d.name for d in self.destinations if flow in d.flows)
+
+    def source_of(self, flow: str) -> str:
+        return flow
 
     @property
     def _native(self) -> Any:
@@ -111,7 +121,19 @@ TWO_WAY = Topology(
     (Destination("b", ("a",), "own"), Destination("a", ("b",), "own")),
 )
 LINK = Topology("link", SOURCES[:1], ("da",), (Destination("da", ("a",)),))
-FIXED = {topology.name: topology for topology in (BUTTERFLY, TWO_WAY, LINK)}
+THREE_WAY = Topology(
+    "three-way",
+    SOURCES[:3],
+    RELAYS[:1],
+    (
+        Destination("a", ("b", "c"), "own"),
+        Destination("b", ("a", "c"), "own"),
+        Destination("c", ("a", "b"), "own"),
+    ),
+)
+THREE_TO_TWO = Topology("three-to-two", SOURCES[:3], RELAYS[:1], THREE_WAY.destinations[:2])
+"""A and B exchange data, and C sends to both."""
+FIXED = {t.name: t for t in (BUTTERFLY, TWO_WAY, THREE_WAY, THREE_TO_TWO, LINK)}
 
 
 @cache

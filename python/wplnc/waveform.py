@@ -57,6 +57,8 @@ class Format:
     """Without it the sources keep their delays, and a relay reads each at its own time."""
     fades: int = 1
     """A source's data lies in this many equal shares, each with a gain of its own."""
+    stages: int = 0
+    """For a graph, whose round is so many MAC slots; `sources` then counts its signatures."""
 
     def __post_init__(self) -> None:
         _ = self._native
@@ -75,6 +77,11 @@ class Format:
     @property
     def slot_symbols(self) -> int:
         return self._native.slot_symbols
+
+    @property
+    def timing_margin(self) -> int:
+        """How early or late a burst may be, in symbols."""
+        return self._native.timing_margin
 
     @property
     def round_samples(self) -> int:
@@ -104,6 +111,7 @@ class Format:
     def overhead(self) -> float:
         """The share of the air time that is not data symbols."""
         data = self.symbols + self.relays * (self.broadcast_symbols or self.symbols)
+        data = self.stages * self.symbols or data
         return 1 - data * self.samples_per_symbol / self.round_samples
 
     @property
@@ -177,7 +185,7 @@ class BurstReader:
     def read(self, samples: ArrayLike, time: float, reach: int | None = None) -> Reading:
         """Looks `reach` symbols to either side of `time`; by default, within the slot."""
         window = np.nan_to_num(np.asarray(samples, np.complex64), nan=0, posinf=0, neginf=0)
-        reach = self._format._native.timing_margin if reach is None else reach
+        reach = self._format.timing_margin if reach is None else reach
         if not (0 <= time <= window.size and 0 <= reach <= window.size):
             raise ValueError(f"time {time} and reach {reach} must lie within the samples")
         symbols, noise_var, equalised, sightings = self._native.read(window, time, reach)

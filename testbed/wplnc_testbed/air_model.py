@@ -17,13 +17,14 @@ from .scenario.keys import snrs_at
 from .scenario.text import merge
 
 _DRIFT_DEG = 10  # rms in a second
-_USUAL_RICE_FACTOR_DB = 10
 _LEAKAGE_DB = 10  # from a virtual USRP's transmitter into its own receiver
 
 Settings = dict[str, Any]
 
 
 def node_settings(scenario: Scenario, name: str) -> Settings:
+    """A further antenna has those of its radio."""
+    name = name.partition("@")[0]
     draw = Random(f"{scenario.seed} {name}").uniform
     preset: Settings = {}
     if scenario.air.preset != "ideal":
@@ -41,10 +42,17 @@ def node_settings(scenario: Scenario, name: str) -> Settings:
 
 def link_settings(scenario: Scenario, name: str) -> Settings:
     preset = {} if scenario.air.preset == "ideal" else _drawn_link(scenario, name)
-    sender, receiver = name.split("-")
-    if sender in scenario.roles.sources and receiver in scenario.roles.relays:
+    preset["rice_factor_db"] = scenario.channel.rice_factor_db
+    if _is_uplink(scenario, name):
         preset["fading"] = scenario.channel.fading
     return _overridden(preset, scenario.air.links, name)
+
+
+def _is_uplink(scenario: Scenario, name: str) -> bool:
+    """`channel` describes these links, and all of a graph's are such."""
+    sender, receiver = name.split("-")
+    is_to_relay = sender in scenario.roles.sources and receiver in scenario.antennas
+    return is_to_relay or scenario.plan is not None
 
 
 def _drawn_link(scenario: Scenario, name: str) -> Settings:
@@ -53,9 +61,12 @@ def _drawn_link(scenario: Scenario, name: str) -> Settings:
         return {"gain_db": draw(-2, 2), "phase_deg": draw(-180, 180), "delay": draw(-2, 2)}
 
     sender, receiver = name.split("-")
-    first, *further = scenario.roles.relays
+    first, *further = scenario.roles.relays or [""]
     if not further:
-        return drawn(name) | {"phase_walk_deg": _DRIFT_DEG}
+        # Delay arises in the radios, which several antennas or links have in common.
+        ends = [sender, f"at {receiver}"] if scenario.plan else [name.partition("@")[0]]
+        delay = sum(drawn(end)["delay"] for end in ends)
+        return drawn(name) | {"phase_walk_deg": _DRIFT_DEG, "delay": delay}
     # Delay and drift arise in the radios, so two relays see a source's alike. Drawn for each
     # link, the delays could not be aligned at both.
     if sender in scenario.roles.sources and receiver in further:
@@ -84,7 +95,7 @@ def clocks_agree(scenario: Scenario) -> bool:
 def link_names(scenario: Scenario) -> tuple[str, ...]:
     roles = scenario.roles
     overheard = roles.stray_links[: len(roles.overhearers)]
-    names = roles.links
+    names = scenario.links
     if scenario.air.direct_links:
         names += roles.stray_links
     elif scenario.hsi.via == "air":
@@ -101,7 +112,7 @@ def link_names(scenario: Scenario) -> tuple[str, ...]:
 def make_medium(scenario: Scenario, format: waveform.Format, seed: int) -> air.Medium:
     """`seed` is that of the noise; the scenario's own decides the preset's draws."""
     model = _Model(scenario, format)
-    nodes = [model.node(name) for name in scenario.roles.nodes]
+    nodes = [model.node(name) for name in model.names]
     links = [model.link(name) for name in link_names(scenario)]
     if scenario.radio.backend == "uhd":
         senders = sorted({name.split("-")[0] for name in link_names(scenario)})
@@ -126,14 +137,16 @@ class _Model:
         is_usrp = scenario.radio.backend == "uhd"
         self._full_scale = math.inf if is_usrp else 1.0
         self._schedule = scenario.snr_schedule()[: 1 if is_usrp else None]
-        self._relays = scenario.roles.relays
-        self._nodes = {name: node_settings(scenario, name) for name in scenario.roles.nodes}
+        self._relays = scenario.antennas
+        self.names = tuple(dict.fromkeys([*scenario.roles.nodes, *scenario.antennas]))
+        self._nodes = {name: node_settings(scenario, name) for name in self.names}
+        self._plan = scenario.plan
 
     def node(self, name: str) -> air.Node:
         settings, format = self._nodes[name], self._format
         symbol_energy = format.amplitude**2 * format.samples_per_symbol
         walk_per_symbol = math.radians(settings.get("phase_noise_deg", 0))
-        slot = "mac" if name in self._relays else "broadcast"
+        slot = "mac" if name in self._relays or self._plan else "broadcast"
         return air.Node(
             name,
             ppm=settings.get("ppm", 0),
@@ -156,8 +169,10 @@ class _Model:
         gain = _gain(settings) * _gain(node)
         delay = settings.get("delay", 0) + node.get("delay", 0)
         sources = self._scenario.roles.sources
-        is_uplink = sender in sources and receiver in self._relays
-        if is_uplink:
+        is_uplink = _is_uplink(self._scenario, name)
+        if self._plan:
+            gain *= self._scenario.graph.link_gains.get((sender, receiver), 1)
+        elif is_uplink:
             relay, source = self._relays.index(receiver), sources.index(sender)
             gain *= self._scenario.uplink_gains[relay][source]
             if delays := self._scenario.channel.delays:
@@ -166,7 +181,7 @@ class _Model:
         # Echoes share the link's power, so the SNR stays what was asked for.
         gain /= math.sqrt(1 + sum(abs(_gain(echo)) ** 2 for echo in echoes))
         paths = [air.Path(delay + echo["delay"], gain * _gain(echo)) for echo in echoes]
-        rice_factor = 10 ** (settings.get("rice_factor_db", _USUAL_RICE_FACTOR_DB) / 10)
+        rice_factor = 10 ** (settings["rice_factor_db"] / 10)
         factors = {"none": math.inf, "rayleigh": 0, "rice": rice_factor}
         walk_per_second = math.radians(settings.get("phase_walk_deg", 0))
         return air.Link(
@@ -177,10 +192,16 @@ class _Model:
             rice_factor=factors[settings.get("fading", "none")],
             changes=self._changes(sender, receiver, settings.get("jumps", [])),
             fade_times=self._format.fade_times if is_uplink else [],
+            is_incoherent=is_uplink and self._scenario.channel.fading == "rice",
         )
 
     def _changes(self, sender: str, receiver: str, jumps: list[Settings]) -> list[air.Change]:
         stage = "bc" if sender in self._relays else "mac" if receiver in self._relays else "hsi"
+        stage = "mac" if self._plan else stage
+        # In a graph a round's data reaches later stages in later rounds.
+        lag = (
+            min(self._plan.nodes[sender].sends) * self._format.relay_delay if self._plan else 0
+        )
         slot = "broadcast" if stage == "bc" else "mac"
         schedule = self._schedule
 
@@ -192,7 +213,9 @@ class _Model:
         rounds = sorted({*dict(schedule), *(jump["round"] for jump in jumps)})
         quarter_round = self._format.round_samples / 4
         return [
-            air.Change(self._slot_time(r, slot) - quarter_round if r else -math.inf, factor(r))
+            air.Change(
+                self._slot_time(r + lag, slot) - quarter_round if r else -math.inf, factor(r)
+            )
             for r in rounds
         ]
 
@@ -208,7 +231,7 @@ class _Model:
     def _noise_reference_db(self, receiver: str) -> float:
         """The SNR of a link of unit gain."""
         snrs = self._schedule[0][1]
-        return snrs.mac if receiver in self._relays else snrs.bc
+        return snrs.mac if receiver in self._relays or self._plan else snrs.bc
 
     def _clock_offset(self, node: str) -> float:
         return self._nodes[node].get("clock_offset_ms", 0) / 1000 * self._format.sample_rate
@@ -220,7 +243,7 @@ class _Model:
         """The true time of the burst that carries this round's data."""
         lag = self._format.relay_delay if slot == "broadcast" else 0
         on_relay = self._format.burst_time(round + lag, slot)
-        keeper = self._relays[0]
+        keeper = self._scenario.roles.keeper
         return (on_relay - self._clock_offset(keeper)) / self._clock_rate(keeper)
 
     def _own_time(self, node: str, true_time: float) -> int:

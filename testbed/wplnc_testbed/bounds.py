@@ -6,6 +6,7 @@ from typing import Any
 from gnuradio.wplnc import rates
 from gnuradio.wplnc.modes import Modulation
 
+from . import mapped_bounds
 from .errors import BadInputError
 from .lattice_bounds import Limits
 from .network import modulation_of, phase_of
@@ -19,8 +20,17 @@ _DECIMALS = 4
 def bounds_of(scenario: Scenario) -> dict[str, Any]:
     """For the scenario's modulation or, if it is adaptive, for the best one."""
     snrs, stages = scenario.snr_schedule()[0][1], scenario.roles.stages
+    if scenario.plan:
+        raise BadInputError("no bound is known for a graph; 'wplnc design' shows its schedule")
+    of = (
+        _of_mapping
+        if scenario.is_mapped
+        else _of_lattice
+        if scenario.is_lattice
+        else _of_levels
+    )
     try:
-        found = _of_lattice(scenario) if scenario.is_lattice else _of_levels(scenario)
+        found = of(scenario)
     except ValueError as error:
         raise BadInputError(str(error)) from None
     cuts = [cut for cut in found["cuts"] if cut["link"] in stages]
@@ -48,6 +58,19 @@ def _of_lattice(scenario: Scenario) -> dict[str, Any]:
         "cuts": limits.cuts(),
         "uncoded": None,
         "outage": limits.outage,
+    }
+
+
+def _of_mapping(scenario: Scenario) -> dict[str, Any]:
+    cuts, mode = mapped_bounds.cuts(scenario), scenario.mode
+    rate = round(min(cut["bits"] / cut["basic"] for cut in cuts), _DECIMALS)
+    return {
+        "kind": "mutual information",
+        "modulation": {"basic": mode.modulation.basic, "superposed": 0, "alphabet": mode.name},
+        "rate": {"basic": rate, "superposed": 0.0},
+        "throughput": rate,
+        "cuts": cuts,
+        "uncoded": None,
     }
 
 

@@ -25,7 +25,7 @@ from .ignored import ignored_keys
 from .network import make_format, make_scheme, make_simulator, window_of
 from .results.place import versions
 from .results.record import STAGE_NAMES
-from .results.wording import TITLES
+from .results.wording import title_of
 from .run import controller
 from .run.flowgraphs import Flowgraphs
 from .run.launch import Launch, process_names
@@ -119,8 +119,8 @@ def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
     text = f"{frames - len(losses)} of {frames} simulated frames arrived"
     if 4 * len(losses) > frames:
         stage = STAGE_NAMES[statistics.mode(losses)]
-        remedy = "lower the rates below those of 'wplnc rates'"
-        remedy += "" if scenario.is_lattice else ", or set adaptive=true"
+        remedy = "lower the rates" + ("" if scenario.plan else " below those of 'wplnc rates'")
+        remedy += "" if scenario.is_lattice or scenario.is_mapped else ", or set adaptive=true"
         yield Finding("warning", f"{text}; most were lost {stage}", remedy)
     else:
         yield Finding("ok", text)
@@ -196,7 +196,7 @@ def _devices(scenario: Scenario, mode: Mode) -> Iterator[Finding]:
     for name, host in scenario.hosts.items():
         yield Finding("ok", f"Host {name} runs {', '.join(host.nodes)}")
     for node, radio in radios.items():
-        title = TITLES[node][0].upper() + TITLES[node][1:]
+        title = title_of(node)[0].upper() + title_of(node)[1:]
         yield Finding(
             "ok", f"{title} has {radio['model']} {radio['serial']}, locked and in time"
         )

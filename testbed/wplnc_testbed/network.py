@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, replace
 from typing import Any
 
-from gnuradio.wplnc import lattice_schemes, ldpc, schemes, waveform
+from gnuradio.wplnc import graphs, hierarchy, lattice_schemes, ldpc, schemes, waveform
 from gnuradio.wplnc.information import Phase
 from gnuradio.wplnc.modes import Modulation
 
@@ -36,12 +36,26 @@ def modulation_of(scenario: Scenario, mode: Mode | None = None) -> Modulation:
 
 def make_scheme(
     scenario: Scenario, mode: Mode | None = None, matrix: ldpc.Code | None = None
-) -> schemes.Scheme:
+) -> schemes.Scheme | schemes.Forwarding:
     """In the scenario's own mode, unless another is given. `matrix` stands in for its file."""
     mode = mode or scenario.mode
     if scenario.code != "none" and scenario.frame.crc == 16:
         raise BadInputError("frame.crc is 16; coded frames always have 32 bits")
+    code = matrix or ("nr" if scenario.code == "ldpc" else scenario.code)
     try:
+        if plan := scenario.plan:
+            return _make_forwarding(scenario, plan)
+        if scenario.is_mapped:
+            return hierarchy.scheme(
+                scenario.hierarchy,
+                scenario.roles,
+                scenario.frame.symbols,
+                scenario.rate.basic,
+                scenario.rate.superposed,
+                code,
+                scenario.frame.crc,
+                **dict(scenario.decoder),
+            )
         if scenario.is_lattice:
             return lattice_schemes.make(
                 scenario.design,
@@ -55,7 +69,7 @@ def make_scheme(
             scenario.frame.symbols,
             mode.rate.basic,
             mode.rate.superposed,
-            matrix or ("nr" if scenario.code == "ldpc" else scenario.code),
+            code,
             scenario.frame.crc,
             **dict(scenario.decoder),
         )
@@ -63,12 +77,33 @@ def make_scheme(
         raise BadInputError(str(error)) from None
 
 
+def _make_forwarding(scenario: Scenario, plan: graphs.Plan) -> schemes.Forwarding:
+    design, rate = scenario.design, scenario.rate.basic
+    code = design.code(
+        scenario.frame.symbols, rate[0] if rate else None, scenario.decoder.iterations
+    )
+    return lattice_schemes.forwarding(
+        code, plan, design.receiver, scenario.graph.relaying, scenario.channel.fades
+    )
+
+
 def phase_of(scenario: Scenario) -> Phase:
     """Between the sources at the relay, for a bound or a simulation."""
     return "sweep" if scenario.loop.phase == "sweep" else scenario.relative_phase_deg
 
 
-def make_simulator(scenario: Scenario, scheme: schemes.Scheme) -> schemes.Simulator:
+def make_simulator(
+    scenario: Scenario, scheme: schemes.Scheme | schemes.Forwarding
+) -> schemes.Simulator | schemes.GraphSimulator:
+    channel = scenario.channel
+    fading: dict[str, Any] = {
+        "fading": channel.fading != "none",
+        "fades": channel.fades,
+        "rice_factor_db": channel.rice_factor_db if channel.fading == "rice" else None,
+    }
+    if plan := scenario.plan:
+        gains = scenario.graph.link_gains
+        return schemes.GraphSimulator(scheme, plan, scenario.seed, gains, **fading)
     return schemes.Simulator(
         scheme,
         scenario.seed,
@@ -76,16 +111,19 @@ def make_simulator(scenario: Scenario, scheme: schemes.Scheme) -> schemes.Simula
         waveform.SWEEP_STEP if phase_of(scenario) == "sweep" else 0,
         scenario.roles,
         scenario.uplink_gains,
-        scenario.channel.fading != "none",
-        scenario.channel.fades,
-        None if scenario.loop.timing else scenario.channel.delays,
+        delays=None if scenario.loop.timing else channel.delays,
+        **fading,
     )
 
 
 def make_format(scenario: Scenario, start_seconds: float | None = None) -> waveform.Format:
     """With the rounds that calibration needs. On the wall clock, say when it starts."""
     format = _format_without_calibration(scenario)
-    if scenario.is_calibrated:
+    if scenario.plan:
+        # The senders are aimed a window before the first data.
+        training = format.training_rounds + window_of(scenario)
+        format = _checked_format(**asdict(format) | {"training_rounds": training})
+    elif scenario.is_calibrated:
         step = window_of(scenario) + scenario.calibration.rounds
         training = format.training_rounds + (CALIBRATION_STEPS + 1) * step
         format = _checked_format(**asdict(format) | {"training_rounds": training})
@@ -100,7 +138,7 @@ def _checked_format(**settings: Any) -> waveform.Format:
 
 
 def _format_without_calibration(scenario: Scenario) -> waveform.Format:
-    radio = scenario.radio
+    radio, plan = scenario.radio, scenario.plan
     symbol_rate = radio.sample_rate / scenario.waveform.samples_per_symbol
     usual_offset_hz = _USUAL_MAX_OFFSET_HZ * radio.frequency_hz / 2.4e9
     settings = {
@@ -120,7 +158,8 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
         phase=_phase_control(scenario),
         timing_loop=scenario.loop.timing,
         fades=scenario.channel.fades,
-        sources=len(scenario.roles.sources),
+        sources=plan.signatures if plan else len(scenario.roles.sources),
+        stages=len(plan.stages) if plan else 0,
         relays=len(scenario.roles.forwarders),
         **settings,
     )
@@ -132,20 +171,27 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
 
 def _slot_symbols(scenario: Scenario) -> tuple[int, int]:
     symbols = scenario.frame.symbols
+    if scenario.plan and scenario.graph.relaying == "amplify":
+        return make_scheme(scenario).slot_symbols, 0
+    if scenario.is_mapped:
+        return symbols, symbols
     if not scenario.is_lattice:
         return schemes.slot_symbols(scenario.scheme, symbols)
     return symbols, symbols if scenario.roles.forwarders else _FEEDBACK_SYMBOLS
 
 
 def _phase_control(scenario: Scenario) -> str:
+    if scenario.plan:
+        return "free"
     if scenario.loop.phase != "auto":
         return scenario.loop.phase
     # The loop would undo a channel that was asked for, and cannot follow fading.
-    if scenario.channel.fading != "none" or len(set(scenario.uplink_gains[0])) > 1:
+    is_uneven = len(set(scenario.uplink_gains[0])) > 1 or scenario.channel.antennas > 1
+    if scenario.channel.fading != "none" or is_uneven:
         return "free"
     # The sweep spoils some symbols for certain, which only a strong binary code makes up for,
     # and only a relay that decodes can follow it.
-    is_weak = scenario.is_lattice or scenario.code == "none"
+    is_weak = scenario.is_lattice or scenario.is_mapped or scenario.code == "none"
     return "hold" if is_weak or scenario.scheme == "amplify-forward" else "auto"
 
 
@@ -167,7 +213,7 @@ def window_of(scenario: Scenario) -> int:
     """
     format = _format_without_calibration(scenario)
     seconds = 2 * air_model.largest_clock_offset_seconds(scenario)
-    rounds = _ROUNDS_IN_FLIGHT + format.relay_delay
+    rounds = _ROUNDS_IN_FLIGHT + format.relay_delay * max(1, format.stages)
     if scenario.is_on_wall_clock:
         seconds += _SECONDS_FOR_THE_CONTROLLER
         rounds += format.relay_delay

@@ -87,8 +87,8 @@ class _Link:
         self._phase_deg = math.remainder(scenario.relative_phase_deg, 360)
         self._is_swept = phase_of(scenario) == "sweep"
         scheme = make_scheme(scenario, mode)
-        self._payload_bytes = scheme.payload_bytes
         self._flows = scenario.roles.sources
+        self._payload_bytes = {flow: sum(scheme.part_bytes_of(flow)) for flow in self._flows}
         self._simulator = make_simulator(scenario, scheme)
 
     def run(self, rounds: dict[int, Snrs]) -> list[RoundRecord]:
@@ -110,7 +110,7 @@ class _Link:
             frame["complete"],
             frame["undetected_error"],
             frame["correct_bytes"],
-            self._payload_bytes,
+            self._payload_bytes[flow],
             lost_at,
             LINK_OF_STAGE.get(lost_at or ""),
             frame["relay_ok"],

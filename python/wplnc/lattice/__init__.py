@@ -6,6 +6,7 @@ source's at unit gain. docs/lattices.md explains the methods.
 """
 
 from ._alphabet import Alphabet, nearest
+from ._cancellation import Cancelled, cancellation_rate
 from ._codes import Code, Equation, Layer, chain_fault, reed_muller
 from ._coefficients import (
     Choice,
@@ -33,6 +34,7 @@ from ._receiver import Receiver, Staggered, stagger
 
 __all__ = [
     "Alphabet",
+    "Cancelled",
     "Choice",
     "Code",
     "Equation",
@@ -43,6 +45,7 @@ __all__ = [
     "Staggered",
     "best_auxiliary",
     "best_coefficients",
+    "cancellation_rate",
     "chain_fault",
     "computation_rate",
     "decoder_exit",

@@ -35,7 +35,8 @@ class Receiver:
 
     `method` is "scale" for any code; "separation" for Construction A; that, "multistage" or
     "iterative" for a multilevel code; and "joint" for an asynchronous one. `strategy` and
-    `two_way` are as for best_coefficients().
+    `two_way` are as for best_coefficients(). The hierarchical strategy has "joint" or
+    "recursive" `cancellation`; see cancellation_rate().
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Receiver:
         method: str = "scale",
         strategy: str = "classical",
         two_way: bool = False,
+        cancellation: str = "joint",
     ) -> None:
         self.code = code
         self._native = _native.LatticeReceiver(
@@ -53,6 +55,7 @@ class Receiver:
             choose("method", method, _native.Method),
             choose("strategy", strategy, _native.Strategy),
             two_way,
+            choose("cancellation", cancellation, _native.Cancellation),
         )
 
     def __repr__(self) -> str:

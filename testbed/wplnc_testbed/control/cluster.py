@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ..errors import BadInputError, FaultError
-from ..results.wording import TITLES
+from ..results.wording import title_of
 from ..scenario import Scenario
 from .addresses import LOOPBACK, is_loopback, own_address_towards, resolve
 from .agent import SECONDS_BETWEEN_PULSES, wait_for
@@ -185,4 +185,4 @@ class Cluster:
 
 
 def fault_of(name: str, text: str) -> FaultError:
-    return FaultError(name, f"{TITLES.get(name, name)} {text}")
+    return FaultError(name, f"{title_of(name)} {text}")

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import ldpc
+from gnuradio.wplnc import hierarchy, ldpc
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from ..errors import BadInputError
@@ -57,7 +57,8 @@ class Portable(Section):
         scenario = self.scenario
         codes = NAMED_CODES if self.matrix is None else _MATRIX_NAMES
         places = (scenario.hosts, scenario.flowgraphs, scenario.adaptation.margins)
-        if scenario.code not in codes or any(places):
+        tables = (hierarchy.is_file(given) for _, given in scenario.mapping.tables())
+        if scenario.code not in codes or any(places) or any(tables):
             raise ValueError("the scenario names a file or a host")
         return self
 
@@ -109,6 +110,15 @@ class Gain(Section):
     until: Round | None = None
 
 
+class Aim(Section):
+    """For a sender of a graph, before its first data. The answer is `aimed`."""
+
+    kind: Literal["aim"] = "aim"
+    advances: dict[int, float]
+    """In symbols, by stage."""
+    gain_db: Annotated[float, Field(ge=-100, le=100)]
+
+
 class Start(Section):
     """The answer is `started`."""
 
@@ -137,7 +147,7 @@ class Send(Section):
     payload: str | None = None
 
 
-Command = Configure | ReadClock | ZeroClock | Start | Gain | Switch | Send
+Command = Configure | ReadClock | ZeroClock | Start | Gain | Aim | Switch | Send
 _COMMANDS: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="kind")])
 
 

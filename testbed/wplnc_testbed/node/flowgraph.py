@@ -18,7 +18,7 @@ from ..recordings.sigmf import meta_path
 from .custom import Custom
 from .radios import open_radio
 from .recorder import Recorder
-from .roles import Destination, Relay, Source
+from .roles import Destination, Hop, Relay, Source
 
 CLIPPING = 0.999
 _RADIO_EVENTS = {
@@ -46,22 +46,28 @@ class Flowgraph(gr.top_block):
         self._recordings = recordings
         self.scenario = setup.network.scenario
         self._matrix = setup.network.load_matrix()
-        self.schedule = wplnc.schemes.Schedule(
-            make_scheme(self.scenario, setup.mode, self._matrix)
-        )
+        roles, plan = self.scenario.roles, self.scenario.plan
+        scheme = make_scheme(self.scenario, setup.mode, self._matrix)
+        self.schedule = scheme if plan else wplnc.schemes.Schedule(scheme)
         self.format = make_format(self.scenario)
         self._window = window_of(self.scenario)
-        roles = self.scenario.roles
-        transmits = name in (*roles.sources, *roles.relays)
-        self._radio = open_radio(self.scenario, name, setup.air, transmits)
+        self._radio = open_radio(self.scenario, name, setup.air, name in roles.transmitters)
+        self.antennas = self._radio.antennas
+        self._is_listening = False
         self._reports = wplnc.message_queue()
         self._recorder: Recorder | None = None
         self._watchdog: Watchdog | None = None
         self._transmitter: Any = None
-        self._source = Source(self) if name in roles.sources else None
+        flow = next((f for f in roles.sources if roles.source_of(f) == name), None)
+        self._source = Source(self, flow) if flow else None
+        self._hop = Hop(self, plan.nodes[name]) if plan else None
         self._relay = Relay(self) if name in roles.relays else None
         destination = roles.destination_at(name)
         self._destination = Destination(self, destination) if destination else None
+
+    def scheme_in(self, round: int) -> Any:
+        """A graph has one for good."""
+        return self.schedule if self._hop else self.schedule.at(round)
 
     def ready(self) -> Message:
         """What the controller and other nodes need to know of this one."""
@@ -77,7 +83,9 @@ class Flowgraph(gr.top_block):
             return self._start(command)
         if isinstance(command, commands.Send) and self._source:
             return self._source.send(command)
-        if isinstance(command, commands.Switch):
+        if isinstance(command, commands.Aim) and self._hop and self._transmitter:
+            return self._hop.aim(command)
+        if isinstance(command, commands.Switch) and not self._hop:
             scheme = make_scheme(self.scenario, command.mode, self._matrix)
             self.schedule.switch_at(command.round, scheme, self._window)
             if self._recorder:
@@ -125,9 +133,7 @@ class Flowgraph(gr.top_block):
                 known |= {"flow": "".join(role.flows), "side": role.side}
             self._custom = Custom(self._own_folder, known)
             receiver = self._custom.block if self._custom.takes_samples else receiver
-        self.connect(self._radio.source, self.watch(receiver, "report", "anchor"))
-        if self.scenario.radio.backend == "zmq":
-            self.watch(self._radio.source)
+        self.listen(receiver)
         if self._source:
             self._source.wire(receiver, start.side_information)
         if self._relay:
@@ -147,14 +153,18 @@ class Flowgraph(gr.top_block):
         if self.node_name in scenario.record.nodes:
             self._recorder = Recorder(self._recordings, self.node_name, self.setup, self.format)
             self._recorder.connect(self, self._radio.source)
-        self._wire(start)
+        if self._hop:
+            self._hop.wire(self._source)
+        else:
+            self._wire(start)
         if start.gain:
             self.obey(start.gain)
         self.start()
         # It gives the controller time to name a node that this one is only waiting for.
         patience = scenario.faults.patience_seconds + SECONDS_PAST_PATIENCE
         radio = self._radio.source
-        samples_read = (lambda: radio.nitems_written(0)) if scenario.is_on_wall_clock else None
+        is_streaming = scenario.is_on_wall_clock and self._is_listening
+        samples_read = (lambda: radio.nitems_written(0)) if is_streaming else None
         self._watchdog = Watchdog(self, patience, samples_read)
         recording = str(meta_path(self._recorder.path)) if self._recorder else None
         return {"kind": "started", "recording": recording}
@@ -180,7 +190,7 @@ class Flowgraph(gr.top_block):
             report["slot_delay"] = self._slot_delay(report)
             return [report]
         # Only calibration wants to know how a plain source hears the relay.
-        is_wanted = bool(self._relay or self._destination)
+        is_wanted = bool(self._relay or self._destination or self._hop)
         return [report] * is_wanted + [_radio_event("clipping")] * report["clipped"]
 
     def _slot_delay(self, report: Message) -> float:
@@ -237,6 +247,13 @@ class Flowgraph(gr.top_block):
         if self._recorder:
             self.link(side_information, "out", self._reports, "in")
 
+    def listen(self, receiver: Any) -> None:
+        self._is_listening = True
+        self.connect(self._radio.source, self.watch(receiver, "report", "anchor"))
+        if self.scenario.radio.backend == "zmq":
+            for source, _ in self.antennas:
+                self.watch(source)
+
     def transmit(self, symbols: Any, receiver: Any, station: dict[str, int]) -> None:
         transmitter = wplnc.burst_transmitter(
             self.format, padding=self._radio.padding, **station
@@ -245,6 +262,7 @@ class Flowgraph(gr.top_block):
         self.connect(transmitter, sink)
         if symbols:
             self.link(symbols, "out", transmitter, "in")
+        if symbols and not self._hop:
             self.probe(symbols, "out", "sent")
         self.link(receiver, "plan", transmitter, "plan")
         if self.scenario.radio.backend == "zmq":

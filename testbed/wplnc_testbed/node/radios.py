@@ -12,6 +12,8 @@ from ..scenario import Scenario
 
 class Radio(Protocol):
     source: Any
+    antennas: list[tuple[Any, int]]
+    """The block and the port that give each one's samples; the first is `source`."""
     sink: Any
     """None in a node that only listens."""
     padding: int
@@ -29,7 +31,9 @@ class EmulatedRadio:
 
     def __init__(self, scenario: Scenario, name: str, air: str, transmits: bool) -> None:
         rate, frequency = scenario.radio.sample_rate, scenario.radio.frequency_hz
-        self.source = wplnc.air_source(air, name, rate, frequency)
+        names = scenario.antennas_of(name)
+        self.antennas = [(wplnc.air_source(air, each, rate, frequency), 0) for each in names]
+        self.source = self.antennas[0][0]
         self.sink = wplnc.air_sink(air, name, rate) if transmits else None
 
     def describe(self) -> Message:

@@ -5,7 +5,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from gnuradio import wplnc
-from gnuradio.wplnc import topologies
+from gnuradio.wplnc import graphs, topologies
 
 from ..control import commands
 from ..control.commands import Message, as_bytes, as_text
@@ -23,27 +23,33 @@ def _side_information_seed(node: "Flowgraph", flow: str) -> int:
 
 
 class Source:
-    def __init__(self, node: "Flowgraph") -> None:
+    def __init__(self, node: "Flowgraph", flow: str) -> None:
         self._node = node
-        traffic = node.scenario.traffic.get(node.node_name)
+        self._flow = flow
+        traffic = node.scenario.traffic.get(flow)
         self._inlet = Inlet(traffic.listen, traffic.queue_bytes) if traffic else None
-        self.station = {"source": topologies.SOURCES.index(node.node_name)}
+        self.station = {"source": topologies.SOURCES.index(flow)}
 
     def send(self, command: commands.Send) -> Message | None:
         if not self._inlet:
             self._entry.send(command.round, as_bytes(command.payload or ""))
             return None
-        payload = self._inlet.payload(self._node.schedule.at(command.round).part_bytes)
+        scheme = self._node.scheme_in(command.round)
+        payload = self._inlet.payload(scheme.part_bytes_of(self._flow))
         self._entry.send(command.round, payload)
         sent = {"round": command.round, "payload": as_text(payload)}
         return {"kind": "sent", "traffic": self._inlet.counts} | sent
+
+    def feed(self, block: Any) -> None:
+        """The payloads go to this block's `in`."""
+        self.block, self._entry = block, custom.Inlet()
+        self._node.link(self._entry, "out", block, "in")
 
     def wire(self, receiver: Any, side_information: str | None) -> None:
         node = self._node
         self.block = self._entry = wplnc.source(node.schedule, node.node_name)
         if own := node.custom_with("out"):
-            self.block, self._entry = own, custom.Inlet()
-            node.link(self._entry, "out", own, "in")
+            self.feed(own)
         symbols = node.watch(self.block)
         if side_information:
             sender = wplnc.side_information_sender(
@@ -69,9 +75,49 @@ class Relay:
         forwards = bool(node.scenario.roles.forwarders)
         usual = wplnc.relay if forwards else wplnc.relay_decoder
         self.block = node.custom_with("out") or usual(node.schedule, **self.station)
-        node.link(receiver, "mac", node.watch(self.block, "report"), "in")
+        node.link(*self._all_antennas(receiver), node.watch(self.block, "report"), "in")
         node.probe(receiver, "mac", "heard")
         node.transmit(self.block if forwards else None, receiver, self.station)
+
+    def _all_antennas(self, first: Any) -> tuple[Any, str]:
+        """Each antenna has a burst receiver, and the first one's gives the feedback."""
+        node = self._node
+        if len(node.antennas) == 1:
+            return first, "mac"
+        combiner = node.watch(wplnc.antenna_combiner(len(node.antennas), node.format.sources))
+        node.link(first, "mac", combiner, "in0")
+        for number, antenna in enumerate(node.antennas[1:], 1):
+            receiver = node.watch(wplnc.burst_receiver(node.format, "relay"))
+            node.connect(antenna, receiver)
+            node.link(receiver, "mac", combiner, f"in{number}")
+        return combiner, "out"
+
+
+class Hop:
+    """A node of a graph, which may be a source and a destination as well."""
+
+    def __init__(self, node: "Flowgraph", role: graphs.Node) -> None:
+        self._node = node
+        self._role = role
+
+    def wire(self, source: Source | None) -> None:
+        node, role = self._node, self._role
+        block = node.watch(wplnc.graph_node(node.scheme_in(0), role), "report", "frames")
+        if source:
+            source.feed(block)
+        if role.hears:
+            receiver = wplnc.stage_receiver(node.format, role)
+            node.listen(receiver)
+            node.link(receiver, "mac", block, "heard")
+        if role.sends:
+            self._planner = node.watch(wplnc.stage_planner(node.format, role))
+            node.link(block, "out", self._planner, "in")
+            node.transmit(self._planner, self._planner, {"source": role.signature})
+
+    def aim(self, command: commands.Aim) -> Message:
+        for stage, advance in command.advances.items():
+            self._planner.set_aim(stage, advance, command.gain_db)
+        return {"kind": "aimed"}
 
 
 class Destination:
@@ -81,7 +127,7 @@ class Destination:
         self._outlets = {
             flow: Outlet(traffic.deliver)
             for flow, traffic in node.scenario.traffic.items()
-            if flow in role.flows
+            if node.scenario.roles.destinations_of(flow)[0] == role.name
         }
         via = node.scenario.hsi.via if role.side == "overheard" else None
         self._datagrams = self._listen() if via == "udp" else None

@@ -43,19 +43,23 @@ class Usrp:
         self._settings = settings = scenario.radio.usrp(name)
         self._key = f"radio.nodes.{name}"
         arguments = devices.check_device(scenario, name)
+        count = len(scenario.antennas_of(name))
         if arguments.get("type") == VIRTUAL_USRP:
-            arguments |= {"air": air or "", "node": name}
+            arguments |= {"air": air or "", "node": name, "antennas": str(count)}
         device = ",".join(f"{key}={value}" for key, value in arguments.items())
-        stream = uhd.stream_args("fc32", "sc16", channels=[settings.channel])
+        channels = [(settings.channel or 0) + antenna for antenna in range(count)]
+        rx, tx = (uhd.stream_args("fc32", "sc16", channels=c) for c in (channels, channels[:1]))
         padding = round(1e-6 * self._radio.padding_us * self._radio.sample_rate)
         self.padding = min(padding, make_format(scenario).round_samples // 8)
         try:
-            self.source = uhd.usrp_source(device, stream)
-            self.sink = uhd.usrp_sink(device, stream, "packet_len") if transmits else None
+            self.source = uhd.usrp_source(device, rx)
+            self.antennas = [(self.source, port) for port in range(count)]
+            self.sink = uhd.usrp_sink(device, tx, "packet_len") if transmits else None
             self._lock_references()
-            self._tune(self.source, "rx")
+            for port in range(count):
+                self._tune(self.source, "rx", port)
             if self.sink:
-                self._tune(self.sink, "tx")
+                self._tune(self.sink, "tx", 0)
         except (RuntimeError, ValueError, IndexError) as error:
             if "No devices found" in str(error):
                 raise RunFailedError(
@@ -101,18 +105,18 @@ class Usrp:
             if needs.get(sensor):
                 self._await(sensor, self.source.get_mboard_sensor)
 
-    def _await(self, sensor: str, read: Callable[[str, int], Any]) -> None:
+    def _await(self, sensor: str, read: Callable[[str, int], Any], number: int = 0) -> None:
         deadline = time.monotonic() + self._radio.lock_seconds
-        while not read(sensor, 0).to_bool():
+        while not read(sensor, number).to_bool():
             if time.monotonic() > deadline:
                 raise RunFailedError(
                     f"after {self._radio.lock_seconds:g} s, {_LOCK_ADVICE[sensor]}"
                 )
             time.sleep(0.05)
 
-    def _tune(self, block: Any, direction: str) -> None:
+    def _tune(self, block: Any, direction: str, port: int) -> None:
         radio, settings = self._radio, self._settings
-        if settings.subdevice:
+        if settings.subdevice and port == 0:
             block.set_subdev_spec(settings.subdevice, 0)
         block.set_samp_rate(radio.sample_rate)
         if abs((rate := block.get_samp_rate()) / radio.sample_rate - 1) > _RATE_TOLERANCE:
@@ -120,27 +124,29 @@ class Usrp:
                 f"its radio gives {rate:.9g} samples a second for the {radio.sample_rate:.9g} "
                 "asked; set radio.sample_rate to that, or change its master_clock_rate"
             )
-        block.set_center_freq(self._uhd.tune_request(radio.frequency_hz, settings.lo_offset), 0)
+        block.set_center_freq(
+            self._uhd.tune_request(radio.frequency_hz, settings.lo_offset), port
+        )
         if (
-            abs((tuned := block.get_center_freq(0)) - radio.frequency_hz)
+            abs((tuned := block.get_center_freq(port)) - radio.frequency_hz)
             > _FREQUENCY_TOLERANCE_HZ
         ):
             raise RunFailedError(
                 f"its radio tunes to {tuned / 1e6:.6g} MHz for the "
                 f"{radio.frequency_hz / 1e6:.6g} asked; choose a radio.frequency in its range"
             )
-        if "lo_locked" in block.get_sensor_names(0):
-            self._await("lo_locked", block.get_sensor)
+        if "lo_locked" in block.get_sensor_names(port):
+            self._await("lo_locked", block.get_sensor, port)
         if antenna := getattr(settings, f"{direction}_antenna"):
-            if antenna not in (known := block.get_antennas(0)):
+            if antenna not in (known := block.get_antennas(port)):
                 raise RunFailedError(
                     f"{self._key}.{direction}_antenna is {antenna}; it has {', '.join(known)}"
                 )
-            block.set_antenna(antenna, 0)
+            block.set_antenna(antenna, port)
         gain_db = getattr(settings, f"{direction}_gain_db")
-        block.set_gain(gain_db, 0)
-        if abs(block.get_gain(0) - gain_db) > _GAIN_TOLERANCE_DB:
-            limits = block.get_gain_range(0)
+        block.set_gain(gain_db, port)
+        if abs(block.get_gain(port) - gain_db) > _GAIN_TOLERANCE_DB:
+            limits = block.get_gain_range(port)
             raise RunFailedError(
                 f"{self._key}.{direction}_gain_db is {gain_db:g}; its radio has "
                 f"{limits.start():g} to {limits.stop():g}"

@@ -117,10 +117,11 @@ class Receiver:
         further = range(1, self._format.relays)
         heard += [self._take(waveform.RELAY + relay, round) for relay in further]
         side = self._side_information(self._destination, round)
+        known = self._destination.other_source if side else None
         parts = []
         for flow in self._destination.flows:
-            payload, valid = scheme.deliver(flow, round, heard, side)
-            parts += valid_parts(payload, scheme.part_bytes, valid)
+            payload, valid = scheme.deliver(flow, round, heard, side, known)
+            parts += valid_parts(payload, scheme.part_bytes_of(flow), valid)
         texts = [None if part is None else as_text(part) for part in parts]
         return frame | {"ok": None not in parts, "parts": texts}
 

@@ -12,9 +12,9 @@ import yaml
 from ..errors import BadInputError, RunFailedError
 from ..results import FrameRecord
 from ..results.place import fresh_folder
-from ..results.wording import flow_table, headline, notes
+from ..results.wording import flow_table, headline, notes, scenario_of
 from ..sweep import table
-from . import constellations, curves, maps, regions, timeline
+from . import constellations, curves, maps, networks, regions, timeline
 from .page import Page, is_report, save_csv
 from .reading import Run, Sweep, read
 from .series import grouped
@@ -123,6 +123,8 @@ class _Report:
         for note in notes(summary):
             self._page.paragraph(note)
         plots = [constellations.received(run), timeline.timeline(run)]
+        if plan := scenario_of(summary).plan:
+            plots[:0] = networks.graph(plan), networks.schedule(plan)
         if any(flow["frame_errors"] for flow in summary["flows"].values()):
             plots.append(timeline.losses(run))
         for plot in filter(None, plots):

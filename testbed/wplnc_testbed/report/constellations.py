@@ -8,7 +8,7 @@ from gnuradio.wplnc.modes import KINDS, Modulation
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..results.wording import TITLES, scenario_of
+from ..results.wording import scenario_of, title_of
 from ..scenario import Scenario
 from .reading import Run, Sweep
 from .style import COLOURS, Plot, colour, grid_of, panels
@@ -73,17 +73,17 @@ def _signals(
     """Each snapshot that a node received, with its points' classes and a title."""
     roles = scenario.roles
     for relay in roles.relays:
-        yield f"{relay}.heard", classes["relay"], f"{TITLES[relay]}: the MAC slot"
+        yield f"{relay}.heard", classes["relay"], f"{title_of(relay)}: the MAC slot"
     for destination in roles.destinations if roles.forwarders else ():
         name, other = destination.name, destination.other_source
         is_amplified = scenario.scheme == "amplify-forward"
         answer = classes["relay"] if is_amplified else _tiles(symbols["relay.sent"])
-        yield f"{name}.heard", answer, f"{TITLES[name]}: the broadcast"
+        yield f"{name}.heard", answer, f"{title_of(name)}: the broadcast"
         if destination.side == "overheard":
             yield (
                 f"{name}.overheard",
                 classes[other],
-                f"{TITLES[name]}: overheard from {other.upper()}",
+                f"{title_of(name)}: overheard from {other.upper()}",
             )
 
 

@@ -21,16 +21,16 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
         return None
     (stage, link), count = tally.losses.most_common(1)[0]
     share = f"{count / tally.frame_errors:.0%} of the losses"
+    burst = "a burst" if scenario.plan else _LINK_NAMES[link]
     if stage == "not_detected":
         return (
-            f"In {share}, {_LINK_NAMES[link]} was not detected: it is too weak, outside its "
+            f"In {share}, {burst} was not detected: it is too weak, outside its "
             "guard time, or too far off in frequency."
         )
     if stage == "singular":
-        return (
-            f"In {share}, the relays' equations did not determine the flow; set "
-            "lattice.strategy to subspace, or use more relays or another channel."
-        )
+        remedy = "lattice.strategy to subspace, or use more relays or another channel"
+        remedy = "other graph.stages, or a larger lattice.q" if scenario.plan else remedy
+        return f"In {share}, the relays' equations did not determine the flow; set {remedy}."
     cause = _misalignment(tally, scenario) if link == "mac" else None
     if link == "hsi" and lost_datagrams:
         cause = f"{lost_datagrams} of its datagrams were lost"
@@ -39,10 +39,12 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
         cause = "γ_MAC and γ_BC together are too low for this mode"
     if scenario.scheme == "joint-decoding" and link == "mac":
         cause = cause or "points of different meaning coincide, which needs a low rate"
+    if scenario.is_mapped and link == "mac" and scenario.channel.fading == "none":
+        cause = cause or "labels lie too near at this SNR and these gains; see 'wplnc design'"
     if scenario.channel.fading != "none" and link == "mac":
         cause = cause or "the uplink faded"
     cause = cause or f"γ_{link.upper()} of {snr_db:.1f} dB is too low for this mode"
-    place = f"in the header of {_LINK_NAMES[link]}" if stage == "header" else STAGE_NAMES[stage]
+    place = f"in the header of {burst}" if stage == "header" else STAGE_NAMES[stage]
     return f"{share} were {place}, probably because {cause}."
 
 

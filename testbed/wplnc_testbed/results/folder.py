@@ -115,9 +115,8 @@ class Results:
 
     def _summarise(self, outcome: dict[str, Any]) -> dict[str, Any]:
         format, symbols = self._format, self._scenario.frame.symbols
-        extra_rounds = (
-            format.training_rounds + format.relay_delay if self._command == "run" else 0
-        )
+        lag = format.relay_delay * (format.stages - 1 if format.stages else 1)
+        extra_rounds = format.training_rounds + lag if self._command == "run" else 0
         air_seconds = (self.rounds + (1 + self.restarts) * extra_rounds) * format.round_seconds
         datagrams = self.details.get("datagrams", {}).values()
         return {

@@ -48,7 +48,8 @@ class ModeTally:
         self._mode = mode
         self._switches += is_new
         self._rounds[mode.name] += 1
-        self._payload_bytes.add(round.frames[0].payload_bytes)
+        for frame in round.frames:
+            self._payload_bytes.add(frame.payload_bytes)
         for stream, mean in self._rates.items():
             rates = getattr(mode.rate, stream)
             # A stream with bits and no rate has a default that only the scheme knows.

@@ -11,7 +11,7 @@ from ..scenario import Scenario
 from ..scenario.keys import SCHEME_TITLES
 from .record import STAGE_NAMES
 
-TITLES = {
+_TITLES = {
     "air": "the air",
     **{name: f"source {name.upper()}" for name in topologies.SOURCES},
     "relay": "the relay",
@@ -20,6 +20,10 @@ TITLES = {
     "da": "destination A",
     "db": "destination B",
 }
+
+
+def title_of(node: str) -> str:
+    return _TITLES.get(node, f"node {node}")
 
 
 def levels_text(modulation: dict[str, Any]) -> str:
@@ -37,7 +41,13 @@ def _scheme_text(scenario: Scenario) -> str:
     else:
         code = "uncoded" if scenario.code == "none" else f"code {Path(scenario.code).name}"
         levels = ", adaptive" if scenario.adaptive else f" {scenario.modulation}"
+        levels = f", {scenario.mode.name}" if scenario.is_mapped else levels
         text = f"{title}{levels}, {code}"
+    if scenario.channel.antennas > 1:
+        text += f", {scenario.channel.antennas} antennas"
+    if plan := scenario.plan:
+        how = ", amplified" if scenario.graph.relaying == "amplify" else ""
+        return f"{text}, graph of {len(plan.nodes)} nodes in {len(plan.stages)} stages{how}"
     if roles.name == "many-relay":
         return f"{text}, {len(roles.sources)}×{len(roles.relays)} relay network"
     return text if roles is topologies.BUTTERFLY else f"{text}, {roles.name}"
@@ -89,6 +99,8 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
 
 
 def notes(summary: dict[str, Any]) -> Iterator[str]:
+    if plan := scenario_of(summary).plan:
+        yield f"Senders in each stage: {plan}"
     if summary["scenario"]["adaptive"] and summary["rounds"]:
         shares = (
             f"{name} {n / summary['rounds']:.0%}" for name, n in summary["modulations"].items()
@@ -106,9 +118,9 @@ def notes(summary: dict[str, Any]) -> Iterator[str]:
             yield f"Side-information datagrams for flow {flow.upper()}: {', '.join(faults)}"
     for node, events in summary.get("radio_events", {}).items():
         counts = ", ".join(f"{event} × {count}" for event, count in events.items())
-        yield f"Radio events at {TITLES[node]}: {counts}"
+        yield f"Radio events at {title_of(node)}: {counts}"
     if calibration := summary.get("calibration"):
-        amplitudes = (f"{TITLES[n]} {a:.3g}" for n, a in calibration["amplitudes"].items())
+        amplitudes = (f"{title_of(n)} {a:.3g}" for n, a in calibration["amplitudes"].items())
         yield f"Calibrated amplitudes: {', '.join(amplitudes)}"
         yield from (f"Calibration: {warning}" for warning in calibration["warnings"])
     for fault in summary.get("faults", []):
@@ -116,7 +128,7 @@ def notes(summary: dict[str, Any]) -> Iterator[str]:
     for node, paths in summary.get("recordings", {}).items():
         hosts = summary["scenario"]["hosts"].items()
         where = "".join(f" on host {name}" for name, host in hosts if node in host["nodes"])
-        yield f"Recorded at {TITLES[node]}{where}: {', '.join(paths)}"
+        yield f"Recorded at {title_of(node)}{where}: {', '.join(paths)}"
     for flow, counts in summary.get("traffic", {}).items():
         yield (
             f"Flow {flow.upper()}: {counts['delivered']:,} of {counts['taken']:,} datagrams "

@@ -11,7 +11,7 @@ from gnuradio.wplnc.topologies import Topology
 
 from ..control.commands import Gain, Message
 from ..network import CALIBRATION_STEPS, make_format, window_of
-from ..results.wording import TITLES
+from ..results.wording import title_of
 from ..scenario import Scenario
 from .rounds import Reports
 
@@ -24,8 +24,9 @@ _log = logging.getLogger(__name__)
 
 
 def stages_sent(roles: Topology) -> dict[str, str]:
-    """For each node that sends data, the SNR that it is to give."""
-    return dict.fromkeys(roles.sources, "mac") | dict.fromkeys(roles.forwarders, "bc")
+    """For each node that sends data, the SNR that it is to give; none in a graph."""
+    sources = roles.sources if roles.relays else ()
+    return dict.fromkeys(sources, "mac") | dict.fromkeys(roles.forwarders, "bc")
 
 
 class Calibration:
@@ -119,12 +120,12 @@ class Calibration:
             headers = statistics.mean(sighting["header"] for sighting in sightings)
             if self._snr_db((sender, receiver)) is None:
                 yield (
-                    f"{TITLES[receiver]} does not hear {TITLES[sender]}; check the cables and "
-                    "gains, or raise waveform.guard_symbols"
+                    f"{title_of(receiver)} does not hear {title_of(sender)}; check the cables "
+                    "and gains, or raise waveform.guard_symbols"
                 )
             elif receiver in self._roles.sources and headers < _LEAST_SHARE_OF_HEADERS:
                 yield (
-                    f"{TITLES[receiver]} reads only {headers:.0%} of the relay's feedback; "
+                    f"{title_of(receiver)} reads only {headers:.0%} of the relay's feedback; "
                     "give that link less attenuation"
                 )
 
@@ -135,7 +136,7 @@ class Calibration:
             if any(sighting["clipped"] for sighting in sightings)
         }
         for node in sorted(clipped):
-            yield f"the receiver of {TITLES[node]} clips; lower radio.nodes.{node}.rx_gain_db"
+            yield f"the receiver of {title_of(node)} clips; lower radio.nodes.{node}.rx_gain_db"
 
     def _unreached(self) -> Iterator[str]:
         for sender, stage in self._stages.items():
@@ -151,7 +152,7 @@ class Calibration:
             elif missing_db < 0 and gain_db == self._floor_db:
                 advice = "at the least amplitude; its link needs less gain"
             yield (
-                f"γ_{stage.upper()} of {asked_db:g} dB cannot be reached: {TITLES[sender]} "
+                f"γ_{stage.upper()} of {asked_db:g} dB cannot be reached: {title_of(sender)} "
                 f"gives {asked_db - missing_db:.1f} dB, {advice}"
             )
 

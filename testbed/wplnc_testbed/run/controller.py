@@ -107,12 +107,15 @@ class _Controller:
 
     def _check_room(self) -> None:
         scenario, adapter = self._scenario, self._adapter
-        largest = max(make_scheme(scenario, adapter.mode if adapter else None).part_bytes)
+        scheme = make_scheme(scenario, adapter.mode if adapter else None)
         for flows, what, header in (
             (self._files, "a file", RANGE_HEADER_BYTES),
             (self._traffic, "traffic", HEADER.size),
         ):
-            if flows and not adapter and largest <= header:
+            largest = min(
+                (max(scheme.part_bytes_of(flow)) for flow in flows), default=header + 1
+            )
+            if not adapter and largest <= header:
                 raise BadInputError(
                     f"frame.symbols is {scenario.frame.symbols}, which holds {largest} bytes "
                     f"in one piece; {what} needs over {header}"

@@ -4,6 +4,7 @@
 import math
 from collections.abc import Sequence
 
+from gnuradio.wplnc.graphs import Network
 from gnuradio.wplnc.topologies import Topology
 
 from ..control.commands import Message, as_bytes
@@ -13,14 +14,30 @@ from ..results.record import LINK_OF_STAGE, blame
 from .rounds import Reports
 
 
+def reports_of(roles: Topology, flow: str, reports: Reports) -> "FlowReports":
+    if isinstance(roles, Network):
+        return _GraphReports(roles, flow, reports)
+    return FlowReports(roles, flow, reports)
+
+
 class FlowReports:
-    """What the nodes on one flow's way said of a round. Measurements are of the first relay."""
+    """What the nodes on one flow's way said of a round. Measurements are of the first relay.
+
+    A flow with several destinations counts as it arrived at the worst.
+    """
 
     def __init__(self, roles: Topology, flow: str, reports: Reports) -> None:
         self._roles = roles
         self._flow = flow
         self._reports = reports
-        self._destination = roles.destination_of(flow).name
+        ends = roles.destinations_of(flow)
+        self._frames = [reports.get((end, "frame", flow), {}) for end in ends]
+        lost = (
+            end
+            for end, frame in zip(ends, self._frames, strict=True)
+            if not all(frame.get("part_valid", ()))
+        )
+        self._destination = next(lost, ends[0])
 
     def at_destination(self, kind: str, about: str = "") -> Message:
         """Empty if the topology has no such report."""
@@ -30,9 +47,23 @@ class FlowReports:
     def frame(self) -> Message:
         return self.at_destination("frame", self._flow)
 
-    def parts(self) -> list[bytes | None]:
-        frame = self.frame
-        return valid_parts(as_bytes(frame["payload"]), frame["part_bytes"], frame["part_valid"])
+    @property
+    def traffic(self) -> Message:
+        """The counts of the first destination, which hands the datagrams on."""
+        return self._frames[0]["traffic"]
+
+    def parts(self, sent: bytes) -> list[bytes | None]:
+        """A wrong part is worse than a lost one."""
+        copies = (
+            valid_parts(as_bytes(frame["payload"]), frame["part_bytes"], frame["part_valid"])
+            for frame in self._frames
+        )
+        return [
+            min(arrived, key=lambda part: (part == right, part is None))
+            for right, *arrived in zip(
+                split(sent, self.frame["part_bytes"]), *copies, strict=True
+            )
+        ]
 
     def training_record(self, round: int, hsi_db: float) -> FrameRecord:
         """Measurements alone; `hsi_db` stands in where the side information comes by UDP."""
@@ -41,7 +72,7 @@ class FlowReports:
 
     def record(self, round: int, sent: bytes, parts: Sequence[bytes | None]) -> FrameRecord:
         pairs = list(zip(parts, split(sent, self.frame["part_bytes"]), strict=True))
-        checks = [self._reports[relay, "relay", ""]["ok"] for relay in self._roles.relays]
+        checks = [report["ok"] for key, report in self._reports.items() if key[1] == "relay"]
         relay_ok = False if False in checks else None if None in checks else True
         lost_at, lost_on = self._loss(relay_ok) if None in parts else (None, None)
         return FrameRecord(
@@ -80,10 +111,7 @@ class FlowReports:
         first_relay = self._roles.relays[0]
         sources = self._reports[first_relay, "mac", ""]["transmitters"]
         number = self._roles.sources.index(self._flow)
-        found = {
-            f"mac_{name}": sources[number].get(name)
-            for name in ("snr_db", "delay", "frequency_hz", "phase_deg", "level_db")
-        }
+        found = _at_relay(sources[number])
         if len(sources) > 1:
             found |= _residuals(sources[number], sources[0 if number else 1])
         if broadcast := self.at_destination("broadcast", first_relay):
@@ -100,6 +128,42 @@ class FlowReports:
         elif overheard := self._sightings("hsi"):
             found["hsi_snr_db"] = overheard[0].get("snr_db")
         return found
+
+
+class _GraphReports(FlowReports):
+    """Measurements are of the flow's first hop, and of the first collision."""
+
+    def __init__(self, roles: Network, flow: str, reports: Reports) -> None:
+        super().__init__(roles, flow, reports)
+        nodes = roles.plan.nodes
+        self._bursts = [
+            dict(
+                zip(
+                    nodes[node].hears[n],
+                    reports[node, "mac", str(n)]["transmitters"],
+                    strict=True,
+                )
+            )
+            for n, stage in enumerate(roles.plan.stages)
+            for node in stage.listeners
+        ]
+
+    def _loss(self, relay_ok: bool | None) -> tuple[str, str]:
+        # A wrong message has wrong coefficients too.
+        stage = "relay" if relay_ok is False else self.frame["loss"]
+        sightings = [sighting for burst in self._bursts for sighting in burst.values()]
+        return _burst_fault(sightings) or stage, "mac"
+
+    def _measurements(self) -> Message:
+        source = self._roles.source_of(self._flow)
+        found = _at_relay(next(burst[source] for burst in self._bursts if source in burst))
+        pairs = (list(burst.values())[:2] for burst in self._bursts if len(burst) > 1)
+        return found | next((_residuals(*pair) for pair in pairs), {})
+
+
+def _at_relay(sighting: Message) -> Message:
+    names = ("snr_db", "delay", "frequency_hz", "phase_deg", "level_db")
+    return {f"mac_{name}": sighting.get(name) for name in names}
 
 
 def _burst_fault(sightings: list[Message]) -> str | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from .. import devices
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Configure, Gain, Message, Portable, ReadClock, Start
-from ..results.wording import TITLES
+from ..results.wording import title_of
 from ..scenario import Scenario
 from ..scenario.keys import Mode
 from .clocks import set_clocks
@@ -70,13 +70,13 @@ class Launch:
         }
 
     def _check_rates(self) -> None:
-        keeper = self._roles.relays[0]
+        keeper = self._roles.keeper
         rate = self.radios[keeper]["sample_rate"]
         for node, radio in self.radios.items():
             if abs(radio["sample_rate"] / rate - 1) > 1e-12:
                 raise fault_of(
                     node,
-                    f"has {radio['sample_rate']:.12g} samples a second and {TITLES[keeper]} "
+                    f"has {radio['sample_rate']:.12g} samples a second and {title_of(keeper)} "
                     f"{rate:.12g}; choose a rate that both master clocks divide to",
                 )
 
@@ -84,7 +84,7 @@ class Launch:
         """On each one's clock. Virtual time waits for the nodes, and needs none."""
         if not self._scenario.is_on_wall_clock:
             return dict.fromkeys(self._names)
-        keeper = self._roles.relays[0] if self.radios else "air"
+        keeper = self._roles.keeper if self.radios else "air"
         asked = {keeper, "air"}.intersection(self._names)
         clocks = self._cluster.ask(dict.fromkeys(asked, ReadClock()), "clock")
         return {

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from gnuradio import wplnc
+from gnuradio.wplnc import graphs
 from gnuradio.wplnc.topologies import Topology
 
 from ..control.commands import Message, as_bytes
@@ -15,7 +16,7 @@ class Key(NamedTuple):
     node: str
     kind: str
     about: str = ""
-    """The relay of a broadcast, or the flow of a frame."""
+    """The relay of a broadcast, the flow of a frame, or the stage of a graph."""
 
 
 Reports = dict[tuple[str, str, str], Message]
@@ -32,29 +33,40 @@ def _snapshots(roles: Topology) -> list[Key]:
     return list(dict.fromkeys(keys))
 
 
+def _of_relays(scenario: Scenario) -> tuple[list[Key], list[Key]]:
+    """Of a training round, and of one with data, in the order that a round passes the nodes."""
+    roles = scenario.roles
+    side = "mac" if scenario.hsi.via == "air" else "side_information"
+    overheard = [Key(node, side) for node in roles.overhearers.values()]
+    bursts = [Key(relay, "mac") for relay in roles.relays]
+    bursts += [
+        Key(destination.name, "broadcast", relay)
+        for destination in roles.destinations
+        for relay in roles.forwarders
+    ]
+    feedback = [Key(source, "broadcast", roles.relays[0]) for source in roles.sources]
+    on_air = overheard if side == "mac" else []
+    checks = [Key(relay, "relay") for relay in roles.relays]
+    return list(dict.fromkeys([*bursts, *on_air, *feedback])), [*checks, *bursts, *overheard]
+
+
+def _of_graph(plan: graphs.Plan) -> tuple[list[Key], list[Key]]:
+    turns = [(node, str(n)) for n, stage in enumerate(plan.stages) for node in stage.listeners]
+    with_data = [Key(node, kind, n) for node, n in turns for kind in ("mac", "relay")]
+    return with_data[::2], with_data
+
+
 class Rounds:
     def __init__(self, first: int, scenario: Scenario) -> None:
-        """Each list is in the order that a round passes the nodes."""
-        roles = self._roles = scenario.roles
-        side = "mac" if scenario.hsi.via == "air" else "side_information"
-        overheard = [Key(node, side) for node in roles.overhearers.values()]
-        bursts = [Key(relay, "mac") for relay in roles.relays]
-        bursts += [
-            Key(destination.name, "broadcast", relay)
-            for destination in roles.destinations
-            for relay in roles.forwarders
-        ]
-        feedback = [Key(source, "broadcast", roles.relays[0]) for source in roles.sources]
-        on_air = overheard if side == "mac" else []
-        self._in_training = list(dict.fromkeys([*bursts, *on_air, *feedback]))
+        self._roles = scenario.roles
+        plan = scenario.plan
+        self._in_training, with_data = _of_graph(plan) if plan else _of_relays(scenario)
         self._with_data = [
-            *(Key(flow, "sent") for flow in scenario.traffic),
-            *(Key(relay, "relay") for relay in roles.relays),
-            *bursts,
-            *overheard,
-            *(Key(roles.destination_of(flow).name, "frame", flow) for flow in roles.sources),
+            *(Key(self._roles.source_of(flow), "sent") for flow in scenario.traffic),
+            *with_data,
+            *(Key(end.name, "frame", f) for end in self._roles.destinations for f in end.flows),
         ]
-        self._with_snapshots = self._with_data + _snapshots(roles)
+        self._with_snapshots = self._with_data + ([] if plan else _snapshots(self._roles))
         self._open: defaultdict[int, Reports] = defaultdict(dict)
         self._next = first
 
@@ -63,7 +75,7 @@ class Rounds:
         about = (
             self._roles.relays[report["relay"]] if kind == "broadcast" else report.get("flow")
         )
-        key = Key(node, kind, about or "")
+        key = Key(node, kind, about or str(report.get("stage", "")))
         if round >= self._next and key in self._needed(round):
             self._open[round][key] = report
 

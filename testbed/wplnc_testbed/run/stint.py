@@ -13,9 +13,10 @@ from ..results import RoundRecord
 from ..results.folder import Results
 from ..scenario import Scenario
 from ..scenario.keys import Mode, snrs_at
+from .alignment import Alignment
 from .calibration import Calibration, stages_sent
 from .flows import Flow, Traffic
-from .frames import FlowReports
+from .frames import reports_of
 from .launch import Launch
 from .rounds import Reports, Rounds, snapshots_in
 
@@ -44,12 +45,15 @@ class Stint:
         self._window = window_of(scenario)
         self._format = make_format(scenario)
         self._mode = adapter.mode if adapter else scenario.mode
-        self._part_bytes = make_scheme(scenario, self._mode).part_bytes
+        self._scheme = make_scheme(scenario, self._mode)
         self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
         self._first_snrs = self._snrs = snrs_at(scenario.snr_schedule(), self._offset)
         self._schedule = scenario.snr_schedule()
         self._calibration = None
-        if scenario.is_calibrated:
+        self._alignment = None
+        if plan := scenario.plan:
+            self._alignment = Alignment(scenario.from_round(self._offset), plan)
+        elif scenario.is_calibrated:
             self._calibration = Calibration(scenario.from_round(self._offset))
         self._rounds = Rounds(-self._format.training_rounds, scenario)
 
@@ -91,6 +95,8 @@ class Stint:
         return whole
 
     def _train(self, round: int, reports: Reports) -> None:
+        if self._alignment:
+            self._alignment.observe(reports)
         if calibration := self._calibration:
             for node, gain in calibration.observe(round, reports).items():
                 self._cluster.send(node, gain)
@@ -100,19 +106,20 @@ class Stint:
         if self._adapter:
             # Side information by UDP has no training, and its SNR is the controller's to set.
             hsi_db = self._first_snrs.hsi
-            views = (FlowReports(self._roles, flow, reports) for flow in self._flows)
+            views = (reports_of(self._roles, flow, reports) for flow in self._flows)
             self._adapter.observe([view.training_record(round, hsi_db) for view in views])
 
     def _record(self, round: int, reports: Reports) -> RoundRecord:
         mode, payloads = self._in_flight.pop(round)
         frames = []
         for name, flow in self._flows.items():
-            view, sent = FlowReports(self._roles, name, reports), payloads[name]
-            parts = view.parts()
+            view, sent = reports_of(self._roles, name, reports), payloads[name]
+            source = self._roles.source_of(name)
             if sent is None:
-                sent = as_bytes(reports[name, "sent", ""]["payload"])
+                sent = as_bytes(reports[source, "sent", ""]["payload"])
             if isinstance(flow, Traffic):
-                flow.latest = reports[name, "sent", ""]["traffic"] | view.frame["traffic"]
+                flow.latest = reports[source, "sent", ""]["traffic"] | view.traffic
+            parts = view.parts(sent)
             frames.append(view.record(self._offset + round, sent, parts))
             flow.receive(self._offset + round, parts)
             if side := view.at_destination("side_information"):
@@ -124,24 +131,26 @@ class Stint:
     def _release(self, round: int) -> None:
         """Lets the sources send. Modes and acknowledgements are tied to a stated round, so
         that the run does not depend on when they arrive."""
+        if self._alignment and round == 0:
+            self._cluster.ask(self._alignment.aims(), "aimed")
         if self._adapter and self._adapter.choose(self._offset + round) != self._mode:
             self._switch(round, self._adapter.mode)
         if self._scenario.radio.backend == "uhd":
             self._follow_changes(round)
         payloads = {
-            name: flow.payload(self._offset + round, self._part_bytes)
+            name: flow.payload(self._offset + round, self._scheme.part_bytes_of(name))
             for name, flow in self._flows.items()
         }
         self._in_flight[round] = self._mode, payloads
         for name, payload in payloads.items():
             text = None if payload is None else as_text(payload)
-            self._cluster.send(name, Send(round=round, payload=text))
+            self._cluster.send(self._roles.source_of(name), Send(round=round, payload=text))
 
     def _switch(self, round: int, mode: Mode) -> None:
         """Every node confirms before the first frame in the new mode is sent."""
         for name in self._roles.nodes:
             self._cluster.send(name, Switch(round=round, mode=mode))
-        self._mode, self._part_bytes = mode, make_scheme(self._scenario, mode).part_bytes
+        self._mode, self._scheme = mode, make_scheme(self._scenario, mode)
         self._cluster.expect("switched", self._roles.nodes)
 
     def _follow_changes(self, round: int) -> None:

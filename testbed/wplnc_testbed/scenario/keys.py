@@ -5,22 +5,29 @@ import bisect
 import math
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import lattice_schemes, topologies
+from gnuradio.wplnc import graphs, lattice_schemes, topologies
+from gnuradio.wplnc.hierarchy import Hierarchy
 from gnuradio.wplnc.modes import KINDS
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
+from .graph_keys import Graph
 from .lattice_keys import Channel, Lattice
+from .mapping_keys import Mapping
 from .radio_keys import Calibration, Radio
 from .sweep_keys import Sweep
 from .testbed_keys import Faults, Host, Record, Traffic
-from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name
+from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name, one_of
 
 FORMAT = 1
 NAMED_CODES = ("ldpc", "nr", "wifi", "none")
 KNOWN_SIDE_DB = 40
 """Stands for γ_HSI where a destination knows the other source's symbols."""
 SCHEME_TITLES = {name: kind.title for name, kind in (KINDS | lattice_schemes.KINDS).items()}
+SCHEME_TITLES["mapped"] = "Mapped"
+_TOPOLOGIES = (*topologies.FIXED, "many-relay", "graph")
+_USUAL_SCHEMES = dict.fromkeys(("link", "many-relay", "graph"), "construction-a")
+_USUAL_SCHEMES |= dict.fromkeys(("three-way", "three-to-two"), "mapped")
 
 
 class Frame(Section):
@@ -64,7 +71,7 @@ class Mode(Section):
     modulation: Modulation
     rate: Rate
     alphabet: Annotated[str, Field(max_length=32)] | None = None
-    """Of a lattice, whose bits count as basic."""
+    """Of a lattice or a mapping, whose bits count as basic."""
 
     @property
     def name(self) -> str:
@@ -136,11 +143,10 @@ class Transfer(Section):
 class Scenario(Section):
     format: Whole = FORMAT
     description: str = ""
-    topology: Annotated[Literal["butterfly", "two-way", "link", "many-relay"], AnyCase] = (
-        "butterfly"
-    )
+    topology: Annotated[str, one_of(*_TOPOLOGIES), AnyCase] = "butterfly"
     sources: Annotated[Whole, Field(ge=1, le=len(topologies.SOURCES))] | None = None
     relays: Annotated[Whole, Field(ge=1, le=len(topologies.RELAYS))] | None = None
+    graph: Graph = Graph()
     rounds: Annotated[Whole, Field(ge=1, le=10**9)] = 200
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     scheme: Annotated[str, AnyCase] = "superposition"
@@ -149,6 +155,7 @@ class Scenario(Section):
     code: str = "ldpc"
     rate: Rate = Rate()
     lattice: Lattice = Lattice()
+    mapping: Mapping = Mapping()
     decoder: Decoder = Decoder()
     adaptive: bool = False
     adaptation: Adaptation = Adaptation()
@@ -190,9 +197,11 @@ class Scenario(Section):
     @model_validator(mode="before")
     @classmethod
     def _usual_scheme(cls, given: Any) -> Any:
-        needs_lattice = as_name(str(given.get("topology"))) in ("link", "many-relay")
-        is_open = needs_lattice and given.get("scheme") is None
-        return given | {"scheme": "construction-a"} if is_open else given
+        if given.get("graph") and given.get("topology") is None:
+            given = given | {"topology": "graph"}
+        usual = _USUAL_SCHEMES.get(as_name(str(given.get("topology"))))
+        usual = usual or ("mapped" if given.get("mapping") else None)
+        return given | {"scheme": usual} if given.get("scheme") is None else given
 
     @field_validator("scheme")
     @classmethod
@@ -267,21 +276,56 @@ class Scenario(Section):
         return self.radio.backend == "uhd" if enabled is None else enabled
 
     @property
+    def plan(self) -> graphs.Plan | None:
+        """Of a graph."""
+        if self.topology != "graph":
+            return None
+        size = self.design.size
+        prime = next(n for n in range(2, size + 1) if size % n == 0)
+        return self.graph.plan(prime, self.channel.fading != "none")
+
+    @property
     def roles(self) -> topologies.Topology:
+        if plan := self.plan:
+            return plan.topology
         fixed = topologies.FIXED.get(self.topology)
         return fixed or topologies.many_relay(
             self.sources or 2, self.relays or self.sources or 2
         )
 
     @property
+    def antennas(self) -> tuple[str, ...]:
+        """Those that hear the sources, as the air names them: relay, relay@2, ..."""
+        return tuple(name for relay in self.roles.relays for name in self.antennas_of(relay))
+
+    def antennas_of(self, node: str) -> list[str]:
+        count = self.channel.antennas if node in self.roles.relays else 1
+        return [node, *(f"{node}@{number}" for number in range(2, count + 1))]
+
+    @property
+    def links(self) -> tuple[str, ...]:
+        """The topology's, and those to further antennas."""
+        uplinks = (f"{s}-{antenna}" for s in self.roles.sources for antenna in self.antennas)
+        return tuple(dict.fromkeys([*self.roles.links, *uplinks]))
+
+    @property
     def uplink_gains(self) -> list[list[complex]]:
-        """A row for each relay, before any fading."""
-        ones = [["1"] * len(self.roles.sources)] * len(self.roles.relays)
+        """A row for each of the antennas, before any fading."""
+        ones = [["1"] * len(self.roles.sources)] * len(self.antennas)
         return [list(map(complex, row)) for row in self.channel.gains or ones]
 
     @property
     def is_lattice(self) -> bool:
         return self.scheme in lattice_schemes.KINDS
+
+    @property
+    def is_mapped(self) -> bool:
+        return self.scheme == "mapped"
+
+    @property
+    def hierarchy(self) -> Hierarchy:
+        """Of the mapped scheme."""
+        return self.mapping.hierarchy(self.roles)
 
     @property
     def design(self) -> lattice_schemes.Design:
@@ -294,6 +338,9 @@ class Scenario(Section):
             name, bits = self.design.points
             levels = Modulation(basic=min(8, math.ceil(bits)), superposed=0)
             return Mode(modulation=levels, rate=self.rate, alphabet=name)
+        if self.is_mapped:
+            levels = Modulation(basic=max(self.hierarchy.bits), superposed=0)
+            return Mode(modulation=levels, rate=Rate(), alphabet=str(self.hierarchy))
         return Mode(
             modulation=self.modulation, rate=Rate() if self.code == "none" else self.rate
         )

@@ -4,9 +4,10 @@
 import cmath
 from typing import Annotated, Any, Literal
 
+from gnuradio.wplnc.tables import as_complex
 from pydantic import BeforeValidator, Field
 
-from .values import AnyCase, Real, Section, Whole
+from .values import AnyCase, Decibels, Real, Section, Whole
 
 _LARGEST_GAIN = 1000
 
@@ -21,6 +22,7 @@ class Lattice(Section):
     strategy: Annotated[
         Literal["classical", "single-user", "subspace", "hierarchical"], AnyCase
     ] = "classical"
+    cancellation: Annotated[Literal["joint", "recursive"], AnyCase] = "joint"
     trellis: Annotated[Literal["viterbi", "bcjr"], AnyCase] = "viterbi"
     length: Annotated[Whole, Field(ge=32, le=2**18)] | None = None
     window: Annotated[Whole, Field(ge=3, le=1024)] = 10
@@ -29,11 +31,10 @@ class Lattice(Section):
     punctured: bool = True
 
 
-def _as_gain(given: Any) -> str:
+def as_gain(given: Any) -> str:
     """Kept as text, since JSON has no complex numbers."""
-    text = "".join(str(given).lower().split()).replace("−", "-").replace("i", "j")
     try:
-        gain = complex(text)
+        gain = as_complex(given)
     except ValueError:
         raise ValueError("it must be a complex number, such as 0.8-0.5j") from None
     if not (cmath.isfinite(gain) and abs(gain) <= _LARGEST_GAIN):
@@ -46,12 +47,19 @@ def _as_rows(given: Any) -> Any:
     return rows if any(isinstance(row, list | tuple) for row in rows) else [rows]
 
 
-Gain = Annotated[str, BeforeValidator(_as_gain)]
+Gain = Annotated[str, BeforeValidator(as_gain)]
 Delay = Annotated[Real, Field(ge=0, le=12)]
 
 
 class Channel(Section):
     gains: Annotated[list[list[Gain]], BeforeValidator(_as_rows)] | None = None
-    fading: Annotated[Literal["none", "rayleigh"], AnyCase] = "none"
+    fading: Annotated[Literal["none", "rayleigh", "rice"], AnyCase] = "none"
+    rice_factor_db: Decibels = 10
     fades: Annotated[Whole, Field(ge=1, le=16)] = 1
     delays: Annotated[list[list[Delay]], BeforeValidator(_as_rows)] | None = None
+    antennas: Annotated[Whole, Field(ge=1, le=8)] = 1
+
+    @property
+    def rice_factor(self) -> float:
+        """Of a link that fades."""
+        return 10 ** (self.rice_factor_db / 10) if self.fading == "rice" else 0

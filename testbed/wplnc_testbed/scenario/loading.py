@@ -8,12 +8,15 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from gnuradio.wplnc import hierarchy
+from gnuradio.wplnc.tables import decode
 from pydantic import ValidationError
 
 from ..errors import BadInputError
 from .consistency import conflicts, names
 from .keys import NAMED_CODES, Scenario
-from .text import Document, KeyPath, decode, dotted
+from .mapping_keys import Mapping
+from .text import Document, KeyPath, dotted
 from .values import Section
 
 _BUILTIN_FOLDER = Path(__file__).with_name("builtin")
@@ -55,6 +58,7 @@ def check(document: Document) -> Scenario:
         # A misspelt key also leaves the right one missing, and is the better thing to name.
         first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         raise BadInputError(_explain(first, document)) from None
+    scenario = _with_tables(scenario, document)
     _check_together(scenario, document)
 
     if scenario.code not in NAMED_CODES:
@@ -77,6 +81,24 @@ def check(document: Document) -> Scenario:
     return scenario.model_copy(
         update={"hosts": scenario.hosts | hosts, "flowgraphs": flowgraphs}
     )
+
+
+def _with_tables(scenario: Scenario, document: Document) -> Scenario:
+    """The values of an alphabet's or a map's file, which nodes and results then hold."""
+    keys = scenario.mapping.model_dump()
+    for path, given in scenario.mapping.tables():
+        if not hierarchy.is_file(given):
+            continue
+        key = ("mapping", *path)
+        file, section = document.locate(key, given), keys["alphabets"] if path[1:] else keys
+        try:
+            read = hierarchy.map_in if path == ("map",) else hierarchy.alphabet_from
+            values = read(file)
+        except ValueError as error:
+            raise BadInputError(f"{document.origin(key)}{dotted(key)}: {error}") from None
+        is_plain = values.shape[1:] == (1,)
+        section[path[-1]] = (values.ravel() if is_plain else values).tolist()
+    return scenario.model_copy(update={"mapping": Mapping.model_validate(keys)})
 
 
 def _check_together(scenario: Scenario, document: Document) -> None:

@@ -4,12 +4,11 @@
 import re
 from typing import Annotated, Literal
 
-from gnuradio.wplnc.topologies import NODES
 from pydantic import AfterValidator, Field
 
-from .values import AnyCase, OneOrMore, Real, Section, Whole, one_of
+from .graph_keys import Node
+from .values import AnyCase, OneOrMore, Real, Section, Whole
 
-Node = Annotated[str, one_of(*NODES), AnyCase]
 _HOST = r"[A-Za-z0-9][A-Za-z0-9._-]{0,252}"
 
 

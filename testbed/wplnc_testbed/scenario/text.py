@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads YAML into dictionaries, lists and text, and remembers where each key was given."""
 
-import codecs
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,26 +14,10 @@ KeyPath = tuple[str | int, ...]
 
 _MOST_VALUES = 100_000  # aliases can make a short file huge
 _DEEPEST = 16
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def dotted(path: KeyPath) -> str:
     return ".".join(str(part) for part in path)
-
-
-def decode(data: bytes) -> str:
-    """Bytes that are not UTF-8 are harmless in a comment, and fail to match elsewhere."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
-    return data.decode("utf-8-sig", errors="replace")
 
 
 @dataclass

@@ -96,7 +96,7 @@ def _checked(document: Document, case: Case, settings: dict[str, Any], method: s
     document.put("sweep", None, origin)
     scenario = check(document)
     try:
-        if scenario.is_lattice:
+        if scenario.is_lattice or scenario.is_mapped:
             make_scheme(scenario)
         elif not scenario.adaptive:
             modulation_of(scenario)
@@ -104,6 +104,8 @@ def _checked(document: Document, case: Case, settings: dict[str, Any], method: s
             raise BadInputError(
                 "the bound of amplify-forward is known for aligned sources only"
             )
+        if method == "bound" and scenario.plan:
+            raise BadInputError("no bound is known for a graph")
         if method != "bound":
             Simulation(scenario)
         if method == "run":

@@ -67,6 +67,8 @@ struct Link {
     std::vector<Change> changes;
     /// A burst also fades anew at each of these times from its start, in order.
     std::vector<double> fade_times = {};
+    /// The steady part of a fade has any phase, in place of that of its path.
+    bool is_incoherent = false;
 };
 
 /// Samples on a node's own clock.

@@ -25,6 +25,14 @@ public:
     static sptr make(const schemes::Schedule& schedule, Source source);
 };
 
+/// `in0`, `in1`, ...: the collision at each antenna, with its channel. `out`: all as one.
+class antenna_combiner : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<antenna_combiner>;
+    static sptr make(int antennas, int sources = 2);
+};
+
 /// `in`: collisions with their channel. `out`: the relay's word, with its `mode`.
 /// `report`: whether it is right.
 class relay_decoder : virtual public gr::block
@@ -51,14 +59,16 @@ public:
     static sptr make(const schemes::Schedule& schedule);
 };
 
-/// `broadcast`: the relay's word. `overheard`: the other source's symbols with their channel.
+/// `broadcast`: the relay's word. `overheard`: the symbols of the one source that is not among
+/// the `flows`, with their channel.
 /// `out`: LLRs of its basic data. `cancelled`: its symbols without the superposed levels,
 /// when those are known. If they are the node's `own`, they need no channel.
 class canceller : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<canceller>;
-    static sptr make(const schemes::Schedule& schedule, Source flow, bool own = false);
+    static sptr
+    make(const schemes::Schedule& schedule, const std::vector<Source>& flows, bool own = false);
 };
 
 /// `broadcast`: each relay's word. `side_information`: bits or LLRs, if it takes any.

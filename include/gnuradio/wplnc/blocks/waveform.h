@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/wplnc/schemes/graph.h>
 #include <gnuradio/wplnc/waveform/station.h>
 
 #include <gnuradio/sync_block.h>
@@ -26,6 +27,8 @@ public:
                      Role role,
                      std::optional<int> source = {},
                      int relay = 0);
+    /// For a node of a graph: it gives each `stage` that it hears on `mac`, and no plans.
+    static sptr make(const waveform::Format& format, const schemes::GraphNode& node);
 };
 
 /// Turns the symbols on `in` into timed bursts, with the tags `packet_len` and `tx_time`,

@@ -34,6 +34,9 @@ struct Observation {
     Observation part(size_t first, size_t count, size_t transmitter = 0) const;
 };
 
+/// One antenna's symbols after the other's, each scaled to noise of variance 1.
+Observation combine_antennas(std::span<const Observation> antennas);
+
 /// Transmitters that are out of step, as the papers model them: rectangular pulses, and a
 /// receiver that integrates from each edge to the next.
 struct Stagger {

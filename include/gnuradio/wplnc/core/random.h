@@ -22,6 +22,9 @@ public:
     /// Word `index` of SplitMix64.
     uint64_t word(uint64_t index) const;
 
+    /// That word as an even draw from 0 to 2 pi.
+    double angle(uint64_t index) const;
+
     /// XORs the words, each least significant byte first, into `bytes`.
     void scramble(std::span<uint8_t> bytes) const;
 

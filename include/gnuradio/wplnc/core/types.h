@@ -22,6 +22,7 @@ using Round = int64_t;
 
 constexpr int max_sources = 4;
 constexpr int max_relays = 4;
+constexpr int max_antennas = 8;
 
 /// A source, and also the flow that starts at it.
 enum class Source : uint8_t { a, b, c, d };

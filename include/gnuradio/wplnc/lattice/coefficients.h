@@ -71,7 +71,10 @@ Auxiliary best_auxiliary(Ring ring,
                          const Vector& a,
                          const std::function<double(const Vector&)>& noise_after);
 
-/// The same with the canceller of D4.03 (3.21): h becomes h - t t^H (h - a) / |t|^2.
+/// The beta of D4.03 (3.21), t^H (h - a) / |t|^2, after which h becomes h - beta t.
+Complex recursive_tap(std::span<const Complex> h, const Vector& t, const Vector& a);
+
+/// best_auxiliary() for that canceller.
 Auxiliary best_auxiliary(Ring ring, std::span<const Complex> h, double snr, const Vector& a);
 
 } // namespace gr::wplnc::lattice

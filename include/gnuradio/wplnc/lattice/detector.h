@@ -20,11 +20,20 @@ enum class Method : uint8_t {
     joint,
 };
 
+/// How the hierarchical strategy removes its auxiliary combination; DIWINE D4.03, section 6.2.
+enum class Cancellation : uint8_t {
+    /// The scale of the frame and the multiple of the combination are chosen together.
+    joint,
+    /// The multiple brings the gains, as they are given, nearest to the wanted coefficients.
+    recursive,
+};
+
 struct ReceiverSettings {
     Method method = Method::scale;
     Strategy strategy = Strategy::classical;
     /// Only coefficients that are all invertible, so that each source's word gives the other's.
     bool two_way = false;
+    Cancellation cancellation = Cancellation::joint;
 };
 
 /// The rows of an equation, as elements of the ring.

@@ -21,6 +21,12 @@ public:
     Equation
     decode(const Observation& collision, const Vector& a, std::optional<Round> round) const;
 
+    /// The same for transmitters that have the dithers of these sources.
+    Equation decode_from(std::span<const Source> senders,
+                         const Observation& collision,
+                         const Vector& a,
+                         std::optional<Round> round) const;
+
     /// The message of one source that is heard alone.
     fec::Estimate decode_alone(const Observation& heard, Source source, Round round) const;
 

@@ -13,7 +13,8 @@ namespace gr::wplnc::schemes {
 constexpr int min_frame_symbols = 64;
 constexpr int max_frame_symbols = 1 << 17;
 
-/// What the relay passes on: bits, as LLRs, or symbols if it does not decode.
+/// What the relay passes on: bits, as LLRs, or symbols if it does not decode. A destination of
+/// the mapped scheme has chances in place of LLRs.
 using Word = std::variant<Llrs, Observation>;
 
 /// What the relay made of a collision.
@@ -26,7 +27,7 @@ struct Relayed {
 /// What a destination has besides the broadcasts.
 enum class Side : uint8_t {
     none,
-    /// The other source's symbols, through a channel.
+    /// The symbols of the one source that it does not want, through a channel.
     overheard,
     /// The same as they were sent, because it is that source.
     own,
@@ -34,6 +35,9 @@ enum class Side : uint8_t {
 
 /// A node's own symbols, as if it had heard them almost without noise.
 Observation without_noise(std::span<const Sample> symbols);
+
+/// That source, among so many.
+Source unwanted(std::span<const Source> flows, int sources);
 
 /// What a destination made of the symbols that it overheard.
 struct SideInformation {
@@ -66,8 +70,8 @@ public:
     virtual int broadcast_symbols() const { return d_symbols; }
 
     /// The sizes of the payload's parts, in order. Each has a CRC and may arrive alone.
-    virtual std::vector<size_t> part_bytes() const = 0;
-    size_t payload_bytes() const;
+    virtual std::vector<size_t> part_bytes(Source source) const = 0;
+    size_t payload_bytes(Source source) const;
 
     /// Takes payload_bytes(), and gives bits or labels.
     virtual Bits encode(Source source, Round round, std::span<const uint8_t> payload) const = 0;
@@ -78,8 +82,8 @@ public:
     virtual Samples encode_broadcast(const Word& word) const = 0;
 
     virtual Word decode_broadcast(const Observation& heard) const = 0;
-    /// For the destination of `flow`.
-    virtual SideInformation cancel(Source flow,
+    /// For a destination that has the symbols of source `heard`.
+    virtual SideInformation cancel(Source heard,
                                    Round round,
                                    const Word& broadcast,
                                    const Observation& overheard) const = 0;

@@ -4,6 +4,7 @@
 #include <gnuradio/wplnc/core/random.h>
 #include <gnuradio/wplnc/schemes/scheme.h>
 
+#include <cmath>
 #include <map>
 #include <string>
 
@@ -22,16 +23,23 @@ struct Topology {
     std::vector<Destination> destinations;
 };
 
+/// Multiplies a gain by a new value of mean power 1, and of any phase, in each round.
+struct Fading {
+    /// The power of the steady part over that of the rest: 0 for Rayleigh fading.
+    double rice_factor = INFINITY;
+    /// How many values a frame sees, each for an equal share of it.
+    int fades = 1;
+
+    void check() const;
+};
+
 /// From the sources to the relays.
 struct Uplink {
-    /// A row for each relay, with a gain for each source.
+    /// A row for each antenna of each relay, with a gain for each source.
     std::vector<Samples> gains;
-    /// Each gain is multiplied by a new CN(0, 1) value in each round.
-    bool is_fading = false;
+    Fading fading = {};
     /// How far source B turns from one symbol to the next, in radians.
     double phase_step = 0;
-    /// How many of those values a frame sees, each for an equal share of it.
-    int fades = 1;
     /// None, or in symbols and in the shape of the gains; see Stagger.
     std::vector<std::vector<double>> delays = {};
 };
@@ -43,8 +51,11 @@ struct Snrs {
     double hsi = 0;
 };
 
+/// One flow, at the worst of its destinations.
 struct SimulatedFrame {
-    Verdict verdict;
+    void add(const Delivery& delivery, std::span<const uint8_t> sent);
+
+    Verdict verdict{true, false, SIZE_MAX};
     Loss loss = Loss::none;
     /// Of all relays together.
     std::optional<bool> relay_ok;

@@ -17,6 +17,8 @@ namespace gr::wplnc::waveform {
 constexpr int relay_transmitter = max_sources;
 constexpr bool is_relay(int transmitter) { return transmitter >= relay_transmitter; }
 
+constexpr int max_stages = 32;
+
 constexpr int preamble_symbols = 128;
 constexpr int header_symbols = 256;
 /// A group of pilots follows each block of the body, which is the header and then the data.
@@ -75,6 +77,8 @@ struct Settings {
     bool timing_loop = true;
     /// A source's data lies in this many equal shares, each with a gain of its own.
     int fades = 1;
+    /// For a graph, whose round is so many MAC slots; `sources` then counts its signatures.
+    int stages = 0;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
@@ -101,7 +105,9 @@ public:
     int broadcast_slots() const { return std::max(1, relays); }
     int round_symbols() const
     {
-        return slot_symbols() + broadcast_slots() * of(Slot::broadcast).slot_symbols();
+        return stages > 0
+                   ? stages * slot_symbols()
+                   : slot_symbols() + broadcast_slots() * of(Slot::broadcast).slot_symbols();
     }
     int64_t round_samples() const { return int64_t{round_symbols()} * samples_per_symbol; }
     /// How far the amplitude could be raised.
@@ -115,6 +121,9 @@ public:
     int source_lead() const { return relay_delay + 1; }
     /// The time of a burst's first symbol, on the relay's clock.
     double burst_time(Round round, Slot slot, int relay = 0) const;
+    double stage_time(Round round, int stage) const;
+    /// The first sample of the slot whose burst is due at this time.
+    int64_t slot_start(double burst_time) const;
 
     double to_hz(double frequency) const;
     /// How much longer an oscillator's symbols last, when its carrier is off by `frequency`.

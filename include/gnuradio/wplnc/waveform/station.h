@@ -4,6 +4,7 @@
 #include <gnuradio/wplnc/waveform/burst_reader.h>
 #include <gnuradio/wplnc/waveform/burst_writer.h>
 
+#include <map>
 #include <memory>
 
 namespace gr::wplnc::waveform {
@@ -16,6 +17,8 @@ struct Reception {
     /// The sightings' gains have moved to `channel`.
     Reading reading;
     Channel channel;
+    /// In a graph.
+    std::optional<int> stage = {};
 };
 
 /// What a node's transmitter does in one round.
@@ -49,6 +52,9 @@ public:
     /// It listens to every relay. `overheard` is the source that it listens to as well, if any.
     static std::unique_ptr<Station> destination(const Format& format,
                                                 std::optional<int> overheard);
+    /// For each stage of a graph that it listens in, the transmitters. It plans nothing.
+    static std::unique_ptr<Station> in_graph(const Format& format,
+                                             const std::map<int, std::vector<int>>& senders);
     /// For a recording: it needs no slot times, takes the rounds from the headers, and gives
     /// a reception for each burst that it finds. `wanted` is as for a BurstReader.
     static std::unique_ptr<Station> scanner(const Format& format,

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// A node of a graph. Its PDUs have a `stage` besides their `round`.
+#pragma once
+
+#include <gnuradio/wplnc/schemes/graph.h>
+#include <gnuradio/wplnc/waveform/format.h>
+
+#include <gnuradio/block.h>
+
+namespace gr::wplnc::blocks {
+
+/// `in`: a source's payloads, which are padded with zeros. `heard`: each stage's symbols with
+/// their channel. `out`: the symbols to send. `report`: whether each stage decoded.
+/// `payload` and `frames`: as of a network_decoder.
+class graph_node : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<graph_node>;
+    static sptr make(const schemes::ForwardingPtr& forwarding, const schemes::GraphNode& node);
+};
+
+/// `in`: a graph_node's symbols. `plan` and `out` give them to a burst_transmitter in the order
+/// of their slots, with the training bursts.
+class stage_planner : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<stage_planner>;
+    static sptr make(const waveform::Format& format, const schemes::GraphNode& node);
+
+    /// For the bursts with data in this stage. `advance` is in symbols, and stays in the slot.
+    virtual void set_aim(int stage, double advance, double gain_db) = 0;
+};
+
+} // namespace gr::wplnc::blocks

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/wplnc/core/channel.h>
+
+namespace gr::wplnc::modem {
+
+constexpr int max_dimensions = 8;
+constexpr int max_tuples = 4096;
+
+/// A row for each hypothesis, with a value for each use of the channel. The likeliest
+/// hypothesis of a use has about 1, and none has 0.
+using Chances = std::vector<float>;
+
+/// An alphabet for each source, and the relay's map from a tuple of their points to a label.
+///
+/// A point fills dimensions() symbols, which make one use of the channel. Bit n of its index,
+/// or of a label, is its n-th bit. Tuples count with the last source's point fastest.
+class Hierarchy
+{
+public:
+    /// An alphabet has 2, 4, ... or 256 points, one after the other.
+    Hierarchy(std::vector<Samples> alphabets, int dimensions, Labels labels);
+
+    /// One transmitter, whose labels are its points.
+    static Hierarchy alone(Samples points, int dimensions);
+
+    int sources() const { return static_cast<int>(d_alphabets.size()); }
+    int dimensions() const { return d_dimensions; }
+    const Samples& alphabet(size_t source) const { return d_alphabets.at(source); }
+    size_t size(size_t source) const { return alphabet(source).size() / d_dimensions; }
+    int bits(size_t source) const;
+
+    const Labels& labels() const { return d_labels; }
+    /// The highest label and one.
+    size_t classes() const { return d_classes; }
+    int label_bits() const;
+    /// This source's point in each tuple.
+    Labels points_in_tuples(size_t source) const;
+
+    /// What the relay sends: a label's bits on Gray QAM, over and over until they fill a use.
+    Hierarchy broadcast() const;
+
+    /// bits() bits in for each use.
+    Samples modulate(size_t source, std::span<const uint8_t> bits) const;
+
+    /// p(label | y), summed over the label's tuples. The frame has the symbols of one antenna
+    /// after those of the other; any that do not fill a use are left out.
+    Chances weigh(const Observation& collision, size_t antennas = 1) const;
+
+    /// label_bits() LLRs for each use.
+    Llrs demap(const Observation& collision, size_t antennas = 1) const;
+    /// The likeliest label of each use.
+    Labels decide(const Observation& collision, size_t antennas = 1) const;
+
+private:
+    std::vector<Samples> d_alphabets;
+    int d_dimensions;
+    Labels d_labels;
+    size_t d_classes = 0;
+};
+
+} // namespace gr::wplnc::modem

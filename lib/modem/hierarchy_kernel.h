@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The SIMD loops over a Hierarchy's tuples, and over evidence from several places.
+#pragma once
+
+#include <gnuradio/wplnc/modem/hierarchy.h>
+
+namespace gr::wplnc::modem {
+
+Chances weigh_classes(const Hierarchy& hierarchy, const Observation& frame, size_t antennas);
+
+/// One independent source of knowledge: hypothesis h has the chances in row rows[h].
+struct Evidence {
+    std::span<const float> chances;
+    Labels rows;
+};
+
+/// Hypotheses that each stand for some bits, and all that is known of them.
+struct Inquiry {
+    size_t uses = 0;
+    int bits = 0;
+    /// Bit n of a hypothesis' word is its n-th bit.
+    std::vector<uint32_t> words;
+    std::vector<Evidence> evidence;
+
+    /// About labels, from their chances alone.
+    static Inquiry into_labels(const Hierarchy& hierarchy, std::span<const float> chances);
+};
+
+/// `known` is empty or shaped like the result: where it is infinite it fixes the bit.
+Llrs infer_bits(const Inquiry& inquiry, std::span<const float> known = {});
+/// For each use, the likeliest of at most 256 hypotheses.
+Labels infer_hypotheses(const Inquiry& inquiry, std::span<const float> known = {});
+
+} // namespace gr::wplnc::modem

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// A slot is a block for each fade: the pilots, and then that share of the word.
+#include <gnuradio/wplnc/core/bits.h>
+#include <gnuradio/wplnc/modem/constellation.h>
+
+#include "core/dsp.h"
+#include "schemes/lattice_forwarding.h"
+
+#include <bit>
+#include <utility>
+
+namespace gr::wplnc::schemes {
+namespace {
+
+constexpr float least_noise_var = 1e-6F;
+
+/// Random QPSK under a Walsh code, so that the sources' pilots are orthogonal.
+Samples make_pilots(unsigned source, size_t count)
+{
+    Bytes bytes(count / 4);
+    RandomSequence(7).scramble(bytes);
+    Samples pilots = modem::Constellation::qam(2).modulate(unpack(bytes));
+    for (unsigned i = 0; i < count; ++i) {
+        pilots[i] *= std::popcount(i & source) % 2 == 0 ? 1.0F : -1.0F;
+    }
+    return pilots;
+}
+
+void normalise(std::span<Sample> block)
+{
+    const double power = mean_power(block);
+    dsp::rotate(block, power > 0 ? 1 / std::sqrt(power) : 0, 0);
+}
+
+class Amplifying : public LatticeForwarding
+{
+public:
+    Amplifying(const lattice::CodePtr& code, int sources, lattice::Method method, int fades)
+        : LatticeForwarding(code, sources), d_receiver(code, 1, {.method = method}),
+          d_fades(fades)
+    {
+        require(fades >= 1 && symbols() % fades == 0, "a frame of ", symbols(),
+                " symbols cannot be shared evenly among ", fades, " fades");
+        d_share = symbols() / d_fades;
+        d_pilot_count = 4 * std::clamp<size_t>(d_share / 64, 4, 32);
+        for (int source = 0; source < sources; ++source) {
+            d_pilots.push_back(make_pilots(source, d_pilot_count));
+        }
+    }
+
+    int slot_symbols() const override { return static_cast<int>(d_fades * block_symbols()); }
+
+    Packet
+    originate(Source source, Round round, std::span<const uint8_t> payload) const override
+    {
+        const Samples word = modulate(message_of(source, round, payload), source, round);
+        Samples slot;
+        for (size_t fade = 0; fade < d_fades; ++fade) {
+            std::ranges::copy(d_pilots[index_of(source)], std::back_inserter(slot));
+            std::copy_n(&word[fade * d_share], d_share, std::back_inserter(slot));
+        }
+        return slot;
+    }
+
+    /// Removing the drift of the strongest sender leaves gains that the pilots can tell.
+    Received receive(Round /*round*/,
+                     const Observation& heard,
+                     std::span<const Source> /*signatures*/) const override
+    {
+        Samples slot = heard.symbols;
+        for (size_t first = 0; first < slot.size(); first += block_symbols()) {
+            const auto at = [](const Gain& gain, size_t i) {
+                return gain[gain.size() == 1 ? 0 : i];
+            };
+            const Gain& strongest =
+                *std::ranges::max_element(heard.channel.gains, {}, [&](const Gain& gain) {
+                    return std::norm(at(gain, first));
+                });
+            for (size_t i = first; i < first + block_symbols(); ++i) {
+                const Sample steady = slot[i] / at(strongest, i);
+                slot[i] = std::isfinite(std::norm(steady)) ? steady : 0;
+            }
+            normalise(std::span(slot).subspan(first, block_symbols()));
+        }
+        return {std::move(slot), {}};
+    }
+
+    Samples
+    send(Round /*round*/, Source /*signature*/, std::span<const Term> terms) const override
+    {
+        Samples slot(slot_symbols());
+        for (const Term& term : terms) {
+            std::ranges::transform(slot, std::get<Samples>(*term.packet), slot.begin(),
+                                   std::plus());
+        }
+        for (size_t first = 0; first < slot.size(); first += block_symbols()) {
+            normalise(std::span(slot).subspan(first, block_symbols()));
+        }
+        return slot;
+    }
+
+    Delivery recover(Source flow,
+                     Round round,
+                     std::span<const Packet* const> received,
+                     std::optional<Own> own) const override
+    {
+        std::optional<Bytes> payload;
+        for (size_t i = 0; i < received.size() && !payload; ++i) {
+            const Observation alone = isolate(flow, std::get<Samples>(*received[i]), own);
+            payload =
+                payload_in(d_receiver.decode_alone(alone, flow, round).message, flow, round);
+        }
+        Delivery delivery;
+        delivery.append(payload_bytes(), payload);
+        delivery.loss = payload ? Loss::none : Loss::relay;
+        return delivery;
+    }
+
+private:
+    struct Estimate {
+        /// From each source to here.
+        Samples gains;
+        float noise_var;
+    };
+
+    size_t block_symbols() const { return d_pilot_count + d_share; }
+
+    Estimate estimate(std::span<const Sample> block) const
+    {
+        Samples rest(d_pilot_count);
+        std::ranges::copy(block.first(d_pilot_count), rest.begin());
+        const auto count = static_cast<float>(d_pilot_count);
+        Samples gains(d_pilots.size());
+        for (size_t source = 0; source < gains.size(); ++source) {
+            for (size_t i = 0; i < rest.size(); ++i) {
+                gains[source] += rest[i] * std::conj(d_pilots[source][i]) / count;
+            }
+            for (size_t i = 0; i < rest.size(); ++i) {
+                rest[i] -= gains[source] * d_pilots[source][i];
+            }
+        }
+        // Each gain took a degree of freedom from the noise, and its error adds as much.
+        const auto fitted = static_cast<float>(gains.size());
+        return {gains,
+                static_cast<float>(mean_power(rest)) * (count + fitted) / (count - fitted)};
+    }
+
+    /// The word of `flow` in noise of variance 1, which includes any third source.
+    Observation isolate(Source flow, const Samples& slot, std::optional<Own> own) const
+    {
+        Observation alone{{}, {{Gain()}, 1}};
+        for (size_t first = 0; first < slot.size(); first += block_symbols()) {
+            auto [gains, noise_var] = estimate(std::span(slot).subspan(first));
+            const Sample wanted = std::exchange(gains.at(index_of(flow)), 0);
+            const Sample echo = own ? std::exchange(gains[index_of(own->source)], 0) : 0;
+            const Samples& sent = own ? std::get<Samples>(*own->packet) : slot;
+            noise_var += static_cast<float>(mean_power(gains) * sources());
+            const float scale = 1 / std::sqrt(std::max(noise_var, least_noise_var));
+            for (size_t i = first + d_pilot_count; i < first + block_symbols(); ++i) {
+                alone.symbols.push_back(scale * (slot[i] - echo * sent[i]));
+            }
+            alone.channel.gains.front().resize(alone.symbols.size(), scale * wanted);
+        }
+        return alone;
+    }
+
+    lattice::Receiver d_receiver;
+    size_t d_fades;
+    size_t d_share = 0;
+    size_t d_pilot_count = 0;
+    std::vector<Samples> d_pilots;
+};
+
+} // namespace
+
+ForwardingPtr
+make_amplifying(const lattice::CodePtr& code, int sources, lattice::Method method, int fades)
+{
+    return std::make_shared<Amplifying>(code, sources, method, fades);
+}
+
+} // namespace gr::wplnc::schemes

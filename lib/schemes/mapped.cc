@@ -1,0 +1,327 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The relay's word is the bits of its labels. A destination's view of it, and its side
+// information, are Chances.
+#include <gnuradio/wplnc/schemes/mapped.h>
+
+#include "core/require.h"
+#include "modem/hierarchy_kernel.h"
+#include "schemes/layer.h"
+#include "schemes/scramblers.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::wplnc::schemes {
+namespace {
+
+using modem::Chances;
+using modem::Hierarchy;
+using modem::Inquiry;
+
+/// However clear the broadcast is, the relay may have chosen the wrong label.
+constexpr float relay_error_chance = 2e-3F;
+/// A link whose likeliest hypothesis is wrong more often than this gets the blame for a loss.
+constexpr double most_harmless_doubt = 0.02;
+
+/// How often the likeliest hypothesis is wrong, by the chances themselves.
+double doubt_in(std::span<const float> chances, size_t uses)
+{
+    std::vector<float> most(uses);
+    std::vector<float> total(uses);
+    for (size_t i = 0; i < chances.size(); ++i) {
+        most[i % uses] = std::max(most[i % uses], chances[i]);
+        total[i % uses] += chances[i];
+    }
+    return 1 - std::inner_product(most.begin(), most.end(), total.begin(), 0.0, std::plus(),
+                                  std::divides()) /
+                   static_cast<double>(uses);
+}
+
+/// Words side by side, in the order of the columns that their bits have in an Inquiry.
+class Layout
+{
+public:
+    explicit Layout(size_t hypotheses) : d_words(hypotheses) {}
+
+    /// The word lies on these `levels` of each hypothesis' value.
+    void add(const Layer& layer,
+             const Labels& values,
+             const std::vector<int>& levels,
+             Scramblers scramblers)
+    {
+        d_wanted.push_back({&layer, {d_bits, layer.levels(), 0}, std::move(scramblers)});
+        for (const int level : levels) {
+            for (size_t i = 0; i < d_words.size(); ++i) {
+                d_words[i] |= (values[i] >> level & 1U) << d_bits;
+            }
+            ++d_bits;
+        }
+        for (Wanted& word : d_wanted) {
+            word.columns.table_width = d_bits;
+        }
+    }
+
+    const std::vector<Wanted>& wanted() const { return d_wanted; }
+
+    Inquiry inquiry(size_t uses, std::vector<modem::Evidence> evidence) const
+    {
+        return {uses, d_bits, d_words, std::move(evidence)};
+    }
+
+private:
+    std::vector<Wanted> d_wanted;
+    std::vector<uint32_t> d_words;
+    int d_bits = 0;
+};
+
+class Mapped : public Scheme
+{
+public:
+    Mapped(const Hierarchy& hierarchy,
+           int symbols,
+           const std::vector<double>& rates,
+           const Coding& coding)
+        : Scheme(symbols), d_hierarchy(hierarchy), d_broadcast(hierarchy.broadcast()),
+          d_uses(symbols / hierarchy.dimensions()), d_strands(strands_of(hierarchy))
+    {
+        require_range("the number of alphabets", hierarchy.sources(), 2, max_sources);
+        check_size("the list of rates", rates.size(), d_strands.size());
+        for (size_t i = 0; i < rates.size(); ++i) {
+            const Strand& strand = d_strands[i];
+            const bool is_superposed = strand.owner() && !strand.sums.empty();
+            ldpc::Levels highest_first(strand.width());
+            std::iota(highest_first.rbegin(), highest_first.rend(), 0);
+            d_layers.emplace_back(Layer::Shape{is_superposed ? "superposed" : "basic",
+                                               highest_first, static_cast<int>(d_uses), symbols,
+                                               strand.owner() == Source::b},
+                                  rates[i], coding);
+        }
+        for (int source = 0; source < hierarchy.sources(); ++source) {
+            d_alone.push_back(
+                Hierarchy::alone(hierarchy.alphabet(source), hierarchy.dimensions()));
+            d_points.push_back(hierarchy.points_in_tuples(source));
+        }
+    }
+
+    int sources() const override { return d_hierarchy.sources(); }
+
+    std::vector<size_t> part_bytes(Source source) const override
+    {
+        std::vector<size_t> sizes;
+        for (const size_t strand : strands_with(source)) {
+            sizes.push_back(d_layers[strand].payload_bytes());
+        }
+        return sizes;
+    }
+
+    Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
+    {
+        check_size("the payload", payload.size(), payload_bytes(source));
+        const int width = d_hierarchy.bits(index_of(source));
+        Bits bits(d_uses * width);
+        for (const size_t strand : strands_with(source)) {
+            const Layer& layer = d_layers[strand];
+            const Bits coded = layer.encode(layer.seal(
+                payload.first(layer.payload_bytes()), mapped_scrambler(source, strand, round)));
+            payload = payload.subspan(layer.payload_bytes());
+            int column = 0;
+            for (const int level : d_strands[strand].levels[index_of(source)]) {
+                Columns{level, 1, width}.put(
+                    Columns{column++, 1, layer.levels()}.take<uint8_t>(coded), bits);
+            }
+        }
+        return bits;
+    }
+
+    Samples modulate(Source source, std::span<const uint8_t> bits) const override
+    {
+        check_size("the frame", bits.size(), d_uses * d_hierarchy.bits(index_of(source)));
+        return filled(d_hierarchy.modulate(index_of(source), bits));
+    }
+
+    Relayed
+    decode_collision(Round round, const Observation& collision, int /*relay*/) const override
+    {
+        const size_t antennas = std::max<size_t>(1, collision.symbols.size() / symbols());
+        check_size("the frame", collision.symbols.size(), antennas * symbols());
+        const Chances chances = d_hierarchy.weigh(collision, antennas);
+        Inquiry inquiry = Inquiry::into_labels(d_hierarchy, chances);
+        Layout layout(d_hierarchy.classes());
+        add_sums(layout, inquiry.evidence.front().rows, round);
+        if (layout.wanted().empty()) {
+            return {bits_in(infer_hypotheses(inquiry)), {}};
+        }
+        inquiry = layout.inquiry(d_uses, inquiry.evidence);
+        const Words words = decode_in_stages(
+            layout.wanted(), [&](auto known) { return infer_bits(inquiry, known); });
+        Llrs known(d_uses * inquiry.bits);
+        for (size_t i = 0; i < words.size(); ++i) {
+            if (const auto& word = words[i]) {
+                layout.wanted()[i].settle(*word, known);
+            }
+        }
+        return {bits_in(infer_hypotheses(inquiry, known)), is_whole(words)};
+    }
+
+    Samples encode_broadcast(const Word& word) const override
+    {
+        return filled(
+            d_broadcast.modulate(0, decide(bits_of(word, d_uses * d_broadcast.bits(0)))));
+    }
+
+    Word decode_broadcast(const Observation& heard) const override
+    {
+        check_size("the broadcast", heard.symbols.size(), symbols());
+        return d_broadcast.weigh(heard);
+    }
+
+    /// Chances for the points of every source in turn; those of the unheard are even.
+    SideInformation cancel(Source heard,
+                           Round /*round*/,
+                           const Word& /*broadcast*/,
+                           const Observation& overheard) const override
+    {
+        check_size("the overheard frame", overheard.symbols.size(), symbols());
+        Chances chances(first_row_of(sources()) * d_uses, 1);
+        std::ranges::copy(d_alone.at(index_of(heard)).weigh(overheard),
+                          &chances[first_row_of(index_of(heard)) * d_uses]);
+        return {chances, {}};
+    }
+
+    Delivery recover(Source flow,
+                     Round round,
+                     std::span<const Word> broadcasts,
+                     std::span<const float> side_information) const override
+    {
+        const Chances& heard = bits_of(only(broadcasts), d_broadcast.classes() * d_uses);
+        check_size("the side information", side_information.size(),
+                   first_row_of(sources()) * d_uses);
+        Chances broadcast(heard.size());
+        std::ranges::transform(heard, broadcast.begin(),
+                               [](float chance) { return chance + relay_error_chance; });
+        std::vector<modem::Evidence> evidence{{broadcast, d_hierarchy.labels()}};
+        Layout layout(d_hierarchy.labels().size());
+        add_words(layout, flow, round);
+        const size_t needed = layout.wanted().size();
+        // Any other word that decodes narrows down the tuples.
+        for (size_t source = 0; source < d_points.size(); ++source) {
+            const auto side = side_information.subspan(first_row_of(source) * d_uses,
+                                                       d_hierarchy.size(source) * d_uses);
+            if (std::ranges::any_of(side, [](float chance) { return chance != 1; })) {
+                evidence.push_back({side, d_points[source]});
+                add_words(layout, static_cast<Source>(source), round);
+            }
+        }
+        add_sums(layout, d_hierarchy.labels(), round);
+
+        const Inquiry inquiry = layout.inquiry(d_uses, evidence);
+        const Words words = decode_in_stages(
+            layout.wanted(), [&](auto known) { return infer_bits(inquiry, known); }, needed);
+        Delivery delivery;
+        for (size_t i = 0; i < needed; ++i) {
+            const Wanted& wanted = layout.wanted()[i];
+            const std::optional<Bytes>& word = words[i];
+            delivery.append(wanted.layer->payload_bytes(),
+                            word ? wanted.layer->open(*word, wanted.scramblers) : std::nullopt);
+        }
+        if (!delivery.is_complete()) {
+            delivery.loss = weakest_link(heard, evidence);
+        }
+        return delivery;
+    }
+
+private:
+    std::vector<size_t> strands_with(Source source) const
+    {
+        std::vector<size_t> found;
+        for (size_t i = 0; i < d_strands.size(); ++i) {
+            if (!d_strands[i].levels.at(index_of(source)).empty()) {
+                found.push_back(i);
+            }
+        }
+        return found;
+    }
+
+    size_t first_row_of(size_t source) const
+    {
+        size_t rows = 0;
+        for (size_t before = 0; before < source; ++before) {
+            rows += d_hierarchy.size(before);
+        }
+        return rows;
+    }
+
+    void add_words(Layout& layout, Source source, Round round) const
+    {
+        for (const size_t strand : strands_with(source)) {
+            layout.add(d_layers[strand], d_points[index_of(source)],
+                       d_strands[strand].levels[index_of(source)],
+                       {mapped_scrambler(source, strand, round)});
+        }
+    }
+
+    /// `labels` has that of each hypothesis.
+    void add_sums(Layout& layout, const Labels& labels, Round round) const
+    {
+        for (size_t strand = 0; strand < d_strands.size(); ++strand) {
+            for (const auto& [sources, levels] : d_strands[strand].sums) {
+                Scramblers scramblers;
+                for (const Source source : sources) {
+                    scramblers.push_back(mapped_scrambler(source, strand, round));
+                }
+                layout.add(d_layers[strand], labels, levels, scramblers);
+            }
+        }
+    }
+
+    Llrs bits_in(const Labels& labels) const
+    {
+        const size_t width = d_hierarchy.label_bits();
+        Bits bits(labels.size() * width);
+        for (size_t level = 0; level < width; ++level) {
+            for (size_t use = 0; use < labels.size(); ++use) {
+                bits[use * width + level] = labels[use] >> level & 1;
+            }
+        }
+        return as_certain(bits);
+    }
+
+    /// The symbols that do not make a whole use are silent.
+    Samples filled(Samples sent) const
+    {
+        sent.resize(symbols());
+        return sent;
+    }
+
+    Loss weakest_link(const Chances& heard, const std::vector<modem::Evidence>& evidence) const
+    {
+        const double of_broadcast = doubt_in(heard, d_uses);
+        const double of_side = doubt_in(evidence.back().chances, d_uses);
+        if (evidence.size() == 1 || of_side > std::max(of_broadcast, most_harmless_doubt)) {
+            return Loss::side_information;
+        }
+        return of_broadcast > most_harmless_doubt ? Loss::broadcast : Loss::relay;
+    }
+
+    Hierarchy d_hierarchy;
+    Hierarchy d_broadcast;
+    size_t d_uses;
+    std::vector<Strand> d_strands;
+    std::vector<Layer> d_layers;
+    /// For each source: its alphabet alone, and its point in each tuple.
+    std::vector<Hierarchy> d_alone;
+    std::vector<Labels> d_points;
+};
+
+} // namespace
+
+SchemePtr make_mapped(const Hierarchy& hierarchy,
+                      int symbols,
+                      const std::vector<double>& rates,
+                      const Coding& coding)
+{
+    return std::make_shared<Mapped>(hierarchy, symbols, rates, coding);
+}
+
+} // namespace gr::wplnc::schemes

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Networks given as a graph, and their half-duplex stages. docs/graphs.md explains them.
+
+After DIWINE D4.03, sections 4.1 and 4.2. Stages count from 0, and from 1 in text.
+"""
+
+from ._graph import Graph, Stage, parse_links
+from ._greedy import critical_sequences, greedy_stages, half_duplex
+from ._plan import Network, Node, Plan
+from ._planning import plan
+from ._transfer import Monomial, transfer_function
+from ._wiring import OWN_DATA
+
+__all__ = [
+    "OWN_DATA",
+    "Graph",
+    "Monomial",
+    "Network",
+    "Node",
+    "Plan",
+    "Stage",
+    "critical_sequences",
+    "greedy_stages",
+    "half_duplex",
+    "parse_links",
+    "plan",
+    "transfer_function",
+]

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The doubly greedy stage scheduler, DIWINE D4.03 section 4.2."""
+
+from collections.abc import Sequence
+
+from ._graph import Graph, Stage
+
+
+def critical_sequences(graph: Graph) -> list[tuple[str, ...]]:
+    """The senders along the longest of the flows' shortest paths; several if they tie."""
+    paths = [path for demand in graph.demands for path in graph.shortest_paths(*demand)]
+    longest = max(map(len, paths))
+    return list(dict.fromkeys(path for path in paths if len(path) == longest))
+
+
+def greedy_stages(graph: Graph, critical: Sequence[str]) -> list[Stage]:
+    """Whoever hears the critical node must listen, and all others may send. As in the paper,
+    those others are not held to half-duplex."""
+    return [
+        Stage(tuple(n for n in graph.nodes if n not in graph.hearers([node])), graph.nodes)
+        for node in critical
+    ]
+
+
+def half_duplex(graph: Graph, critical: Sequence[str], buffered: bool = False) -> list[Stage]:
+    """The same with nodes muted that have nothing to send, and senders deaf. Without a buffer
+    a node has only what it heard in the stage before."""
+    stages, with_data = [], set(graph.flows)
+    for node, allowed in zip(critical, greedy_stages(graph, critical), strict=True):
+        senders = tuple(n for n in allowed.senders if n in with_data or n == node)
+        listeners = tuple(n for n in graph.hearers(senders) if n not in senders)
+        stages.append(Stage(senders, listeners))
+        with_data = {*listeners, *(with_data.difference(senders) if buffered else ())}
+    return stages

@@ -1,0 +1,202 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A schedule that works, as each node needs it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+from .. import _native
+from ..topologies import SOURCES, Destination, Topology
+from ._graph import Link, Stage
+from ._wiring import LARGE_PRIME, OWN_DATA, Wiring
+
+MOST_STAGES = 32
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    signature: int
+    """Its number as a transmitter. Senders that are heard together differ in it."""
+    flow: str | None
+    """That which starts here."""
+    hears: dict[int, dict[str, int]]
+    """By stage: the senders with their signatures, in the order of those."""
+    sends: dict[int, dict[int, int]]
+    """By stage: the weight of each earlier stage, or of OWN_DATA, in what it sends."""
+    flows: tuple[str, ...]
+    """Those that end here."""
+
+    @property
+    def _native(self) -> Any:
+        source = _native.Source
+        return _native.GraphNode(
+            self.name,
+            source(self.signature),
+            self.flow and getattr(source, self.flow),
+            {stage: list(map(source, heard.values())) for stage, heard in self.hears.items()},
+            self.sends,
+            [getattr(source, flow) for flow in self.flows],
+        )
+
+
+class Plan:
+    """Made by plan(). Nodes that have nothing to do are left out."""
+
+    def __init__(self, wiring: Wiring, critical: tuple[str, ...] = ()) -> None:
+        self.graph = graph = wiring.graph
+        self.critical = critical
+        """The greedy scheduler's critical sequence, if the plan is its."""
+        used = sorted({stage for stage, _ in wiring.sends})
+        if len(used) > MOST_STAGES:
+            raise ValueError(f"the schedule has {len(used)} stages; it may have {MOST_STAGES}")
+        self._wiring, self._number = wiring, {OWN_DATA: OWN_DATA}
+        self._number |= {stage: n for n, stage in enumerate(used)}
+        self._signatures = _signatures(wiring)
+        nodes = map(self._node, graph.nodes)
+        self.nodes = {node.name: node for node in nodes if node.hears or node.sends}
+
+    def __repr__(self) -> str:
+        return f"<Plan of {len(self.stages)} stages>"
+
+    def __str__(self) -> str:
+        return " | ".join(" ".join(stage.senders) for stage in self.stages)
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        nodes = self.nodes.values()
+        return [
+            Stage(
+                tuple(node.name for node in nodes if stage in node.sends),
+                tuple(node.name for node in nodes if stage in node.hears),
+            )
+            for stage in range(len(self._number) - 1)
+        ]
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """Those from a node that sends to a node that listens."""
+        return tuple(
+            (sender, to)
+            for sender, to in self.graph.links
+            if {sender, to} <= self.nodes.keys()
+            and self.nodes[sender].sends
+            and self.nodes[to].hears
+        )
+
+    @property
+    def signatures(self) -> int:
+        return max(self._signatures.values()) + 1
+
+    @property
+    def most_senders(self) -> int:
+        """That a node hears at once."""
+        return max(len(heard) for node in self.nodes.values() for heard in node.hears.values())
+
+    def sources_heard(self) -> dict[tuple[int, str], list[str]]:
+        """By stage and listener: the sources that are in its equation."""
+        return {
+            (self._number[stage], node): [
+                s for s, x in zip(self.graph.flows, row, strict=True) if x
+            ]
+            for (stage, node), row in self._wiring.rows(LARGE_PRIME, 0).items()
+            if stage != OWN_DATA
+        }
+
+    def check_amplifiable(self) -> None:
+        """A destination of amplified sums can take only its own word away."""
+        heard = self.sources_heard()
+        for source, end in self.graph.demands:
+            if not any(
+                to == end and set(s) - {end} == {source} for (_, to), s in heard.items()
+            ):
+                raise ValueError(
+                    f"{end} cannot solve for {source} if the nodes amplify: in every stage it "
+                    "hears it mixed with a third node's data"
+                )
+
+    @cached_property
+    def topology(self) -> "Network":
+        ends = (Destination(n.name, n.flows) for n in self.nodes.values() if n.flows)
+        return Network("graph", SOURCES[: len(self.graph.flows)], (), tuple(ends), self)
+
+    def _node(self, name: str) -> Node:
+        wiring, graph, number = self._wiring, self.graph, self._number
+        hears = {
+            number[stage]: {
+                sender: self._signatures[sender]
+                for sender in sorted(
+                    wiring.heard_in((stage, name)), key=self._signatures.__getitem__
+                )
+            }
+            for stage in wiring.inputs_of(name)
+            if stage != OWN_DATA
+        }
+        sends = {
+            number[stage]: {number[earlier]: weight for earlier, weight in terms.items()}
+            for (stage, node), terms in sorted(wiring.sends.items())
+            if node == name
+        }
+        flow = graph.flow_from(name) if name in graph.flows else None
+        flows = tuple(graph.flow_from(source) for source, end in graph.demands if end == name)
+        return Node(name, self._signatures.get(name, 0), flow, hears, sends, flows)
+
+
+def _signatures(wiring: Wiring) -> dict[str, int]:
+    clashes = {
+        frozenset(pair)
+        for turn in wiring.listens
+        for pair in combinations(wiring.heard_in(turn), 2)
+    }
+    # The most constrained first, so that a hopeless search ends soon.
+    senders = sorted(
+        {node for _, node in wiring.sends}, key=lambda n: (-sum(n in c for c in clashes), n)
+    )
+
+    def complete(chosen: dict[str, int]) -> Iterator[dict[str, int]]:
+        if len(chosen) == len(senders):
+            yield chosen
+            return
+        node = senders[len(chosen)]
+        taken = {number for other, number in chosen.items() if {node, other} in clashes}
+        for number in range(min(len(SOURCES), max(chosen.values(), default=-1) + 2)):
+            if number not in taken:
+                yield from complete(chosen | {node: number})
+
+    if (found := next(complete({}), None)) is None:
+        raise ValueError(
+            f"too many nodes are heard together: {len(SOURCES)} preambles are too few"
+        )
+    return found
+
+
+@dataclass(frozen=True)
+class Network(Topology):
+    """A graph among the topologies. It has no relay's slot: every stage is like a MAC slot."""
+
+    plan: Plan
+
+    @cached_property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple(self.plan.nodes)
+
+    @property
+    def keeper(self) -> str:
+        return self.nodes[0]
+
+    @property
+    def transmitters(self) -> tuple[str, ...]:
+        return tuple(name for name, node in self.plan.nodes.items() if node.sends)
+
+    @property
+    def forwarders(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def links(self) -> tuple[str, ...]:
+        return tuple(map("-".join, self.plan.links))
+
+    def source_of(self, flow: str) -> str:
+        return list(self.plan.graph.flows)[SOURCES.index(flow)]

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Hierarchical interference cancellation in compute-and-forward; DIWINE D4.03, section 6.2."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._choices import choose
+from ._coefficients import linear
+from ._rates import computation_rate
+
+
+class Cancelled(NamedTuple):
+    rate: float
+    """Of `a` alone. The auxiliary combinations must be decoded too, at their own rates."""
+    alpha: complex
+    betas: NDArray[Any]
+
+
+def cancellation_rate(
+    h: ArrayLike, a: ArrayLike, t: ArrayLike, snr_db: float, cancellation: str = "joint"
+) -> Cancelled:
+    """The computation rate of `a` once the combination `t`, or each row of it, is known.
+
+    "joint" decodes alpha·y - Σ beta·s with the best taps. "recursive" takes each beta·s from y
+    in turn, so that the gains come nearest to `a`, and scales what is left.
+    """
+    gains, wanted, rows = np.ravel(h), np.ravel(a), np.atleast_2d(t)
+    if not gains.shape == wanted.shape == rows.shape[1:] or not rows.any(1).all():
+        raise ValueError("h, a and each t need a value for each source, and no t is all zeros")
+    snr = linear(snr_db)
+    if choose("cancellation", cancellation, _native.Cancellation) == _native.Cancellation.joint:
+        # The least of |alpha|² / snr + ‖alpha·h - Σ beta·t - a‖².
+        noise_row = np.eye(1, len(rows) + 1) / np.sqrt(snr)
+        system, goal = np.vstack([np.vstack([gains, -rows]).T, noise_row]), np.append(wanted, 0)
+        taps = np.linalg.lstsq(system, goal, rcond=None)[0]
+        noise = np.sum(abs(system @ taps - goal) ** 2)
+        return Cancelled(max(0.0, -float(np.log2(noise))), complex(taps[0]), taps[1:])
+    betas = []
+    for row in rows:
+        betas.append(np.vdot(row, gains - wanted) / np.vdot(row, row))
+        gains = gains - betas[-1] * row
+    alpha = snr * np.vdot(gains, wanted) / (1 + snr * np.vdot(gains, gains))
+    return Cancelled(float(computation_rate(gains, wanted, snr_db)), alpha, np.array(betas))

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Alphabets and maps in files: NumPy's .npy, or text with a row on each line."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_LARGEST_FILE = 1 << 20
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decode(data: bytes) -> str:
+    """Bytes that are not UTF-8 are harmless in a comment, and fail to match elsewhere."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
+    return data.decode("utf-8-sig", errors="replace")
+
+
+def as_complex(text: object) -> complex:
+    """With i or j, and perhaps in brackets, as NumPy and MATLAB write it."""
+    plain = "".join(str(text).lower().split()).replace("−", "-").replace("+-", "-")
+    return complex(re.sub(r"i(?=\)?$)", "j", plain))
+
+
+def load(path: str | os.PathLike[str]) -> NDArray[Any]:
+    """Values are parted by blanks, semicolons or commas, and `#` or `%` starts a comment."""
+    try:
+        with Path(path).open("rb") as file:
+            if len(data := file.read(_LARGEST_FILE + 1)) > _LARGEST_FILE:
+                raise ValueError(f"a table has at most {_LARGEST_FILE} bytes")
+            if data.startswith(b"\x93NUMPY"):
+                return np.load(path, mmap_mode="r").astype(complex)
+        return _parse(decode(data))
+    except OSError as error:
+        raise ValueError(f"{path}: {error.strerror}") from None
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _parse(text: str) -> NDArray[Any]:
+    rows: list[list[complex]] = []
+    for number, line in enumerate(text.splitlines(), 1):
+        try:
+            row = _values_in(re.split("[#%]", line)[0])
+        except ValueError as error:
+            raise ValueError(f"line {number}: {error}") from None
+        if rows and row and len(row) != len(rows[0]):
+            raise ValueError(
+                f"line {number} has {len(row)} values, and those before it {len(rows[0])}"
+            )
+        rows += [row] if row else []
+    if not rows:
+        raise ValueError("it has no values")
+    return np.array(rows)
+
+
+def _values_in(line: str) -> list[complex]:
+    # A sign with a blank on both sides joins the parts of one number.
+    line = re.sub(r"\s+([-+−])\s+", r"\1", line.strip())
+    has_bare_comma = re.search(r"\d,\d", line)
+    if has_bare_comma and re.search(r"[^,\s]\s+[^,\s]|;|,\d+[-+][\d,]+,", line):
+        raise ValueError("write decimals with a point, not a comma")
+    values = []
+    for word in filter(None, re.split(r"[\s,;]+", line)):
+        try:
+            values.append(as_complex(word))
+        except ValueError:
+            raise ValueError(f"{word[:40]!r} is no number, such as 3 or 0.8-0.5j") from None
+    return values

@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A graph and its schedule."""
+
+import numpy as np
+from gnuradio.wplnc import graphs
+from matplotlib.axes import Axes
+
+from .style import GREY, Plot, colour, panels
+
+_NODE_POINTS = 30
+_SENDS, _LISTENS = colour(1), colour(5)
+
+
+def graph(plan: graphs.Plan) -> Plot:
+    network, places = plan.graph, _places(plan.graph)
+    width, height = np.ptp(list(places.values()), axis=0)
+    figure, (axes,) = panels(1, 1, (8, 1.6 + min(5, 5 * height / width)))
+    used = {
+        (sender, node.name)
+        for node in plan.nodes.values()
+        for heard in node.hears.values()
+        for sender in heard
+    }
+    for link in sorted(network.links, key=lambda link: link in used):
+        gap, ink = _NODE_POINTS / 2 + 2, GREY if link in used else "#CCCCCC"
+        style = {"arrowstyle": "-|>", "color": ink, "shrinkA": gap, "shrinkB": gap}
+        axes.annotate("", places[link[1]], places[link[0]], arrowprops=style)
+    for name, place in places.items():
+        _draw_node(axes, network, name, place)
+    axes.set(aspect="equal")
+    axes.margins(0.12, 0.2)
+    axes.set_ylim(min(axes.get_ylim()[0], -0.5), max(axes.get_ylim()[1], 0.5))
+    axes.axis("off")
+    caption = "Who hears whom. Sources have colours, and links that carry no data are pale."
+    return Plot("graph", caption, figure)
+
+
+def _draw_node(axes: Axes, network: graphs.Graph, name: str, place: np.ndarray) -> None:
+    sources = list(network.flows)
+    edge = colour(sources.index(name)) if name in sources else GREY
+    axes.scatter(*place, _NODE_POINTS**2, "white", edgecolors=edge, linewidths=2, clip_on=False)
+    axes.text(*place, name, ha="center", va="center")
+    wanted = [source for source, end in network.demands if end == name]
+    notes = [f"flow {network.flow_from(name).upper()}"] if name in sources else []
+    notes += [f"wants {', '.join(wanted)}"] if wanted else []
+    below = {"xytext": (0, -_NODE_POINTS / 2 - 4), "textcoords": "offset points"}
+    axes.annotate("\n".join(notes), place, **below, ha="center", va="top", color=GREY)
+
+
+def _places(network: graphs.Graph) -> dict[str, np.ndarray]:
+    """In a plane, so that distances come near the numbers of hops; the first source is left."""
+    nodes = network.nodes
+    is_linked = np.array([[(a, b) in network.links for b in nodes] for a in nodes])
+    hops = np.where(is_linked | is_linked.T, 1, np.inf)
+    np.fill_diagonal(hops, 0)
+    for via in range(len(nodes)):
+        hops = np.minimum(hops, np.add.outer(hops[via], hops[via]))
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    # Stress majorisation, from several starts at once.
+    layouts = np.random.default_rng(1).normal(size=(12, len(nodes), 2))
+    for _ in range(1000):
+        steps = layouts[:, :, None] - layouts[:, None]
+        distances = np.linalg.norm(steps, axis=3)
+        layouts = (steps * (hops / np.maximum(distances, 1e-9))[..., None]).mean(2)
+    points = layouts[((distances - hops) ** 2).sum((1, 2)).argmin()]
+    points -= points.mean(0)
+    points = points @ np.linalg.svd(points)[2].T
+    points *= np.where(points[nodes.index(next(iter(network.flows)))] * [1, -1] > 0, -1, 1)
+    return dict(zip(nodes, points, strict=True))
+
+
+def schedule(plan: graphs.Plan) -> Plot:
+    names, count, heard = list(plan.nodes), len(plan.stages), plan.sources_heard()
+    figure, (axes,) = panels(1, 1, (min(14, 1.5 + 1.5 * count), 0.9 + 0.42 * len(names)))
+    for row, node in enumerate(plan.nodes.values()):
+        cells = dict.fromkeys(node.sends, (_SENDS, "sends", "white"))
+        cells |= {s: (_LISTENS, " + ".join(heard[s, node.name]), "black") for s in node.hears}
+        for stage, (fill, text, ink) in cells.items():
+            axes.barh(row, 0.94, 0.8, stage + 0.53, color=fill)
+            size = 10 if count < 10 else 7
+            axes.text(stage + 1, row, text, ha="center", va="center", color=ink, size=size)
+    axes.set(xlabel="Stage", xticks=range(1, count + 1), xlim=(0.5, count + 0.5))
+    axes.set(yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
+    axes.grid(False)
+    caption = "The stages of a round. A listener's cell names the sources in what it hears."
+    if plan.critical:
+        caption += f" The critical sequence is ({', '.join(plan.critical)})."
+    return Plot("schedule", caption, figure)

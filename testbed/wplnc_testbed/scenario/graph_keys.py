@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scenario's `graph` section. docs/graphs.md explains it."""
+
+import re
+from functools import lru_cache
+from typing import Annotated, Any, Literal
+
+from gnuradio.wplnc import graphs
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from .lattice_keys import Gain
+from .values import AnyCase, OneOrMore, Section, as_name
+
+_TAKEN_NAMES = ("air", "all")
+
+
+def as_node(text: Any) -> str:
+    name = str(text).strip().lower()
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_]{0,15}", name) or name in _TAKEN_NAMES:
+        raise ValueError("a node's name has up to 16 letters and digits, and is not air or all")
+    return name
+
+
+def _as_links(text: str) -> str:
+    for sender, receiver in graphs.parse_links(text):
+        as_node(sender), as_node(receiver)
+    return "".join(text.lower().split())
+
+
+def _as_stages(given: Any) -> Any:
+    if isinstance(given, str) and as_name(given) in ("greedy", "routed"):
+        return as_name(given)
+    if not isinstance(given, list | tuple):
+        raise ValueError("it must be greedy, routed, or a list of each stage's senders")
+    stages = (stage if isinstance(stage, list | tuple) else [stage] for stage in given)
+    return [list(map(as_node, senders)) for senders in stages]
+
+
+Node = Annotated[str, BeforeValidator(as_node)]
+Links = Annotated[str, Field(max_length=1000), AfterValidator(_as_links)]
+
+
+class Graph(Section):
+    links: Annotated[list[Links], OneOrMore, Field(max_length=256)] = Field(
+        default_factory=list
+    )
+    flows: dict[Node, Annotated[list[Node], OneOrMore]] = Field(default_factory=dict)
+    stages: Annotated[Any, BeforeValidator(_as_stages)] = "greedy"
+    gains: dict[Links, Gain] = Field(default_factory=dict)
+    relaying: Annotated[Literal["compute", "amplify"], AnyCase] = "compute"
+
+    @property
+    def link_gains(self) -> dict[tuple[str, str], complex]:
+        return {
+            link: complex(gain)
+            for text, gain in self.gains.items()
+            for link in graphs.parse_links(text)
+        }
+
+    def plan(self, prime: int, is_fading: bool) -> graphs.Plan:
+        return _plan(self.model_dump_json(), prime, not (is_fading or self.gains))
+
+
+@lru_cache(16)
+def _plan(as_json: str, prime: int, equal_gains: bool) -> graphs.Plan:
+    keys = Graph.model_validate_json(as_json)
+    return graphs.plan(graphs.Graph(keys.links, keys.flows), keys.stages, prime, equal_gains)
