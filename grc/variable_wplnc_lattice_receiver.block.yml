@@ -19,9 +19,16 @@ parameters:
   options: [classical, single-user, subspace, hierarchical]
   option_labels: [Classical, Single user, Subspace, Hierarchical]
   hide: part
+- id: cancellation
+  label: Cancellation
+  dtype: enum
+  default: joint
+  options: [joint, recursive]
+  option_labels: [Joint, Recursive]
+  hide: ${ 'part' if strategy == 'hierarchical' else 'all' }
 - {id: two_way, label: Two-Way, dtype: bool, default: 'False', hide: part}
 
-value: ${ wplnc.lattice.Receiver(code, sources, method, strategy, two_way) }
+value: ${ wplnc.lattice.Receiver(code, sources, method, strategy, two_way, cancellation) }
 
 asserts:
 - ${ isinstance(code, wplnc.lattice.Code) }
@@ -29,7 +36,7 @@ asserts:
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
-    self.${id} = ${id} = wplnc.lattice.Receiver(${code}, ${sources}, '${method}', '${strategy}', ${two_way})
+    self.${id} = ${id} = wplnc.lattice.Receiver(${code}, ${sources}, '${method}', '${strategy}', ${two_way}, '${cancellation}')
 
 documentation: |-
   How a relay chooses and decodes its combination of a Lattice Code's words. Two-Way keeps

@@ -5,6 +5,7 @@ flags: [show_id, python]
 
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
+- {id: graph_plan, label: Graph, dtype: raw, default: None, hide: part}
 - {id: sample_rate, label: Sample Rate, dtype: real, default: samp_rate}
 - {id: frequency_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
 - {id: shared_clock, label: Shared Clock, dtype: bool, default: 'True'}
@@ -59,7 +60,7 @@ parameters:
 
 value: |-
   ${ wplnc.waveform.Format.for_scheme(
-      scheme, sample_rate=sample_rate, frequency_hz=frequency_hz,
+      scheme, graph_plan, sample_rate=sample_rate, frequency_hz=frequency_hz,
       shared_clock=shared_clock, late_start=late_start,
       relay_delay=relay_delay, phase=phase, loop=closed_loop,
       timing_loop=timing_loop, fades=fades,
@@ -68,13 +69,13 @@ value: |-
       training_rounds=training_rounds, start_seconds=start_seconds) }
 
 asserts:
-- ${ isinstance(scheme, wplnc.schemes.Scheme) }
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Forwarding)) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
     self.${id} = ${id} = wplnc.waveform.Format.for_scheme(
-        ${scheme}, sample_rate=${sample_rate}, frequency_hz=${frequency_hz},
+        ${scheme}, ${graph_plan}, sample_rate=${sample_rate}, frequency_hz=${frequency_hz},
         shared_clock=${shared_clock}, late_start=${late_start},
         relay_delay=${relay_delay}, phase='${phase}', loop=${closed_loop},
         timing_loop=${timing_loop}, fades=${fades},
@@ -85,6 +86,7 @@ templates:
 documentation: |-
   The slots and bursts, for Burst Transmitter and Burst Receiver. All nodes need the same.
 
+  Graph: with a Forwarding as the scheme, its Graph. It needs a shared clock and no late start.
   Shared Clock: the radios have one reference and one time. Without it, nodes take both from
       the relay's bursts.
   Late Start: a node joins the round that is on when it starts, so nodes may start in any

@@ -4,12 +4,7 @@ category: '[WPLNC]/Node Steps'
 
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
-- id: flow
-  label: Flow
-  dtype: string
-  default: '''a'''
-  options: ['''a''', '''b''']
-  option_labels: [A, B]
+- {id: flow, label: Flows, dtype: string, default: a}
 - {id: own, label: Own Symbols, dtype: bool, default: 'False'}
 - id: show_error
   label: Show Error Port
@@ -29,8 +24,8 @@ outputs:
 
 asserts:
 - ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
-- ${ flow in ('a', 'b') }
-- ${ (scheme.sources, scheme.relays) == (2, 1) }
+- ${ set(flow) < set('abcd'[:scheme.sources]) and len(flow) == scheme.sources - 1 }
+- ${ scheme.relays == 1 }
 
 templates:
   imports: from gnuradio import wplnc
@@ -38,12 +33,14 @@ templates:
 
 documentation: |-
   The second step of a Destination: it removes the other source's superposed levels from
-  what was overheard, and decodes its basic data. The inputs are paired by round.
+  what was overheard, and decodes its basic data. The inputs are paired by round. The other
+  source is the one that is not among the flows.
 
   broadcast: the relay's word, as bits or LLRs.
   overheard: the other source's symbols with gain and noise_var; without, if they are the
       node's own.
-  out: PDUs of LLRs of its basic data, ln P(0)/P(1).
+  out: PDUs of LLRs of its basic data, ln P(0)/P(1); in a Mapped Scheme, the chances of its
+      points.
   cancelled: its symbols after cancellation, when the relay's word allows it.
 
 file_format: 1

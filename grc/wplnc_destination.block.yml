@@ -31,19 +31,19 @@ asserts:
 - ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
 - ${ len(flow) > 0 and set(flow) <= set('abcd'[:scheme.sources]) }
 - ${ side in ('overheard', 'own', 'none') }
-- ${ side == 'none' or len(flow) == 1 }
+- ${ side == 'none' or len(flow) == scheme.sources - 1 }
 
 templates:
   imports: from gnuradio import wplnc
   make: wplnc.destination(scheme=${scheme}, flow=${flow}, side=${side})
 
 documentation: |-
-  A whole destination. A flow bears its source's letter. Without side information it takes
-  several, such as abc. Its inputs are paired by round.
+  A whole destination. A flow bears its source's letter. It takes several, such as abc; with
+  side information, all but the one that it knows. Its inputs are paired by round.
 
   broadcast: each relay's symbols, with gain, noise_var and its number in relay.
-  overheard: the other source's symbols with gain and noise_var; without, at a two-way
-      terminal, whose own they are.
+  overheard: that source's symbols with gain and noise_var; without, at a terminal whose own
+      they are.
   payload: PDUs of bytes for the frames that are whole, with round and flow.
   frames: a PDU in every round, with part_bytes, part_valid and loss in its metadata.
 

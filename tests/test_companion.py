@@ -20,6 +20,9 @@ SHARED = {
     "lattice": "lattice_code",
     "ldpc": "ldpc_code",
     "field": "field_code",
+    "hierarchy": "hierarchy",
+    "network": "graph",
+    "forwarding": "forwarding",
 }
 
 
@@ -94,6 +97,8 @@ def test_a_description_matches_its_block(platform, name, tmp_path):
         "ideal_channel": {"gains": [1, 1, 1, 1]},
         "lockstep": {"sources": 4},
     }
+    in_graph = {"format": "wplnc.waveform.Format.for_scheme(forwarding, network)"}
+    given |= dict.fromkeys(("stage_planner", "stage_receiver"), in_graph)
     described, errors = place(platform, f"wplnc_{name}", **given.get(name, {}))
     assert errors == []
     kind, block = getattr(wplnc, name), generated(described, "make")
@@ -138,6 +143,8 @@ def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, nam
         "iterative": {"code": "wplnc.lattice.Code.multilevel(64)"},
         "joint": {"code": "wplnc.lattice_schemes.Design('asynchronous').code(2048)"},
     }
+    three = "wplnc.hierarchy.make(['bpsk'] * 3)"
+    needs |= {topology: {"mapping": three} for topology in ("three-way", "three-to-two")}
     needs |= {scheme: {"superposed": 0} for scheme in ("amplify-forward", "three-slot")}
     needs |= {scheme: {"basic": 0} for scheme in ("routing", "joint-decoding", "four-slot")}
     choices = [
@@ -166,7 +173,9 @@ def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, nam
         ("wplnc_source", {"source": "'c'"}, "scheme.sources"),
         ("wplnc_source", {"scheme": "modulation"}, "isinstance"),
         ("wplnc_relay", {"relay": 1}, "scheme.relays"),
-        ("wplnc_destination", {"flow": "ab"}, "len(flow) == 1"),
+        ("wplnc_destination", {"flow": "ab"}, "len(flow) == scheme.sources - 1"),
+        ("variable_wplnc_graph", {"links": ["a>b"]}, "a cannot solve for b"),
+        ("variable_wplnc_hierarchy", {"table": [[0, 1], [1, 0]]}, "need 4 × 4"),
         ("wplnc_ldpc_decoder", {"code": "lattice"}, "isinstance"),
         ("wplnc_burst_receiver", {"role": "source"}, "source is None"),
         ("wplnc_ideal_channel", {"gains": [1] * 5}, "len(gains)"),

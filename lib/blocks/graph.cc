@@ -121,13 +121,15 @@ public:
         return with_ports::start();
     }
 
-    void set_aim(int stage, double advance, double gain_db) override
+    void set_aim(double advance, double gain_db, std::optional<int> stage) override
     {
-        require_range("stage", stage, 0, d_format.stages - 1);
+        require_range("stage", stage.value_or(0), 0, d_format.stages - 1);
         require_range("advance", advance, -d_format.timing_margin(), d_format.timing_margin());
         require_range("gain_db", gain_db, -100, d_format.headroom_db());
         const std::scoped_lock lock(d_aims_mutex);
-        d_aims[stage] = {.time = -advance * d_format.samples_per_symbol, .gain_db = gain_db};
+        std::ranges::fill(
+            stage ? std::span(d_aims).subspan(*stage, 1) : d_aims,
+            waveform::Aim{.time = -advance * d_format.samples_per_symbol, .gain_db = gain_db});
     }
 
 private:
@@ -149,6 +151,7 @@ private:
             d_turns.advance();
             publish("plan", to_pdu(waveform::Plan{header, number, aim, silent_until()}));
         }
+        hold("in", d_waiting.size());
     }
 
     waveform::Format d_format;
@@ -170,9 +173,14 @@ graph_node::sptr graph_node::make(const schemes::ForwardingPtr& forwarding,
     return gnuradio::make_block_sptr<graph_node_impl>(forwarding, node);
 }
 
-stage_planner::sptr stage_planner::make(const waveform::Format& format, const GraphNode& node)
+stage_planner::sptr stage_planner::make(const waveform::Format& format,
+                                        const GraphNode& node,
+                                        double advance,
+                                        double gain_db)
 {
-    return gnuradio::make_block_sptr<stage_planner_impl>(format, node);
+    const auto planner = gnuradio::make_block_sptr<stage_planner_impl>(format, node);
+    planner->set_aim(advance, gain_db, {});
+    return planner;
 }
 
 } // namespace gr::wplnc::blocks

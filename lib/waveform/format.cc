@@ -61,7 +61,8 @@ Format::Format(const Settings& settings) : Settings(settings)
     require_range("sources", sources, 1, max_sources);
     require_range("relays", relays, 0, max_relays);
     require_range("stages", stages, 0, max_stages);
-    require(stages == 0 || shared_clock, "the nodes of a graph need a shared clock");
+    require(stages == 0 || (shared_clock && !late_start),
+            "the nodes of a graph need a shared clock, and no late start");
     require_range("guard_symbols", guard_symbols, 24, 512);
     require_range("training_rounds", training_rounds, 0, 10000);
     require_range("relay_delay", relay_delay, 1, 32);

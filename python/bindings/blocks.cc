@@ -295,11 +295,13 @@ void bind_graph_blocks(py::module_& module)
              "forwarding"_a.none(false), "node"_a);
     BlockClass<stage_planner>(module, "stage_planner",
                               "A graph node's symbols to plans and frames.")
-        .def(py::init([=](const py::object& format, const py::object& node) {
-                 return stage_planner::make(format_of(format), node_of(node));
+        .def(py::init([=](const py::object& format, const py::object& node, double advance,
+                          double gain_db) {
+                 return stage_planner::make(format_of(format), node_of(node), advance, gain_db);
              }),
-             "format"_a, "node"_a)
-        .def("set_aim", &stage_planner::set_aim, "stage"_a, "advance"_a, "gain_db"_a = 0);
+             "format"_a, "node"_a, "advance"_a = 0, "gain_db"_a = 0)
+        .def("set_aim", &stage_planner::set_aim, "advance"_a, "gain_db"_a = 0,
+             "stage"_a = py::none());
     module.def(
         "stage_receiver",
         [=](const py::object& format, const py::object& node) {

@@ -66,9 +66,8 @@ from ._native import (
     side_information_receiver,
     side_information_sender,
     stage_planner,
-    stage_receiver,
 )
-from .nodes import destination, relay, source
+from .nodes import destination, relay, source, stage_receiver
 
 __version__ = installation.VERSION
 __all__ = [

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import information
+from . import information, maps
 from .hierarchy import Hierarchy
 
 Reals = NDArray[np.float64]
@@ -111,12 +111,10 @@ def failing_ratios(hierarchy: Hierarchy) -> NDArray[np.complex128]:
     return np.unique((-inner[is_parallel].conj() / of_b[is_parallel]).round(_DECIMALS) + 0)
 
 
-def best_rotation(hierarchy: Hierarchy, step_deg: float = 0.5) -> tuple[float, float]:
-    """The turn of each source beyond the last that gives the largest d², and that d²."""
-    degrees = np.arange(0, 360, step_deg)
+def rotated_distances(hierarchy: Hierarchy, degrees: ArrayLike) -> Reals:
+    """d² with equal gains, if each source is turned by each of these beyond the last."""
     turns = np.exp(1j * np.outer(np.radians(degrees), range(hierarchy.map.ndim)))
-    found = np.round([distance(hierarchy, gains) for gains in turns], _DECIMALS)
-    return float(degrees[found.argmax()]), float(found.max())
+    return np.array([distance(hierarchy, gains) for gains in turns])
 
 
 def _noise(rng: np.random.Generator, snr_db: float, *shape: int) -> NDArray[Any]:
@@ -161,9 +159,21 @@ def rate(hierarchy: Hierarchy, gains: ArrayLike, snr_db: float) -> float:
 
 
 def rates(hierarchy: Hierarchy, ratios: ArrayLike, snr_db: float) -> Reals:
-    """rate() at h_a = 1 and each ratio."""
-    found = [rate(hierarchy, [1, ratio], snr_db) for ratio in np.ravel(ratios)]
-    return np.reshape(found, np.shape(ratios))
+    """rate() at h_a = 1 and each ratio. For points of several symbols it is what the relay's
+    demapper gets from a few thousand of them, and good to about 0.03 bit."""
+    if hierarchy.dimensions == 1:
+        found = [rate(hierarchy, [1, ratio], snr_db) for ratio in np.ravel(ratios)]
+        return np.reshape(found, np.shape(ratios))
+    sent = np.arange(maps.MOST_TUPLES) % hierarchy.map.size
+    labels = hierarchy.map.ravel()[sent]
+    noise = _noise(np.random.default_rng(1), snr_db, len(sent), hierarchy.dimensions)
+    before = np.log2(np.bincount(labels)[labels] / len(labels)).mean()
+    found = []
+    for ratio in np.ravel(ratios):
+        y = (hierarchy.sums([1, ratio])[sent] + noise).ravel()
+        chances = hierarchy.chances(y, [1, ratio], 10 ** (-snr_db / 10))
+        found.append(np.log2(chances[np.arange(len(sent)), labels]).mean() - before)
+    return np.maximum(0, np.reshape(found, np.shape(ratios))) / hierarchy.dimensions
 
 
 def destination_rate(

@@ -13,12 +13,17 @@ from gnuradio import gr
 
 from . import _native
 from ._choices import choose
+from .graphs import Node
 from .schemes import Schedule, Scheme
+from .waveform import Format
 
 
 class _Node(gr.hier_block2):
-    def __init__(self, name: str, inputs: Sequence[str], outputs: Sequence[str]) -> None:
-        super().__init__(name, gr.io_signature(0, 0, 0), gr.io_signature(0, 0, 0))
+    def __init__(
+        self, name: str, inputs: Sequence[str], outputs: Sequence[str], streams: int = 0
+    ) -> None:
+        samples = gr.io_signature(streams, streams, streams * gr.sizeof_gr_complex)
+        super().__init__(name, samples, gr.io_signature(0, 0, 0))
         for port in inputs:
             self.message_port_register_hier_in(port)
         for port in (*outputs, "error"):
@@ -88,3 +93,15 @@ class destination(_Node):
         self.msg_connect(self, "overheard", canceller, "overheard")
         self.msg_connect(broadcast, "out", canceller, "broadcast")
         self.msg_connect(canceller, "out", network_decoder, "side_information")
+
+
+class stage_receiver(_Node):
+    """The burst receiver of a graph's node. `mac`: each `stage` that it listens in."""
+
+    def __init__(self, format: Format, node: Node) -> None:
+        ports = ["mac", "report", "anchor"]
+        super().__init__("stage_receiver", [], ports, streams=1)
+        receiver = self._chain(_native.stage_receiver(format, node))
+        self.connect(self, receiver)
+        for port in ports:
+            self.msg_connect(receiver, port, self, port)

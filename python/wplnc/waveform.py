@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._choices import choose
+from .graphs import Plan
 from .modem import Samples
-from .schemes import Observation, Scheme
+from .schemes import Forwarding, Observation, Scheme
 
 RELAY = 4
 """The first relay's number as a transmitter; the others follow, and the sources are 0 to 3."""
@@ -64,8 +65,15 @@ class Format:
         _ = self._native
 
     @classmethod
-    def for_scheme(cls, scheme: Scheme, **settings: Any) -> "Format":
-        """With the scheme's slots, sources and relays."""
+    def for_scheme(
+        cls, scheme: Scheme | Forwarding, plan: Plan | None = None, **settings: Any
+    ) -> "Format":
+        """With the scheme's slots, sources and relays; or those of a graph's plan."""
+        if (plan is None) == isinstance(scheme, Forwarding):
+            raise ValueError("a graph's forwarding needs its plan, and a scheme has none")
+        if plan:
+            stages = len(plan.stages)
+            return cls(scheme.slot_symbols, sources=plan.signatures, stages=stages, **settings)
         slots = (scheme.mac_symbols, scheme.broadcast_symbols)
         return cls(*slots, sources=scheme.sources, relays=scheme.relays, **settings)
 

@@ -145,6 +145,11 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
         "max_offset_hz": min(usual_offset_hz, _WIDEST_OFFSET * symbol_rate),
         "guard_symbols": _USUAL_GUARD_SYMBOLS[radio.backend],
     } | scenario.waveform.model_dump(exclude_none=True)
+    if plan and not _has_shared_clock(scenario):
+        raise BadInputError(
+            "the radios have clocks of their own, and a graph needs a shared one: on USRPs "
+            "10 MHz and PPS, and on the emulated air the preset ideal or bench"
+        )
     mac_symbols, broadcast_symbols = _slot_symbols(scenario)
     format = _checked_format(
         symbols=mac_symbols,

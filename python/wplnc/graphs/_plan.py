@@ -10,9 +10,11 @@ from typing import Any
 from .. import _native
 from ..topologies import SOURCES, Destination, Topology
 from ._graph import Link, Stage
+from ._transfer import Monomial
 from ._wiring import LARGE_PRIME, OWN_DATA, Wiring
 
 MOST_STAGES = 32
+_MOST_WAYS = 1000
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,21 @@ class Plan:
     def most_senders(self) -> int:
         """That a node hears at once."""
         return max(len(heard) for node in self.nodes.values() for heard in node.hears.values())
+
+    def transfer_function(self) -> dict[str, list[Monomial]]:
+        """The ways that data really takes to each node, of which it follows the first 1000."""
+        ways = {(OWN_DATA, source): [Monomial(source)] for source in self.graph.flows}
+        found: dict[str, list[Monomial]] = {name: [] for name in self.nodes}
+        for stage, (_, listeners) in enumerate(self.stages):
+            for name in listeners:
+                ways[stage, name] = [
+                    Monomial(way.source, (*way.places, *[sender] * (stage - earlier - 1), name))
+                    for sender in self.nodes[name].hears[stage]
+                    for earlier in self.nodes[sender].sends[stage]
+                    for way in ways[earlier, sender][:_MOST_WAYS]
+                ]
+                found[name] += ways[stage, name]
+        return found
 
     def sources_heard(self) -> dict[tuple[int, str], list[str]]:
         """By stage and listener: the sources that are in its equation."""

@@ -116,7 +116,7 @@ class Hop:
 
     def aim(self, command: commands.Aim) -> Message:
         for stage, advance in command.advances.items():
-            self._planner.set_aim(stage, advance, command.gain_db)
+            self._planner.set_aim(advance, command.gain_db, stage)
         return {"kind": "aimed"}
 
 

@@ -26,10 +26,13 @@ class stage_planner : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<stage_planner>;
-    static sptr make(const waveform::Format& format, const schemes::GraphNode& node);
+    static sptr make(const waveform::Format& format,
+                     const schemes::GraphNode& node,
+                     double advance = 0,
+                     double gain_db = 0);
 
-    /// For the bursts with data in this stage. `advance` is in symbols, and stays in the slot.
-    virtual void set_aim(int stage, double advance, double gain_db) = 0;
+    /// For the bursts with data, in one stage or all. `advance` is in symbols.
+    virtual void set_aim(double advance, double gain_db, std::optional<int> stage = {}) = 0;
 };
 
 } // namespace gr::wplnc::blocks

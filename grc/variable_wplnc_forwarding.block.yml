@@ -1,0 +1,42 @@
+id: variable_wplnc_forwarding
+label: Forwarding
+category: '[WPLNC]/Variables'
+flags: [show_id, python]
+
+parameters:
+- {id: code, label: Code, dtype: raw, default: code}
+- {id: graph_plan, label: Graph, dtype: raw, default: network}
+- id: relaying
+  label: Relaying
+  dtype: enum
+  default: compute
+  options: [compute, amplify]
+  option_labels: [Compute-and-forward, Amplify-and-forward]
+- id: method
+  label: Method
+  dtype: enum
+  default: scale
+  options: [scale, separation]
+  option_labels: [Scale and reduce, Separation]
+  hide: part
+- {id: fades, label: Fades in a Frame, dtype: int, default: '1', hide: part, category: Advanced}
+
+value: |-
+  ${ wplnc.lattice_schemes.forwarding(
+      code, graph_plan, method, relaying, fades) }
+
+asserts:
+- ${ isinstance(code, wplnc.lattice.Code) }
+- ${ isinstance(graph_plan, wplnc.graphs.Plan) }
+
+templates:
+  imports: from gnuradio import wplnc
+  var_make: |-
+    self.${id} = ${id} = wplnc.lattice_schemes.forwarding(
+        ${code}, ${graph_plan}, '${method}', '${relaying}', ${fades})
+
+documentation: |-
+  What the nodes of a Graph do to a frame, on a Lattice Code of Construction A. It takes the
+  place of a scheme in Graph Node and Waveform. ID.payload_bytes is the size of a frame.
+
+file_format: 1

@@ -1,0 +1,40 @@
+id: wplnc_stage_receiver
+label: Stage Receiver
+category: '[WPLNC]/Waveform'
+
+parameters:
+- {id: format, label: Waveform, dtype: raw, default: waveform, hide: part}
+- {id: node, label: Node, dtype: raw, default: "network.nodes['a']"}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
+
+inputs:
+- {domain: stream, dtype: complex}
+
+outputs:
+- {domain: message, id: mac, optional: true}
+- {domain: message, id: report, optional: true}
+- {domain: message, id: anchor, optional: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ isinstance(format, wplnc.waveform.Format) and format.stages > 0 }
+- ${ isinstance(node, wplnc.graphs.Node) }
+- ${ len(node.hears) > 0 }
+
+templates:
+  imports: from gnuradio import wplnc
+  make: wplnc.stage_receiver(format=${format}, node=${node})
+
+documentation: |-
+  The Burst Receiver of a Graph's node.
+
+  in: samples with rx_time tags, as from a USRP Source.
+  mac: for Graph Node: each stage that the node listens in, with its gains and noise_var.
+  report, anchor: as of a Burst Receiver.
+
+file_format: 1
