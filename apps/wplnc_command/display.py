@@ -103,11 +103,12 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
     _say(f"{mode}{', the best' if is_best else ''} at {snrs} dB{turned}", "bold")
 
     basic, superposed = bounds["rate"]["basic"], bounds["rate"]["superposed"]
+    is_mapped = bounds["scheme"] == "mapped"
     lines = [["Link", "Cut", "Limits", "to", ""]]
     for cut in bounds["cuts"]:
-        terms = [(cut["basic"], "r_b"), (cut["superposed"], "r_s")]
+        terms = [(cut["basic"], "r" if is_mapped else "r_b"), (cut["superposed"], "r_s")]
         limited = " + ".join(
-            name if weight == 1 else f"{weight} {name}" for weight, name in terms if weight
+            name if weight == 1 else f"{weight:g} {name}" for weight, name in terms if weight
         )
         is_tight = cut["basic"] * basic + cut["superposed"] * superposed > cut["bits"] - 1e-3
         if cut["bits"] > 0 or cut["basic"] * basic + cut["superposed"] * superposed > 0:
@@ -121,9 +122,10 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
                 ]
             )
     _table(lines, text_columns=3)
-    if "outage" in bounds:
+    if "outage" in bounds or is_mapped:
         _say(f"Each flow: {bounds['throughput']:.3f} bit/symbol, by the {bounds['kind']}")
-        _say(f"Outage at the scenario's rate: {bounds['outage']:.1%}")
+        if "outage" in bounds:
+            _say(f"Outage at the scenario's rate: {bounds['outage']:.1%}")
         return
     _say(
         f"Coded: at most {bounds['throughput']:.3f} bit/symbol, "

@@ -13,6 +13,7 @@ from wplnc_testbed import simulation
 from wplnc_testbed import sweep as sweeps
 from wplnc_testbed.adaptive import measuring
 from wplnc_testbed.bounds import bounds_of
+from wplnc_testbed.results.place import fresh_folder
 
 from . import display
 from .common import ANY_PATH, JSON, OUT, exit_as, finish, load, scenario_options, warn
@@ -127,6 +128,23 @@ def report(folders: tuple[Path, ...], out: Path | None, separate: bool) -> None:
 
 @click.command()
 @scenario_options
+@OUT
+@JSON
+def design(
+    scenario: str | None, settings: tuple[str, ...], out: Path | None, as_json: bool
+) -> None:
+    """Rate and draw SCENARIO's alphabets and relay map, or its graph and schedule."""
+    from wplnc_testbed.report import designs
+
+    figures = designs.describe(
+        scenarios.load(scenario, settings), out or fresh_folder("design")
+    )
+    lines = [*designs.sentences(figures), f"The pictures are in {figures['page']}"]
+    click.echo(json.dumps(figures, indent=2) if as_json else "\n".join(lines))
+
+
+@click.command()
+@scenario_options
 @click.option("--out", type=ANY_PATH, metavar="FILE", required=True, help="A new JSON file.")
 @click.option(
     "--length",
@@ -171,4 +189,4 @@ def list_scenarios() -> None:
     )
 
 
-COMMANDS = (simulate, rates, sweep, report, margins, list_scenarios)
+COMMANDS = (simulate, rates, design, sweep, report, margins, list_scenarios)

@@ -65,7 +65,7 @@ def _of_mapping(scenario: Scenario) -> dict[str, Any]:
     cuts, mode = mapped_bounds.cuts(scenario), scenario.mode
     rate = round(min(cut["bits"] / cut["basic"] for cut in cuts), _DECIMALS)
     return {
-        "kind": "mutual information",
+        "kind": "mean " * (scenario.channel.fading != "none") + "mutual information",
         "modulation": {"basic": mode.modulation.basic, "superposed": 0, "alphabet": mode.name},
         "rate": {"basic": rate, "superposed": 0.0},
         "throughput": rate,

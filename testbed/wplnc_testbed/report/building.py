@@ -6,23 +6,20 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import matplotlib
 import yaml
 
-from ..errors import BadInputError, RunFailedError
+from ..errors import BadInputError
 from ..results import FrameRecord
 from ..results.place import fresh_folder
 from ..results.wording import flow_table, headline, notes, scenario_of
 from ..sweep import table
 from . import constellations, curves, maps, networks, regions, timeline
-from .page import Page, is_report, save_csv
+from .folder import PAGE, add_plot, report_folder
+from .page import Page, save_csv
 from .reading import Run, Sweep, read
 from .series import grouped
-from .style import COLOURS, SETTINGS, Plot
+from .style import COLOURS, Plot
 
-_PAGE = "index.html"
-_DOTS_PER_INCH = 150
-_SHOWN_DOTS_PER_INCH = 96
 _MOST_TABLE_ROWS = 500
 # What a damaged folder raises as it is read and drawn.
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, sqlite3.Error)
@@ -34,22 +31,9 @@ def report(folders: Sequence[Path], out: Path | None = None, overlay: bool = Tru
         _read(folder, name) for folder, name in zip(folders, _names(folders), strict=True)
     ]
     out = out or (folders[0] / "report" if len(folders) == 1 else fresh_folder("report"))
-    try:
-        if (
-            out.exists()
-            and not is_report(out / _PAGE)
-            and (out.is_file() or any(out.iterdir()))
-        ):
-            raise BadInputError(f"{out} already exists and is not a report; choose another")
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise BadInputError(f"cannot create {out}: {error.strerror}") from None
-    try:
-        with matplotlib.rc_context(SETTINGS):
-            _Report(out, results).write(overlay)
-    except OSError as error:
-        raise RunFailedError(f"cannot write {out}: {error.strerror}") from None
-    return out / _PAGE
+    with report_folder(out):
+        _Report(out, results).write(overlay)
+    return out / PAGE
 
 
 def _names(folders: Sequence[Path]) -> list[str]:
@@ -83,10 +67,10 @@ class _Report:
 
     def write(self, overlay: bool) -> None:
         # The page marks the folder as a report, so one that fails halfway can be made again.
-        self._page.save(self._out / _PAGE)
+        self._page.save(self._out / PAGE)
         if overlay and not self._is_single:
             for number, plot in enumerate(_overlays(self._results), 1):
-                self._add(plot, f"overlay-{number}-")
+                add_plot(self._page, self._out, plot, f"overlay-{number}-")
         for number, result in enumerate(self._results, 1):
             try:
                 self._section(result, "" if self._is_single else f"{number:02}-")
@@ -94,7 +78,7 @@ class _Report:
                 raise BadInputError(
                     f"the results in {result.folder} are damaged: {error!r}"
                 ) from None
-        self._page.save(self._out / _PAGE)
+        self._page.save(self._out / PAGE)
 
     def _section(self, result: Run | Sweep, prefix: str) -> None:
         scenario = result.summary["scenario"]
@@ -124,11 +108,11 @@ class _Report:
             self._page.paragraph(note)
         plots = [constellations.received(run), timeline.timeline(run)]
         if plan := scenario_of(summary).plan:
-            plots[:0] = networks.graph(plan), networks.schedule(plan)
+            plots[:0] = networks.plots(plan)
         if any(flow["frame_errors"] for flow in summary["flows"].values()):
             plots.append(timeline.losses(run))
         for plot in filter(None, plots):
-            self._add(plot, prefix)
+            add_plot(self._page, self._out, plot, prefix)
         frames = run.query(f"SELECT {', '.join(FrameRecord._fields)} FROM frames")
         save_csv(self._out / f"{prefix}frames.csv", FrameRecord._fields, frames)
 
@@ -139,20 +123,13 @@ class _Report:
                 f"The sweep is unfinished: it has {finished} of {planned} points."
             )
         for plot in _sweep_plots(sweep):
-            self._add(plot, prefix)
+            add_plot(self._page, self._out, plot, prefix)
         if finished <= _MOST_TABLE_ROWS:
             self._page.table(table.readable(sweep.rows), f"The {finished} points")
         rows = [table.flat(row) for row in sweep.rows]
         save_csv(
             self._out / f"{prefix}points.csv", list(rows[0]), (row.values() for row in rows)
         )
-
-    def _add(self, plot: Plot, prefix: str) -> None:
-        png, pdf = (self._out / f"{prefix}{plot.name}.{kind}" for kind in ("png", "pdf"))
-        plot.figure.savefig(png, dpi=_DOTS_PER_INCH)
-        plot.figure.savefig(pdf, dpi=2 * _DOTS_PER_INCH)
-        width = round(plot.figure.get_figwidth() * _SHOWN_DOTS_PER_INCH)
-        self._page.picture(png.read_bytes(), width, plot.caption)
 
 
 def _sweep_plots(sweep: Sweep) -> Iterator[Plot]:

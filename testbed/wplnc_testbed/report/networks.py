@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A graph and its schedule."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from gnuradio.wplnc import graphs
 from matplotlib.axes import Axes
@@ -11,7 +13,12 @@ _NODE_POINTS = 30
 _SENDS, _LISTENS = colour(1), colour(5)
 
 
-def graph(plan: graphs.Plan) -> Plot:
+def plots(plan: graphs.Plan) -> Iterator[Plot]:
+    yield _graph(plan)
+    yield _schedule(plan)
+
+
+def _graph(plan: graphs.Plan) -> Plot:
     network, places = plan.graph, _places(plan.graph)
     width, height = np.ptp(list(places.values()), axis=0)
     figure, (axes,) = panels(1, 1, (8, 1.6 + min(5, 5 * height / width)))
@@ -43,8 +50,9 @@ def _draw_node(axes: Axes, network: graphs.Graph, name: str, place: np.ndarray) 
     wanted = [source for source, end in network.demands if end == name]
     notes = [f"flow {network.flow_from(name).upper()}"] if name in sources else []
     notes += [f"wants {', '.join(wanted)}"] if wanted else []
-    below = {"xytext": (0, -_NODE_POINTS / 2 - 4), "textcoords": "offset points"}
-    axes.annotate("\n".join(notes), place, **below, ha="center", va="top", color=GREY)
+    side, edge = (1, "bottom") if place[1] > 0.2 else (-1, "top")
+    outward = {"xytext": (0, side * (_NODE_POINTS / 2 + 4)), "textcoords": "offset points"}
+    axes.annotate("\n".join(notes), place, **outward, ha="center", va=edge, color=GREY)
 
 
 def _places(network: graphs.Graph) -> dict[str, np.ndarray]:
@@ -66,10 +74,11 @@ def _places(network: graphs.Graph) -> dict[str, np.ndarray]:
     points -= points.mean(0)
     points = points @ np.linalg.svd(points)[2].T
     points *= np.where(points[nodes.index(next(iter(network.flows)))] * [1, -1] > 0, -1, 1)
+    points[:, 1] *= np.ptp(points[:, 1]) > 0.3  # a line is slow to straighten
     return dict(zip(nodes, points, strict=True))
 
 
-def schedule(plan: graphs.Plan) -> Plot:
+def _schedule(plan: graphs.Plan) -> Plot:
     names, count, heard = list(plan.nodes), len(plan.stages), plan.sources_heard()
     figure, (axes,) = panels(1, 1, (min(14, 1.5 + 1.5 * count), 0.9 + 0.42 * len(names)))
     for row, node in enumerate(plan.nodes.values()):

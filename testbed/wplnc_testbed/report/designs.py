@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`wplnc design`: a scenario's alphabets and map, or its graph, before anything is sent."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio.wplnc import design, graphs
+from gnuradio.wplnc.hierarchy import Hierarchy
+
+from ..errors import BadInputError
+from ..network import modulation_of
+from ..scenario import Scenario
+from . import hierarchies, networks
+from .folder import PAGE, add_plot, report_folder
+from .page import Page
+from .style import Plot
+
+FORMAT = 1
+_DECIMALS = 4
+_MOST_LISTED = 12
+_MOST_TUPLES_FOR_ERRORS = 256
+
+
+def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
+    """Makes the page, and returns its figures."""
+    if plan := scenario.plan:
+        figures, plots = _of_graph(plan), networks.plots(plan)
+    else:
+        hierarchy, gains = _hierarchy_of(scenario), np.array(scenario.uplink_gains)
+        gains[:, 1] *= np.exp(1j * np.radians(scenario.relative_phase_deg))
+        figures = _of_hierarchy(hierarchy, gains, scenario.snr_db.mac)
+        plots = _plots(hierarchy, gains, scenario.snr_db.mac)
+    page = Page(scenario.description or "Design")
+    with report_folder(out):
+        page.save(out / PAGE)
+        for line in sentences(figures):
+            page.paragraph(line)
+        for plot in plots:
+            add_plot(page, out, plot)
+        page.save(out / PAGE)
+    return {"format": FORMAT, **figures, "page": str(out / PAGE)}
+
+
+def _hierarchy_of(scenario: Scenario) -> Hierarchy:
+    if scenario.is_mapped:
+        return scenario.hierarchy
+    if scenario.is_lattice or not modulation_of(scenario).kind.is_layered:
+        raise BadInputError(
+            f"scheme is {scenario.scheme}, which has no fixed relay map to show"
+        )
+    levels = modulation_of(scenario).superposition
+    try:
+        return Hierarchy([levels.points(source) for source in "ab"], levels.relay_labels())
+    except ValueError as error:
+        raise BadInputError(f"modulation: {error}") from None
+
+
+def _of_hierarchy(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> dict[str, Any]:
+    figures: dict[str, Any] = {
+        "hierarchy": str(hierarchy),
+        "exclusive": hierarchy.is_exclusive,
+        "alphabet_distances": [
+            round(design.alphabet_distance(points), _DECIMALS) for points in hierarchy.alphabets
+        ],
+        "distance": round(design.distance(hierarchy, gains), _DECIMALS),
+        "snr_db": snr_db,
+        "rate": round(design.rate(hierarchy, gains, snr_db), _DECIMALS),
+    }
+    if hierarchy.map.ndim == 2:
+        sizes = np.unique(abs(design.failing_ratios(hierarchy)).round(_DECIMALS))
+        worst = design.distances(hierarchy, 1, worst_phase=True)
+        figures["worst_phase_distance"] = round(float(worst), _DECIMALS)
+        figures["failing_ratio_sizes"] = sizes.tolist()
+    return figures
+
+
+def _plots(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> Iterator[Plot]:
+    yield hierarchies.alphabets(hierarchy, gains)
+    is_pair = hierarchy.map.ndim == 2
+    yield (
+        hierarchies.ratio_plane(hierarchy, snr_db)
+        if is_pair
+        else hierarchies.rotation(hierarchy)
+    )
+    yield hierarchies.spectra(hierarchy, gains)
+    if hierarchy.map.size <= _MOST_TUPLES_FOR_ERRORS:
+        yield hierarchies.pairwise_error(hierarchy, gains)
+
+
+def _of_graph(plan: graphs.Plan) -> dict[str, Any]:
+    terms = plan.transfer_function()
+    return {
+        "critical_sequence": list(plan.critical),
+        "stages": [stage._asdict() for stage in plan.stages],
+        "transfer_function": {end: list(map(str, terms[end])) for _, end in plan.graph.demands},
+    }
+
+
+def _some(texts: list[str], joint: str) -> str:
+    rest = len(texts) - _MOST_LISTED
+    return joint.join(texts[:_MOST_LISTED] + [f"{rest} more"] * (rest > 0))
+
+
+def sentences(figures: dict[str, Any]) -> Iterator[str]:
+    if "stages" in figures:
+        if critical := figures["critical_sequence"]:
+            yield f"Critical sequence: {', '.join(critical)}"
+        for number, stage in enumerate(figures["stages"], 1):
+            yield f"Stage {number}: {', '.join(stage['senders'])} → {', '.join(stage['listeners'])}"
+        for end, terms in figures["transfer_function"].items():
+            yield f"z({end}) = {_some(terms, ' + ')}"
+        return
+    how = "exclusive" if figures["exclusive"] else "exclusive for this topology's destinations"
+    yield f"{figures['hierarchy']}; the map is {how}"
+    own = ", ".join(f"{value:g}" for value in figures["alphabet_distances"])
+    yield f"Least squared distance within each alphabet: {own}"
+    yield (
+        f"At the scenario's gains: d² is {figures['distance']:g}, and the relay's rate "
+        f"{figures['rate']:.3f} bit/symbol at {figures['snr_db']:g} dB"
+    )
+    if "failing_ratio_sizes" in figures:
+        yield f"With equal gains at the worst phase: d² is {figures['worst_phase_distance']:g}"
+        sizes = _some([f"{size:g}" for size in figures["failing_ratio_sizes"]], ", ")
+        yield f"The map fails at ratios of size {sizes}" if sizes else "No ratio but 0 fails"
