@@ -227,6 +227,14 @@ def test_cancelling_an_auxiliary_combination_uncovers_a_weak_source():
     assert_array_equal(after.message, messages[0])
 
 
+def test_the_recursive_canceller_takes_the_gains_as_they_are():
+    code, h = Code.ldpc(Alphabet.field(13), 1000, 500), np.array([1, 3.1, 3.1j])
+    receiver = Receiver(code, 3, strategy="hierarchical", cancellation="recursive")
+    messages, y, variance = collide(code, h, 17, np.random.default_rng(1))
+    assert not Receiver(code, 3, strategy="single-user").decode(y, h, variance, 0).ok
+    assert_array_equal(receiver.decode(y, h, variance, 0).message, messages[0])
+
+
 @given(
     alphabet=st.sampled_from(
         [Alphabet.field(3, "integer"), Alphabet.modulo(8, "integer"), Alphabet.modulo(4)]

@@ -149,6 +149,8 @@ def test_the_manual_names_every_key():
         "schemes",
         "lattices",
         "lattice-codes",
+        "alphabets",
+        "graphs",
         "sweeps",
         "usrps",
         "testbed",
