@@ -97,7 +97,7 @@ def _pieces(values: NDArray[Any], width: int) -> Iterator[NDArray[Any]]:
 def distances(hierarchy: Hierarchy, ratios: ArrayLike, worst_phase: bool = False) -> Reals:
     """d² at h_a = 1 and each ratio; or the least over all ratios of its size."""
     of_a, of_b, inner = _differences(hierarchy)
-    found = []
+    found = [np.empty(0)]
     for h in _pieces(np.reshape(ratios, (-1, 1)), len(inner)):
         cross = -abs(h) * abs(inner) if worst_phase else (h * inner).real
         found.append((of_a + abs(h) ** 2 * of_b + 2 * cross).min(1))

@@ -108,7 +108,7 @@ def sentences(figures: dict[str, Any]) -> Iterator[str]:
         if critical := figures["critical_sequence"]:
             yield f"Critical sequence: {', '.join(critical)}"
         for number, stage in enumerate(figures["stages"], 1):
-            yield f"Stage {number}: {', '.join(stage['senders'])} → {', '.join(stage['listeners'])}"
+            yield f"Stage {number}: " + " → ".join(map(", ".join, stage.values()))
         for end, terms in figures["transfer_function"].items():
             yield f"z({end}) = {_some(terms, ' + ')}"
         return
