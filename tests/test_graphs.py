@@ -206,3 +206,11 @@ def test_the_command_refuses_an_unsolvable_graph_before_it_starts(tmp_path):
     assert done.returncode == 2
     assert "it gets 1 independent equation in the 2 unknowns a, c" in done.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_parallel_paths_that_would_cancel_are_thinned_out():
+    """Twenty shortest paths cross the grid, and their plain sum is 0 in F5."""
+    links = [f"{x}{y}-{x + 1}{y}" for x in range(3) for y in range(4)]
+    links += [f"{x}{y}-{x}{y + 1}" for x in range(4) for y in range(3)]
+    plan = graphs.plan(Graph(links, {"00": "33", "33": "00"}), equal_gains=True)
+    assert (len(plan.stages), arrive(plan)) == (6, [True, True])

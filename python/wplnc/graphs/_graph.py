@@ -41,6 +41,7 @@ class Graph:
         pairs = (parse_links(link) if isinstance(link, str) else [link] for link in links)
         self.links: tuple[Link, ...] = tuple(dict.fromkeys(chain(*pairs)))
         self.nodes: tuple[str, ...] = tuple(dict.fromkeys(chain(*self.links)))
+        self.heard_by = {n: [s for s, to in self.links if to == n] for n in self.nodes}
         sources = sorted(flows) if set(flows) == set(SOURCES[: len(flows)]) else list(flows)
         self.flows = {
             source: (ends,)

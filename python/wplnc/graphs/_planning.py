@@ -54,8 +54,11 @@ def _greedy(graph: Graph, judge: "_Judge") -> Plan:
             for critical in sequences
         ]
         for critical, wiring in tried:
-            if not judge.fault(wiring):
-                return Plan(judge.pruned(wiring, {*wiring.sends, *wiring.listens}), critical)
+            # With equal gains, parallel paths may cancel until the spare ones are dropped.
+            if not any(wiring.unsolved(LARGE_PRIME, 0)):
+                pruned = judge.pruned(wiring, {*wiring.sends, *wiring.listens})
+                if not judge.fault(pruned):
+                    return Plan(pruned, critical)
         critical, wiring = min(tried, key=lambda entry: len(_absent(entry[1])))
         if not (absent := _absent(wiring)) or len(critical) >= MOST_STAGES:
             raise ValueError(
@@ -120,11 +123,15 @@ class _Judge:
 
     def pruned(self, wiring: Wiring, turns: Iterable[Turn]) -> Wiring:
         """Without those of these turns that nobody needs, the latest first."""
-        robustness = self.robustness(wiring)
+        merit = (not self.fault(wiring), self.robustness(wiring))
         for turn in sorted(turns, reverse=True):
+            if turn not in wiring.sends and turn not in wiring.listens:
+                continue
             fewer = wiring.without(turn)
-            if not self.fault(fewer) and self.robustness(fewer) >= robustness:
-                wiring = fewer
+            if any(fewer.unsolved(LARGE_PRIME, 0)):
+                continue
+            if (its_merit := (not self.fault(fewer), self.robustness(fewer))) >= merit:
+                wiring, merit = fewer, its_merit
         return wiring
 
     def _faults(self, wiring: Wiring) -> Iterator[str]:

@@ -3,6 +3,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from random import Random
 
 from .. import _native
@@ -43,7 +44,7 @@ class Wiring:
 
     def heard_in(self, turn: Turn) -> list[str]:
         stage, node = turn
-        return [s for s, to in self.graph.links if to == node and (stage, s) in self.sends]
+        return [s for s in self.graph.heard_by[node] if (stage, s) in self.sends]
 
     def inputs_of(self, node: str) -> list[int]:
         stages = sorted(stage for stage, listener in self.listens if listener == node)
@@ -87,8 +88,8 @@ class Wiring:
         for stage, node in sorted(self.listens):
             row = [0] * len(sources)
             for sender in self.heard_in((stage, node)):
-                draw = Random(f"{seed} {stage} {sender} {node}")
-                coefficient = 1 if seed is None else draw.randrange(1, prime)
+                draw = 0 if seed is None else _draw(seed, stage, sender, node)
+                coefficient = 1 + draw % (prime - 1)
                 for earlier, weight in self.sends[stage, sender].items():
                     row = _plus(row, coefficient * weight, rows[earlier, sender], prime)
             rows[stage, node] = row
@@ -101,6 +102,11 @@ class Wiring:
             known = [rows[stage, end] for stage in self.inputs_of(end)]
             if rank([*known, rows[OWN_DATA, source]], prime) > rank(known, prime):
                 yield source, end, known
+
+
+@lru_cache(1 << 16)
+def _draw(*labels: object) -> int:
+    return Random(repr(labels)).getrandbits(62)
 
 
 def _plus(row: Row, times: int, other: Row, prime: int) -> Row:
