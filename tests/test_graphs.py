@@ -167,7 +167,8 @@ def test_a_graph_runs_on_virtual_usrps(tmp_path):
     settings = {
         "snr_db__mac": 18,
         "graph": "{links: [s1-r-s2], flows: {s1: s2, s2: s1}}",
-        "radio": f"{{backend: uhd, frequency: 2.4e9, sample_rate: 250e3, nodes: {{all: {radio}}}}}",
+        "radio": "{backend: uhd, frequency: 2.4e9, sample_rate: 250e3}",
+        "radio__nodes__all": radio,
         "radio__amplitude": 0.1,
         "waveform__training_rounds": 2,
     }

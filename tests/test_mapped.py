@@ -221,6 +221,7 @@ def test_a_node_opens_no_table():
     [
         b"1+1j\n-1+1j\n1-1j\n-1-1j\n",
         b"# I\tQ\r\n 1\t1\r\n-1\t1 % second\r\n\r\n1\t-1\r\n-1\t-1",
+        b'"I","Q"\n"1","1"\n"-1","1"\n"1","-1"\n"-1","-1"\n',
         b"1,1\n-1,1\n1,-1\n-1,-1\n",
         "1 + 1i, −1 + 1i, 1 − 1i, −1 − 1i".encode("utf-16"),
         b"\xef\xbb\xbf (1.0e+00+1.0e+00j)\n (-1+1j)\n (1+-1j)\n (-1-1j)\n",
@@ -241,6 +242,8 @@ def test_an_alphabet_as_people_save_it(tmp_path, content):
         ("alphabet", "0,7 0,7\n-0,7 0,7\n", "line 1: write decimals with a point"),
         ("alphabet", "1\n-1\nx\n", "line 3: 'x' is no number"),
         ("alphabet", "1\n-1\n1j\n", "has 3 points"),
+        ("alphabet", "1\n#DIV/0!\n", "line 2: '#DIV/0!' is no number"),
+        ("alphabet", "1\n(2)\n", "line 2: '.2.' is no number"),
         ("alphabet", "1\n1\n", "same point twice"),
         ("alphabet", "1\nnan\n", "must be finite"),
         ("alphabet", "# nothing\n", "no values"),

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _LARGEST_FILE = 1 << 20
+# A spreadsheet's error, such as #N/A, is none.
+_COMMENT = r"%|#(?!N/A|[A-Z/0]+[!?])"
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -32,11 +34,16 @@ def decode(data: bytes) -> str:
 def as_complex(text: object) -> complex:
     """With i or j, and perhaps in brackets, as NumPy and MATLAB write it."""
     plain = "".join(str(text).lower().split()).replace("−", "-").replace("+-", "-")
+    if re.fullmatch(r"\([^ij]*\)", plain):
+        raise ValueError("a real number in brackets may mean its negative")
     return complex(re.sub(r"i(?=\)?$)", "j", plain))
 
 
 def load(path: str | os.PathLike[str]) -> NDArray[Any]:
-    """Values are parted by blanks, semicolons or commas, and `#` or `%` starts a comment."""
+    """Values are parted by blanks, semicolons or commas, and `#` or `%` starts a comment.
+
+    Lines of words before the first values are headings.
+    """
     try:
         with Path(path).open("rb") as file:
             if len(data := file.read(_LARGEST_FILE + 1)) > _LARGEST_FILE:
@@ -50,12 +57,14 @@ def load(path: str | os.PathLike[str]) -> NDArray[Any]:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _parse(text: str) -> NDArray[Any]:
+def _parse(table: str) -> NDArray[Any]:
     rows: list[list[complex]] = []
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in enumerate(table.splitlines(), 1):
         try:
-            row = _values_in(re.split("[#%]", line)[0])
+            row = _values_in(text := re.split(_COMMENT, line)[0])
         except ValueError as error:
+            if not rows and not re.search(r"\d", text):
+                continue  # a heading
             raise ValueError(f"line {number}: {error}") from None
         if rows and row and len(row) != len(rows[0]):
             raise ValueError(
@@ -69,7 +78,7 @@ def _parse(text: str) -> NDArray[Any]:
 
 def _values_in(line: str) -> list[complex]:
     # A sign with a blank on both sides joins the parts of one number.
-    line = re.sub(r"\s+([-+−])\s+", r"\1", line.strip())
+    line = re.sub(r"\s+([-+−])\s+", r"\1", line.replace('"', "").strip())
     has_bare_comma = re.search(r"\d,\d", line)
     if has_bare_comma and re.search(r"[^,\s]\s+[^,\s]|;|,\d+[-+][\d,]+,", line):
         raise ValueError("write decimals with a point, not a comma")
