@@ -162,7 +162,7 @@ def client(port):
 
 def test_an_agent_takes_only_settings(tmp_path):
     opening = {"kind": "open", "run": "1", "version": own_version(), "patience_seconds": 60}
-    mode = scenarios.load().mode.model_dump()
+    mode = scenarios.family_of(scenarios.load()).mode.model_dump()
 
     def configure(scenario, **more):
         command = {"kind": "configure", "network": {"scenario": scenario}, "mode": mode}

@@ -305,3 +305,10 @@ def test_a_terminal_replays_both_of_its_flows(tmp_path):
     subprocess.run(command, check=True, capture_output=True)
     first = json.loads((tmp_path / "again/frames.jsonl").read_text().splitlines()[0])
     assert (first["ok"], len(first["parts"])) == (True, 2)
+
+
+def test_a_lattices_limit_follows_the_rice_factor():
+    def limit(*settings):
+        return bounds_of(scenarios.load("caf-gaussian", ["snr_db.mac=8", *settings]))["outage"]
+
+    assert limit("channel.fading=rice") < limit("channel.fading=rayleigh")

@@ -39,6 +39,7 @@ BUILT_IN = [
     "caf-asynchronous",
     "caf-short",
 ]
+FOR_LATTICES = [topologies.BUTTERFLY, topologies.TWO_WAY, topologies.LINK]
 TUNALI = "[1.4193+0.2916j, 0.1978+1.5877j]"
 TRIANGLE = "[[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]"
 
@@ -103,7 +104,7 @@ def test_a_built_in_scenario_needs_its_uplink_snr_and_keeps_below_its_limit(tmp_
             ]
         ]
     ),
-    topology=st.sampled_from([*topologies.FIXED.values(), topologies.many_relay(1, 2)]),
+    topology=st.sampled_from([*FOR_LATTICES, topologies.many_relay(1, 2)]),
     symbols=st.integers(128, 700),
 )
 def test_every_lattice_works_on_every_topology(design, topology, symbols):
@@ -115,7 +116,7 @@ def test_every_lattice_works_on_every_topology(design, topology, symbols):
 
 
 @pytest.mark.parametrize("scheme", list(lattice_schemes.KINDS)[4:])
-@pytest.mark.parametrize("topology", topologies.FIXED.values(), ids=topologies.FIXED)
+@pytest.mark.parametrize("topology", FOR_LATTICES, ids=lambda topology: topology.name)
 def test_every_advanced_lattice_works_on_every_topology(scheme, topology):
     made = lattice_schemes.make(lattice_schemes.Design(scheme), topology, 1301)
     round = schemes.Simulator(made, 1, topology=topology).run(0, 35, 35, 35)

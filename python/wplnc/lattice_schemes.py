@@ -291,6 +291,8 @@ def make(
     algorithm: str = "fixed-point",
     metric: str = "exact",
 ) -> Scheme:
+    if topology.has_side_information and len(topology.sources) > 2:
+        raise ValueError(f"one equation is too few for the terminals of {topology.name}")
     receiver = lattice.Receiver(
         design.code(symbols, rate, iterations, len(topology.sources)),
         len(topology.sources),

@@ -29,7 +29,7 @@ from .results.wording import title_of
 from .run import controller
 from .run.flowgraphs import Flowgraphs
 from .run.launch import Launch, process_names
-from .scenario import Scenario
+from .scenario import Scenario, family_of
 from .scenario.keys import Mode
 from .simulation import cores
 
@@ -54,7 +54,9 @@ def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> It
         controller.check(scenario)
         Flowgraphs(scenario)
         mode = (
-            Adapter(scenario, window_of(scenario)).mode if scenario.adaptive else scenario.mode
+            Adapter(scenario, window_of(scenario)).mode
+            if scenario.adaptive
+            else family_of(scenario).mode
         )
         scheme = make_scheme(scenario, mode)
     except BadInputError as error:
@@ -120,7 +122,7 @@ def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
     if 4 * len(losses) > frames:
         stage = STAGE_NAMES[statistics.mode(losses)]
         remedy = "lower the rates" + ("" if scenario.plan else " below those of 'wplnc rates'")
-        remedy += "" if scenario.is_lattice or scenario.is_mapped else ", or set adaptive=true"
+        remedy += ", or set adaptive=true" * family_of(scenario).can_adapt
         yield Finding("warning", f"{text}; most were lost {stage}", remedy)
     else:
         yield Finding("ok", text)

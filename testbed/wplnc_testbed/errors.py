@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The ways that a command fails. Each carries one line for the user."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class BadInputError(Exception):
     """Nothing was started. Exit status 2."""
@@ -16,3 +19,12 @@ class FaultError(RunFailedError):
     def __init__(self, where: str, text: str) -> None:
         super().__init__(text)
         self.where = where
+
+
+@contextmanager
+def as_bad_input(prefix: str = "") -> Iterator[None]:
+    """The library refuses a value with ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise BadInputError(f"{prefix}{error}") from None

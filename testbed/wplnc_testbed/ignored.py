@@ -3,12 +3,8 @@
 
 from collections.abc import Iterator
 
-from gnuradio.wplnc import lattice_schemes
-
 from . import devices
-from .scenario import Scenario
-
-_READ_BY_EVERY_LATTICE = ("receiver", "strategy", "cancellation")
+from .scenario import Scenario, family_of
 
 
 def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
@@ -46,36 +42,16 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
 
 
 def _of_scheme(scenario: Scenario) -> Iterator[str]:
-    usual, roles = Scenario(), scenario.roles
-    scheme = f"scheme: {scenario.scheme}"
-    kind = lattice_schemes.KINDS.get(scenario.scheme)
-    for key in scenario.lattice.model_dump(exclude_defaults=True):
-        if not kind or key not in (*_READ_BY_EVERY_LATTICE, *kind.reads):
-            yield f"lattice.{key} has no effect with {scheme}"
-    if scenario.is_lattice and scenario.modulation != usual.modulation:
-        yield f"modulation has no effect with {scheme}; see lattice.q"
-    if scenario.is_mapped and scenario.modulation != usual.modulation:
-        yield f"modulation has no effect with {scheme}; see mapping"
-    if not scenario.is_mapped and scenario.mapping != usual.mapping:
-        yield f"mapping has no effect with {scheme}"
-    if scenario.lattice.cancellation != "joint" and scenario.lattice.strategy != "hierarchical":
-        yield "lattice.cancellation has no effect without lattice.strategy: hierarchical"
+    usual, roles, family = Scenario(), scenario.roles, family_of(scenario)
+    for section in sorted({"modulation", "lattice", "mapping"} - {family.section}):
+        for key in getattr(scenario, section).model_dump(exclude_defaults=True):
+            yield (
+                f"{section}.{key} has no effect with scheme: {scenario.scheme}; "
+                f"see {family.section}"
+            )
+    yield from family.ignored()
     if not scenario.plan and scenario.graph != usual.graph:
         yield f"graph has no effect with topology: {roles.name}"
     has_side_keys = scenario.hsi != usual.hsi or scenario.snr_db.hsi != usual.snr_db.hsi
     if not roles.overhearers and (has_side_keys or scenario.air.direct_links):
         yield f"nothing is overheard in topology {roles.name}; the keys for that have no effect"
-    if scenario.plan:
-        yield from _of_graph(scenario)
-    elif not roles.has_side_information and len(roles.relays) < len(roles.sources):
-        yield "there are fewer relays than sources, so some flows cannot be solved"
-
-
-def _of_graph(scenario: Scenario) -> Iterator[str]:
-    usual = Scenario()
-    if scenario.snr_db.bc != usual.snr_db.bc:
-        yield "snr_db.bc has no effect on a graph, where every link has snr_db.mac"
-    if scenario.lattice.strategy != usual.lattice.strategy:
-        yield "lattice.strategy has no effect on a graph"
-    if scenario.loop.phase != usual.loop.phase or scenario.relative_phase_deg:
-        yield "loop.phase and relative_phase_deg have no effect on a graph; see graph.gains"

@@ -5,13 +5,11 @@ import math
 from dataclasses import asdict, replace
 from typing import Any
 
-from gnuradio.wplnc import graphs, hierarchy, lattice_schemes, ldpc, schemes, waveform
-from gnuradio.wplnc.information import Phase
-from gnuradio.wplnc.modes import Modulation
+from gnuradio.wplnc import ldpc, schemes, waveform
 
 from . import air_model
-from .errors import BadInputError
-from .scenario import Scenario
+from .errors import BadInputError, as_bad_input
+from .scenario import Scenario, family_of
 from .scenario.keys import Mode
 
 CALIBRATION_STEPS = 3
@@ -24,96 +22,23 @@ _USUAL_GUARD_SYMBOLS = {"zmq": 48, "uhd": 160}
 _SECONDS_TO_ANSWER = 0.035
 _SECONDS_FOR_THE_CONTROLLER = 0.1
 _LONGEST_RELAY_DELAY = 32
-_FEEDBACK_SYMBOLS = 64
-
-
-def modulation_of(scenario: Scenario, mode: Mode | None = None) -> Modulation:
-    try:
-        return Modulation(**dict((mode or scenario).modulation), scheme=scenario.scheme)
-    except ValueError as error:
-        raise BadInputError(f"modulation: {error}") from None
 
 
 def make_scheme(
     scenario: Scenario, mode: Mode | None = None, matrix: ldpc.Code | None = None
 ) -> schemes.Scheme | schemes.Forwarding:
     """In the scenario's own mode, unless another is given. `matrix` stands in for its file."""
-    mode = mode or scenario.mode
     if scenario.code != "none" and scenario.frame.crc == 16:
         raise BadInputError("frame.crc is 16; coded frames always have 32 bits")
-    code = matrix or ("nr" if scenario.code == "ldpc" else scenario.code)
-    try:
-        if plan := scenario.plan:
-            return _make_forwarding(scenario, plan)
-        if scenario.is_mapped:
-            return hierarchy.scheme(
-                scenario.hierarchy,
-                scenario.roles,
-                scenario.frame.symbols,
-                scenario.rate.basic,
-                scenario.rate.superposed,
-                code,
-                scenario.frame.crc,
-                **dict(scenario.decoder),
-            )
-        if scenario.is_lattice:
-            return lattice_schemes.make(
-                scenario.design,
-                scenario.roles,
-                scenario.frame.symbols,
-                mode.rate.basic[0] if mode.rate.basic else None,
-                **dict(scenario.decoder),
-            )
-        return schemes.make(
-            modulation_of(scenario, mode),
-            scenario.frame.symbols,
-            mode.rate.basic,
-            mode.rate.superposed,
-            code,
-            scenario.frame.crc,
-            **dict(scenario.decoder),
-        )
-    except ValueError as error:
-        raise BadInputError(str(error)) from None
-
-
-def _make_forwarding(scenario: Scenario, plan: graphs.Plan) -> schemes.Forwarding:
-    design, rate = scenario.design, scenario.rate.basic
-    code = design.code(
-        scenario.frame.symbols, rate[0] if rate else None, scenario.decoder.iterations
-    )
-    return lattice_schemes.forwarding(
-        code, plan, design.receiver, scenario.graph.relaying, scenario.channel.fades
-    )
-
-
-def phase_of(scenario: Scenario) -> Phase:
-    """Between the sources at the relay, for a bound or a simulation."""
-    return "sweep" if scenario.loop.phase == "sweep" else scenario.relative_phase_deg
+    family = family_of(scenario)
+    with as_bad_input():
+        return family.scheme(mode or family.mode, matrix)
 
 
 def make_simulator(
     scenario: Scenario, scheme: schemes.Scheme | schemes.Forwarding
-) -> schemes.Simulator | schemes.GraphSimulator:
-    channel = scenario.channel
-    fading: dict[str, Any] = {
-        "fading": channel.fading != "none",
-        "fades": channel.fades,
-        "rice_factor_db": channel.rice_factor_db if channel.fading == "rice" else None,
-    }
-    if plan := scenario.plan:
-        gains = scenario.graph.link_gains
-        return schemes.GraphSimulator(scheme, plan, scenario.seed, gains, **fading)
-    return schemes.Simulator(
-        scheme,
-        scenario.seed,
-        math.radians(math.remainder(scenario.relative_phase_deg, 360)),
-        waveform.SWEEP_STEP if phase_of(scenario) == "sweep" else 0,
-        scenario.roles,
-        scenario.uplink_gains,
-        delays=None if scenario.loop.timing else channel.delays,
-        **fading,
-    )
+) -> schemes.Simulator:
+    return family_of(scenario).simulator(scheme)
 
 
 def make_format(scenario: Scenario, start_seconds: float | None = None) -> waveform.Format:
@@ -131,10 +56,8 @@ def make_format(scenario: Scenario, start_seconds: float | None = None) -> wavef
 
 
 def _checked_format(**settings: Any) -> waveform.Format:
-    try:
+    with as_bad_input("waveform: "):
         return waveform.Format(**settings)
-    except ValueError as error:
-        raise BadInputError(f"waveform: {error}") from None
 
 
 def _format_without_calibration(scenario: Scenario) -> waveform.Format:
@@ -150,7 +73,8 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
             "the radios have clocks of their own, and a graph needs a shared one: on USRPs "
             "10 MHz and PPS, and on the emulated air the preset ideal or bench"
         )
-    mac_symbols, broadcast_symbols = _slot_symbols(scenario)
+    with as_bad_input():
+        mac_symbols, broadcast_symbols = family_of(scenario).slot_symbols
     format = _checked_format(
         symbols=mac_symbols,
         broadcast_symbols=broadcast_symbols,
@@ -174,17 +98,6 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
     return format
 
 
-def _slot_symbols(scenario: Scenario) -> tuple[int, int]:
-    symbols = scenario.frame.symbols
-    if scenario.plan and scenario.graph.relaying == "amplify":
-        return make_scheme(scenario).slot_symbols, 0
-    if scenario.is_mapped:
-        return symbols, symbols
-    if not scenario.is_lattice:
-        return schemes.slot_symbols(scenario.scheme, symbols)
-    return symbols, symbols if scenario.roles.forwarders else _FEEDBACK_SYMBOLS
-
-
 def _phase_control(scenario: Scenario) -> str:
     if scenario.plan:
         return "free"
@@ -194,10 +107,7 @@ def _phase_control(scenario: Scenario) -> str:
     is_uneven = len(set(scenario.uplink_gains[0])) > 1 or scenario.channel.antennas > 1
     if scenario.channel.fading != "none" or is_uneven:
         return "free"
-    # The sweep spoils some symbols for certain, which only a strong binary code makes up for,
-    # and only a relay that decodes can follow it.
-    is_weak = scenario.is_lattice or scenario.is_mapped or scenario.code == "none"
-    return "hold" if is_weak or scenario.scheme == "amplify-forward" else "auto"
+    return "auto" if family_of(scenario).survives_sweep else "hold"
 
 
 def _has_shared_clock(scenario: Scenario) -> bool:

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from .adaptive import Adapter
-from .network import make_scheme, make_simulator, phase_of, window_of
+from .network import make_scheme, make_simulator, window_of
 from .progress import OnProgress, quietly
 from .results import FrameRecord, Results, RoundRecord
 from .results.record import LINK_OF_STAGE, blame
-from .scenario import Scenario
+from .scenario import Scenario, family_of
 from .scenario.keys import Mode, Snrs, snrs_at
 
 _SYMBOLS_PER_TASK = 1 << 16
@@ -45,7 +45,9 @@ class Simulation:
         self._schedule = scenario.snr_schedule()
         self._window = window_of(scenario)
         self._adapter = Adapter(scenario, self._window) if scenario.adaptive else None
-        self._link = _Link(scenario, self._adapter.mode if self._adapter else scenario.mode)
+        self._link = _Link(
+            scenario, self._adapter.mode if self._adapter else family_of(scenario).mode
+        )
 
     def rounds(self, threads: int) -> Generator[RoundRecord, None, None]:
         if self._adapter:
@@ -85,7 +87,7 @@ class _Link:
     def __init__(self, scenario: Scenario, mode: Mode) -> None:
         self.mode = mode
         self._phase_deg = math.remainder(scenario.relative_phase_deg, 360)
-        self._is_swept = phase_of(scenario) == "sweep"
+        self._is_swept = scenario.phase == "sweep"
         scheme = make_scheme(scenario, mode)
         self._flows = scenario.roles.sources
         self._payload_bytes = {flow: sum(scheme.part_bytes_of(flow)) for flow in self._flows}

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..results.wording import scenario_of, title_of
-from ..scenario import Scenario
+from ..scenario import Scenario, family_of
 from .reading import Run, Sweep
 from .style import COLOURS, Plot, colour, grid_of, panels
 
@@ -39,7 +39,7 @@ def received(run: Run) -> Plot | None:
         modulation = Modulation(basic, superposed, scenario.scheme, scenario.modulation.map)
         classes = _basic_bits(modulation, symbols)
         caption += "Colours show the basic bits, or in the broadcast the point that was sent."
-    elif scenario.is_lattice:
+    elif family_of(scenario).section == "lattice":
         classes["relay"] = classes["a"]
         caption += "Colours tell apart the points that were sent; at a relay, those of A."
     else:

@@ -9,9 +9,8 @@ import numpy as np
 from gnuradio.wplnc import design, graphs
 from gnuradio.wplnc.hierarchy import Hierarchy
 
-from ..errors import BadInputError
-from ..network import modulation_of
-from ..scenario import Scenario
+from ..errors import as_bad_input
+from ..scenario import Scenario, family_of
 from . import hierarchies, networks
 from .folder import PAGE, add_plot, report_folder
 from .page import Page
@@ -28,7 +27,9 @@ def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
     if plan := scenario.plan:
         figures, plots = _of_graph(plan), networks.plots(plan)
     else:
-        hierarchy, gains = _hierarchy_of(scenario), np.array(scenario.uplink_gains)
+        with as_bad_input():
+            hierarchy = family_of(scenario).hierarchy()
+        gains = np.array(scenario.uplink_gains)
         gains[:, 1] *= np.exp(1j * np.radians(scenario.relative_phase_deg))
         figures = _of_hierarchy(hierarchy, gains, scenario.snr_db.mac)
         plots = _plots(hierarchy, gains, scenario.snr_db.mac)
@@ -41,20 +42,6 @@ def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
             add_plot(page, out, plot)
         page.save(out / PAGE)
     return {"format": FORMAT, **figures, "page": str(out / PAGE)}
-
-
-def _hierarchy_of(scenario: Scenario) -> Hierarchy:
-    if scenario.is_mapped:
-        return scenario.hierarchy
-    if scenario.is_lattice or not modulation_of(scenario).kind.is_layered:
-        raise BadInputError(
-            f"scheme is {scenario.scheme}, which has no fixed relay map to show"
-        )
-    levels = modulation_of(scenario).superposition
-    try:
-        return Hierarchy([levels.points(source) for source in "ab"], levels.relay_labels())
-    except ValueError as error:
-        raise BadInputError(f"modulation: {error}") from None
 
 
 def _of_hierarchy(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 """Names the likely cause of a bad run, from what the nodes measured."""
 
 from ..network import make_format
-from ..scenario import Scenario
+from ..scenario import Scenario, family_of
 from .record import STAGE_NAMES
 from .tally import Tally
 
@@ -35,12 +35,7 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
     if link == "hsi" and lost_datagrams:
         cause = f"{lost_datagrams} of its datagrams were lost"
     snr_db = tally.snr_db()[link]
-    if scenario.scheme == "amplify-forward" and link == "bc":
-        cause = "γ_MAC and γ_BC together are too low for this mode"
-    if scenario.scheme == "joint-decoding" and link == "mac":
-        cause = cause or "points of different meaning coincide, which needs a low rate"
-    if scenario.is_mapped and link == "mac" and scenario.channel.fading == "none":
-        cause = cause or "labels lie too near at this SNR and these gains; see 'wplnc design'"
+    cause = cause or family_of(scenario).likely_cause(link)
     if scenario.channel.fading != "none" and link == "mac":
         cause = cause or "the uplink faded"
     cause = cause or f"γ_{link.upper()} of {snr_db:.1f} dB is too low for this mode"

@@ -2,13 +2,11 @@
 """A run's summary in words, for the terminal and the report."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 from gnuradio.wplnc import topologies
 
-from ..scenario import Scenario
-from ..scenario.keys import SCHEME_TITLES
+from ..scenario import Scenario, family_of
 from .record import STAGE_NAMES
 
 _TITLES = {
@@ -35,14 +33,7 @@ def scenario_of(summary: dict[str, Any]) -> Scenario:
 
 
 def _scheme_text(scenario: Scenario) -> str:
-    title, roles = SCHEME_TITLES[scenario.scheme], scenario.roles
-    if scenario.is_lattice:
-        text = f"{title}, {scenario.mode.name}"
-    else:
-        code = "uncoded" if scenario.code == "none" else f"code {Path(scenario.code).name}"
-        levels = ", adaptive" if scenario.adaptive else f" {scenario.modulation}"
-        levels = f", {scenario.mode.name}" if scenario.is_mapped else levels
-        text = f"{title}{levels}, {code}"
+    text, roles = family_of(scenario).title, scenario.roles
     if scenario.channel.antennas > 1:
         text += f", {scenario.channel.antennas} antennas"
     if plan := scenario.plan:

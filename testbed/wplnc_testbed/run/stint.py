@@ -11,7 +11,7 @@ from ..control.commands import Gain, Send, Switch, as_bytes, as_text
 from ..network import make_format, make_scheme, window_of
 from ..results import RoundRecord
 from ..results.folder import Results
-from ..scenario import Scenario
+from ..scenario import Scenario, family_of
 from ..scenario.keys import Mode, snrs_at
 from .alignment import Alignment
 from .calibration import Calibration, stages_sent
@@ -44,7 +44,7 @@ class Stint:
         self._restarts = results.restarts
         self._window = window_of(scenario)
         self._format = make_format(scenario)
-        self._mode = adapter.mode if adapter else scenario.mode
+        self._mode = adapter.mode if adapter else family_of(scenario).mode
         self._scheme = make_scheme(scenario, self._mode)
         self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
         self._first_snrs = self._snrs = snrs_at(scenario.snr_schedule(), self._offset)

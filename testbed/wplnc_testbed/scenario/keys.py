@@ -2,11 +2,10 @@
 """Every key of a scenario, with its default and range. docs/scenarios.md explains them."""
 
 import bisect
-import math
 from typing import Annotated, Any, Literal
 
 from gnuradio.wplnc import graphs, lattice_schemes, topologies
-from gnuradio.wplnc.hierarchy import Hierarchy
+from gnuradio.wplnc.information import Phase
 from gnuradio.wplnc.modes import KINDS
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
@@ -315,35 +314,14 @@ class Scenario(Section):
         return [list(map(complex, row)) for row in self.channel.gains or ones]
 
     @property
-    def is_lattice(self) -> bool:
-        return self.scheme in lattice_schemes.KINDS
-
-    @property
-    def is_mapped(self) -> bool:
-        return self.scheme == "mapped"
-
-    @property
-    def hierarchy(self) -> Hierarchy:
-        """Of the mapped scheme."""
-        return self.mapping.hierarchy(self.roles)
+    def phase(self) -> Phase:
+        """Between the sources at the relay, for a bound or a simulation."""
+        return "sweep" if self.loop.phase == "sweep" else self.relative_phase_deg
 
     @property
     def design(self) -> lattice_schemes.Design:
         """Of a lattice scheme."""
         return lattice_schemes.Design(self.scheme, **dict(self.lattice))
-
-    @property
-    def mode(self) -> Mode:
-        if self.is_lattice:
-            name, bits = self.design.points
-            levels = Modulation(basic=min(8, math.ceil(bits)), superposed=0)
-            return Mode(modulation=levels, rate=self.rate, alphabet=name)
-        if self.is_mapped:
-            levels = Modulation(basic=max(self.hierarchy.bits), superposed=0)
-            return Mode(modulation=levels, rate=Rate(), alphabet=str(self.hierarchy))
-        return Mode(
-            modulation=self.modulation, rate=Rate() if self.code == "none" else self.rate
-        )
 
     def as_plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

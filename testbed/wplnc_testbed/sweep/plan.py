@@ -10,10 +10,9 @@ from itertools import product
 from typing import Any
 
 from .. import air_model
-from ..errors import BadInputError
+from ..errors import BadInputError, as_bad_input
 from ..ignored import ignored_keys
-from ..network import make_scheme, modulation_of, phase_of
-from ..scenario import Scenario, check
+from ..scenario import Scenario, check, family_of
 from ..scenario.sweep_keys import Case, Sweep
 from ..scenario.text import Document, read_value
 from ..scenario.values import as_number
@@ -96,16 +95,8 @@ def _checked(document: Document, case: Case, settings: dict[str, Any], method: s
     document.put("sweep", None, origin)
     scenario = check(document)
     try:
-        if scenario.is_lattice or scenario.is_mapped:
-            make_scheme(scenario)
-        elif not scenario.adaptive:
-            modulation_of(scenario)
-        if scenario.scheme == "amplify-forward" and method == "bound" and phase_of(scenario):
-            raise BadInputError(
-                "the bound of amplify-forward is known for aligned sources only"
-            )
-        if method == "bound" and scenario.plan:
-            raise BadInputError("no bound is known for a graph")
+        with as_bad_input():
+            family_of(scenario).check(needs_bounds=method == "bound")
         if method != "bound":
             Simulation(scenario)
         if method == "run":

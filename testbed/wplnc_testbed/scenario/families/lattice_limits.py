@@ -6,10 +6,10 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-from gnuradio.wplnc import lattice
+from gnuradio.wplnc import lattice, schemes
 
-from .network import make_scheme
-from .scenario import Scenario
+from ..keys import Scenario
+from .base import uplink_states
 
 _FADING_DRAWS = 2000
 _MOST_BROADCAST_BITS = 8
@@ -26,8 +26,7 @@ class Limits:
     Delays are left out.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        scheme = make_scheme(scenario)
+    def __init__(self, scenario: Scenario, scheme: schemes.Scheme) -> None:
         self._roles, self._design = scenario.roles, scenario.design
         code = self._design.code(scenario.frame.symbols, sources=len(self._roles.sources))
         self._alphabets = [layer.alphabet for layer in code.layers]
@@ -39,7 +38,7 @@ class Limits:
         self._outer = self._outer_cuts()
         self._draws = [
             [self._across_fades(h, relay) for relay, h in enumerate(gains)]
-            for gains in self._channels(scenario)
+            for gains in uplink_states(scenario, _FADING_DRAWS)
         ]
         rates = np.array([self._common_rate(equations) for equations in self._draws])
         self.throughput = float(rates.mean())
@@ -60,18 +59,6 @@ class Limits:
             {"link": link, "name": name, "basic": 1, "superposed": 0, "bits": float(bits)}
             for link, name, bits in cuts
         ]
-
-    def _channels(self, scenario: Scenario) -> np.ndarray:
-        """Shape (draws, relays, fades, sources)."""
-        gains = np.array(scenario.uplink_gains)
-        gains[:, 1:2] *= np.exp(1j * math.radians(scenario.relative_phase_deg))
-        gains = np.repeat(gains[:, np.newaxis], scenario.channel.fades, axis=1)
-        if not self._is_fading:
-            return gains[np.newaxis]
-        normal = np.random.default_rng(scenario.seed).normal(
-            size=(_FADING_DRAWS, *gains.shape, 2)
-        )
-        return gains * (normal @ [1, 1j]) / math.sqrt(2)
 
     def _outer_cuts(self) -> dict[str, float]:
         cuts = {}
