@@ -3,7 +3,7 @@
 
 import numpy as np
 from gnuradio import blocks, digital, gr
-from gnuradio.wplnc import modem, simd
+from gnuradio.wplnc import hierarchy, modem, simd
 from timing import Contender, race, rate_of, rate_of_flowgraph
 
 FRAME = 4096
@@ -29,6 +29,11 @@ def main() -> None:
         demap = modem.HierarchicalDemapper(modem.Superposition(basic, superposed)).demap
         return lambda: rate_of(lambda: [demap(f, 1, h_b, 0.1).size for f in y], y.size)
 
+    def mapped(slots: str, antennas: int = 1) -> Contender:
+        demap, frames = hierarchy.make(slots=slots).demap, y.reshape(-1, antennas, FRAME)
+        count = len(frames) * FRAME
+        return lambda: rate_of(lambda: [demap(f, [1, 0.9j], 0.1).size for f in frames], count)
+
     demap = modem.Demapper(modem.Constellation(points)).demap
     print(f"Exact demapping on {simd.current()}, frames of {FRAME} symbols")
     race(
@@ -42,6 +47,9 @@ def main() -> None:
             "HierarchicalDemapper (2,1), 64 pairs": hierarchical(2, 1),
             "HierarchicalDemapper (2,2), 256 pairs": hierarchical(2, 2),
             "the same, with aligned sources": hierarchical(2, 2, 0.9),
+            "Hierarchy, any map on 16 pairs": mapped("one"),
+            "the same, with 4 antennas": mapped("one", 4),
+            "Hierarchy, two slots of 256 pairs": mapped("non-uniform"),
         },
         "Msymbol/s",
     )

@@ -41,6 +41,13 @@ def from_db(db: Any) -> Any:
     return 10 ** (db / 10)
 
 
+def rice(rng: Generator, factor_db: float, *shape: int) -> np.ndarray:
+    """Gains of mean power 1 and any phase."""
+    factor = from_db(factor_db)
+    steady = math.sqrt(factor) * np.exp(2j * np.pi * rng.random(shape))
+    return (steady + noise(rng, 1, *shape)) / math.sqrt(factor + 1)
+
+
 def measure(trial: Trial, db: float, enough: int, most: float) -> Point:
     """Until `enough` frames were wrong, or `most` items were sent. Threads change nothing."""
     point, batch = Point(db, 0, 0, 0), 8
