@@ -17,7 +17,7 @@ from gnuradio import blocks, gr
 from gnuradio.wplnc.watchdog import StalledError, Watchdog
 from running import exist, running, wait_until_ended
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.results.wording import TITLES
+from wplnc_testbed.results.wording import title_of
 
 PROCESSES = ("air", "a", "b", "relay", "da", "db")
 
@@ -56,7 +56,7 @@ def test_a_process_that_fails_is_named_and_ends_the_run(tmp_path, name, number, 
         nodes = run.nodes()
         os.kill(nodes[name], number)
         status, summary = run.finish()
-    assert (status, summary["error"]) == (1, f"{TITLES[name]} {how}")
+    assert (status, summary["error"]) == (1, f"{title_of(name)} {how}")
     assert not exist(nodes.values())
     assert len(frames(tmp_path)) == summary["rounds"] > 0
 
@@ -67,7 +67,9 @@ def test_files_arrive_whole_though_each_process_fails_once(tmp_path):
     with running(out, *files, faults__action="restart", changes=changes, **QUICKLY) as run:
         for i, name in enumerate(PROCESSES):
             os.kill(run.nodes()[name], signal.SIGSTOP if i % 2 else signal.SIGKILL)
-            notice = run.wait_for(rf"warning: {TITLES[name]} .*; restarting from round (\d+)\s")
+            notice = run.wait_for(
+                rf"warning: {title_of(name)} .*; restarting from round (\d+)\s"
+            )
             run.wait_for_round(int(notice[1]) + 1)
         status, summary = run.finish()
     assert (status, len(summary["faults"]), errors(summary)) == (0, 6, [0, 0])

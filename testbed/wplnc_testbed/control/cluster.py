@@ -185,4 +185,5 @@ class Cluster:
 
 
 def fault_of(name: str, text: str) -> FaultError:
-    return FaultError(name, f"{title_of(name)} {text}")
+    """`name` is a process's, or a host's title, which is several words."""
+    return FaultError(name, f"{name if ' ' in name else title_of(name)} {text}")
