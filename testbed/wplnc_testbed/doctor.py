@@ -22,6 +22,7 @@ from .adaptive import Adapter
 from .control.cluster import Cluster
 from .errors import BadInputError, RunFailedError
 from .ignored import ignored_keys
+from .machine import cores
 from .network import make_format, make_scheme, make_simulator, window_of
 from .results.place import versions
 from .results.record import STAGE_NAMES
@@ -31,7 +32,6 @@ from .run.flowgraphs import Flowgraphs
 from .run.launch import Launch, process_names
 from .scenario import Scenario, family_of
 from .scenario.keys import Mode
-from .simulation import cores
 
 _TRIAL_ROUNDS = 20
 _TRIAL_SECONDS = 3

@@ -2,7 +2,6 @@
 """`wplnc simulate`: the kernels at symbol level, in one process and on all cores."""
 
 import math
-import os
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .adaptive import Adapter
+from .machine import cores
 from .network import make_scheme, make_simulator, window_of
 from .progress import OnProgress, quietly
 from .results import FrameRecord, Results, RoundRecord
@@ -19,10 +19,6 @@ from .scenario import Scenario, family_of
 from .scenario.keys import Mode, Snrs, snrs_at
 
 _SYMBOLS_PER_TASK = 1 << 16
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0))
 
 
 def simulate(

@@ -12,8 +12,8 @@ import numpy as np
 from gnuradio.wplnc import information, ldpc
 
 from ..errors import BadInputError, RunFailedError
+from ..machine import cores
 from ..scenario.keys import Decoder
-from ..simulation import cores
 from .margins import Table
 
 LENGTHS = (256, 1024, 4096, 8192, 16384, 65536)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import BadInputError, RunFailedError
-from ..simulation import cores
+from ..machine import cores
 from .plan import Point
 from .point import Row, measure
 
