@@ -19,7 +19,7 @@ def frame_errors(relaying: str) -> Trial:
     simulator = network.make_simulator(line, network.make_scheme(line))
 
     def trial(rng: Generator, db: float) -> np.ndarray:
-        rounds = [(round, db, 0.0, 0.0) for round in rng.integers(2**40, size=ROUNDS).tolist()]
+        rounds = [(int(round), db, 0.0, 0.0) for round in rng.integers(2**40, size=ROUNDS)]
         frames = (result["a"] for result in simulator.run_many(rounds))
         return np.array(
             [not frame["complete"] or frame["undetected_error"] for frame in frames]

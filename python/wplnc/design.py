@@ -59,7 +59,7 @@ class Spectra(NamedTuple):
 def spectra(hierarchy: Hierarchy, gains: ArrayLike) -> Spectra:
     def count(distances: Reals) -> Spectrum:
         values, counts = np.unique(distances.round(_DECIMALS), return_counts=True)
-        return dict(zip(values.tolist(), counts.tolist(), strict=True))
+        return dict(zip(map(float, values), map(int, counts), strict=True))
 
     distances, is_between = _pairs(hierarchy, gains)
     return Spectra(count(distances[is_between]), count(distances[~is_between]))
