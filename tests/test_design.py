@@ -145,6 +145,14 @@ def test_two_slots_move_the_failures_away_from_equal_gains():
     assert_allclose(sizes, sorted([*below, *np.reciprocal(below)]), rtol=2e-3)
 
 
+def test_with_an_extended_map_each_sources_top_bits_take_its_strong_slot():
+    pair = hierarchy.make(["qpsk"] * 2, "extended", "non-uniform", 0.25, overheard_bits=2)
+    strong = design.information_in(alphabets.psk(4) * math.sqrt(1.75), 3, range(4))
+    for points in pair.alphabets:
+        top = design.information_in(points, 3, np.arange(16) >> 2)
+        assert top == pytest.approx(strong, abs=0.02)
+
+
 def test_alphabets_that_no_phase_harms():
     sizes = np.array([0.25, 0.5, 1, 2])
     for pair in (

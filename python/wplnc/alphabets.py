@@ -114,9 +114,15 @@ def _grow(size: int, lattice: str, step: int) -> tuple[complex, ...]:
     return tuple(points[label] for label in range(size))
 
 
-def two_slot(base: ArrayLike, scaling: float = 0.25) -> tuple[Alphabet, Alphabet]:
+def two_slot(
+    base: ArrayLike, scaling: float = 0.25, strong_on_top: bool = False
+) -> tuple[Alphabet, Alphabet]:
     """The non-uniform two-slot alphabets of A and B, section 6.3.6: pairs of `base` points with
-    the energies `scaling` and 2 - `scaling`, B's in reverse. The top bits come second."""
+    the energies `scaling` and 2 - `scaling`, B's in reverse.
+
+    The top bits fill the second slot, so that XOR works slot by slot; or, for a destination
+    that overhears only those, each source's strong one.
+    """
     if not 0 < scaling <= 1:
         raise ValueError(f"scaling is {scaling}; it must be above 0 and at most 1")
     points = as_alphabet(base)
@@ -124,7 +130,8 @@ def two_slot(base: ArrayLike, scaling: float = 0.25) -> tuple[Alphabet, Alphabet
         raise ValueError(f"two slots of {len(points)} points give over {MOST_POINTS} pairs")
     pairs = np.hstack([np.tile(points, (len(points), 1)), np.repeat(points, len(points), 0)])
     weights = np.sqrt(np.repeat([scaling, 2 - scaling], points.shape[1]))
-    return as_alphabet(pairs * weights), as_alphabet(pairs * weights[::-1])
+    of_b = np.roll(pairs, points.shape[1] * strong_on_top, axis=1)
+    return as_alphabet(pairs * weights), as_alphabet(of_b * weights[::-1])
 
 
 def hypercube(size: int) -> Alphabet:

@@ -4,7 +4,7 @@
 import math
 import os
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -190,10 +190,10 @@ def make(
     if slots != "one":
         if len(points) != 2:
             raise ValueError(f"slots is {slots}, which is for 2 sources, not {len(points)}")
-        points = [
-            (orthogonal(base) if slots == "orthogonal" else two_slot(base, scaling))[source]
-            for source, base in enumerate(points)
-        ]
+        is_extended = isinstance(map, str) and map.strip().lower() == "extended"
+        uneven = partial(two_slot, scaling=scaling, strong_on_top=is_extended)
+        spread = orthogonal if slots == "orthogonal" else uneven
+        points = [spread(base)[source] for source, base in enumerate(points)]
     sizes = [len(alphabet) for alphabet in points]
     return Hierarchy(rotated(points, rotation_deg), map_from(map, sizes, overheard_bits))
 

@@ -51,6 +51,10 @@ class Mapped(Family):
         except ValueError as error:
             yield ("mapping",), f"mapping: {error}"
 
+    def ignored(self) -> Iterator[str]:
+        if self.scenario.decoder.metric != "exact":
+            yield "decoder.metric has no effect with scheme: mapped, which is always exact"
+
     def likely_cause(self, link: str) -> str | None:
         if link == "mac" and self.scenario.channel.fading == "none":
             return "labels lie too near at this SNR and these gains; see 'wplnc design'"
