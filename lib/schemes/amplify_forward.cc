@@ -5,6 +5,7 @@
 // trip. It then weighs each pair of symbols by what it overheard of the other source.
 #include "core/require.h"
 #include "schemes/layer.h"
+#include "schemes/path_pilots.h"
 #include "schemes/scramblers.h"
 
 #include <algorithm>
@@ -12,20 +13,6 @@
 
 namespace gr::wplnc::schemes {
 namespace {
-
-constexpr float least_noise_var = 1e-6F;
-
-/// Random QPSK. B turns every second one over, so the sources' pilots are orthogonal.
-Samples make_pilots(Source source, int count)
-{
-    Bytes bytes(count / 4);
-    RandomSequence(7).scramble(bytes);
-    Samples pilots = modem::Constellation::qam(2).modulate(unpack(bytes));
-    for (size_t i = 1; source == Source::b && i < pilots.size(); i += 2) {
-        pilots[i] = -pilots[i];
-    }
-    return pilots;
-}
 
 /// Symbols without a usable gain become 0.
 Samples divided_by(const Samples& symbols, const Gain& gain)
@@ -43,9 +30,7 @@ class AmplifyForward : public Scheme
 public:
     AmplifyForward(int bits, int symbols, double rate, const Coding& coding)
         : Scheme(symbols), d_pilot_count(amplify_forward_pilots(symbols)),
-          d_pilots{make_pilots(Source::a, d_pilot_count),
-                   make_pilots(Source::b, d_pilot_count)},
-          d_pairs(modem::Superposition::same_qam(bits)),
+          d_pilots(2, d_pilot_count), d_pairs(modem::Superposition::same_qam(bits)),
           d_pair_demapper(d_pairs, coding.metric),
           d_demapper(d_pairs.constellation(Source::a), coding.metric),
           d_layers{Layer(shape_of(Source::a), rate, coding),
@@ -69,7 +54,7 @@ public:
     {
         check_size("the frame", bits.size(), d_layers.front().coded_bits());
         Samples symbols = d_pairs.constellation(source).modulate(bits);
-        const Samples& pilots = d_pilots.at(index_of(source));
+        const Samples& pilots = d_pilots.of(source);
         symbols.insert(symbols.begin(), pilots.begin(), pilots.end());
         return symbols;
     }
@@ -97,22 +82,9 @@ public:
         check_size("the broadcast", heard.symbols.size(), symbols());
         heard.channel.check(1, symbols());
         const Samples sum = divided_by(heard.symbols, heard.channel.gains.front());
-        Samples rest(sum.begin(), sum.begin() + d_pilot_count);
-        const auto count = static_cast<float>(d_pilot_count);
-        Channel channel;
-        for (const Samples& pilots : d_pilots) {
-            Sample gain = 0;
-            for (size_t i = 0; i < rest.size(); ++i) {
-                gain += rest[i] * std::conj(pilots[i]) / count;
-            }
-            for (size_t i = 0; i < rest.size(); ++i) {
-                rest[i] -= gain * pilots[i];
-            }
-            channel.gains.push_back({gain});
-        }
-        // The fit took two degrees of freedom from the noise, and its error adds as much.
-        const auto noise_var = static_cast<float>(mean_power(rest)) * (count + 2) / (count - 2);
-        channel.noise_var = std::max(noise_var, least_noise_var);
+        const auto [gains, noise_var] = d_pilots.estimate(sum);
+        const Channel channel{{Gain{gains[0]}, Gain{gains[1]}},
+                              std::max(noise_var, PathPilots::least_noise_var)};
         return Observation{{sum.begin() + d_pilot_count, sum.end()}, channel};
     }
 
@@ -180,7 +152,7 @@ private:
     }
 
     int d_pilot_count;
-    std::array<Samples, 2> d_pilots;
+    PathPilots d_pilots;
     modem::Superposition d_pairs;
     modem::HierarchicalDemapper d_pair_demapper;
     modem::Demapper d_demapper;

@@ -1,30 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
 // A slot is a block for each fade: the pilots, and then that share of the word.
-#include <gnuradio/wplnc/core/bits.h>
-#include <gnuradio/wplnc/modem/constellation.h>
-
 #include "core/dsp.h"
 #include "schemes/lattice_forwarding.h"
+#include "schemes/path_pilots.h"
 
-#include <bit>
 #include <utility>
 
 namespace gr::wplnc::schemes {
 namespace {
 
-constexpr float least_noise_var = 1e-6F;
-
-/// Random QPSK under a Walsh code, so that the sources' pilots are orthogonal.
-Samples make_pilots(unsigned source, size_t count)
+size_t share_of(int symbols, int fades)
 {
-    Bytes bytes(count / 4);
-    RandomSequence(7).scramble(bytes);
-    Samples pilots = modem::Constellation::qam(2).modulate(unpack(bytes));
-    for (unsigned i = 0; i < count; ++i) {
-        pilots[i] *= std::popcount(i & source) % 2 == 0 ? 1.0F : -1.0F;
-    }
-    return pilots;
+    require(fades >= 1 && symbols % fades == 0, "a frame of ", symbols,
+            " symbols cannot be shared evenly among ", fades, " fades");
+    return symbols / fades;
 }
 
 void normalise(std::span<Sample> block)
@@ -38,15 +28,10 @@ class Amplifying : public LatticeForwarding
 public:
     Amplifying(const lattice::CodePtr& code, int sources, lattice::Method method, int fades)
         : LatticeForwarding(code, sources), d_receiver(code, 1, {.method = method}),
-          d_fades(fades)
+          d_fades(fades), d_share(share_of(symbols(), fades)),
+          d_pilot_count(4 * std::clamp<size_t>(d_share / 64, 4, 32)),
+          d_pilots(sources, d_pilot_count)
     {
-        require(fades >= 1 && symbols() % fades == 0, "a frame of ", symbols(),
-                " symbols cannot be shared evenly among ", fades, " fades");
-        d_share = symbols() / d_fades;
-        d_pilot_count = 4 * std::clamp<size_t>(d_share / 64, 4, 32);
-        for (int source = 0; source < sources; ++source) {
-            d_pilots.push_back(make_pilots(source, d_pilot_count));
-        }
     }
 
     int slot_symbols() const override { return static_cast<int>(d_fades * block_symbols()); }
@@ -57,7 +42,7 @@ public:
         const Samples word = modulate(message_of(source, round, payload), source, round);
         Samples slot;
         for (size_t fade = 0; fade < d_fades; ++fade) {
-            std::ranges::copy(d_pilots[index_of(source)], std::back_inserter(slot));
+            std::ranges::copy(d_pilots.of(source), std::back_inserter(slot));
             std::copy_n(&word[fade * d_share], d_share, std::back_inserter(slot));
         }
         return slot;
@@ -118,45 +103,19 @@ public:
     }
 
 private:
-    struct Estimate {
-        /// From each source to here.
-        Samples gains;
-        float noise_var;
-    };
-
     size_t block_symbols() const { return d_pilot_count + d_share; }
-
-    Estimate estimate(std::span<const Sample> block) const
-    {
-        Samples rest(d_pilot_count);
-        std::ranges::copy(block.first(d_pilot_count), rest.begin());
-        const auto count = static_cast<float>(d_pilot_count);
-        Samples gains(d_pilots.size());
-        for (size_t source = 0; source < gains.size(); ++source) {
-            for (size_t i = 0; i < rest.size(); ++i) {
-                gains[source] += rest[i] * std::conj(d_pilots[source][i]) / count;
-            }
-            for (size_t i = 0; i < rest.size(); ++i) {
-                rest[i] -= gains[source] * d_pilots[source][i];
-            }
-        }
-        // Each gain took a degree of freedom from the noise, and its error adds as much.
-        const auto fitted = static_cast<float>(gains.size());
-        return {gains,
-                static_cast<float>(mean_power(rest)) * (count + fitted) / (count - fitted)};
-    }
 
     /// The word of `flow` in noise of variance 1, which includes any third source.
     Observation isolate(Source flow, const Samples& slot, std::optional<Own> own) const
     {
         Observation alone{{}, {{Gain()}, 1}};
         for (size_t first = 0; first < slot.size(); first += block_symbols()) {
-            auto [gains, noise_var] = estimate(std::span(slot).subspan(first));
+            auto [gains, noise_var] = d_pilots.estimate(std::span(slot).subspan(first));
             const Sample wanted = std::exchange(gains.at(index_of(flow)), 0);
             const Sample echo = own ? std::exchange(gains[index_of(own->source)], 0) : 0;
             const Samples& sent = own ? std::get<Samples>(*own->packet) : slot;
             noise_var += static_cast<float>(mean_power(gains) * sources());
-            const float scale = 1 / std::sqrt(std::max(noise_var, least_noise_var));
+            const float scale = 1 / std::sqrt(std::max(noise_var, PathPilots::least_noise_var));
             for (size_t i = first + d_pilot_count; i < first + block_symbols(); ++i) {
                 alone.symbols.push_back(scale * (slot[i] - echo * sent[i]));
             }
@@ -167,9 +126,9 @@ private:
 
     lattice::Receiver d_receiver;
     size_t d_fades;
-    size_t d_share = 0;
-    size_t d_pilot_count = 0;
-    std::vector<Samples> d_pilots;
+    size_t d_share;
+    size_t d_pilot_count;
+    PathPilots d_pilots;
 };
 
 } // namespace
