@@ -93,18 +93,26 @@ private:
         return collision;
     }
 
+    Observation at_all_antennas(const Observation& first, size_t relay, size_t antennas) const
+    {
+        std::vector heard{first};
+        for (size_t antenna = 1; antenna < antennas; ++antenna) {
+            heard.push_back(collide(relay * antennas + antenna).seen());
+        }
+        return combine_antennas(heard);
+    }
+
     void pass_on(size_t relay, const std::string& name)
     {
         const size_t antennas = d_simulator.d_uplink.gains.size() / d_scheme.relays();
         const Reception collision = collide(relay * antennas);
-        std::vector heard{collision.seen()};
-        for (size_t antenna = 1; antenna < antennas; ++antenna) {
-            heard.push_back(collide(relay * antennas + antenna).seen());
-        }
         keep(name + ".heard", collision.seen().symbols, collision.seen().channel.gains.front());
-        auto [word, ok] = d_scheme.decode_collision(
-            d_round, antennas == 1 ? heard.front() : combine_antennas(heard),
-            static_cast<int>(relay));
+        const auto decode = [&](const Observation& heard) {
+            return d_scheme.decode_collision(d_round, heard, static_cast<int>(relay));
+        };
+        auto [word, ok] = antennas == 1
+                              ? decode(collision.seen())
+                              : decode(at_all_antennas(collision.seen(), relay, antennas));
         for (size_t source = 0; source < d_sent.size(); ++source) {
             SimulatedFrame& frame = d_result.frames[source];
             frame.relay_ok = both(frame.relay_ok, ok);
