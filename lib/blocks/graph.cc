@@ -86,22 +86,13 @@ private:
     std::map<Round, schemes::NodeRound> d_rounds;
 };
 
-std::set<int> stages_sent(const GraphNode& node)
-{
-    std::set<int> stages;
-    for (const auto& entry : node.sends) {
-        stages.insert(entry.first);
-    }
-    return stages;
-}
-
 /// A transmitter takes one frame for each number, so the bursts with data are counted through.
 class stage_planner_impl : public with_ports<stage_planner>
 {
 public:
     stage_planner_impl(const waveform::Format& format, const GraphNode& node)
         : gr::block("stage_planner", no_stream(), no_stream()), d_format(format),
-          d_turns(format, stages_sent(node)), d_aims(format.stages)
+          d_turns(format, waveform::stages_in(node.sends)), d_aims(format.stages)
     {
         add_outputs({"plan", "out"});
         add_input("in", [this](const Pdu& pdu) {

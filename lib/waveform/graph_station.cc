@@ -8,15 +8,6 @@ namespace {
 
 using Senders = std::map<int, std::vector<int>>;
 
-std::set<int> stages_in(const Senders& senders)
-{
-    std::set<int> stages;
-    for (const auto& entry : senders) {
-        stages.insert(entry.first);
-    }
-    return stages;
-}
-
 class GraphStation : public Listener
 {
 public:

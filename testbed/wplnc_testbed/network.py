@@ -44,15 +44,19 @@ def make_simulator(
 def make_format(scenario: Scenario, start_seconds: float | None = None) -> waveform.Format:
     """With the rounds that calibration needs. On the wall clock, say when it starts."""
     format = _format_without_calibration(scenario)
-    if scenario.plan:
-        # The senders are aimed a window before the first data.
-        training = format.training_rounds + window_of(scenario)
-        format = _checked_format(**asdict(format) | {"training_rounds": training})
-    elif scenario.is_calibrated:
-        step = window_of(scenario) + scenario.calibration.rounds
-        training = format.training_rounds + (CALIBRATION_STEPS + 1) * step
+    if extra := _rounds_to_measure(scenario):
+        training = format.training_rounds + extra
         format = _checked_format(**asdict(format) | {"training_rounds": training})
     return format if start_seconds is None else replace(format, start_seconds=start_seconds)
+
+
+def _rounds_to_measure(scenario: Scenario) -> int:
+    if scenario.plan:
+        # The senders are aimed a window before the first data.
+        return window_of(scenario)
+    if scenario.is_calibrated:
+        return (CALIBRATION_STEPS + 1) * (window_of(scenario) + scenario.calibration.rounds)
+    return 0
 
 
 def _checked_format(**settings: Any) -> waveform.Format:

@@ -3,9 +3,20 @@
 
 #include <gnuradio/wplnc/waveform/format.h>
 
+#include <map>
 #include <set>
 
 namespace gr::wplnc::waveform {
+
+template <typename Value>
+std::set<int> stages_in(const std::map<int, Value>& by_stage)
+{
+    std::set<int> stages;
+    for (const auto& entry : by_stage) {
+        stages.insert(entry.first);
+    }
+    return stages;
+}
 
 /// Some of a graph's slots, in the order of time. The slot of stage s carries the data of
 /// s * relay_delay rounds before, so a node has that long to answer what it heard.
