@@ -41,8 +41,8 @@ def main() -> None:
     print(f"  {'mode':<44}{'throughput':>10}{'FER':>8}")
     show("adaptive", summary)
 
-    schedule = loaded.snr_schedule()
-    hsi_db = [snrs_at(schedule, round).hsi for round in range(summary["rounds"])]
+    snr_steps = loaded.snr_steps()
+    hsi_db = [snrs_at(snr_steps, round).hsi for round in range(summary["rounds"])]
     for round in ROUNDS_TO_FREEZE:
         _, basic, superposed, rate = max(mode for mode in modes if mode[0] <= round)
         settings = {"adaptive": False, "rounds": summary["rounds"], "rate": rate}

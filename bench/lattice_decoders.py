@@ -36,8 +36,8 @@ def prepare(name: str, *settings: str) -> tuple[lattice.Code, list[Callable[[], 
     """The code, and the decoding of each of some frames."""
     scenario, rng = scenarios.load(name, settings), np.random.default_rng(1)
     rate = scenario.rate.basic[0] if scenario.rate.basic else None
-    code = scenario.design.code(scenario.frame.symbols, rate)
-    receiver = lattice.Receiver(code, 2, scenario.design.receiver, two_way=True)
+    code = scenario.recipe.code(scenario.frame.symbols, rate)
+    receiver = lattice.Receiver(code, 2, scenario.recipe.receiver, two_way=True)
     h, noise_var = scenario.uplink_gains[0], 10 ** (-scenario.snr_db.mac / 10)
     delays = scenario.channel.delays[0] if scenario.channel.delays else (0, 0)
     frames: list[Callable[[], object]] = []

@@ -24,7 +24,7 @@ CASES = {
     "scheme=three-slot": 1,
     "scheme=four-slot": 4,
     "scheme=mapped": 3,
-    "scheme=mapped mapping.slots=non-uniform": 8,
+    "scheme=mapped hierarchy.slots=non-uniform": 8,
     "scheme=construction-a lattice.ring=integer": 5,
     "scheme=construction-a": 4,
     "scheme=construction-a lattice.ring=eisenstein": 5,

@@ -1,6 +1,6 @@
 description: Five labels keep QPSK apart at a ratio of 1+j, where XOR fails
 topology: two-way
-mapping:
+hierarchy:
   alphabet: [1+j, -1+j, 1-j, -1-j]
   map: own-map.txt
 channel: {gains: [1, 1+j]}

@@ -16,8 +16,8 @@ parameters:
   dtype: int
   default: '512'
   hide: ${ 'none' if family in ('ldpc', 'convolutional') else 'all' }
-- id: stages
-  label: Stages
+- id: positions
+  label: Positions
   dtype: int
   default: '16'
   hide: ${ 'none' if family == 'coupled' else 'all' }
@@ -31,7 +31,7 @@ parameters:
   dtype: int
   default: '50'
   hide: ${ 'part' if family != 'convolutional' else 'all' }
-- id: search
+- id: trellis
   label: Search
   dtype: enum
   default: viterbi
@@ -40,23 +40,23 @@ parameters:
   hide: ${ 'part' if family == 'convolutional' else 'all' }
 
 value: |-
-  ${ (wplnc.lattice.FieldCode.convolutional(q, k, search=search) if family == 'convolutional'
+  ${ (wplnc.lattice.FieldCode.convolutional(q, k, trellis=trellis) if family == 'convolutional'
       else getattr(wplnc.lattice.FieldCode, family)(
-          q, *{'ldpc': (n, k), 'coupled': (stages, n // stages)}.get(family, (n,)),
+          q, *{'ldpc': (n, k), 'coupled': (positions, n // positions)}.get(family, (n,)),
           iterations=iterations)) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
     self.${id} = ${id} = wplnc.lattice.FieldCode.${family}(${q}, ${
-        dict(ldpc=f'{n}, {k}', convolutional=k, coupled=f'{stages}, ({n}) // ({stages})').get(str(family), n) }, ${
-        f'search="{search}"' if family == 'convolutional' else f'iterations={iterations}' })
+        dict(ldpc=f'{n}, {k}', convolutional=k, coupled=f'{positions}, ({n}) // ({positions})').get(str(family), n) }, ${
+        f'trellis="{trellis}"' if family == 'convolutional' else f'iterations={iterations}' })
 
 documentation: |-
   A code over the field of q labels, where q is a prime up to 251. For Field Code Encoder
   and Field Code Decoder. The last three families have a rate of about 1/2.
 
-  Coupled LDPC: each stage needs a multiple of 32 labels.
+  Coupled LDPC: each position needs a multiple of 32 labels.
   Root LDPC: either half of a word gives the message. It has up to 2400 labels.
   Short GLDPC: q is 2 or 3, and a word has a power of two from 64 to 1024 labels.
 

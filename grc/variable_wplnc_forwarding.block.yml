@@ -5,7 +5,7 @@ flags: [show_id, python]
 
 parameters:
 - {id: code, label: Code, dtype: raw, default: code}
-- {id: graph_plan, label: Graph, dtype: raw, default: network}
+- {id: schedule, label: Graph, dtype: raw, default: network}
 - id: relaying
   label: Relaying
   dtype: enum
@@ -23,17 +23,17 @@ parameters:
 
 value: |-
   ${ wplnc.lattice_schemes.forwarding(
-      code, graph_plan, method, relaying, fades) }
+      code, schedule, method, relaying, fades) }
 
 asserts:
 - ${ isinstance(code, wplnc.lattice.Code) }
-- ${ isinstance(graph_plan, wplnc.graphs.Plan) }
+- ${ isinstance(schedule, wplnc.graphs.Schedule) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
     self.${id} = ${id} = wplnc.lattice_schemes.forwarding(
-        ${code}, ${graph_plan}, '${method}', '${relaying}', ${fades})
+        ${code}, ${schedule}, '${method}', '${relaying}', ${fades})
 
 documentation: |-
   What the nodes of a Graph do to a frame, on a Lattice Code of Construction A. It takes the

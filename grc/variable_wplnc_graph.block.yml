@@ -10,12 +10,12 @@ parameters:
 - {id: prime, label: Prime, dtype: int, default: '5', hide: part, category: Advanced}
 
 value: |-
-  ${ wplnc.graphs.plan(wplnc.graphs.Graph(links, flows), stages, prime) }
+  ${ wplnc.graphs.schedule(wplnc.graphs.Graph(links, flows), stages, prime) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
-    self.${id} = ${id} = wplnc.graphs.plan(wplnc.graphs.Graph(${links}, ${flows}), ${stages}, ${prime})
+    self.${id} = ${id} = wplnc.graphs.schedule(wplnc.graphs.Graph(${links}, ${flows}), ${stages}, ${prime})
 
 documentation: |-
   A network of several hops with its half-duplex stages. ID.nodes['a'] is what one node does.

@@ -52,7 +52,7 @@ parameters:
   default: None
   hide: ${ 'part' if name in ('ldlc', 'coupled-lda', 'cclc', 'root-lda', 'gldpc') else 'all' }
 - id: window
-  label: Window (stages)
+  label: Window (positions)
   dtype: int
   default: '10'
   hide: ${ 'part' if name == 'coupled-lda' else 'all' }
@@ -76,7 +76,7 @@ parameters:
 - {id: iterations, label: Iterations, dtype: int, default: '50', hide: part, category: Advanced}
 
 value: |-
-  ${ wplnc.lattice_schemes.Design(
+  ${ wplnc.lattice_schemes.Recipe(
       name, ring, q, chain, trellis=trellis, length=length, window=window,
       decisions=decisions, max_delay=max_delay, punctured=punctured,
   ).code(symbols, rate if name in ('construction-a', 'cclc') else None, iterations) }
@@ -84,7 +84,7 @@ value: |-
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
-    self.${id} = ${id} = wplnc.lattice_schemes.Design(
+    self.${id} = ${id} = wplnc.lattice_schemes.Recipe(
         '${name}', '${ring}', ${q}, '${chain}', trellis='${trellis}', length=${length}, window=${window},
         decisions='${decisions}', max_delay=${max_delay}, punctured=${punctured},
     ).code(${symbols}, ${rate if name in ('construction-a', 'cclc') else None}, ${iterations})
@@ -96,7 +96,7 @@ documentation: |-
       ones; and 3, 4, 7, 13, ... over the Eisenstein ones. For a low density lattice, the side
       of its square.
   Rate: in payload bits for each symbol.
-  Length: the labels in a word, in a stage of a coupled code, or in a column of a concatenated
+  Length: the labels in a word, in a position of a coupled code, or in a column of a concatenated
       one.
   Punctured: the code over F4 has rate 3/4 in place of 1/2.
 

@@ -4,7 +4,7 @@ category: '[WPLNC]/Variables'
 flags: [show_id, python]
 
 parameters:
-- {id: mapping, label: Alphabets and Map, dtype: raw, default: hierarchy}
+- {id: hierarchy, label: Alphabets and Map, dtype: raw, default: hierarchy}
 - id: topology
   label: Topology
   dtype: enum
@@ -18,17 +18,17 @@ parameters:
 
 value: |-
   ${ wplnc.hierarchy.scheme(
-      mapping, wplnc.topologies.FIXED[topology], symbols,
+      hierarchy, wplnc.topologies.FIXED[topology], symbols,
       basic_rate, superposed_rate, family) }
 
 asserts:
-- ${ isinstance(mapping, wplnc.hierarchy.Hierarchy) }
+- ${ isinstance(hierarchy, wplnc.hierarchy.Hierarchy) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
     self.${id} = ${id} = wplnc.hierarchy.scheme(
-        ${mapping}, wplnc.topologies.FIXED['${topology}'], ${symbols},
+        ${hierarchy}, wplnc.topologies.FIXED['${topology}'], ${symbols},
         ${basic_rate}, ${superposed_rate}, '${family}')
 
 documentation: |-

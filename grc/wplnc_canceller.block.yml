@@ -23,7 +23,7 @@ outputs:
 - {domain: message, id: error, optional: true, hide: '${ not show_error }'}
 
 asserts:
-- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Timetable)) }
 - ${ set(flow) < set('abcd'[:scheme.sources]) and len(flow) == scheme.sources - 1 }
 - ${ scheme.relays == 1 }
 

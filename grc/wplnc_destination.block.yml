@@ -28,7 +28,7 @@ outputs:
 - {domain: message, id: error, optional: true, hide: '${ not show_error }'}
 
 asserts:
-- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Timetable)) }
 - ${ len(flow) > 0 and set(flow) <= set('abcd'[:scheme.sources]) }
 - ${ side in ('overheard', 'own', 'none') }
 - ${ side == 'none' or len(flow) == scheme.sources - 1 }

@@ -23,7 +23,7 @@ outputs:
 - {domain: message, id: error, optional: true, hide: '${ not show_error }'}
 
 asserts:
-- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Timetable)) }
 - ${ len(flow) > 0 and set(flow) <= set('abcd'[:scheme.sources]) }
 - ${ not side_information or len(flow) == 1 }
 

@@ -21,7 +21,7 @@ outputs:
 - {domain: message, id: error, optional: true, hide: '${ not show_error }'}
 
 asserts:
-- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Timetable)) }
 - ${ 0 <= relay < scheme.relays }
 
 templates:

@@ -21,7 +21,7 @@ outputs:
 - {domain: message, id: error, optional: true, hide: '${ not show_error }'}
 
 asserts:
-- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Timetable)) }
 - ${ 0 <= relay < scheme.relays }
 
 templates:
@@ -29,7 +29,7 @@ templates:
   make: wplnc.relay_decoder(scheme=${scheme}, relay=${relay})
 
 documentation: |-
-  The first step of a Relay: it decodes the collision's streams in stages, or a combination
+  The first step of a Relay: it decodes the collision's layers in turn, or a combination
   of lattice words.
 
   in: PDUs of collided symbols, with gain_a, gain_b, ... (complex; one value, or one for

@@ -25,7 +25,7 @@ outputs:
 - {domain: message, id: error, optional: true, hide: '${ not show_error }'}
 
 asserts:
-- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Schedule)) }
+- ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Timetable)) }
 - ${ source in list('abcd')[:scheme.sources] }
 
 templates:

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 add_library(_native MODULE ${binding_sources})
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_include_directories(_native SYSTEM PRIVATE ${PYBIND11_INCLUDE_DIR} ${PYTHON_INCLUDE_DIRS})
 # Bindings hold no loops, and optimising them would double the build time.
 target_compile_options(_native PRIVATE -O1)

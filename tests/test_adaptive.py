@@ -14,7 +14,7 @@ from test_files import make_files
 from test_simulate import simulated
 from wplnc_testbed import scenario
 from wplnc_testbed.adaptive.forecast import Forecast
-from wplnc_testbed.adaptive.planner import Planner
+from wplnc_testbed.adaptive.search import ModeSearch
 from wplnc_testbed.network import make_scheme
 
 DIP = "[{round: 20, over: 60, snr_db: {hsi: 0}}, {round: 100, over: 30, snr_db: {hsi: 9}}]"
@@ -60,7 +60,7 @@ def test_every_planned_mode_can_be_built(scheme, code, symbols, snrs, phase):
     loaded = scenario.load(
         None, [f"scheme={scheme}", f"code={code}", f"frame.symbols={symbols}"]
     )
-    mode = Planner(loaded).best(rates.Snrs(*snrs), phase)
+    mode = ModeSearch(loaded).best(rates.Snrs(*snrs), phase)
     payload_bytes = make_scheme(loaded, mode).payload_bytes
     assert code == "none" or 8 * payload_bytes == round(mode.total_rate * symbols)
 
@@ -77,7 +77,7 @@ def test_a_code_for_each_level_carries_more_than_one_for_all(tmp_path):
     assert (errors(each), errors(one)) == ([0, 0], [20, 20])
 
 
-def test_uncoded_links_adapt_by_the_mapping_regions(tmp_path):
+def test_uncoded_links_adapt_by_the_modulation_regions(tmp_path):
     settings = ["adaptive=true", "rounds=60", "snr_db={mac: 23, bc: 24, hsi: 13}"]
     summary = simulated(tmp_path, *settings, name="butterfly-uncoded")
     modulation, bound = rates.best_uncoded((23, 24, 13))
@@ -96,8 +96,8 @@ def test_snrs_can_ramp_and_a_later_change_cuts_a_ramp_short():
     changes = (
         "changes=[{round: 2, over: 4, snr_db: {hsi: 1}}, {round: 4, over: 2, snr_db: {hsi: 7}}]"
     )
-    schedule = scenario.load(None, [changes]).snr_schedule()
-    assert [(round, snrs.hsi) for round, snrs in schedule] == [
+    snr_steps = scenario.load(None, [changes]).snr_steps()
+    assert [(round, snrs.hsi) for round, snrs in snr_steps] == [
         (0, 5),
         (2, 4),
         (3, 3),
@@ -153,24 +153,24 @@ def test_a_forecast_averages_noise_and_stays_ahead_of_a_fall():
     assert seen[-1] == pytest.approx(8, abs=0.15)
 
 
-def test_a_schedule_switches_blocks_at_its_round():
+def test_a_timetable_switches_blocks_at_its_round():
     small, large = (schemes.coded(modem.Superposition(2, n), 256) for n in (0, 1))
-    schedule = schemes.Schedule(small)
-    graph, encoder = Graph(), wplnc.frame_encoder(schedule, "a")
+    timetable = schemes.Timetable(small)
+    graph, encoder = Graph(), wplnc.frame_encoder(timetable, "a")
     tap = graph.tap(encoder, "out")
-    schedule.switch_at(5, large)
+    timetable.switch_at(5, large)
     with graph.running():
         for round in (5, 4):
             post(encoder, "in", pdu(b"x", round=round))
         assert [(meta["mode"], len(bits)) for meta, bits in tap.take(2)] == [(1, 768), (0, 512)]
     with pytest.raises(ValueError, match="the last switch was at 5"):
-        schedule.switch_at(4, small)
-    schedule.switch_at(8, small, keep_rounds=2)
-    assert schedule.at(6).payload_bytes == large.payload_bytes
+        timetable.switch_at(4, small)
+    timetable.switch_at(8, small, keep_rounds=2)
+    assert timetable.at(6).payload_bytes == large.payload_bytes
     with pytest.raises(ValueError, match="no longer known"):
-        schedule.at(4)
+        timetable.at(4)
     with pytest.raises(ValueError, match="cannot change the number of symbols"):
-        schedule.switch_at(9, schemes.coded(modem.Superposition(2, 0), 512))
+        timetable.switch_at(9, schemes.coded(modem.Superposition(2, 0), 512))
 
 
 def test_margins_can_be_measured_for_another_decoder_and_used(tmp_path):

@@ -141,10 +141,10 @@ def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, nam
         "gldpc": {"q": 3},
         "multistage": {"code": "wplnc.lattice.Code.multilevel(64)"},
         "iterative": {"code": "wplnc.lattice.Code.multilevel(64)"},
-        "joint": {"code": "wplnc.lattice_schemes.Design('asynchronous').code(2048)"},
+        "joint": {"code": "wplnc.lattice_schemes.Recipe('asynchronous').code(2048)"},
     }
     three = "wplnc.hierarchy.make(['bpsk'] * 3)"
-    needs |= {topology: {"mapping": three} for topology in ("three-way", "three-to-two")}
+    needs |= {topology: {"hierarchy": three} for topology in ("three-way", "three-to-two")}
     needs |= {scheme: {"superposed": 0} for scheme in ("amplify-forward", "three-slot")}
     needs |= {scheme: {"basic": 0} for scheme in ("routing", "joint-decoding", "four-slot")}
     choices = [

@@ -76,7 +76,9 @@ def test_rows_of_junk_are_erasures(junk):
 
 @pytest.mark.parametrize("q", [2, 3, 5])
 def test_the_trellis_equals_sums_over_all_words(q):
-    viterbi, bcjr = (FieldCode.convolutional(q, 5, search=name) for name in ("viterbi", "bcjr"))
+    viterbi, bcjr = (
+        FieldCode.convolutional(q, 5, trellis=name) for name in ("viterbi", "bcjr")
+    )
     messages = np.array(list(product(range(q), repeat=5)))
     words = np.array(
         [

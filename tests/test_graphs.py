@@ -31,10 +31,10 @@ CODE = lattice.Code.ldpc(lattice.Alphabet.field(5), 200, 80)
 EXAMPLE = Path(__file__).parents[1] / "examples/own-graph.yaml"
 
 
-def arrive(plan, relaying="compute", **channel):
-    forwarding = lattice_schemes.forwarding(CODE, plan, relaying=relaying)
-    result = schemes.GraphSimulator(forwarding, plan, 1, **channel).run(0, mac=50)
-    return [result[flow]["complete"] for flow in plan.topology.sources]
+def arrive(schedule, relaying="compute", **channel):
+    forwarding = lattice_schemes.forwarding(CODE, schedule, relaying=relaying)
+    result = schemes.GraphSimulator(forwarding, schedule, 1, **channel).run(0, mac=50)
+    return [result[flow]["complete"] for flow in schedule.topology.sources]
 
 
 def test_the_seven_nodes_get_the_papers_schedule():
@@ -71,40 +71,40 @@ def test_too_few_equations_are_refused_and_other_stages_help():
         r"7 cannot solve for 1: it gets 2 independent equations in the 3 unknowns.*\(2, 4, 6\)"
     )
     with pytest.raises(ValueError, match=reason):
-        graphs.plan(SEVEN)
-    assert arrive(graphs.plan(SEVEN, "routed")) == [True] * 3
-    assert arrive(graphs.plan(SEVEN, [["2", "3"], "4", "6", "5", "1", "5"])) == [True] * 3
+        graphs.schedule(SEVEN)
+    assert arrive(graphs.schedule(SEVEN, "routed")) == [True] * 3
+    assert arrive(graphs.schedule(SEVEN, [["2", "3"], "4", "6", "5", "1", "5"])) == [True] * 3
 
 
 def test_the_line_needs_half_the_stages_of_routing():
-    plan = graphs.plan(LINE)
-    assert str(plan) == "a b | n1 n3 | n2 | n1 n3"
-    assert len(graphs.plan(LINE, "routed").stages) == 8
-    assert arrive(plan) == arrive(plan, "amplify") == [True, True]
+    schedule = graphs.schedule(LINE)
+    assert str(schedule) == "a b | n1 n3 | n2 | n1 n3"
+    assert len(graphs.schedule(LINE, "routed").stages) == 8
+    assert arrive(schedule) == arrive(schedule, "amplify") == [True, True]
 
 
 def test_equal_sums_are_refused_and_mended_by_gains_or_weights():
     together = [["a", "b"], "r1", "r2"]
     with pytest.raises(ValueError, match="with equal gains"):
-        graphs.plan(DIAMOND, together, equal_gains=True)
-    plan = graphs.plan(DIAMOND, together)
-    assert arrive(plan) == [False, False]
-    assert arrive(plan, gains={("b", "r2"): -1}) == [True, True]
+        graphs.schedule(DIAMOND, together, equal_gains=True)
+    schedule = graphs.schedule(DIAMOND, together)
+    assert arrive(schedule) == [False, False]
+    assert arrive(schedule, gains={("b", "r2"): -1}) == [True, True]
     with pytest.raises(ValueError, match="if the nodes amplify"):
-        arrive(plan, "amplify")
-    assert arrive(graphs.plan(DIAMOND, ["a", "b", "r1", "r2"], equal_gains=True)) == [
+        arrive(schedule, "amplify")
+    assert arrive(graphs.schedule(DIAMOND, ["a", "b", "r1", "r2"], equal_gains=True)) == [
         True,
         True,
     ]
 
 
 def test_a_longer_sequence_serves_sources_that_hear_each_other():
-    plan = graphs.plan(Graph(["a-b"], {"a": "b", "b": "a"}))
-    assert (str(plan), arrive(plan)) == ("a | b", [True, True])
+    schedule = graphs.schedule(Graph(["a-b"], {"a": "b", "b": "a"}))
+    assert (str(schedule), arrive(schedule)) == ("a | b", [True, True])
 
 
 @given(seed=st.integers(0, 10_000), stages=st.sampled_from(["greedy", "routed"]))
-def test_a_plan_is_half_duplex_and_works_or_is_refused(seed, stages):
+def test_a_schedule_is_half_duplex_and_works_or_is_refused(seed, stages):
     rng = np.random.default_rng(seed)
     count = rng.integers(3, 9)
     links = [f"{n}-{rng.integers(n)}" for n in range(1, count)]
@@ -112,18 +112,18 @@ def test_a_plan_is_half_duplex_and_works_or_is_refused(seed, stages):
     sources = rng.choice(count, rng.integers(1, 4), replace=False)
     flows = {str(s): [str(n % count) for n in s + rng.integers(1, count, 2)] for s in sources}
     try:
-        plan = graphs.plan(Graph(links, flows), stages, equal_gains=True)
+        schedule = graphs.schedule(Graph(links, flows), stages, equal_gains=True)
     except ValueError as error:
         assert stages == "greedy"
         assert "cannot solve for" in str(error)
         return
-    for number, (senders, listeners) in enumerate(plan.stages):
+    for number, (senders, listeners) in enumerate(schedule.stages):
         assert not set(senders) & set(listeners)
         for name in listeners:
-            heard = plan.nodes[name].hears[number]
-            assert set(heard) == {s for s in senders if (s, name) in plan.graph.links}
+            heard = schedule.nodes[name].hears[number]
+            assert set(heard) == {s for s in senders if (s, name) in schedule.graph.links}
             assert len(set(heard.values())) == len(heard)
-    assert all(arrive(plan))
+    assert all(arrive(schedule))
 
 
 @pytest.mark.parametrize("relaying", ["compute", "amplify"])
@@ -213,5 +213,5 @@ def test_parallel_paths_that_would_cancel_are_thinned_out():
     """Twenty shortest paths cross the grid, and their plain sum is 0 in F5."""
     links = [f"{x}{y}-{x + 1}{y}" for x in range(3) for y in range(4)]
     links += [f"{x}{y}-{x}{y + 1}" for x in range(4) for y in range(3)]
-    plan = graphs.plan(Graph(links, {"00": "33", "33": "00"}), equal_gains=True)
-    assert (len(plan.stages), arrive(plan)) == (6, [True, True])
+    schedule = graphs.schedule(Graph(links, {"00": "33", "33": "00"}), equal_gains=True)
+    assert (len(schedule.stages), arrive(schedule)) == (6, [True, True])

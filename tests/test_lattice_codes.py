@@ -32,7 +32,7 @@ CODES = [
         for ring in ("integer", "gaussian")
     ),
     Code.convolutional_d(101),
-    Code.convolutional_d(100, "integer", levels=2, search="bcjr"),
+    Code.convolutional_d(100, "integer", levels=2, trellis="bcjr"),
 ]
 
 

@@ -205,13 +205,13 @@ def test_every_antenna_of_a_virtual_usrp_is_used(tmp_path):
 def test_a_users_alphabet_and_map_travel_with_the_scenario(tmp_path):
     summary = summary_of("run", tmp_path / "own", scenario=EXAMPLE, rounds=20)
     assert errors(summary) == [0, 0]
-    assert len(summary["scenario"]["mapping"]["map"]) == 4
-    xor = summary_of("simulate", tmp_path / "xor", scenario=EXAMPLE, mapping__map="xor")
+    assert len(summary["scenario"]["hierarchy"]["map"]) == 4
+    xor = summary_of("simulate", tmp_path / "xor", scenario=EXAMPLE, hierarchy__map="xor")
     assert errors(xor) == [200, 200]
 
 
 def test_a_node_opens_no_table():
-    named = scenarios.Scenario.model_validate({"mapping": {"map": "/etc/map.txt"}})
+    named = scenarios.Scenario.model_validate({"hierarchy": {"map": "/etc/map.txt"}})
     with pytest.raises(ValueError, match="names a file"):
         Portable(scenario=named)
 
@@ -255,7 +255,7 @@ def test_an_alphabet_as_people_save_it(tmp_path, content):
 )
 def test_a_bad_table_is_named(tmp_path, key, content, text):
     (tmp_path / "table.txt").write_text(content)
-    (tmp_path / "own.yaml").write_text(f"seed: 2\nmapping: {{{key}: table.txt}}")
+    (tmp_path / "own.yaml").write_text(f"seed: 2\nhierarchy: {{{key}: table.txt}}")
     with pytest.raises(BadInputError, match=f"own.yaml.*2.*{text}"):
         scenarios.load(tmp_path / "own.yaml")
 
@@ -263,17 +263,17 @@ def test_a_bad_table_is_named(tmp_path, key, content, text):
 @pytest.mark.parametrize(
     ("name", "setting", "text"),
     [
-        ("two-way-fading", "mapping.alphabet=5-psk", "has 5 points"),
-        ("two-way-fading", "mapping.alphabet=apsk", "no alphabet 'apsk'"),
-        ("two-way-fading", "mapping.alphabet=16-qam", "65536 tuples"),
-        ("two-way-fading", "mapping.alphabets.c=bpsk", "unknown key 'mapping.alphabets.c'"),
+        ("two-way-fading", "hierarchy.alphabet=5-psk", "has 5 points"),
+        ("two-way-fading", "hierarchy.alphabet=apsk", "no alphabet 'apsk'"),
+        ("two-way-fading", "hierarchy.alphabet=16-qam", "65536 tuples"),
+        ("two-way-fading", "hierarchy.alphabets.c=bpsk", "unknown key 'hierarchy.alphabets.c'"),
         ("two-way-fading", "rate.superposed=0.5", "the map has no superposed bits"),
         ("two-way-fading", "adaptive=true", "keeps one rate"),
         ("two-way-diversity", "scheme=xor", "channel.antennas is 3"),
         ("two-way-diversity", "channel.gains=[1, 1]", "3 × 2: a row for each antenna"),
         ("three-way", "scheme=xor", "three-way needs mapped"),
-        ("three-way", "mapping.map=xor-and-third", "knowing source C"),
-        ("three-way", "mapping.map=extended", "is for 2 sources"),
+        ("three-way", "hierarchy.map=xor-and-third", "knowing source C"),
+        ("three-way", "hierarchy.map=extended", "is for 2 sources"),
     ],
 )
 def test_a_wrong_key_is_named(name, setting, text):

@@ -134,9 +134,9 @@ def test_the_uncoded_bound_lies_just_below_the_table(bc, basic, superposed):
         assert bc == 16 or bound >= simulated - 0.03
 
 
-def test_mapping_regions_go_from_routing_to_network_coding():
+def test_modulation_regions_go_from_routing_to_network_coding():
     xor, modulo = (
-        rates.mapping_regions([25], [0, 13, 30], map=map) for map in ("xor", "modulo-sum")
+        rates.modulation_regions([25], [0, 13, 30], map=map) for map in ("xor", "modulo-sum")
     )
     chosen = [modulation for ((modulation, _),) in xor]
     assert chosen[0].basic == 0 < chosen[1].basic < chosen[2].basic

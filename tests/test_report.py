@@ -45,7 +45,7 @@ def swept(out, *axes, name=None, settings=()):
     document = scenario.read(name, settings)
     for axis in axes:
         sweep.add_axis(document, axis)
-    return sweep.sweep(sweep.make_plan(document), out)[1]
+    return sweep.sweep(sweep.make_grid(document), out)[1]
 
 
 def test_a_run_gets_one_self_contained_page_and_its_frames(tmp_path):

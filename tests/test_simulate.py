@@ -71,12 +71,12 @@ def test_a_users_matrix_carries_the_butterfly(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("link", "stage"), [("mac", "relay"), ("bc", "broadcast"), ("hsi", "side_information")]
+    ("link", "loss"), [("mac", "relay"), ("bc", "broadcast"), ("hsi", "side_information")]
 )
-def test_a_weak_link_is_named_and_nothing_wrong_is_delivered(tmp_path, link, stage):
+def test_a_weak_link_is_named_and_nothing_wrong_is_delivered(tmp_path, link, loss):
     summary = simulated(tmp_path, "rounds=20", f"snr_db.{link}=0")
     for flow in summary["flows"].values():
-        assert (flow["lost_at"][stage], flow["undetected_errors"], flow["throughput"]) == (
+        assert (flow["lost_at"][loss], flow["undetected_errors"], flow["throughput"]) == (
             20,
             0,
             0,

@@ -32,11 +32,13 @@ def check_algebra(code, seed):
     assert_array_equal(estimate.message, a @ messages % q)
 
 
-@given(q=PRIMES, stages=st.integers(4, 12), width=st.integers(2, 6), window=st.integers(3, 20))
-def test_coupled_words_add_up(q, stages, width, window):
-    code = FieldCode.coupled(q, stages, 32 * width, window)
-    assert code.k / code.n == pytest.approx(1 / 2 - 1 / (2 * stages))
-    check_algebra(code, stages)
+@given(
+    q=PRIMES, positions=st.integers(4, 12), width=st.integers(2, 6), window=st.integers(3, 20)
+)
+def test_coupled_words_add_up(q, positions, width, window):
+    code = FieldCode.coupled(q, positions, 32 * width, window)
+    assert code.k / code.n == pytest.approx(1 / 2 - 1 / (2 * positions))
+    check_algebra(code, positions)
 
 
 @given(
@@ -113,7 +115,7 @@ def test_extrinsics_equal_the_sum_over_all_words(field, simd_target):
 
 def test_stretches_of_a_long_trellis_join_without_a_seam(simd_target):
     """Against the forward-backward algorithm on the whole (7,5) trellis."""
-    rng, code = np.random.default_rng(1), FieldCode.convolutional(2, 2000, search="bcjr")
+    rng, code = np.random.default_rng(1), FieldCode.convolutional(2, 2000, trellis="bcjr")
     chances = heard(rng, code.encode(rng.integers(2, size=2000)), 2, 0.09).reshape(-1, 2, 2)
     steps = np.zeros((2002, 4, 4))
     for new, last, oldest in product((0, 1), repeat=3):

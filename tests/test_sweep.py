@@ -17,11 +17,11 @@ LONG = ("--over=snr_db.hsi=8:12.5:0.25", "--errors=200")
 UNCODED = {"scenario": "butterfly-uncoded", "rounds": 1500}
 
 
-def plan(*axes, name=None, settings=()):
+def grid(*axes, name=None, settings=()):
     document = scenario.read(name, settings)
     for axis in axes:
         sweep.add_axis(document, axis)
-    return sweep.make_plan(document)
+    return sweep.make_grid(document)
 
 
 def finished_points(out):
@@ -142,7 +142,7 @@ def test_a_folder_with_other_results_is_left_alone(tmp_path):
 
 
 def test_two_sweeps_cannot_share_a_folder(tmp_path):
-    planned, complaints = plan("seed=1:2:1", settings=["rounds=1"]), []
+    planned, complaints = grid("seed=1:2:1", settings=["rounds=1"]), []
 
     def intrude(*_):
         with pytest.raises(BadInputError, match="another sweep is writing") as caught:
@@ -161,12 +161,12 @@ def test_two_sweeps_cannot_share_a_folder(tmp_path):
 def test_a_range_ends_on_its_stop(start, step, count):
     tenths = [start + i * step for i in range(count)]
     axis = f"snr_db.mac={start / 10}:{tenths[-1] / 10}:{step / 10}"
-    points = plan(axis, settings=["sweep.using=bound"]).points
+    points = grid(axis, settings=["sweep.using=bound"]).points
     assert [point.values["snr_db.mac"] for point in points] == [value / 10 for value in tenths]
 
 
 def test_each_scheme_in_a_sweep_gets_its_own_defaults():
-    points = plan("scheme=XOR,four_slot", "snr_db.hsi=1 dB:2 dB:1 dB").points
+    points = grid("scheme=XOR,four_slot", "snr_db.hsi=1 dB:2 dB:1 dB").points
     assert [list(point.values.values()) for point in points[1:3]] == [
         ["xor", 2],
         ["four-slot", 1],
@@ -194,4 +194,4 @@ def test_each_scheme_in_a_sweep_gets_its_own_defaults():
 )
 def test_bad_sweeps_are_refused_before_any_point(axes, complaint):
     with pytest.raises(BadInputError, match=complaint):
-        plan(*axes)
+        grid(*axes)

@@ -93,7 +93,7 @@ def test_a_built_in_scenario_needs_its_uplink_snr_and_keeps_below_its_limit(tmp_
 @given(
     design=st.sampled_from(
         [
-            lattice_schemes.Design(scheme, ring, q, receiver=receiver)
+            lattice_schemes.Recipe(scheme, ring, q, receiver=receiver)
             for scheme, ring, q, receiver in [
                 ("construction-a", "integer", 3, "separation"),
                 ("construction-a", "gaussian", 13, "scale"),
@@ -118,7 +118,7 @@ def test_every_lattice_works_on_every_topology(design, topology, symbols):
 @pytest.mark.parametrize("scheme", list(lattice_schemes.KINDS)[4:])
 @pytest.mark.parametrize("topology", FOR_LATTICES, ids=lambda topology: topology.name)
 def test_every_advanced_lattice_works_on_every_topology(scheme, topology):
-    made = lattice_schemes.make(lattice_schemes.Design(scheme), topology, 1301)
+    made = lattice_schemes.make(lattice_schemes.Recipe(scheme), topology, 1301)
     round = schemes.Simulator(made, 1, topology=topology).run(0, 35, 35, 35)
     assert all(round[flow]["correct_bytes"] == made.payload_bytes for flow in topology.sources)
 

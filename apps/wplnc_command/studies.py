@@ -96,11 +96,11 @@ def sweep(
         document.put("sweep.using", using.split(","), "--using")
     if errors is not None:
         document.put("sweep.errors", errors, "--errors")
-    plan = sweeps.make_plan(document)
-    warn(plan.warnings)
+    grid = sweeps.make_grid(document)
+    warn(grid.warnings)
     with live_progress("starting") as show:
         folder, summary = sweeps.sweep(
-            plan, out, scheduler, lambda done, of: show(done / of, f"{done} of {of} points")
+            grid, out, scheduler, lambda done, of: show(done / of, f"{done} of {of} points")
         )
     if as_json:
         click.echo(json.dumps(summary, indent=2))

@@ -14,7 +14,7 @@ import numpy as np
 from curves import Line, draw, from_db, noise
 from gnuradio.wplnc import lattice
 
-Q, STAGES, WIDTH, WORDS = 31, 129, 10016, 10
+Q, POSITIONS, WIDTH, WORDS = 31, 129, 10016, 10
 CLAIMED_GAPS_DB = {"integer": 0.34, "eisenstein": 0.19}
 
 
@@ -36,7 +36,9 @@ def wrong_labels(code: lattice.Code, variance: float, seed: int) -> int:
 
 def approach(ring: str) -> Line:
     alphabet = lattice.Alphabet.field(Q, ring)
-    field_code = lattice.FieldCode.coupled(alphabet, STAGES, WIDTH, window=14, iterations=600)
+    field_code = lattice.FieldCode.coupled(
+        alphabet, POSITIONS, WIDTH, window=14, iterations=600
+    )
     code = lattice.Code.construction_a(alphabet, field_code)
     limit = poltyrev_limit(ring, code.k / code.n)
     print(f"{alphabet}: n = {code.n}, rate {code.k / code.n:.4f}, limit σ² = {limit:.4f}")

@@ -13,7 +13,7 @@ from gnuradio.wplnc import lattice, lattice_schemes
 from numpy.random import Generator
 
 TARGET = 1e-3
-CODE = lattice_schemes.Design("root-lda", "integer", 5).code(symbols=600)
+CODE = lattice_schemes.Recipe("root-lda", "integer", 5).code(symbols=600)
 RECEIVERS = {n: lattice.Receiver(CODE, n, "separation", two_way=True) for n in (1, 2)}
 
 

@@ -2,7 +2,7 @@
 //
 // I = h(y) - h(noise). Each point adds its Gaussian to the few grid cells around it, one row
 // of the grid at a time, so the work follows the number of points and not the SNR.
-#include <gnuradio/wplnc/analysis/information.h>
+#include "analysis/information.h"
 
 #include "core/require.h"
 #include "core/units.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/analysis/snapshot.h>
+#include "analysis/snapshot.h"
 
 #include <algorithm>
 #include <bit>

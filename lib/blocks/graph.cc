@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/graph.h>
 
-#include <gnuradio/wplnc/waveform/turns.h>
-
 #include "blocks/messages.h"
 #include "blocks/with_ports.h"
 #include "core/require.h"
+#include "waveform/turns.h"
 
 #include <mutex>
 #include <utility>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/measurement.h>
 
-#include <gnuradio/wplnc/analysis/snapshot.h>
 #include <gnuradio/wplnc/schemes/delivery.h>
 
+#include "analysis/snapshot.h"
 #include "blocks/with_ports.h"
 #include "core/require.h"
 

@@ -4,9 +4,9 @@
 #pragma once
 
 #include <gnuradio/wplnc/schemes/delivery.h>
-#include <gnuradio/wplnc/waveform/station.h>
 
 #include "blocks/pdu.h"
+#include "waveform/station.h"
 
 namespace gr::wplnc::blocks {
 

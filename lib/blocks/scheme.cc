@@ -8,20 +8,20 @@
 namespace gr::wplnc::blocks {
 namespace {
 
-using schemes::Schedule;
+using schemes::Timetable;
 using schemes::Word;
 
-void check_source(const Schedule& schedule, Source source)
+void check_source(const Timetable& timetable, Source source)
 {
-    require(static_cast<int>(source) < schedule.sources(), "there is no source ",
-            name_of(source), "; the scheme has ", schedule.sources());
+    require(static_cast<int>(source) < timetable.sources(), "there is no source ",
+            name_of(source), "; the scheme has ", timetable.sources());
 }
 
-void check_flows(const Schedule& schedule, const std::vector<Source>& flows)
+void check_flows(const Timetable& timetable, const std::vector<Source>& flows)
 {
     require(!flows.empty(), "there must be a flow");
     for (const Source flow : flows) {
-        check_source(schedule, flow);
+        check_source(timetable, flow);
     }
 }
 
@@ -44,12 +44,12 @@ Pdu to_pdu(Round round, const Word& word)
 class relay_decoder_impl : public with_ports<relay_decoder>
 {
 public:
-    relay_decoder_impl(const Schedule& schedule, int relay)
+    relay_decoder_impl(const Timetable& timetable, int relay)
         : gr::block("relay_decoder", no_stream(), no_stream())
     {
         add_outputs({"out", "report"});
-        add_input("in", [this, schedule, relay](const Pdu& pdu) {
-            const auto [scheme, mode] = schedule.at(pdu.round());
+        add_input("in", [this, timetable, relay](const Pdu& pdu) {
+            const auto [scheme, mode] = timetable.at(pdu.round());
             const auto [word, ok] = scheme->decode_collision(
                 pdu.round(), pdu.observation(scheme->sources()), relay);
             Pdu out = to_pdu(pdu.round(), word);
@@ -89,14 +89,14 @@ private:
 class canceller_impl : public with_ports<canceller>
 {
 public:
-    canceller_impl(const Schedule& schedule, Source heard, bool own)
+    canceller_impl(const Timetable& timetable, Source heard, bool own)
         : gr::block("canceller", no_stream(), no_stream())
     {
         add_outputs({"out", "cancelled"});
-        const auto cancel = [this, schedule, heard, own](const Pdu& broadcast,
-                                                         const Pdu& overheard) {
+        const auto cancel = [this, timetable, heard, own](const Pdu& broadcast,
+                                                          const Pdu& overheard) {
             const Round round = broadcast.round();
-            const schemes::SideInformation side = schedule.at(round).scheme->cancel(
+            const schemes::SideInformation side = timetable.at(round).scheme->cancel(
                 heard, round, to_word(broadcast),
                 own ? schemes::without_noise(overheard.symbols()) : overheard.observation(1));
             publish("out", overheard.with(side.llrs));
@@ -111,11 +111,11 @@ public:
 class network_decoder_impl : public with_ports<network_decoder>
 {
 public:
-    network_decoder_impl(const Schedule& schedule,
+    network_decoder_impl(const Timetable& timetable,
                          std::vector<Source> flows,
                          bool side_information)
-        : gr::block("network_decoder", no_stream(), no_stream()), d_schedule(schedule),
-          d_flows(std::move(flows)), d_relays(schedule.relays()),
+        : gr::block("network_decoder", no_stream(), no_stream()), d_timetable(timetable),
+          d_flows(std::move(flows)), d_relays(timetable.relays()),
           d_join(d_relays + (side_information ? 1 : 0))
     {
         add_outputs({"payload", "frames"});
@@ -145,7 +145,7 @@ private:
         const Round round = pdu.round();
         for (const Source flow : d_flows) {
             const auto [payload, frame] = to_pdus(
-                round, flow, d_schedule.at(round).scheme->recover(flow, round, words, side));
+                round, flow, d_timetable.at(round).scheme->recover(flow, round, words, side));
             if (payload) {
                 publish("payload", *payload);
             }
@@ -153,7 +153,7 @@ private:
         }
     }
 
-    Schedule d_schedule;
+    Timetable d_timetable;
     std::vector<Source> d_flows;
     size_t d_relays;
     Join d_join;
@@ -161,11 +161,11 @@ private:
 
 } // namespace
 
-frame_encoder::sptr frame_encoder::make(const Schedule& schedule, Source source)
+frame_encoder::sptr frame_encoder::make(const Timetable& timetable, Source source)
 {
-    check_source(schedule, source);
-    return make_step<frame_encoder>("frame_encoder", [schedule, source](const Pdu& pdu) {
-        const Schedule::Mode mode = schedule.at(pdu.round());
+    check_source(timetable, source);
+    return make_step<frame_encoder>("frame_encoder", [timetable, source](const Pdu& pdu) {
+        const Timetable::Mode mode = timetable.at(pdu.round());
         const Bytes payload = pdu.payload(mode.scheme->payload_bytes(source));
         Pdu out = pdu.with(mode.scheme->encode(source, pdu.round(), payload));
         out.meta.set("mode", mode.number);
@@ -173,11 +173,11 @@ frame_encoder::sptr frame_encoder::make(const Schedule& schedule, Source source)
     });
 }
 
-frame_modulator::sptr frame_modulator::make(const Schedule& schedule, Source source)
+frame_modulator::sptr frame_modulator::make(const Timetable& timetable, Source source)
 {
-    check_source(schedule, source);
-    return make_step<frame_modulator>("frame_modulator", [schedule, source](const Pdu& pdu) {
-        return pdu.with(schedule.at(pdu.round()).scheme->modulate(source, pdu.bytes()));
+    check_source(timetable, source);
+    return make_step<frame_modulator>("frame_modulator", [timetable, source](const Pdu& pdu) {
+        return pdu.with(timetable.at(pdu.round()).scheme->modulate(source, pdu.bytes()));
     });
 }
 
@@ -188,48 +188,48 @@ antenna_combiner::sptr antenna_combiner::make(int antennas, int sources)
     return gnuradio::make_block_sptr<antenna_combiner_impl>(antennas, sources);
 }
 
-relay_decoder::sptr relay_decoder::make(const Schedule& schedule, int relay)
+relay_decoder::sptr relay_decoder::make(const Timetable& timetable, int relay)
 {
-    require_range("relay", relay, 0, schedule.relays() - 1);
-    return gnuradio::make_block_sptr<relay_decoder_impl>(schedule, relay);
+    require_range("relay", relay, 0, timetable.relays() - 1);
+    return gnuradio::make_block_sptr<relay_decoder_impl>(timetable, relay);
 }
 
-broadcast_encoder::sptr broadcast_encoder::make(const Schedule& schedule)
+broadcast_encoder::sptr broadcast_encoder::make(const Timetable& timetable)
 {
-    return make_step<broadcast_encoder>("broadcast_encoder", [schedule](const Pdu& pdu) {
-        return pdu.with(schedule.at(pdu.round()).scheme->encode_broadcast(to_word(pdu)));
+    return make_step<broadcast_encoder>("broadcast_encoder", [timetable](const Pdu& pdu) {
+        return pdu.with(timetable.at(pdu.round()).scheme->encode_broadcast(to_word(pdu)));
     });
 }
 
-broadcast_decoder::sptr broadcast_decoder::make(const Schedule& schedule)
+broadcast_decoder::sptr broadcast_decoder::make(const Timetable& timetable)
 {
-    return make_step<broadcast_decoder>("broadcast_decoder", [schedule](const Pdu& pdu) {
+    return make_step<broadcast_decoder>("broadcast_decoder", [timetable](const Pdu& pdu) {
         const Round round = pdu.round();
         Pdu out =
-            to_pdu(round, schedule.at(round).scheme->decode_broadcast(pdu.observation(1)));
+            to_pdu(round, timetable.at(round).scheme->decode_broadcast(pdu.observation(1)));
         out.meta.set("relay", pdu.relay());
         return out;
     });
 }
 
 canceller::sptr
-canceller::make(const Schedule& schedule, const std::vector<Source>& flows, bool own)
+canceller::make(const Timetable& timetable, const std::vector<Source>& flows, bool own)
 {
-    check_flows(schedule, flows);
-    require(schedule.relays() == 1, "side information needs a scheme for one relay");
+    check_flows(timetable, flows);
+    require(timetable.relays() == 1, "side information needs a scheme for one relay");
     return gnuradio::make_block_sptr<canceller_impl>(
-        schedule, schemes::unwanted(flows, schedule.sources()), own);
+        timetable, schemes::unwanted(flows, timetable.sources()), own);
 }
 
-network_decoder::sptr network_decoder::make(const Schedule& schedule,
+network_decoder::sptr network_decoder::make(const Timetable& timetable,
                                             const std::vector<Source>& flows,
                                             bool side_information)
 {
-    check_flows(schedule, flows);
+    check_flows(timetable, flows);
     if (side_information) {
-        std::ignore = schemes::unwanted(flows, schedule.sources());
+        std::ignore = schemes::unwanted(flows, timetable.sources());
     }
-    return gnuradio::make_block_sptr<network_decoder_impl>(schedule, flows, side_information);
+    return gnuradio::make_block_sptr<network_decoder_impl>(timetable, flows, side_information);
 }
 
 } // namespace gr::wplnc::blocks

@@ -51,12 +51,13 @@ public:
             mark_due();
         });
         add_input(
-            "snr", [this](const Pdu& pdu) { schedule(pdu.meta.number("snr_db"), pdu.round()); },
+            "snr",
+            [this](const Pdu& pdu) { change_snr(pdu.meta.number("snr_db"), pdu.round()); },
             Carries::settings);
     }
 
     int port() const override { return d_socket.port(); }
-    void set_snr_db(double snr_db, Round round) override { schedule(snr_db, round); }
+    void set_snr_db(double snr_db, Round round) override { change_snr(snr_db, round); }
 
     bool start() override
     {
@@ -90,7 +91,7 @@ private:
         with_ports::on_ending();
     }
 
-    void schedule(double snr_db, Round round)
+    void change_snr(double snr_db, Round round)
     {
         const float noise_var = noise_var_for(snr_db);
         const std::scoped_lock lock(d_mutex);

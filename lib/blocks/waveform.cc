@@ -5,6 +5,7 @@
 #include "blocks/stream_sink.h"
 #include "core/require.h"
 #include "core/units.h"
+#include "waveform/station.h"
 
 #include <deque>
 #include <utility>

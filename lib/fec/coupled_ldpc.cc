@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// A label of stage i has an edge into a check of each of the stages i, i + 1 and i + 2. The
-// first half of a stage is message, and the second follows from that stage's checks. The last
-// stage is all parity: a staircase through its own checks and one further stage of them.
+// A label of position i has an edge into a check of each of the positions i, i + 1 and i + 2.
+// The first half of a position is message, and the second follows from that position's checks.
+// The last position is all parity: a staircase through its own checks and one further position
+// of them.
 #include "core/memory.h"
 #include "core/require.h"
 #include "fec/graph_builder.h"
@@ -19,33 +20,34 @@ constexpr size_t lift = FieldGraph::lanes;
 constexpr size_t label_degree = 3;
 constexpr size_t check_degree = 6;
 
-int length_of(int stages, int width)
+int length_of(int positions, int width)
 {
-    require_range("the number of stages", stages, 4, 1024);
-    require(width >= 64 && width <= 1 << 16 && width % (2 * lift) == 0, "a stage has ", width,
-            " labels; it needs a multiple of 32, from 64 to 65536");
-    return stages * width;
+    require_range("the number of positions", positions, 4, 1024);
+    require(width >= 64 && width <= 1 << 16 && width % (2 * lift) == 0, "a position has ",
+            width, " labels; it needs a multiple of 32, from 64 to 65536");
+    return positions * width;
 }
 
 class CoupledLdpc : public FieldCode
 {
 public:
-    CoupledLdpc(const FiniteRing& field, int stages, int width, int window, int iterations)
-        : FieldCode(field, length_of(stages, width), (stages - 1) * width / 2),
-          d_stages(stages), d_half(width / (2 * lift)), d_window(std::min(window, stages + 1)),
-          d_iterations(iterations), d_graph{field, lift, 2 * d_half * d_stages, {}}
+    CoupledLdpc(const FiniteRing& field, int positions, int width, int window, int iterations)
+        : FieldCode(field, length_of(positions, width), (positions - 1) * width / 2),
+          d_positions(positions), d_half(width / (2 * lift)),
+          d_window(std::min(window, positions + 1)), d_iterations(iterations),
+          d_graph{field, lift, 2 * d_half * d_positions, {}}
     {
         require_range("the window", window, 3, 1024);
         require_range("iterations", iterations, 1, 10000);
         require_memory(CoupledLdpc::memory(), "the coupled code");
-        d_graph.rows.resize((d_stages + 1) * d_half);
+        d_graph.rows.resize((d_positions + 1) * d_half);
         GraphBuilder builder(d_graph);
         for (size_t step = 0; step < 2 * d_half; ++step) {
             for (size_t next = step; next < std::min(step + 2, 2 * d_half); ++next) {
-                connect(builder, staircase_row(next), last_stage_column() + step);
+                connect(builder, staircase_row(next), last_position_column() + step);
             }
         }
-        for (size_t half = 0; half < 2 * (d_stages - 1); ++half) {
+        for (size_t half = 0; half < 2 * (d_positions - 1); ++half) {
             for (size_t ahead = 0; ahead < label_degree; ++ahead) {
                 add_edges(builder, half, ahead);
             }
@@ -55,7 +57,7 @@ public:
     double memory() const override
     {
         // The decoder rounds what it holds up to powers of two.
-        const Window all{d_graph.columns, (d_stages + 1) * d_half};
+        const Window all{d_graph.columns, (d_positions + 1) * d_half};
         return 2 * likelihood_memory() +
                std::min(2 * propagation_memory(field().size(), held(), check_degree),
                         propagation_memory(field().size(), all, check_degree));
@@ -65,14 +67,14 @@ public:
     {
         check_labels("the message", message, k(), field().size());
         Labels word(n());
-        for (size_t row = 0; row < (d_stages - 1) * d_half; ++row) {
+        for (size_t row = 0; row < (d_positions - 1) * d_half; ++row) {
             if (row % d_half == 0) {
                 std::copy_n(&message[row * lift], d_half * lift, &word[2 * row * lift]);
             }
             d_graph.solve(row, row + (row / d_half + 1) * d_half, word);
         }
         for (size_t step = 0; step < 2 * d_half; ++step) {
-            d_graph.solve(staircase_row(step), last_stage_column() + step, word);
+            d_graph.solve(staircase_row(step), last_position_column() + step, word);
         }
         return word;
     }
@@ -93,12 +95,12 @@ public:
         const PropagationPtr state = make_simd_propagation(d_graph, held());
         Labels word = likeliest(chances, field().size());
         size_t end = 0;
-        for (size_t stage = 0; stage <= d_stages; ++stage) {
-            for (; end < std::min(stage + d_window, d_stages + 1); ++end) {
+        for (size_t position = 0; position <= d_positions; ++position) {
+            for (; end < std::min(position + d_window, d_positions + 1); ++end) {
                 take_in(*state, end, chances);
             }
             // Once the wave of decoding has stopped, it does not start again.
-            if (settle(*state, stage, end, word) >= d_half) {
+            if (settle(*state, position, end, word) >= d_half) {
                 break;
             }
         }
@@ -110,10 +112,10 @@ private:
     {
         return {2 * d_half * (d_window + label_degree - 1), d_half * d_window};
     }
-    size_t last_stage_column() const { return 2 * d_half * (d_stages - 1); }
+    size_t last_position_column() const { return 2 * d_half * (d_positions - 1); }
     size_t staircase_row(size_t step) const
     {
-        return (d_stages - 1 + step % 2) * d_half + step / 2;
+        return (d_positions - 1 + step % 2) * d_half + step / 2;
     }
 
     /// Equal or opposite weights in a row would let two neighbours in Z trade places unseen.
@@ -142,42 +144,42 @@ private:
         }
     }
 
-    void take_in(BeliefPropagation& state, size_t stage, const Likelihoods& chances) const
+    void take_in(BeliefPropagation& state, size_t position, const Likelihoods& chances) const
     {
-        for (size_t i = 0; i < 2 * d_half && stage < d_stages; ++i) {
-            const size_t column = 2 * d_half * stage + i;
+        for (size_t i = 0; i < 2 * d_half && position < d_positions; ++i) {
+            const size_t column = 2 * d_half * position + i;
             state.believe(column, &chances[column * lift * field().size()]);
         }
         for (size_t i = 0; i < d_half; ++i) {
-            state.open(stage * d_half + i);
+            state.open(position * d_half + i);
         }
     }
 
     /// Iterates on the window until all checks hold of the labels that it leaves behind next.
     /// Gives how many rows of those checks do not.
-    size_t settle(BeliefPropagation& state, size_t stage, size_t end, Labels& word) const
+    size_t settle(BeliefPropagation& state, size_t position, size_t end, Labels& word) const
     {
-        const size_t oldest = stage - std::min(stage, label_degree - 1);
-        const size_t end_column = std::min(2 * d_half * (stage + 1), d_graph.columns);
+        const size_t oldest = position - std::min(position, label_degree - 1);
+        const size_t end_column = std::min(2 * d_half * (position + 1), d_graph.columns);
         for (int iteration = 0;; ++iteration) {
             for (size_t column = 2 * d_half * oldest; column < end_column; ++column) {
                 state.decide(column, word);
             }
             size_t failing = 0;
-            for (size_t row = oldest * d_half; row < (stage + 1) * d_half; ++row) {
+            for (size_t row = oldest * d_half; row < (position + 1) * d_half; ++row) {
                 failing += d_graph.holds(row, word) ? 0 : 1;
             }
             if (failing == 0 || iteration == d_iterations) {
                 return failing;
             }
-            for (size_t row = stage * d_half; row < end * d_half; ++row) {
+            for (size_t row = position * d_half; row < end * d_half; ++row) {
                 state.update(row);
             }
         }
     }
 
-    size_t d_stages;
-    /// The columns in half of a stage, and so the rows in one.
+    size_t d_positions;
+    /// The columns in half of a position, and so the rows in one.
     size_t d_half;
     size_t d_window;
     int d_iterations;
@@ -187,9 +189,9 @@ private:
 } // namespace
 
 FieldCodePtr
-make_coupled_ldpc(const FiniteRing& field, int stages, int width, int window, int iterations)
+make_coupled_ldpc(const FiniteRing& field, int positions, int width, int window, int iterations)
 {
-    return std::make_shared<CoupledLdpc>(field, stages, width, window, iterations);
+    return std::make_shared<CoupledLdpc>(field, positions, width, window, iterations);
 }
 
 } // namespace gr::wplnc::fec

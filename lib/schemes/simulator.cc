@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/schemes/simulator.h>
 
-#include <gnuradio/wplnc/analysis/snapshot.h>
-
+#include "analysis/snapshot.h"
 #include "core/dsp.h"
 #include "core/require.h"
 #include "schemes/simulated_link.h"

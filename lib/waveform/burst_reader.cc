@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/waveform/burst_reader.h>
 
-#include <gnuradio/wplnc/waveform/pulse.h>
-
 #include "core/dsp.h"
 #include "core/require.h"
 #include "core/units.h"
 #include "waveform/equaliser.h"
 #include "waveform/preamble_search.h"
+#include "waveform/pulse.h"
 #include "waveform/stagger.h"
 
 #include <algorithm>

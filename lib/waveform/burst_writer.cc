@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/waveform/burst_writer.h>
 
-#include <gnuradio/wplnc/waveform/pulse.h>
-
 #include "core/dsp.h"
 #include "core/require.h"
 #include "core/units.h"
+#include "waveform/pulse.h"
 
 namespace gr::wplnc::waveform {
 namespace {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/waveform/turns.h>
 
 #include "waveform/listener.h"
+#include "waveform/turns.h"
 
 namespace gr::wplnc::waveform {
 namespace {

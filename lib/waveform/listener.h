@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/waveform/station.h>
-
 #include "waveform/sample_buffer.h"
+#include "waveform/station.h"
 #include "waveform/timeline.h"
 
 #include <array>

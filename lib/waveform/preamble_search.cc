@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/preamble_search.h"
 
-#include <gnuradio/wplnc/waveform/pulse.h>
-
 #include "core/dsp.h"
 #include "core/units.h"
+#include "waveform/pulse.h"
 
 #include <algorithm>
 #include <array>

@@ -2,7 +2,7 @@
 //
 // Both filters run at the symbol rate, once for each sample phase. A fractional delay costs
 // nothing, as the taps are simply read off the pulse at other times.
-#include <gnuradio/wplnc/waveform/pulse.h>
+#include "waveform/pulse.h"
 
 #include "core/dsp.h"
 #include "core/units.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/waveform/turns.h>
+#include "waveform/turns.h"
 
 #include "core/require.h"
 

@@ -2,8 +2,8 @@
 #include "arrays.h"
 #include "module.h"
 
-#include <gnuradio/wplnc/analysis/information.h>
-#include <gnuradio/wplnc/analysis/snapshot.h>
+#include "analysis/information.h"
+#include "analysis/snapshot.h"
 
 namespace gr::wplnc::python {
 

@@ -21,7 +21,7 @@ using namespace blocks;
 using modem::Constellation;
 using modem::Metric;
 using modem::Superposition;
-using schemes::Schedule;
+using schemes::Timetable;
 using Name = const std::string&;
 
 template <typename Block, typename... Bases>
@@ -159,7 +159,7 @@ template <typename Block>
 void bind_for_source(py::module_& module, const char* name, const char* help)
 {
     BlockClass<Block>(module, name, help)
-        .def(py::init([](const Schedule& scheme, Name source) {
+        .def(py::init([](const Timetable& scheme, Name source) {
                  return Block::make(scheme, choose<Source>("source", source));
              }),
              "scheme"_a.none(false), "source"_a);
@@ -189,13 +189,13 @@ void bind_scheme_blocks(py::module_& module)
         .def(py::init(&broadcast_decoder::make), "scheme"_a.none(false));
     BlockClass<canceller>(module, "canceller",
                           "Overheard symbols to LLRs of the other source's basic data.")
-        .def(py::init([](const Schedule& scheme, Name letters, bool own) {
+        .def(py::init([](const Timetable& scheme, Name letters, bool own) {
                  return canceller::make(scheme, flows_in(letters), own);
              }),
              "scheme"_a.none(false), "flow"_a, "own"_a = false);
     BlockClass<network_decoder>(module, "network_decoder",
                                 "The relays' words and any side information to payloads.")
-        .def(py::init([](const Schedule& scheme, Name letters, bool side_information) {
+        .def(py::init([](const Timetable& scheme, Name letters, bool side_information) {
                  return network_decoder::make(scheme, flows_in(letters), side_information);
              }),
              "scheme"_a.none(false), "flow"_a, "side_information"_a = true);

@@ -5,7 +5,7 @@
 #include <gnuradio/wplnc/schemes/compute_forward.h>
 #include <gnuradio/wplnc/schemes/graph.h>
 #include <gnuradio/wplnc/schemes/mapped.h>
-#include <gnuradio/wplnc/schemes/schedule.h>
+#include <gnuradio/wplnc/schemes/timetable.h>
 
 namespace gr::wplnc::python {
 namespace {
@@ -101,18 +101,18 @@ void bind_scheme(py::module_& module)
              "is a list with each relay's broadcast. Among more than two, name the `source` "
              "that is overheard.");
 
-    py::class_<Schedule>(
-        module, "Schedule",
+    py::class_<Timetable>(
+        module, "Timetable",
         "Which scheme holds in which round. Blocks take it in place of a scheme.")
         .def(py::init<SchemePtr>(), "first"_a.none(false))
-        .def_property_readonly("sources", &Schedule::sources)
-        .def_property_readonly("relays", &Schedule::relays)
-        .def("switch_at", &Schedule::switch_at, "round"_a, "scheme"_a.none(false),
+        .def_property_readonly("sources", &Timetable::sources)
+        .def_property_readonly("relays", &Timetable::relays)
+        .def("switch_at", &Timetable::switch_at, "round"_a, "scheme"_a.none(false),
              "keep_rounds"_a = 1024, "Tell every node before its first frame of that round.")
         .def(
-            "at", [](const Schedule& self, Round round) { return self.at(round).scheme; },
+            "at", [](const Timetable& self, Round round) { return self.at(round).scheme; },
             "round"_a);
-    py::implicitly_convertible<Scheme, Schedule>();
+    py::implicitly_convertible<Scheme, Timetable>();
 }
 
 void bind_factories(py::module_& module)

@@ -2,7 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
-#include <gnuradio/wplnc/waveform/station.h>
+#include "waveform/station.h"
 
 namespace gr::wplnc::python {
 namespace {

@@ -14,7 +14,7 @@ from .topologies import Topology
 _USUAL_FIELDS = {"integer": 3, "gaussian": 5, "eisenstein": 7}
 _SMALLEST_FIELDS = {"integer": 2, "gaussian": 2, "eisenstein": 3}
 _USUAL_CODE_RATE = 0.5
-_USUAL_STAGES = 32
+_USUAL_POSITIONS = 32
 _USUAL_COLUMNS = 4
 
 
@@ -26,7 +26,7 @@ class Points(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Design:
+class Recipe:
     """A lattice and its receiver. docs/lattices.md says which fields each scheme reads.
 
     "auto" and None stand for what is usual with the scheme.
@@ -84,17 +84,17 @@ class Frame:
     sources: int
 
 
-def _field(design: Design) -> lattice.Alphabet:
-    return lattice.Alphabet.field(design.size, design.ring)
+def _field(recipe: Recipe) -> lattice.Alphabet:
+    return lattice.Alphabet.field(recipe.size, recipe.ring)
 
 
-def _of_field(design: Design) -> Points:
-    return Points(str(_field(design)), _field(design).bits)
+def _of_field(recipe: Recipe) -> Points:
+    return Points(str(_field(recipe)), _field(recipe).bits)
 
 
-def _modulo(m: int) -> Callable[[Design], Points]:
-    def points(design: Design) -> Points:
-        alphabet = lattice.Alphabet.modulo(m, design.ring)
+def _modulo(m: int) -> Callable[[Recipe], Points]:
+    def points(recipe: Recipe) -> Points:
+        alphabet = lattice.Alphabet.modulo(m, recipe.ring)
         return Points(str(alphabet), alphabet.bits)
 
     return points
@@ -103,19 +103,19 @@ def _modulo(m: int) -> Callable[[Design], Points]:
 @dataclass(frozen=True)
 class Kind:
     title: str
-    make: Callable[[Design, Frame], lattice.Code]
+    make: Callable[[Recipe, Frame], lattice.Code]
     reads: tuple[str, ...]
-    """Among "rate" and the fields of a Design, besides those of the receiver."""
-    points: Callable[[Design], Points] = _of_field
+    """Among "rate" and the fields of a Recipe, besides those of the receiver."""
+    points: Callable[[Recipe], Points] = _of_field
     ring: str = "gaussian"
     receiver: str = "scale"
     fields: Mapping[str, int] = field(default_factory=_USUAL_FIELDS.copy)
     """The usual q in each ring."""
 
 
-def _ldpc_words(design: Design, frame: Frame, n: int, words: int = 1) -> lattice.FieldCode:
+def _ldpc_words(recipe: Recipe, frame: Frame, n: int, words: int = 1) -> lattice.FieldCode:
     """One of as many as together carry the frame's rate."""
-    alphabet, symbols, rate = _field(design), frame.symbols, frame.rate
+    alphabet, symbols, rate = _field(recipe), frame.symbols, frame.rate
     if rate is None:
         k = min(round(_USUAL_CODE_RATE * n), n - 33)
         return lattice.FieldCode.ldpc(alphabet, n, k, frame.iterations)
@@ -134,69 +134,69 @@ def _ldpc_words(design: Design, frame: Frame, n: int, words: int = 1) -> lattice
         ) from None
 
 
-def _labels(design: Design, frame: Frame) -> int:
-    return frame.symbols * _field(design).labels_per_symbol
+def _labels(recipe: Recipe, frame: Frame) -> int:
+    return frame.symbols * _field(recipe).labels_per_symbol
 
 
-def _construction_a(design: Design, frame: Frame, code: lattice.FieldCode) -> lattice.Code:
-    filled = code.interlaced(_labels(design, frame))
-    return lattice.Code.construction_a(_field(design), filled)
+def _construction_a(recipe: Recipe, frame: Frame, code: lattice.FieldCode) -> lattice.Code:
+    filled = code.interlaced(_labels(recipe, frame))
+    return lattice.Code.construction_a(_field(recipe), filled)
 
 
-def _ldpc(design: Design, frame: Frame) -> lattice.Code:
-    return _construction_a(design, frame, _ldpc_words(design, frame, _labels(design, frame)))
+def _ldpc(recipe: Recipe, frame: Frame) -> lattice.Code:
+    return _construction_a(recipe, frame, _ldpc_words(recipe, frame, _labels(recipe, frame)))
 
 
-def _coupled(design: Design, frame: Frame) -> lattice.Code:
-    n = _labels(design, frame)
-    width = design.length or max(64, n // _USUAL_STAGES // 32 * 32)
+def _coupled(recipe: Recipe, frame: Frame) -> lattice.Code:
+    n = _labels(recipe, frame)
+    width = recipe.length or max(64, n // _USUAL_POSITIONS // 32 * 32)
     code = lattice.FieldCode.coupled(
-        _field(design), n // width, width, design.window, frame.iterations
+        _field(recipe), n // width, width, recipe.window, frame.iterations
     )
-    return lattice.Code.construction_a(_field(design), code, frame.symbols)
+    return lattice.Code.construction_a(_field(recipe), code, frame.symbols)
 
 
-def _root(design: Design, frame: Frame) -> lattice.Code:
-    n = design.length or min(1200, _labels(design, frame) // 8 * 8)
-    code = lattice.FieldCode.root(_field(design), n, iterations=frame.iterations)
-    return _construction_a(design, frame, code)
+def _root(recipe: Recipe, frame: Frame) -> lattice.Code:
+    n = recipe.length or min(1200, _labels(recipe, frame) // 8 * 8)
+    code = lattice.FieldCode.root(_field(recipe), n, iterations=frame.iterations)
+    return _construction_a(recipe, frame, code)
 
 
-def _gldpc(design: Design, frame: Frame) -> lattice.Code:
-    code = lattice.FieldCode.gldpc(_field(design), design.length or 256, frame.iterations)
-    return _construction_a(design, frame, code)
+def _gldpc(recipe: Recipe, frame: Frame) -> lattice.Code:
+    code = lattice.FieldCode.gldpc(_field(recipe), recipe.length or 256, frame.iterations)
+    return _construction_a(recipe, frame, code)
 
 
-def _multilevel(design: Design, frame: Frame) -> lattice.Code:
-    return lattice.Code.multilevel(frame.symbols, design.punctured)
+def _multilevel(recipe: Recipe, frame: Frame) -> lattice.Code:
+    return lattice.Code.multilevel(frame.symbols, recipe.punctured)
 
 
-def _ldlc(design: Design, frame: Frame) -> lattice.Code:
-    return lattice.Code.ldlc(frame.symbols, design.length or 100, design.size, frame.iterations)
+def _ldlc(recipe: Recipe, frame: Frame) -> lattice.Code:
+    return lattice.Code.ldlc(frame.symbols, recipe.length or 100, recipe.size, frame.iterations)
 
 
-def _cclc(design: Design, frame: Frame) -> lattice.Code:
-    n = design.length or 2 * (frame.symbols // _USUAL_COLUMNS)
-    column = _ldpc_words(design, frame, n, max(1, 2 * frame.symbols // n))
-    return lattice.Code.cclc(column, frame.symbols, design.decisions)
+def _cclc(recipe: Recipe, frame: Frame) -> lattice.Code:
+    n = recipe.length or 2 * (frame.symbols // _USUAL_COLUMNS)
+    column = _ldpc_words(recipe, frame, n, max(1, 2 * frame.symbols // n))
+    return lattice.Code.cclc(column, frame.symbols, recipe.decisions)
 
 
-def _asynchronous(design: Design, frame: Frame) -> lattice.Code:
+def _asynchronous(recipe: Recipe, frame: Frame) -> lattice.Code:
     return lattice.Code.asynchronous(
-        _field(design), frame.symbols, design.max_delay, frame.sources, frame.iterations
+        _field(recipe), frame.symbols, recipe.max_delay, frame.sources, frame.iterations
     )
 
 
-def _reed_muller(design: Design, frame: Frame) -> lattice.Code:
-    return lattice.Code.construction_d(design.chain, frame.symbols, design.ring)
+def _reed_muller(recipe: Recipe, frame: Frame) -> lattice.Code:
+    return lattice.Code.construction_d(recipe.chain, frame.symbols, recipe.ring)
 
 
-def _convolutional_a(design: Design, frame: Frame) -> lattice.Code:
-    return lattice.Code.convolutional(_field(design), frame.symbols, design.trellis)
+def _convolutional_a(recipe: Recipe, frame: Frame) -> lattice.Code:
+    return lattice.Code.convolutional(_field(recipe), frame.symbols, recipe.trellis)
 
 
-def _convolutional_d(design: Design, frame: Frame) -> lattice.Code:
-    return lattice.Code.convolutional_d(frame.symbols, design.ring, search=design.trellis)
+def _convolutional_d(recipe: Recipe, frame: Frame) -> lattice.Code:
+    return lattice.Code.convolutional_d(frame.symbols, recipe.ring, trellis=recipe.trellis)
 
 
 KINDS = {
@@ -218,7 +218,7 @@ KINDS = {
         "LDLC",
         _ldlc,
         ("q", "length"),
-        lambda design: Points(f"square of side {design.size}", 2 * math.log2(design.size)),
+        lambda recipe: Points(f"square of side {recipe.size}", 2 * math.log2(recipe.size)),
         fields={"gaussian": 4},
     ),
     "coupled-lda": Kind("Coupled LDA", _coupled, ("ring", "q", "length", "window")),
@@ -266,24 +266,24 @@ GRAPH_SCHEMES = ("construction-a", "convolutional-a", "coupled-lda", "root-lda",
 
 def forwarding(
     code: lattice.Code,
-    plan: graphs.Plan,
+    schedule: graphs.Schedule,
     method: str = "scale",
     relaying: str = "compute",
     fades: int = 1,
 ) -> Forwarding:
     """What the nodes of a graph do with a Construction A code: "compute" a combination of what
     they hear and send a new word, or "amplify" it. Amplifying scales each of `fades` alone."""
-    common = (code._native, len(plan.graph.flows), choose("method", method, _native.Method))
+    common = (code._native, len(schedule.graph.flows), choose("method", method, _native.Method))
     if relaying == "compute":
-        return _native.make_computing(*common, plan.most_senders)
+        return _native.make_computing(*common, schedule.most_senders)
     if relaying != "amplify":
         raise ValueError(f"relaying is {relaying!r}; it must be compute or amplify")
-    plan.check_amplifiable()
+    schedule.check_amplifiable()
     return _native.make_amplifying(*common, fades)
 
 
 def make(
-    design: Design,
+    recipe: Recipe,
     topology: Topology = topologies.TWO_WAY,
     symbols: int = 4096,
     rate: float | None = None,
@@ -294,11 +294,11 @@ def make(
     if topology.has_side_information and len(topology.sources) > 2:
         raise ValueError(f"one equation is too few for the terminals of {topology.name}")
     receiver = lattice.Receiver(
-        design.code(symbols, rate, iterations, len(topology.sources)),
+        recipe.code(symbols, rate, iterations, len(topology.sources)),
         len(topology.sources),
-        design.receiver,
-        design.strategy,
+        recipe.receiver,
+        recipe.strategy,
         two_way=topology.has_side_information,
-        cancellation=design.cancellation,
+        cancellation=recipe.cancellation,
     )
     return compute_forward(receiver, len(topology.relays), iterations, algorithm, metric)

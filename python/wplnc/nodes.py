@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Source, relay and destination as hierarchical blocks, for any scheme or schedule.
+"""Source, relay and destination as hierarchical blocks, for any scheme or timetable.
 
 They pass one PDU per frame, and each has a port `error` for what its blocks refuse.
 """
@@ -14,7 +14,7 @@ from gnuradio import gr
 from . import _native
 from ._choices import choose
 from .graphs import Node
-from .schemes import Schedule, Scheme
+from .schemes import Scheme, Timetable
 from .waveform import Format
 
 
@@ -41,7 +41,7 @@ class _Node(gr.hier_block2):
 class source(_Node):
     """`in`: payloads of up to scheme.payload_bytes. `out`: the symbols of source "a" to "d"."""
 
-    def __init__(self, scheme: Scheme | Schedule, source: str) -> None:
+    def __init__(self, scheme: Scheme | Timetable, source: str) -> None:
         super().__init__("source", ["in"], ["out"])
         encoder = self._encoder = _native.frame_encoder(scheme, source)
         modulator = _native.frame_modulator(scheme, source)
@@ -59,7 +59,7 @@ class relay(_Node):
     `report` says for each round whether it decoded. `relay` is its number among several.
     """
 
-    def __init__(self, scheme: Scheme | Schedule, relay: int = 0) -> None:
+    def __init__(self, scheme: Scheme | Timetable, relay: int = 0) -> None:
         super().__init__("relay", ["in"], ["out", "report"])
         decoder = _native.relay_decoder(scheme, relay)
         encoder = _native.broadcast_encoder(scheme)
@@ -77,7 +77,7 @@ class destination(_Node):
     `payload`: the frames that are whole. `frames`: every round, with what arrived.
     """
 
-    def __init__(self, scheme: Scheme | Schedule, flow: str, side: str = "overheard") -> None:
+    def __init__(self, scheme: Scheme | Timetable, flow: str, side: str = "overheard") -> None:
         super().__init__("destination", ["broadcast", "overheard"], ["payload", "frames"])
         side = choose("side", side, _native.Side).name
         broadcast = self._chain(_native.broadcast_decoder(scheme))

@@ -26,7 +26,7 @@ __all__ = [
     "Snrs",
     "best_region",
     "best_uncoded",
-    "mapping_regions",
+    "modulation_regions",
     "region",
     "uncoded_throughput",
 ]
@@ -245,7 +245,7 @@ def best_uncoded(
     return max(bounds, key=lambda pair: pair[1])
 
 
-def mapping_regions(
+def modulation_regions(
     mac_db: Sequence[float],
     hsi_db: Sequence[float],
     bc_db: float = 100,

@@ -12,7 +12,7 @@ from typing import Any
 
 from . import _native, ldpc
 from ._choices import choose
-from ._native import Forwarding, Observation, Schedule, Scheme
+from ._native import Forwarding, Observation, Scheme, Timetable
 from .modem import Superposition
 from .modes import KINDS, Modulation
 from .simulator import GraphSimulator, Simulator
@@ -21,9 +21,9 @@ __all__ = [
     "Forwarding",
     "GraphSimulator",
     "Observation",
-    "Schedule",
     "Scheme",
     "Simulator",
+    "Timetable",
     "coded",
     "make",
     "slot_symbols",

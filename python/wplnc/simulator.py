@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from .graphs import Plan
+from .graphs import Schedule
 from .topologies import BUTTERFLY, Topology
 
 
@@ -74,15 +74,17 @@ class GraphSimulator(_Rounds):
     def __init__(
         self,
         forwarding: _native.Forwarding,
-        plan: Plan,
+        schedule: Schedule,
         seed: int,
         gains: Mapping[tuple[str, str], complex] | None = None,
         fading: bool = False,
         fades: int = 1,
         rice_factor_db: float | None = None,
     ) -> None:
-        number = {name: n for n, name in enumerate(plan.nodes)}
-        links = {(number[a], number[b]): (gains or {}).get((a, b), 1) for a, b in plan.links}
-        nodes = [node._native for node in plan.nodes.values()]
+        number = {name: n for n, name in enumerate(schedule.nodes)}
+        links = {
+            (number[a], number[b]): (gains or {}).get((a, b), 1) for a, b in schedule.links
+        }
+        nodes = [node._native for node in schedule.nodes.values()]
         fade = _fading(fading, fades, rice_factor_db)
         self._native = _native.GraphSimulator(forwarding, nodes, links, fade, seed)

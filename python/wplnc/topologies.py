@@ -64,7 +64,7 @@ class Topology:
         return {d.other_source: d.name for d in self.destinations if d.side == "overheard"}
 
     @property
-    def stages(self) -> tuple[str, ...]:
+    def link_kinds(self) -> tuple[str, ...]:
         """The kinds of link that carry data."""
         return ("mac", *["bc"] * bool(self.forwarders), *["hsi"] * bool(self.overhearers))
 

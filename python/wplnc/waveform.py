@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._choices import choose
-from .graphs import Plan
+from .graphs import Schedule
 from .modem import Samples
 from .schemes import Forwarding, Observation, Scheme
 
@@ -66,14 +66,16 @@ class Format:
 
     @classmethod
     def for_scheme(
-        cls, scheme: Scheme | Forwarding, plan: Plan | None = None, **settings: Any
+        cls, scheme: Scheme | Forwarding, schedule: Schedule | None = None, **settings: Any
     ) -> "Format":
-        """With the scheme's slots, sources and relays; or those of a graph's plan."""
-        if (plan is None) == isinstance(scheme, Forwarding):
-            raise ValueError("a graph's forwarding needs its plan, and a scheme has none")
-        if plan:
-            stages = len(plan.stages)
-            return cls(scheme.slot_symbols, sources=plan.signatures, stages=stages, **settings)
+        """With the scheme's slots, sources and relays; or those of a graph's schedule."""
+        if (schedule is None) == isinstance(scheme, Forwarding):
+            raise ValueError("a graph's forwarding needs its schedule, and a scheme has none")
+        if schedule:
+            stages = len(schedule.stages)
+            return cls(
+                scheme.slot_symbols, sources=schedule.signatures, stages=stages, **settings
+            )
         slots = (scheme.mac_symbols, scheme.broadcast_symbols)
         return cls(*slots, sources=scheme.sources, relays=scheme.relays, **settings)
 

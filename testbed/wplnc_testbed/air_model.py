@@ -52,7 +52,7 @@ def _is_uplink(scenario: Scenario, name: str) -> bool:
     """`channel` describes these links, and all of a graph's are such."""
     sender, receiver = name.split("-")
     is_to_relay = sender in scenario.roles.sources and receiver in scenario.antennas
-    return is_to_relay or scenario.plan is not None
+    return is_to_relay or scenario.schedule is not None
 
 
 def _drawn_link(scenario: Scenario, name: str) -> Settings:
@@ -64,7 +64,7 @@ def _drawn_link(scenario: Scenario, name: str) -> Settings:
     first, *further = scenario.roles.relays or [""]
     if not further:
         # Delay arises in the radios, which several antennas or links have in common.
-        ends = [sender, f"at {receiver}"] if scenario.plan else [name.partition("@")[0]]
+        ends = [sender, f"at {receiver}"] if scenario.schedule else [name.partition("@")[0]]
         delay = sum(drawn(end)["delay"] for end in ends)
         return drawn(name) | {"phase_walk_deg": _DRIFT_DEG, "delay": delay}
     # Delay and drift arise in the radios, so two relays see a source's alike. Drawn for each
@@ -136,17 +136,17 @@ class _Model:
         # A virtual USRP clips before its gain, and changes its SNR by its amplitude.
         is_usrp = scenario.radio.backend == "uhd"
         self._full_scale = math.inf if is_usrp else 1.0
-        self._schedule = scenario.snr_schedule()[: 1 if is_usrp else None]
+        self._snr_steps = scenario.snr_steps()[: 1 if is_usrp else None]
         self._relays = scenario.antennas
         self.names = tuple(dict.fromkeys([*scenario.roles.nodes, *scenario.antennas]))
         self._nodes = {name: node_settings(scenario, name) for name in self.names}
-        self._plan = scenario.plan
+        self._schedule = scenario.schedule
 
     def node(self, name: str) -> air.Node:
         settings, format = self._nodes[name], self._format
         symbol_energy = format.amplitude**2 * format.samples_per_symbol
         walk_per_symbol = math.radians(settings.get("phase_noise_deg", 0))
-        slot = "mac" if name in self._relays or self._plan else "broadcast"
+        slot = "mac" if name in self._relays or self._schedule else "broadcast"
         return air.Node(
             name,
             ppm=settings.get("ppm", 0),
@@ -170,7 +170,7 @@ class _Model:
         delay = settings.get("delay", 0) + node.get("delay", 0)
         sources = self._scenario.roles.sources
         is_uplink = _is_uplink(self._scenario, name)
-        if self._plan:
+        if self._schedule:
             gain *= self._scenario.graph.link_gains.get((sender, receiver), 1)
         elif is_uplink:
             relay, source = self._relays.index(receiver), sources.index(sender)
@@ -197,20 +197,22 @@ class _Model:
 
     def _changes(self, sender: str, receiver: str, jumps: list[Settings]) -> list[air.Change]:
         stage = "bc" if sender in self._relays else "mac" if receiver in self._relays else "hsi"
-        stage = "mac" if self._plan else stage
+        stage = "mac" if self._schedule else stage
         # In a graph a round's data reaches later stages in later rounds.
         lag = (
-            min(self._plan.nodes[sender].sends) * self._format.relay_delay if self._plan else 0
+            min(self._schedule.nodes[sender].sends) * self._format.relay_delay
+            if self._schedule
+            else 0
         )
         slot = "broadcast" if stage == "bc" else "mac"
-        schedule = self._schedule
+        snr_steps = self._snr_steps
 
         def factor(round: int) -> complex:
-            snrs = snrs_at(schedule, round)
+            snrs = snrs_at(snr_steps, round)
             level = _amplitude(getattr(snrs, stage) - self._noise_reference_db(receiver))
             return level * math.prod(_gain(jump) for jump in jumps if jump["round"] <= round)
 
-        rounds = sorted({*dict(schedule), *(jump["round"] for jump in jumps)})
+        rounds = sorted({*dict(snr_steps), *(jump["round"] for jump in jumps)})
         quarter_round = self._format.round_samples / 4
         return [
             air.Change(
@@ -230,8 +232,8 @@ class _Model:
 
     def _noise_reference_db(self, receiver: str) -> float:
         """The SNR of a link of unit gain."""
-        snrs = self._schedule[0][1]
-        return snrs.mac if receiver in self._relays or self._plan else snrs.bc
+        snrs = self._snr_steps[0][1]
+        return snrs.mac if receiver in self._relays or self._schedule else snrs.bc
 
     def _clock_offset(self, node: str) -> float:
         return self._nodes[node].get("clock_offset_ms", 0) / 1000 * self._format.sample_rate

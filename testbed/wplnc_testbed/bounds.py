@@ -11,14 +11,14 @@ FORMAT = 1
 
 
 def bounds_of(scenario: Scenario) -> dict[str, Any]:
-    snrs, stages = scenario.snr_schedule()[0][1], scenario.roles.stages
+    snrs, link_kinds = scenario.snr_steps()[0][1], scenario.roles.link_kinds
     with as_bad_input():
         found = family_of(scenario).bounds()
-    cuts = [cut for cut in found["cuts"] if cut["link"] in stages]
+    cuts = [cut for cut in found["cuts"] if cut["link"] in link_kinds]
     return {
         "format": FORMAT,
         "scheme": scenario.scheme,
-        "snr_db": {link: snr_db if link in stages else None for link, snr_db in snrs},
+        "snr_db": {link: snr_db if link in link_kinds else None for link, snr_db in snrs},
         "phase_deg": scenario.phase,
         **found,
         "cuts": [cut | {"bits": round(cut["bits"], DECIMALS)} for cut in cuts],

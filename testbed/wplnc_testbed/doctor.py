@@ -25,7 +25,7 @@ from .ignored import ignored_keys
 from .machine import cores
 from .network import make_format, make_scheme, make_simulator, window_of
 from .results.place import versions
-from .results.record import STAGE_NAMES
+from .results.record import LOSS_NAMES
 from .results.wording import title_of
 from .run import controller
 from .run.flowgraphs import Flowgraphs
@@ -108,7 +108,7 @@ def _installation(scenario: Scenario) -> Iterator[Finding]:
 
 def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
     """A few simulated rounds at the first SNRs."""
-    simulator, snrs = make_simulator(scenario, scheme), scenario.snr_schedule()[0][1]
+    simulator, snrs = make_simulator(scenario, scheme), scenario.snr_steps()[0][1]
     flows = scenario.roles.sources
     losses: list[str] = []
     seconds: list[float] = []
@@ -120,10 +120,12 @@ def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
     frames = len(flows) * len(seconds)
     text = f"{frames - len(losses)} of {frames} simulated frames arrived"
     if 4 * len(losses) > frames:
-        stage = STAGE_NAMES[statistics.mode(losses)]
-        remedy = "lower the rates" + ("" if scenario.plan else " below those of 'wplnc rates'")
+        loss = LOSS_NAMES[statistics.mode(losses)]
+        remedy = "lower the rates" + (
+            "" if scenario.schedule else " below those of 'wplnc rates'"
+        )
         remedy += ", or set adaptive=true" * family_of(scenario).can_adapt
-        yield Finding("warning", f"{text}; most were lost {stage}", remedy)
+        yield Finding("warning", f"{text}; most were lost {loss}", remedy)
     else:
         yield Finding("ok", text)
     if scenario.is_on_wall_clock and not scenario.adaptive:

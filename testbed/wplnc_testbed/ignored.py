@@ -30,7 +30,7 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
     elif scenario.radio.backend == "zmq" and scenario.radio.nodes:
         warnings.append("radio.nodes has no effect with radio.backend: zmq")
     elif scenario.radio.backend == "uhd":
-        if scenario.plan and scenario.changes:
+        if scenario.schedule and scenario.changes:
             warnings.append("changes has no effect on the USRPs of a graph")
         if scenario.air != Scenario().air and not devices.is_virtual(scenario):
             warnings.append("air has no effect on real radios")
@@ -43,14 +43,14 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
 
 def _of_scheme(scenario: Scenario) -> Iterator[str]:
     usual, roles, family = Scenario(), scenario.roles, family_of(scenario)
-    for section in sorted({"modulation", "lattice", "mapping"} - {family.section}):
+    for section in sorted({"modulation", "lattice", "hierarchy"} - {family.section}):
         for key in getattr(scenario, section).model_dump(exclude_defaults=True):
             yield (
                 f"{section}.{key} has no effect with scheme: {scenario.scheme}; "
                 f"see {family.section}"
             )
     yield from family.ignored()
-    if not scenario.plan and scenario.graph != usual.graph:
+    if not scenario.schedule and scenario.graph != usual.graph:
         yield f"graph has no effect with topology: {roles.name}"
     has_side_keys = scenario.hsi != usual.hsi or scenario.snr_db.hsi != usual.snr_db.hsi
     if not roles.overhearers and (has_side_keys or scenario.air.direct_links):

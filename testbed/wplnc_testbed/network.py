@@ -51,7 +51,7 @@ def make_format(scenario: Scenario, start_seconds: float | None = None) -> wavef
 
 
 def _rounds_to_measure(scenario: Scenario) -> int:
-    if scenario.plan:
+    if scenario.schedule:
         # The senders are aimed a window before the first data.
         return window_of(scenario)
     if scenario.is_calibrated:
@@ -65,14 +65,14 @@ def _checked_format(**settings: Any) -> waveform.Format:
 
 
 def _format_without_calibration(scenario: Scenario) -> waveform.Format:
-    radio, plan = scenario.radio, scenario.plan
+    radio, schedule = scenario.radio, scenario.schedule
     symbol_rate = radio.sample_rate / scenario.waveform.samples_per_symbol
     usual_offset_hz = _USUAL_MAX_OFFSET_HZ * radio.frequency_hz / 2.4e9
     settings = {
         "max_offset_hz": min(usual_offset_hz, _WIDEST_OFFSET * symbol_rate),
         "guard_symbols": _USUAL_GUARD_SYMBOLS[radio.backend],
     } | scenario.waveform.model_dump(exclude_none=True)
-    if plan and not _has_shared_clock(scenario):
+    if schedule and not _has_shared_clock(scenario):
         raise BadInputError(
             "the radios have clocks of their own, and a graph needs a shared one: on USRPs "
             "10 MHz and PPS, and on the emulated air the preset ideal or bench"
@@ -91,8 +91,8 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
         phase=_phase_control(scenario),
         timing_loop=scenario.loop.timing,
         fades=scenario.channel.fades,
-        sources=plan.signatures if plan else len(scenario.roles.sources),
-        stages=len(plan.stages) if plan else 0,
+        sources=schedule.signatures if schedule else len(scenario.roles.sources),
+        stages=len(schedule.stages) if schedule else 0,
         relays=len(scenario.roles.forwarders),
         **settings,
     )
@@ -103,7 +103,7 @@ def _format_without_calibration(scenario: Scenario) -> waveform.Format:
 
 
 def _phase_control(scenario: Scenario) -> str:
-    if scenario.plan:
+    if scenario.schedule:
         return "free"
     if scenario.loop.phase != "auto":
         return scenario.loop.phase

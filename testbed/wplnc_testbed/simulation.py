@@ -14,7 +14,7 @@ from .machine import cores
 from .network import make_scheme, make_simulator, window_of
 from .progress import OnProgress, quietly
 from .results import FrameRecord, Results, RoundRecord
-from .results.record import LINK_OF_STAGE, blame
+from .results.record import LINK_OF_LOSS, blame
 from .scenario import Scenario, family_of
 from .scenario.keys import Mode, Snrs, snrs_at
 
@@ -38,7 +38,7 @@ class Simulation:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._schedule = scenario.snr_schedule()
+        self._snr_steps = scenario.snr_steps()
         self._window = window_of(scenario)
         self._adapter = Adapter(scenario, self._window) if scenario.adaptive else None
         self._link = _Link(
@@ -69,7 +69,7 @@ class Simulation:
         return self._link
 
     def _run(self, link: "_Link", rounds: range) -> list[RoundRecord]:
-        return link.run({round: snrs_at(self._schedule, round) for round in rounds})
+        return link.run({round: snrs_at(self._snr_steps, round) for round in rounds})
 
     def _collect(self, task: Future[list[RoundRecord]]) -> Iterator[RoundRecord]:
         for round in task.result():
@@ -110,7 +110,7 @@ class _Link:
             frame["correct_bytes"],
             self._payload_bytes[flow],
             lost_at,
-            LINK_OF_STAGE.get(lost_at or ""),
+            LINK_OF_LOSS.get(lost_at or ""),
             frame["relay_ok"],
             frame["mac"],
             frame["bc"],

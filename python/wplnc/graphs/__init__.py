@@ -6,8 +6,8 @@ After DIWINE D4.03, sections 4.1 and 4.2. Stages count from 0, and from 1 in tex
 
 from ._graph import Graph, Stage, parse_links
 from ._greedy import critical_sequences, greedy_stages, half_duplex
-from ._plan import Network, Node, Plan
-from ._planning import plan
+from ._schedule import Network, Node, Schedule
+from ._scheduler import schedule
 from ._transfer import Monomial, transfer_function
 from ._wiring import OWN_DATA
 
@@ -17,12 +17,12 @@ __all__ = [
     "Monomial",
     "Network",
     "Node",
-    "Plan",
+    "Schedule",
     "Stage",
     "critical_sequences",
     "greedy_stages",
     "half_duplex",
     "parse_links",
-    "plan",
+    "schedule",
     "transfer_function",
 ]

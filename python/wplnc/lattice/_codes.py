@@ -92,12 +92,14 @@ class Code:
         return cls.construction_a(alphabet, FieldCode.ldpc(alphabet, n, k, iterations))
 
     @classmethod
-    def convolutional(cls, alphabet: Alphabet, symbols: int, search: str = "viterbi") -> "Code":
+    def convolutional(
+        cls, alphabet: Alphabet, symbols: int, trellis: str = "viterbi"
+    ) -> "Code":
         """Construction A on the (7,5) code."""
         code = _native.Convolutional.seven_five(
             alphabet._native.arithmetic,
             symbols * alphabet.labels_per_symbol,
-            choose("search", search, _native.TrellisSearch),
+            choose("trellis", trellis, _native.TrellisSearch),
         )
         return cls.construction_a(alphabet, FieldCode(code), symbols)
 
@@ -120,10 +122,10 @@ class Code:
 
     @classmethod
     def convolutional_d(
-        cls, symbols: int, ring: str = "gaussian", levels: int = 3, search: str = "viterbi"
+        cls, symbols: int, ring: str = "gaussian", levels: int = 3, trellis: str = "viterbi"
     ) -> "Code":
         """Construction D on a thin subcode of the (7,5) code, that code, and uncoded bits."""
-        chosen = choose("search", search, _native.TrellisSearch)
+        chosen = choose("trellis", trellis, _native.TrellisSearch)
         return cls(
             _native.convolutional_d(choose("ring", ring, _native.Ring), levels, symbols, chosen)
         )

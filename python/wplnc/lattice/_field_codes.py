@@ -61,21 +61,22 @@ class FieldCode:
         field: Field,
         k: int,
         generators: Sequence[Sequence[int]] = ((1, 1, 1), (1, 0, 1)),
-        search: str = "viterbi",
+        trellis: str = "viterbi",
     ) -> "FieldCode":
-        """Terminated. A generator has the factors of 1, D, D², ...; `search` may be "bcjr"."""
+        """Terminated. A generator has the factors of 1, D, D², ...; `trellis` may be "bcjr"."""
         rows = [as_labels(generator).tolist() for generator in generators]
-        chosen = choose("search", search, _native.TrellisSearch)
+        chosen = choose("trellis", trellis, _native.TrellisSearch)
         return cls(_native.Convolutional(_arithmetic(field), rows, k, chosen))
 
     @classmethod
     def coupled(
-        cls, field: Field, stages: int, width: int, window: int = 10, iterations: int = 50
+        cls, field: Field, positions: int, width: int, window: int = 10, iterations: int = 50
     ) -> "FieldCode":
-        """Spatially coupled (3,6), of rate 1/2 - 1/(2 stages). A stage has `width` labels, a
-        multiple of 32. The decoder holds `window` stages, and gives each up to `iterations`."""
+        """Spatially coupled (3,6), of rate 1/2 - 1/(2 positions). A position has `width`
+        labels, a multiple of 32. The decoder holds `window` of them, and gives each up to
+        `iterations`."""
         return cls(
-            _native.make_coupled_ldpc(_arithmetic(field), stages, width, window, iterations)
+            _native.make_coupled_ldpc(_arithmetic(field), positions, width, window, iterations)
         )
 
     @classmethod

@@ -15,7 +15,7 @@ from ..results.tally import LINKS
 from ..scenario import Scenario
 from ..scenario.keys import KNOWN_SIDE_DB, Mode
 from .forecast import Forecast
-from .planner import Planner
+from .search import ModeSearch
 
 _STEP_DB = 0.05
 _WORTH_A_SWITCH = 1.004
@@ -34,10 +34,10 @@ class Adapter:
     """observe() a round, and then ask for the mode of the round `lead` later."""
 
     def __init__(self, scenario: Scenario, lead: int) -> None:
-        self._planner = Planner(scenario)
+        self._search = ModeSearch(scenario)
         self._margin_db = scenario.adaptation.margin_db
         self._learns_from_losses = scenario.code != "none"
-        self._flows, self._stages = scenario.roles.sources, scenario.roles.stages
+        self._flows, self._link_kinds = scenario.roles.sources, scenario.roles.link_kinds
         self._forecasts = {key: Forecast(lead) for key in product(LINKS, self._flows)}
         self._losses = dict.fromkeys(LINKS, 0.0)
         self._phases: deque[float] = deque(maxlen=_PHASE_MEMORY)
@@ -45,12 +45,12 @@ class Adapter:
         self._is_swept = False
         self._planned: dict[int, Snrs] = {}
         self._basis: tuple[Snrs, Phase] | None = None
-        self.mode = self._planner.most_robust
+        self.mode = self._search.most_robust
 
     def observe(self, records: Sequence[FrameRecord]) -> None:
         for record in records:
             for link in LINKS:
-                snr_db = _measured(record, link) if link in self._stages else KNOWN_SIDE_DB
+                snr_db = _measured(record, link) if link in self._link_kinds else KNOWN_SIDE_DB
                 self._forecasts[link, record.flow].add(snr_db)
         first = records[0]
         if first.residual_phase_deg is not None:
@@ -64,7 +64,7 @@ class Adapter:
         if (snrs := self._safe_snrs()) is None:
             return self.mode
         phase = self._phase()
-        best = self._planner.best(snrs, phase)
+        best = self._search.best(snrs, phase)
         if self._basis is None or self._must_switch(best, snrs, phase, *self._basis):
             self.mode, self._basis = best, (snrs, phase)
         self._planned[round] = self._basis[0]

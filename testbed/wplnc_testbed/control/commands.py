@@ -57,7 +57,7 @@ class Portable(Section):
         scenario = self.scenario
         codes = NAMED_CODES if self.matrix is None else _MATRIX_NAMES
         places = (scenario.hosts, scenario.flowgraphs, scenario.adaptation.margins)
-        tables = (hierarchy.is_file(given) for _, given in scenario.mapping.tables())
+        tables = (hierarchy.is_file(given) for _, given in scenario.hierarchy.tables())
         if scenario.code not in codes or any(places) or any(tables):
             raise ValueError("the scenario names a file or a host")
         return self

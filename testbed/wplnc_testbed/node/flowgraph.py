@@ -46,9 +46,9 @@ class Flowgraph(gr.top_block):
         self._recordings = recordings
         self.scenario = setup.network.scenario
         self._matrix = setup.network.load_matrix()
-        roles, plan = self.scenario.roles, self.scenario.plan
+        roles, schedule = self.scenario.roles, self.scenario.schedule
         scheme = make_scheme(self.scenario, setup.mode, self._matrix)
-        self.schedule = scheme if plan else wplnc.schemes.Schedule(scheme)
+        self.timetable = scheme if schedule else wplnc.schemes.Timetable(scheme)
         self.format = make_format(self.scenario)
         self._window = window_of(self.scenario)
         self._radio = open_radio(self.scenario, name, setup.air, name in roles.transmitters)
@@ -60,14 +60,14 @@ class Flowgraph(gr.top_block):
         self._transmitter: Any = None
         flow = next((f for f in roles.sources if roles.source_of(f) == name), None)
         self._source = Source(self, flow) if flow else None
-        self._hop = Hop(self, plan.nodes[name]) if plan else None
+        self._hop = Hop(self, schedule.nodes[name]) if schedule else None
         self._relay = Relay(self) if name in roles.relays else None
         destination = roles.destination_at(name)
         self._destination = Destination(self, destination) if destination else None
 
     def scheme_in(self, round: int) -> Any:
         """A graph has one for good."""
-        return self.schedule if self._hop else self.schedule.at(round)
+        return self.timetable if self._hop else self.timetable.at(round)
 
     def ready(self) -> Message:
         """What the controller and other nodes need to know of this one."""
@@ -87,7 +87,7 @@ class Flowgraph(gr.top_block):
             return self._hop.aim(command)
         if isinstance(command, commands.Switch) and not self._hop:
             scheme = make_scheme(self.scenario, command.mode, self._matrix)
-            self.schedule.switch_at(command.round, scheme, self._window)
+            self.timetable.switch_at(command.round, scheme, self._window)
             if self._recorder:
                 self._recorder.switch(command.round, command.mode, self._window)
             return {"kind": "switched"}
@@ -124,7 +124,7 @@ class Flowgraph(gr.top_block):
         name, station = next((name, role.station) for name, role in roles.items() if role)
         receiver = wplnc.burst_receiver(self.format, name, **station)
         if self._own_folder:
-            known = {"scheme": self.schedule, "waveform": self.format, "node": self.node_name}
+            known = {"scheme": self.timetable, "waveform": self.format, "node": self.node_name}
             known |= {
                 "source_number": station.get("source"),
                 "relay_number": station.get("relay", 0),

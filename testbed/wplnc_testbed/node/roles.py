@@ -47,7 +47,7 @@ class Source:
 
     def wire(self, receiver: Any, side_information: str | None) -> None:
         node = self._node
-        self.block = self._entry = wplnc.source(node.schedule, node.node_name)
+        self.block = self._entry = wplnc.source(node.timetable, node.node_name)
         if own := node.custom_with("out"):
             self.feed(own)
         symbols = node.watch(self.block)
@@ -74,7 +74,7 @@ class Relay:
         node = self._node
         forwards = bool(node.scenario.roles.forwarders)
         usual = wplnc.relay if forwards else wplnc.relay_decoder
-        self.block = node.custom_with("out") or usual(node.schedule, **self.station)
+        self.block = node.custom_with("out") or usual(node.timetable, **self.station)
         node.link(*self._all_antennas(receiver), node.watch(self.block, "report"), "in")
         node.probe(receiver, "mac", "heard")
         node.transmit(self.block if forwards else None, receiver, self.station)
@@ -143,11 +143,13 @@ class Destination:
         node, flows = self._node, "".join(self._role.flows)
         own = node.custom_with("frames")
         if relay:
-            decoder = own or wplnc.network_decoder(node.schedule, flows, side_information=False)
+            decoder = own or wplnc.network_decoder(
+                node.timetable, flows, side_information=False
+            )
             node.link(relay.block, "out", node.watch(decoder, "frames"), "broadcast")
             return
         block = node.watch(
-            own or wplnc.destination(node.schedule, flows, self._role.side), "frames"
+            own or wplnc.destination(node.timetable, flows, self._role.side), "frames"
         )
         node.link(receiver, "broadcast", block, "broadcast")
         node.probe(receiver, "broadcast", "heard")
@@ -187,6 +189,6 @@ class Destination:
             stream=node.setup.stream,
             seed=_side_information_seed(node, self._role.flows[0]),
         )
-        for round, snrs in node.scenario.snr_schedule():
+        for round, snrs in node.scenario.snr_steps():
             receiver.set_snr_db(snrs.hsi, round)
         return node.watch(receiver, "report")

@@ -35,7 +35,7 @@ def replay(
     unless others are named."""
     scenario, matrix = _scenario_of(recording, scenario_name, settings)
     node = node or recording.fields.get("wplnc:node")
-    if scenario.plan:
+    if scenario.schedule:
         raise BadInputError("the samples of a graph's node cannot be replayed")
     nodes = scenario.roles.nodes
     if node is None or node not in nodes:

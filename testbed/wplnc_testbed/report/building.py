@@ -107,8 +107,8 @@ class _Report:
         for note in notes(summary):
             self._page.paragraph(note)
         plots = [constellations.received(run), timeline.timeline(run)]
-        if plan := scenario_of(summary).plan:
-            plots[:0] = networks.plots(plan)
+        if schedule := scenario_of(summary).schedule:
+            plots[:0] = networks.plots(schedule)
         if any(flow["frame_errors"] for flow in summary["flows"].values()):
             plots.append(timeline.losses(run))
         for plot in filter(None, plots):

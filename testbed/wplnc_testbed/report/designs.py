@@ -24,8 +24,8 @@ _MOST_TUPLES_FOR_ERRORS = 256
 
 def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
     """Makes the page, and returns its figures."""
-    if plan := scenario.plan:
-        figures, plots = _of_graph(plan), networks.plots(plan)
+    if schedule := scenario.schedule:
+        figures, plots = _of_graph(schedule), networks.plots(schedule)
     else:
         with as_bad_input():
             hierarchy = family_of(scenario).hierarchy()
@@ -76,12 +76,14 @@ def _plots(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> Iterator[P
         yield hierarchies.pairwise_error(hierarchy, gains)
 
 
-def _of_graph(plan: graphs.Plan) -> dict[str, Any]:
-    terms = plan.transfer_function()
+def _of_graph(schedule: graphs.Schedule) -> dict[str, Any]:
+    terms = schedule.transfer_function()
     return {
-        "critical_sequence": list(plan.critical),
-        "stages": [stage._asdict() for stage in plan.stages],
-        "transfer_function": {end: list(map(str, terms[end])) for _, end in plan.graph.demands},
+        "critical_sequence": list(schedule.critical),
+        "stages": [stage._asdict() for stage in schedule.stages],
+        "transfer_function": {
+            end: list(map(str, terms[end])) for _, end in schedule.graph.demands
+        },
     }
 
 

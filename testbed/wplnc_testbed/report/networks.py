@@ -13,18 +13,18 @@ _NODE_POINTS = 30
 _SENDS, _LISTENS = colour(1), colour(5)
 
 
-def plots(plan: graphs.Plan) -> Iterator[Plot]:
-    yield _graph(plan)
-    yield _schedule(plan)
+def plots(schedule: graphs.Schedule) -> Iterator[Plot]:
+    yield _graph(schedule)
+    yield _schedule(schedule)
 
 
-def _graph(plan: graphs.Plan) -> Plot:
-    network, places = plan.graph, _places(plan.graph)
+def _graph(schedule: graphs.Schedule) -> Plot:
+    network, places = schedule.graph, _places(schedule.graph)
     width, height = np.ptp(list(places.values()), axis=0)
     figure, (axes,) = panels(1, 1, (8, 1.6 + min(5, 5 * height / width)))
     used = {
         (sender, node.name)
-        for node in plan.nodes.values()
+        for node in schedule.nodes.values()
         for heard in node.hears.values()
         for sender in heard
     }
@@ -78,10 +78,10 @@ def _places(network: graphs.Graph) -> dict[str, np.ndarray]:
     return dict(zip(nodes, points, strict=True))
 
 
-def _schedule(plan: graphs.Plan) -> Plot:
-    names, count, heard = list(plan.nodes), len(plan.stages), plan.sources_heard()
+def _schedule(schedule: graphs.Schedule) -> Plot:
+    names, count, heard = list(schedule.nodes), len(schedule.stages), schedule.sources_heard()
     figure, (axes,) = panels(1, 1, (min(14, 1.5 + 1.5 * count), 0.9 + 0.42 * len(names)))
-    for row, node in enumerate(plan.nodes.values()):
+    for row, node in enumerate(schedule.nodes.values()):
         cells = dict.fromkeys(node.sends, (_SENDS, "sends", "white"))
         cells |= {s: (_LISTENS, " + ".join(heard[s, node.name]), "black") for s in node.hears}
         for stage, (fill, text, ink) in cells.items():
@@ -92,6 +92,6 @@ def _schedule(plan: graphs.Plan) -> Plot:
     axes.set(yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
     axes.grid(False)
     caption = "The stages of a round. A listener's cell names the sources in what it hears."
-    if plan.critical:
-        caption += f" The critical sequence is ({', '.join(plan.critical)})."
+    if schedule.critical:
+        caption += f" The critical sequence is ({', '.join(schedule.critical)})."
     return Plot("schedule", caption, figure)

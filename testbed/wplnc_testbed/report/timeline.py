@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..results.record import LOSS_STAGES, STAGE_NAMES
+from ..results.record import LOSS_NAMES, LOSSES
 from ..results.wording import scenario_of
 from .reading import Run
 from .style import RATE_UNIT, Plot, colour, gamma, legend_beside, literal, panels
@@ -51,7 +51,7 @@ def timeline(run: Run) -> Plot:
 
 
 def _snrs(run: Run, axes: Axes) -> None:
-    links = scenario_of(run.summary).roles.stages
+    links = scenario_of(run.summary).roles.link_kinds
     rounds, *snrs = _over_time(run, *(f"{link}_snr_db" for link in links))
     for number, (link, snr_db) in enumerate(zip(links, snrs, strict=True)):
         axes.plot(
@@ -107,11 +107,11 @@ def _errors(run: Run, axes: Axes) -> None:
 
 def losses(run: Run) -> Plot:
     figure, (axes,) = panels(1, 1, (7, 2.8))
-    places = np.arange(len(LOSS_STAGES))
+    places = np.arange(len(LOSSES))
     width = 0.8 / len(run.summary["flows"])
     highest = 1
     for number, (flow, totals) in enumerate(run.summary["flows"].items()):
-        counts = [totals["lost_at"][stage] for stage in LOSS_STAGES]
+        counts = [totals["lost_at"][loss] for loss in LOSSES]
         bars = axes.barh(
             places + width * (number + 0.5) - 0.4,
             counts,
@@ -121,7 +121,7 @@ def losses(run: Run) -> Plot:
         )
         axes.bar_label(bars, padding=3, size=8)
         highest = max(highest, *counts)
-    axes.set_yticks(places, [STAGE_NAMES[stage].capitalize() for stage in LOSS_STAGES])
+    axes.set_yticks(places, [LOSS_NAMES[loss].capitalize() for loss in LOSSES])
     axes.set(xlabel="Frames lost", xlim=(0, 1.15 * highest))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.invert_yaxis()

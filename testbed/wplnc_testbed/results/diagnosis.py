@@ -3,7 +3,7 @@
 
 from ..network import make_format
 from ..scenario import Scenario, family_of
-from .record import STAGE_NAMES
+from .record import LOSS_NAMES
 from .tally import Tally
 
 _WORST_GOOD_FER = 0.01
@@ -19,17 +19,17 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
         return "Wrong frames passed their CRC; set frame.crc to 32, or raise the SNRs."
     if tally.frame_errors <= _WORST_GOOD_FER * tally.frames:
         return None
-    (stage, link), count = tally.losses.most_common(1)[0]
+    (loss, link), count = tally.losses.most_common(1)[0]
     share = f"{count / tally.frame_errors:.0%} of the losses"
-    burst = "a burst" if scenario.plan else _LINK_NAMES[link]
-    if stage == "not_detected":
+    burst = "a burst" if scenario.schedule else _LINK_NAMES[link]
+    if loss == "not_detected":
         return (
             f"In {share}, {burst} was not detected: it is too weak, outside its "
             "guard time, or too far off in frequency."
         )
-    if stage == "singular":
+    if loss == "singular":
         remedy = "lattice.strategy to subspace, or use more relays or another channel"
-        remedy = "other graph.stages, or a larger lattice.q" if scenario.plan else remedy
+        remedy = "other graph.stages, or a larger lattice.q" if scenario.schedule else remedy
         return f"In {share}, the relays' equations did not determine the flow; set {remedy}."
     cause = _misalignment(tally, scenario) if link == "mac" else None
     if link == "hsi" and lost_datagrams:
@@ -39,7 +39,7 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
     if scenario.channel.fading != "none" and link == "mac":
         cause = cause or "the uplink faded"
     cause = cause or f"γ_{link.upper()} of {snr_db:.1f} dB is too low for this mode"
-    place = f"in the header of {burst}" if stage == "header" else STAGE_NAMES[stage]
+    place = f"in the header of {burst}" if loss == "header" else LOSS_NAMES[loss]
     return f"{share} were {place}, probably because {cause}."
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..scenario.keys import Mode
 
-STAGE_NAMES = {
+LOSS_NAMES = {
     "not_detected": "not detected",
     "header": "in a header",
     "relay": "at the relay",
@@ -13,8 +13,8 @@ STAGE_NAMES = {
     "side_information": "in the side information",
     "singular": "in singular systems",
 }
-LOSS_STAGES = tuple(STAGE_NAMES)
-LINK_OF_STAGE = {
+LOSSES = tuple(LOSS_NAMES)
+LINK_OF_LOSS = {
     "relay": "mac",
     "broadcast": "bc",
     "side_information": "hsi",
@@ -23,7 +23,7 @@ LINK_OF_STAGE = {
 
 
 def blame(loss: str, relay_ok: bool | None) -> str:
-    """The stage of a loss, from the destination's view and the relays' own checks."""
+    """Where a frame was lost, from the destination's view and the relays' own checks."""
     return "relay" if relay_ok is False and loss != "singular" else loss
 
 

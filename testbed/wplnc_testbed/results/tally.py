@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from ..scenario.keys import Mode
-from .record import LOSS_STAGES, FrameRecord, RoundRecord
+from .record import LOSSES, FrameRecord, RoundRecord
 
 LINKS = ("mac", "bc", "hsi")
 RESIDUALS = ("delay", "frequency_hz", "phase_deg", "gain_db")
@@ -125,7 +125,7 @@ class Tally:
             "throughput_with_parts": 8 * self.correct_bytes / (frames * symbols),
             "goodput_bps": delivered_bits / air_seconds if delivered_bits else 0.0,
             "lost_at": {
-                stage: sum(self.losses[stage, link] for link in LINKS) for stage in LOSS_STAGES
+                loss: sum(self.losses[loss, link] for link in LINKS) for loss in LOSSES
             },
             "measured_snr_db": self.snr_db(),
         }

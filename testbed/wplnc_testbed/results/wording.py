@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio.wplnc import topologies
 
 from ..scenario import Scenario, family_of
-from .record import STAGE_NAMES
+from .record import LOSS_NAMES
 
 _TITLES = {
     "air": "the air",
@@ -36,9 +36,10 @@ def _scheme_text(scenario: Scenario) -> str:
     text, roles = family_of(scenario).title, scenario.roles
     if scenario.channel.antennas > 1:
         text += f", {scenario.channel.antennas} antennas"
-    if plan := scenario.plan:
+    if schedule := scenario.schedule:
         how = ", amplified" if scenario.graph.relaying == "amplify" else ""
-        return f"{text}, graph of {len(plan.nodes)} nodes in {len(plan.stages)} stages{how}"
+        nodes, stages = len(schedule.nodes), len(schedule.stages)
+        return f"{text}, graph of {nodes} nodes in {stages} stages{how}"
     if roles.name == "many-relay":
         return f"{text}, {len(roles.sources)}×{len(roles.relays)} relay network"
     return text if roles is topologies.BUTTERFLY else f"{text}, {roles.name}"
@@ -63,9 +64,9 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
     def row(title: str, cell: Callable[[dict[str, Any]], object]) -> None:
         lines.append([title, *(str(cell(flow)) for flow in flows.values())])
 
-    def loss_row(stage: str) -> None:
-        if any(flow["lost_at"][stage] for flow in flows.values()):
-            row(f"  {STAGE_NAMES[stage]}", lambda flow: flow["lost_at"][stage])
+    def loss_row(loss: str) -> None:
+        if any(flow["lost_at"][loss] for flow in flows.values()):
+            row(f"  {LOSS_NAMES[loss]}", lambda flow: flow["lost_at"][loss])
 
     def snr_row(link: str) -> None:
         snrs = (flow["measured_snr_db"][link] for flow in flows.values())
@@ -74,8 +75,8 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
 
     row("Frames", lambda flow: flow["frames"])
     row("Frame errors", lambda flow: flow["frame_errors"])
-    for stage in STAGE_NAMES:
-        loss_row(stage)
+    for loss in LOSS_NAMES:
+        loss_row(loss)
     row("Undetected errors", lambda flow: flow["undetected_errors"])
     row("FER, 95% interval", lambda flow: "{:.2g} to {:.2g}".format(*flow["fer_interval"]))
     row("Throughput, bit/symbol", lambda flow: f"{flow['throughput']:.3f}")
@@ -84,14 +85,14 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
     ):
         row("  with parts of lost frames", lambda flow: f"{flow['throughput_with_parts']:.3f}")
     row("Goodput, kbit/s", lambda flow: f"{flow['goodput_bps'] / 1000:.1f}")
-    for link in scenario_of(summary).roles.stages:
+    for link in scenario_of(summary).roles.link_kinds:
         snr_row(link)
     return lines
 
 
 def notes(summary: dict[str, Any]) -> Iterator[str]:
-    if plan := scenario_of(summary).plan:
-        yield f"Senders in each stage: {plan}"
+    if schedule := scenario_of(summary).schedule:
+        yield f"Senders in each stage: {schedule}"
     if summary["scenario"]["adaptive"] and summary["rounds"]:
         shares = (
             f"{name} {n / summary['rounds']:.0%}" for name, n in summary["modulations"].items()

@@ -18,10 +18,10 @@ _LOWEST_GAIN_DB = -40
 class Alignment:
     """Senders that are heard together should arrive together, and at the SNR that was asked."""
 
-    def __init__(self, scenario: Scenario, plan: graphs.Plan) -> None:
+    def __init__(self, scenario: Scenario, schedule: graphs.Schedule) -> None:
         self._scenario = scenario
         self._format = make_format(scenario)
-        self._nodes = plan.nodes
+        self._nodes = schedule.nodes
         self._sightings: defaultdict[tuple[int, str, str], list[Message]] = defaultdict(list)
         """By stage, sender and listener."""
 

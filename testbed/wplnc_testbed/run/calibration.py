@@ -23,7 +23,7 @@ _LEAST_SHARE_OF_HEADERS = 0.75
 _log = logging.getLogger(__name__)
 
 
-def stages_sent(roles: Topology) -> dict[str, str]:
+def links_sent_on(roles: Topology) -> dict[str, str]:
     """For each node that sends data, the SNR that it is to give; none in a graph."""
     sources = roles.sources if roles.relays else ()
     return dict.fromkeys(sources, "mac") | dict.fromkeys(roles.forwarders, "bc")
@@ -36,19 +36,19 @@ class Calibration:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._roles = scenario.roles
-        self._stages = stages_sent(scenario.roles)
+        self._links_sent_on = links_sent_on(scenario.roles)
         self._window = window_of(scenario)
         self._step = self._window + scenario.calibration.rounds
         self._headroom_db = make_format(scenario).headroom_db
         self._floor_db = 20 * math.log10(_LOWEST_AMPLITUDE / scenario.radio.amplitude)
-        self._snrs = scenario.snr_schedule()[0][1]
+        self._snrs = scenario.snr_steps()[0][1]
         self._last_round = -self._window - 1
         self._next_decision = self._last_round - CALIBRATION_STEPS * self._step
         self._sightings: defaultdict[tuple[str, str], deque[Message]] = defaultdict(
             lambda: deque(maxlen=scenario.calibration.rounds)
         )
         self._first_delays: dict[tuple[str, str], float] = {}
-        self.gains_db = dict.fromkeys(self._stages, 0.0)
+        self.gains_db = dict.fromkeys(self._links_sent_on, 0.0)
         self.summary: Message | None = None
 
     @property
@@ -90,10 +90,10 @@ class Calibration:
 
     def _missing_db(self, sender: str) -> float | None:
         """At the weakest receiver that hears it; of the relays, only the first counts."""
-        stage, roles = self._stages[sender], self._roles
-        receivers = roles.relays[:1] if stage == "mac" else [d.name for d in roles.destinations]
+        link, roles = self._links_sent_on[sender], self._roles
+        receivers = roles.relays[:1] if link == "mac" else [d.name for d in roles.destinations]
         snrs = [snr for to in receivers if (snr := self._snr_db((sender, to))) is not None]
-        return getattr(self._snrs, stage) - min(snrs) if snrs else None
+        return getattr(self._snrs, link) - min(snrs) if snrs else None
 
     def _conclude(self) -> None:
         warnings = [*self._unheard(), *self._clipping(), *self._unreached()]
@@ -139,11 +139,11 @@ class Calibration:
             yield f"the receiver of {title_of(node)} clips; lower radio.nodes.{node}.rx_gain_db"
 
     def _unreached(self) -> Iterator[str]:
-        for sender, stage in self._stages.items():
+        for sender, link in self._links_sent_on.items():
             missing_db = self._missing_db(sender)
             if missing_db is None or abs(missing_db) <= _TOLERANCE_DB:
                 continue
-            asked_db, gain_db = getattr(self._snrs, stage), self.gains_db[sender]
+            asked_db, gain_db = getattr(self._snrs, link), self.gains_db[sender]
             advice = "the link is not steady, or is distorted"
             if missing_db > 0 and gain_db == self._headroom_db:
                 advice = (
@@ -152,7 +152,7 @@ class Calibration:
             elif missing_db < 0 and gain_db == self._floor_db:
                 advice = "at the least amplitude; its link needs less gain"
             yield (
-                f"γ_{stage.upper()} of {asked_db:g} dB cannot be reached: {title_of(sender)} "
+                f"γ_{link.upper()} of {asked_db:g} dB cannot be reached: {title_of(sender)} "
                 f"gives {asked_db - missing_db:.1f} dB, {advice}"
             )
 

@@ -10,7 +10,7 @@ from gnuradio.wplnc.topologies import Topology
 from ..control.commands import Message, as_bytes
 from ..payloads import split, valid_parts
 from ..results import FrameRecord
-from ..results.record import LINK_OF_STAGE, blame
+from ..results.record import LINK_OF_LOSS, blame
 from .rounds import Reports
 
 
@@ -98,14 +98,14 @@ class FlowReports:
         return [sighting for burst in bursts for sighting in burst.get("transmitters", [])]
 
     def _loss(self, relay_ok: bool | None) -> tuple[str, str]:
-        stage = blame(self.frame["loss"], relay_ok)
+        loss = blame(self.frame["loss"], relay_ok)
         if _burst_fault(self._sightings("bc")) == "not_detected":
             # On their own clocks the sources need the relay's bursts too, so this comes first.
-            stage = "broadcast"
+            loss = "broadcast"
         elif relay_ok is None and _burst_fault(self._sightings("mac")):
-            stage = "relay"
-        link = LINK_OF_STAGE[stage]
-        return _burst_fault(self._sightings(link)) or stage, link
+            loss = "relay"
+        link = LINK_OF_LOSS[loss]
+        return _burst_fault(self._sightings(link)) or loss, link
 
     def _measurements(self) -> Message:
         first_relay = self._roles.relays[0]
@@ -135,7 +135,7 @@ class _GraphReports(FlowReports):
 
     def __init__(self, roles: Network, flow: str, reports: Reports) -> None:
         super().__init__(roles, flow, reports)
-        nodes = roles.plan.nodes
+        nodes = roles.schedule.nodes
         self._bursts = [
             dict(
                 zip(
@@ -144,15 +144,15 @@ class _GraphReports(FlowReports):
                     strict=True,
                 )
             )
-            for n, stage in enumerate(roles.plan.stages)
+            for n, stage in enumerate(roles.schedule.stages)
             for node in stage.listeners
         ]
 
     def _loss(self, relay_ok: bool | None) -> tuple[str, str]:
         # A wrong message has wrong coefficients too.
-        stage = "relay" if relay_ok is False else self.frame["loss"]
+        loss = "relay" if relay_ok is False else self.frame["loss"]
         sightings = [sighting for burst in self._bursts for sighting in burst.values()]
-        return _burst_fault(sightings) or stage, "mac"
+        return _burst_fault(sightings) or loss, "mac"
 
     def _measurements(self) -> Message:
         source = self._roles.source_of(self._flow)

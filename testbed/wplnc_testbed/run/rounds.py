@@ -50,8 +50,10 @@ def _of_relays(scenario: Scenario) -> tuple[list[Key], list[Key]]:
     return list(dict.fromkeys([*bursts, *on_air, *feedback])), [*checks, *bursts, *overheard]
 
 
-def _of_graph(plan: graphs.Plan) -> tuple[list[Key], list[Key]]:
-    turns = [(node, str(n)) for n, stage in enumerate(plan.stages) for node in stage.listeners]
+def _of_graph(schedule: graphs.Schedule) -> tuple[list[Key], list[Key]]:
+    turns = [
+        (node, str(n)) for n, stage in enumerate(schedule.stages) for node in stage.listeners
+    ]
     with_data = [Key(node, kind, n) for node, n in turns for kind in ("mac", "relay")]
     return with_data[::2], with_data
 
@@ -59,14 +61,14 @@ def _of_graph(plan: graphs.Plan) -> tuple[list[Key], list[Key]]:
 class Rounds:
     def __init__(self, first: int, scenario: Scenario) -> None:
         self._roles = scenario.roles
-        plan = scenario.plan
-        self._in_training, with_data = _of_graph(plan) if plan else _of_relays(scenario)
+        schedule = scenario.schedule
+        self._in_training, with_data = _of_graph(schedule) if schedule else _of_relays(scenario)
         self._with_data = [
             *(Key(self._roles.source_of(flow), "sent") for flow in scenario.traffic),
             *with_data,
             *(Key(end.name, "frame", f) for end in self._roles.destinations for f in end.flows),
         ]
-        self._with_snapshots = self._with_data + ([] if plan else _snapshots(self._roles))
+        self._with_snapshots = self._with_data + ([] if schedule else _snapshots(self._roles))
         self._open: defaultdict[int, Reports] = defaultdict(dict)
         self._next = first
 

@@ -14,7 +14,7 @@ from ..results.folder import Results
 from ..scenario import Scenario, family_of
 from ..scenario.keys import Mode, snrs_at
 from .alignment import Alignment
-from .calibration import Calibration, stages_sent
+from .calibration import Calibration, links_sent_on
 from .flows import Flow, Traffic
 from .frames import reports_of
 from .launch import Launch
@@ -47,12 +47,12 @@ class Stint:
         self._mode = adapter.mode if adapter else family_of(scenario).mode
         self._scheme = make_scheme(scenario, self._mode)
         self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
-        self._first_snrs = self._snrs = snrs_at(scenario.snr_schedule(), self._offset)
-        self._schedule = scenario.snr_schedule()
+        self._first_snrs = self._snrs = snrs_at(scenario.snr_steps(), self._offset)
+        self._snr_steps = scenario.snr_steps()
         self._calibration = None
         self._alignment = None
-        if plan := scenario.plan:
-            self._alignment = Alignment(scenario.from_round(self._offset), plan)
+        if schedule := scenario.schedule:
+            self._alignment = Alignment(scenario.from_round(self._offset), schedule)
         elif scenario.is_calibrated:
             self._calibration = Calibration(scenario.from_round(self._offset))
         self._rounds = Rounds(-self._format.training_rounds, scenario)
@@ -60,7 +60,7 @@ class Stint:
     def start(self) -> None:
         launch = Launch(self._cluster, self._scenario, self._mode, self._offset, self._restarts)
         gain = self._calibration.first_gain() if self._calibration else None
-        for node, path in launch.start(gain, stages_sent(self._roles)).items():
+        for node, path in launch.start(gain, links_sent_on(self._roles)).items():
             self._details.setdefault("recordings", {}).setdefault(node, []).append(path)
         if launch.radios:
             self._details["radios"] = launch.radios
@@ -155,11 +155,11 @@ class Stint:
 
     def _follow_changes(self, round: int) -> None:
         """On USRPs an SNR changes by its transmitters' amplitude."""
-        snrs = snrs_at(self._schedule, self._offset + round)
-        for node, stage in stages_sent(self._roles).items():
-            if (snr_db := getattr(snrs, stage)) != getattr(self._snrs, stage):
+        snrs = snrs_at(self._snr_steps, self._offset + round)
+        for node, link in links_sent_on(self._roles).items():
+            if (snr_db := getattr(snrs, link)) != getattr(self._snrs, link):
                 gain_db = self._calibration.gains_db[node] if self._calibration else 0
-                gain_db += snr_db - getattr(self._first_snrs, stage)
+                gain_db += snr_db - getattr(self._first_snrs, link)
                 self._cluster.send(
                     node, Gain(round=round, gain_db=max(-100, min(100, gain_db)))
                 )

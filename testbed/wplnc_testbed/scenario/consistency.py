@@ -28,8 +28,8 @@ def names(scenario: Scenario) -> Iterator[Name]:
     roles = scenario.roles
     for name in scenario.air.links:
         yield ("air", "links", name), name, ("all", *scenario.links, *roles.stray_links)
-    for name in scenario.mapping.alphabets:
-        yield ("mapping", "alphabets", name), name, roles.sources
+    for name in scenario.hierarchy.alphabets:
+        yield ("hierarchy", "alphabets", name), name, roles.sources
     for section in ("air", "radio"):
         for name in getattr(scenario, section).nodes:
             yield (section, "nodes", name), name, ("all", *roles.nodes)

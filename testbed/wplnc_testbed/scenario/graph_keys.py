@@ -57,11 +57,13 @@ class Graph(Section):
             for link in graphs.parse_links(text)
         }
 
-    def plan(self, prime: int, is_fading: bool) -> graphs.Plan:
-        return _plan(self.model_dump_json(), prime, not (is_fading or self.gains))
+    def schedule(self, prime: int, is_fading: bool) -> graphs.Schedule:
+        return _schedule(self.model_dump_json(), prime, not (is_fading or self.gains))
 
 
 @lru_cache(16)
-def _plan(as_json: str, prime: int, equal_gains: bool) -> graphs.Plan:
+def _schedule(as_json: str, prime: int, equal_gains: bool) -> graphs.Schedule:
     keys = Graph.model_validate_json(as_json)
-    return graphs.plan(graphs.Graph(keys.links, keys.flows), keys.stages, prime, equal_gains)
+    return graphs.schedule(
+        graphs.Graph(keys.links, keys.flows), keys.stages, prime, equal_gains
+    )

@@ -11,8 +11,8 @@ from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, m
 
 from .air_keys import Air
 from .graph_keys import Graph
+from .hierarchy_keys import Hierarchy
 from .lattice_keys import Channel, Lattice
-from .mapping_keys import Mapping
 from .radio_keys import Calibration, Radio
 from .sweep_keys import Sweep
 from .testbed_keys import Faults, Host, Record, Traffic
@@ -70,7 +70,7 @@ class Mode(Section):
     modulation: Modulation
     rate: Rate
     alphabet: Annotated[str, Field(max_length=32)] | None = None
-    """Of a lattice or a mapping, whose bits count as basic."""
+    """Of a lattice or a hierarchy, whose bits count as basic."""
 
     @property
     def name(self) -> str:
@@ -99,9 +99,9 @@ class Snrs(Section):
     hsi: Decibels = 5
 
 
-def snrs_at(schedule: list[tuple[int, Snrs]], round: int) -> Snrs:
+def snrs_at(snr_steps: list[tuple[int, Snrs]], round: int) -> Snrs:
     """Training rounds, which are negative, have the SNRs of round 0."""
-    return schedule[bisect.bisect(schedule, max(round, 0), key=lambda entry: entry[0]) - 1][1]
+    return snr_steps[bisect.bisect(snr_steps, max(round, 0), key=lambda entry: entry[0]) - 1][1]
 
 
 class SomeSnrs(Section):
@@ -154,7 +154,7 @@ class Scenario(Section):
     code: str = "ldpc"
     rate: Rate = Rate()
     lattice: Lattice = Lattice()
-    mapping: Mapping = Mapping()
+    hierarchy: Hierarchy = Hierarchy()
     decoder: Decoder = Decoder()
     adaptive: bool = False
     adaptation: Adaptation = Adaptation()
@@ -199,7 +199,7 @@ class Scenario(Section):
         if given.get("graph") and given.get("topology") is None:
             given = given | {"topology": "graph"}
         usual = _USUAL_SCHEMES.get(as_name(str(given.get("topology"))))
-        usual = usual or ("mapped" if given.get("mapping") else None)
+        usual = usual or ("mapped" if given.get("hierarchy") else None)
         return given | {"scheme": usual} if given.get("scheme") is None else given
 
     @field_validator("scheme")
@@ -225,17 +225,17 @@ class Scenario(Section):
             raise ValueError(f"it must be {', '.join(NAMED_CODES)}, or an .alist or .qc file")
         return code
 
-    def snr_schedule(self) -> list[tuple[int, Snrs]]:
+    def snr_steps(self) -> list[tuple[int, Snrs]]:
         """The SNRs from round 0, and from each later round at which they change."""
         steps: dict[int, dict[str, float]] = {0: {}}
         for link, first_db in self.snr_db:
             for round, snr_db in self._steps(link, first_db):
                 steps.setdefault(round, {})[link] = snr_db
-        schedule, current = [], self.snr_db
+        snr_steps, current = [], self.snr_db
         for round in sorted(steps):
             current = current.model_copy(update=steps[round])
-            schedule.append((round, current))
-        return schedule
+            snr_steps.append((round, current))
+        return snr_steps
 
     def _steps(self, link: str, first_db: float) -> list[tuple[int, float]]:
         """A change cuts short an earlier one that is still under way."""
@@ -256,13 +256,13 @@ class Scenario(Section):
         """The rest of this scenario, with round `first` as its round 0."""
         if first == 0:
             return self
-        schedule = self.snr_schedule()
+        snr_steps = self.snr_steps()
         changes = [
             Change(round=round - first, snr_db=SomeSnrs(**dict(snrs)))
-            for round, snrs in schedule
+            for round, snrs in snr_steps
             if round > first
         ]
-        rest = {"snr_db": snrs_at(schedule, first), "changes": changes}
+        rest = {"snr_db": snrs_at(snr_steps, first), "changes": changes}
         return self.model_copy(update=rest | {"air": self.air.from_round(first)})
 
     @property
@@ -275,18 +275,18 @@ class Scenario(Section):
         return self.radio.backend == "uhd" if enabled is None else enabled
 
     @property
-    def plan(self) -> graphs.Plan | None:
+    def schedule(self) -> graphs.Schedule | None:
         """Of a graph."""
         if self.topology != "graph":
             return None
-        size = self.design.size
+        size = self.recipe.size
         prime = next(n for n in range(2, size + 1) if size % n == 0)
-        return self.graph.plan(prime, self.channel.fading != "none")
+        return self.graph.schedule(prime, self.channel.fading != "none")
 
     @property
     def roles(self) -> topologies.Topology:
-        if plan := self.plan:
-            return plan.topology
+        if schedule := self.schedule:
+            return schedule.topology
         fixed = topologies.FIXED.get(self.topology)
         return fixed or topologies.many_relay(
             self.sources or 2, self.relays or self.sources or 2
@@ -319,9 +319,9 @@ class Scenario(Section):
         return "sweep" if self.loop.phase == "sweep" else self.relative_phase_deg
 
     @property
-    def design(self) -> lattice_schemes.Design:
+    def recipe(self) -> lattice_schemes.Recipe:
         """Of a lattice scheme."""
-        return lattice_schemes.Design(self.scheme, **dict(self.lattice))
+        return lattice_schemes.Recipe(self.scheme, **dict(self.lattice))
 
     def as_plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

@@ -14,8 +14,8 @@ from pydantic import ValidationError
 
 from ..errors import BadInputError
 from .consistency import conflicts, names
+from .hierarchy_keys import Hierarchy
 from .keys import NAMED_CODES, Scenario
-from .mapping_keys import Mapping
 from .text import Document, KeyPath, dotted
 from .values import Section
 
@@ -85,11 +85,11 @@ def check(document: Document) -> Scenario:
 
 def _with_tables(scenario: Scenario, document: Document) -> Scenario:
     """The values of an alphabet's or a map's file, which nodes and results then hold."""
-    keys = scenario.mapping.model_dump()
-    for path, given in scenario.mapping.tables():
+    keys = scenario.hierarchy.model_dump()
+    for path, given in scenario.hierarchy.tables():
         if not hierarchy.is_file(given):
             continue
-        key = ("mapping", *path)
+        key = ("hierarchy", *path)
         file, section = document.locate(key, given), keys["alphabets"] if path[1:] else keys
         try:
             read = hierarchy.map_in if path == ("map",) else hierarchy.alphabet_from
@@ -98,7 +98,7 @@ def _with_tables(scenario: Scenario, document: Document) -> Scenario:
             raise BadInputError(f"{document.origin(key)}{dotted(key)}: {error}") from None
         is_plain = values.shape[1:] == (1,)
         section[path[-1]] = (values.ravel() if is_plain else values).tolist()
-    return scenario.model_copy(update={"mapping": Mapping.model_validate(keys)})
+    return scenario.model_copy(update={"hierarchy": Hierarchy.model_validate(keys)})
 
 
 def _check_together(scenario: Scenario, document: Document) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import BadInputError
 from ..results.place import claim, versions
-from .plan import Plan
+from .grid import Grid
 from .point import Row
 
 FORMAT = 1
@@ -35,26 +35,26 @@ def read_journal(folder: Path) -> tuple[dict[str, Any], list[Row], int]:
 class Journal(contextlib.AbstractContextManager["Journal"]):
     """Opens a new folder, or one that holds a part of the same sweep."""
 
-    def __init__(self, folder: Path, plan: Plan) -> None:
+    def __init__(self, folder: Path, grid: Grid) -> None:
         try:
             if not (folder / NAME).is_file():
-                _begin(folder, plan)
+                _begin(folder, grid)
             self._file = (folder / NAME).open("ab", buffering=0)
         except OSError as error:
             raise BadInputError(f"cannot write to {folder}: {error.strerror}") from None
         try:
-            self._resume(folder, plan)
+            self._resume(folder, grid)
         except BadInputError:
             self._file.close()
             raise
 
-    def _resume(self, folder: Path, plan: Plan) -> None:
+    def _resume(self, folder: Path, grid: Grid) -> None:
         try:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise BadInputError(f"another sweep is writing to {folder}") from None
         self.heading, self.rows, size = read_journal(folder)
-        if self.heading["fingerprint"] != plan.fingerprint():
+        if self.heading["fingerprint"] != grid.fingerprint():
             raise BadInputError(
                 f"{folder} holds another sweep; choose a new folder, or resume that one with "
                 f"'wplnc sweep {folder / 'scenario.yaml'} --out {folder}'"
@@ -71,14 +71,14 @@ class Journal(contextlib.AbstractContextManager["Journal"]):
         self._file.close()
 
 
-def _begin(folder: Path, plan: Plan) -> None:
+def _begin(folder: Path, grid: Grid) -> None:
     heading = {
         "format": FORMAT,
-        "fingerprint": plan.fingerprint(),
-        "planned_points": len(plan.points),
+        "fingerprint": grid.fingerprint(),
+        "planned_points": len(grid.points),
         "versions": versions(),
-        "scenario": plan.scenario.as_plain(),
+        "scenario": grid.scenario.as_plain(),
     }
-    unfinished = claim(folder, plan.given) / f"{NAME}.partial"
+    unfinished = claim(folder, grid.given) / f"{NAME}.partial"
     unfinished.write_text(json.dumps(heading) + "\n")
     unfinished.rename(folder / NAME)

@@ -11,12 +11,12 @@ from typing import Any
 
 from ..bounds import bounds_of
 from ..errors import BadInputError, RunFailedError
-from ..results.record import LOSS_STAGES
+from ..results.record import LOSSES
 from ..results.tally import ModeTally, Tally, wilson_interval
 from ..run import controller
 from ..scenario import Scenario
 from ..simulation import Simulation
-from .plan import Point
+from .grid import Point
 
 Row = dict[str, Any]
 
@@ -96,7 +96,5 @@ def _totals(summary: Row) -> Row:
         ],
         "rate": summary["rate"],
         "modulation": next(iter(summary["modulations"])),
-        "lost_at": {
-            stage: sum(flow["lost_at"][stage] for flow in flows) for stage in LOSS_STAGES
-        },
+        "lost_at": {loss: sum(flow["lost_at"][loss] for flow in flows) for loss in LOSSES},
     }

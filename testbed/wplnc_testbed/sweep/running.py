@@ -9,8 +9,8 @@ from typing import Any
 
 from ..errors import RunFailedError
 from ..results.place import fresh_folder, save_summary
+from .grid import Grid
 from .journal import FORMAT, Journal
-from .plan import Plan
 from .workers import dask_workers, local_workers
 
 SweepProgress = Callable[[int, int], None]
@@ -18,7 +18,7 @@ SweepProgress = Callable[[int, int], None]
 
 
 def sweep(
-    plan: Plan,
+    grid: Grid,
     out: Path | None = None,
     scheduler: str | None = None,
     on_progress: SweepProgress = lambda finished, planned: None,
@@ -27,17 +27,17 @@ def sweep(
     started = time.monotonic()
     with dask_workers(scheduler) if scheduler else local_workers() as compute:
         folder = out or fresh_folder("sweep")
-        with Journal(folder, plan) as journal:
+        with Journal(folder, grid) as journal:
             finished = {row["index"] for row in journal.rows}
-            missing = [point for point in plan.points if point.index not in finished]
+            missing = [point for point in grid.points if point.index not in finished]
             # Mixed, so that the pace so far tells the time left, however the costs differ.
             random.Random(0).shuffle(missing)
             outcome = {"status": "complete"}
             try:
-                on_progress(len(finished), len(plan.points))
+                on_progress(len(finished), len(grid.points))
                 for row in compute(missing):
                     journal.add(row)
-                    on_progress(len(journal.rows), len(plan.points))
+                    on_progress(len(journal.rows), len(grid.points))
             except KeyboardInterrupt:
                 outcome = {"status": "interrupted"}
             except (RunFailedError, OSError) as error:
@@ -46,12 +46,12 @@ def sweep(
                 "format": FORMAT,
                 "command": "sweep",
                 **outcome,
-                "planned_points": len(plan.points),
+                "planned_points": len(grid.points),
                 "resumed_points": len(finished),
                 "points": sorted(journal.rows, key=lambda row: row["index"]),
                 "wall_seconds": round(time.monotonic() - started, 3),
                 "versions": journal.heading["versions"],
-                "scenario": plan.scenario.as_plain(),
+                "scenario": grid.scenario.as_plain(),
             }
             try:
                 save_summary(folder, summary)

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import BadInputError, RunFailedError
 from ..machine import cores
-from .plan import Point
+from .grid import Point
 from .point import Row, measure
 
 Workers = Callable[[Sequence[Point]], Iterator[Row]]

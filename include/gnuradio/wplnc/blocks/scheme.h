@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// One block for each step of a Scheme. Each follows its schedule round by round.
+// One block for each step of a Scheme. Each follows its timetable round by round.
 #pragma once
 
-#include <gnuradio/wplnc/schemes/schedule.h>
+#include <gnuradio/wplnc/schemes/timetable.h>
 
 #include <gnuradio/block.h>
 
@@ -14,7 +14,7 @@ class frame_encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_encoder>;
-    static sptr make(const schemes::Schedule& schedule, Source source);
+    static sptr make(const schemes::Timetable& timetable, Source source);
 };
 
 /// `in`: a frame_encoder's bits. `out`: the symbols of the MAC slot.
@@ -22,7 +22,7 @@ class frame_modulator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<frame_modulator>;
-    static sptr make(const schemes::Schedule& schedule, Source source);
+    static sptr make(const schemes::Timetable& timetable, Source source);
 };
 
 /// `in0`, `in1`, ...: the collision at each antenna, with its channel. `out`: all as one.
@@ -39,7 +39,7 @@ class relay_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<relay_decoder>;
-    static sptr make(const schemes::Schedule& schedule, int relay = 0);
+    static sptr make(const schemes::Timetable& timetable, int relay = 0);
 };
 
 /// `in`: the relay's word. `out`: the symbols of the broadcast slot.
@@ -47,7 +47,7 @@ class broadcast_encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<broadcast_encoder>;
-    static sptr make(const schemes::Schedule& schedule);
+    static sptr make(const schemes::Timetable& timetable);
 };
 
 /// `in`: the broadcast with its channel. `out`: the destination's view of the relay's word,
@@ -56,7 +56,7 @@ class broadcast_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<broadcast_decoder>;
-    static sptr make(const schemes::Schedule& schedule);
+    static sptr make(const schemes::Timetable& timetable);
 };
 
 /// `broadcast`: the relay's word. `overheard`: the symbols of the one source that is not among
@@ -67,8 +67,9 @@ class canceller : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<canceller>;
-    static sptr
-    make(const schemes::Schedule& schedule, const std::vector<Source>& flows, bool own = false);
+    static sptr make(const schemes::Timetable& timetable,
+                     const std::vector<Source>& flows,
+                     bool own = false);
 };
 
 /// `broadcast`: each relay's word. `side_information`: bits or LLRs, if it takes any.
@@ -78,7 +79,7 @@ class network_decoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<network_decoder>;
-    static sptr make(const schemes::Schedule& schedule,
+    static sptr make(const schemes::Timetable& timetable,
                      const std::vector<Source>& flows,
                      bool side_information = true);
 };

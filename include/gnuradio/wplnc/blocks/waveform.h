@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/wplnc/schemes/graph.h>
-#include <gnuradio/wplnc/waveform/station.h>
+#include <gnuradio/wplnc/waveform/format.h>
 
 #include <gnuradio/sync_block.h>
 

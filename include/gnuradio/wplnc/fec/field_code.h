@@ -83,11 +83,11 @@ FieldCodePtr make_field_ldpc(const FiniteRing& field,
                              int iterations = 50,
                              Propagation propagation = Propagation::simd);
 
-/// A spatially coupled (3,6) LDPC code: `stages` stages of `width` labels, a multiple of 32.
-/// Its rate is 1/2 - 1/(2 stages). The decoder holds `window` stages, and gives each new one
-/// up to `iterations`.
+/// A spatially coupled (3,6) LDPC code: so many `positions` of `width` labels, a multiple
+/// of 32. Its rate is 1/2 - 1/(2 positions). The decoder holds `window` positions, and gives
+/// each new one up to `iterations`.
 FieldCodePtr make_coupled_ldpc(
-    const FiniteRing& field, int stages, int width, int window = 10, int iterations = 50);
+    const FiniteRing& field, int positions, int width, int window = 10, int iterations = 50);
 
 /// How a (3,6) code is laid over two fades; Wang (2018), section 4.3.
 enum class RootPattern : uint8_t {

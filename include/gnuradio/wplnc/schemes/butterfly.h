@@ -27,7 +27,7 @@ SchemePtr make_uncoded(const modem::Superposition& modulation,
                        int crc_bits,
                        modem::Metric metric = modem::Metric::exact);
 
-/// Superposition modulation with a code and a CRC for each layer, decoded in stages.
+/// Superposition modulation with a code and a CRC for each layer, decoded layer by layer.
 ///
 /// One rate makes a whole stream one layer. Otherwise there is one for each superposed bit,
 /// or each pair of basic bits, lowest level first. The relay's broadcast always uses 5G NR.

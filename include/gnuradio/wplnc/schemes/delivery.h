@@ -8,7 +8,7 @@
 
 namespace gr::wplnc::schemes {
 
-/// The first stage at which a destination saw a frame go wrong.
+/// The first place at which a destination saw a frame go wrong.
 enum class Loss : uint8_t {
     none,
     relay,

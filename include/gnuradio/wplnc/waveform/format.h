@@ -40,7 +40,7 @@ enum class PhaseControl : uint8_t {
     free,
 };
 
-/// The two stages of a round.
+/// The two parts of a round.
 enum class Slot : uint8_t { mac, broadcast };
 
 /// What all nodes of a network agree on.

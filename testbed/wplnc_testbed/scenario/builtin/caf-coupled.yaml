@@ -1,4 +1,4 @@
-description: A spatially coupled code over F7 in 32 stages, decoded in a window of 10
+description: A spatially coupled code over F7 in 32 positions, decoded in a window of 10
 topology: two-way
 scheme: coupled-lda
 rounds: 40

@@ -1,7 +1,7 @@
 description: Plain QPSK in Rice fading at a relay with three antennas, with no control of the phase
 topology: two-way
 scheme: mapped
-mapping: {alphabet: qpsk, map: xor}
+hierarchy: {alphabet: qpsk, map: xor}
 rate: {basic: 1.4}
 channel: {fading: rice, rice_factor_db: 10, antennas: 3}
 loop: {phase: free}

@@ -1,7 +1,7 @@
 description: Two-slot QPSK in Rice fading, with no control of the phase
 topology: two-way
 scheme: mapped
-mapping: {alphabet: qpsk, map: xor, slots: non-uniform, scaling: 0.25}
+hierarchy: {alphabet: qpsk, map: xor, slots: non-uniform, scaling: 0.25}
 rate: {basic: 1.2}
 channel: {fading: rice, rice_factor_db: 10}
 loop: {phase: free}

@@ -23,7 +23,7 @@ Conflict = tuple[KeyPath, str]
 
 class Family(ABC):
     section: str
-    """Which of `modulation`, `lattice` and `mapping` it reads."""
+    """Which of `modulation`, `lattice` and `hierarchy` it reads."""
     can_adapt = False
     has_antennas = False
 

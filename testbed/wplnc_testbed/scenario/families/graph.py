@@ -13,9 +13,9 @@ from .lattice import Lattice
 
 class Graph(Lattice):
     @property
-    def _plan(self) -> graphs.Plan:
-        assert self.scenario.plan
-        return self.scenario.plan
+    def _schedule(self) -> graphs.Schedule:
+        assert self.scenario.schedule
+        return self.scenario.schedule
 
     @property
     def slot_symbols(self) -> tuple[int, int]:
@@ -24,16 +24,20 @@ class Graph(Lattice):
         return self.scenario.frame.symbols, 0
 
     def scheme(self, mode: Mode, matrix: ldpc.Code | None) -> schemes.Forwarding:
-        scenario, design = self.scenario, self.scenario.design
+        scenario, recipe = self.scenario, self.scenario.recipe
         rate = mode.rate.basic[0] if mode.rate.basic else None
-        code = design.code(scenario.frame.symbols, rate, scenario.decoder.iterations)
+        code = recipe.code(scenario.frame.symbols, rate, scenario.decoder.iterations)
         return lattice_schemes.forwarding(
-            code, self._plan, design.receiver, scenario.graph.relaying, scenario.channel.fades
+            code,
+            self._schedule,
+            recipe.receiver,
+            scenario.graph.relaying,
+            scenario.channel.fades,
         )
 
     def simulator(self, scheme: schemes.Forwarding) -> Any:
         gains, seed = self.scenario.graph.link_gains, self.scenario.seed
-        return schemes.GraphSimulator(scheme, self._plan, seed, gains, **self._fading())
+        return schemes.GraphSimulator(scheme, self._schedule, seed, gains, **self._fading())
 
     def bounds(self) -> NoReturn:
         raise ValueError("no bound is known for a graph; 'wplnc design' shows its schedule")
@@ -52,8 +56,8 @@ class Graph(Lattice):
         yield from _conflicts_of_keys(scenario)
         try:
             if scenario.graph.relaying == "amplify":
-                self._plan.check_amplifiable()
-            for link in scenario.graph.link_gains.keys() - self._plan.graph.links:
+                self._schedule.check_amplifiable()
+            for link in scenario.graph.link_gains.keys() - self._schedule.graph.links:
                 yield (
                     ("graph", "gains"),
                     f"graph.gains names {'>'.join(link)}, which is no link",

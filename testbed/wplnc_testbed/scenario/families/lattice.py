@@ -20,7 +20,7 @@ class Lattice(Family):
 
     @property
     def mode(self) -> Mode:
-        name, bits = self.scenario.design.points
+        name, bits = self.scenario.recipe.points
         levels = Modulation(basic=min(8, math.ceil(bits)), superposed=0)
         return Mode(modulation=levels, rate=self.scenario.rate, alphabet=name)
 
@@ -36,7 +36,7 @@ class Lattice(Family):
     def scheme(self, mode: Mode, matrix: ldpc.Code | None) -> schemes.Scheme:
         scenario = self.scenario
         return lattice_schemes.make(
-            scenario.design,
+            scenario.recipe,
             scenario.roles,
             scenario.frame.symbols,
             mode.rate.basic[0] if mode.rate.basic else None,
@@ -55,7 +55,7 @@ class Lattice(Family):
         if any(rate.superposed or ()) or len(rate.basic or ()) > 1:
             yield ("rate",), f"rate: {scheme} takes one value at most, in rate.basic"
         try:
-            _ = scenario.design.points
+            _ = scenario.recipe.points
         except ValueError as error:
             yield ("lattice", "q"), f"lattice.{error}"
 
@@ -79,7 +79,7 @@ class Lattice(Family):
                 "loop.phase is sweep; a lattice's limit is known for a steady phase"
             )
         limits = Limits(self.scenario, self.scheme(self.mode, None))
-        points, rate = self.scenario.design.points, round(limits.throughput, DECIMALS)
+        points, rate = self.scenario.recipe.points, round(limits.throughput, DECIMALS)
         bits = round(points.bits, DECIMALS)
         return {
             "kind": limits.kind,

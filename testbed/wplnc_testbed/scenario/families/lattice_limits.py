@@ -27,11 +27,11 @@ class Limits:
     """
 
     def __init__(self, scenario: Scenario, scheme: schemes.Scheme) -> None:
-        self._roles, self._design = scenario.roles, scenario.design
+        self._roles, self._design = scenario.roles, scenario.recipe
         code = self._design.code(scenario.frame.symbols, sources=len(self._roles.sources))
         self._alphabets = [layer.alphabet for layer in code.layers]
         self._alphabet = code.alphabet
-        self._snrs = scenario.snr_schedule()[0][1]
+        self._snrs = scenario.snr_steps()[0][1]
         self._is_fading = scenario.channel.fading != "none"
         # Over thousands of channels, the integrals would take minutes.
         self._is_exact = self._design.receiver != "scale" and not self._is_fading
@@ -62,9 +62,9 @@ class Limits:
 
     def _outer_cuts(self) -> dict[str, float]:
         cuts = {}
-        if "bc" in self._roles.stages:
+        if "bc" in self._roles.link_kinds:
             cuts["bc"] = min(math.log2(1 + 10 ** (self._snrs.bc / 10)), _MOST_BROADCAST_BITS)
-        if "hsi" in self._roles.stages:
+        if "hsi" in self._roles.link_kinds:
             cuts["hsi"] = self._bits(np.ones(1), np.ones(1), self._snrs.hsi)
         return cuts
 

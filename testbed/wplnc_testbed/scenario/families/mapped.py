@@ -15,7 +15,7 @@ _CHANNEL_DRAWS = 24
 
 
 class Mapped(Family):
-    section = "mapping"
+    section = "hierarchy"
     has_antennas = True
 
     @property
@@ -28,7 +28,7 @@ class Mapped(Family):
         return f"{super().title}, {self._binary_code_title()}"
 
     def hierarchy(self) -> Hierarchy:
-        return self.scenario.mapping.hierarchy(self.scenario.roles)
+        return self.scenario.hierarchy.make(self.scenario.roles)
 
     def scheme(self, mode: Mode, matrix: ldpc.Code | None) -> schemes.Scheme:
         scenario = self.scenario
@@ -49,7 +49,7 @@ class Mapped(Family):
         try:
             self.hierarchy().check_exclusive(known)
         except ValueError as error:
-            yield ("mapping",), f"mapping: {error}"
+            yield ("hierarchy",), f"hierarchy: {error}"
 
     def ignored(self) -> Iterator[str]:
         if self.scenario.decoder.metric != "exact":
@@ -79,18 +79,18 @@ class Mapped(Family):
         }
 
     def _cuts(self) -> Iterator[tuple[str, str, float, float]]:
-        scenario, mapping = self.scenario, self.hierarchy()
-        snrs = scenario.snr_schedule()[0][1]
+        scenario, made = self.scenario, self.hierarchy()
+        snrs = scenario.snr_steps()[0][1]
         states = uplink_states(scenario, _CHANNEL_DRAWS)[:, :, 0]
         if scenario.phase == "sweep" and len(states) == 1:
             turns = np.exp(2j * np.pi * np.arange(_CHANNEL_DRAWS) / _CHANNEL_DRAWS)
             states = np.repeat(states, _CHANNEL_DRAWS, 0)
             states[..., 1] *= turns[:, np.newaxis]
-        at_relay = np.mean([design.rate(mapping, h, snrs.mac) for h in states])
-        share = np.log2(len(np.unique(mapping.map))) / max(mapping.bits)
+        at_relay = np.mean([design.rate(made, h, snrs.mac) for h in states])
+        share = np.log2(len(np.unique(made.map))) / max(made.bits)
         yield "mac", "the relay's labels", round(float(share), 3), float(at_relay)
         for end in scenario.roles.destinations:
             known = topologies.SOURCES.index(end.other_source)
             hsi_db = snrs.hsi if end.side == "overheard" else None
-            bits = design.destination_rate(mapping, known, snrs.bc, hsi_db)
+            bits = design.destination_rate(made, known, snrs.bc, hsi_db)
             yield "bc", f"{end.name} with its side information", len(end.flows), bits

@@ -33,7 +33,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Grid:
     scenario: Scenario
     given: dict[str, Any]
     """The scenario without its defaults, some of which differ from point to point."""
@@ -58,7 +58,7 @@ def add_axis(document: Document, assignment: str) -> None:
     document.put("sweep.over", axes, "--over")
 
 
-def make_plan(document: Document) -> Plan:
+def make_grid(document: Document) -> Grid:
     scenario = check(document)
     sweep = scenario.sweep or Sweep()
     axes = {key: _values(key, given) for key, given in _flattened(sweep.over)}
@@ -82,7 +82,7 @@ def make_plan(document: Document) -> Plan:
             points.append(Point(len(points), method, case.label, values, plain, sweep.errors))
             warnings += ignored_keys(at_point, is_simulated=method != "run")
     given = _only(scenario.as_plain(), document.values)
-    return Plan(scenario, given, points, list(dict.fromkeys(warnings)))
+    return Grid(scenario, given, points, list(dict.fromkeys(warnings)))
 
 
 def _checked(document: Document, case: Case, settings: dict[str, Any], method: str) -> Scenario:

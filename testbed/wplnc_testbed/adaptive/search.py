@@ -2,7 +2,7 @@
 """The mode that carries the most at given SNRs, with the codes that we have.
 
 A receiver decodes layer after layer, so by the chain rule a layer gets the information of its
-bits given the layers before it. The planner tries each order.
+bits given the layers before it. The search tries each order.
 """
 
 import math
@@ -33,7 +33,7 @@ Payloads = list[float]
 """The payload bits of each layer: the basic ones, and then the superposed ones."""
 
 
-class Planner:
+class ModeSearch:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._symbols = scenario.frame.symbols
@@ -113,15 +113,17 @@ class Planner:
             return
         basic, superposed = _basic_layers(modulation), _superposed_layers(modulation)
         room = self._broadcast_room(modulation, snrs.bc, len(basic) + 2 * len(superposed))
-        overheard = list(self._in_stages(information.cancelled(modulation), snrs.hsi, basic))
+        overheard = list(
+            self._layer_by_layer(information.cancelled(modulation), snrs.hsi, basic)
+        )
         collision = information.collision(modulation, phase)
         share = _JOINT_DECODING_SHARE if modulation.scheme == "joint-decoding" else 1
-        for payloads in self._in_stages(collision, snrs.mac, basic, superposed):
+        for payloads in self._layer_by_layer(collision, snrs.mac, basic, superposed):
             relayed = [share * bits for bits in payloads]
             for limits in overheard:
                 yield _fitted(list(map(min, relayed, limits)), relayed[len(basic) :], room)
 
-    def _in_stages(
+    def _layer_by_layer(
         self, link: Link, snr_db: float, basic: Sequence[int], superposed: Sequence[int] = ()
     ) -> Iterator[Payloads]:
         """For each order of the layers. A superposed layer holds a word from each source."""

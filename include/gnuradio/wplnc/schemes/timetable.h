@@ -7,7 +7,7 @@ namespace gr::wplnc::schemes {
 
 /// Which scheme holds in which round. Copies share one timetable, so a switch reaches every
 /// block of a node at once, and any thread may make it.
-class Schedule
+class Timetable
 {
 public:
     struct Mode {
@@ -16,8 +16,8 @@ public:
         uint8_t number = 0;
     };
 
-    /// Not explicit: a scheme is the schedule that never switches.
-    Schedule(const SchemePtr& first);
+    /// Not explicit: a scheme is the timetable that never switches.
+    Timetable(const SchemePtr& first);
 
     /// `round` is no earlier than the last switch, and the slots keep their lengths. Modes
     /// that ended over `keep_rounds` before it are forgotten, since each holds its codes.
@@ -31,8 +31,8 @@ public:
     int relays() const;
 
 private:
-    struct Timetable;
-    std::shared_ptr<Timetable> d_timetable;
+    struct Switches;
+    std::shared_ptr<Switches> d_switches;
 };
 
 } // namespace gr::wplnc::schemes

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/schemes/schedule.h>
+#include <gnuradio/wplnc/schemes/timetable.h>
 
 #include "core/require.h"
 
@@ -9,24 +9,24 @@
 
 namespace gr::wplnc::schemes {
 
-struct Schedule::Timetable {
+struct Timetable::Switches {
     std::mutex mutex;
     /// By the round that each holds from.
     std::map<Round, Mode> modes;
 };
 
-Schedule::Schedule(const SchemePtr& first) : d_timetable(std::make_shared<Timetable>())
+Timetable::Timetable(const SchemePtr& first) : d_switches(std::make_shared<Switches>())
 {
-    require(first != nullptr, "a schedule needs a scheme");
-    d_timetable->modes[std::numeric_limits<Round>::min()] = {first, 0};
+    require(first != nullptr, "a timetable needs a scheme");
+    d_switches->modes[std::numeric_limits<Round>::min()] = {first, 0};
 }
 
-void Schedule::switch_at(Round round, const SchemePtr& scheme, int keep_rounds) const
+void Timetable::switch_at(Round round, const SchemePtr& scheme, int keep_rounds) const
 {
     require_range("keep_rounds", keep_rounds, 0, 1 << 30);
     require(scheme != nullptr && round >= 0, "a switch needs a scheme, and a round from 0 on");
-    const std::scoped_lock lock(d_timetable->mutex);
-    std::map<Round, Mode>& modes = d_timetable->modes;
+    const std::scoped_lock lock(d_switches->mutex);
+    std::map<Round, Mode>& modes = d_switches->modes;
     const auto [last_round, last] = *modes.rbegin();
     require(round >= last_round, "round is ", round, "; the last switch was at ", last_round);
     require(scheme->mac_symbols() == last.scheme->mac_symbols() &&
@@ -40,20 +40,20 @@ void Schedule::switch_at(Round round, const SchemePtr& scheme, int keep_rounds) 
                                    std::max(round - keep_rounds, modes.begin()->first))));
 }
 
-Schedule::Mode Schedule::at(Round round) const
+Timetable::Mode Timetable::at(Round round) const
 {
-    const std::scoped_lock lock(d_timetable->mutex);
-    const auto after = d_timetable->modes.upper_bound(round);
-    require(after != d_timetable->modes.begin(), "the mode of round ", round,
+    const std::scoped_lock lock(d_switches->mutex);
+    const auto after = d_switches->modes.upper_bound(round);
+    require(after != d_switches->modes.begin(), "the mode of round ", round,
             " is no longer known");
     return std::prev(after)->second;
 }
 
-int Schedule::sources() const
+int Timetable::sources() const
 {
     return at(std::numeric_limits<Round>::max()).scheme->sources();
 }
 
-int Schedule::relays() const { return at(std::numeric_limits<Round>::max()).scheme->relays(); }
+int Timetable::relays() const { return at(std::numeric_limits<Round>::max()).scheme->relays(); }
 
 } // namespace gr::wplnc::schemes

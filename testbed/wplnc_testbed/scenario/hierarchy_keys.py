@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scenario's `mapping` section. docs/alphabets.md explains it."""
+"""The scenario's `hierarchy` section. docs/alphabets.md explains it."""
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
@@ -37,7 +37,7 @@ Table = Annotated[Any, _name_or_table(_as_label)]
 Source = Annotated[str, one_of(*topologies.SOURCES), AnyCase]
 
 
-class Mapping(Section):
+class Hierarchy(Section):
     """What is left out suits the topology."""
 
     alphabet: Points = None
@@ -53,13 +53,13 @@ class Mapping(Section):
         yield from ((("alphabet",), self.alphabet), (("map",), self.map))
         yield from ((("alphabets", name), given) for name, given in self.alphabets.items())
 
-    def hierarchy(self, topology: topologies.Topology) -> hierarchy.Hierarchy:
+    def make(self, topology: topologies.Topology) -> hierarchy.Hierarchy:
         return _hierarchy(self.model_dump_json(), topology)
 
 
 @lru_cache(16)
 def _hierarchy(as_json: str, topology: topologies.Topology) -> hierarchy.Hierarchy:
-    keys, is_pair = Mapping.model_validate_json(as_json), len(topology.sources) == 2
+    keys, is_pair = Hierarchy.model_validate_json(as_json), len(topology.sources) == 2
     alphabet = ("qpsk" if is_pair else "bpsk") if keys.alphabet is None else keys.alphabet
     usual_map = "xor-and-third" if topology == topologies.THREE_TO_TWO else "xor"
     usual_rotation_deg = 0 if is_pair else _USUAL_ROTATION_OF_THREE_DEG

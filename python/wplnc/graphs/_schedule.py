@@ -44,13 +44,13 @@ class Node:
         )
 
 
-class Plan:
-    """Made by plan(). Nodes that have nothing to do are left out."""
+class Schedule:
+    """Made by schedule(). Nodes that have nothing to do are left out."""
 
     def __init__(self, wiring: Wiring, critical: tuple[str, ...] = ()) -> None:
         self.graph = graph = wiring.graph
         self.critical = critical
-        """The greedy scheduler's critical sequence, if the plan is its."""
+        """The greedy scheduler's critical sequence, if the schedule is its."""
         used = sorted({stage for stage, _ in wiring.sends})
         if len(used) > MOST_STAGES:
             raise ValueError(f"the schedule has {len(used)} stages; it may have {MOST_STAGES}")
@@ -61,7 +61,7 @@ class Plan:
         self.nodes = {node.name: node for node in nodes if node.hears or node.sends}
 
     def __repr__(self) -> str:
-        return f"<Plan of {len(self.stages)} stages>"
+        return f"<Schedule of {len(self.stages)} stages>"
 
     def __str__(self) -> str:
         return " | ".join(" ".join(stage.senders) for stage in self.stages)
@@ -193,11 +193,11 @@ def _signatures(wiring: Wiring) -> dict[str, int]:
 class Network(Topology):
     """A graph among the topologies. It has no relay's slot: every stage is like a MAC slot."""
 
-    plan: Plan
+    schedule: Schedule
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
-        return tuple(self.plan.nodes)
+        return tuple(self.schedule.nodes)
 
     @property
     def keeper(self) -> str:
@@ -205,7 +205,7 @@ class Network(Topology):
 
     @property
     def transmitters(self) -> tuple[str, ...]:
-        return tuple(name for name, node in self.plan.nodes.items() if node.sends)
+        return tuple(name for name, node in self.schedule.nodes.items() if node.sends)
 
     @property
     def forwarders(self) -> tuple[str, ...]:
@@ -213,7 +213,7 @@ class Network(Topology):
 
     @property
     def links(self) -> tuple[str, ...]:
-        return tuple(map("-".join, self.plan.links))
+        return tuple(map("-".join, self.schedule.links))
 
     def source_of(self, flow: str) -> str:
-        return list(self.plan.graph.flows)[SOURCES.index(flow)]
+        return list(self.schedule.graph.flows)[SOURCES.index(flow)]

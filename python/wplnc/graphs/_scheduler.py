@@ -7,7 +7,7 @@ from random import Random
 
 from ._graph import Graph, Stage
 from ._greedy import critical_sequences, half_duplex
-from ._plan import MOST_STAGES, Plan
+from ._schedule import MOST_STAGES, Schedule
 from ._wiring import LARGE_PRIME, OWN_DATA, Turn, Wiring, rank
 
 _MOST_TIES = 16
@@ -15,12 +15,12 @@ _WEIGHT_DRAWS = 100
 _CHANNEL_DRAWS = 6
 
 
-def plan(
+def schedule(
     graph: Graph,
     stages: str | Sequence[Iterable[str]] = "greedy",
     prime: int = 5,
     equal_gains: bool = False,
-) -> Plan:
+) -> Schedule:
     """Raises ValueError, with the reason, if a destination could not solve.
 
     `stages` is "greedy" for the doubly greedy scheduler, "routed" for one hop of one flow at a
@@ -29,7 +29,7 @@ def plan(
     """
     judge = _Judge(prime, equal_gains)
     if stages == "routed":
-        return Plan(_routed(graph))
+        return Schedule(_routed(graph))
     if stages == "greedy":
         return _greedy(graph, judge)
     if isinstance(stages, str):
@@ -40,10 +40,10 @@ def plan(
     working = (w for w in chain([plain], drawn) if not judge.fault(w))
     if not (best := max(islice(working, 8), key=judge.robustness, default=None)):
         raise ValueError(judge.fault(plain))
-    return Plan(judge.pruned(best, best.listens))
+    return Schedule(judge.pruned(best, best.listens))
 
 
-def _greedy(graph: Graph, judge: "_Judge") -> Plan:
+def _greedy(graph: Graph, judge: "_Judge") -> Schedule:
     """Tied paths are tried first. As in the paper, a longer sequence is tried only if some
     source does not arrive at all."""
     sequences = critical_sequences(graph)[:_MOST_TIES]
@@ -58,7 +58,7 @@ def _greedy(graph: Graph, judge: "_Judge") -> Plan:
             if not any(wiring.unsolved(LARGE_PRIME, 0)):
                 pruned = judge.pruned(wiring, {*wiring.sends, *wiring.listens})
                 if not judge.fault(pruned):
-                    return Plan(pruned, critical)
+                    return Schedule(pruned, critical)
         critical, wiring = min(tried, key=lambda entry: len(_absent(entry[1])))
         if not (absent := _absent(wiring)) or len(critical) >= MOST_STAGES:
             raise ValueError(
