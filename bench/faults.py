@@ -15,7 +15,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from processes import WPLNC, children_of
+from processes import WPLNC, nodes_of
 
 NAMES = ("air", "a", "b", "relay", "da", "db", "controller")
 
@@ -26,7 +26,7 @@ def seconds_after(name: str, number: int, folder: Path) -> float:
         summary = folder / "summary.json"
         while not (summary.exists() and json.loads(summary.read_text())["rounds"]):
             time.sleep(0.05)
-        nodes = children_of(run.pid)
+        nodes = nodes_of(run.pid)
         watched = list(nodes.values()) if name == "controller" else [run.pid]
         handles = [os.pidfd_open(pid) for pid in watched]
         start = time.monotonic()

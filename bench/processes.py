@@ -7,7 +7,10 @@ from pathlib import Path
 WPLNC = str(Path(sys.executable).with_name("wplnc"))
 
 
-def children_of(pid: int) -> dict[str, int]:
-    """The nodes, by name."""
-    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    return {Path(f"/proc/{c}/cmdline").read_text().split("\0")[-3]: int(c) for c in children}
+def _children_of(pid: int) -> list[int]:
+    return list(map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()))
+
+
+def nodes_of(pid: int) -> dict[str, int]:
+    nodes = [node for launcher in _children_of(pid) for node in _children_of(launcher)]
+    return {Path(f"/proc/{p}/comm").read_text().strip().partition(":")[2]: p for p in nodes}

@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from processes import WPLNC, children_of
+from processes import WPLNC, nodes_of
 
 DEFAULTS = ("--set=rounds=100000", "--set=air.preset=bench", "--set=snr_db.hsi=3.4")
 SHARES = (0.1, 0.25, 0.5, 0.75, 0.99)
@@ -36,7 +36,7 @@ def main() -> None:
             summary = json.loads(saved.read_text())
             if shares and summary["rounds"] >= shares[0] * summary["scenario"]["rounds"]:
                 del shares[0]
-                processes = {"controller": run.pid} | children_of(run.pid)
+                processes = {"controller": run.pid} | nodes_of(run.pid)
                 if not has_heading:
                     has_heading = True
                     print(f"{'round':>8}", *(f"{name:>10}" for name in processes), " MB")

@@ -13,13 +13,14 @@ from command import WPLNC, arguments
 
 
 def children_of(pid):
+    tasks = Path(f"/proc/{pid}/task").iterdir()
+    return [int(child) for task in tasks for child in (task / "children").read_text().split()]
+
+
+def nodes_of(pid):
     """The node processes, by name."""
-    pids = [
-        int(child)
-        for task in Path(f"/proc/{pid}/task").iterdir()
-        for child in (task / "children").read_text().split()
-    ]
-    return {Path(f"/proc/{p}/cmdline").read_text().split("\0")[-3]: p for p in pids}
+    nodes = [node for launcher in children_of(pid) for node in children_of(launcher)]
+    return {Path(f"/proc/{p}/comm").read_text().strip().partition(":")[2]: p for p in nodes}
 
 
 def wait_until_ended(pids):
@@ -59,7 +60,7 @@ class Run:
         return round
 
     def nodes(self):
-        return children_of(self.process.pid)
+        return nodes_of(self.process.pid)
 
     def finish(self):
         """The exit status and the summary."""

@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 from command import WPLNC, arguments, assert_files_arrived, errors, frames, make_files
 from gnuradio import blocks, gr
-from gnuradio.wplnc.watchdog import StalledError, Watchdog
-from running import exist, running, wait_until_ended
+from gnuradio.wplnc._watchdog import StalledError, Watchdog
+from running import children_of, exist, running, wait_until_ended
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.results.wording import title_of
 
@@ -59,6 +59,15 @@ def test_a_process_that_fails_is_named_and_ends_the_run(tmp_path, name, number, 
     assert (status, summary["error"]) == (1, f"{title_of(name)} {how}")
     assert not exist(nodes.values())
     assert len(frames(tmp_path)) == summary["rounds"] > 0
+
+
+def test_the_nodes_end_with_the_process_that_started_them(tmp_path):
+    with running(tmp_path) as run:
+        nodes = run.nodes()
+        os.kill(*children_of(run.process.pid), signal.SIGKILL)
+        status, summary = run.finish()
+        wait_until_ended(nodes.values())
+    assert (status, summary["error"].endswith("ended (Killed)")) == (1, True)
 
 
 def test_files_arrive_whole_though_each_process_fails_once(tmp_path):

@@ -23,7 +23,7 @@ from command import (
 from gnuradio.wplnc import ldpc
 from matrices import alist, dense
 from namespaces import ADDRESSES, three_hosts
-from running import agent, children_of, running, serving, wait_until_ended
+from running import agent, children_of, nodes_of, running, serving, wait_until_ended
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.control.agent import own_version
 from wplnc_testbed.control.keys import Key
@@ -190,7 +190,7 @@ def test_an_agent_that_fails_is_named_and_its_nodes_stop(tmp_path, number):
         agent(tmp_path) as (process, port),
         running(tmp_path / "out", faults__patience_seconds=1.5, **on_agent(port)) as run,
     ):
-        nodes = children_of(process.pid)
+        nodes = nodes_of(process.pid)
         process.send_signal(number)
         status, summary = run.finish()
         wait_until_ended(nodes.values())
@@ -201,10 +201,10 @@ def test_a_remote_node_is_restarted_and_stops_with_its_controller(tmp_path):
     faults = {"action": "restart", "patience_seconds": 1.5}
     with agent(tmp_path) as (process, port):
         with running(tmp_path / "out", faults=faults, air__paced=True, **on_agent(port)) as run:
-            os.kill(children_of(process.pid)["relay"], signal.SIGSTOP)
+            os.kill(nodes_of(process.pid)["relay"], signal.SIGSTOP)
             notice = run.wait_for(r"the relay has been silent.*from round (\d+)\s")
             run.wait_for_round(int(notice[1]) + 1)
-            nodes = children_of(process.pid)
+            nodes = nodes_of(process.pid)
         wait_until_ended(nodes.values())
 
 

@@ -8,7 +8,7 @@ import secrets
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import zmq
 from pydantic import Field, TypeAdapter, ValidationError
@@ -22,7 +22,7 @@ from ..scenario.values import Section
 from .addresses import is_loopback, resolve
 from .commands import Command, Configure, Message, first_complaint
 from .keys import Key
-from .workers import Workers
+from .workers import Workers, wait_for
 
 PORT = 5710
 PROTOCOL = 1
@@ -199,9 +199,3 @@ def _parse(text: bytes) -> Request:
         raise BadInputError(first_complaint(error)) from None
     except (ValueError, LookupError, TypeError, RecursionError):
         raise BadInputError("this is not a request") from None
-
-
-def wait_for(handles: list[Any], seconds: float) -> set[Any]:
-    """The sockets and file descriptors that can be read, or have ended."""
-    polled = zmq.zmq_poll([(handle, zmq.POLLIN) for handle in handles], int(1000 * seconds))
-    return {handle for handle, _ in polled}

@@ -21,7 +21,7 @@ from . import agent
 from .addresses import resolve
 from .commands import Command, Message
 from .keys import Key, make_keys
-from .workers import has_message
+from .workers import has_message, wait_for
 
 _SECONDS_TO_LOG_IN = 60
 _SECONDS_TO_CONNECT = 10
@@ -68,7 +68,7 @@ class RemoteHost:
                     patience_seconds=patience_seconds,
                 )
             )
-            ready = agent.wait_for([self._socket, monitor], _SECONDS_TO_CONNECT)
+            ready = wait_for([self._socket, monitor], _SECONDS_TO_CONNECT)
             if monitor in ready:
                 recv_monitor_message(monitor)
             self._socket.disable_monitor()
@@ -108,7 +108,7 @@ class RemoteHost:
             own = broken if broken in self._host.nodes else None
             self._request(agent.Close.model_validate({"run": self._run, "broken": own}))
             deadline = time.monotonic() + _SECONDS_TO_END
-            while agent.wait_for([self._socket], max(0, deadline - time.monotonic())):
+            while wait_for([self._socket], max(0, deadline - time.monotonic())):
                 if json.loads(self._socket.recv())["kind"] in ("closed", "refused"):
                     break
         self._socket.close()
@@ -147,7 +147,7 @@ class RemoteHost:
             with contextlib.suppress(BrokenPipeError):
                 process.stdin.write(key.as_text().encode())
             # A login script may print before the agent does.
-            while agent.wait_for([process.stdout.fileno()], _SECONDS_TO_LOG_IN):
+            while wait_for([process.stdout.fileno()], _SECONDS_TO_LOG_IN):
                 line = process.stdout.readline().decode(errors="replace")
                 if line.startswith(agent.LISTENING):
                     return split_address(line.removeprefix(agent.LISTENING))[1]

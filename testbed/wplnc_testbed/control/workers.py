@@ -4,6 +4,7 @@
 import contextlib
 import json
 import os
+import re
 import secrets
 import signal
 import subprocess
@@ -19,6 +20,8 @@ from .commands import Command, Message
 
 LAST_WORDS = "wplnc: "
 """Starts the line with which a node says why it gives up."""
+STATUS_MARK = "\x1e"
+"""Comes after all that a node printed, and before its exit status."""
 TOKEN_LENGTH = 32
 
 _SECONDS_TO_END = 3
@@ -34,16 +37,16 @@ class Workers:
         self, names: Iterable[str], recordings: Path, flowgraphs: Path | None = None
     ) -> None:
         """`flowgraphs` may have a folder of the user's code for a node; an agent has none."""
-        self._folders = [recordings, flowgraphs or ""]
         self._token = secrets.token_hex(TOKEN_LENGTH // 2)
         self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.ROUTER)
         self._socket.setsockopt(zmq.LINGER, 0)
         self._socket.set_hwm(0)
         self._socket.bind("tcp://127.0.0.1:*")
         self._peers: dict[str, bytes] = {}
-        self._processes = {name: self._spawn(name) for name in names}
-        self._outputs = {_stdout(process): name for name, process in self._processes.items()}
-        self._tails = dict.fromkeys(self._processes, "")
+        self._inputs: dict[str, int] = {}
+        self._outputs: dict[int, str] = {}
+        self._launcher = self._launch(list(names), [recordings, flowgraphs or ""])
+        self._tails = dict.fromkeys(self._inputs, "")
 
     def handles(self) -> list[Any]:
         """What to poll."""
@@ -56,9 +59,10 @@ class Workers:
             name = self._outputs[descriptor]
             if text := os.read(descriptor, 1 << 16).decode(errors="replace"):
                 self._tails[name] = (self._tails[name] + text)[-_KEPT_OUTPUT:]
-                yield name, {"kind": "log", "text": text}
+                if printed := text.partition(STATUS_MARK)[0]:
+                    yield name, {"kind": "log", "text": printed}
             else:
-                del self._outputs[descriptor]
+                self._forget(descriptor)
                 yield name, {"kind": "fault", "text": self._how_it_ended(name)}
 
     def send(self, name: str, command: Command) -> None:
@@ -68,44 +72,63 @@ class Workers:
 
     def pulse(self) -> None:
         """Lets the nodes transmit a little longer. Any one thread may call it."""
-        for process in self._processes.values():
+        for descriptor in self._inputs.values():
             with contextlib.suppress(OSError):
-                os.write(_stdin(process), b".")
+                os.write(descriptor, b".")
 
     def close(self, broken: str | None = None) -> None:
         """The others get a moment to stop their radios."""
-        for name, process in self._processes.items():
-            assert process.stdin and process.stdout
-            process.stdin.close()
-            if name == broken:
-                process.kill()
+        while self._inputs:
+            os.close(self._inputs.popitem()[1])
         deadline = time.monotonic() + _SECONDS_TO_END
-        for process in self._processes.values():
+        while set(self._outputs.values()) - {broken} and time.monotonic() < deadline:
+            for descriptor in wait_for(list(self._outputs), 0.1):
+                if not os.read(descriptor, 1 << 16):
+                    self._forget(descriptor)
+        for descriptor in list(self._outputs):
+            self._forget(descriptor)
+        if self._launcher:
+            self._launcher.terminate()
             try:
-                process.wait(max(0, deadline - time.monotonic()))
+                self._launcher.wait(_SECONDS_TO_END)
             except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
-            assert process.stdout
-            process.stdout.close()
+                self._launcher.kill()
+                self._launcher.wait()
         self._socket.close()
 
-    def _spawn(self, name: str) -> subprocess.Popen[bytes]:
+    def _launch(
+        self, names: list[str], folders: list[Path | str]
+    ) -> subprocess.Popen[bytes] | None:
+        if not names:
+            return None
+        seats, their_ends = [], []
+        for name in names:
+            (input, self._inputs[name]), (ours, output) = os.pipe(), os.pipe()
+            self._outputs[ours] = name
+            os.write(self._inputs[name], self._token.encode())
+            os.set_blocking(self._inputs[name], False)
+            seats.append(f"{name}:{input}:{output}")
+            their_ends += [input, output]
         address = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
-        # -P keeps the user's folder off the module path. In a session of its own a node does
-        # not get the terminal's Ctrl-C, which is the controller's to handle.
-        process = subprocess.Popen(
-            [sys.executable, "-Pum", "wplnc_testbed.node", *self._folders, name, address],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            bufsize=0,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
-        os.write(_stdin(process), self._token.encode())
-        os.set_blocking(_stdin(process), False)
-        return process
+        try:
+            # -P keeps the user's folder off the module path. In a session of its own a node
+            # does not get the terminal's Ctrl-C, which is the controller's to handle.
+            return subprocess.Popen(
+                [sys.executable, "-Pum", "wplnc_testbed.node", address, *folders, *seats],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=their_ends[1],
+                pass_fds=their_ends,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                start_new_session=True,
+            )
+        finally:
+            for descriptor in their_ends:
+                os.close(descriptor)
+
+    def _forget(self, descriptor: int) -> None:
+        del self._outputs[descriptor]
+        os.close(descriptor)
 
     def _unpack(self, frames: list[bytes]) -> list[tuple[str, Message]]:
         try:
@@ -120,7 +143,11 @@ class Workers:
         return [(envelope["node"], message) for message in envelope["messages"]]
 
     def _how_it_ended(self, name: str) -> str:
-        status, tail = self._processes[name].wait(), self._tails[name]
+        assert self._launcher
+        # Without a status, it is the launcher that has ended.
+        ended = re.fullmatch(f"(.*){STATUS_MARK}(-?\\d+)", self._tails[name], re.DOTALL)
+        tail = ended[1] if ended else self._tails[name]
+        status = int(ended[2]) if ended else self._launcher.wait()
         for mark in (LAST_WORDS, _UNCAUGHT):
             if mark in tail:
                 return "failed: " + tail.rpartition(mark)[2].partition("\n")[0]
@@ -136,11 +163,7 @@ def has_message(socket: zmq.Socket) -> bool:
     return bool(int(socket.getsockopt(zmq.EVENTS)) & int(zmq.POLLIN))
 
 
-def _stdin(process: subprocess.Popen[bytes]) -> int:
-    assert process.stdin
-    return process.stdin.fileno()
-
-
-def _stdout(process: subprocess.Popen[bytes]) -> int:
-    assert process.stdout
-    return process.stdout.fileno()
+def wait_for(handles: list[Any], seconds: float) -> set[Any]:
+    """The sockets and file descriptors that can be read, or have ended."""
+    polled = zmq.zmq_poll([(handle, zmq.POLLIN) for handle in handles], int(1000 * seconds))
+    return {handle for handle, _ in polled}

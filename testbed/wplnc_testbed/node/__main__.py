@@ -1,145 +1,88 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""python -m wplnc_testbed.node RECORDINGS FLOWGRAPHS NAME ADDRESS
+"""python -m wplnc_testbed.node ADDRESS RECORDINGS FLOWGRAPHS NAME:INPUT:OUTPUT...
 
-It reads a token from standard input, and then pulses. It ends when they stop, so it cannot
-transmit for long without its controller.
+Forks a process for each node, on those file descriptors, so that the imports are paid for once.
+It ends each node's output with its exit status. SIGTERM kills the nodes that are left.
 """
 
+import contextlib
 import ctypes
+import gc
 import os
 import signal
 import sys
-import threading
-import time
 import traceback
-from collections.abc import Callable
-from pathlib import Path
+from typing import NamedTuple, NoReturn
 
-import zmq
-from gnuradio.wplnc.watchdog import StalledError
-
-from ..control import commands
-from ..control.agent import SECONDS_BETWEEN_PULSES, SECONDS_PAST_PATIENCE
-from ..control.commands import Message
-from ..control.workers import LAST_WORDS, TOKEN_LENGTH
-from ..errors import BadInputError, RunFailedError
-from .air import Air
-from .flowgraph import Flowgraph
+from ..control.workers import STATUS_MARK
+from .process import live
 
 _PR_SET_PDEATHSIG = 1
-_SECONDS_TO_STOP = 2
+_PR_SET_NAME = 15
+_prctl = ctypes.CDLL(None).prctl
 
 
-class _Uplink:
-    """A connection to the controller, for one thread."""
-
-    def __init__(self, name: str, address: str, token: str) -> None:
-        self._envelope = {"node": name, "token": token}
-        self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.DEALER)
-        self._socket.set_hwm(0)
-        self._socket.connect(address)
-
-    def send(self, *messages: Message) -> None:
-        self._socket.send_json(self._envelope | {"messages": messages})
-
-    def receive(self, seconds: float | None = None) -> commands.Command | None:
-        if not self._socket.poll(None if seconds is None else int(1000 * seconds)):
-            return None
-        return commands.parse(self._socket.recv_json())
+class _Seat(NamedTuple):
+    name: str
+    input: int
+    output: int
 
 
-class _Process:
-    def __init__(
-        self,
-        recordings: Path,
-        flowgraph: Path | None,
-        name: str,
-        connect: Callable[[], _Uplink],
-    ) -> None:
-        self._flowgraph = flowgraph
-        self._recordings = recordings
-        self._name = name
-        self._connect = connect
-        self._node: Air | Flowgraph | None = None
-        self._seconds_alone = 0.0
-        self._last_work = 0.0
-        self._is_stopping = False
+def _become(seat: _Seat, parent: int, settings: list[str]) -> NoReturn:
+    try:
+        # Also a node that is frozen must not outlive its parent.
+        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        _prctl(_PR_SET_NAME, f"wplnc:{seat.name}".encode())
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
+        for own, standard in ((seat.input, 0), (seat.output, 1), (seat.output, 2)):
+            os.dup2(own, standard)
+        if os.getppid() == parent:
+            live(seat.name, *settings)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
 
-    def live(self) -> None:
-        self._in_background(self._obey)
-        while os.read(0, 4096):
-            self._wind_up()
-        self._is_stopping = True
-        signal.alarm(_SECONDS_TO_STOP)
-        if self._node:
-            self._node.close()
-        # The other threads are waiting on sockets.
-        os._exit(0)
 
-    def _wind_up(self) -> None:
-        """The alarm ends the process, whatever its threads are doing."""
-        if not self._is_stopping:
-            signal.setitimer(signal.ITIMER_REAL, self._seconds_alone)
+def _start(seats: list[_Seat], settings: list[str]) -> dict[int, _Seat]:
+    parent, children = os.getpid(), {}
+    gc.freeze()  # or the collector would copy the pages that the nodes share
+    for seat in seats:
+        if (child := os.fork()) == 0:
+            for other in set(seats) - {seat}:
+                os.close(other.input)
+                os.close(other.output)
+            _become(seat, parent, settings)
+        children[child] = seat
+    return children
 
-    def _in_background(self, work: Callable[[], object]) -> None:
-        threading.Thread(target=self._run_or_die, args=(work,), daemon=True).start()
 
-    def _run_or_die(self, work: Callable[[], object]) -> None:
-        try:
-            work()
-        except (BadInputError, RunFailedError, StalledError, OSError) as error:
-            print(f"\n{LAST_WORDS}{error}")
-        except Exception:
-            traceback.print_exc()
-        finally:
-            if not self._is_stopping:
-                os._exit(1)
+def _outlive(children: dict[int, _Seat]) -> None:
+    def kill_all(*_: object) -> None:
+        for child in children:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(child, signal.SIGKILL)
 
-    def _obey(self) -> None:
-        uplink = self._connect()
-        uplink.send({"kind": "hello"})
-        setup = uplink.receive()
-        if not isinstance(setup, commands.Configure):
-            raise RunFailedError("it was not configured first")
-        node: Air | Flowgraph
-        if self._name == "air":
-            node = self._node = Air(setup)
-            self._in_background(node.serve)
-        else:
-            node = self._node = Flowgraph(self._name, setup, self._recordings, self._flowgraph)
-        uplink.send({"kind": "ready"} | node.ready())
-
-        patience = setup.network.scenario.faults.patience_seconds
-        last_sign = 0.0
-        while True:
-            command = uplink.receive(SECONDS_BETWEEN_PULSES)
-            if command and (answer := node.obey(command)):
-                uplink.send(answer)
-            if isinstance(command, commands.Start):
-                self._seconds_alone = patience + SECONDS_PAST_PATIENCE
-                self._wind_up()
-                self._in_background(lambda: self._report(node))
-            # A sign of life needs both threads.
-            if self._last_work - last_sign > SECONDS_BETWEEN_PULSES / 2:
-                last_sign = self._last_work
-                uplink.send({"kind": "alive"})
-
-    def _report(self, node: Air | Flowgraph) -> None:
-        uplink = self._connect()
-        while not self._is_stopping:
-            if reports := node.take_reports(SECONDS_BETWEEN_PULSES):
-                uplink.send(*reports)
-            self._last_work = time.monotonic()
+    signal.signal(signal.SIGTERM, kill_all)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
+    while children:
+        child, status = os.wait()
+        output = children.pop(child).output
+        with contextlib.suppress(BrokenPipeError):
+            os.write(output, f"{STATUS_MARK}{os.waitstatus_to_exitcode(status)}".encode())
+        os.close(output)
 
 
 def main() -> None:
-    # Also a node that is frozen must not outlive its parent.
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    recordings, flowgraphs, name, address = sys.argv[1:]
-    own = Path(flowgraphs, name)
-    flowgraph = own if flowgraphs and own.is_dir() else None
-    token = os.read(0, TOKEN_LENGTH).decode()
-    _Process(Path(recordings), flowgraph, name, lambda: _Uplink(name, address, token)).live()
+    _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    words = (word.split(":") for word in sys.argv[4:])
+    seats = [_Seat(name, int(input), int(output)) for name, input, output in words]
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
+    children = _start(seats, sys.argv[1:4])
+    # Until here, errors went to the first node's output, which must end when that node does.
+    os.dup2(1, 2)
+    _outlive(children)
+    os._exit(0)
 
 
 main()

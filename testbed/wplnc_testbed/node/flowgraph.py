@@ -7,7 +7,7 @@ from typing import Any
 
 import pmt
 from gnuradio import gr, wplnc
-from gnuradio.wplnc.watchdog import Watchdog
+from gnuradio.wplnc._watchdog import Watchdog
 
 from ..control import commands
 from ..control.agent import SECONDS_PAST_PATIENCE
