@@ -150,11 +150,11 @@ ParityCheck read_matrix(const std::string& path)
     std::string extension = std::filesystem::path(path).extension();
     std::ranges::transform(extension, extension.begin(),
                            [](unsigned char letter) { return std::tolower(letter); });
-    require(extension == ".alist" || extension == ".qc", path,
-            ": a matrix file's name must end in .alist or .qc");
-
     NumberLines lines(path);
-    ParityCheck matrix = extension == ".qc" ? read_qc(lines) : read_alist(lines);
+    // MacKay's own files, of which GNU Radio ships one, have names like 96.3.963.
+    const bool is_qc =
+        extension == ".qc" || (extension != ".alist" && lines.peek("the header").size() == 3);
+    ParityCheck matrix = is_qc ? read_qc(lines) : read_alist(lines);
     if (!lines.at_end()) {
         lines.next("the text after the matrix");
         lines.check(false, "there are more lines than the header promises");

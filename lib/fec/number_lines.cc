@@ -3,26 +3,30 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <iterator>
+#include <optional>
 #include <string_view>
+#include <tuple>
 
 namespace gr::wplnc {
 namespace {
 
 constexpr uintmax_t max_file_bytes = 64 << 20;
+constexpr size_t max_line_numbers = 1 << 20;
 constexpr std::string_view blanks = " \t";
 constexpr std::string_view comment_marks = "#%";
 
-/// Plain ASCII with \n line ends, from UTF-8, UTF-16 or a legacy code page. Only comments
-/// can hold other characters, so each becomes a question mark.
+/// Plain ASCII with \n line ends, from UTF-8, UTF-16 or a legacy code page. A no-break space
+/// becomes a blank. Only comments can hold other characters, so each becomes a question mark.
 std::string normalise(std::string_view raw)
 {
-    const bool big_endian = raw.starts_with("\xFE\xFF");
-    const bool wide = big_endian || raw.starts_with("\xFF\xFE");
-    if (wide || raw.starts_with("\xEF\xBB\xBF")) {
-        raw.remove_prefix(wide ? 2 : 3);
+    const bool big_endian = raw.starts_with("\xFE\xFF") || raw.starts_with('\0');
+    const bool wide = big_endian || raw.starts_with("\xFF\xFE") || raw.find('\0') == 1;
+    for (const std::string_view mark : {"\xFE\xFF", "\xFF\xFE", "\xEF\xBB\xBF"}) {
+        raw.remove_prefix(raw.starts_with(mark) ? mark.size() : 0);
     }
     std::string text;
     const size_t width = wide ? 2 : 1;
@@ -32,12 +36,30 @@ std::string normalise(std::string_view raw)
         const char letter = narrow ? raw[i + (big_endian ? 1 : 0)] : '?';
         if (letter == '\r' || (letter == '\n' && previous != '\r')) {
             text += '\n';
+        } else if (letter == '\xA0' || raw.substr(i).starts_with("\xC2\xA0")) {
+            text += ' ';
         } else if (letter != '\n') {
             text += letter == '\t' || (letter >= ' ' && letter <= '~') ? letter : '?';
         }
         previous = letter;
     }
     return text;
+}
+
+/// Also as NumPy and MATLAB save it by default: 1.700000e+01.
+std::optional<int> as_whole_number(std::string_view word)
+{
+    double value = 0;
+    const char* first = &word.front();
+    const char* end = first + word.size();
+    const auto [stop, error] = std::from_chars(first, end, value);
+    // With three decimals and no exponent, the point may as well part the thousands.
+    const bool is_ambiguous = word.ends_with(".000");
+    if (error != std::errc() || stop != end || is_ambiguous || !(std::abs(value) < 1e9) ||
+        value != std::trunc(value)) {
+        return {};
+    }
+    return static_cast<int>(value);
 }
 
 } // namespace
@@ -81,13 +103,24 @@ std::vector<int> NumberLines::next(const std::string& what)
     for (size_t start = line.find_first_not_of(blanks); start != std::string::npos;) {
         const std::string_view word =
             line.substr(start, line.find_first_of(blanks, start) - start);
-        const char* first = &word.front();
-        const char* word_end = first + word.size();
-        const auto [stop, error] = std::from_chars(first, word_end, numbers.emplace_back());
-        check(error == std::errc() && stop == word_end, "'", word.substr(0, 20), "' in ", what,
-              " is not a whole number of at most 9 digits");
+        const std::optional<int> number = as_whole_number(word);
+        check(number.has_value(), "'", word.substr(0, 20), "' in ", what,
+              word.find(',') == std::string::npos
+                  ? " is not a whole number of at most 9 digits"
+                  : " has a comma; part whole numbers with blanks");
+        check(numbers.size() < max_line_numbers, what, " has over ", max_line_numbers,
+              " numbers");
+        numbers.push_back(number.value_or(0));
         start = line.find_first_not_of(blanks, start + word.size());
     }
+    return numbers;
+}
+
+std::vector<int> NumberLines::peek(const std::string& what)
+{
+    const auto place = std::pair(d_position, d_line);
+    std::vector<int> numbers = next(what);
+    std::tie(d_position, d_line) = place;
     return numbers;
 }
 

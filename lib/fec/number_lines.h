@@ -19,6 +19,9 @@ public:
     /// The numbers on the next line. `what` names it in errors.
     std::vector<int> next(const std::string& what);
 
+    /// The same, but the line stays the next one.
+    std::vector<int> peek(const std::string& what);
+
     /// The next `count` numbers, on one line or wrapped over several.
     std::vector<int> next(const std::string& what, size_t count);
 

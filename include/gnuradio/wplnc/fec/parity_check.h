@@ -32,8 +32,9 @@ struct ParityCheck {
 constexpr int max_matrix_columns = 1 << 17;
 constexpr int max_matrix_ones = 1 << 22;
 
-/// Reads an .alist or .qc file; an error names the file and line. Circulants in an .alist
-/// file are recognised, so it decodes as fast as the same matrix from a .qc file.
+/// Reads an .alist or .qc file, or either under another name. An error names the file and line.
+/// Circulants in an .alist file are recognised, so it decodes as fast as the same matrix from a
+/// .qc file.
 ParityCheck read_matrix(const std::string& path);
 
 } // namespace gr::wplnc::ldpc
