@@ -19,8 +19,9 @@ ONE_SIMD_TARGET = ["-UHWY_COMPILE_ALL_ATTAINABLE", "-DHWY_COMPILE_ONLY_STATIC"]
 def passes(entry: dict[str, str]) -> bool:
     _, *flags = shlex.split(entry["command"])
     compiled = Path(entry["directory"], flags[flags.index("-o") + 1])
-    passed = compiled.with_suffix(".tidy")
-    changed = max(path.stat().st_mtime for path in (compiled, ROOT / ".clang-tidy"))
+    source = Path(entry["file"])
+    passed = compiled.with_name(f"{source.name}.tidy")
+    changed = max(path.stat().st_mtime for path in (compiled, source, ROOT / ".clang-tidy"))
     if passed.exists() and passed.stat().st_mtime >= changed:
         return True
 
@@ -34,8 +35,17 @@ def passes(entry: dict[str, str]) -> bool:
     return done.returncode == 0
 
 
+def fuzzers_like(kernel: dict[str, str]) -> list[dict[str, str]]:
+    """The build leaves them out, so this is what keeps them compiling."""
+    return [
+        kernel | {"file": str(path), "command": kernel["command"].replace(kernel["file"], "")}
+        for path in ROOT.glob("tests/fuzz/*.cc")
+    ]
+
+
 def main() -> int:
     entries = json.loads((ROOT / "build/compile_commands.json").read_text())
+    entries += fuzzers_like(entries[0])
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         return 0 if all(list(pool.map(passes, entries))) else 1
 

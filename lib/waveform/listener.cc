@@ -131,8 +131,9 @@ void Follower::handle_slot(Events& events)
     const Sighting& relay = reading.sightings.front();
 
     if (format().late_start && !d_timeline.is_known()) {
-        skip_rounds(relay.header ? relay.header->round - d_round : 1);
-        if (!relay.header) {
+        const bool has_round = relay.header && relay.header->round >= format().first_round();
+        skip_rounds(has_round ? relay.header->round - d_round : 1);
+        if (!has_round) {
             return;
         }
     }

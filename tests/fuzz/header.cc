@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Any header may pass its CRC. A node that hears such bursts keeps its rounds in order, and
+// what it then sends stays within full scale.
+#include "input.h"
+
+#include "waveform/station.h"
+
+#include <stdexcept>
+
+using namespace gr::wplnc;
+using namespace gr::wplnc::waveform;
+
+namespace {
+
+void check(const Events& events, const BurstWriter& writer, std::optional<Round>& last)
+{
+    for (const Plan& plan : events.plans) {
+        fuzz::expect(!last || plan.header.round > *last);
+        last = plan.header.round;
+    }
+    if (!events.plans.empty()) {
+        const Plan& plan = events.plans.back();
+        for (const Sample sample :
+             writer.write(plan.header, {}, plan.aim.value_or(Aim())).samples) {
+            fuzz::expect(std::abs(sample.real()) <= 1 && std::abs(sample.imag()) <= 1);
+        }
+    }
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    constexpr size_t header_bytes = 22;
+    static const Format plain({.symbols = 64, .training_rounds = 2, .start_seconds = 0.001});
+    static const BurstWriter relay(plain, relay_transmitter);
+    static const BurstWriter source(plain, 0);
+
+    fuzz::Input input(data, size);
+    const uint64_t choices = input.number();
+    Settings settings = static_cast<const Settings&>(plain);
+    settings.shared_clock = (choices & 1) != 0;
+    settings.late_start = (choices & 2) != 0;
+    const Format format(settings);
+    const auto station = (choices & 4) != 0 ? Station::scanner(format, {relay_transmitter})
+                                            : Station::source(format, 0);
+    std::optional<Round> last;
+    try {
+        check(station->start(), source, last);
+        int64_t end = 0;
+        for (Round round = format.first_round(); !input.is_empty(); ++round) {
+            const Header header = Header::from_bytes(input.bytes(header_bytes), round);
+            const Burst burst =
+                relay.write(header, {}, {format.burst_time(round, Slot::broadcast)});
+            check(station->receive(burst.first_sample, burst.samples), source, last);
+            end = burst.first_sample + std::ssize(burst.samples);
+        }
+        check(station->receive(end + 2 * format.round_samples(), {}), source, last);
+    } catch (const std::invalid_argument&) {
+        return 0;
+    }
+    return 0;
+}
