@@ -95,8 +95,9 @@ public:
     {
         add_outputs({"plan", "out"});
         add_input("in", [this](const Pdu& pdu) {
-            require(d_waiting.size() < most_waiting_rounds * d_aims.size(), "stage ",
-                    d_turns.stage(), " of round ", d_turns.frame(), " has not come");
+            require(d_waiting.size() < most_waiting_rounds * d_aims.size() &&
+                        pdu.round() < d_turns.frame() + static_cast<Round>(most_waiting_rounds),
+                    "stage ", d_turns.stage(), " of round ", d_turns.frame(), " has not come");
             d_waiting.insert_or_assign({pdu.round(), stage_of(pdu)}, pdu);
             follow_turns();
         });
@@ -125,9 +126,20 @@ public:
 private:
     int64_t silent_until() const { return d_format.slot_start(d_turns.time()); }
 
+    /// Once a later frame of a stage is there, the turn's own is not coming.
+    bool can_take_turn() const
+    {
+        return d_turns.frame() < 0 || std::ranges::any_of(
+                                          d_waiting,
+                                          [&](const auto& entry) {
+                                              return entry.first.first >= d_turns.frame() &&
+                                                     entry.first.second == d_turns.stage();
+                                          });
+    }
+
     void follow_turns()
     {
-        while (d_turns.frame() < 0 || d_waiting.contains({d_turns.frame(), d_turns.stage()})) {
+        while (can_take_turn()) {
             waveform::Aim aim;
             Round number = -1;
             if (const auto frame = d_waiting.extract({d_turns.frame(), d_turns.stage()})) {
@@ -141,6 +153,9 @@ private:
             d_turns.advance();
             publish("plan", to_pdu(waveform::Plan{header, number, aim, silent_until()}));
         }
+        // No stage lags so far behind another, so these came too late or are for no turn.
+        const Round oldest = d_turns.frame() - Round{d_format.stages} * d_format.relay_delay;
+        d_waiting.erase(d_waiting.begin(), d_waiting.lower_bound({oldest, 0}));
         hold("in", d_waiting.size());
     }
 

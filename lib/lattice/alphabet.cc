@@ -148,6 +148,7 @@ Samples Alphabet::modulate(std::span<const uint8_t> labels) const
 
 Labels Alphabet::dither(size_t count, Source source, Round round) const
 {
+    require_range("the number of labels", count, size_t{0}, size_t{1} << 24);
     const RandomSequence sequence = RandomSequence(260 + index_of(source)).branch(round);
     Labels labels(count + 3);
     for (size_t i = 0; i < count; i += 4) {
