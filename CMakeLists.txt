@@ -33,7 +33,7 @@ add_subdirectory(lib)
 add_subdirectory(python)
 install(DIRECTORY grc/ DESTINATION ${WPLNC_PREFIX}share/gnuradio/grc/blocks)
 install(DIRECTORY examples DESTINATION ${WPLNC_PREFIX}share/gr-wplnc
-    FILES_MATCHING PATTERN *.grc PATTERN *.yaml PATTERN find_package EXCLUDE)
+    FILES_MATCHING PATTERN *.grc PATTERN *.yaml PATTERN *.txt PATTERN find_package EXCLUDE)
 
 # In a wheel, pip does both.
 if(NOT SKBUILD)

@@ -38,7 +38,7 @@ templates:
 
 documentation: |-
   A binary code, for the LDPC blocks or a Scheme. 802.11n has n = 648, 1296 or 1944 at rate
-  1/2, 2/3, 3/4 or 5/6, and 5G NR any n and k. A file is .alist or .qc. ID.n and ID.k are
+  1/2, 2/3, 3/4 or 5/6, and 5G NR any n and k. A file is alist or qc. ID.n and ID.k are
   its sizes.
 
 file_format: 1

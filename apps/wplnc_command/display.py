@@ -103,10 +103,10 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
     _say(f"{mode}{', the best' if is_best else ''} at {snrs} dB{turned}", "bold")
 
     basic, superposed = bounds["rate"]["basic"], bounds["rate"]["superposed"]
-    is_mapped = bounds["scheme"] == "mapped"
+    has_one_rate = "alphabet" in bounds["modulation"]
     lines = [["Link", "Cut", "Limits", "to", ""]]
     for cut in bounds["cuts"]:
-        terms = [(cut["basic"], "r" if is_mapped else "r_b"), (cut["superposed"], "r_s")]
+        terms = [(cut["basic"], "r" if has_one_rate else "r_b"), (cut["superposed"], "r_s")]
         limited = " + ".join(
             name if weight == 1 else f"{weight:g} {name}" for weight, name in terms if weight
         )
@@ -122,7 +122,7 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
                 ]
             )
     _table(lines, text_columns=3)
-    if "outage" in bounds or is_mapped:
+    if has_one_rate:
         _say(f"Each flow: {bounds['throughput']:.3f} bit/symbol, by the {bounds['kind']}")
         if "outage" in bounds:
             _say(f"Outage at the scenario's rate: {bounds['outage']:.1%}")

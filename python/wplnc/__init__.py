@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Wireless physical-layer network coding: GNU Radio blocks, and their kernels on NumPy."""
+"""Wireless physical-layer network coding: GNU Radio blocks, and their kernels on NumPy.
+
+A module's `__all__` names what is public. The rest may change from one release to the next.
+"""
 
 from . import _diagnosis  # noqa: F401
 
@@ -21,9 +24,7 @@ from . import (
     rates,
     schemes,
     simd,
-    tables,
     topologies,
-    watchdog,
     waveform,
 )
 from ._native import (
@@ -45,7 +46,6 @@ from ._native import (
     frame_encoder,
     frame_modulator,
     graph_node,
-    has_snapshot,
     hierarchical_demapper,
     hierarchical_demapper_cf,
     ideal_channel,
@@ -67,7 +67,7 @@ from ._native import (
     side_information_sender,
     stage_planner,
 )
-from .nodes import destination, relay, source, stage_receiver
+from ._nodes import destination, relay, source, stage_receiver
 
 __version__ = installation.VERSION
 __all__ = [
@@ -94,7 +94,6 @@ __all__ = [
     "frame_modulator",
     "graph_node",
     "graphs",
-    "has_snapshot",
     "hierarchical_demapper",
     "hierarchical_demapper_cf",
     "hierarchy",
@@ -130,8 +129,6 @@ __all__ = [
     "source",
     "stage_planner",
     "stage_receiver",
-    "tables",
     "topologies",
-    "watchdog",
     "waveform",
 ]

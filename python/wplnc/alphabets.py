@@ -14,6 +14,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+__all__ = [
+    "affine",
+    "ask",
+    "hypercube",
+    "named",
+    "orthogonal",
+    "psk",
+    "qam",
+    "rotated",
+    "two_slot",
+    "weak",
+]
+
 Alphabet = NDArray[np.complex128]
 
 MOST_POINTS = 256
@@ -73,7 +86,8 @@ def ask(size: int, gray: bool = False) -> Alphabet:
 
 def qam(size: int) -> Alphabet:
     """Rectangular and Gray. From the top down, the bits take turns between the axes."""
-    bits = np.arange(size)[:, None] >> np.arange(_bits_of(size))[::-1] & 1
+    places = np.arange(_bits_of(size))[::-1]
+    bits = np.arange(size)[:, None] >> places & 1
 
     def amplitudes(own: NDArray[Any]) -> NDArray[Any]:
         count = 1 << own.shape[1]
@@ -174,7 +188,7 @@ NAMES = f"bpsk, qpsk, or a size with one of {', '.join(_FAMILIES)}, as in 8-psk"
 
 
 def named(name: str) -> Alphabet:
-    """One of NAMES."""
+    """As a scenario names it: "bpsk", "qpsk", "8-psk", "16-qam", "8-hexagonal" and so on."""
     plain = name.strip().lower().replace("_", "-")
     plain = {"bpsk": "2-psk", "qpsk": "4-psk"}.get(plain, plain)
     match = re.fullmatch(r"(\d{1,9})[- ]?([a-z-]+)", plain)

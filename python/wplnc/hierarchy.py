@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native, maps, tables
+from . import _native, _tables, maps
+from ._tables import is_file
 from .alphabets import Alphabet, as_alphabet, named, orthogonal, rotated, two_slot
 from .modem import Llrs, Samples
 from .schemes import CRC_BITS, Code, Rate, Scheme, _coding, _loaded, _rates, _uncoded_crc
 from .topologies import SOURCES, TWO_WAY, Topology
+
+__all__ = ["Hierarchy", "make", "scheme"]
 
 Given = str | os.PathLike[str] | ArrayLike
 """A name, a file, or the values."""
@@ -122,17 +125,11 @@ def _frame(y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> tuple[Any,
     return _native.Observation(rows, gains, noise_var), len(rows)
 
 
-def is_file(given: object) -> bool:
-    """Names have no dot and no slash."""
-    is_path = isinstance(given, str) and bool(set(given) & set("./"))
-    return is_path or isinstance(given, os.PathLike)
-
-
 def alphabet_from(given: Any) -> Alphabet:
     """A file has a point on each line. Two real columns are its I and Q."""
     if not is_file(given):
         return named(given) if isinstance(given, str) else as_alphabet(given)
-    rows = tables.load(given)
+    rows = _tables.load(given)
     if rows.shape[1:] == (2,) and not rows.imag.any():
         rows = rows @ [1, 1j]
     try:
@@ -144,7 +141,7 @@ def alphabet_from(given: Any) -> Alphabet:
 def map_in(path: str | os.PathLike[str]) -> maps.Map:
     """A line for each point of A, with a label for each point of B. With three sources, a line
     for each pair of A and B."""
-    rows = tables.load(path)
+    rows = _tables.load(path)
     try:
         if rows.imag.any():
             raise ValueError("a map's labels are whole numbers")

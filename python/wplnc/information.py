@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Mutual information of finite constellations in Gaussian noise, in bits per symbol.
 
-A set of a symbol's bits is a mask. SNRs are Es/N0 of one unit-energy transmitter, in dB.
+SNRs are Es/N0 of one unit-energy transmitter, in dB.
 """
 
 from collections import Counter
@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 from . import _native
 from .modem import Constellation
 from .modes import Modulation
+
+__all__ = ["mutual_information"]
 
 Phase = float | Literal["sweep"]
 """Of B against A at the relay, in degrees; "sweep" takes the mean over all phases."""
@@ -31,7 +33,8 @@ def mutual_information(points: ArrayLike, snr_db: float) -> float:
 class Link:
     """Equally likely points, of which several may share a place or a label.
 
-    Each row of `points` is one state of the channel, which the receiver knows.
+    Each row of `points` is one state of the channel, which the receiver knows. A set of a
+    symbol's bits is a mask.
     """
 
     def __init__(self, points: ArrayLike, labels: ArrayLike | None = None) -> None:

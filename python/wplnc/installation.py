@@ -6,6 +6,8 @@ from pathlib import Path
 
 from . import _native
 
+__all__ = ["BLOCKS", "EXAMPLES", "UHD_MODULES", "VERSION", "environment"]
+
 VERSION: str = _native.version
 _PACKAGE = Path(_native.__file__).resolve().parent
 PREFIX = (_PACKAGE / _native.prefix).resolve()

@@ -11,6 +11,8 @@ from ._choices import choose
 from .schemes import CRC_BITS, Forwarding, Scheme, _coding
 from .topologies import Topology
 
+__all__ = ["Recipe", "compute_forward", "forwarding", "make"]
+
 _USUAL_FIELDS = {"integer": 3, "gaussian": 5, "eisenstein": 7}
 _SMALLEST_FIELDS = {"integer": 2, "gaussian": 2, "eisenstein": 3}
 _USUAL_CODE_RATE = 0.5

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._choices import choose
 
+__all__ = ["Code", "Decoded", "Decoder"]
+
 Bits = NDArray[np.uint8]
 
 
@@ -34,7 +36,7 @@ class Code:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Code":
-        """From an .alist or .qc file."""
+        """From a file in the alist or the qc format."""
         return cls(_native.Code.load(os.fsencode(path)))
 
     @classmethod

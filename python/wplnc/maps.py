@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+__all__ = ["extended", "is_exclusive", "modulo_sum", "tabulate", "xor", "xor_and_third"]
+
 Map = NDArray[np.uint8]
 
 MOST_LABELS = 256
@@ -29,6 +31,10 @@ def as_map(table: ArrayLike) -> Map:
 
 def tabulate(function: Callable[..., Any], size: int, sources: int = 2) -> Map:
     """From a function of each source's point, which is given arrays."""
+    if size < 1 or not 1 <= sources <= 4:
+        raise ValueError(
+            f"there are {sources} sources of {size} points; it takes 1 to 4 sources"
+        )
     if size**sources > MOST_TUPLES:
         raise ValueError(
             f"{sources} alphabets of {size} points give {size**sources} tuples; there may be "

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._choices import choose
 
+__all__ = ["Canceller", "Constellation", "Demapper", "HierarchicalDemapper", "Superposition"]
+
 Samples = NDArray[np.complex64]
 Llrs = NDArray[np.float32]
 Bits = NDArray[np.uint8]

@@ -6,6 +6,8 @@ from functools import cached_property
 
 from .modem import Superposition
 
+__all__ = ["Modulation", "modulations"]
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -21,6 +23,11 @@ class Kind:
     """Of a frame's symbols, how many each source sends."""
     shares_qam: bool = False
     """Both sources send one Gray QAM at once, so points of different meaning coincide."""
+
+    @property
+    def amplifies(self) -> bool:
+        """The relay repeats the collision as it is."""
+        return self.shares_qam and not self.is_layered
 
 
 KINDS = {

@@ -21,7 +21,6 @@ from .modes import MOST_RELAY_BITS, Modulation, modulations
 
 __all__ = [
     "Cut",
-    "Modulation",
     "Region",
     "Snrs",
     "best_region",
@@ -84,13 +83,13 @@ class Region:
         return sum(self.best_pair())
 
 
-def region(modulation: Modulation, snrs: Sequence[float], phase: Phase = 0) -> Region:
+def region(modulation: Modulation, snrs: Sequence[float], phase_deg: Phase = 0) -> Region:
     """The constellation-constrained cut-set region, at SNRs (mac, bc, hsi)."""
     snrs = _checked(snrs)
     if modulation.kind.is_layered:
-        cuts = (*_relay_cuts(modulation, snrs.mac, phase), *_outer_cuts(modulation, snrs))
-    elif modulation.scheme == "amplify-forward":
-        if phase != 0:
+        cuts = (*_relay_cuts(modulation, snrs.mac, phase_deg), *_outer_cuts(modulation, snrs))
+    elif modulation.kind.amplifies:
+        if phase_deg != 0:
             raise ValueError("the bound of amplify-forward is known for aligned sources only")
         cuts = (_forwarding_cut(modulation.bits, snrs),)
     else:
@@ -100,7 +99,7 @@ def region(modulation: Modulation, snrs: Sequence[float], phase: Phase = 0) -> R
 
 def best_region(
     snrs: Sequence[float],
-    phase: Phase = 0,
+    phase_deg: Phase = 0,
     scheme: str = "superposition",
     map: str = "xor",
     relay_bits: int = MOST_RELAY_BITS,
@@ -108,7 +107,7 @@ def best_region(
     """That of the modulation with the largest throughput, (2.26)."""
     snrs = _checked(snrs)
     smallest, *others = modulations(scheme, map, relay_bits)
-    best = region(smallest, snrs, phase)
+    best = region(smallest, snrs, phase_deg)
     for modulation in others:
         needed = best.throughput + _WORTH_A_LARGER_MODULATION
         # The relay's cuts cost the most, so the others get the chance to rule a mode out.
@@ -117,7 +116,7 @@ def best_region(
             and Region(modulation, tuple(_outer_cuts(modulation, snrs))).throughput < needed
         ):
             continue
-        if (candidate := region(modulation, snrs, phase)).throughput >= needed:
+        if (candidate := region(modulation, snrs, phase_deg)).throughput >= needed:
             best = candidate
     return best
 

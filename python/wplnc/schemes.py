@@ -13,9 +13,9 @@ from typing import Any
 from . import _native, ldpc
 from ._choices import choose
 from ._native import Forwarding, Observation, Scheme, Timetable
+from ._simulator import GraphSimulator, Simulator
 from .modem import Superposition
 from .modes import KINDS, Modulation
-from .simulator import GraphSimulator, Simulator
 
 __all__ = [
     "Forwarding",
@@ -26,9 +26,7 @@ __all__ = [
     "Timetable",
     "coded",
     "make",
-    "slot_symbols",
     "uncoded",
-    "word_symbols",
 ]
 
 Rate = float | Sequence[float] | None
@@ -74,7 +72,8 @@ def coded(
     A list of rates gives a code to each superposed bit, or each pair of basic bits, lowest
     level first. `code` is "nr", "wifi", a matrix file or a Code, and is fitted to the frame.
     """
-    code = _loaded(code)
+    if (code := _loaded(code)) == "none":
+        raise ValueError("code is 'none'; use uncoded() for that")
     rates = [
         _rates(
             rate,
@@ -100,14 +99,14 @@ def make(
     algorithm: str = "fixed-point",
     metric: str = "exact",
 ) -> Scheme:
-    """Any scheme of modes.KINDS. `code` may be "none", and only then does `crc` count."""
+    """The scheme that `modulation` names. `code` may be "none"; only then does `crc` count."""
     code = _loaded(code)
     n = modulation.bits * word_symbols(modulation, symbols)
     if modulation.kind.is_layered:
         levels = modulation.superposition
         if code == "none":
             return uncoded(levels, symbols, crc, metric)
-        if modulation.scheme == "joint-decoding":
+        if modulation.kind.shares_qam:
             superposed_rate = _rates(
                 superposed_rate, n, _JOINT_DECODING_CODE_RATE, symbols, code
             )
@@ -127,7 +126,7 @@ def make(
 
 def word_symbols(modulation: Modulation, symbols: int) -> int:
     """How many of a frame's symbols carry a source's data."""
-    if modulation.scheme == "amplify-forward":
+    if modulation.kind.amplifies:
         return symbols - _native.amplify_forward_pilots(symbols)
     return _turn(modulation.scheme, symbols)
 

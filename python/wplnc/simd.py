@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from . import _native
 
+__all__ = ["current", "targets", "using"]
+
 
 def targets() -> list[str]:
     """Those that this machine runs: the fastest first, the portable one last."""

@@ -8,6 +8,8 @@ from typing import Any
 
 from . import _native
 
+__all__ = ["BUTTERFLY", "FIXED", "LINK", "THREE_TO_TWO", "THREE_WAY", "TWO_WAY", "many_relay"]
+
 SOURCES = ("a", "b", "c", "d")
 RELAYS = ("relay", "relay2", "relay3", "relay4")
 

@@ -19,10 +19,19 @@ from .graphs import Schedule
 from .modem import Samples
 from .schemes import Forwarding, Observation, Scheme
 
+__all__ = [
+    "RELAY",
+    "Burst",
+    "BurstReader",
+    "BurstWriter",
+    "Format",
+    "Reading",
+    "Scanner",
+    "Sighting",
+]
+
 RELAY = 4
 """The first relay's number as a transmitter; the others follow, and the sources are 0 to 3."""
-SWEEP_STEP: float = _native.sweep_step(1)
-"""How far source B turns from one symbol to the next when it sweeps, in radians."""
 
 
 @dataclass(frozen=True)

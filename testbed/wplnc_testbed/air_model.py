@@ -13,7 +13,7 @@ from gnuradio.wplnc import air, waveform
 
 from .errors import BadInputError
 from .scenario import Scenario
-from .scenario.keys import snrs_at
+from .scenario.snr_keys import snrs_at
 from .scenario.text import merge
 
 _DRIFT_DEG = 10  # rms in a second

@@ -16,7 +16,8 @@ from .progress import OnProgress, quietly
 from .results import FrameRecord, Results, RoundRecord
 from .results.record import LINK_OF_LOSS, blame
 from .scenario import Scenario, family_of
-from .scenario.keys import Mode, Snrs, snrs_at
+from .scenario.keys import Mode
+from .scenario.snr_keys import Snrs, snrs_at
 
 _SYMBOLS_PER_TASK = 1 << 16
 

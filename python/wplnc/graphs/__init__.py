@@ -4,25 +4,21 @@
 After DIWINE D4.03, sections 4.1 and 4.2. Stages count from 0, and from 1 in text.
 """
 
-from ._graph import Graph, Stage, parse_links
+from ._graph import Graph, Stage
 from ._greedy import critical_sequences, greedy_stages, half_duplex
-from ._schedule import Network, Node, Schedule
+from ._schedule import Node, Schedule
 from ._scheduler import schedule
 from ._transfer import Monomial, transfer_function
-from ._wiring import OWN_DATA
 
 __all__ = [
-    "OWN_DATA",
     "Graph",
     "Monomial",
-    "Network",
     "Node",
     "Schedule",
     "Stage",
     "critical_sequences",
     "greedy_stages",
     "half_duplex",
-    "parse_links",
     "schedule",
     "transfer_function",
 ]

@@ -30,7 +30,7 @@ def parse_links(text: str) -> list[Link]:
 
 
 class Graph:
-    """`links` are pairs, or text for parse_links(). `flows` has each source's destinations.
+    """`links` are pairs, or text such as "a-b" and "a>b". `flows` has each source's ends.
 
     The flows are called a, b, c and d in this order, unless their sources have those names.
     """

@@ -27,7 +27,7 @@ class Node:
     hears: dict[int, dict[str, int]]
     """By stage: the senders with their signatures, in the order of those."""
     sends: dict[int, dict[int, int]]
-    """By stage: the weight of each earlier stage, or of OWN_DATA, in what it sends."""
+    """By stage: each earlier stage's weight in what it sends. Its own data is stage -1."""
     flows: tuple[str, ...]
     """Those that end here."""
 

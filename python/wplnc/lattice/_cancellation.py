@@ -30,6 +30,8 @@ def cancellation_rate(
     gains, wanted, rows = np.ravel(h), np.ravel(a), np.atleast_2d(t)
     if not gains.shape == wanted.shape == rows.shape[1:] or not rows.any(1).all():
         raise ValueError("h, a and each t need a value for each source, and no t is all zeros")
+    if not all(np.isfinite(values).all() for values in (gains, wanted, rows)):
+        raise ValueError("h, a and t must be finite")
     snr = linear(snr_db)
     if choose("cancellation", cancellation, _native.Cancellation) == _native.Cancellation.joint:
         # The least of |alpha|² / snr + ‖alpha·h - Σ beta·t - a‖².

@@ -217,7 +217,9 @@ class Code:
 
     def solve(self, equations: Sequence[Equation]) -> list[Labels | None]:
         """Each source's message, or None if the equations do not determine it."""
-        sources = max((np.shape(equation.a)[-1] for equation in equations), default=0)
+        sources = max(
+            (np.atleast_1d(equation.a).shape[-1] for equation in equations), default=0
+        )
         rows = [self._native.labels(np.ravel(eq.a).tolist(), sources) for eq in equations]
         messages = [as_labels(equation.message) for equation in equations]
         return [self._native.solve(rows, messages, source) for source in range(sources)]

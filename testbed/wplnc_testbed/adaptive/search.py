@@ -117,7 +117,7 @@ class ModeSearch:
             self._layer_by_layer(information.cancelled(modulation), snrs.hsi, basic)
         )
         collision = information.collision(modulation, phase)
-        share = _JOINT_DECODING_SHARE if modulation.scheme == "joint-decoding" else 1
+        share = _JOINT_DECODING_SHARE if modulation.kind.shares_qam else 1
         for payloads in self._layer_by_layer(collision, snrs.mac, basic, superposed):
             relayed = [share * bits for bits in payloads]
             for limits in overheard:
@@ -167,7 +167,7 @@ class ModeSearch:
             schemes.word_symbols(modulation, self._symbols),
             information.qam(modulation.bits),
         )
-        if modulation.scheme != "amplify-forward":
+        if not modulation.kind.amplifies:
             return self._payload(
                 qam, min(rates.time_shared_snrs(modulation, snrs).values()), symbols
             )

@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import hierarchy, ldpc
+from gnuradio.wplnc import ldpc
+from gnuradio.wplnc._tables import is_file
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from ..errors import BadInputError
@@ -18,7 +19,7 @@ from ..scenario.values import Section
 Message = dict[str, Any]
 Stream = Annotated[int, Field(ge=0, lt=2**63)]
 Round = Annotated[int, Field(ge=-(10**5), le=2**40)]
-_MATRIX_NAMES = ("matrix.alist", "matrix.qc")
+_MATRIX_NAMES = ("matrix.alist", "matrix.qc", "matrix.txt")
 
 
 def as_text(data: bytes) -> str:
@@ -46,10 +47,8 @@ class Portable(Section):
         matrix = None
         if scenario.code not in NAMED_CODES:
             path = Path(scenario.code)
-            stripped["code"], matrix = (
-                f"matrix{path.suffix.lower()}",
-                as_text(path.read_bytes()),
-            )
+            name, matrix = f"matrix{path.suffix.lower()}", as_text(path.read_bytes())
+            stripped["code"] = name if name in _MATRIX_NAMES else "matrix.txt"
         return cls(scenario=scenario.model_copy(update=stripped), matrix=matrix)
 
     @model_validator(mode="after")
@@ -57,7 +56,7 @@ class Portable(Section):
         scenario = self.scenario
         codes = NAMED_CODES if self.matrix is None else _MATRIX_NAMES
         places = (scenario.hosts, scenario.flowgraphs, scenario.adaptation.margins)
-        tables = (hierarchy.is_file(given) for _, given in scenario.hierarchy.tables())
+        tables = (is_file(given) for _, given in scenario.hierarchy.tables())
         if scenario.code not in codes or any(places) or any(tables):
             raise ValueError("the scenario names a file or a host")
         return self

@@ -94,7 +94,7 @@ def _scenario_of(
         raise BadInputError(f"the recording's scenario: {first_complaint(error)}") from None
     except ValueError as error:
         raise BadInputError(f"the recording's matrix: {error}") from None
-    document = Document(network.scenario.as_plain())
+    document = Document(network.scenario.as_plain() | {"changes": []})
     for setting in settings:
         document.set(setting)
     has_own_code = document.values["code"] == network.scenario.code

@@ -171,8 +171,14 @@ def _open_sigmf(stem: Path) -> Recording:
             if c["core:sample_start"] >= 0
         ]
         annotations = [dict(annotation) for annotation in meta.get("annotations", [])]
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise BadInputError(f"{path} is not SigMF metadata: {error!r}") from None
+    except json.JSONDecodeError as error:
+        raise BadInputError(f"{path} line {error.lineno}: this is not JSON") from None
+    except KeyError as error:
+        raise BadInputError(f"{path} is not SigMF metadata: it lacks {error}") from None
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+        raise BadInputError(
+            f"{path} is not SigMF metadata: a value is of the wrong kind"
+        ) from None
     if datatype not in ("cf32_le", "ci16_le"):
         raise BadInputError(
             f"{path} has samples of {datatype}; they must be cf32_le or ci16_le"

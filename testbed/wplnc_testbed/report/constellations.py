@@ -76,7 +76,7 @@ def _signals(
         yield f"{relay}.heard", classes["relay"], f"{title_of(relay)}: the MAC slot"
     for destination in roles.destinations if roles.forwarders else ():
         name, other = destination.name, destination.other_source
-        is_amplified = scenario.scheme == "amplify-forward"
+        is_amplified = family_of(scenario).amplifies
         answer = classes["relay"] if is_amplified else _tiles(symbols["relay.sent"])
         yield f"{name}.heard", answer, f"{title_of(name)}: the broadcast"
         if destination.side == "overheard":

@@ -4,7 +4,7 @@
 import math
 from collections.abc import Sequence
 
-from gnuradio.wplnc.graphs import Network
+from gnuradio.wplnc.graphs._schedule import Network
 from gnuradio.wplnc.topologies import Topology
 
 from ..control.commands import Message, as_bytes

@@ -4,8 +4,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from gnuradio import wplnc
 from gnuradio.wplnc import graphs
+from gnuradio.wplnc._native import has_snapshot
 from gnuradio.wplnc.topologies import Topology
 
 from ..control.commands import Message, as_bytes
@@ -96,7 +96,7 @@ class Rounds:
     def _needed(self, round: int) -> list[Key]:
         if round < 0:
             return self._in_training
-        return self._with_snapshots if wplnc.has_snapshot(round) else self._with_data
+        return self._with_snapshots if has_snapshot(round) else self._with_data
 
 
 def snapshots_in(reports: Reports) -> dict[str, bytes]:

@@ -12,7 +12,8 @@ from ..network import make_format, make_scheme, window_of
 from ..results import RoundRecord
 from ..results.folder import Results
 from ..scenario import Scenario, family_of
-from ..scenario.keys import Mode, snrs_at
+from ..scenario.keys import Mode
+from ..scenario.snr_keys import snrs_at
 from .alignment import Alignment
 from .calibration import Calibration, links_sent_on
 from .flows import Flow, Traffic

@@ -32,7 +32,7 @@ class Node(Section):
     phase_noise_deg: Annotated[Real, Field(ge=0, le=30)] | None = None
     tx: Chain = Chain()
     rx: Chain = Chain()
-    gaps: list[Gap] | None = None
+    gaps: Annotated[list[Gap], Field(max_length=1000)] | None = None
 
 
 class Echo(Section):
@@ -55,7 +55,7 @@ class Link(Section):
     echoes: Annotated[list[Echo], Field(max_length=16)] | None = None
     fading: Annotated[Literal["none", "rayleigh", "rice"], AnyCase] | None = None
     rice_factor_db: Decibels | None = None
-    jumps: list[Jump] | None = None
+    jumps: Annotated[list[Jump], Field(max_length=1000)] | None = None
 
 
 class Air(Section):

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 from gnuradio.wplnc import graphs
+from gnuradio.wplnc.graphs._graph import parse_links
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from .lattice_keys import Gain
@@ -22,7 +23,7 @@ def as_node(text: Any) -> str:
 
 
 def _as_links(text: str) -> str:
-    for sender, receiver in graphs.parse_links(text):
+    for sender, receiver in parse_links(text):
         as_node(sender), as_node(receiver)
     return "".join(text.lower().split())
 
@@ -54,7 +55,7 @@ class Graph(Section):
         return {
             link: complex(gain)
             for text, gain in self.gains.items()
-            for link in graphs.parse_links(text)
+            for link in parse_links(text)
         }
 
     def schedule(self, prime: int, is_fading: bool) -> graphs.Schedule:

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every key of a scenario, with its default and range. docs/scenarios.md explains them."""
 
-import bisect
 from typing import Annotated, Any, Literal
 
 from gnuradio.wplnc import graphs, lattice_schemes, topologies
+from gnuradio.wplnc._tables import is_file
 from gnuradio.wplnc.information import Phase
 from gnuradio.wplnc.modes import KINDS
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
@@ -14,9 +14,10 @@ from .graph_keys import Graph
 from .hierarchy_keys import Hierarchy
 from .lattice_keys import Channel, Lattice
 from .radio_keys import Calibration, Radio
+from .snr_keys import Change, Changes, Snrs, SomeSnrs, snrs_at, steps_of
 from .sweep_keys import Sweep
 from .testbed_keys import Faults, Host, Record, Traffic
-from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole, as_name, one_of
+from .values import AnyCase, Decibels, Hertz, Real, Section, Whole, as_name, one_of
 
 FORMAT = 1
 NAMED_CODES = ("ldpc", "nr", "wifi", "none")
@@ -54,6 +55,7 @@ class Modulation(Section):
 
 LayerRates = Annotated[
     tuple[Annotated[Real, Field(ge=0)], ...],
+    Field(max_length=8),
     BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given]),
     PlainSerializer(lambda rates: rates[0] if len(rates) == 1 else list(rates)),
 ]
@@ -91,29 +93,6 @@ class Decoder(Section):
     iterations: Annotated[Whole, Field(ge=1, le=10000)] = 50
     algorithm: Annotated[Literal["fixed-point", "sum-product"], AnyCase] = "fixed-point"
     metric: Annotated[Literal["exact", "max-log"], AnyCase] = "exact"
-
-
-class Snrs(Section):
-    mac: Decibels = 15
-    bc: Decibels = 15
-    hsi: Decibels = 5
-
-
-def snrs_at(snr_steps: list[tuple[int, Snrs]], round: int) -> Snrs:
-    """Training rounds, which are negative, have the SNRs of round 0."""
-    return snr_steps[bisect.bisect(snr_steps, max(round, 0), key=lambda entry: entry[0]) - 1][1]
-
-
-class SomeSnrs(Section):
-    mac: Decibels | None = None
-    bc: Decibels | None = None
-    hsi: Decibels | None = None
-
-
-class Change(Section):
-    round: Round
-    snr_db: SomeSnrs
-    over: Annotated[Whole, Field(ge=1, le=10**4)] = 1
 
 
 class Hsi(Section):
@@ -161,7 +140,7 @@ class Scenario(Section):
     snr_db: Snrs = Snrs()
     relative_phase_deg: Annotated[Real, Field(ge=-3600, le=3600)] = 0
     channel: Channel = Channel()
-    changes: list[Change] = Field(default_factory=list)
+    changes: Changes = Field(default_factory=list)
     hsi: Hsi = Hsi()
     radio: Radio = Radio()
     calibration: Calibration = Calibration()
@@ -221,36 +200,13 @@ class Scenario(Section):
     def _known_code(cls, code: str) -> str:
         if code.strip().lower() in NAMED_CODES:
             return code.strip().lower()
-        if not code.lower().endswith((".alist", ".qc")):
-            raise ValueError(f"it must be {', '.join(NAMED_CODES)}, or an .alist or .qc file")
+        if not is_file(code):
+            raise ValueError(f"it must be {', '.join(NAMED_CODES)}, or a matrix file")
         return code
 
     def snr_steps(self) -> list[tuple[int, Snrs]]:
         """The SNRs from round 0, and from each later round at which they change."""
-        steps: dict[int, dict[str, float]] = {0: {}}
-        for link, first_db in self.snr_db:
-            for round, snr_db in self._steps(link, first_db):
-                steps.setdefault(round, {})[link] = snr_db
-        snr_steps, current = [], self.snr_db
-        for round in sorted(steps):
-            current = current.model_copy(update=steps[round])
-            snr_steps.append((round, current))
-        return snr_steps
-
-    def _steps(self, link: str, first_db: float) -> list[tuple[int, float]]:
-        """A change cuts short an earlier one that is still under way."""
-        steps = [(-1, first_db)]
-        for change in sorted(self.changes, key=lambda change: change.round):
-            if (goal := getattr(change.snr_db, link)) is None:
-                continue
-            while steps[-1][0] >= change.round:
-                steps.pop()
-            start, count = steps[-1][1], change.over
-            steps += [
-                (change.round + i, goal + (start - goal) * (count - 1 - i) / count)
-                for i in range(count)
-            ]
-        return steps[1:]
+        return steps_of(self.snr_db, self.changes)
 
     def from_round(self, first: int) -> "Scenario":
         """The rest of this scenario, with round `first` as its round 0."""

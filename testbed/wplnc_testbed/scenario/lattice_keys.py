@@ -4,7 +4,7 @@
 import cmath
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc.tables import as_complex
+from gnuradio.wplnc._tables import as_complex
 from pydantic import BeforeValidator, Field
 
 from .values import AnyCase, Decibels, Real, Section, Whole

@@ -12,7 +12,7 @@ from ..errors import BadInputError
 
 KeyPath = tuple[str | int, ...]
 
-_MOST_VALUES = 100_000  # aliases can make a short file huge
+_MOST_VALUES = 100_000
 _DEEPEST = 16
 
 
@@ -63,6 +63,8 @@ class Document:
 
     def put(self, key: str, value: Any, origin: str) -> None:
         path = tuple(key.strip().split("."))
+        if len(path) > _DEEPEST:
+            raise BadInputError(f"{origin}: a scenario is nested at most {_DEEPEST} deep")
         self._claim(path, value, origin)
         for depth in range(len(path), 0, -1):
             self.origins[path[:depth]] = origin
@@ -87,6 +89,31 @@ def merge(base: Any, update: Any) -> Any:
     return base | {key: merge(base.get(key), value) for key, value in update.items()}
 
 
+class _Loader(yaml.SafeLoader):
+    """Stops at the limits, and not after it has built all of a hostile file."""
+
+    _count = 0
+    _depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self._count += 1
+        _check_size(self._count, self._depth, self.peek_event().start_mark)
+        self._depth += 1
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
+
+
+def _check_size(values: int, depth: int, mark: Any) -> None:
+    if values > _MOST_VALUES:
+        problem = f"a scenario has at most {_MOST_VALUES} keys and values"
+    elif depth > _DEEPEST:
+        problem = f"a scenario is nested at most {_DEEPEST} deep"
+    else:
+        return
+    raise yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
+
+
 @dataclass
 class _Reader:
     origins: dict[KeyPath, str]
@@ -96,24 +123,23 @@ class _Reader:
 
     def read(self, text: str, path: KeyPath) -> Any:
         # YAML trips over tabs and pasted no-break spaces after a key or a value.
-        text = re.sub(r"(?<=\S)[\t\xa0 ]*[\t\xa0][\t\xa0 ]*", " ", text)
+        text = re.sub(r"(?<=\S) *[\t\xa0][\t\xa0 ]*", " ", text)
         text = re.sub(r"(?m)^[ \t]+(?=\r?$)", "", text)
         try:
-            root = yaml.compose(text, Loader=yaml.SafeLoader)
+            root = yaml.compose(text, Loader=_Loader)
+            return None if root is None else self._convert(root, path)
         except yaml.MarkedYAMLError as error:
             problem = str(error.problem).replace("character '\\t' that", "a tab, which")
             raise BadInputError(f"{self._place(error.problem_mark)}: {problem}") from None
-        except (yaml.YAMLError, RecursionError):
+        except (yaml.YAMLError, ValueError, OverflowError):
             raise BadInputError(f"{self.name}: this is not YAML text") from None
-        return None if root is None else self._convert(root, path)
 
     def _place(self, mark: Any) -> str:
         return f"{self.name} line {mark.line + 1}" if self.has_lines and mark else self.name
 
     def _convert(self, node: yaml.Node, path: KeyPath) -> Any:
         self.values_read += 1
-        if self.values_read > _MOST_VALUES or len(path) > _DEEPEST:
-            raise BadInputError(f"{self.name}: too many values, or nested too deeply")
+        _check_size(self.values_read, len(path), node.start_mark)  # now with aliases expanded
         if isinstance(node, yaml.ScalarNode):
             return None if node.tag.endswith(":null") else node.value
         if isinstance(node, yaml.SequenceNode):

@@ -41,7 +41,10 @@ class Grid:
     warnings: list[str]
 
     def fingerprint(self) -> str:
-        text = json.dumps([vars(point) for point in self.points], sort_keys=True)
+        """Without the defaults, so that a version with more keys can resume the sweep."""
+        usual = Scenario().as_plain()
+        points = [vars(p) | {"scenario": _unlike(p.scenario, usual)} for p in self.points]
+        text = json.dumps(points, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -158,6 +161,12 @@ def _understood(plain: Any, key: str, given: Any) -> Any:
     if isinstance(given, dict | list) or value is None:
         return json.dumps(given).replace('"', "")
     return value
+
+
+def _unlike(plain: Any, usual: Any) -> Any:
+    if not (isinstance(plain, dict) and isinstance(usual, dict)):
+        return plain
+    return {key: _unlike(v, usual.get(key)) for key, v in plain.items() if v != usual.get(key)}
 
 
 def _only(plain: Any, given: Any) -> Any:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio.wplnc import ldpc, schemes, waveform
+from gnuradio.wplnc import ldpc, schemes
 from gnuradio.wplnc.hierarchy import Hierarchy
 
 from ..keys import SCHEME_TITLES, Mode, Scenario
@@ -62,6 +62,10 @@ class Family(ABC):
         return False
 
     @property
+    def amplifies(self) -> bool:
+        return False
+
+    @property
     def takes_delays(self) -> bool:
         return False
 
@@ -87,8 +91,8 @@ class Family(ABC):
         return schemes.Simulator(
             scheme,
             scenario.seed,
-            math.radians(math.remainder(scenario.relative_phase_deg, 360)),
-            waveform.SWEEP_STEP if scenario.phase == "sweep" else 0,
+            scenario.relative_phase_deg,
+            scenario.phase == "sweep",
             scenario.roles,
             scenario.uplink_gains,
             delays=None if scenario.loop.timing else scenario.channel.delays,

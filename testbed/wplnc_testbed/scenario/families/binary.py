@@ -6,7 +6,7 @@ from typing import Any
 
 from gnuradio.wplnc import ldpc, rates, schemes
 from gnuradio.wplnc.hierarchy import Hierarchy
-from gnuradio.wplnc.modes import Modulation
+from gnuradio.wplnc.modes import KINDS, Modulation
 
 from ..keys import KNOWN_SIDE_DB, SCHEME_TITLES, Mode, Rate, Scenario
 from .base import DECIMALS, Conflict, Family
@@ -37,9 +37,13 @@ class Binary(Family):
         return schemes.slot_symbols(self.scenario.scheme, self.scenario.frame.symbols)
 
     @property
+    def amplifies(self) -> bool:
+        return KINDS[self.scenario.scheme].amplifies
+
+    @property
     def survives_sweep(self) -> bool:
         """It takes a strong code, and a relay that decodes."""
-        return self.scenario.code != "none" and self.scenario.scheme != "amplify-forward"
+        return self.scenario.code != "none" and not self.amplifies
 
     def scheme(self, mode: Mode, matrix: ldpc.Code | None) -> schemes.Scheme:
         return schemes.make(
@@ -67,7 +71,7 @@ class Binary(Family):
         scenario = self.scenario
         if not scenario.adaptive:
             self._modulation(self.mode)
-        if scenario.scheme == "amplify-forward" and needs_bounds and scenario.phase:
+        if self.amplifies and needs_bounds and scenario.phase:
             raise ValueError("the bound of amplify-forward is known for aligned sources only")
 
     def likely_cause(self, link: str) -> str | None:

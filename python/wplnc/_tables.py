@@ -5,6 +5,7 @@ import codecs
 import os
 import re
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,12 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def is_file(given: object) -> bool:
+    """Names have no dot and no slash."""
+    is_path = isinstance(given, str) and bool(set(given) & set("./"))
+    return is_path or isinstance(given, os.PathLike)
 
 
 def decode(data: bytes) -> str:
@@ -49,12 +56,18 @@ def load(path: str | os.PathLike[str]) -> NDArray[Any]:
             if len(data := file.read(_LARGEST_FILE + 1)) > _LARGEST_FILE:
                 raise ValueError(f"a table has at most {_LARGEST_FILE} bytes")
             if data.startswith(b"\x93NUMPY"):
-                return np.load(path, mmap_mode="r").astype(complex)
+                return _numbers_in(np.load(path, mmap_mode="r"))
         return _parse(decode(data))
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, OverflowError, TokenError) as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def _numbers_in(array: NDArray[Any]) -> NDArray[Any]:
+    if array.dtype.kind not in "biufc":
+        raise ValueError(f"it holds {array.dtype}, and not numbers")
+    return np.array(array, complex, ndmin=1)
 
 
 def _parse(table: str) -> NDArray[Any]:
@@ -63,7 +76,7 @@ def _parse(table: str) -> NDArray[Any]:
         try:
             row = _values_in(text := re.split(_COMMENT, line)[0])
         except ValueError as error:
-            if not rows and not re.search(r"\d", text):
+            if not rows and not re.search(r"\d|#", text):
                 continue  # a heading
             raise ValueError(f"line {number}: {error}") from None
         if rows and row and len(row) != len(rows[0]):

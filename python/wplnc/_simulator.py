@@ -37,8 +37,8 @@ class Simulator(_Rounds):
 
     `gains` has a row for each antenna of each relay, and is all ones by default. With `fading`
     each is multiplied by a new Rayleigh value, or Rice value of any phase, for each of `fades`
-    equal shares of a frame. B is turned by `phase` radians besides, and by `phase_step` more
-    each symbol. `delays` are in symbols and in the shape of the gains, for an asynchronous
+    equal shares of a frame. B is turned by `phase_deg` besides, and with `sweep` further from
+    symbol to symbol. `delays` are in symbols and in the shape of the gains, for an asynchronous
     code; see lattice.stagger().
     """
 
@@ -46,8 +46,8 @@ class Simulator(_Rounds):
         self,
         scheme: _native.Scheme,
         seed: int,
-        phase: float = 0,
-        phase_step: float = 0,
+        phase_deg: float = 0,
+        sweep: bool = False,
         topology: Topology = BUTTERFLY,
         gains: ArrayLike | None = None,
         fading: bool = False,
@@ -57,10 +57,13 @@ class Simulator(_Rounds):
     ) -> None:
         ones = np.ones((len(topology.relays), len(topology.sources)))
         rows = np.array(ones if gains is None else gains, complex, ndmin=2)
-        rows[:, 1:2] *= np.exp(1j * phase)
+        rows[:, 1:2] *= np.exp(1j * math.radians(math.remainder(phase_deg, 360)))
         late = [] if delays is None else np.array(delays, float, ndmin=2).tolist()
         uplink = _native.Uplink(
-            rows.tolist(), _fading(fading, fades, rice_factor_db), phase_step, late
+            rows.tolist(),
+            _fading(fading, fades, rice_factor_db),
+            _native.sweep_step(1) * sweep,
+            late,
         )
         self._native = _native.Simulator(scheme, topology._native, uplink, seed)
 

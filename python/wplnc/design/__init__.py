@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Ranks alphabets and maps: distances, rates and pairwise errors. docs/alphabets.md explains.
+
+`gains` has one for each source, or a row of them for each antenna. A ratio is h_b / h_a. Rates
+are in bits for each symbol, and an SNR is one source's at unit gain.
+"""
+
+from ._distances import (
+    Spectra,
+    alphabet_distance,
+    distance,
+    distances,
+    failing_ratios,
+    rotated_distances,
+    spectra,
+)
+from ._errors import pairwise_errors
+from ._rates import CancellationRates, cancellation_rates, destination_rate, rate, rates
+
+__all__ = [
+    "CancellationRates",
+    "Spectra",
+    "alphabet_distance",
+    "cancellation_rates",
+    "destination_rate",
+    "distance",
+    "distances",
+    "failing_ratios",
+    "pairwise_errors",
+    "rate",
+    "rates",
+    "rotated_distances",
+    "spectra",
+]

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How often a relay takes one label for another."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..hierarchy import Hierarchy
+from ._points import DRAWS, Reals, draw_noise, log_likelihoods, pieces, squared_distances
+
+_LINE_STEPS = 200_001
+
+
+def pairwise_errors(
+    hierarchy: Hierarchy, gains: ArrayLike, snr_db: float, nearest: bool = False
+) -> Reals:
+    """The H-PEP: in row c and column c', how often c' looks likelier than the c that was sent.
+    With `nearest`, a class counts by its nearest tuple alone. DIWINE D4.03, section 7.1.
+
+    Tuples on one line are integrated. Others are sampled, mostly near the borders between
+    classes so that rare errors show, and are good to a few per cent.
+    """
+    points, labels = hierarchy.sums(gains), hierarchy.map.ravel()
+    order = np.argsort(labels, kind="stable")
+    present, starts, sizes = np.unique(labels[order], return_index=True, return_counts=True)
+    points = (points[order] - points.mean(0)) * 10 ** (snr_db / 20)
+    errors = np.zeros((len(present),) * 2)
+    for y, log_weights in _covering(points):
+        logs = log_likelihoods(y, points, 0) - (abs(y) ** 2).sum(1, keepdims=True)
+        summed = np.logaddexp.reduceat(logs, starts, 1)
+        metric = np.maximum.reduceat(logs, starts, 1) if nearest else summed
+        densities = np.exp(summed + log_weights[:, None]) / sizes
+        for sent in range(len(present)):
+            lead = (metric - metric[:, sent, None]).round(9)
+            errors[sent] += densities[:, sent] @ np.heaviside(lead, 0.5)
+    np.fill_diagonal(errors, 0)
+    table = np.zeros((int(labels.max()) + 1,) * 2)
+    table[np.ix_(present, present)] = errors
+    return table
+
+
+def _covering(points: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Reals]]:
+    """Places y with ln w, so that Σ w f(y) exp(-‖y - u‖²) is the mean of f about a point u."""
+    longest = points[(abs(points) ** 2).sum(1).argmax()]
+    direction = longest / (np.linalg.norm(longest) or 1)
+    along = (points @ direction.conj()).real
+    if direction.any() and np.allclose(points, np.outer(along, direction), atol=1e-6):
+        line, step = np.linspace(along.min() - 6, along.max() + 6, _LINE_STEPS, retstep=True)
+        for places in pieces(line, len(points)):
+            yield np.outer(places, direction), np.full(len(places), np.log(step / np.pi**0.5))
+        return
+    # A mix of unit Gaussians: on the points, and halfway to each one's nearest others.
+    neighbours = np.argsort(squared_distances(points).round(6), 1, kind="stable")
+    halfway = (points[:, None] + points[neighbours[:, : max(4, 1024 // len(points))]]) / 2
+    centres = np.unique(halfway.reshape(-1, points.shape[1]).round(6) + 0, axis=0)
+    rng = np.random.default_rng(1)
+    draws = np.arange(max(1, DRAWS // len(centres)) * len(centres)) % len(centres)
+    for chosen in pieces(draws, len(centres)):
+        y = centres[chosen] + draw_noise(rng, 0, len(chosen), points.shape[1])
+        logs = log_likelihoods(y, centres, 0) - (abs(y) ** 2).sum(1, keepdims=True)
+        yield y, -np.log(np.exp(logs).mean(1) * len(draws))
