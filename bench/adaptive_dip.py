@@ -16,7 +16,7 @@ from gnuradio.wplnc import rates
 from scenarios import summary_of
 from wplnc_testbed import scenario
 from wplnc_testbed.run import controller
-from wplnc_testbed.scenario.keys import snrs_at
+from wplnc_testbed.scenario.snr_keys import snrs_at
 
 NAME = "butterfly-adaptive"
 FILE_BYTES = 2_000_000

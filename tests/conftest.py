@@ -5,7 +5,14 @@ from hypothesis import settings
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None
 )
+settings.register_profile("thorough", deadline=None, max_examples=5000, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--in-full", action="store_true", help="run the manual's commands at their full length"
+    )
 
 
 @pytest.fixture(params=simd.targets())

@@ -5,9 +5,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 from command import attempt, errors, frames, summary_of
+from flowgraphs import Graph, pdu, post
 from gnuradio import wplnc
 from gnuradio.wplnc import modem, modes, rates, schemes
-from graphs import Graph, pdu, post
 from hypothesis import given
 from hypothesis import strategies as st
 from test_files import make_files

@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 import pytest
+from flowgraphs import Graph, pdu, post
 from gnuradio import wplnc
 from gnuradio.wplnc import lattice
 from gnuradio.wplnc.lattice import Alphabet, Code, Equation, FieldCode, Receiver
-from graphs import Graph, pdu, post
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal

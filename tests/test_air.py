@@ -3,9 +3,9 @@ import threading
 import numpy as np
 import pmt
 import pytest
+from flowgraphs import Graph, post
 from gnuradio import blocks, gr, wplnc
 from gnuradio.wplnc import air
-from graphs import Graph, post
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 from command import errors, frames, summary_of
+from flowgraphs import pdu
 from gnuradio.wplnc import modes, schemes
 from gnuradio.wplnc.modes import Modulation
-from graphs import pdu
 from test_blocks import Butterfly, payloads_for
 from test_simulate import simulated
 

@@ -1,12 +1,12 @@
+import formulas
 import numpy as np
 import pmt
 import pytest
-import reference
+from flowgraphs import Graph, Inlet, pdu, post
+from formulas import complex_noise
 from gnuradio import blocks, gr, wplnc
 from gnuradio.wplnc import ldpc, modem, schemes
-from graphs import Graph, Inlet, pdu, post
 from numpy.testing import assert_allclose, assert_array_equal
-from reference import complex_noise
 
 MODULATION = modem.Superposition(2, 1)
 SCHEMES = {
@@ -50,7 +50,7 @@ def test_stream_demapper_gives_the_exact_llrs():
     graph, sink = gr.top_block(), blocks.vector_sink_f()
     graph.connect(blocks.vector_source_c(y), wplnc.demapper_cf(qam, 1j, 0.2), sink)
     graph.run()
-    expected = reference.llrs(y, 1j * qam.points()[None], reference.label_bits(3), 0.2)
+    expected = formulas.llrs(y, 1j * qam.points()[None], formulas.label_bits(3), 0.2)
     assert_allclose(sink.data(), expected.ravel(), atol=0.02)
 
 
@@ -58,8 +58,8 @@ def test_hierarchical_demapper_takes_the_channel_from_the_metadata():
     y, h_a = complex_noise(np.random.default_rng(2), (2, 30))
     message = pdu(y, round=7, gain_a=h_a.astype(np.complex64), gain_b=0.5j, noise_var=0.3)
     [(meta, llrs)] = through(wplnc.hierarchical_demapper(MODULATION), message)
-    points_a, points_b, bits = reference.all_pairs(2, 1)
-    expected = reference.llrs(y, np.outer(h_a, points_a) + 0.5j * points_b, bits, 0.3)
+    points_a, points_b, bits = formulas.all_pairs(2, 1)
+    expected = formulas.llrs(y, np.outer(h_a, points_a) + 0.5j * points_b, bits, 0.3)
     assert meta["round"] == 7
     assert_allclose(llrs, expected.ravel(), atol=0.02)
 

@@ -147,9 +147,9 @@ def test_two_slots_move_the_failures_away_from_equal_gains():
 
 def test_with_an_extended_map_each_sources_top_bits_take_its_strong_slot():
     pair = hierarchy.make(["qpsk"] * 2, "extended", "non-uniform", 0.25, overheard_bits=2)
-    strong = design.information_in(alphabets.psk(4) * math.sqrt(1.75), 3, range(4))
+    strong = design._rates.information_in(alphabets.psk(4) * math.sqrt(1.75), 3, range(4))
     for points in pair.alphabets:
-        top = design.information_in(points, 3, np.arange(16) >> 2)
+        top = design._rates.information_in(points, 3, np.arange(16) >> 2)
         assert top == pytest.approx(strong, abs=0.02)
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pmt
 import pytest
+from flowgraphs import Graph, post
+from flowgraphs import pdu as make_pdu
 from gnuradio import blocks, channels, gr, pdu, wplnc
 from gnuradio.wplnc import modem, schemes, waveform
-from graphs import Graph, post
-from graphs import pdu as make_pdu
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal

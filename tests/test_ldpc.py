@@ -4,11 +4,11 @@ import zlib
 import matrices
 import numpy as np
 import pytest
+from formulas import bpsk_llrs
 from gnuradio.wplnc import _native, ldpc, simd
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
-from reference import bpsk_llrs
 
 WIFI = [(n, n * a // b) for n in (648, 1296, 1944) for a, b in ((1, 2), (2, 3), (3, 4), (5, 6))]
 STOCK_CODE = matrices.STOCK_MATRICES / "n_1800_k_0902_gap_28.alist"
@@ -158,7 +158,7 @@ def test_a_qc_file_and_its_alist_are_the_same_code(tmp_path):
 @pytest.mark.parametrize(
     "path", sorted(matrices.STOCK_MATRICES.glob("n_*.alist")), ids=lambda p: p.stem
 )
-def test_the_matrices_of_gnu_radio_work(path):
+def test_the_matrices_of_gnu_radio_correct_errors(path):
     assert_round_trip(ldpc.Code.load(path), esn0_db=10)
 
 
@@ -171,7 +171,7 @@ def test_the_matrices_of_gnu_radio_work(path):
         ("shift.qc", "2 1 4\n0 4\n", "a shift is 4"),
         ("huge.qc", "2000000 1000000 384\n", "columns"),
         ("differs.alist", "3 1\n1 2\n1 1 0\n2\n1\n1\n0\n1 3\n", "disagrees"),
-        ("matrix.txt", "1", "must end in .alist or .qc"),
+        ("matrix.txt", "1 2 3 4", "must have 2 numbers"),
     ],
 )
 def test_a_damaged_matrix_is_refused(tmp_path, name, text, message):

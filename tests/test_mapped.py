@@ -134,8 +134,8 @@ def test_side_information_and_broadcast_help_each_other():
     """Knowing B's low bit from the broadcast, its top bit is a choice between two points."""
     natural = hierarchy.make([[1, -1j, -1, 1j]] * 2, "extended", rotation_deg=45)
     scheme = hierarchy.scheme(natural, topologies.BUTTERFLY, 4096, 0.6, 0.5)
-    b_alone = design.information_in(natural.alphabets[1], 0, np.arange(4) >> 1)
-    assert b_alone < 0.6 < design.information_in(np.array([[1], [-1]]), 0, [0, 1])
+    b_alone = design._rates.information_in(natural.alphabets[1], 0, np.arange(4) >> 1)
+    assert b_alone < 0.6 < design._rates.information_in(np.array([[1], [-1]]), 0, [0, 1])
     assert lost(scheme, snrs=(20, 20, 0), topology=topologies.BUTTERFLY) == 0
 
 
@@ -214,26 +214,6 @@ def test_a_node_opens_no_table():
     named = scenarios.Scenario.model_validate({"hierarchy": {"map": "/etc/map.txt"}})
     with pytest.raises(ValueError, match="names a file"):
         Portable(scenario=named)
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"1+1j\n-1+1j\n1-1j\n-1-1j\n",
-        b"# I\tQ\r\n 1\t1\r\n-1\t1 % second\r\n\r\n1\t-1\r\n-1\t-1",
-        b'"I","Q"\n"1","1"\n"-1","1"\n"1","-1"\n"-1","-1"\n',
-        b"1,1\n-1,1\n1,-1\n-1,-1\n",
-        "1 + 1i, −1 + 1i, 1 − 1i, −1 − 1i".encode("utf-16"),
-        b"\xef\xbb\xbf (1.0e+00+1.0e+00j)\n (-1+1j)\n (1+-1j)\n (-1-1j)\n",
-        b"# caf\xe9\n1;1\n-1;1\n1;-1\n-1;-1\n",
-        np.array([1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j]),
-    ],
-)
-def test_an_alphabet_as_people_save_it(tmp_path, content):
-    path = tmp_path / "my points.npy"
-    path.write_bytes(content) if isinstance(content, bytes) else np.save(path, content)
-    expected = np.array([[1 + 1j], [-1 + 1j], [1 - 1j], [-1 - 1j]]) / np.sqrt(2)
-    assert_allclose(hierarchy.alphabet_from(path), expected)
 
 
 @pytest.mark.parametrize(

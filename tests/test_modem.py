@@ -1,12 +1,12 @@
+import formulas
 import numpy as np
 import pytest
-import reference
+from formulas import MODULATIONS, complex_noise
 from gnuradio import digital
 from gnuradio.wplnc import modem, simd
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from reference import MODULATIONS, complex_noise
 
 MAPS = ["xor", "modulo-sum"]
 
@@ -14,7 +14,7 @@ MAPS = ["xor", "modulo-sum"]
 def collision(seed, basic, superposed, map="xor", symbols=37, noise_var=0.1):
     """Samples, the gains of each symbol, and the noiseless sum for each pair."""
     rng = np.random.default_rng(seed)
-    points_a, points_b, bits = reference.all_pairs(basic, superposed, map)
+    points_a, points_b, bits = formulas.all_pairs(basic, superposed, map)
     h_a, h_b = complex_noise(rng, symbols), complex_noise(rng, symbols)
     means = np.outer(h_a, points_a) + np.outer(h_b, points_b)
     sent = rng.integers(len(bits), size=symbols)
@@ -28,11 +28,11 @@ class TestEveryModulation:
     def test_points_follow_algorithm_1(self, basic, superposed, map):
         modulation = modem.Superposition(basic, superposed, map)
         for source in "ab":
-            expected = reference.superposition_points(basic, superposed, source, map)
+            expected = formulas.superposition_points(basic, superposed, source, map)
             assert_allclose(modulation.points(source), expected, atol=1e-6)
 
     def test_pairs_that_coincide_mean_the_same_bits(self, basic, superposed, map):
-        points_a, points_b, bits = reference.all_pairs(basic, superposed, map)
+        points_a, points_b, bits = formulas.all_pairs(basic, superposed, map)
         chosen = np.random.default_rng(0).integers(len(bits), size=200)
         demapper = modem.HierarchicalDemapper(modem.Superposition(basic, superposed, map))
         llrs = demapper.demap((points_a + points_b)[chosen], 1, 1, 1e-5)
@@ -42,16 +42,14 @@ class TestEveryModulation:
     def test_demapper_equals_the_sum_over_all_pairs(self, basic, superposed, map, noise_var):
         y, h_a, h_b, means, bits = collision(1, basic, superposed, map, noise_var=noise_var)
         demapper = modem.HierarchicalDemapper(modem.Superposition(basic, superposed, map))
-        expected = reference.llrs(y, means, bits, noise_var)
+        expected = formulas.llrs(y, means, bits, noise_var)
         assert_allclose(demapper.demap(y, h_a, h_b, noise_var), expected, atol=0.02)
 
     def test_the_shortcut_for_aligned_sources_is_exact(self, basic, superposed, map):
-        points_a, points_b, bits = reference.all_pairs(basic, superposed, map)
+        points_a, points_b, bits = formulas.all_pairs(basic, superposed, map)
         rng, h_a, h_b = np.random.default_rng(2), 0.5 + 0.75j, -0.25 - 0.375j
         y, priors = complex_noise(rng, 20), rng.normal(size=(20, bits.shape[1]))
-        expected = reference.llrs(
-            y, (h_a * points_a + h_b * points_b)[None], bits, 0.05, priors
-        )
+        expected = formulas.llrs(y, (h_a * points_a + h_b * points_b)[None], bits, 0.05, priors)
         demapper = modem.HierarchicalDemapper(modem.Superposition(basic, superposed, map))
         assert_allclose(demapper.demap(y, h_a, h_b, 0.05, priors), expected, atol=0.02)
 
@@ -79,7 +77,7 @@ def test_priors_give_extrinsic_llrs(seed, levels, symbols, metric):
     priors = np.random.default_rng(seed).normal(size=(symbols, bits.shape[1])) * 4
     merge = np.logaddexp if metric == "exact" else np.maximum
     demapper = modem.HierarchicalDemapper(modem.Superposition(*levels), metric)
-    expected = reference.llrs(y, means, bits, 0.1, priors, merge)
+    expected = formulas.llrs(y, means, bits, 0.1, priors, merge)
     assert_allclose(demapper.demap(y, h_a, h_b, 0.1, priors), expected, atol=0.02)
 
 
@@ -90,7 +88,7 @@ def test_an_infinite_prior_rules_out_the_other_value():
     llrs = modem.HierarchicalDemapper(modem.Superposition(2, 1)).demap(y, h_a, h_b, 0.1, priors)
     left = bits[:, 3] == 1
     assert_allclose(
-        llrs[:, :3], reference.llrs(y, means[:, left], bits[left, :3], 0.1), atol=0.02
+        llrs[:, :3], formulas.llrs(y, means[:, left], bits[left, :3], 0.1), atol=0.02
     )
 
 
@@ -105,7 +103,7 @@ def test_samples_that_are_not_finite_are_erasures():
 @pytest.mark.parametrize("bits", range(1, 9))
 def test_qam_is_gray_with_unit_energy_and_demaps_exactly(bits):
     qam = modem.Constellation.qam(bits)
-    points, labels = qam.points().astype(complex), reference.label_bits(bits)
+    points, labels = qam.points().astype(complex), formulas.label_bits(bits)
     assert np.mean(abs(points) ** 2) == pytest.approx(1)
     distances = abs(points[:, None] - points) + 9 * np.eye(len(points))
     i, j = np.nonzero(distances < 1.01 * distances.min())
@@ -114,7 +112,7 @@ def test_qam_is_gray_with_unit_energy_and_demaps_exactly(bits):
 
     rng = np.random.default_rng(bits)
     y, h = complex_noise(rng, 50), 0.8 - 0.5j
-    expected = reference.llrs(y, h * points[None], labels, 0.05)
+    expected = formulas.llrs(y, h * points[None], labels, 0.05)
     assert_allclose(modem.Demapper(qam).demap(y, h, 0.05), expected, atol=0.02)
 
 
@@ -129,7 +127,7 @@ def test_demapper_agrees_with_gnu_radio():
 @pytest.mark.parametrize("basic", range(1, 6))
 def test_unmap_inverts_the_map(basic, map):
     own, others = np.random.default_rng(6).integers(2, size=(2, 100, basic))
-    mapped = reference.map_basic(own, others, map)
+    mapped = formulas.map_basic(own, others, map)
     assert_array_equal(modem.Superposition(basic, 0, map).unmap(mapped, others), own)
 
 
@@ -145,8 +143,8 @@ def test_canceller_leaves_the_basic_levels(source):
 
     y = y + complex_noise(rng, 40, 0.3)
     priors = np.hstack([np.zeros((40, 2)), rng.normal(size=(40, 2))])
-    means = h * reference.superposition_points(2, 2, source)[None]
-    expected = reference.llrs(y, means, reference.label_bits(4), 0.3, priors)[:, :2]
+    means = h * formulas.superposition_points(2, 2, source)[None]
+    expected = formulas.llrs(y, means, formulas.label_bits(4), 0.3, priors)[:, :2]
     assert_allclose(canceller.demap(y, h, 0.3, priors[:, 2:]), expected, atol=0.02)
 
 

@@ -1,15 +1,15 @@
 import json
 import subprocess
 
+import formulas
 import numpy as np
 import pytest
-import reference
 from command import WPLNC
+from formulas import complex_noise
 from gnuradio.wplnc import information, modem, modes, rates
 from gnuradio.wplnc.rates import Modulation
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import complex_noise
 from test_simulate import UNCODED_TABLE
 
 # From a brute-force model of chapter 2 of DIWINE D4.03, good to 0.02. For each (γ_MAC, γ_BC,
@@ -60,7 +60,7 @@ def test_the_cost_of_phase_matches_the_table(basic, superposed, mac):
 )
 @pytest.mark.parametrize(("mac", "phase"), [(4, 0), (20, 0), (20, 25)])
 def test_relay_cuts_equal_a_monte_carlo_sum(basic, superposed, map, mac, phase):
-    points_a, points_b, bits = reference.all_pairs(basic, superposed, map)
+    points_a, points_b, bits = formulas.all_pairs(basic, superposed, map)
     sums, rng = points_a + points_b * np.exp(1j * np.radians(phase)), np.random.default_rng(1)
     sent = rng.integers(len(sums), size=4000)
     y = sums[sent] + complex_noise(rng, sent.size, 10 ** (-mac / 10))

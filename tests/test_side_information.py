@@ -6,8 +6,8 @@ import struct
 import numpy as np
 import pmt
 import pytest
+from flowgraphs import PATIENCE_SECONDS, Graph, pdu, post
 from gnuradio import wplnc
-from graphs import PATIENCE_SECONDS, Graph, pdu, post
 from numpy.testing import assert_allclose, assert_array_equal
 
 SYMBOLS = 1000

@@ -7,8 +7,8 @@ import numpy as np
 import pmt
 import pytest
 from command import WPLNC
+from flowgraphs import Graph
 from gnuradio import blocks, gr
-from graphs import Graph
 from running import serving
 from wplnc_testbed.node.usrp import load_uhd
 

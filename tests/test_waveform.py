@@ -2,18 +2,18 @@ import binascii
 import re
 from pathlib import Path
 
+import formulas
 import numpy as np
 import pytest
-import reference
+from flowgraphs import Graph, pdu, post
+from formulas import MODULATIONS, complex_noise
 from gnuradio import blocks, gr, wplnc
 from gnuradio.pdu import tagged_stream_to_pdu
 from gnuradio.wplnc import ldpc, modem, schemes, simd
 from gnuradio.wplnc.waveform import RELAY, BurstReader, BurstWriter, Format
-from graphs import Graph, pdu, post
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from reference import MODULATIONS, complex_noise
 
 MANUAL = (Path(__file__).parents[1] / "docs/waveform.md").read_text()
 FORMAT = Format(symbols=1000, sources=4)
@@ -83,7 +83,7 @@ def test_a_burst_built_from_the_manual_equals_the_real_one(transmitter):
     first, samples = BurstWriter(FORMAT, transmitter).write(data, 40.25, round=-5, mode=9)
     spread = np.zeros(2 * len(burst), complex)
     spread[::2] = burst
-    pulse = reference.raised_cosine_root((np.arange(-15, 17) - 0.25) / 2, 0.35)
+    pulse = formulas.raised_cosine_root((np.arange(-15, 17) - 0.25) / 2, 0.35)
     assert first == 40 - 16
     assert_allclose(
         samples[1:], 0.25 * np.convolve(spread, pulse)[: len(samples) - 1], atol=1e-4
@@ -113,7 +113,7 @@ def test_no_burst_leaves_full_scale():
     largest = max(abs(points).max() for points in [*sets, modem.Constellation.qam(7).points()])
     times = np.arange(-8, 9)[:, None] + np.linspace(0, 1, 20)
     overshoot = (
-        abs(reference.raised_cosine_root(times.ravel(), 0.35)).reshape(17, -1).sum(0).max()
+        abs(formulas.raised_cosine_root(times.ravel(), 0.35)).reshape(17, -1).sum(0).max()
     )
     assert largest * overshoot * 0.25 * 10 ** (3 / 20) < 1
     with pytest.raises(ValueError, match="gain_db is 4"):

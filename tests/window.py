@@ -8,7 +8,7 @@ import importlib
 import sys
 from pathlib import Path
 
-from graphs import Tap
+from flowgraphs import Tap
 from PyQt5 import Qt
 
 path, *steps = sys.argv[1:]
