@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The command's entry point."""
 
+import gc
+import io
 import logging
 import signal
 import sys
@@ -29,6 +31,9 @@ def wplnc(context: click.Context) -> None:
 def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal's code page may lack γ
+    gc.disable()  # the collector would take nearly half of the imports' time
     # Here, so that a broken installation gets advice and not a traceback.
     try:
         from gnuradio.wplnc.installation import VERSION
@@ -38,6 +43,8 @@ def main() -> None:
     except ImportError as error:
         click.echo(f"wplnc: {_explain(error)}", err=True)
         sys.exit(_FAILED)
+    gc.freeze()
+    gc.enable()
 
     logger = logging.getLogger("wplnc_testbed")
     logger.addHandler(common.Notices())

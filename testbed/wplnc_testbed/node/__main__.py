@@ -14,8 +14,10 @@ import sys
 import traceback
 from typing import NamedTuple, NoReturn
 
-from ..control.workers import STATUS_MARK
-from .process import live
+gc.disable()  # the collector would take nearly half of the imports' time
+
+from ..control.workers import STATUS_MARK  # noqa: E402
+from .process import live  # noqa: E402
 
 _PR_SET_PDEATHSIG = 1
 _PR_SET_NAME = 15
@@ -47,6 +49,7 @@ def _become(seat: _Seat, parent: int, settings: list[str]) -> NoReturn:
 def _start(seats: list[_Seat], settings: list[str]) -> dict[int, _Seat]:
     parent, children = os.getpid(), {}
     gc.freeze()  # or the collector would copy the pages that the nodes share
+    gc.enable()
     for seat in seats:
         if (child := os.fork()) == 0:
             for other in set(seats) - {seat}:

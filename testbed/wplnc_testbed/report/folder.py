@@ -35,6 +35,7 @@ def report_folder(out: Path) -> Iterator[None]:
 def add_plot(page: Page, out: Path, plot: Plot, prefix: str = "") -> None:
     png, pdf = (out / f"{prefix}{plot.name}.{kind}" for kind in ("png", "pdf"))
     plot.figure.savefig(png, dpi=_DOTS_PER_INCH)
+    plot.figure.set_layout_engine("none")  # it is laid out by now, which is slow
     plot.figure.savefig(pdf, dpi=2 * _DOTS_PER_INCH)
     width = round(plot.figure.get_figwidth() * _SHOWN_DOTS_PER_INCH)
     page.picture(png.read_bytes(), width, plot.caption)
