@@ -4,6 +4,7 @@
 #include "air/impairments.h"
 #include "core/dsp.h"
 #include "core/require.h"
+#include "core/rice.h"
 #include "core/units.h"
 
 #include <algorithm>
@@ -106,9 +107,7 @@ struct Medium::Route : Link {
         const RandomSequence first = fading.branch(path);
         const RandomSequence random = within_burst == 0 ? first : first.branch(within_burst);
         const double phase = is_incoherent ? random.branch("phase").angle(bursts) : 0;
-        Sample gain(std::polar(std::sqrt(rice_factor / (rice_factor + 1)), phase));
-        random.add_noise({&gain, 1}, static_cast<float>(1 / (rice_factor + 1)), bursts - 1);
-        return gain;
+        return rice_gain(rice_factor, phase, random, bursts - 1);
     }
 
     /// On samples that arrive from `start` on, and already have the burst's first fade.

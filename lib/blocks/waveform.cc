@@ -117,8 +117,8 @@ private:
             if (reception.slot == Slot::broadcast) {
                 meta.set("relay", sightings.front().transmitter - relay_transmitter);
             }
-            if (reception.stage) {
-                meta.set("stage", *reception.stage);
+            if (const std::optional<int> stage = reception.stage) {
+                meta.set("stage", *stage);
             }
             if (reception.round >= 0) {
                 publish(slot, Pdu{Dict(meta).set_channel(reception.channel),

@@ -16,32 +16,45 @@ namespace {
 
 constexpr uintmax_t max_file_bytes = 64 << 20;
 constexpr size_t max_line_numbers = 1 << 20;
-constexpr std::string_view blanks = " \t";
+constexpr std::string_view blanks = " ";
 constexpr std::string_view comment_marks = "#%";
 
-/// Plain ASCII with \n line ends, from UTF-8, UTF-16 or a legacy code page. A no-break space
-/// becomes a blank. Only comments can hold other characters, so each becomes a question mark.
-std::string normalise(std::string_view raw)
+/// A byte for each character of UTF-16, with or without its mark. Other text stays as it is.
+std::string narrowed(std::string_view raw)
 {
     const bool big_endian = raw.starts_with("\xFE\xFF") || raw.starts_with('\0');
     const bool wide = big_endian || raw.starts_with("\xFF\xFE") || raw.find('\0') == 1;
     for (const std::string_view mark : {"\xFE\xFF", "\xFF\xFE", "\xEF\xBB\xBF"}) {
         raw.remove_prefix(raw.starts_with(mark) ? mark.size() : 0);
     }
+    if (!wide) {
+        return std::string(raw);
+    }
     std::string text;
-    const size_t width = wide ? 2 : 1;
-    char previous = 0;
-    for (size_t i = 0; i + width <= raw.size(); i += width) {
-        const bool narrow = !wide || raw[i + (big_endian ? 0 : 1)] == 0;
-        const char letter = narrow ? raw[i + (big_endian ? 1 : 0)] : '?';
-        if (letter == '\r' || (letter == '\n' && previous != '\r')) {
-            text += '\n';
-        } else if (letter == '\xA0' || raw.substr(i).starts_with("\xC2\xA0")) {
-            text += ' ';
-        } else if (letter != '\n') {
-            text += letter == '\t' || (letter >= ' ' && letter <= '~') ? letter : '?';
+    const size_t low = big_endian ? 1 : 0;
+    for (size_t i = 0; i + 1 < raw.size(); i += 2) {
+        text += raw[i + 1 - low] == 0 ? raw[i + low] : '?';
+    }
+    return text;
+}
+
+/// Plain ASCII with \n line ends, from UTF-8 or a legacy code page. A no-break space becomes a
+/// blank. Only comments can hold other characters, so each becomes a question mark.
+std::string normalise(std::string_view raw)
+{
+    std::string text;
+    for (; !raw.empty(); raw.remove_prefix(1)) {
+        const char letter = raw.front();
+        if (raw.starts_with("\r\n") || raw.starts_with("\xC2\xA0")) {
+            continue;
         }
-        previous = letter;
+        if (letter == '\r' || letter == '\n') {
+            text += '\n';
+        } else if (letter == '\t' || letter == '\xA0') {
+            text += ' ';
+        } else {
+            text += letter >= ' ' && letter <= '~' ? letter : '?';
+        }
     }
     return text;
 }
@@ -73,7 +86,7 @@ NumberLines::NumberLines(std::string path) : d_path(std::move(path))
             max_file_bytes);
     std::ifstream file(d_path, std::ios::binary);
     require(file.good(), d_path, ": the file cannot be read");
-    d_text = normalise(std::string(std::istreambuf_iterator<char>(file), {}));
+    d_text = normalise(narrowed(std::string(std::istreambuf_iterator<char>(file), {})));
 }
 
 bool NumberLines::at_end()

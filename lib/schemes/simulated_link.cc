@@ -2,6 +2,7 @@
 #include "schemes/simulated_link.h"
 
 #include "core/require.h"
+#include "core/rice.h"
 
 namespace gr::wplnc::schemes {
 
@@ -24,9 +25,8 @@ void fade(Gain& gain,
     gain.resize(fades > 1 ? symbols : gain.size(), Sample(gain.front()));
     for (size_t block = 0; block < fades; ++block) {
         const size_t index = block * max_sources + first;
-        Sample factor(std::polar(std::sqrt(fading.rice_factor / (fading.rice_factor + 1)),
-                                 random.branch("phase").angle(index)));
-        random.add_noise({&factor, 1}, static_cast<float>(1 / (fading.rice_factor + 1)), index);
+        const Sample factor =
+            rice_gain(fading.rice_factor, random.branch("phase").angle(index), random, index);
         for (size_t i = block * gain.size() / fades; i < (block + 1) * gain.size() / fades;
              ++i) {
             gain[i] *= factor;

@@ -115,10 +115,11 @@ private:
 
     void report(Event::event_code_t code)
     {
-        Event event{};
-        event.event_code = code;
-        event.has_time_spec = d_next.has_value();
-        event.time_spec = d_antenna->to_time(d_next.value_or(0));
+        const Event event{.channel = 0,
+                          .has_time_spec = d_next.has_value(),
+                          .time_spec = d_antenna->to_time(d_next.value_or(0)),
+                          .event_code = code,
+                          .user_payload = {}};
         const std::scoped_lock lock(d_mutex);
         if (d_events.size() == most_unread_events) {
             d_events.pop_front();
