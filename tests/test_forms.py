@@ -5,7 +5,7 @@ import re
 import matrices
 import numpy as np
 import pytest
-from command import summary_of
+from command import attempt, summary_of
 from gnuradio.wplnc import hierarchy, ldpc
 from numpy.testing import assert_allclose
 from wplnc_testbed import scenario as scenarios
@@ -134,6 +134,14 @@ def test_files_beside_a_scenario_are_found_from_any_folder(tmp_path, monkeypatch
     assert scenarios.load("résultats 1/scenario.yaml").code == str(folder / "my codes/é.1")
 
 
+def test_an_empty_scenario_is_warned_of_also_on_a_terminal_without_unicode(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = attempt("simulate", tmp_path / "out", scenario=str(saved(tmp_path, "")), rounds=1)
+    assert (done.returncode, "has no keys, so the defaults hold" in done.stderr) == (0, True)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -158,6 +166,11 @@ def test_what_is_ambiguous_in_a_scenario_is_named_with_its_line(tmp_path, text, 
         (ldpc.Code.load, "\n2 1 1.000\n0 1\n", "line 2: '1.000' in the header is not a whole"),
         (ldpc.Code.load, "2 1 4\n0 1.5\n", "line 2: '1.5' in row 1 is not a whole"),
         (hierarchy.alphabet_from, "1 1\n0,7 0,7\n", "line 2: write decimals with a point"),
+        (
+            hierarchy.alphabet_from,
+            "Q,I\n1,2\n2,1\n",
+            "line 1: the column of I must come before",
+        ),
         (hierarchy.alphabet_from, "#N/A\n1\n-1\n", "line 1: '#N/A' is no number"),
     ],
 )

@@ -1,4 +1,4 @@
-"""What each release named still exists, and what it stored still opens. Never edit released/."""
+"""What each release named still exists, and what it stored still opens."""
 
 import csv
 import json

@@ -76,6 +76,8 @@ def _parse(table: str) -> NDArray[Any]:
         try:
             row = _values_in(text := re.split(_COMMENT, line)[0])
         except ValueError as error:
+            if re.fullmatch(r"(?i)\W*(q|im[a-z]*)\W+(i|re[a-z]*)\W*", text):
+                raise ValueError(f"line {number}: the column of I must come before Q") from None
             if not rows and not re.search(r"\d|#", text):
                 continue  # a heading
             raise ValueError(f"line {number}: {error}") from None

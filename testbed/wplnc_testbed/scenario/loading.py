@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds, reads and checks a scenario."""
 
+import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ from .text import Document, dotted
 
 _BUILTIN_FOLDER = Path(__file__).with_name("builtin")
 _LARGEST_FILE = 1 << 20
+_log = logging.getLogger(__name__)
 
 
 def builtin_scenarios() -> dict[str, Path]:
@@ -43,6 +45,8 @@ def read(name: str | Path | None = None, settings: Sequence[str] = ()) -> Docume
         path = _find(str(name))
         document.read_file(_read(path), str(name))
         document.folder = path.parent
+        if not document.values:
+            _log.warning("%s has no keys, so the defaults hold", name)
     for setting in settings:
         document.set(setting)
     return document
