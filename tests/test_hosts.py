@@ -180,6 +180,9 @@ def test_an_agent_takes_only_settings(tmp_path):
         assert "does not accept" in ask(configure({"radio": image}))
         assert "air" in ask(configure({}, air=f"ipc://{tmp_path}/air"))
         assert "Extra inputs" in ask(configure({}, folder=str(tmp_path)))
+        assert "scenario" in ask(configure(True))
+        assert ask(configure({"description": "\ud800"})) == "this is not a request"
+        assert ask(b"[" * 100_000) == "this is not a request"
         assert "rounds" in ask(configure({"rounds": -1}))
         assert ask({"kind": "close", "run": "1"}) == "closed"
 

@@ -8,7 +8,7 @@ import json
 
 import matrices
 from gnuradio.wplnc import _tables
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.control import agent, commands
@@ -92,6 +92,7 @@ REQUESTS = list(requests())
     with_a_value_changed(*REQUESTS).map(lambda request: json.dumps(request).encode())
     | with_bytes_changed(*(json.dumps(request).encode() for request in REQUESTS))
 )
+@example(json.dumps(replaced(REQUESTS[0], ("command", "network", "scenario"), True)).encode())
 def test_a_control_message_is_refused_or_reaches_its_node_unchanged(text):
     try:
         request = agent._parse(text)

@@ -36,6 +36,7 @@ def load_text(folder, text, *settings):
         ("hsi: {via: tcp}", "hsi.via is tcp; it must be 'udp' or 'air'"),
         ("code:", "code is empty; it must be ldpc"),
         ("changes: [{snr_db: {hsi: 1}}]", "changes.0.round is missing"),
+        ('description: "\\ud800"', "line 1: description is"),
         ("format: 2", "reads format 1"),
         ("rounds: [1", "line 1"),
         ("- rounds", "a list of 'key: value' lines"),

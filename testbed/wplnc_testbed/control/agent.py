@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 
 import zmq
 from pydantic import Field, TypeAdapter, ValidationError
+from pydantic_core import from_json
 from zmq.utils import z85
 
 from .. import devices
@@ -190,12 +191,12 @@ class Agent:
 def _parse(text: bytes) -> Request:
     """The version comes first, since another's requests may have any form."""
     try:
-        message = json.loads(text)
+        message = from_json(text)  # unlike json.loads, it refuses what is not Unicode
         if message["kind"] == "open" and message["version"] != own_version():
             theirs = str(message["version"])[:100]
             raise BadInputError(f"it runs {own_version()}, and the controller {theirs}")
         return _REQUESTS.validate_python(message)
     except ValidationError as error:
         raise BadInputError(first_complaint(error)) from None
-    except (ValueError, LookupError, TypeError, RecursionError):
+    except (ValueError, LookupError, TypeError):
         raise BadInputError("this is not a request") from None

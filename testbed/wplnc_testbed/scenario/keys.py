@@ -118,9 +118,27 @@ class Transfer(Section):
     patience: Annotated[Whole, Field(ge=1)] = 200
 
 
+def _with_usual_scheme(given: dict[str, Any]) -> dict[str, Any]:
+    if given.get("graph") and given.get("topology") is None:
+        given = given | {"topology": "graph"}
+    usual = _USUAL_SCHEMES.get(as_name(str(given.get("topology"))))
+    usual = usual or ("mapped" if given.get("hierarchy") else None)
+    return given | {"scheme": usual} if usual and given.get("scheme") is None else given
+
+
+def _with_usual_levels(given: dict[str, Any]) -> dict[str, Any]:
+    kind = KINDS.get(as_name(str(given.get("scheme"))))
+    modulation = given.get("modulation") or {}
+    if kind is None or not isinstance(modulation, dict):
+        return given
+    usual = dict(zip(("basic", "superposed"), kind.usual_levels, strict=True))
+    named = {key: value for key, value in modulation.items() if value is not None}
+    return given | {"modulation": usual | named}
+
+
 class Scenario(Section):
     format: Whole = FORMAT
-    description: str = ""
+    description: Annotated[str, Field(max_length=100_000)] = ""
     topology: Annotated[str, one_of(*_TOPOLOGIES), AnyCase] = "butterfly"
     sources: Annotated[Whole, Field(ge=1, le=len(topologies.SOURCES))] | None = None
     relays: Annotated[Whole, Field(ge=1, le=len(topologies.RELAYS))] | None = None
@@ -157,29 +175,12 @@ class Scenario(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _code_is_named(cls, given: Any) -> Any:
-        # Elsewhere an empty value means the default; here it could as well mean no code.
-        return given | {"code": ""} if given.get("code", "") is None else given
-
-    @model_validator(mode="before")
-    @classmethod
-    def _usual_levels(cls, given: Any) -> Any:
-        kind = KINDS.get(as_name(str(given.get("scheme"))))
-        modulation = given.get("modulation") or {}
-        if kind is None or not isinstance(modulation, dict):
+    def _defaults_that_depend_on_others(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
             return given
-        usual = dict(zip(("basic", "superposed"), kind.usual_levels, strict=True))
-        named = {key: value for key, value in modulation.items() if value is not None}
-        return given | {"modulation": usual | named}
-
-    @model_validator(mode="before")
-    @classmethod
-    def _usual_scheme(cls, given: Any) -> Any:
-        if given.get("graph") and given.get("topology") is None:
-            given = given | {"topology": "graph"}
-        usual = _USUAL_SCHEMES.get(as_name(str(given.get("topology"))))
-        usual = usual or ("mapped" if given.get("hierarchy") else None)
-        return given | {"scheme": usual} if given.get("scheme") is None else given
+        # Elsewhere an empty value means the default; here it could as well mean no code.
+        given = given | {"code": ""} if given.get("code", "") is None else given
+        return _with_usual_levels(_with_usual_scheme(given))
 
     @field_validator("scheme")
     @classmethod
