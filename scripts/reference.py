@@ -48,7 +48,8 @@ def _entry(name: Name, shown: str, indent: str) -> str:
 
 def _block_page(names: list[Name]) -> Iterator[str]:
     yield "# Block reference\n"
-    yield "Each block of `gnuradio.wplnc` with its name in Companion. All have a port `error`."
+    yield "Each block of `gnuradio.wplnc` under its name in Companion. Those that take messages"
+    yield "also have a port `error`."
     for category, found in groupby(sorted(blocks(), key=_category), _category):
         yield f"\n## {category}"
         for block in found:

@@ -35,6 +35,7 @@ def _become(seat: _Seat, parent: int, settings: list[str]) -> NoReturn:
         # Also a node that is frozen must not outlive its parent.
         _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         _prctl(_PR_SET_NAME, f"wplnc:{seat.name}".encode())
+        os.setsid()  # on a busy desktop, Linux shares the CPU out by session
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGTERM])
         for own, standard in ((seat.input, 0), (seat.output, 1), (seat.output, 2)):
             os.dup2(own, standard)
