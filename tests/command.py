@@ -1,6 +1,7 @@
 """The wplnc command as a user runs it."""
 
 import json
+import os
 import sqlite3
 import subprocess
 import sys
@@ -10,6 +11,12 @@ from pathlib import Path
 import numpy as np
 
 WPLNC = str(Path(sys.executable).with_name("wplnc"))
+SANITIZERS = {
+    name: os.environ[name]
+    for name in ("LD_PRELOAD", "ASAN_OPTIONS", "UBSAN_OPTIONS")
+    if "ASAN_OPTIONS" in os.environ
+}
+"""What an emptied environment must keep under scripts/test-sanitized."""
 
 
 def arguments(command, out, *extra, scenario=None, **settings):

@@ -8,6 +8,8 @@ import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from command import SANITIZERS
+
 ADDRESSES = {"middle": "192.0.2.1", "left": "192.0.2.2", "right": "192.0.2.3"}
 ENVIRONMENT = os.environ | {"PATH": f"{os.environ['PATH']}:/usr/sbin:/sbin"}
 
@@ -49,6 +51,7 @@ class Hosts(ExitStack):
             for name in ("session", "auth")
             if (path := root / f"usr/lib/openssh/sshd-{name}").exists()
         ]
+        kept = " ".join(f'"{name}={value}"' for name, value in SANITIZERS.items())
         files = {
             "passwd": [f"tester:*:1000:1000::{folder}:/bin/sh"],
             "known_hosts": [f"* {(folder / 'host.pub').read_text()}"],
@@ -59,6 +62,7 @@ class Hosts(ExitStack):
                 "StrictModes no",
                 "PidFile none",
                 *helpers,
+                *[f"SetEnv {kept}"] * bool(kept),
             ],
             "ssh_config": [
                 "Port 2222",

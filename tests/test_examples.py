@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from command import WPLNC, attempt, errors, frames, summary_of
+from command import SANITIZERS, WPLNC, attempt, errors, frames, summary_of
 from gnuradio.wplnc.installation import EXAMPLES
 from running import serving
 
@@ -22,7 +22,7 @@ def home(tmp_path_factory):
     script = f'eval "$({WPLNC} env)" && grcc -o ~/made "$@"'
     done = subprocess.run(
         ["sh", "-c", script, "sh", *EXAMPLES.glob("*.grc")],
-        env={"HOME": str(home), "PATH": os.defpath},
+        env={"HOME": str(home), "PATH": os.defpath} | SANITIZERS,
         capture_output=True,
         text=True,
     )

@@ -9,7 +9,7 @@ import matrices
 import numpy as np
 import pytest
 import zmq
-from command import WPLNC, arguments
+from command import SANITIZERS, WPLNC, arguments
 from gnuradio.wplnc import air, graphs, hierarchy, ldpc
 from running import agent
 from wplnc_testbed import scenario as scenarios
@@ -18,7 +18,7 @@ from wplnc_testbed.network import make_scheme, make_simulator
 from zmq.utils.monitor import recv_monitor_message
 
 # The address sanitizer reserves terabytes.
-CAPPED = [] if "asan" in os.getenv("LD_PRELOAD", "") else ["prlimit", f"--as={1 << 30}"]
+CAPPED = [] if SANITIZERS else ["prlimit", f"--as={1 << 30}"]
 ALIASES = "a0: &a0 [1]\n" + "".join(
     f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
 )

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from command import SANITIZERS
 from gnuradio.wplnc.lattice import Alphabet, FieldCode
 from hypothesis import given
 from hypothesis import strategies as st
@@ -130,6 +131,7 @@ def test_stretches_of_a_long_trellis_join_without_a_seam(simd_target):
     assert_allclose(code.posteriors(chances.reshape(-1, 2))[:, 1], ones, atol=1e-4)
 
 
+@pytest.mark.skipif(bool(SANITIZERS), reason="the address sanitizer reserves terabytes")
 def test_a_code_that_would_not_fit_in_memory_is_refused():
     program = """
 import resource

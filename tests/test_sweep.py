@@ -3,7 +3,6 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import distributed
 import pytest
@@ -95,7 +94,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_table(unbroken, tmp_p
             )
         )
         address = cluster.scheduler_address
-        worker = [str(Path(sys.executable).with_name("dask")), "worker", address, "--no-nanny"]
+        worker = [sys.executable, "-m", "dask", "worker", address, "--no-nanny"]
         worker += [
             "--nthreads=1",
             "--host=127.0.0.1",

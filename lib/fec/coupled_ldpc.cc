@@ -32,7 +32,8 @@ class CoupledLdpc : public FieldCode
 {
 public:
     CoupledLdpc(const FiniteRing& field, int positions, int width, int window, int iterations)
-        : FieldCode(field, length_of(positions, width), (positions - 1) * width / 2),
+        : FieldCode(
+              field, length_of(positions, width), (length_of(positions, width) - width) / 2),
           d_positions(positions), d_half(width / (2 * lift)),
           d_window(std::min(window, positions + 1)), d_iterations(iterations),
           d_graph{field, lift, 2 * d_half * d_positions, {}}

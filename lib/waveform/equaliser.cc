@@ -21,7 +21,7 @@ constexpr int tap_count = 2 * taps_per_phase;
 /// Without echoes each of the 8 lags adds 1 on average, and 2e-4 of bursts pass this.
 constexpr double evidence_for_echoes = 22;
 /// Two samples a symbol leave a band with neither signal nor noise; this keeps the taps small.
-constexpr float ridge = 1e-4F;
+constexpr double ridge = 1e-4;
 
 /// With the phase taken out, as the taps must hold for the whole burst, and zeros at both ends.
 Samples steadied(std::span<const Sample> symbols, const GainTrack& track)
@@ -69,8 +69,9 @@ Equalised equalise(const Format& format,
 {
     const std::array<Samples, 2> phases{steadied(burst, track), steadied(halfway, track)};
     const int known = group_symbols * format.known_groups();
-    Eigen::MatrixXcf inputs(tap_count, known);
-    Eigen::VectorXcf wanted(known);
+    // In doubles: Eigen 3.4 loads a complex float as if it were aligned like one.
+    Eigen::MatrixXcd inputs(tap_count, known);
+    Eigen::VectorXcd wanted(known);
     for (int n = 0; n < known; ++n) {
         const int group = n / group_symbols;
         const int at = format.group_start(group) + n % group_symbols;
@@ -79,10 +80,10 @@ Equalised equalise(const Format& format,
             inputs(tap, n) = phases[tap / taps_per_phase][at + tap % taps_per_phase];
         }
     }
-    Eigen::MatrixXcf normal =
-        Eigen::MatrixXcf::Identity(tap_count, tap_count) * (ridge * static_cast<float>(known));
+    Eigen::MatrixXcd normal =
+        Eigen::MatrixXcd::Identity(tap_count, tap_count) * (ridge * known);
     normal.selfadjointView<Eigen::Lower>().rankUpdate(inputs);
-    const Eigen::VectorXcf conjugate_taps = normal.llt().solve(inputs * wanted);
+    const Eigen::VectorXcd conjugate_taps = normal.llt().solve(inputs * wanted);
 
     Samples by_real(burst.size());
     Samples by_imaginary(burst.size());
@@ -90,8 +91,9 @@ Equalised equalise(const Format& format,
         std::array<float, taps_per_phase> real{};
         std::array<float, taps_per_phase> imaginary{};
         for (int tap = 0; tap < taps_per_phase; ++tap) {
-            real[tap] = conjugate_taps[phase * taps_per_phase + tap].real();
-            imaginary[tap] = -conjugate_taps[phase * taps_per_phase + tap].imag();
+            const Sample conjugate(conjugate_taps[phase * taps_per_phase + tap]);
+            real[tap] = conjugate.real();
+            imaginary[tap] = -conjugate.imag();
         }
         dsp::filter_add(phases[phase].data(), real, by_real);
         dsp::filter_add(phases[phase].data(), imaginary, by_imaginary);

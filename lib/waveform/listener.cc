@@ -17,6 +17,7 @@ constexpr int misses_before_search = 2;
 
 Events Listener::receive(int64_t first, std::span<const Sample> samples)
 {
+    require_range("the time in samples", first, -(int64_t{1} << 61), int64_t{1} << 61);
     if (!std::exchange(d_has_samples, true) && d_format.late_start) {
         const int64_t late = first - window_of(next_slot()).first;
         skip_rounds(late > 0 ? late / d_format.round_samples() + 1 : 0);
