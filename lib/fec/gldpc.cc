@@ -58,7 +58,7 @@ std::vector<size_t> pair_inputs(size_t inputs, const RandomSequence& random)
     const auto apart = [inputs](size_t x, size_t y) {
         return std::min((x - y) % inputs, (y - x) % inputs);
     };
-    const size_t near = std::bit_width(inputs) * 3;
+    const size_t near = size_t{3} * std::bit_width(inputs);
     std::vector<size_t> twins(inputs);
     for (size_t i = 0; i < inputs; ++i) {
         twins[i] = (i + inputs / 2) % inputs;
