@@ -74,6 +74,7 @@ def test_files_cross_and_the_flowgraph_ends(home, sizes):
 
 
 @pytest.mark.parametrize("radio", ["zmq", "usrp"])
+@pytest.mark.real_time
 def test_nodes_that_start_one_after_another_deliver_frames(home, radio, monkeypatch):
     air = (WPLNC, "air", "--set=hsi.via=air", "--set=snr_db.hsi=10", "--set=air.preset=bench")
     with ExitStack() as stack:

@@ -184,6 +184,7 @@ def test_the_loop_turns_three_terminals_to_their_places_on_a_bench(tmp_path):
     )
 
 
+@pytest.mark.real_time
 def test_every_antenna_of_a_virtual_usrp_is_used(tmp_path):
     """Each alone has a ratio at which the map fails."""
     settings = {

@@ -61,6 +61,7 @@ def test_a_built_in_scenario_carries_files_on_bench_air(tmp_path, name):
     assert summary["measured_snr_db"]["hsi"] is None
 
 
+@pytest.mark.real_time
 def test_two_relays_carry_files_on_the_virtual_usrp(tmp_path):
     usrps = scenarios.load("virtual-usrp").radio.model_dump(mode="json", exclude_none=True)
     summary = summary_of(

@@ -27,6 +27,7 @@ EXAMPLES = sorted(Path(__file__).parents[1].glob("examples/*-bench.yaml"))
 SHORT = {"scenario": "virtual-usrp", "calibration__enabled": False, "radio__amplitude": 0.25}
 
 
+@pytest.mark.real_time
 def test_files_arrive_whole_with_the_fer_of_the_emulated_radio(tmp_path):
     out, files = tmp_path / "out", make_files(tmp_path, a=250_000, b=200_000)
     settings = {"scenario": "virtual-usrp", "snr_db__hsi": 3.25}
@@ -87,6 +88,7 @@ def test_an_absent_device_is_named(tmp_path):
     assert "failed: there is no radio at type=wplnc_absent,name=" in done.stderr
 
 
+@pytest.mark.real_time
 def test_frames_flow_again_after_late_bursts_and_overflows(tmp_path):
     gap = {"da": {"gaps": [{"round": 90, "samples": 30_000}]}}
     with running(tmp_path, **SHORT, rounds=120, air__nodes=gap) as run:
@@ -104,6 +106,7 @@ def test_frames_flow_again_after_late_bursts_and_overflows(tmp_path):
     assert len(set(range(100, 120)).intersection(lost)) < 5
 
 
+@pytest.mark.real_time
 def test_radios_on_their_own_clocks_find_the_relay_past_their_own_leakage(tmp_path):
     settings = {
         "radio__nodes__all": {"clock_source": "internal", "time_source": "internal"},
@@ -115,6 +118,7 @@ def test_radios_on_their_own_clocks_find_the_relay_past_their_own_leakage(tmp_pa
     assert summary["alignment"]["swept"] == 1
 
 
+@pytest.mark.real_time
 def test_calibration_turns_down_warns_of_clipping_and_follows_a_change(tmp_path):
     nodes = {
         "all": {"tx_gain_db": 12, "lo_offset": "1 MHz"},
