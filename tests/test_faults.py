@@ -1,6 +1,7 @@
 """Processes that are killed or frozen in mid-run, and a disk that fills."""
 
 import ctypes
+import itertools
 import json
 import os
 import signal
@@ -17,7 +18,9 @@ from gnuradio import blocks, gr
 from gnuradio.wplnc._watchdog import StalledError, Watchdog
 from running import children_of, exist, running, wait_until_ended
 from wplnc_testbed import scenario as scenarios
+from wplnc_testbed.results.database import Database
 from wplnc_testbed.results.wording import title_of
+from wplnc_testbed.simulation import simulate
 
 PROCESSES = ("air", "a", "b", "relay", "da", "db")
 
@@ -43,6 +46,26 @@ def test_an_interruption_stops_every_process_and_keeps_the_results(tmp_path, num
     assert nodes.keys() == set(PROCESSES)
     assert not exist(nodes.values())
     assert len(frames(tmp_path)) == summary["rounds"] > 0
+
+
+@pytest.mark.parametrize("step", ["add_frames", "commit"])
+def test_an_interruption_while_a_round_is_saved_loses_nothing(tmp_path, monkeypatch, step):
+    original, calls = getattr(Database, step), itertools.count(1)
+
+    def interrupted(*arguments):
+        original(*arguments)
+        if next(calls) == 3:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Database, step, interrupted)
+    monkeypatch.setattr("wplnc_testbed.results.folder._SECONDS_BETWEEN_SAVES", 0)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        summary = simulate(scenarios.load(), tmp_path).summary
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert summary["status"] == "interrupted"
+    assert len(frames(tmp_path)) == summary["rounds"] == {"add_frames": 3, "commit": 2}[step]
 
 
 @pytest.mark.parametrize("name", PROCESSES)

@@ -15,6 +15,7 @@ from ..network import make_format
 from ..scenario import Scenario
 from .database import FORMAT, Database
 from .diagnosis import diagnose
+from .interruptions import Interruptions
 from .place import claim, fresh_folder, save_summary, versions
 from .record import RoundRecord
 from .tally import ModeTally, Tally
@@ -43,6 +44,7 @@ class Results:
             raise RunFailedError(self._explain(error)) from None
         self._started = self._saved = time.monotonic()
         self._is_whole = True
+        self._interruptions = Interruptions()
 
     @property
     def rounds(self) -> int:
@@ -53,6 +55,10 @@ class Results:
         return max(tally.frame_errors for tally in self.flows.values())
 
     def add(self, round: RoundRecord) -> None:
+        with self._interruptions.held():
+            self._add(round)
+
+    def _add(self, round: RoundRecord) -> None:
         self._is_whole = False
         number = round.frames[0].round
         if self._modes.add(round):
@@ -74,7 +80,8 @@ class Results:
         self.summary = self._summarise(outcome)
         try:
             self._save({"status": "running"})
-            yield
+            with self._interruptions.watched():
+                yield
             outcome = {"status": "complete"}
         except KeyboardInterrupt:
             outcome = {"status": "interrupted"}
