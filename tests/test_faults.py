@@ -48,24 +48,45 @@ def test_an_interruption_stops_every_process_and_keeps_the_results(tmp_path, num
     assert len(frames(tmp_path)) == summary["rounds"] > 0
 
 
-@pytest.mark.parametrize("step", ["add_frames", "commit"])
-def test_an_interruption_while_a_round_is_saved_loses_nothing(tmp_path, monkeypatch, step):
-    original, calls = getattr(Database, step), itertools.count(1)
+@pytest.fixture
+def interrupt_after(monkeypatch):
+    """Presses Ctrl-C as a step of the database returns for the nth time."""
 
-    def interrupted(*arguments):
-        original(*arguments)
-        if next(calls) == 3:
-            signal.raise_signal(signal.SIGINT)
+    def arrange(step, nth):
+        original, calls = getattr(Database, step), itertools.count(1)
 
-    monkeypatch.setattr(Database, step, interrupted)
-    monkeypatch.setattr("wplnc_testbed.results.folder._SECONDS_BETWEEN_SAVES", 0)
+        def interrupted(*arguments):
+            original(*arguments)
+            if next(calls) == nth:
+                signal.raise_signal(signal.SIGINT)
+
+        monkeypatch.setattr(Database, step, interrupted)
+
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        summary = simulate(scenarios.load(), tmp_path).summary
-    finally:
-        signal.signal(signal.SIGINT, before)
+    yield arrange
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.parametrize(
+    ("step", "nth", "rounds"), [("add_frames", 3, 3), ("commit", 3, 2), ("commit", 1, 0)]
+)
+def test_an_interruption_while_a_round_is_saved_loses_nothing(
+    tmp_path, monkeypatch, interrupt_after, step, nth, rounds
+):
+    monkeypatch.setattr("wplnc_testbed.results.folder._SECONDS_BETWEEN_SAVES", 0)
+    interrupt_after(step, nth)
+    summary = simulate(scenarios.load(), tmp_path).summary
     assert summary["status"] == "interrupted"
-    assert len(frames(tmp_path)) == summary["rounds"] == {"add_frames": 3, "commit": 2}[step]
+    assert len(frames(tmp_path)) == summary["rounds"] == rounds
+
+
+def test_an_interruption_waits_for_the_last_save(tmp_path, monkeypatch, interrupt_after):
+    monkeypatch.setattr("wplnc_testbed.results.folder._SECONDS_BETWEEN_SAVES", np.inf)
+    interrupt_after("commit", 2)
+    with pytest.raises(KeyboardInterrupt):
+        simulate(scenarios.load(None, ["rounds=4"]), tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["status"], summary["rounds"], len(frames(tmp_path))) == ("complete", 4, 4)
 
 
 @pytest.mark.parametrize("name", PROCESSES)

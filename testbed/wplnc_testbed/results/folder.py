@@ -44,6 +44,7 @@ class Results:
             raise RunFailedError(self._explain(error)) from None
         self._started = self._saved = time.monotonic()
         self._is_whole = True
+        """False once a write has failed half-way, so that the tallies are ahead of the file."""
         self._interruptions = Interruptions()
 
     @property
@@ -78,19 +79,21 @@ class Results:
         """The summary is saved as the run goes, and however it ends; its `status` says how."""
         outcome: dict[str, Any] = {"status": "failed"}
         self.summary = self._summarise(outcome)
-        try:
-            self._save({"status": "running"})
-            with self._interruptions.watched():
+        with self._interruptions.watched():
+            try:
+                with self._interruptions.held():
+                    self._save({"status": "running"})
                 yield
-            outcome = {"status": "complete"}
-        except KeyboardInterrupt:
-            outcome = {"status": "interrupted"}
-        except RunFailedError as error:
-            outcome["error"] = str(error)
-        except (OSError, sqlite3.Error) as error:
-            outcome["error"] = self._explain(error)
-        finally:
-            self._finish(outcome)
+                outcome = {"status": "complete"}
+            except KeyboardInterrupt:
+                outcome = {"status": "interrupted"}
+            except RunFailedError as error:
+                outcome["error"] = str(error)
+            except (OSError, sqlite3.Error) as error:
+                outcome["error"] = self._explain(error)
+            finally:
+                with self._interruptions.held():
+                    self._finish(outcome)
 
     def _save(self, outcome: dict[str, Any]) -> None:
         self._is_whole = False
