@@ -78,11 +78,9 @@ class Results:
     def recording(self) -> Iterator[None]:
         """The summary is saved as the run goes, and however it ends; its `status` says how."""
         outcome: dict[str, Any] = {"status": "failed"}
-        self.summary = self._summarise(outcome)
         with self._interruptions.watched():
+            self._begin()
             try:
-                with self._interruptions.held():
-                    self._save({"status": "running"})
                 yield
                 outcome = {"status": "complete"}
             except KeyboardInterrupt:
@@ -94,6 +92,17 @@ class Results:
             finally:
                 with self._interruptions.held():
                     self._finish(outcome)
+
+    def _begin(self) -> None:
+        try:
+            with self._interruptions.held():
+                self._save({"status": "running"})
+        except KeyboardInterrupt:
+            self._finish({"status": "interrupted"})
+            raise
+        except (OSError, sqlite3.Error) as error:
+            self._database.close()
+            raise RunFailedError(self._explain(error)) from None
 
     def _save(self, outcome: dict[str, Any]) -> None:
         self._is_whole = False
