@@ -243,6 +243,21 @@ def test_a_graphs_transmitter_goes_on_past_frames_that_are_spoilt_or_missing():
     assert sum(time) < 202 * format.round_seconds + format.start_seconds
 
 
+def test_a_graphs_transmitter_says_why_a_frame_has_no_turn():
+    format = waveform.Format.for_scheme(calls.FORWARDING, calls.SCHEDULE, training_rounds=0)
+    graph, planner = Graph(), wplnc.stage_planner(format, calls.SCHEDULE.nodes["a"])
+    complaints, out = graph.tap(planner, "error"), graph.tap(planner, "out")
+    with graph.running():
+        post(planner, "in", pdu(calls.Y, round=0, stage=31))
+        post(planner, "in", pdu(calls.Y, round=1024, stage=0))
+        post(planner, "in", pdu(calls.Y, round=0, stage=0))
+        assert [complaint["text"] for complaint in complaints.take(2)] == [
+            "in: this node does not send in stage 31",
+            "in: round 1024 is too far ahead: stage 0 of round 0 has not come",
+        ]
+        assert out.one()[0]["round"] == 0
+
+
 def test_a_header_from_before_the_first_round_does_not_turn_a_late_node_back():
     format = waveform.Format(symbols=64, training_rounds=2, late_start=True, shared_clock=False)
     samples = np.zeros(40 * format.round_samples, np.complex64)

@@ -93,12 +93,17 @@ public:
         : gr::block("stage_planner", no_stream(), no_stream()), d_format(format),
           d_turns(format, waveform::stages_in(node.sends)), d_aims(format.stages)
     {
+        for (const int stage : waveform::stages_in(node.sends)) {
+            d_waiting.try_emplace(stage);
+        }
         add_outputs({"plan", "out"});
         add_input("in", [this](const Pdu& pdu) {
-            require(d_waiting.size() < most_waiting_rounds * d_aims.size() &&
-                        pdu.round() < d_turns.frame() + static_cast<Round>(most_waiting_rounds),
-                    "stage ", d_turns.stage(), " of round ", d_turns.frame(), " has not come");
-            d_waiting.insert_or_assign({pdu.round(), stage_of(pdu)}, pdu);
+            const int stage = stage_of(pdu);
+            require(d_waiting.contains(stage), "this node does not send in stage ", stage);
+            require(pdu.round() < d_turns.frame() + static_cast<Round>(most_waiting_rounds),
+                    "round ", pdu.round(), " is too far ahead: stage ", d_turns.stage(),
+                    " of round ", d_turns.frame(), " has not come");
+            d_waiting[stage].insert_or_assign(pdu.round(), pdu);
             follow_turns();
         });
     }
@@ -129,12 +134,8 @@ private:
     /// Once a later frame of a stage is there, the turn's own is not coming.
     bool can_take_turn() const
     {
-        return d_turns.frame() < 0 || std::ranges::any_of(
-                                          d_waiting,
-                                          [&](const auto& entry) {
-                                              return entry.first.first >= d_turns.frame() &&
-                                                     entry.first.second == d_turns.stage();
-                                          });
+        const auto& frames = d_waiting.at(d_turns.stage());
+        return d_turns.frame() < 0 || frames.lower_bound(d_turns.frame()) != frames.end();
     }
 
     void follow_turns()
@@ -142,7 +143,7 @@ private:
         while (can_take_turn()) {
             waveform::Aim aim;
             Round number = -1;
-            if (const auto frame = d_waiting.extract({d_turns.frame(), d_turns.stage()})) {
+            if (const auto frame = d_waiting[d_turns.stage()].extract(d_turns.frame())) {
                 number = d_bursts++;
                 publish("out", Pdu{Dict().set("round", number), frame.mapped().data});
                 const std::scoped_lock lock(d_aims_mutex);
@@ -153,18 +154,22 @@ private:
             d_turns.advance();
             publish("plan", to_pdu(waveform::Plan{header, number, aim, silent_until()}));
         }
-        // No stage lags so far behind another, so these came too late or are for no turn.
+        // No stage lags so far behind another, so these came too late.
         const Round oldest = d_turns.frame() - Round{d_format.stages} * d_format.relay_delay;
-        d_waiting.erase(d_waiting.begin(), d_waiting.lower_bound({oldest, 0}));
-        hold("in", d_waiting.size());
+        size_t waiting = 0;
+        for (auto& [stage, frames] : d_waiting) {
+            frames.erase(frames.begin(), frames.lower_bound(oldest));
+            waiting += frames.size();
+        }
+        hold("in", waiting);
     }
 
     waveform::Format d_format;
     waveform::Turns d_turns;
     bool d_has_started = false;
     Round d_bursts = 0;
-    /// By round and stage.
-    std::map<std::pair<Round, int>, Pdu> d_waiting;
+    /// By stage and round.
+    std::map<int, std::map<Round, Pdu>> d_waiting;
     std::mutex d_aims_mutex;
     std::vector<waveform::Aim> d_aims;
 };
