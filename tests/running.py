@@ -10,17 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from command import WPLNC, arguments
-
-
-def children_of(pid):
-    tasks = Path(f"/proc/{pid}/task").iterdir()
-    return [int(child) for task in tasks for child in (task / "children").read_text().split()]
-
-
-def nodes_of(pid):
-    """The node processes, by name."""
-    nodes = [node for launcher in children_of(pid) for node in children_of(launcher)]
-    return {Path(f"/proc/{p}/comm").read_text().strip().partition(":")[2]: p for p in nodes}
+from processes import nodes_of
 
 
 def wait_until_ended(pids):

@@ -1,6 +1,7 @@
 """Processes that are killed or frozen in mid-run, and a disk that fills."""
 
 import ctypes
+import errno
 import itertools
 import json
 import os
@@ -16,8 +17,10 @@ import pytest
 from command import WPLNC, arguments, assert_files_arrived, errors, frames, make_files
 from gnuradio import blocks, gr
 from gnuradio.wplnc._watchdog import StalledError, Watchdog
-from running import children_of, exist, running, wait_until_ended
+from processes import children_of
+from running import exist, running, wait_until_ended
 from wplnc_testbed import scenario as scenarios
+from wplnc_testbed.errors import RunFailedError
 from wplnc_testbed.results.database import Database
 from wplnc_testbed.results.wording import title_of
 from wplnc_testbed.simulation import simulate
@@ -67,26 +70,39 @@ def interrupt_after(monkeypatch):
     signal.signal(signal.SIGINT, before)
 
 
-@pytest.mark.parametrize(
-    ("step", "nth", "rounds"), [("add_frames", 3, 3), ("commit", 3, 2), ("commit", 1, 0)]
-)
+@pytest.mark.parametrize(("step", "rounds"), [("add_frames", 3), ("commit", 2)])
 def test_an_interruption_while_a_round_is_saved_loses_nothing(
-    tmp_path, monkeypatch, interrupt_after, step, nth, rounds
+    tmp_path, monkeypatch, interrupt_after, step, rounds
 ):
     monkeypatch.setattr("wplnc_testbed.results.folder._SECONDS_BETWEEN_SAVES", 0)
-    interrupt_after(step, nth)
+    interrupt_after(step, 3)
     summary = simulate(scenarios.load(), tmp_path).summary
     assert summary["status"] == "interrupted"
     assert len(frames(tmp_path)) == summary["rounds"] == rounds
 
 
-def test_an_interruption_waits_for_the_last_save(tmp_path, monkeypatch, interrupt_after):
+@pytest.mark.parametrize(
+    ("nth", "status", "rounds"), [(1, "interrupted", 0), (2, "complete", 4)]
+)
+def test_an_interruption_waits_for_the_first_and_the_last_save(
+    tmp_path, monkeypatch, interrupt_after, nth, status, rounds
+):
     monkeypatch.setattr("wplnc_testbed.results.folder._SECONDS_BETWEEN_SAVES", np.inf)
-    interrupt_after("commit", 2)
+    interrupt_after("commit", nth)
     with pytest.raises(KeyboardInterrupt):
         simulate(scenarios.load(None, ["rounds=4"]), tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert (summary["status"], summary["rounds"], len(frames(tmp_path))) == ("complete", 4, 4)
+    assert summary["status"] == status
+    assert len(frames(tmp_path)) == summary["rounds"] == rounds
+
+
+def test_a_disk_that_is_full_at_the_first_save_is_named(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left")
+
+    monkeypatch.setattr("wplnc_testbed.results.folder.save_summary", full)
+    with pytest.raises(RunFailedError, match=r"cannot write .*: No space left"):
+        simulate(scenarios.load(), tmp_path)
 
 
 @pytest.mark.parametrize("name", PROCESSES)

@@ -23,7 +23,8 @@ from command import (
 from gnuradio.wplnc import ldpc
 from matrices import alist, dense
 from namespaces import ADDRESSES, three_hosts
-from running import agent, children_of, nodes_of, running, serving, wait_until_ended
+from processes import children_of, nodes_of
+from running import agent, running, serving, wait_until_ended
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.control.agent import own_version
 from wplnc_testbed.control.keys import Key
