@@ -94,6 +94,7 @@ def _scenario_of(
         raise BadInputError(f"the recording's scenario: {first_complaint(error)}") from None
     except ValueError as error:
         raise BadInputError(f"the recording's matrix: {error}") from None
+    # They only set the SNRs, and those of a restarted run may be too many for a file.
     document = Document(network.scenario.as_plain() | {"changes": []})
     for setting in settings:
         document.set(setting)

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 
 from .families import Conflict, family_of
 from .keys import Scenario
+from .snr_keys import MOST_CHANGES
 from .text import KeyPath
-
-# With their defaults filled in, more would not fit in the scenario that a run saves.
-_MOST_CHANGES = 5000
 
 Name = tuple[KeyPath, str, tuple[str, ...]]
 """Where a node, flow or link is named, its name, and those that the topology has."""
@@ -16,8 +14,8 @@ Name = tuple[KeyPath, str, tuple[str, ...]]
 
 def conflicts(scenario: Scenario) -> Iterator[Conflict]:
     """Later checks rely on earlier ones, so take only the first."""
-    if (count := len(scenario.changes)) > _MOST_CHANGES:
-        yield ("changes",), f"changes has {count} entries; it may have {_MOST_CHANGES}"
+    if (count := len(scenario.changes)) > MOST_CHANGES:
+        yield ("changes",), f"changes has {count} entries; it may have {MOST_CHANGES}"
     family = family_of(scenario)
     yield from family.conflicts()
     if scenario.adaptive and not family.can_adapt:

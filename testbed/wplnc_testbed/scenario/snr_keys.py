@@ -8,6 +8,9 @@ from pydantic import AfterValidator, Field
 
 from .values import Decibels, Round, Section, Whole
 
+MOST_CHANGES = 5000
+"""In a file: with their defaults filled in, more would not fit in the one that a run saves.
+The scenario that restarted nodes get has an entry for each step, and may have more."""
 _MOST_STEPS = 100_000
 
 

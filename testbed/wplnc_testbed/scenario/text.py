@@ -14,6 +14,7 @@ KeyPath = tuple[str | int, ...]
 
 _MOST_VALUES = 100_000
 _DEEPEST = 16
+_TOO_DEEP = f"a scenario is nested at most {_DEEPEST} deep"
 
 
 def dotted(path: KeyPath) -> str:
@@ -64,7 +65,7 @@ class Document:
     def put(self, key: str, value: Any, origin: str) -> None:
         path = tuple(key.strip().split("."))
         if len(path) > _DEEPEST:
-            raise BadInputError(f"{origin}: a scenario is nested at most {_DEEPEST} deep")
+            raise BadInputError(f"{origin}: {_TOO_DEEP}")
         self._claim(path, value, origin)
         for depth in range(len(path), 0, -1):
             self.origins[path[:depth]] = origin
@@ -108,7 +109,7 @@ def _check_size(values: int, depth: int, mark: Any) -> None:
     if values > _MOST_VALUES:
         problem = f"a scenario has at most {_MOST_VALUES} keys and values"
     elif depth > _DEEPEST:
-        problem = f"a scenario is nested at most {_DEEPEST} deep"
+        problem = _TOO_DEEP
     else:
         return
     raise yaml.MarkedYAMLError(problem=problem, problem_mark=mark)
