@@ -92,6 +92,11 @@ def test_the_rate_allows_for_the_phase(tmp_path, phase):
     assert 1.5 < summary["payload_rate"] < 2.1
 
 
+def test_a_change_in_round_0_sets_the_first_snrs():
+    changes = "changes=[{round: 1, snr_db: {mac: 9}}, {round: 0, over: 4, snr_db: {hsi: 1}}]"
+    assert dict(scenario.load(None, [changes]).first_snrs) == {"mac": 15, "bc": 15, "hsi": 4}
+
+
 def test_snrs_can_ramp_and_a_later_change_cuts_a_ramp_short():
     changes = (
         "changes=[{round: 2, over: 4, snr_db: {hsi: 1}}, {round: 4, over: 2, snr_db: {hsi: 7}}]"

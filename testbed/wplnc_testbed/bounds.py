@@ -11,7 +11,7 @@ FORMAT = 1
 
 
 def bounds_of(scenario: Scenario) -> dict[str, Any]:
-    snrs, link_kinds = scenario.snr_steps()[0][1], scenario.roles.link_kinds
+    snrs, link_kinds = scenario.first_snrs, scenario.roles.link_kinds
     with as_bad_input():
         found = family_of(scenario).bounds()
     cuts = [cut for cut in found["cuts"] if cut["link"] in link_kinds]

@@ -108,7 +108,7 @@ def _installation(scenario: Scenario) -> Iterator[Finding]:
 
 def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
     """A few simulated rounds at the first SNRs."""
-    simulator, snrs = make_simulator(scenario, scheme), scenario.snr_steps()[0][1]
+    simulator, snrs = make_simulator(scenario, scheme), scenario.first_snrs
     flows = scenario.roles.sources
     losses: list[str] = []
     seconds: list[float] = []

@@ -41,7 +41,7 @@ class Calibration:
         self._step = self._window + scenario.calibration.rounds
         self._headroom_db = make_format(scenario).headroom_db
         self._floor_db = 20 * math.log10(_LOWEST_AMPLITUDE / scenario.radio.amplitude)
-        self._snrs = scenario.snr_steps()[0][1]
+        self._snrs = scenario.first_snrs
         self._last_round = -self._window - 1
         self._next_decision = self._last_round - CALIBRATION_STEPS * self._step
         self._sightings: defaultdict[tuple[str, str], deque[Message]] = defaultdict(

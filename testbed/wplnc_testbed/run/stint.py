@@ -48,8 +48,8 @@ class Stint:
         self._mode = adapter.mode if adapter else family_of(scenario).mode
         self._scheme = make_scheme(scenario, self._mode)
         self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
-        self._first_snrs = self._snrs = snrs_at(scenario.snr_steps(), self._offset)
         self._snr_steps = scenario.snr_steps()
+        self._first_snrs = self._snrs = snrs_at(self._snr_steps, self._offset)
         self._calibration = None
         self._alignment = None
         if schedule := scenario.schedule:

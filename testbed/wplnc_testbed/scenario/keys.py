@@ -223,6 +223,12 @@ class Scenario(Section):
         return self.model_copy(update=rest | {"air": self.air.from_round(first)})
 
     @property
+    def first_snrs(self) -> Snrs:
+        """Those of round 0, which a change may already have set."""
+        at_once = [change for change in self.changes if change.round == 0]
+        return snrs_at(steps_of(self.snr_db, at_once), 0)
+
+    @property
     def is_on_wall_clock(self) -> bool:
         return self.radio.backend == "uhd" or self.air.paced
 

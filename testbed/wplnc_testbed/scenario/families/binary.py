@@ -84,7 +84,7 @@ class Binary(Family):
             raise ValueError(
                 f"channel: the bound of {scenario.scheme} is known for unit gains only"
             )
-        snrs = rates.Snrs(**dict(scenario.snr_steps()[0][1]))
+        snrs = rates.Snrs(**dict(scenario.first_snrs))
         if not scenario.roles.overhearers:
             snrs = snrs._replace(hsi=KNOWN_SIDE_DB)
         phase, symbols = scenario.phase, scenario.frame.symbols

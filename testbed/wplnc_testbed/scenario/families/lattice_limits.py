@@ -31,7 +31,7 @@ class Limits:
         code = self._design.code(scenario.frame.symbols, sources=len(self._roles.sources))
         self._alphabets = [layer.alphabet for layer in code.layers]
         self._alphabet = code.alphabet
-        self._snrs = scenario.snr_steps()[0][1]
+        self._snrs = scenario.first_snrs
         self._is_fading = scenario.channel.fading != "none"
         # Over thousands of channels, the integrals would take minutes.
         self._is_exact = self._design.receiver != "scale" and not self._is_fading

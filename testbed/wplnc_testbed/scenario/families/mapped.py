@@ -80,7 +80,7 @@ class Mapped(Family):
 
     def _cuts(self) -> Iterator[tuple[str, str, float, float]]:
         scenario, made = self.scenario, self.hierarchy()
-        snrs = scenario.snr_steps()[0][1]
+        snrs = scenario.first_snrs
         states = uplink_states(scenario, _CHANNEL_DRAWS)[:, :, 0]
         if scenario.phase == "sweep" and len(states) == 1:
             turns = np.exp(2j * np.pi * np.arange(_CHANNEL_DRAWS) / _CHANNEL_DRAWS)
