@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 import click
 import yaml
@@ -15,7 +15,7 @@ from gnuradio import wplnc
 from gnuradio.wplnc import installation
 from wplnc_command import companion, studies, testbed
 from wplnc_testbed.scenario import builtin_scenarios
-from wplnc_testbed.scenario.keys import SCHEME_TITLES
+from wplnc_testbed.scenario.keys import NAMED_CODES, SCHEME_TITLES, TOPOLOGIES
 from wplnc_testbed.scenario.mistakes import all_keys
 
 COMMANDS = (*testbed.COMMANDS, *studies.COMMANDS, *companion.COMMANDS)
@@ -144,6 +144,20 @@ def _of_command() -> Iterator[str]:
                 yield from (f"{command.name} {flag}" for flag in option.opts)
 
 
+def _of_scenario() -> Iterator[str]:
+    """The keys, and the words that they take."""
+    checked_apart = {"code": NAMED_CODES, "scheme": SCHEME_TITLES, "topology": TOPOLOGIES}
+    for key, kind in all_keys().items():
+        yield key
+        yield from (f"{key} {word}" for word in checked_apart.get(key, _words_of(kind)))
+
+
+def _words_of(kind: Any) -> list[str]:
+    if get_origin(kind) is Literal:
+        return list(get_args(kind))
+    return [word for inner in get_args(kind) for word in _words_of(inner)]
+
+
 def _of_headers() -> Iterator[str]:
     """Types, constants, functions and public methods, by the layout that clang-format keeps."""
     folder = installation.PREFIX / "include/gnuradio/wplnc"
@@ -169,8 +183,7 @@ def public_names() -> list[str]:
         "python": map(str, python_names()),
         "companion": _of_companion(),
         "command": _of_command(),
-        "key": all_keys(),
-        "scheme": SCHEME_TITLES,
+        "key": _of_scenario(),
         "scenario": builtin_scenarios(),
         "c++": _of_headers(),
     }

@@ -25,7 +25,7 @@ KNOWN_SIDE_DB = 40
 """Stands for γ_HSI where a destination knows the other source's symbols."""
 SCHEME_TITLES = {name: kind.title for name, kind in (KINDS | lattice_schemes.KINDS).items()}
 SCHEME_TITLES["mapped"] = "Mapped"
-_TOPOLOGIES = (*topologies.FIXED, "many-relay", "graph")
+TOPOLOGIES = (*topologies.FIXED, "many-relay", "graph")
 _USUAL_SCHEMES = dict.fromkeys(("link", "many-relay", "graph"), "construction-a")
 _USUAL_SCHEMES |= dict.fromkeys(("three-way", "three-to-two"), "mapped")
 
@@ -139,7 +139,7 @@ def _with_usual_levels(given: dict[str, Any]) -> dict[str, Any]:
 class Scenario(Section):
     format: Whole = FORMAT
     description: Annotated[str, Field(max_length=100_000)] = ""
-    topology: Annotated[str, one_of(*_TOPOLOGIES), AnyCase] = "butterfly"
+    topology: Annotated[str, one_of(*TOPOLOGIES), AnyCase] = "butterfly"
     sources: Annotated[Whole, Field(ge=1, le=len(topologies.SOURCES))] | None = None
     relays: Annotated[Whole, Field(ge=1, le=len(topologies.RELAYS))] | None = None
     graph: Graph = Graph()

@@ -32,12 +32,14 @@ def _section_at(path: KeyPath) -> type[Section]:
     return section
 
 
-def all_keys(section: type[Section] = Scenario, prefix: str = "") -> Iterator[str]:
-    """Dotted, without the names and positions within `air.nodes` and the like."""
+def all_keys(section: type[Section] = Scenario, prefix: str = "") -> dict[str, Any]:
+    """Each key's type. Dotted, without the names and positions in `air.nodes` and the like."""
+    keys = {}
     for name, field in section.model_fields.items():
-        yield prefix + name
+        keys[prefix + name] = field.annotation
         for inner in _sections_in(field.annotation):
-            yield from all_keys(inner, f"{prefix}{name}.")
+            keys |= all_keys(inner, f"{prefix}{name}.")
+    return keys
 
 
 def _explain_unknown(path: KeyPath) -> str:
