@@ -5,7 +5,7 @@ flags: [show_id, python]
 
 parameters:
 - {id: alphabets, label: Alphabets, dtype: raw, default: "['qpsk', 'qpsk']"}
-- {id: table, label: Map, dtype: raw, default: "'xor'"}
+- {id: map, label: Map, dtype: raw, default: "'xor'"}
 - id: slots
   label: Slots
   dtype: enum
@@ -22,13 +22,13 @@ parameters:
 
 value: |-
   ${ wplnc.hierarchy.make(
-      alphabets, table, slots, scaling, overheard_bits, rotation_deg) }
+      alphabets, map, slots, scaling, overheard_bits, rotation_deg) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
     self.${id} = ${id} = wplnc.hierarchy.make(
-        ${alphabets}, ${table}, '${slots}', ${scaling}, ${overheard_bits}, ${rotation_deg})
+        ${alphabets}, ${map}, '${slots}', ${scaling}, ${overheard_bits}, ${rotation_deg})
 
 documentation: |-
   An alphabet for each source and the relay's map, for a Mapped Scheme.

@@ -14,12 +14,12 @@ parameters:
 - {id: symbols, label: Symbols, dtype: int, default: '4096'}
 - {id: basic_rate, label: Basic Rate, dtype: raw, default: None}
 - {id: superposed_rate, label: Superposed Rate, dtype: raw, default: None, hide: part}
-- {id: family, label: Code, dtype: enum, default: nr, options: [nr, wifi, none], option_labels: [5G NR, 802.11n, None]}
+- {id: code, label: Code, dtype: enum, default: nr, options: [nr, wifi, none], option_labels: [5G NR, 802.11n, None]}
 
 value: |-
   ${ wplnc.hierarchy.scheme(
       hierarchy, wplnc.topologies.FIXED[topology], symbols,
-      basic_rate, superposed_rate, family) }
+      basic_rate, superposed_rate, code) }
 
 asserts:
 - ${ isinstance(hierarchy, wplnc.hierarchy.Hierarchy) }
@@ -29,7 +29,7 @@ templates:
   var_make: |-
     self.${id} = ${id} = wplnc.hierarchy.scheme(
         ${hierarchy}, wplnc.topologies.FIXED['${topology}'], ${symbols},
-        ${basic_rate}, ${superposed_rate}, '${family}')
+        ${basic_rate}, ${superposed_rate}, '${code}')
 
 documentation: |-
   Any alphabets and map as a scheme for Source, Relay and Destination. The map must be

@@ -5,7 +5,7 @@ flags: [show_id, python]
 
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
-- {id: graph_plan, label: Graph, dtype: raw, default: None, hide: part}
+- {id: schedule, label: Graph, dtype: raw, default: None, hide: part}
 - {id: sample_rate, label: Sample Rate, dtype: real, default: samp_rate}
 - {id: frequency_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
 - {id: shared_clock, label: Shared Clock, dtype: bool, default: 'True'}
@@ -60,7 +60,7 @@ parameters:
 
 value: |-
   ${ wplnc.waveform.Format.for_scheme(
-      scheme, graph_plan, sample_rate=sample_rate, frequency_hz=frequency_hz,
+      scheme, schedule, sample_rate=sample_rate, frequency_hz=frequency_hz,
       shared_clock=shared_clock, late_start=late_start,
       relay_delay=relay_delay, phase=phase, loop=closed_loop,
       timing_loop=timing_loop, fades=fades,
@@ -75,7 +75,7 @@ templates:
   imports: from gnuradio import wplnc
   var_make: |-
     self.${id} = ${id} = wplnc.waveform.Format.for_scheme(
-        ${scheme}, ${graph_plan}, sample_rate=${sample_rate}, frequency_hz=${frequency_hz},
+        ${scheme}, ${schedule}, sample_rate=${sample_rate}, frequency_hz=${frequency_hz},
         shared_clock=${shared_clock}, late_start=${late_start},
         relay_delay=${relay_delay}, phase='${phase}', loop=${closed_loop},
         timing_loop=${timing_loop}, fades=${fades},

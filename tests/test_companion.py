@@ -44,7 +44,7 @@ def place(platform, key, **given):
 
     def add(key, **values):
         block = flowgraph.new_block(key)
-        if "code" in block.params and key != "variable_wplnc_scheme":
+        if "code" in block.params and block.params["code"].dtype == "raw":
             family = next((name for name in ("ldpc", "field") if name in key), "lattice")
             values = {"code": family} | values
         for name, value in values.items():
@@ -175,7 +175,7 @@ def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, nam
         ("wplnc_relay", {"relay": 1}, "scheme.relays"),
         ("wplnc_destination", {"flow": "ab"}, "len(flow) == scheme.sources - 1"),
         ("variable_wplnc_graph", {"links": ["a>b"]}, "a cannot solve for b"),
-        ("variable_wplnc_hierarchy", {"table": [[0, 1], [1, 0]]}, "need 4 × 4"),
+        ("variable_wplnc_hierarchy", {"map": [[0, 1], [1, 0]]}, "need 4 × 4"),
         ("wplnc_ldpc_decoder", {"code": "lattice"}, "isinstance"),
         ("wplnc_burst_receiver", {"role": "source"}, "source is None"),
         ("wplnc_ideal_channel", {"gains": [1] * 5}, "len(gains)"),

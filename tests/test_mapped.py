@@ -49,21 +49,21 @@ def lost(scheme, rounds=20, flow="a", snrs=(30, 30, 30), **network):
 def test_the_demapper_follows_its_formula(simd_target, sizes, dimensions, antennas):
     rng, uses, variance = np.random.default_rng(1), 37, 4.0 * antennas
     table = rng.permutation(np.arange(np.prod(sizes)) % 5).reshape(sizes)
-    mapping = Hierarchy([complex_normal(rng, size, dimensions) for size in sizes], table)
+    mapped = Hierarchy([complex_normal(rng, size, dimensions) for size in sizes], table)
     h = complex_normal(rng, len(sizes), antennas, uses, dimensions)
     y = complex_normal(rng, antennas, uses, dimensions)
 
     expected = np.zeros((uses, 5))
     for points, label in np.ndenumerate(table):
-        sent = sum(h[n] * mapping.alphabets[n][point] for n, point in enumerate(points))
+        sent = sum(h[n] * mapped.alphabets[n][point] for n, point in enumerate(points))
         expected[:, label] += np.exp(-(abs(y - sent) ** 2).sum((0, 2)) / variance)
     expected /= expected.sum(1, keepdims=True)
     frame = (y.reshape(antennas, -1), h.reshape(len(sizes), antennas, -1), variance)
-    assert_allclose(mapping.chances(*frame), expected, rtol=1e-3)
-    assert_array_equal(mapping.decide(*frame), expected.argmax(1))
+    assert_allclose(mapped.chances(*frame), expected, rtol=1e-3)
+    assert_array_equal(mapped.decide(*frame), expected.argmax(1))
     ones = np.arange(5)[:, None] >> np.arange(3) & 1
     llrs = np.log((expected @ (1 - ones)) / (expected @ ones))
-    assert_allclose(mapping.demap(*frame), llrs, atol=1e-3)
+    assert_allclose(mapped.demap(*frame), llrs, atol=1e-3)
 
 
 def test_a_sample_that_is_no_number_is_erased(simd_target):
@@ -97,8 +97,8 @@ def test_any_exclusive_map_carries_frames(sizes, seed, is_linear, code):
         table = reduce(np.bitwise_xor, parts)
     else:
         table = rng.permutation(11)[(a + b) % 11]
-    mapping = Hierarchy([complex_normal(rng, size, 2) for size in sizes], table)
-    scheme = hierarchy.scheme(mapping, symbols=1001, code=code)
+    mapped = Hierarchy([complex_normal(rng, size, 2) for size in sizes], table)
+    scheme = hierarchy.scheme(mapped, symbols=1001, code=code)
     assert [lost(scheme, 2, flow, (60, 60, 0)) for flow in "ab"] == [0, 0]
 
 
