@@ -79,6 +79,7 @@ def test_too_few_equations_are_refused_and_other_stages_help():
 def test_the_line_needs_half_the_stages_of_routing():
     schedule = graphs.schedule(LINE)
     assert str(schedule) == "a b | n1 n3 | n2 | n1 n3"
+    assert str(schedule.nodes["n2"]) == "n2"
     assert len(graphs.schedule(LINE, "routed").stages) == 8
     assert arrive(schedule) == arrive(schedule, "amplify") == [True, True]
 

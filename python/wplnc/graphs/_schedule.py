@@ -31,6 +31,9 @@ class Node:
     flows: tuple[str, ...]
     """Those that end here."""
 
+    def __str__(self) -> str:
+        return self.name
+
     @property
     def _native(self) -> Any:
         source = _native.Source
