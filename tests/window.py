@@ -5,6 +5,7 @@ lost ones, and prints which.
 """
 
 import importlib
+import os
 import sys
 from pathlib import Path
 
@@ -34,3 +35,6 @@ for number, step in enumerate(["", *steps]):
             break
 graph.stop()
 graph.wait()
+# A stock Function Probe's thread never ends. While Python shuts down it may set a label that Qt
+# has deleted, and printing that error then aborts the process.
+os._exit(0)
