@@ -36,7 +36,7 @@ def main() -> None:
         summary = controller.run(loaded, out, {"a": sent}).summary
         is_whole = (out / "received/a").read_bytes() == sent.read_bytes()
         with closing(sqlite3.connect(out / "frames.sqlite")) as database:
-            modes = database.execute("SELECT * FROM modes").fetchall()
+            modes = list(database.execute("SELECT round, basic, superposed, rate FROM modes"))
     print(f"{summary['rounds']} rounds, {summary['switches']} switches; identical: {is_whole}")
     print(f"  {'mode':<44}{'throughput':>10}{'FER':>8}")
     show("adaptive", summary)
