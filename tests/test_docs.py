@@ -76,8 +76,16 @@ def furnish(folder, page, is_in_full):
     return environment
 
 
+def pages_with_commands():
+    for page in PAGES:
+        if script := "".join(blocks_of(page, "sh")):
+            # A Dask scheduler has 10 s to come up.
+            is_timed = "run virtual-usrp" in script or "--scheduler" in script
+            yield pytest.param(page, id=page.stem, marks=[pytest.mark.real_time] * is_timed)
+
+
 @pytest.mark.timeout(1800)
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks_of(p, "sh")], ids=lambda p: p.stem)
+@pytest.mark.parametrize("page", list(pages_with_commands()))
 def test_a_pages_commands_run_in_order(page, tmp_path, pytestconfig):
     environment = furnish(tmp_path, page, pytestconfig.getoption("--in-full"))
     # In a network of its own, where the manual's ports are free.
