@@ -173,11 +173,11 @@ def test_the_rest_of_a_scenario_keeps_its_jumps_and_drops_past_gaps():
     assert [jump.round for jump in rest.links["all"].jumps] == [0, 30]
 
 
-@pytest.mark.real_time
 def test_a_killed_controller_leaves_no_process_and_readable_results(tmp_path):
-    with running(tmp_path, air__paced=True, record__nodes="da") as run:
+    with running(tmp_path, record__nodes="da") as run:
         nodes = run.nodes()
-        run.wait_for_round(80)
+        while json.loads((tmp_path / "summary.json").read_text())["rounds"] < 80:
+            run.wait_for_round()
         os.kill(nodes["b"], signal.SIGSTOP)
         run.process.kill()
         wait_until_ended(nodes.values())
