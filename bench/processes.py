@@ -2,14 +2,18 @@
 """The command, and the processes that it starts."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 WPLNC = str(Path(sys.executable).with_name("wplnc"))
 
 
 def children_of(pid: int) -> list[int]:
-    tasks = Path(f"/proc/{pid}/task").iterdir()
-    return [int(child) for task in tasks for child in (task / "children").read_text().split()]
+    children: list[int] = []
+    for task in Path(f"/proc/{pid}/task").iterdir():
+        with suppress(FileNotFoundError, ProcessLookupError):  # a thread may end meanwhile
+            children += map(int, (task / "children").read_text().split())
+    return children
 
 
 def nodes_of(pid: int) -> dict[str, int]:
