@@ -93,7 +93,7 @@ public:
         : gr::block("stage_planner", no_stream(), no_stream()), d_format(format),
           d_turns(format, waveform::stages_in(node.sends)), d_aims(format.stages)
     {
-        for (const int stage : waveform::stages_in(node.sends)) {
+        for (const int stage : d_turns.stages()) {
             d_waiting.try_emplace(stage);
         }
         add_outputs({"plan", "out"});

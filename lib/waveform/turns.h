@@ -25,6 +25,7 @@ class Turns
 public:
     Turns(const Format& format, std::set<int> stages);
 
+    const std::set<int>& stages() const { return d_stages; }
     int stage() const { return d_stage; }
     /// The round of the data.
     Round frame() const { return d_round - Round{d_stage} * d_format.relay_delay; }

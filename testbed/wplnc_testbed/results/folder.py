@@ -85,9 +85,7 @@ class Results:
                 outcome = {"status": "complete"}
             except KeyboardInterrupt:
                 outcome = {"status": "interrupted"}
-            except RunFailedError as error:
-                outcome["error"] = str(error)
-            except (OSError, sqlite3.Error) as error:
+            except (RunFailedError, OSError, sqlite3.Error) as error:
                 outcome["error"] = self._explain(error)
             finally:
                 with self._interruptions.held():
