@@ -42,6 +42,10 @@ def summary_of(command, out, *extra, **settings):
     return json.loads(done.stdout)
 
 
+def saved_summary(out):
+    return json.loads((out / "summary.json").read_text())
+
+
 def frames(out, flow="a"):
     with closing(sqlite3.connect(out / "frames.sqlite")) as database:
         database.row_factory = sqlite3.Row

@@ -14,7 +14,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from command import WPLNC, arguments, assert_files_arrived, errors, frames, make_files
+from command import (
+    WPLNC,
+    arguments,
+    assert_files_arrived,
+    errors,
+    frames,
+    make_files,
+    saved_summary,
+)
 from gnuradio import blocks, gr
 from gnuradio.wplnc._watchdog import StalledError, Watchdog
 from processes import children_of
@@ -31,7 +39,7 @@ QUICKLY = {"faults__patience_seconds": 1.5}
 
 
 def assert_readable(out):
-    summary = json.loads((out / "summary.json").read_text())
+    summary = saved_summary(out)
     assert subprocess.run([WPLNC, "report", out], capture_output=True).returncode == 0
     assert len(frames(out)) >= summary["rounds"] > 0
     with closing(sqlite3.connect(out / "frames.sqlite")) as database:
@@ -91,7 +99,7 @@ def test_an_interruption_waits_for_the_first_and_the_last_save(
     interrupt_after("commit", nth)
     with pytest.raises(KeyboardInterrupt):
         simulate(scenarios.load(None, ["rounds=4"]), tmp_path)
-    summary = json.loads((tmp_path / "summary.json").read_text())
+    summary = saved_summary(tmp_path)
     assert summary["status"] == status
     assert len(frames(tmp_path)) == summary["rounds"] == rounds
 
@@ -176,7 +184,7 @@ def test_the_rest_of_a_scenario_keeps_its_jumps_and_drops_past_gaps():
 def test_a_killed_controller_leaves_no_process_and_readable_results(tmp_path):
     with running(tmp_path, record__nodes="da") as run:
         nodes = run.nodes()
-        while json.loads((tmp_path / "summary.json").read_text())["rounds"] < 80:
+        while saved_summary(tmp_path)["rounds"] < 80:
             run.wait_for_round()
         os.kill(nodes["b"], signal.SIGSTOP)
         run.process.kill()

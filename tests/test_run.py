@@ -1,16 +1,15 @@
 """`wplnc run`, with its real processes and sockets."""
 
-import json
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from command import attempt, errors, frames, lost_rounds, summary_of
+from command import attempt, errors, frames, lost_rounds, saved_summary, summary_of
 
 
 def test_one_round_is_delivered(tmp_path):
     summary = summary_of("run", tmp_path, rounds=1)
-    assert summary == json.loads((tmp_path / "summary.json").read_text())
+    assert summary == saved_summary(tmp_path)
     assert [(f["frames"], f["frame_errors"]) for f in summary["flows"].values()] == [(1, 0)] * 2
 
 

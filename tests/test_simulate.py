@@ -1,9 +1,8 @@
-import json
 import math
 
 import matrices
 import pytest
-from command import attempt, errors, frames, lost_rounds, summary_of
+from command import attempt, errors, frames, lost_rounds, saved_summary, summary_of
 from wplnc_testbed import scenario
 from wplnc_testbed.simulation import simulate
 
@@ -106,7 +105,7 @@ def test_snrs_change_at_their_round(tmp_path):
 def test_results_are_complete_and_their_scenario_repeats_the_run(tmp_path):
     first, second, other = (tmp_path / name for name in ("first", "second", "other"))
     summary = summary_of("simulate", first, rounds=100, snr_db__hsi=3.2, seed=5)
-    assert summary == json.loads((first / "summary.json").read_text())
+    assert summary == saved_summary(first)
     assert summary["format"] == 1
     assert 0 < len(lost_rounds(first)) == summary["flows"]["a"]["frame_errors"] < 100
     summary_of("simulate", second, scenario=first / "scenario.yaml")

@@ -14,6 +14,7 @@ from command import (
     lost_rounds,
     make_files,
     received_files,
+    saved_summary,
     summary_of,
 )
 from gnuradio.wplnc import lattice_schemes, modes, schemes, topologies
@@ -293,7 +294,7 @@ def test_a_sweep_has_the_limit_beside_each_point(tmp_path):
         "sweep", tmp_path, "--over=snr_db.mac=4,14", scenario="caf-gaussian", rounds=10
     )
     assert done.returncode == 0, done.stderr
-    low, high = json.loads((tmp_path / "summary.json").read_text())["points"]
+    low, high = saved_summary(tmp_path)["points"]
     assert (low["fer"], high["fer"], high["modulation"]) == (1, 0, "F5 in Z[i]")
     assert low["bounds"]["throughput"] < high["bounds"]["throughput"]
     assert (tmp_path / "report/throughput.png").exists()
