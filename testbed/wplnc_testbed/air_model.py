@@ -11,6 +11,7 @@ from typing import Any
 
 from gnuradio.wplnc import air, waveform
 
+from .air_layout import layout_of
 from .errors import BadInputError
 from .scenario import Scenario
 from .scenario.snr_keys import snrs_at
@@ -43,16 +44,9 @@ def node_settings(scenario: Scenario, name: str) -> Settings:
 def link_settings(scenario: Scenario, name: str) -> Settings:
     preset = {} if scenario.air.preset == "ideal" else _drawn_link(scenario, name)
     preset["rice_factor_db"] = scenario.channel.rice_factor_db
-    if _is_uplink(scenario, name):
+    if layout_of(scenario).kind_of(*name.split("-")) == "mac":
         preset["fading"] = scenario.channel.fading
     return _overridden(preset, scenario.air.links, name)
-
-
-def _is_uplink(scenario: Scenario, name: str) -> bool:
-    """`channel` describes these links, and all of a graph's are such."""
-    sender, receiver = name.split("-")
-    is_to_relay = sender in scenario.roles.sources and receiver in scenario.antennas
-    return is_to_relay or scenario.schedule is not None
 
 
 def _drawn_link(scenario: Scenario, name: str) -> Settings:
@@ -63,9 +57,8 @@ def _drawn_link(scenario: Scenario, name: str) -> Settings:
     sender, receiver = name.split("-")
     first, *further = scenario.roles.relays or [""]
     if not further:
-        # Delay arises in the radios, which several antennas or links have in common.
-        ends = [sender, f"at {receiver}"] if scenario.schedule else [name.partition("@")[0]]
-        delay = sum(drawn(end)["delay"] for end in ends)
+        causes = layout_of(scenario).causes_of_delay(sender, receiver)
+        delay = sum(drawn(cause)["delay"] for cause in causes)
         return drawn(name) | {"phase_walk_deg": _DRIFT_DEG, "delay": delay}
     # Delay and drift arise in the radios, so two relays see a source's alike. Drawn for each
     # link, the delays could not be aligned at both.
@@ -137,16 +130,15 @@ class _Model:
         is_usrp = scenario.radio.backend == "uhd"
         self._full_scale = math.inf if is_usrp else 1.0
         self._snr_steps = scenario.snr_steps()[: 1 if is_usrp else None]
-        self._relays = scenario.antennas
+        self._layout = layout_of(scenario)
         self.names = tuple(dict.fromkeys([*scenario.roles.nodes, *scenario.antennas]))
         self._nodes = {name: node_settings(scenario, name) for name in self.names}
-        self._schedule = scenario.schedule
 
     def node(self, name: str) -> air.Node:
         settings, format = self._nodes[name], self._format
         symbol_energy = format.amplitude**2 * format.samples_per_symbol
         walk_per_symbol = math.radians(settings.get("phase_noise_deg", 0))
-        slot = "mac" if name in self._relays or self._schedule else "broadcast"
+        slot = "mac" if self._layout.main_kind_at(name) == "mac" else "broadcast"
         return air.Node(
             name,
             ppm=settings.get("ppm", 0),
@@ -166,17 +158,10 @@ class _Model:
     def link(self, name: str) -> air.Link:
         sender, receiver = name.split("-")
         settings, node = link_settings(self._scenario, name), self._nodes[sender]
-        gain = _gain(settings) * _gain(node)
+        gain = _gain(settings) * _gain(node) * self._layout.gain(sender, receiver)
         delay = settings.get("delay", 0) + node.get("delay", 0)
-        sources = self._scenario.roles.sources
-        is_uplink = _is_uplink(self._scenario, name)
-        if self._schedule:
-            gain *= self._scenario.graph.link_gains.get((sender, receiver), 1)
-        elif is_uplink:
-            relay, source = self._relays.index(receiver), sources.index(sender)
-            gain *= self._scenario.uplink_gains[relay][source]
-            if delays := self._scenario.channel.delays:
-                delay += delays[relay][source] * self._format.samples_per_symbol
+        delay += self._layout.delay_symbols(sender, receiver) * self._format.samples_per_symbol
+        is_uplink = self._layout.kind_of(sender, receiver) == "mac"
         echoes = settings.get("echoes", [])
         # Echoes share the link's power, so the SNR stays what was asked for.
         gain /= math.sqrt(1 + sum(abs(_gain(echo)) ** 2 for echo in echoes))
@@ -196,20 +181,15 @@ class _Model:
         )
 
     def _changes(self, sender: str, receiver: str, jumps: list[Settings]) -> list[air.Change]:
-        stage = "bc" if sender in self._relays else "mac" if receiver in self._relays else "hsi"
-        stage = "mac" if self._schedule else stage
-        # In a graph a round's data reaches later stages in later rounds.
-        lag = (
-            min(self._schedule.nodes[sender].sends) * self._format.relay_delay
-            if self._schedule
-            else 0
-        )
-        slot = "broadcast" if stage == "bc" else "mac"
+        kind = self._layout.kind_of(sender, receiver)
+        # A round's data reaches later stages in later rounds.
+        lag = self._layout.stages_before(sender) * self._format.relay_delay
+        slot = "broadcast" if kind == "bc" else "mac"
         snr_steps = self._snr_steps
 
         def factor(round: int) -> complex:
             snrs = snrs_at(snr_steps, round)
-            level = _amplitude(getattr(snrs, stage) - self._noise_reference_db(receiver))
+            level = _amplitude(getattr(snrs, kind) - self._noise_reference_db(receiver))
             return level * math.prod(_gain(jump) for jump in jumps if jump["round"] <= round)
 
         rounds = sorted({*dict(snr_steps), *(jump["round"] for jump in jumps)})
@@ -232,8 +212,7 @@ class _Model:
 
     def _noise_reference_db(self, receiver: str) -> float:
         """The SNR of a link of unit gain."""
-        snrs = self._snr_steps[0][1]
-        return snrs.mac if receiver in self._relays or self._schedule else snrs.bc
+        return getattr(self._snr_steps[0][1], self._layout.main_kind_at(receiver))
 
     def _clock_offset(self, node: str) -> float:
         return self._nodes[node].get("clock_offset_ms", 0) / 1000 * self._format.sample_rate
