@@ -7,15 +7,16 @@ from collections import defaultdict
 import numpy as np
 from gnuradio.wplnc import graphs
 
-from ..control.commands import Aim, Message
+from ..control.commands import Aim, Gain, Message
 from ..network import make_format
 from ..scenario import Scenario
 from .rounds import Reports
+from .training import Training
 
 _LOWEST_GAIN_DB = -40
 
 
-class Alignment:
+class Alignment(Training):
     """Senders that are heard together should arrive together, and at the SNR that was asked."""
 
     def __init__(self, scenario: Scenario, schedule: graphs.Schedule) -> None:
@@ -25,19 +26,20 @@ class Alignment:
         self._sightings: defaultdict[tuple[int, str, str], list[Message]] = defaultdict(list)
         """By stage, sender and listener."""
 
-    def observe(self, reports: Reports) -> None:
+    def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
         for (listener, _, stage), report in reports.items():
             senders = self._nodes[listener].hears[int(stage)]
             for sender, sighting in zip(senders, report["transmitters"], strict=True):
                 if sighting["detected"]:
                     self._sightings[int(stage), sender, listener].append(sighting)
+        return {}
 
     def aims(self) -> dict[str, Aim]:
         advances = self._advances() if self._scenario.loop.enabled else {}
         return {
             name: Aim(
                 advances={stage: advances.get((stage, name), 0) for stage in node.sends},
-                gain_db=self._gain_db(name) if self._scenario.is_calibrated else 0,
+                gain_db=self._aimed_gain_db(name) if self._scenario.is_calibrated else 0,
             )
             for name, node in self._nodes.items()
             if node.sends
@@ -58,7 +60,7 @@ class Alignment:
         margin = self._format.timing_margin
         return dict(zip(turns, times.clip(-margin, margin).tolist(), strict=True))
 
-    def _gain_db(self, sender: str) -> float:
+    def _aimed_gain_db(self, sender: str) -> float:
         snrs = [self._median(link, "snr_db") for link in self._sightings if link[1] == sender]
         missing_db = self._scenario.snr_db.mac - min(snrs) if snrs else 0
         return max(_LOWEST_GAIN_DB, min(missing_db, self._format.headroom_db))

@@ -14,6 +14,7 @@ from ..network import CALIBRATION_STEPS, make_format, window_of
 from ..results.wording import title_of
 from ..scenario import Scenario
 from .rounds import Reports
+from .training import Training
 
 _TOLERANCE_DB = 0.5
 _LOWEST_AMPLITUDE = 0.001
@@ -29,7 +30,7 @@ def links_sent_on(roles: Topology) -> dict[str, str]:
     return dict.fromkeys(sources, "mac") | dict.fromkeys(roles.forwarders, "bc")
 
 
-class Calibration:
+class Calibration(Training):
     """Each step measures for some rounds. Its gains hold from a window later, a round that
     the transmitters wait with, so the result does not depend on when they arrive."""
 
@@ -48,19 +49,22 @@ class Calibration:
             lambda: deque(maxlen=scenario.calibration.rounds)
         )
         self._first_delays: dict[tuple[str, str], float] = {}
-        self.gains_db = dict.fromkeys(self._links_sent_on, 0.0)
-        self.summary: Message | None = None
+        self._gains_db = dict.fromkeys(self._links_sent_on, 0.0)
+        self._summary: Message | None = None
 
-    @property
-    def settled_round(self) -> int:
-        """The first with the final amplitudes."""
-        return self._last_round + 1 - self._scenario.calibration.rounds
+    def is_settled(self, round: int) -> bool:
+        return round > self._last_round - self._scenario.calibration.rounds
+
+    def gain_db(self, sender: str) -> float:
+        return self._gains_db[sender]
+
+    def details(self) -> Message:
+        return {"calibration": self._summary}
 
     def first_gain(self) -> Gain:
         return Gain(round=-(10**5), gain_db=0, until=self._next_decision + 1 + self._window)
 
     def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
-        """Returns what to tell the transmitters."""
         for link, sighting in _sightings(self._roles, reports):
             self._sightings[link].append(sighting)
             if sighting["detected"]:
@@ -74,13 +78,13 @@ class Calibration:
         self._next_decision += self._step
         first = round + 1 + self._window
         until = None if self._next_decision == self._last_round else first + self._step
-        for sender, gain_db in self.gains_db.items():
+        for sender, gain_db in self._gains_db.items():
             missing_db = self._missing_db(sender)
             gain_db += _RISE_WHEN_UNHEARD_DB if missing_db is None else missing_db
-            self.gains_db[sender] = min(self._headroom_db, max(self._floor_db, gain_db))
+            self._gains_db[sender] = min(self._headroom_db, max(self._floor_db, gain_db))
         return {
             sender: Gain(round=first, gain_db=gain_db, until=until)
-            for sender, gain_db in self.gains_db.items()
+            for sender, gain_db in self._gains_db.items()
         }
 
     def _snr_db(self, link: tuple[str, str]) -> float | None:
@@ -99,7 +103,7 @@ class Calibration:
         warnings = [*self._unheard(), *self._clipping(), *self._unreached()]
         for warning in warnings:
             _log.warning("calibration: %s", warning)
-        self.summary = {
+        self._summary = {
             "links": {
                 "-".join(link): {
                     "snr_db": _rounded(self._snr_db(link)),
@@ -110,7 +114,7 @@ class Calibration:
             },
             "amplitudes": {
                 sender: round(self._scenario.radio.amplitude * 10 ** (gain_db / 20), 5)
-                for sender, gain_db in self.gains_db.items()
+                for sender, gain_db in self._gains_db.items()
             },
             "warnings": warnings,
         }
@@ -143,7 +147,7 @@ class Calibration:
             missing_db = self._missing_db(sender)
             if missing_db is None or abs(missing_db) <= _TOLERANCE_DB:
                 continue
-            asked_db, gain_db = getattr(self._snrs, link), self.gains_db[sender]
+            asked_db, gain_db = getattr(self._snrs, link), self._gains_db[sender]
             advice = "the link is not steady, or is distorted"
             if missing_db > 0 and gain_db == self._headroom_db:
                 advice = (

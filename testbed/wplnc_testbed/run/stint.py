@@ -20,8 +20,15 @@ from .flows import Flow, Traffic
 from .frames import reports_of
 from .launch import Launch
 from .rounds import Reports, Rounds, snapshots_in
+from .training import Training
 
 _SECONDS_FOR_A_ROUND = 120
+
+
+def _training_for(scenario: Scenario) -> Training:
+    if schedule := scenario.schedule:
+        return Alignment(scenario, schedule)
+    return Calibration(scenario) if scenario.is_calibrated else Training()
 
 
 class Stint:
@@ -50,17 +57,12 @@ class Stint:
         self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
         self._snr_steps = scenario.snr_steps()
         self._first_snrs = self._snrs = snrs_at(self._snr_steps, self._offset)
-        self._calibration = None
-        self._alignment = None
-        if schedule := scenario.schedule:
-            self._alignment = Alignment(scenario.from_round(self._offset), schedule)
-        elif scenario.is_calibrated:
-            self._calibration = Calibration(scenario.from_round(self._offset))
+        self._training = _training_for(scenario.from_round(self._offset))
         self._rounds = Rounds(-self._format.training_rounds, scenario)
 
     def start(self) -> None:
         launch = Launch(self._cluster, self._scenario, self._mode, self._offset, self._restarts)
-        gain = self._calibration.first_gain() if self._calibration else None
+        gain = self._training.first_gain()
         for node, path in launch.start(gain, links_sent_on(self._roles)).items():
             self._details.setdefault("recordings", {}).setdefault(node, []).append(path)
         if launch.radios:
@@ -96,15 +98,10 @@ class Stint:
         return whole
 
     def _train(self, round: int, reports: Reports) -> None:
-        if self._alignment:
-            self._alignment.observe(reports)
-        if calibration := self._calibration:
-            for node, gain in calibration.observe(round, reports).items():
-                self._cluster.send(node, gain)
-            self._details["calibration"] = calibration.summary
-            if round < calibration.settled_round:
-                return
-        if self._adapter:
+        for node, gain in self._training.observe(round, reports).items():
+            self._cluster.send(node, gain)
+        self._details |= self._training.details()
+        if self._adapter and self._training.is_settled(round):
             # Side information by UDP has no training, and its SNR is the controller's to set.
             hsi_db = self._first_snrs.hsi
             views = (reports_of(self._roles, flow, reports) for flow in self._flows)
@@ -132,8 +129,8 @@ class Stint:
     def _release(self, round: int) -> None:
         """Lets the sources send. Modes and acknowledgements are tied to a stated round, so
         that the run does not depend on when they arrive."""
-        if self._alignment and round == 0:
-            self._cluster.ask(self._alignment.aims(), "aimed")
+        if round == 0:
+            self._cluster.ask(self._training.aims(), "aimed")
         if self._adapter and self._adapter.choose(self._offset + round) != self._mode:
             self._switch(round, self._adapter.mode)
         if self._scenario.radio.backend == "uhd":
@@ -159,7 +156,7 @@ class Stint:
         snrs = snrs_at(self._snr_steps, self._offset + round)
         for node, link in links_sent_on(self._roles).items():
             if (snr_db := getattr(snrs, link)) != getattr(self._snrs, link):
-                gain_db = self._calibration.gains_db[node] if self._calibration else 0
+                gain_db = self._training.gain_db(node)
                 gain_db += snr_db - getattr(self._first_snrs, link)
                 self._cluster.send(
                     node, Gain(round=round, gain_db=max(-100, min(100, gain_db)))

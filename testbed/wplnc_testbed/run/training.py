@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the controller does in the training rounds."""
+
+from ..control.commands import Aim, Gain, Message
+from .rounds import Reports
+
+
+class Training:
+    """This one leaves all to the nodes' own loop."""
+
+    def first_gain(self) -> Gain | None:
+        return None
+
+    def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
+        """Returns what to tell the transmitters."""
+        return {}
+
+    def is_settled(self, round: int) -> bool:
+        """Whether this round has the final amplitudes."""
+        return True
+
+    def aims(self) -> dict[str, Aim]:
+        """What senders must confirm before their first data."""
+        return {}
+
+    def gain_db(self, sender: str) -> float:
+        """What `observe` last told it."""
+        return 0
+
+    def details(self) -> Message:
+        """For the summary."""
+        return {}
