@@ -9,6 +9,7 @@ import signal
 import sqlite3
 import subprocess
 import threading
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -31,6 +32,7 @@ from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.errors import RunFailedError
 from wplnc_testbed.results.database import Database
 from wplnc_testbed.results.wording import title_of
+from wplnc_testbed.run import controller
 from wplnc_testbed.simulation import simulate
 
 PROCESSES = ("air", "a", "b", "relay", "da", "db")
@@ -211,6 +213,16 @@ def test_the_nodes_stop_while_the_controller_is_frozen(tmp_path):
     assert summary["error"].endswith("stopped, as it heard nothing from the controller")
     assert not exist(nodes.values())
     assert len(frames(tmp_path)) == summary["rounds"] > 0
+
+
+def test_a_delay_of_the_controllers_own_is_not_put_down_to_a_node(tmp_path, monkeypatch):
+    delays, monotonic = [], time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: monotonic() + sum(delays))
+    scenario = scenarios.load(None, ["rounds=30"])
+    summary = controller.run(
+        scenario, tmp_path, on_progress=lambda *_: delays.append(10)
+    ).summary
+    assert (summary["status"], summary["faults"]) == ("complete", [])
 
 
 def freeze_thread(pid, name):

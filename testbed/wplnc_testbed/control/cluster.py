@@ -56,7 +56,8 @@ class Cluster:
         }
         self._inbox: deque[tuple[str, Message]] = deque()
         # Nodes are watched from their start on, and hosts from their first answer.
-        self._heard: dict[str, float] = {}
+        self._silent_seconds: dict[str, float] = {}
+        self._checked = time.monotonic()
         self._is_over = threading.Event()
         self._pulser = threading.Thread(target=self._pulse, daemon=True)
 
@@ -144,14 +145,12 @@ class Cluster:
                 host.pulse()
 
     def _read(self, seconds: float) -> None:
-        # Silence counts only up to a time before the sockets were emptied, so that a delay
-        # of the controller's own is never put down to a node.
-        before = time.monotonic()
         ready = wait_for([h for host in self._hosts for h in host.handles()], seconds)
+        self._count_silence()
         for host in self._hosts:
             for name, message in host.read(ready):
                 self._take(name, message)
-        self._check_silence(before)
+        self._check_silence()
 
     def _take(self, name: str, message: Message) -> None:
         kind = message["kind"]
@@ -163,23 +162,28 @@ class Cluster:
             raise fault_of(name, message["text"])
         if kind == "error":
             raise fault_of(name, f"failed in block {message['block']}: {message['text']}")
-        if kind in ("started", "alive") or name in self._heard:
-            self._heard[name] = time.monotonic()
+        if kind in ("started", "alive") or name in self._silent_seconds:
+            self._silent_seconds[name] = 0
         if kind != "alive":
             self._inbox.append((name, message))
 
     def _known(self, name: str) -> str:
         return name if name in self._names else "unknown"
 
-    def _check_silence(self, now: float) -> None:
-        patience = self._scenario.faults.patience_seconds
-        for name, heard in self._heard.items():
-            if now - heard > patience:
+    def _count_silence(self) -> None:
+        """A gap longer than one look is the controller's own delay, and no node's. What they
+        said meanwhile may not have reached its sockets yet."""
+        now = time.monotonic()
+        watched, self._checked = min(now - self._checked, SECONDS_BETWEEN_PULSES), now
+        for name in self._silent_seconds:
+            self._silent_seconds[name] += watched
+
+    def _check_silence(self) -> None:
+        patience, silent = self._scenario.faults.patience_seconds, self._silent_seconds
+        for name, seconds in silent.items():
+            if seconds > patience:
                 host = self._host_of.get(name)
-                if (
-                    isinstance(host, RemoteHost)
-                    and now - self._heard[host.title] > patience / 2
-                ):
+                if isinstance(host, RemoteHost) and silent[host.title] > patience / 2:
                     name = host.title
                 raise fault_of(name, f"has been silent for {patience:g} s")
 
