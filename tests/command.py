@@ -17,6 +17,8 @@ SANITIZERS = {
     if "ASAN_OPTIONS" in os.environ
 }
 """What an emptied environment must keep under scripts/test-sanitized."""
+PATIENT_AIR = {"air__patience_seconds": 3}
+"""So that what arrives on paced air does not depend on the machine's load."""
 
 
 def arguments(command, out, *extra, scenario=None, **settings):

@@ -1,8 +1,11 @@
+import struct
 import threading
+import time
 
 import numpy as np
 import pmt
 import pytest
+import zmq
 from flowgraphs import Graph, post
 from gnuradio import blocks, gr, wplnc
 from gnuradio.wplnc import air
@@ -175,3 +178,45 @@ def test_an_unknown_node_is_told_so(address):
     errors = graph.tap(source, "error")
     with graph.running():
         assert "no node named 'nobody'" in errors.one()["text"]
+
+
+def paced_air(patience_seconds=0):
+    medium = air.Medium([air.Node("tx", ppm=50), air.Node("rx")], [air.Link("tx", "rx")], 1000)
+    return air.Server(medium, paced=True, patience_seconds=patience_seconds)
+
+
+def test_paced_air_that_was_held_up_catches_up_slowly():
+    server = paced_air()
+    time.sleep(0.3)  # the fault itself
+    start = time.monotonic()
+    while server.seconds < 0.2:
+        server.serve(0.01)
+    assert server.seconds < 1.25 * (time.monotonic() - start + 0.02)
+    assert server.longest_lag_seconds >= 0.3
+
+
+def test_patient_air_waits_for_a_senders_next_burst_and_then_gives_it_up():
+    server = paced_air(patience_seconds=0.5)
+    with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
+        socket.connect(server.endpoint)
+
+        def is_on_time(first):
+            """A burst of 50 samples, as docs/formats.md describes it."""
+            socket.send_multipart([struct.pack(">BBq", 1, 1, first) + b"tx", bytes(50 * 8)])
+            while not socket.poll(0):
+                server.serve(0.002)
+            return socket.recv_multipart()[0][1] == 4
+
+        while not is_on_time(first := round(1000 * server.seconds) + 50):
+            pass
+        end = pytest.approx((first + 50) / 1000 / (1 + 50e-6), abs=1e-9)
+        while server.seconds != end:
+            server.serve(0.002)
+        server.serve(0.1)
+        assert server.seconds == end
+        start = time.monotonic()
+        assert is_on_time(first + 50)
+        while server.seconds < (first + 150) / 1000:
+            server.serve(0.01)
+        assert time.monotonic() - start > 0.5
+        assert not is_on_time(first + 100)

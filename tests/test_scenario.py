@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from wplnc_testbed import air_model, scenario
 from wplnc_testbed.errors import BadInputError
+from wplnc_testbed.ignored import ignored_keys
 from wplnc_testbed.network import make_format, make_scheme
 from wplnc_testbed.scenario.mistakes import all_keys
 
@@ -29,6 +30,8 @@ def load_text(folder, text, *settings):
         ("symbols: 100", "did you mean 'frame.symbols'?"),
         ("air: {links: {a-rely: {}}}", "did you mean 'a-relay'?"),
         ("air: {nodes: {a: {pmm: 1}}}", "did you mean 'air.nodes.a.ppm'?"),
+        ("air: {patience_seconds: 6}", "it must be less than or equal to 5"),
+        ("air: {patience_seconds: 4}", "as long as faults.patience_seconds, which is 3"),
         ("rounds: 0", "rounds is 0; it must be greater than or equal to 1"),
         ("rounds: 2.5", "whole number"),
         ("snr_db: {mac: .nan}", "must be a number"),
@@ -58,6 +61,12 @@ def test_any_setting_is_taken_or_refused_cleanly(key, value):
         assert str(error)
     else:
         assert scenario.Scenario.model_validate(loaded.as_plain()) == loaded
+
+
+@pytest.mark.parametrize(("paced", "warnings"), [(False, 1), (True, 0)])
+def test_patience_without_the_wall_clock_is_warned_of(paced, warnings):
+    loaded = scenario.load(None, ["air.patience_seconds=1", f"air.paced={paced}"])
+    assert len(ignored_keys(loaded, is_simulated=False)) == warnings
 
 
 def test_set_overrides_one_key_and_a_matrix_is_found_beside_its_scenario(tmp_path):

@@ -189,6 +189,11 @@ double Medium::own_time(const std::string& node, double time)
     return radio(node).to_own(time);
 }
 
+double Medium::true_time(const std::string& node, double reading)
+{
+    return radio(node).to_true(reading);
+}
+
 void Medium::set_origin(double time)
 {
     require_range("the origin", time, 0, 1e18);

@@ -2,27 +2,24 @@
 #include <gnuradio/wplnc/air/server.h>
 
 #include "air/clocks.h"
+#include "air/pace.h"
 #include "air/protocol.h"
 #include "core/require.h"
 
 #include <iomanip>
 
 namespace gr::wplnc::air {
-namespace {
 
 using namespace std::chrono;
 
-/// Paced air moves in steps. Shorter ones cost more wake-ups in every node.
-constexpr double step_seconds = 0.004;
-/// After a delay it reads the radios' requests between steps of this length.
-constexpr double longest_step_seconds = 0.02;
-
-} // namespace
-
-Server::Server(std::shared_ptr<Medium> medium, const std::string& address, bool paced)
+Server::Server(std::shared_ptr<Medium> medium,
+               const std::string& address,
+               bool paced,
+               double patience_seconds)
     : d_medium(std::move(medium)),
       d_socket(std::make_unique<Socket>(Socket::listen_on(address, paced))),
-      d_clocks(paced ? std::make_unique<Clocks>(*d_medium) : nullptr)
+      d_clocks(paced ? std::make_unique<Clocks>(*d_medium) : nullptr),
+      d_pace(paced ? std::make_unique<Pace>(patience_seconds) : nullptr)
 {
 }
 
@@ -30,18 +27,12 @@ Server::~Server() = default;
 
 std::string Server::endpoint() const { return d_socket->endpoint(); }
 
-double Server::wall_seconds() const
-{
-    return duration<double>(steady_clock::now() - d_created).count();
-}
-
 void Server::serve(milliseconds duration)
 {
     const auto end = steady_clock::now() + duration;
     while (steady_clock::now() < end) {
-        if (d_clocks) {
-            const double wait = std::max(0.0, d_seconds + step_seconds - wall_seconds());
-            handle_requests(milliseconds(std::lround(std::ceil(1000 * wait))));
+        if (d_pace) {
+            handle_requests(d_pace->until_next_step());
             advance();
             continue;
         }
@@ -67,12 +58,11 @@ void Server::handle_requests(milliseconds patience)
 
 void Server::advance()
 {
-    const double lag = wall_seconds() - d_seconds;
-    if (lag < step_seconds) {
+    if (!d_pace->step()) {
         return;
     }
-    d_longest_lag_seconds = std::max(d_longest_lag_seconds.load(), lag);
-    d_seconds = d_seconds + std::min(lag, longest_step_seconds);
+    d_longest_lag_seconds = std::max(d_longest_lag_seconds.load(), d_pace->lag_seconds());
+    d_seconds = d_pace->seconds();
     d_clocks->advance(d_seconds * d_medium->sample_rate());
     d_medium->set_origin(d_origin_seconds * d_medium->sample_rate());
 
@@ -100,11 +90,7 @@ void Server::handle(const Received& request)
         send_samples(node, request.peer);
         d_listeners[node] = request.peer;
     } else if (request.kind == Kind::burst || request.kind == Kind::more_of_burst) {
-        const bool is_sent =
-            d_medium->transmit(node, request.time - (d_clocks ? d_clocks->offset(node) : 0),
-                               request.samples, request.kind == Kind::more_of_burst);
-        d_socket->send({is_sent ? Kind::burst_ack : Kind::time_error, request.time, node}, {},
-                       request.peer);
+        handle_burst(request);
     } else if (request.kind == Kind::silent_until) {
         if (!d_clocks) {
             d_medium->stay_silent(node, request.time);
@@ -114,6 +100,20 @@ void Server::handle(const Received& request)
         require(d_clocks != nullptr, "a virtual USRP needs paced air");
         handle_paced(request);
     }
+}
+
+void Server::handle_burst(const Received& request)
+{
+    const std::string& node = request.text;
+    const int64_t first = request.time - (d_clocks ? d_clocks->offset(node) : 0);
+    const bool is_sent =
+        d_medium->transmit(node, first, request.samples, request.kind == Kind::more_of_burst);
+    if (is_sent && d_pace) {
+        const auto end = static_cast<double>(first + std::ssize(request.samples));
+        d_pace->sent_until(node, d_medium->true_time(node, end) / d_medium->sample_rate());
+    }
+    d_socket->send({is_sent ? Kind::burst_ack : Kind::time_error, request.time, node}, {},
+                   request.peer);
 }
 
 void Server::handle_paced(const Received& request)
@@ -127,7 +127,7 @@ void Server::handle_paced(const Received& request)
     if (request.kind == Kind::describe) {
         std::ostringstream text;
         text << std::setprecision(17) << d_medium->sample_rate() << ' '
-             << d_medium->frequency_hz();
+             << d_medium->frequency_hz() << ' ' << d_pace->patience_seconds();
         answer.text = text.str();
     } else if (request.kind == Kind::read_pps) {
         answer.time = d_clocks->last_pps(node);

@@ -15,7 +15,8 @@ Antenna::Antenna(std::string address, std::string node)
     : d_address(std::move(address)), d_node(std::move(node)), d_socket(connect())
 {
     d_socket.send({air::Kind::describe, 0, d_node});
-    std::istringstream(reply_on(d_socket).text) >> d_sample_rate >> d_frequency_hz;
+    std::istringstream(reply_on(d_socket).text) >> d_sample_rate >> d_frequency_hz >>
+        d_patience_seconds;
 }
 
 air::Received Antenna::reply_on(air::Socket& socket) const

@@ -27,6 +27,7 @@ public:
     const std::string& node() const { return d_node; }
     double sample_rate() const { return d_sample_rate; }
     double frequency_hz() const { return d_frequency_hz; }
+    double patience_seconds() const { return d_patience_seconds; }
 
     /// For a streamer, which needs a socket of its own.
     air::Socket connect() const { return air::Socket::connect_to(d_address); }
@@ -59,6 +60,7 @@ private:
     air::Socket d_socket;
     double d_sample_rate = 0;
     double d_frequency_hz = 0;
+    double d_patience_seconds = 0;
 };
 
 } // namespace gr::wplnc::virtual_usrp

@@ -76,8 +76,10 @@ public:
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
+        // The air cannot wait for a node that only listens, so its samples do.
+        const double usual_ms = 250 + 1000 * d_antenna->patience_seconds();
         return make_receiver(antennas_for(args, d_antennas.size()), args,
-                             d_args.cast<double>("buffer_ms", 250) / 1000);
+                             d_args.cast<double>("buffer_ms", usual_ms) / 1000);
     }
 
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override

@@ -64,9 +64,11 @@ void bind_air(py::module_& module)
 
     py::class_<Server>(
         module, "Server",
-        "Offers a medium to radios, on virtual time or `paced` by the wall clock.")
-        .def(py::init<std::shared_ptr<Medium>, std::string, bool>(), "medium"_a.none(false),
-             "address"_a = "tcp://127.0.0.1:*", "paced"_a = false)
+        "Offers a medium to radios, on virtual time or `paced` by the wall clock. Paced "
+        "air waits up to `patience_seconds` for a sender's next burst.")
+        .def(py::init<std::shared_ptr<Medium>, std::string, bool, double>(),
+             "medium"_a.none(false), "address"_a = "tcp://127.0.0.1:*", "paced"_a = false,
+             "patience_seconds"_a = 0)
         .def_property_readonly("endpoint", &Server::endpoint)
         .def_property_readonly("seconds", &Server::seconds,
                                "The time that paced air has reached.")

@@ -22,6 +22,8 @@ def ignored_keys(scenario: Scenario, is_simulated: bool) -> list[str]:
         warnings.append("hsi.loss has no effect with hsi.via: air")
     if not is_simulated and scenario.channel.antennas > 1 and "relay" in scenario.record.nodes:
         warnings.append("the relay records its first antenna only")
+    if not is_simulated and scenario.air.patience_seconds and not scenario.is_on_wall_clock:
+        warnings.append("air.patience_seconds has no effect without air.paced: true")
     if is_simulated:
         if scenario.channel.delays and scenario.loop.timing:
             warnings.append("channel.delays has no effect on simulate with loop.timing: true")

@@ -20,7 +20,8 @@ def make_server(scenario: Scenario, seed: int, address: str, paced: bool) -> air
     # On the wall clock the first round's time comes later, as the air's origin.
     format = make_format(scenario, 0 if paced else None)
     try:
-        return air.Server(make_medium(scenario, format, seed), address, paced)
+        medium = make_medium(scenario, format, seed)
+        return air.Server(medium, address, paced, scenario.air.patience_seconds)
     except ValueError as error:
         raise BadInputError(str(error)) from None
 

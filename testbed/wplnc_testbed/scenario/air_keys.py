@@ -61,6 +61,7 @@ class Link(Section):
 class Air(Section):
     preset: Annotated[Literal["ideal", "bench", "free-running"], AnyCase] = "ideal"
     paced: bool = False
+    patience_seconds: Annotated[Real, Field(ge=0, le=5)] = 0
     direct_links: bool = False
     nodes: dict[str, Node] = Field(default_factory=dict)
     links: dict[str, Link] = Field(default_factory=dict)

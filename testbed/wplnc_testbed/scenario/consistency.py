@@ -23,6 +23,10 @@ def conflicts(scenario: Scenario) -> Iterator[Conflict]:
     if (antennas := scenario.channel.antennas) > 1 and not family.has_antennas:
         rule = f"scheme {scenario.scheme} takes one, and mapped several"
         yield ("channel", "antennas"), f"channel.antennas is {antennas}; {rule}"
+    waits, most = scenario.air.patience_seconds, scenario.faults.patience_seconds
+    if waits > most:
+        rule = f"it may be as long as faults.patience_seconds, which is {most:g}"
+        yield ("air", "patience_seconds"), f"air.patience_seconds is {waits:g}; {rule}"
     yield from _with_topology(scenario)
     yield from _with_channel(scenario)
 

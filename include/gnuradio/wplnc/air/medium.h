@@ -98,6 +98,8 @@ public:
 
     /// What the node's clock reads at this true time.
     double own_time(const std::string& node, double time);
+    /// And the reverse.
+    double true_time(const std::string& node, double reading);
 
     /// Changes and gaps count their times from this true time on, in place of 0.
     void set_origin(double time);

@@ -10,6 +10,7 @@
 namespace gr::wplnc::air {
 
 class Clocks;
+class Pace;
 class Socket;
 struct Received;
 
@@ -17,13 +18,15 @@ struct Received;
 ///
 /// On virtual time it waits for every transmitter. If it is `paced`, it follows the wall
 /// clock from its creation on: late bursts are dropped, and slow receivers lose samples.
+/// With `patience_seconds` it waits that long at the end of a sender's burst for the next.
 class Server
 {
 public:
     /// With a port of * the system chooses one.
     explicit Server(std::shared_ptr<Medium> medium,
                     const std::string& address = "tcp://127.0.0.1:*",
-                    bool paced = false);
+                    bool paced = false,
+                    double patience_seconds = 0);
     ~Server();
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;
@@ -44,9 +47,9 @@ public:
     void set_origin(double seconds) { d_origin_seconds = seconds; }
 
 private:
-    double wall_seconds() const;
     void handle_requests(std::chrono::milliseconds patience);
     void handle(const Received& request);
+    void handle_burst(const Received& request);
     void handle_paced(const Received& request);
     void advance();
     bool send_samples(const std::string& node, const std::string& peer);
@@ -55,9 +58,9 @@ private:
     std::unique_ptr<Socket> d_socket;
     /// Each listening node's peer.
     std::map<std::string, std::string> d_listeners;
-    /// Only paced air has them.
+    /// Only paced air has these two.
     std::unique_ptr<Clocks> d_clocks;
-    std::chrono::steady_clock::time_point d_created = std::chrono::steady_clock::now();
+    std::unique_ptr<Pace> d_pace;
     std::atomic<double> d_seconds = 0;
     std::atomic<double> d_longest_lag_seconds = 0;
     std::atomic<double> d_origin_seconds = 0;
