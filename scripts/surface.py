@@ -12,7 +12,8 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 import click
 import yaml
 from gnuradio import wplnc
-from gnuradio.wplnc import installation
+from gnuradio.wplnc import alphabets, hierarchy, installation
+from headers import declarations
 from wplnc_command import companion, studies, testbed
 from wplnc_testbed.scenario import builtin_scenarios
 from wplnc_testbed.scenario.keys import NAMED_CODES, SCHEME_TITLES, TOPOLOGIES
@@ -146,7 +147,13 @@ def _of_command() -> Iterator[str]:
 
 def _of_scenario() -> Iterator[str]:
     """The keys, and the words that they take."""
-    checked_apart = {"code": NAMED_CODES, "scheme": SCHEME_TITLES, "topology": TOPOLOGIES}
+    checked_apart = {
+        "code": NAMED_CODES,
+        "scheme": SCHEME_TITLES,
+        "topology": TOPOLOGIES,
+        "hierarchy.alphabet": [*alphabets._SHORT_NAMES, *alphabets._FAMILIES],
+        "hierarchy.map": hierarchy.MAPS,
+    }
     for key, kind in all_keys().items():
         yield key
         yield from (f"{key} {word}" for word in checked_apart.get(key, _words_of(kind)))
@@ -159,23 +166,10 @@ def _words_of(kind: Any) -> list[str]:
 
 
 def _of_headers() -> Iterator[str]:
-    """Types, constants, functions and public methods, by the layout that clang-format keeps."""
     folder = installation.PREFIX / "include/gnuradio/wplnc"
-    for path in sorted(folder.rglob("*.h")):
-        owner, is_public = "", True
-        for line in path.read_text().splitlines():
-            if opened := re.match(r"(enum class|class|struct) (\w+)(?!.*;)", line):
-                owner, is_public = f"{opened[2]}::", opened[1] != "class"
-                yield f"{path.relative_to(folder)} {opened[2]}"
-            elif line in ("public:", "protected:", "private:", "};"):
-                owner, is_public = owner * (line != "};"), line != "private:"
-            elif is_public and (found := re.match(_declaration(bool(owner)), line)):
-                yield f"{path.relative_to(folder)} {owner}{found[1]}"
-
-
-def _declaration(is_member: bool) -> str:
-    start = r"(?!namespace|template|.*operator)" + " {4}" * is_member + r"(?=[\w\[])"
-    return start + r"[^(=/{]*?(\w+)(?:\(| =|;|,$|\{)"
+    for path in folder.rglob("*.h"):
+        for declaration in declarations(path.read_text()):
+            yield f"{path.relative_to(folder)} {declaration}"
 
 
 def public_names() -> list[str]:

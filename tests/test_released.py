@@ -1,7 +1,6 @@
 """What each release named still exists, and what it stored still opens."""
 
 import csv
-import json
 import os
 import shutil
 import subprocess
@@ -10,8 +9,9 @@ from pathlib import Path
 
 import pytest
 import surface
-from command import WPLNC, errors, frames, lost_rounds, summary_of
+from command import WPLNC, errors, frames, lost_rounds, saved_summary, summary_of
 from gnuradio.wplnc import installation
+from headers import declarations
 from wplnc_testbed import scenario as scenarios
 
 RELEASES = sorted(Path(__file__).with_name("released").iterdir())
@@ -55,6 +55,35 @@ def test_a_break_of_a_signature_shows(today, expected):
     assert is_kept("f(a, b=1)", {today}) is expected
 
 
+def test_a_header_is_listed_with_its_types_and_defaults_but_nothing_private():
+    header = """#pragma once
+    namespace gr::wplnc {
+    class Hidden;
+    enum class Side : uint8_t { left, right = 2 };
+    /// A comment; with a brace {
+    class Filter
+    {
+    public:
+        struct Taps { int count = 3; };
+        int length() const { return d_length; }
+        void run(std::span<float> samples,
+                 Taps taps = {});
+    private:
+        int d_length = 0;
+    };
+    }"""
+    assert list(declarations(header)) == [
+        "enum class Side : uint8_t",
+        "Side: left",
+        "Side: right",
+        "class Filter",
+        "Filter: struct Taps",
+        "Filter: Taps: int count",
+        "Filter: int length()",
+        "Filter: void run(std::span<float> samples, Taps taps = {})",
+    ]
+
+
 def test_this_version_has_its_folder():
     assert installation.VERSION in [release.name for release in RELEASES]
 
@@ -66,7 +95,7 @@ def contains(whole, part):
 
 
 def test_a_scenario_means_what_it_meant_and_repeats_its_run(stored, tmp_path):
-    then = json.loads((stored / "run/summary.json").read_text())
+    then = saved_summary(stored / "run")
     for name in ("scenario.yaml", "run/scenario.yaml"):
         assert contains(scenarios.load(stored / name).as_plain(), then["scenario"])
     now = summary_of("run", tmp_path / "again", scenario=str(stored / "run/scenario.yaml"))
@@ -90,7 +119,7 @@ def test_a_recording_decodes(stored, tmp_path):
 
 def test_a_sweep_that_was_cut_short_resumes(stored):
     journal = stored / "sweep/points.jsonl"
-    then = json.loads((stored / "sweep/summary.json").read_text())["points"]
+    then = saved_summary(stored / "sweep")["points"]
     journal.write_text("".join(journal.read_text().splitlines(True)[:-1]))
     now = summary_of("sweep", stored / "sweep", scenario=str(stored / "sweep/scenario.yaml"))
     assert now["resumed_points"] == 1

@@ -184,13 +184,14 @@ _FAMILIES: dict[str, Callable[[int], Alphabet]] = {
     "hypercube": hypercube,
     "weak": weak,
 }
-NAMES = f"bpsk, qpsk, or a size with one of {', '.join(_FAMILIES)}, as in 8-psk"
+_SHORT_NAMES = {"bpsk": "2-psk", "qpsk": "4-psk"}
+NAMES = f"{', '.join(_SHORT_NAMES)}, or a size with one of {', '.join(_FAMILIES)}, as in 8-psk"
 
 
 def named(name: str) -> Alphabet:
     """As a scenario names it: "bpsk", "qpsk", "8-psk", "16-qam", "8-hexagonal" and so on."""
     plain = name.strip().lower().replace("_", "-")
-    plain = {"bpsk": "2-psk", "qpsk": "4-psk"}.get(plain, plain)
+    plain = _SHORT_NAMES.get(plain, plain)
     match = re.fullmatch(r"(\d{1,9})[- ]?([a-z-]+)", plain)
     if not match or match[2] not in _FAMILIES:
         raise ValueError(f"there is no alphabet {name!r}; it must be {NAMES}")

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The public declarations of one of our C++ headers, each on a line."""
+
+import re
+from collections.abc import Iterator
+
+_TYPE = re.compile(r"(?:template <.*> )?(enum class|class|struct) (\w+)")
+_ACCESS = re.compile(r"(public|protected|private): *")
+
+
+def declarations(header: str) -> Iterator[str]:
+    """Types, members and constants without their values, and functions up to their `)`."""
+    code = re.sub(r"(?m)//.*|^#.*", "", header)
+    return _in_scope(" ".join(code.split()), "", is_public=True)
+
+
+def _in_scope(code: str, owner: str, is_public: bool) -> Iterator[str]:
+    for head, body in _statements(code):
+        while access := _ACCESS.match(head):
+            head, is_public = head[access.end() :], access[1] != "private"
+        if not (head and is_public):
+            continue
+        if head.startswith("namespace"):
+            yield from _in_scope(body or "", owner, is_public)
+        elif not (kind := _TYPE.match(head)):
+            yield owner + _without_value(head)
+        elif body is not None:
+            yield owner + head
+            members = body.replace(",", ";") + ";" if kind[1] == "enum class" else body
+            yield from _in_scope(members, f"{owner}{kind[2]}: ", kind[1] != "class")
+
+
+def _statements(code: str) -> Iterator[tuple[str, str | None]]:
+    """What stands before each outermost `;` or `{`, and within the braces."""
+    start = at = 0
+    while at < len(code):
+        end = _past_brackets(code, at) if code[at] in "({" else at + 1
+        if code[at] in ";{":
+            yield code[start:at].strip(), code[at + 1 : end - 1] if code[at] == "{" else None
+            start = end
+        at = end
+
+
+def _past_brackets(code: str, opening: int) -> int:
+    depth = 0
+    for at in range(opening, len(code)):
+        depth += (code[at] in "({") - (code[at] in ")}")
+        if depth == 0:
+            return at + 1
+    raise ValueError(f"a bracket is not closed in {code[opening:][:60]!r}")
+
+
+def _without_value(head: str) -> str:
+    if head.startswith("using"):
+        return head
+    mark = re.search(r"\(| =", head)
+    if mark and mark[0] == "(":
+        return head[: _past_brackets(head, mark.start())].replace("( ", "(")
+    return head[: mark.start()] if mark else head
