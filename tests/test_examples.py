@@ -74,9 +74,9 @@ def test_files_cross_and_the_flowgraph_ends(home, sizes):
 
 
 @pytest.mark.parametrize("radio", ["zmq", "usrp"])
-@pytest.mark.real_time
 def test_nodes_that_start_one_after_another_deliver_frames(home, radio, monkeypatch):
     air = (WPLNC, "air", "--set=hsi.via=air", "--set=snr_db.hsi=10", "--set=air.preset=bench")
+    air += ("--set=air.patience_seconds=1",)
     with ExitStack() as stack:
         _, (first, export, *devices) = stack.enter_context(serving(*air, lines=7))
         monkeypatch.setenv("UHD_MODULE_PATH", export.partition("=")[2])
@@ -98,7 +98,7 @@ def test_nodes_that_start_one_after_another_deliver_frames(home, radio, monkeypa
             )
             stack.callback(nodes[node].kill)
 
-        # Frames are lost until the last node is up, and whenever this machine stalls.
+        # Frames are lost until the last node is up.
         for line in nodes["da"].stdout:
             if totals := re.search(r"(\d+) frames, (\d+) in error, (\d+) undetected", line):
                 count, lost, undetected = map(int, totals.groups())

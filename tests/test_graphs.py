@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from command import (
+    PATIENT_AIR,
     assert_files_arrived,
     attempt,
     errors,
@@ -172,7 +173,7 @@ def test_a_graph_runs_on_virtual_usrps(tmp_path):
         "radio__nodes__all": radio,
         "radio__amplitude": 0.1,
         "waveform__training_rounds": 2,
-    }
+    } | PATIENT_AIR
     summary_of("run", tmp_path / "out", *make_files(tmp_path, a=5000, b=4000), **settings)
     assert_files_arrived(tmp_path, tmp_path / "out")
 

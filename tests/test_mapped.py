@@ -7,7 +7,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from command import WPLNC, attempt, errors, frames, make_files, received_files, summary_of
+from command import (
+    PATIENT_AIR,
+    WPLNC,
+    attempt,
+    errors,
+    frames,
+    make_files,
+    received_files,
+    summary_of,
+)
 from gnuradio.wplnc import design, hierarchy, maps, schemes, topologies
 from gnuradio.wplnc.hierarchy import Hierarchy
 from hypothesis import given
@@ -184,7 +193,6 @@ def test_the_loop_turns_three_terminals_to_their_places_on_a_bench(tmp_path):
     )
 
 
-@pytest.mark.real_time
 def test_every_antenna_of_a_virtual_usrp_is_used(tmp_path):
     """Each alone has a ratio at which the map fails."""
     settings = {
@@ -198,7 +206,7 @@ def test_every_antenna_of_a_virtual_usrp_is_used(tmp_path):
         "rounds": 20,
         "channel": "{antennas: 2, gains: [[1, 1j], [1, -1j]]}",
     }
-    summary = summary_of("run", tmp_path / "out", **settings)
+    summary = summary_of("run", tmp_path / "out", **settings, **PATIENT_AIR)
     assert summary["radios"]["relay"]["model"] == "Virtual USRP"
     assert max(errors(summary)) < 10
 

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from command import attempt, errors, frames, lost_rounds, saved_summary, summary_of
+from command import PATIENT_AIR, attempt, errors, frames, lost_rounds, saved_summary, summary_of
 
 
 def test_one_round_is_delivered(tmp_path):
@@ -185,7 +185,7 @@ def test_calibration_says_what_it_cannot_reach_or_hear(tmp_path):
 
 def test_paced_air_takes_its_air_time(tmp_path):
     settings = {"air__paced": True, "radio__sample_rate": 5e5, "waveform__relay_delay": 3}
-    summary = summary_of("run", tmp_path, rounds=60, **settings)
+    summary = summary_of("run", tmp_path, rounds=60, **settings, **PATIENT_AIR)
     assert summary["wall_seconds"] > summary["air_seconds"] > 3
-    assert max(errors(summary)) < 30
+    assert errors(summary) == [0, 0]
     assert "air_lag_seconds" in summary

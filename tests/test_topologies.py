@@ -7,6 +7,7 @@ from base64 import b64decode
 
 import pytest
 from command import (
+    PATIENT_AIR,
     WPLNC,
     assert_files_arrived,
     attempt,
@@ -62,7 +63,6 @@ def test_a_built_in_scenario_carries_files_on_bench_air(tmp_path, name):
     assert summary["measured_snr_db"]["hsi"] is None
 
 
-@pytest.mark.real_time
 def test_two_relays_carry_files_on_the_virtual_usrp(tmp_path):
     usrps = scenarios.load("virtual-usrp").radio.model_dump(mode="json", exclude_none=True)
     summary = summary_of(
@@ -71,6 +71,7 @@ def test_two_relays_carry_files_on_the_virtual_usrp(tmp_path):
         *make_files(tmp_path, a=30_000, b=11_111),
         scenario="caf-gaussian",
         radio=json.dumps(usrps),
+        **PATIENT_AIR,
         air__preset="bench",
     )
     assert_files_arrived(tmp_path, tmp_path / "out")

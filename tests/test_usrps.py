@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from command import (
+    PATIENT_AIR,
     assert_files_arrived,
     attempt,
     errors,
@@ -27,11 +28,10 @@ EXAMPLES = sorted(Path(__file__).parents[1].glob("examples/*-bench.yaml"))
 SHORT = {"scenario": "virtual-usrp", "calibration__enabled": False, "radio__amplitude": 0.25}
 
 
-@pytest.mark.real_time
 def test_files_arrive_whole_with_the_fer_of_the_emulated_radio(tmp_path):
     out, files = tmp_path / "out", make_files(tmp_path, a=250_000, b=200_000)
     settings = {"scenario": "virtual-usrp", "snr_db__hsi": 3.25}
-    summary = summary_of("run", out, *files, **settings)
+    summary = summary_of("run", out, *files, **settings, **PATIENT_AIR)
     assert_files_arrived(tmp_path, out)
     assert summary["radios"]["relay"]["model"] == "Virtual USRP"
     assert summary["measured_snr_db"]["mac"] == pytest.approx(13, abs=0.5)
@@ -88,14 +88,33 @@ def test_an_absent_device_is_named(tmp_path):
     assert "failed: there is no radio at type=wplnc_absent,name=" in done.stderr
 
 
-@pytest.mark.real_time
+def freeze(pid, seconds):
+    os.kill(pid, signal.SIGSTOP)
+    time.sleep(seconds)  # the fault itself
+    os.kill(pid, signal.SIGCONT)
+
+
+def test_patient_air_loses_nothing_to_processes_that_stall(tmp_path):
+    clean = {"air__preset": "ideal", "snr_db": {"mac": 20, "bc": 20, "hsi": 10}}
+    with running(tmp_path, **SHORT, **PATIENT_AIR, **clean) as run:
+        for name in ("a", "relay", "da", "air"):
+            freeze(run.nodes()[name], 0.4)
+        run.wait_for_round(run.wait_for_round() + 40)
+        run.process.send_signal(signal.SIGINT)
+        _, summary = run.finish()
+    assert errors(summary) == [0, 0]
+    assert not any(summary["radio_events"].values())
+    assert summary["air_lag_seconds"] > 0.3
+
+
 def test_frames_flow_again_after_late_bursts_and_overflows(tmp_path):
-    gap = {"da": {"gaps": [{"round": 90, "samples": 30_000}]}}
-    with running(tmp_path, **SHORT, rounds=120, air__nodes=gap) as run:
-        relay = run.nodes()["relay"]
-        os.kill(relay, signal.SIGSTOP)
-        time.sleep(0.6)  # the fault itself: longer than the radio's buffer
-        os.kill(relay, signal.SIGCONT)
+    settings = {
+        "air__nodes__da__gaps": [{"round": 90, "samples": 30_000}],
+        "air__patience_seconds": 0.4,
+        "radio__nodes__relay__device": f"{VIRTUAL},buffer_ms=250",
+    }
+    with running(tmp_path, **SHORT, rounds=120, **settings) as run:
+        freeze(run.nodes()["relay"], 1.5)  # longer than the air's patience and the buffer
         status, summary = run.finish()
     events, lost = summary["radio_events"], lost_rounds(tmp_path)
     assert status == 0
@@ -106,19 +125,17 @@ def test_frames_flow_again_after_late_bursts_and_overflows(tmp_path):
     assert len(set(range(100, 120)).intersection(lost)) < 5
 
 
-@pytest.mark.real_time
 def test_radios_on_their_own_clocks_find_the_relay_past_their_own_leakage(tmp_path):
     settings = {
         "radio__nodes__all": {"clock_source": "internal", "time_source": "internal"},
         "modulation__superposed": 0,
         "snr_db": {"mac": 14, "hsi": 8},
     }
-    summary = summary_of("run", tmp_path, **SHORT, rounds=40, **settings)
+    summary = summary_of("run", tmp_path, **SHORT, rounds=40, **settings, **PATIENT_AIR)
     assert max(errors(summary)) < 5
     assert summary["alignment"]["swept"] == 1
 
 
-@pytest.mark.real_time
 def test_calibration_turns_down_warns_of_clipping_and_follows_a_change(tmp_path):
     nodes = {
         "all": {"tx_gain_db": 12, "lo_offset": "1 MHz"},
@@ -128,7 +145,13 @@ def test_calibration_turns_down_warns_of_clipping_and_follows_a_change(tmp_path)
     }
     changes = [{"round": 20, "snr_db": {"mac": 17}}]
     summary = summary_of(
-        "run", tmp_path, scenario="virtual-usrp", rounds=40, radio__nodes=nodes, changes=changes
+        "run",
+        tmp_path,
+        scenario="virtual-usrp",
+        rounds=40,
+        radio__nodes=nodes,
+        changes=changes,
+        **PATIENT_AIR,
     )
     calibration = summary["calibration"]
     assert calibration["amplitudes"]["a"] == pytest.approx(0.125 / 4, rel=0.3)
