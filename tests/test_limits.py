@@ -1,7 +1,6 @@
 """Each limit of docs/limits.md: up to it all works, and past it the refusal takes no memory."""
 
 import json
-import os
 import subprocess
 from pathlib import Path
 
@@ -65,7 +64,6 @@ def refusal(folder, command, *extra, **settings):
         [*CAPPED, *arguments(command, folder / "out", *extra, **settings)],
         capture_output=True,
         text=True,
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
     )
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1), done.stderr
     assert not (folder / "out").exists()

@@ -4,6 +4,7 @@
 import gc
 import io
 import logging
+import os
 import signal
 import sys
 
@@ -33,6 +34,8 @@ def main() -> None:
         signal.signal(number, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal's code page may lack γ
+    # The matrices are small, and its idle threads cost time and memory for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # the collector would take nearly half of the imports' time
     # Here, so that a broken installation gets advice and not a traceback.
     try:
