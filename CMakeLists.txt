@@ -23,6 +23,8 @@ find_package(Gnuradio 3.10 REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
+# From the cache its flags come in another order, and the second build would compile all again.
+unset(zmq_FOUND CACHE)
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
 include(cmake/CheckPython.cmake)
 include(cmake/Layout.cmake)
