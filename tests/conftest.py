@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from gnuradio.wplnc import simd
 from hypothesis import settings
@@ -13,6 +15,10 @@ def pytest_addoption(parser):
     parser.addoption(
         "--in-full", action="store_true", help="run the manual's commands at their full length"
     )
+
+
+def pytest_configure():
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which fill the cores
 
 
 @pytest.fixture(params=simd.targets())
