@@ -220,3 +220,6 @@ def test_patient_air_waits_for_a_senders_next_burst_and_then_gives_it_up():
             server.serve(0.01)
         assert time.monotonic() - start > 0.5
         assert not is_on_time(first + 100)
+        halted = server.seconds
+        server.serve(0.05)
+        assert server.seconds == halted, "a late sender is waited for again"

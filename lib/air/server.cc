@@ -108,7 +108,7 @@ void Server::handle_burst(const Received& request)
     const int64_t first = request.time - (d_clocks ? d_clocks->offset(node) : 0);
     const bool is_sent =
         d_medium->transmit(node, first, request.samples, request.kind == Kind::more_of_burst);
-    if (is_sent && d_pace) {
+    if (d_pace) { // also after a late burst, so that its sender can catch up
         const auto end = static_cast<double>(first + std::ssize(request.samples));
         d_pace->sent_until(node, d_medium->true_time(node, end) / d_medium->sample_rate());
     }
