@@ -223,3 +223,8 @@ def test_patient_air_waits_for_a_senders_next_burst_and_then_gives_it_up():
         halted = server.seconds
         server.serve(0.05)
         assert server.seconds == halted, "a late sender is waited for again"
+
+
+def test_the_origin_is_on_the_clock_of_a_known_node():
+    with pytest.raises(ValueError, match="no node named 'nobody'"):
+        paced_air().set_origin(1, "nobody")

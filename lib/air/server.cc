@@ -56,6 +56,22 @@ void Server::handle_requests(milliseconds patience)
     }
 }
 
+void Server::set_origin(double seconds, const std::string& node)
+{
+    require(node.empty() || std::ranges::count(d_medium->nodes(), node) > 0,
+            "the air has no node named '", node, "'");
+    const std::lock_guard lock(d_origin_mutex);
+    d_origin_seconds = seconds;
+    d_origin_node = node;
+}
+
+double Server::origin()
+{
+    const std::lock_guard lock(d_origin_mutex);
+    const int64_t ahead = d_origin_node.empty() ? 0 : d_clocks->offset(d_origin_node);
+    return d_origin_seconds * d_medium->sample_rate() - static_cast<double>(ahead);
+}
+
 void Server::advance()
 {
     if (!d_pace->step()) {
@@ -64,7 +80,7 @@ void Server::advance()
     d_longest_lag_seconds = std::max(d_longest_lag_seconds.load(), d_pace->lag_seconds());
     d_seconds = d_pace->seconds();
     d_clocks->advance(d_seconds * d_medium->sample_rate());
-    d_medium->set_origin(d_origin_seconds * d_medium->sample_rate());
+    d_medium->set_origin(origin());
 
     const std::vector<std::string> nodes = d_medium->nodes();
     for (const std::string& node : nodes) {

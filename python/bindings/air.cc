@@ -73,8 +73,9 @@ void bind_air(py::module_& module)
         .def_property_readonly("seconds", &Server::seconds,
                                "The time that paced air has reached.")
         .def_property_readonly("longest_lag_seconds", &Server::longest_lag_seconds)
-        .def("set_origin", &Server::set_origin, "seconds"_a,
-             "On paced air, changes and gaps count from this time.")
+        .def("set_origin", &Server::set_origin, "seconds"_a, "node"_a = "",
+             "On paced air, changes and gaps count from this time, or from this reading of a "
+             "node's clock.")
         .def(
             "serve",
             [](Server& self, double seconds) {

@@ -53,9 +53,8 @@ class Launch:
 
     def start(self, gain: Gain | None, transmitters: Iterable[str]) -> dict[str, str]:
         """Returns the recordings."""
-        settings: dict[str, Message] = {
-            name: {"seconds": seconds} for name, seconds in self._start_times().items()
-        }
+        seconds = self._start_seconds()
+        settings: dict[str, Message] = {name: {"seconds": seconds} for name in self._names}
         for node, radio in self.radios.items():
             settings[node]["sample_rate"] = radio["sample_rate"]
         for node in transmitters:
@@ -80,14 +79,10 @@ class Launch:
                     f"{rate:.12g}; choose a rate that both master clocks divide to",
                 )
 
-    def _start_times(self) -> dict[str, float | None]:
-        """On each one's clock. Virtual time waits for the nodes, and needs none."""
+    def _start_seconds(self) -> float | None:
+        """On the nodes' clocks. Virtual time waits for them, and needs none."""
         if not self._scenario.is_on_wall_clock:
-            return dict.fromkeys(self._names)
+            return None
         keeper = self._roles.keeper if self.radios else "air"
-        asked = {keeper, "air"}.intersection(self._names)
-        clocks = self._cluster.ask(dict.fromkeys(asked, ReadClock()), "clock")
-        return {
-            name: clocks[name if name == "air" else keeper]["now"] + _SECONDS_TO_START
-            for name in self._names
-        }
+        clocks = self._cluster.ask({keeper: ReadClock()}, "clock")
+        return clocks[keeper]["now"] + _SECONDS_TO_START

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <chrono>
 #include <map>
+#include <mutex>
 
 namespace gr::wplnc::air {
 
@@ -43,8 +44,9 @@ public:
     double seconds() const { return d_seconds; }
     /// The furthest that it has been behind the wall clock.
     double longest_lag_seconds() const { return d_longest_lag_seconds; }
-    /// The medium's changes and gaps count from this true time.
-    void set_origin(double seconds) { d_origin_seconds = seconds; }
+    /// The medium's changes and gaps count from this true time. Given a node, from this
+    /// reading of its clock, which a radio may have set.
+    void set_origin(double seconds, const std::string& node = "");
 
 private:
     void handle_requests(std::chrono::milliseconds patience);
@@ -52,6 +54,7 @@ private:
     void handle_burst(const Received& request);
     void handle_paced(const Received& request);
     void advance();
+    double origin();
     bool send_samples(const std::string& node, const std::string& peer);
 
     std::shared_ptr<Medium> d_medium;
@@ -63,7 +66,9 @@ private:
     std::unique_ptr<Pace> d_pace;
     std::atomic<double> d_seconds = 0;
     std::atomic<double> d_longest_lag_seconds = 0;
-    std::atomic<double> d_origin_seconds = 0;
+    std::mutex d_origin_mutex;
+    double d_origin_seconds = 0;
+    std::string d_origin_node;
 };
 
 } // namespace gr::wplnc::air
