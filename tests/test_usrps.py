@@ -133,7 +133,8 @@ def test_radios_on_their_own_clocks_find_the_relay_past_their_own_leakage(tmp_pa
     }
     summary = summary_of("run", tmp_path, **SHORT, rounds=40, **settings, **PATIENT_AIR)
     assert max(errors(summary)) < 5
-    assert summary["alignment"]["swept"] == 1
+    # The air does not wait for a first burst, and late ones put the sweep off.
+    assert all(frame["swept"] for frame in frames(tmp_path)[10:])
 
 
 def test_calibration_turns_down_warns_of_clipping_and_follows_a_change(tmp_path):
