@@ -17,6 +17,8 @@ from .rounds import Reports
 from .training import Training
 
 _TOLERANCE_DB = 0.5
+# On a steady link the last step misses by about 0.2 dB rms, from measuring alone.
+_LARGEST_SCATTER_DB = 1.0
 _LOWEST_AMPLITUDE = 0.001
 _RISE_WHEN_UNHEARD_DB = 10
 _LEAST_SHARE_OF_HEADERS = 0.75
@@ -148,13 +150,16 @@ class Calibration(Training):
             if missing_db is None or abs(missing_db) <= _TOLERANCE_DB:
                 continue
             asked_db, gain_db = getattr(self._snrs, link), self._gains_db[sender]
-            advice = "the link is not steady, or is distorted"
             if missing_db > 0 and gain_db == self._headroom_db:
                 advice = (
                     f"at full amplitude; its link needs {math.ceil(missing_db)} dB more gain"
                 )
             elif missing_db < 0 and gain_db == self._floor_db:
                 advice = "at the least amplitude; its link needs less gain"
+            elif abs(missing_db) > _LARGEST_SCATTER_DB:
+                advice = "the link is not steady, or is distorted"
+            else:
+                continue
             yield (
                 f"γ_{link.upper()} of {asked_db:g} dB cannot be reached: {title_of(sender)} "
                 f"gives {asked_db - missing_db:.1f} dB, {advice}"
