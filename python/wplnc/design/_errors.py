@@ -11,6 +11,8 @@ from ..hierarchy import Hierarchy
 from ._points import DRAWS, Reals, draw_noise, log_likelihoods, pieces, squared_distances
 
 _LINE_STEPS = 200_001
+_TIE = 5e-10  # metrics that are closer differ only by rounding
+_NEGLIGIBLE_LOG = -60  # beside 1; and exp() is slow where it underflows
 
 
 def pairwise_errors(
@@ -28,13 +30,15 @@ def pairwise_errors(
     points = (points[order] - points.mean(0)) * 10 ** (snr_db / 20)
     errors = np.zeros((len(present),) * 2)
     for y, log_weights in _covering(points):
-        logs = log_likelihoods(y, points, 0) - (abs(y) ** 2).sum(1, keepdims=True)
-        summed = np.logaddexp.reduceat(logs, starts, 1)
-        metric = np.maximum.reduceat(logs, starts, 1) if nearest else summed
+        logs = log_likelihoods(y, points, 0)
+        peaks = np.maximum.reduceat(logs, starts, 1)
+        logs -= peaks.repeat(sizes, 1)
+        summed = peaks + np.log(np.add.reduceat(np.exp(logs.clip(_NEGLIGIBLE_LOG)), starts, 1))
+        metric = peaks if nearest else summed
         densities = np.exp(summed + log_weights[:, None]) / sizes
         for sent in range(len(present)):
-            lead = (metric - metric[:, sent, None]).round(9)
-            errors[sent] += densities[:, sent] @ np.heaviside(lead, 0.5)
+            lead = metric - metric[:, sent, None]
+            errors[sent] += densities[:, sent] @ (0.5 * (lead > _TIE) + 0.5 * (lead >= -_TIE))
     np.fill_diagonal(errors, 0)
     table = np.zeros((int(labels.max()) + 1,) * 2)
     table[np.ix_(present, present)] = errors
@@ -59,5 +63,7 @@ def _covering(points: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Reals]]:
     draws = np.arange(max(1, DRAWS // len(centres)) * len(centres)) % len(centres)
     for chosen in pieces(draws, len(centres)):
         y = centres[chosen] + draw_noise(rng, 0, len(chosen), points.shape[1])
-        logs = log_likelihoods(y, centres, 0) - (abs(y) ** 2).sum(1, keepdims=True)
-        yield y, -np.log(np.exp(logs).mean(1) * len(draws))
+        logs = log_likelihoods(y, centres, 0).astype(np.float32)
+        peaks = logs.max(1)
+        logs -= peaks[:, None]
+        yield y, -peaks - np.log(np.exp(logs.clip(_NEGLIGIBLE_LOG)).mean(1) * len(draws))

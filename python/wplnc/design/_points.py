@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Reals = NDArray[np.float64]
 
 DRAWS = 40_000
-_VALUES_AT_ONCE = 1 << 21
+_VALUES_AT_ONCE = 1 << 17  # so that they stay in the cache
 
 
 def squared_distances(rows: NDArray[Any]) -> Reals:
@@ -28,5 +28,8 @@ def draw_noise(rng: np.random.Generator, snr_db: float, *shape: int) -> NDArray[
 
 
 def log_likelihoods(y: NDArray[Any], points: NDArray[Any], snr_db: float) -> Reals:
-    """Of each point for each row of y, up to a constant in each row."""
-    return (2 * (y @ points.conj().T).real - (abs(points) ** 2).sum(1)) * 10 ** (snr_db / 10)
+    """-γ‖y - u‖², for each row of y and each point u, as one product of real matrices."""
+    left = np.column_stack([y.real, y.imag, (abs(y) ** 2).sum(1), np.ones(len(y))])
+    energies = (abs(points) ** 2).sum(1)
+    right = np.vstack([2 * points.real.T, 2 * points.imag.T, -np.ones(len(points)), -energies])
+    return left @ (right * 10 ** (snr_db / 10))
