@@ -52,6 +52,7 @@ class Stint:
         self._restarts = results.restarts
         self._window = window_of(scenario)
         self._format = make_format(scenario)
+        self._patience = _SECONDS_FOR_A_ROUND + self._window * self._format.round_seconds
         self._mode = adapter.mode if adapter else family_of(scenario).mode
         self._scheme = make_scheme(scenario, self._mode)
         self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
@@ -82,11 +83,12 @@ class Stint:
                 self._release(round + self._window)
 
     def _next_round(self) -> tuple[int, Reports]:
-        patience = _SECONDS_FOR_A_ROUND + self._window * self._format.round_seconds
-        deadline = time.monotonic() + patience
+        deadline = time.monotonic() + self._patience
         while (whole := self._rounds.take()) is None:
             if (received := self._cluster.receive(deadline)) is None:
-                raise fault_of(self._rounds.awaited(), f"has not reported for {patience:.0f} s")
+                raise fault_of(
+                    self._rounds.awaited(), f"has not reported for {self._patience:.0f} s"
+                )
             node, report = received
             if report["kind"] == "radio":
                 self._details["radio_events"].setdefault(node, Counter())[report["event"]] += 1
