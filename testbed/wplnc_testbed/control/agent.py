@@ -23,14 +23,11 @@ from ..scenario.values import Section
 from .addresses import is_loopback, resolve
 from .commands import Command, Configure, Message, first_complaint
 from .keys import Key
-from .workers import Workers, wait_for
+from .workers import SECONDS_BETWEEN_PULSES, SECONDS_PAST_PATIENCE, Workers, wait_for
 
 PORT = 5710
 PROTOCOL = 1
 LISTENING = "Listening on "
-SECONDS_BETWEEN_PULSES = 0.25
-SECONDS_PAST_PATIENCE = 1
-"""How much longer than `faults.patience_seconds` a node goes on without its controller."""
 
 _LARGEST_MESSAGE = 1 << 27
 _log = logging.getLogger(__name__)

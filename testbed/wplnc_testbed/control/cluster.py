@@ -12,11 +12,10 @@ from ..errors import BadInputError, FaultError
 from ..results.wording import title_of
 from ..scenario import Scenario
 from .addresses import LOOPBACK, is_loopback, own_address_towards, resolve
-from .agent import SECONDS_BETWEEN_PULSES
 from .commands import Command, Message
 from .keys import Key
 from .remote import RemoteHost
-from .workers import Workers, wait_for
+from .workers import SECONDS_BETWEEN_PULSES, Workers, wait_for
 
 # Opening a USRP can load its FPGA, and then wait for a lock.
 _SECONDS_TO_ANSWER = 180

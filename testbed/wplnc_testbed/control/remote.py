@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import zmq
-from zmq.utils.monitor import recv_monitor_message
 
 from ..errors import FaultError
 from ..scenario.testbed_keys import Host, split_address
@@ -70,7 +69,7 @@ class RemoteHost:
             )
             ready = wait_for([self._socket, monitor], _SECONDS_TO_CONNECT)
             if monitor in ready:
-                recv_monitor_message(monitor)
+                monitor.recv_multipart()
             self._socket.disable_monitor()
         if self._socket in ready:
             list(self.read(ready))

@@ -23,6 +23,9 @@ LAST_WORDS = "wplnc: "
 STATUS_MARK = "\x1e"
 """Comes after all that a node printed, and before its exit status."""
 TOKEN_LENGTH = 32
+SECONDS_BETWEEN_PULSES = 0.25
+SECONDS_PAST_PATIENCE = 1
+"""How much longer than `faults.patience_seconds` a node goes on without its controller."""
 
 _SECONDS_TO_END = 3
 _KEPT_OUTPUT = 16384

@@ -10,8 +10,8 @@ from gnuradio import gr, wplnc
 from gnuradio.wplnc._watchdog import Watchdog
 
 from ..control import commands
-from ..control.agent import SECONDS_PAST_PATIENCE
 from ..control.commands import Message, as_text
+from ..control.workers import SECONDS_PAST_PATIENCE
 from ..errors import RunFailedError
 from ..network import make_format, make_scheme, window_of
 from ..recordings.sigmf import meta_path

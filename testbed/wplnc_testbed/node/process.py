@@ -17,9 +17,13 @@ import zmq
 from gnuradio.wplnc._watchdog import StalledError
 
 from ..control import commands
-from ..control.agent import SECONDS_BETWEEN_PULSES, SECONDS_PAST_PATIENCE
 from ..control.commands import Message
-from ..control.workers import LAST_WORDS, TOKEN_LENGTH
+from ..control.workers import (
+    LAST_WORDS,
+    SECONDS_BETWEEN_PULSES,
+    SECONDS_PAST_PATIENCE,
+    TOKEN_LENGTH,
+)
 from ..errors import BadInputError, RunFailedError
 from .air import Air
 from .flowgraph import Flowgraph
