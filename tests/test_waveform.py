@@ -246,6 +246,8 @@ def test_a_minute_of_junk_gives_no_frame_and_no_error(junk):
     relay, destination = wplnc.relay(scheme), wplnc.destination(scheme, "a")
     # A stream that ended would take the message blocks with it before they are done.
     gate = blocks.stream_mux(8, [(rounds + 4) * format.round_samples, 1])
+    for block in (source, gate):
+        block.set_min_output_buffer(1 << 17)  # or the threads mostly wake each other
     graph.connect(source, (gate, 0))
     graph.connect(wplnc.burst_transmitter(format), (gate, 1))
     for receiver in (at_relay, at_destination):
