@@ -262,3 +262,14 @@ def test_a_minute_of_junk_gives_no_frame_and_no_error(junk):
     with graph.running():
         assert not any(report["ok"] for report in reports.take(rounds))
         assert all(meta["part_valid"] == b"\0" for meta, _ in frames.take(rounds))
+
+
+@pytest.mark.parametrize(
+    ("level", "peak"), [(1e-42, 0), (1e-13, 0), (1e-11, 1e-11), (1e8, 1e8), (1e10, 0)]
+)
+def test_samples_beyond_any_radio_read_as_zeros(level, peak, simd_target):
+    graph, receiver = Graph(), wplnc.burst_receiver(FORMAT, "relay")
+    graph.connect(blocks.vector_source_c([level, -1j * level], repeat=True), receiver)
+    reports = graph.tap(receiver, "report")
+    with graph.running():
+        assert reports.one()["peak"] == np.float32(peak)

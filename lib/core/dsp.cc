@@ -110,17 +110,25 @@ Levels tame_with_target(std::span<Sample> samples)
 {
     // Far above any radio's full scale, and low enough that no sum of squares overflows.
     constexpr float largest = 1e9F;
+    // Far below any radio's noise. Products of less can be subnormal numbers, which are slow.
+    constexpr float smallest = 1e-12F;
     const Tag d;
     const size_t lanes = hn::Lanes(d);
     Vec peak = hn::Zero(d);
     Vec sum_re = peak;
     Vec sum_im = peak;
     Vec energy = peak;
+    const auto tamed = [&](Vec values) HWY_ATTR {
+        const Vec size = hn::Abs(values);
+        return hn::IfThenElseZero(
+            hn::And(hn::Gt(size, hn::Set(d, smallest)), hn::Lt(size, hn::Set(d, largest))),
+            values);
+    };
     const auto tame_lanes = [&](Sample* some) HWY_ATTR {
         Vec re, im; // NOLINT(*-isolate-declaration)
         hn::LoadInterleaved2(d, reinterpret_cast<float*>(some), re, im);
-        re = hn::IfThenElseZero(hn::Lt(hn::Abs(re), hn::Set(d, largest)), re);
-        im = hn::IfThenElseZero(hn::Lt(hn::Abs(im), hn::Set(d, largest)), im);
+        re = tamed(re);
+        im = tamed(im);
         hn::StoreInterleaved2(re, im, d, reinterpret_cast<float*>(some));
         peak = hn::Max(peak, hn::Max(hn::Abs(re), hn::Abs(im)));
         sum_re = hn::Add(sum_re, re);

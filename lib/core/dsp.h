@@ -28,7 +28,7 @@ struct Levels {
     double power = 0;
 };
 
-/// Clears each I and Q that is absurdly large or no number, and measures what is left.
+/// Clears each I and Q that is absurdly large or small or no number, and measures the rest.
 Levels tame(std::span<Sample> samples);
 
 /// samples[i] *= start * exp(j step i)
