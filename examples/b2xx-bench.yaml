@@ -1,5 +1,5 @@
 # Five B200 or B210 on one host, with 10 MHz and PPS from one distributor.
-# Wire and attenuate them as in docs/usrps.md, and replace each FILL_IN.
+# Wire and attenuate them as in docs/how-to/usrps.md, and replace each FILL_IN.
 description: The butterfly on five B2xx
 rounds: 2000
 snr_db: {mac: 16, bc: 18, hsi: 6}

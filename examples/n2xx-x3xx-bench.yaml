@@ -1,5 +1,5 @@
 # Four N200 or N210 in two pairs on MIMO cables, and an X3xx as the relay. The first of each
-# pair and the relay get 10 MHz and PPS. Wire and attenuate them as in docs/usrps.md, and
+# pair and the relay get 10 MHz and PPS. Wire and attenuate them as in docs/how-to/usrps.md, and
 # replace each FILL_IN.
 description: The butterfly on N2xx and an X3xx
 rounds: 2000

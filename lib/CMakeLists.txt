@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # The kernels: plain C++, without GNU Radio.
-file(GLOB kernel_sources CONFIGURE_DEPENDS
-    air/*.cc analysis/*.cc core/*.cc fec/*.cc lattice/*.cc link/*.cc modem/*.cc
-    schemes/*.cc waveform/*.cc)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS *.cc)
+list(FILTER kernel_sources EXCLUDE REGEX "/lib/(blocks|virtual_usrp)/[^/]+$")
 add_library(wplnc-kernels OBJECT ${kernel_sources})
 target_include_directories(wplnc-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 # Highway otherwise leaves out its portable target, which the tests compare the others with.

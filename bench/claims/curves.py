@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures, prints and draws the curves behind docs/claims.md. Plots go to results/claims."""
+"""Measures and draws the curves of docs/theory/claims.md, into results/claims."""
 
 import math
 import os

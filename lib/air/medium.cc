@@ -2,9 +2,9 @@
 #include <gnuradio/wplnc/air/medium.h>
 
 #include "air/impairments.h"
+#include "channel/rice.h"
 #include "core/dsp.h"
 #include "core/require.h"
-#include "core/rice.h"
 #include "core/units.h"
 
 #include <algorithm>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// Between a radio's DEALER socket and the air's ROUTER. docs/formats.md has the layout.
+// Between a radio's DEALER socket and the air's ROUTER. docs/reference/formats.md has the
+// layout.
 #pragma once
 
 #include <gnuradio/wplnc/core/types.h>

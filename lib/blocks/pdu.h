@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// Frames as PDUs. docs/blocks.md lists the metadata.
+// Frames as PDUs. docs/reference/conventions.md lists the metadata.
 #pragma once
 
 #include <gnuradio/wplnc/core/channel.h>

@@ -4,8 +4,8 @@
 #include "blocks/with_ports.h"
 #include "core/require.h"
 #include "core/units.h"
-#include "link/reassembler.h"
-#include "link/sender.h"
+#include "side_link/reassembler.h"
+#include "side_link/sender.h"
 
 #include <mutex>
 #include <thread>
@@ -14,7 +14,7 @@ namespace gr::wplnc::blocks {
 namespace {
 
 using namespace std::chrono_literals;
-using Clock = link::Reassembler::Clock;
+using Clock = side_link::Reassembler::Clock;
 
 class sender_impl : public with_ports<side_information_sender>
 {
@@ -31,13 +31,13 @@ public:
     }
 
 private:
-    link::Sender d_sender;
+    side_link::Sender d_sender;
 };
 
 class receiver_impl : public with_ports<side_information_receiver>
 {
 public:
-    receiver_impl(link::Reassembler reassembler,
+    receiver_impl(side_link::Reassembler reassembler,
                   const std::string& host,
                   int port,
                   uint64_t seed)
@@ -104,7 +104,7 @@ private:
     void receive()
     {
         const Clock::time_point before = Clock::now();
-        const std::optional<link::UdpSocket::Packet> packet = d_socket.receive(d_patience);
+        const std::optional<side_link::UdpSocket::Packet> packet = d_socket.receive(d_patience);
         d_patience = packet ? 0ms : 10ms;
         const std::scoped_lock lock(d_mutex);
         if (packet) {
@@ -119,13 +119,13 @@ private:
         }
     }
 
-    void deliver(link::Frame& frame)
+    void deliver(side_link::Frame& frame)
     {
         const float noise_var = std::prev(d_noise_vars.upper_bound(frame.round))->second;
         Samples noise(frame.symbols.size());
         d_noise.branch(frame.round).add_noise(noise, noise_var);
 
-        const link::Counts& counts = d_reassembler.counts();
+        const side_link::Counts& counts = d_reassembler.counts();
         Dict report;
         report.set("kind", "side_information")
             .set("round", frame.round)
@@ -149,10 +149,10 @@ private:
         d_last_delivered = frame.round;
     }
 
-    link::UdpSocket d_socket;
+    side_link::UdpSocket d_socket;
     std::chrono::milliseconds d_patience = 0ms;
     std::mutex d_mutex;
-    link::Reassembler d_reassembler;
+    side_link::Reassembler d_reassembler;
     RandomSequence d_noise;
     /// By the round that each holds from.
     std::map<Round, float> d_noise_vars;
@@ -181,7 +181,7 @@ side_information_receiver::sptr side_information_receiver::make(int symbols,
     const auto grace = std::chrono::duration_cast<Clock::duration>(
         std::chrono::duration<double>(grace_seconds));
     sptr made = gnuradio::make_block_sptr<receiver_impl>(
-        link::Reassembler(stream, symbols, grace), host, port, seed);
+        side_link::Reassembler(stream, symbols, grace), host, port, seed);
     made->set_snr_db(snr_db, 0);
     return made;
 }

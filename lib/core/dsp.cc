@@ -106,7 +106,7 @@ void add_with_target(std::span<Sample> samples, Sample offset)
     }
 }
 
-Levels tame_with_target(std::span<Sample> samples)
+Levels sanitise_with_target(std::span<Sample> samples)
 {
     // Far above any radio's full scale, and low enough that no sum of squares overflows.
     constexpr float largest = 1e9F;
@@ -118,17 +118,17 @@ Levels tame_with_target(std::span<Sample> samples)
     Vec sum_re = peak;
     Vec sum_im = peak;
     Vec energy = peak;
-    const auto tamed = [&](Vec values) HWY_ATTR {
+    const auto sanitised = [&](Vec values) HWY_ATTR {
         const Vec size = hn::Abs(values);
         return hn::IfThenElseZero(
             hn::And(hn::Gt(size, hn::Set(d, smallest)), hn::Lt(size, hn::Set(d, largest))),
             values);
     };
-    const auto tame_lanes = [&](Sample* some) HWY_ATTR {
+    const auto sanitise_lanes = [&](Sample* some) HWY_ATTR {
         Vec re, im; // NOLINT(*-isolate-declaration)
         hn::LoadInterleaved2(d, reinterpret_cast<float*>(some), re, im);
-        re = tamed(re);
-        im = tamed(im);
+        re = sanitised(re);
+        im = sanitised(im);
         hn::StoreInterleaved2(re, im, d, reinterpret_cast<float*>(some));
         peak = hn::Max(peak, hn::Max(hn::Abs(re), hn::Abs(im)));
         sum_re = hn::Add(sum_re, re);
@@ -137,11 +137,11 @@ Levels tame_with_target(std::span<Sample> samples)
     };
     size_t at = 0;
     for (; at + lanes <= samples.size(); at += lanes) {
-        tame_lanes(&samples[at]);
+        sanitise_lanes(&samples[at]);
     }
     std::array<Sample, max_lanes> rest{};
     std::ranges::copy(samples.subspan(at), rest.begin());
-    tame_lanes(rest.data());
+    sanitise_lanes(rest.data());
     std::copy_n(rest.begin(), samples.size() - at, samples.subspan(at).begin());
 
     const auto mean = [&](Vec sums) HWY_ATTR {
@@ -293,7 +293,7 @@ HWY_EXPORT(filter_with_target);
 HWY_EXPORT(decimate_with_target);
 HWY_EXPORT(interleave_with_target);
 HWY_EXPORT(add_with_target);
-HWY_EXPORT(tame_with_target);
+HWY_EXPORT(sanitise_with_target);
 HWY_EXPORT(rotate_with_target);
 HWY_EXPORT(correlate_with_target);
 
@@ -317,9 +317,9 @@ void add(std::span<Sample> samples, Sample offset)
     HWY_DYNAMIC_DISPATCH(add_with_target)(samples, offset);
 }
 
-Levels tame(std::span<Sample> samples)
+Levels sanitise(std::span<Sample> samples)
 {
-    return HWY_DYNAMIC_DISPATCH(tame_with_target)(samples);
+    return HWY_DYNAMIC_DISPATCH(sanitise_with_target)(samples);
 }
 
 void rotate(std::span<Sample> samples, std::complex<double> start, double step)

@@ -29,7 +29,7 @@ struct Levels {
 };
 
 /// Clears each I and Q that is absurdly large or small or no number, and measures the rest.
-Levels tame(std::span<Sample> samples);
+Levels sanitise(std::span<Sample> samples);
 
 /// samples[i] *= start * exp(j step i)
 void rotate(std::span<Sample> samples, std::complex<double> start, double step);

@@ -47,7 +47,7 @@ public:
     {
         check_size("the payload", payload.size(), payload_bytes(source));
         const Layer& layer = d_layers.at(index_of(source));
-        return layer.encode(layer.seal(payload, scrambler(source, Stream::basic, round)));
+        return layer.encode(layer.attach_crc(payload, scrambler(source, Stream::basic, round)));
     }
 
     Samples modulate(Source source, std::span<const uint8_t> bits) const override
@@ -101,7 +101,7 @@ public:
         const Layer& layer = d_layers[index_of(heard)];
         const Bytes word = layer.decode(with_broadcast);
         const bool is_known =
-            layer.open(word, {scrambler(heard, Stream::basic, round)}).has_value();
+            layer.check_crc(word, {scrambler(heard, Stream::basic, round)}).has_value();
         return {is_known ? as_certain(layer.encode(word)) : alone, {}};
     }
 
@@ -117,7 +117,7 @@ public:
         const Bytes word = layer.decode(demap(flow, broadcast, other(flow), known));
         Delivery delivery;
         delivery.append(payload_bytes(flow),
-                        layer.open(word, {scrambler(flow, Stream::basic, round)}));
+                        layer.check_crc(word, {scrambler(flow, Stream::basic, round)}));
         if (!delivery.is_complete()) {
             delivery.loss =
                 std::isinf(known.front()) ? Loss::broadcast : Loss::side_information;

@@ -155,7 +155,7 @@ public:
         Bits bits(frame_bits(modulation().source_bits()));
         for (const auto& [layer, columns, scramblers] : source_words(source, round)) {
             const Bytes word =
-                layer->seal(payload.first(layer->payload_bytes()), scramblers.front());
+                layer->attach_crc(payload.first(layer->payload_bytes()), scramblers.front());
             columns.put(layer->encode(word), bits);
             payload = payload.subspan(layer->payload_bytes());
         }
@@ -251,7 +251,7 @@ public:
                 xor_into(*word, mask);
             }
             delivery.append(layer.payload_bytes(),
-                            word ? layer.open(*word, own[i].scramblers) : std::nullopt);
+                            word ? layer.check_crc(*word, own[i].scramblers) : std::nullopt);
         }
         if (!delivery.is_complete()) {
             delivery.loss = is_whole(words) ? Loss::side_information
@@ -309,7 +309,8 @@ private:
             const bool is_disowned =
                 broadcast.is_intact && (message[0] & (1U << broadcast.words.size())) == 0;
             Bytes word = take_word(rest, *wanted.layer);
-            const bool is_good = !is_disowned && wanted.layer->open(word, wanted.scramblers);
+            const bool is_good =
+                !is_disowned && wanted.layer->check_crc(word, wanted.scramblers);
             broadcast.words.push_back(is_good ? std::optional(std::move(word)) : std::nullopt);
         }
         return broadcast;

@@ -121,7 +121,7 @@ public:
              {equation.coefficients, d_relay_packing.to_bytes(equation.message)}) {
             std::ranges::copy(part, std::back_inserter(frame));
         }
-        return {as_certain(unpack(d_forward.seal(frame, broadcast_scrambler(round)))),
+        return {as_certain(unpack(d_forward.attach_crc(frame, broadcast_scrambler(round)))),
                 equation.ok};
     }
 
@@ -219,8 +219,8 @@ private:
     std::optional<lattice::Equation> read_equation(Round round, const Word& broadcast) const
     {
         const std::optional<Bytes> frame =
-            d_forward.open(pack(decide(bits_of(broadcast, d_forward.word_bits()))),
-                           {broadcast_scrambler(round)});
+            d_forward.check_crc(pack(decide(bits_of(broadcast, d_forward.word_bits()))),
+                                {broadcast_scrambler(round)});
         if (!frame) {
             return {};
         }

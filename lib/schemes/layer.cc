@@ -131,7 +131,7 @@ Words decode_in_stages(const std::vector<Wanted>& wanted,
                 break;
             }
             Bytes word = wanted[i].layer->decode(wanted[i].columns.take<float>(llrs));
-            if (wanted[i].layer->open(word, wanted[i].scramblers)) {
+            if (wanted[i].layer->check_crc(word, wanted[i].scramblers)) {
                 words[i] = word;
                 found.emplace_back(i, std::move(word));
             }

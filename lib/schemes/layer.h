@@ -35,17 +35,17 @@ public:
     size_t word_bits() const { return 8 * word_bytes(); }
     size_t coded_bits() const { return d_coded_bits; }
 
-    Bytes seal(std::span<const uint8_t> payload, const RandomSequence& scrambler) const
+    Bytes attach_crc(std::span<const uint8_t> payload, const RandomSequence& scrambler) const
     {
         return d_crc.seal(payload, scrambler);
     }
-    std::optional<Bytes> open(const Bytes& word, const Scramblers& scramblers) const
+    std::optional<Bytes> check_crc(const Bytes& word, const Scramblers& scramblers) const
     {
         return d_crc.open(word, scramblers);
     }
 
     Bits encode(const Bytes& word) const;
-    /// The likeliest word; only open() tells whether it is right.
+    /// The likeliest word; only check_crc() tells whether it is right.
     Bytes decode(Llrs llrs) const;
 
 private:
@@ -70,7 +70,7 @@ struct Wanted {
     }
 };
 
-/// Sealed words, absent where they are not known.
+/// Scrambled words with their CRCs; a word that was not decoded is absent.
 using Words = std::vector<std::optional<Bytes>>;
 
 bool is_whole(std::span<const std::optional<Bytes>> words);

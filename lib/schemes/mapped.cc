@@ -89,10 +89,9 @@ public:
         check_size("the list of rates", rates.size(), d_strands.size());
         for (size_t i = 0; i < rates.size(); ++i) {
             const Strand& strand = d_strands[i];
-            const bool is_superposed = strand.owner() && !strand.sums.empty();
             ldpc::Levels highest_first(strand.width());
             std::iota(highest_first.rbegin(), highest_first.rend(), 0);
-            d_layers.emplace_back(Layer::Shape{is_superposed ? "superposed" : "basic",
+            d_layers.emplace_back(Layer::Shape{strand.is_superposed() ? "superposed" : "basic",
                                                highest_first, static_cast<int>(d_uses), symbols,
                                                strand.owner() == Source::b},
                                   rates[i], coding);
@@ -122,7 +121,7 @@ public:
         Bits bits(d_uses * width);
         for (const size_t strand : strands_with(source)) {
             const Layer& layer = d_layers[strand];
-            const Bits coded = layer.encode(layer.seal(
+            const Bits coded = layer.encode(layer.attach_crc(
                 payload.first(layer.payload_bytes()), mapped_scrambler(source, strand, round)));
             payload = payload.subspan(layer.payload_bytes());
             int column = 0;
@@ -223,7 +222,8 @@ public:
             const Wanted& wanted = layout.wanted()[i];
             const std::optional<Bytes>& word = words[i];
             delivery.append(wanted.layer->payload_bytes(),
-                            word ? wanted.layer->open(*word, wanted.scramblers) : std::nullopt);
+                            word ? wanted.layer->check_crc(*word, wanted.scramblers)
+                                 : std::nullopt);
         }
         if (!delivery.is_complete()) {
             delivery.loss = weakest_link(heard, evidence);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/simulated_link.h"
 
+#include "channel/rice.h"
 #include "core/require.h"
-#include "core/rice.h"
 
 namespace gr::wplnc::schemes {
 

@@ -23,7 +23,7 @@ public:
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const final
     {
         check_size("the payload", payload.size(), payload_bytes(source));
-        return d_layer.encode(d_layer.seal(payload, scrambler_of(source, round)));
+        return d_layer.encode(d_layer.attach_crc(payload, scrambler_of(source, round)));
     }
 
     Samples modulate(Source source, std::span<const uint8_t> bits) const final
@@ -87,7 +87,8 @@ protected:
     Delivery deliver(Source flow, Round round, const Bytes& word, Loss otherwise) const
     {
         Delivery delivery;
-        delivery.append(payload_bytes(flow), d_layer.open(word, {scrambler_of(flow, round)}));
+        delivery.append(payload_bytes(flow),
+                        d_layer.check_crc(word, {scrambler_of(flow, round)}));
         delivery.loss = delivery.is_complete() ? Loss::none : otherwise;
         return delivery;
     }
@@ -158,7 +159,7 @@ private:
     bool is_good_xor(Round round, const Bytes& word) const
     {
         return layer()
-            .open(word, {scrambler_of(Source::a, round), scrambler_of(Source::b, round)})
+            .check_crc(word, {scrambler_of(Source::a, round), scrambler_of(Source::b, round)})
             .has_value();
     }
 };
@@ -177,8 +178,8 @@ public:
     {
         const Bytes a = read_source(Source::a, slot, 0);
         const Bytes b = read_source(Source::b, slot, 1);
-        return {join(a, b), layer().open(a, {scrambler_of(Source::a, round)}) &&
-                                layer().open(b, {scrambler_of(Source::b, round)})};
+        return {join(a, b), layer().check_crc(a, {scrambler_of(Source::a, round)}) &&
+                                layer().check_crc(b, {scrambler_of(Source::b, round)})};
     }
 
     Samples encode_broadcast(const Word& word) const override

@@ -8,7 +8,7 @@
 #include <atomic>
 #include <mutex>
 
-/// A UHD device whose antenna is the paced air. docs/usrps.md lists its arguments.
+/// A UHD device whose antenna is the paced air. docs/how-to/usrps.md lists its arguments.
 namespace gr::wplnc::virtual_usrp {
 
 /// What one direction is set to. The streamers read it while the user may change it.

@@ -77,7 +77,7 @@ Reading Listener::read(const BurstReader& reader, Expectation slot, bool trial)
     const auto [first, end] = window_of(slot);
     d_window.resize(end - first);
     d_buffer.read(first, d_window);
-    const dsp::Levels levels = dsp::tame(d_window);
+    const dsp::Levels levels = dsp::sanitise(d_window);
     DcRemover copy = d_dc_remover;
     (trial ? copy : d_dc_remover).remove_from(d_window, levels, d_format.samples_per_symbol);
     slot.time -= static_cast<double>(first);

@@ -2,7 +2,7 @@
 #include "core/require.h"
 #include "core/units.h"
 #include "waveform/listener.h"
-#include "waveform/steering.h"
+#include "waveform/single_carrier/steering.h"
 
 #include <numeric>
 

@@ -134,9 +134,7 @@ void bind_factories(py::module_& module)
     module.def("make_mapped", &make_mapped);
     py::class_<Strand>(module, "Strand")
         .def_property_readonly("width", &Strand::width)
-        .def_property_readonly("owner", &Strand::owner)
-        .def_property_readonly("is_decoded",
-                               [](const Strand& self) { return !self.sums.empty(); });
+        .def_property_readonly("is_superposed", &Strand::is_superposed);
     module.def("strands_of", &strands_of);
     module.def("digits_for_payload", &digits_for_payload);
     module.def("amplify_forward_pilots", &amplify_forward_pilots);

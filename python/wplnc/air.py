@@ -2,7 +2,7 @@
 """The emulated air. Times and delays are in samples, and angles in radians.
 
 A Medium joins Nodes by Links. Use it directly, or let a Server offer it to the air_sink and
-air_source blocks. docs/air.md describes each effect.
+air_source blocks. docs/reference/air.md describes each effect.
 """
 
 from ._native import Chain, Change, Gap, Link, Medium, Node, Path, Server

@@ -219,9 +219,7 @@ def scheme(
     hierarchy.check_exclusive([end.other_source for end in topology.destinations])
     code, uses = _loaded(code), symbols // hierarchy.dimensions
     strands = _native.strands_of(hierarchy._native)
-    streams = [
-        "superposed" if s.is_decoded and s.owner is not None else "basic" for s in strands
-    ]
+    streams = ["superposed" if strand.is_superposed else "basic" for strand in strands]
     given = {
         stream: iter(_each(stream, None if code == "none" else rate, streams.count(stream)))
         for stream, rate in (("basic", basic_rate), ("superposed", superposed_rate))

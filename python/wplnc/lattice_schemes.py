@@ -29,7 +29,7 @@ class Points(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    """A lattice and its receiver. docs/lattices.md says which fields each scheme reads.
+    """A lattice and its receiver. docs/theory/lattices.md says which fields each scheme reads.
 
     "auto" and None stand for what is usual with the scheme.
     """

@@ -42,7 +42,7 @@ class Topology:
         return tuple(dict.fromkeys([*self.sources, *self.relays, *ends]))
 
     @property
-    def keeper(self) -> str:
+    def time_master(self) -> str:
         """The node whose clock defines the slots."""
         return self.relays[0]
 

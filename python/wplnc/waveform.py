@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Bursts on the air, one slot at a time. docs/waveform.md gives the format.
+"""Bursts on the air, one slot at a time. docs/reference/waveform.md gives the format.
 
 Times are in samples. The burst_transmitter and burst_receiver blocks add the slot timing and
 the closed loop.

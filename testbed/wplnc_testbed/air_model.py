@@ -224,8 +224,8 @@ class _Model:
         """The true time of the burst that carries this round's data."""
         lag = self._format.relay_delay if slot == "broadcast" else 0
         on_relay = self._format.burst_time(round + lag, slot)
-        keeper = self._scenario.roles.keeper
-        return (on_relay - self._clock_offset(keeper)) / self._clock_rate(keeper)
+        time_master = self._scenario.roles.time_master
+        return (on_relay - self._clock_offset(time_master)) / self._clock_rate(time_master)
 
     def _own_time(self, node: str, true_time: float) -> int:
         return round(self._clock_offset(node) + true_time * self._clock_rate(node))

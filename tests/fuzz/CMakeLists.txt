@@ -17,8 +17,9 @@ add_compile_definitions(HWY_COMPILE_ONLY_STATIC _GLIBCXX_ASSERTIONS)
 add_link_options(-fsanitize=fuzzer,${sanitizers})
 
 set(lib ${PROJECT_SOURCE_DIR}/../../lib)
-file(GLOB sources CONFIGURE_DEPENDS ${lib}/air/*.cc ${lib}/core/*.cc ${lib}/link/*.cc
-    ${lib}/waveform/*.cc ${lib}/fec/ldpc_*.cc ${lib}/fec/*_tables.cc ${lib}/modem/demap*.cc)
+file(GLOB sources CONFIGURE_DEPENDS ${lib}/air/*.cc ${lib}/core/*.cc ${lib}/side_link/*.cc
+    ${lib}/waveform/*.cc ${lib}/waveform/single_carrier/*.cc
+    ${lib}/fec/ldpc_*.cc ${lib}/fec/*_tables.cc ${lib}/modem/demap*.cc)
 foreach(name fec/crc fec/matrix_file fec/number_lines fec/parity_check fec/peeling
         modem/constellation modem/superposition)
     list(APPEND sources ${lib}/${name}.cc)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Ranks alphabets and maps: distances, rates and pairwise errors. docs/alphabets.md explains.
+"""Ranks alphabets and maps by distance, rate and pairwise error: docs/theory/alphabets.md.
 
 `gains` has one for each source, or a row of them for each antenna. A ratio is h_b / h_a. Rates
 are in bits for each symbol, and an SNR is one source's at unit gain.

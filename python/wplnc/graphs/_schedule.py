@@ -203,7 +203,7 @@ class Network(Topology):
         return tuple(self.schedule.nodes)
 
     @property
-    def keeper(self) -> str:
+    def time_master(self) -> str:
         return self.nodes[0]
 
     @property

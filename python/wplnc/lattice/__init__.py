@@ -2,7 +2,7 @@
 """Compute-and-forward on NumPy arrays: rings, coefficients, lattice codes and their rates.
 
 A ring is "integer", "gaussian" or "eisenstein". Sources have unit energy, and an SNR is one
-source's at unit gain. docs/lattices.md explains the methods.
+source's at unit gain. docs/theory/lattices.md explains the methods.
 """
 
 from ._alphabet import Alphabet, nearest

@@ -23,7 +23,7 @@ from ..scenario.values import Section
 from .addresses import is_loopback, resolve
 from .commands import Command, Configure, Message, first_complaint
 from .keys import Key
-from .workers import SECONDS_BETWEEN_PULSES, SECONDS_PAST_PATIENCE, Workers, wait_for
+from .workers import SECONDS_BETWEEN_HEARTBEATS, SECONDS_PAST_PATIENCE, Workers, wait_for
 
 PORT = 5710
 PROTOCOL = 1
@@ -54,8 +54,8 @@ class Pass(Request):
     command: Annotated[Command, Field(discriminator="kind")]
 
 
-class Pulse(Request):
-    kind: Literal["pulse"] = "pulse"
+class Heartbeat(Request):
+    kind: Literal["heartbeat"] = "heartbeat"
 
 
 class Close(Request):
@@ -64,7 +64,7 @@ class Close(Request):
 
 
 _REQUESTS: TypeAdapter[Request] = TypeAdapter(
-    Annotated[Open | Pass | Pulse | Close, Field(discriminator="kind")]
+    Annotated[Open | Pass | Heartbeat | Close, Field(discriminator="kind")]
 )
 
 
@@ -109,7 +109,7 @@ class Agent:
             while True:
                 session = self._session
                 handles = own + (session.workers.handles() if session else [])
-                ready = wait_for(handles, SECONDS_BETWEEN_PULSES)
+                ready = wait_for(handles, SECONDS_BETWEEN_HEARTBEATS)
                 if lifeline in ready and lifeline is not None and not os.read(lifeline, 4096):
                     return
                 if session and (messages := list(session.workers.read(ready))):
@@ -147,15 +147,15 @@ class Agent:
                 raise BadInputError("it is busy with another run")
             self._open(peer, request)
         elif session is None or not is_ours:
-            if not isinstance(request, Pulse):
+            if not isinstance(request, Heartbeat):
                 raise BadInputError("it has ended this run, as it heard nothing of it")
         elif isinstance(request, Pass):
             if isinstance(request.command, Configure):
                 devices.check_harmless(request.command.network.scenario, request.node)
             session.workers.send(request.node, request.command)
-        elif isinstance(request, Pulse):
+        elif isinstance(request, Heartbeat):
             session.heard = time.monotonic()
-            session.workers.pulse()
+            session.workers.heartbeat()
             self._answer(session.peer, {"kind": "alive"})
         elif isinstance(request, Close) and peer == session.peer:
             self._close(request.broken)

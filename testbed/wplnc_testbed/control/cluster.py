@@ -15,7 +15,7 @@ from .addresses import LOOPBACK, is_loopback, own_address_towards, resolve
 from .commands import Command, Message
 from .keys import Key
 from .remote import RemoteHost
-from .workers import SECONDS_BETWEEN_PULSES, Workers, wait_for
+from .workers import SECONDS_BETWEEN_HEARTBEATS, Workers, wait_for
 
 # Opening a USRP can load its FPGA, and then wait for a lock.
 _SECONDS_TO_ANSWER = 180
@@ -58,11 +58,11 @@ class Cluster:
         self._silent_seconds: dict[str, float] = {}
         self._checked = time.monotonic()
         self._is_over = threading.Event()
-        self._pulser = threading.Thread(target=self._pulse, daemon=True)
+        self._heartbeat_thread = threading.Thread(target=self._send_heartbeats, daemon=True)
 
     def __enter__(self) -> "Cluster":
         (self._folder / "logs").mkdir(exist_ok=True)
-        self._pulser.start()
+        self._heartbeat_thread.start()
         with contextlib.ExitStack() as on_failure:
             on_failure.push(self.__exit__)
             local = [name for name in self._names if name not in self._addresses]
@@ -78,7 +78,7 @@ class Cluster:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self._is_over.set()
-        self._pulser.join()
+        self._heartbeat_thread.join()
         for host in reversed(self._hosts):
             host.close(error.where if isinstance(error, FaultError) else None)
 
@@ -121,14 +121,14 @@ class Cluster:
         while not self._inbox:
             if time.monotonic() > deadline:
                 return None
-            self._read(min(SECONDS_BETWEEN_PULSES, max(0, deadline - time.monotonic())))
+            self._read(min(SECONDS_BETWEEN_HEARTBEATS, max(0, deadline - time.monotonic())))
         return self._inbox.popleft()
 
     def pause(self, seconds: float) -> None:
         """Goes on watching meanwhile."""
         deadline = time.monotonic() + seconds
         while (left := deadline - time.monotonic()) > 0:
-            self._read(min(SECONDS_BETWEEN_PULSES, left))
+            self._read(min(SECONDS_BETWEEN_HEARTBEATS, left))
 
     def _add(self, host: Workers | RemoteHost, names: Iterable[str]) -> None:
         self._hosts.append(host)
@@ -138,10 +138,10 @@ class Cluster:
         address = self._addresses.get(name, LOOPBACK)
         return None if is_loopback(address) else address
 
-    def _pulse(self) -> None:
-        while not self._is_over.wait(SECONDS_BETWEEN_PULSES):
+    def _send_heartbeats(self) -> None:
+        while not self._is_over.wait(SECONDS_BETWEEN_HEARTBEATS):
             for host in list(self._hosts):
-                host.pulse()
+                host.heartbeat()
 
     def _read(self, seconds: float) -> None:
         ready = wait_for([h for host in self._hosts for h in host.handles()], seconds)
@@ -173,7 +173,7 @@ class Cluster:
         """A gap longer than one look is the controller's own delay, and no node's. What they
         said meanwhile may not have reached its sockets yet."""
         now = time.monotonic()
-        watched, self._checked = min(now - self._checked, SECONDS_BETWEEN_PULSES), now
+        watched, self._checked = min(now - self._checked, SECONDS_BETWEEN_HEARTBEATS), now
         for name in self._silent_seconds:
             self._silent_seconds[name] += watched
 

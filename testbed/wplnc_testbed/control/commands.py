@@ -77,7 +77,7 @@ class Configure(Section):
     network: Portable
     mode: Mode
     first_round: Round
-    """The run's number for this stint's round 0."""
+    """The run's number for this session's round 0."""
     restarts: Annotated[int, Field(ge=0, le=10**9)]
     listen: HostName
     air: Annotated[str, Field(pattern=r"^tcp://[0-9.]+:\d+(#[a-p]+)?$")] | None = None

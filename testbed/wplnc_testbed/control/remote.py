@@ -42,11 +42,11 @@ class RemoteHost:
         self._ssh: subprocess.Popen[bytes] | None = None
         self._is_open = False
         self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.DEALER)
-        # For the thread that sends pulses.
-        self._pulses: zmq.Socket = zmq.Context.instance().socket(zmq.DEALER)
+        # For the thread that sends heartbeats.
+        self._heartbeats: zmq.Socket = zmq.Context.instance().socket(zmq.DEALER)
         self._socket.set_hwm(0)
         self._socket.setsockopt(zmq.LINGER, 0)
-        self._pulses.setsockopt(zmq.LINGER, 0)
+        self._heartbeats.setsockopt(zmq.LINGER, 0)
 
     def open(self, patience_seconds: float) -> None:
         host, port = self._host, self._host.port or agent.PORT
@@ -55,7 +55,7 @@ class RemoteHost:
             key, agents_key = make_keys()
             port = self._start_over_ssh(host.ssh, agents_key)
         with self._socket.get_monitor_socket(_REFUSALS) as monitor:
-            for socket in (self._socket, self._pulses):
+            for socket in (self._socket, self._heartbeats):
                 if key:
                     key.lock(socket)
                 socket.connect(f"tcp://{resolve(host.address)}:{port}")
@@ -96,11 +96,11 @@ class RemoteHost:
     def send(self, name: str, command: Command) -> None:
         self._request(agent.Pass.model_construct(run=self._run, node=name, command=command))
 
-    def pulse(self) -> None:
+    def heartbeat(self) -> None:
         if self._is_open:
             with contextlib.suppress(zmq.Again):
-                pulse = agent.Pulse(run=self._run).model_dump_json()
-                self._pulses.send_string(pulse, zmq.NOBLOCK)
+                heartbeat = agent.Heartbeat(run=self._run).model_dump_json()
+                self._heartbeats.send_string(heartbeat, zmq.NOBLOCK)
 
     def close(self, broken: str | None = None) -> None:
         if self._is_open and broken != self.title:
@@ -111,7 +111,7 @@ class RemoteHost:
                 if json.loads(self._socket.recv())["kind"] in ("closed", "refused"):
                     break
         self._socket.close()
-        self._pulses.close()
+        self._heartbeats.close()
         if ssh := self._ssh:
             try:
                 ssh.communicate(timeout=_SECONDS_TO_END if self._is_open else 0.1)

@@ -23,7 +23,7 @@ LAST_WORDS = "wplnc: "
 STATUS_MARK = "\x1e"
 """Comes after all that a node printed, and before its exit status."""
 TOKEN_LENGTH = 32
-SECONDS_BETWEEN_PULSES = 0.25
+SECONDS_BETWEEN_HEARTBEATS = 0.25
 SECONDS_PAST_PATIENCE = 1
 """How much longer than `faults.patience_seconds` a node goes on without its controller."""
 
@@ -73,7 +73,7 @@ class Workers:
             text = command.model_dump_json(exclude_none=True)
             self._socket.send_multipart([self._peers[name], text.encode()])
 
-    def pulse(self) -> None:
+    def heartbeat(self) -> None:
         """Lets the nodes transmit a little longer. Any one thread may call it."""
         for descriptor in self._inputs.values():
             with contextlib.suppress(OSError):

@@ -31,7 +31,7 @@ class Air:
 
     def __init__(self, setup: commands.Configure) -> None:
         scenario = setup.network.scenario
-        self._keeper = scenario.roles.keeper
+        self._time_master = scenario.roles.time_master
         self._is_paced = scenario.is_on_wall_clock
         self._server = make_server(
             scenario, setup.noise_seed, f"tcp://{setup.listen}:*", self._is_paced
@@ -51,7 +51,7 @@ class Air:
         if isinstance(command, commands.ReadClock):
             return {"kind": "clock", "now": self._server.seconds}
         if isinstance(command, commands.Start):
-            self._server.set_origin(command.seconds or 0, self._keeper)
+            self._server.set_origin(command.seconds or 0, self._time_master)
             return {"kind": "started"}
         raise RunFailedError(f"the air has no command {command.kind!r}")
 

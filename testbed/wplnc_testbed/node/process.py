@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """One node's process.
 
-It reads a token from standard input, and then pulses. It ends when they stop, so it cannot
+It reads a token from standard input, and then heartbeats. It ends when they stop, so it cannot
 transmit for long without its controller.
 """
 
@@ -20,7 +20,7 @@ from ..control import commands
 from ..control.commands import Message
 from ..control.workers import (
     LAST_WORDS,
-    SECONDS_BETWEEN_PULSES,
+    SECONDS_BETWEEN_HEARTBEATS,
     SECONDS_PAST_PATIENCE,
     TOKEN_LENGTH,
 )
@@ -113,7 +113,7 @@ class _Process:
         patience = setup.network.scenario.faults.patience_seconds
         last_sign = 0.0
         while True:
-            command = uplink.receive(SECONDS_BETWEEN_PULSES)
+            command = uplink.receive(SECONDS_BETWEEN_HEARTBEATS)
             if command and (answer := node.obey(command)):
                 uplink.send(answer)
             if isinstance(command, commands.Start):
@@ -121,14 +121,14 @@ class _Process:
                 self._wind_up()
                 self._in_background(lambda: self._report(node))
             # A sign of life needs both threads.
-            if self._last_work - last_sign > SECONDS_BETWEEN_PULSES / 2:
+            if self._last_work - last_sign > SECONDS_BETWEEN_HEARTBEATS / 2:
                 last_sign = self._last_work
                 uplink.send({"kind": "alive"})
 
     def _report(self, node: Air | Flowgraph) -> None:
         uplink = self._connect()
         while not self._is_stopping:
-            if reports := node.take_reports(SECONDS_BETWEEN_PULSES):
+            if reports := node.take_reports(SECONDS_BETWEEN_HEARTBEATS):
                 uplink.send(*reports)
             self._last_work = time.monotonic()
 

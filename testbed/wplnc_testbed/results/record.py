@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What is kept of a round. docs/formats.md explains the columns."""
+"""What is kept of a round. docs/reference/formats.md explains the columns."""
 
 from typing import NamedTuple
 

@@ -19,7 +19,7 @@ from ..scenario import Scenario
 from .flowgraphs import Flowgraphs
 from .flows import File, Flow, SeededData, Traffic
 from .launch import process_names
-from .stint import Stint
+from .session import Session
 from .transfer import RANGE_HEADER_BYTES
 
 _LONGEST_PAUSE_SECONDS = 60
@@ -96,7 +96,7 @@ class _Controller:
                 self._flowgraphs.save(results.folder)
                 for file in self._files.values():
                     file.begin(results.folder / "received")
-                self._run_stints()
+                self._run_sessions()
                 if failures := list(filter(None, map(File.keep, self._files.values()))):
                     raise RunFailedError("; ".join(failures))
             finally:
@@ -121,12 +121,12 @@ class _Controller:
                     f"in one piece; {what} needs over {header}"
                 )
 
-    def _run_stints(self) -> None:
+    def _run_sessions(self) -> None:
         results, faults, pause_seconds = self._results, self._scenario.faults, 0
         while True:
             rounds_before = results.rounds
             try:
-                return self._run_stint()
+                return self._run_session()
             except FaultError as fault:
                 when = time.strftime("%Y-%m-%dT%H:%M:%S%z")
                 results.details["faults"].append(
@@ -144,15 +144,15 @@ class _Controller:
             pause_seconds = 0 if is_getting_on else 2 * pause_seconds + 1
             time.sleep(min(pause_seconds, _LONGEST_PAUSE_SECONDS))
 
-    def _run_stint(self) -> None:
+    def _run_session(self) -> None:
         scenario, results = self._scenario, self._results
         with Cluster(
             scenario, process_names(scenario), results.folder, self._identity
         ) as nodes:
-            stint = Stint(nodes, scenario, self._flows, self._adapter, results)
-            stint.start()
+            session = Session(nodes, scenario, self._flows, self._adapter, results)
+            session.start()
             self._has_started = True
-            for round in stint.rounds():
+            for round in session.rounds():
                 self._describe_flows()
                 results.add(round)
                 self._on_progress(results, self._share_done())

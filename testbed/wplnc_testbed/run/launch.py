@@ -69,13 +69,14 @@ class Launch:
         }
 
     def _check_rates(self) -> None:
-        keeper = self._roles.keeper
-        rate = self.radios[keeper]["sample_rate"]
+        time_master = self._roles.time_master
+        rate = self.radios[time_master]["sample_rate"]
         for node, radio in self.radios.items():
             if abs(radio["sample_rate"] / rate - 1) > 1e-12:
                 raise fault_of(
                     node,
-                    f"has {radio['sample_rate']:.12g} samples a second and {title_of(keeper)} "
+                    f"has {radio['sample_rate']:.12g} samples a second and "
+                    f"{title_of(time_master)} "
                     f"{rate:.12g}; choose a rate that both master clocks divide to",
                 )
 
@@ -83,6 +84,6 @@ class Launch:
         """On the nodes' clocks. Virtual time waits for them, and needs none."""
         if not self._scenario.is_on_wall_clock:
             return None
-        keeper = self._roles.keeper if self.radios else "air"
-        clocks = self._cluster.ask({keeper: ReadClock()}, "clock")
-        return clocks[keeper]["now"] + _SECONDS_TO_START
+        time_master = self._roles.time_master if self.radios else "air"
+        clocks = self._cluster.ask({time_master: ReadClock()}, "clock")
+        return clocks[time_master]["now"] + _SECONDS_TO_START

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scenario's `graph` section. docs/graphs.md explains it."""
+"""The scenario's `graph` section. docs/theory/graphs.md explains it."""
 
 import re
 from functools import lru_cache

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scenario's `hierarchy` section. docs/alphabets.md explains it."""
+"""The scenario's `hierarchy` section. docs/theory/alphabets.md explains it."""
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every key of a scenario, with its default and range. docs/scenarios.md explains them."""
+"""Every key of a scenario, with its default and range. See docs/reference/scenarios.md."""
 
 from typing import Annotated, Any, Literal
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scenario's `lattice` and `channel` sections. docs/lattices.md explains them."""
+"""The scenario's `lattice` and `channel` sections. docs/theory/lattices.md explains them."""
 
 import cmath
 from typing import Annotated, Any, Literal

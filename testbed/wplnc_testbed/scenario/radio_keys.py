@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scenario's `radio` and `calibration` sections. docs/usrps.md explains them."""
+"""The scenario's `radio` and `calibration` sections. docs/how-to/usrps.md explains them."""
 
 from typing import Annotated, Literal
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The scenario's `sweep` section. docs/sweeps.md explains it."""
+"""The scenario's `sweep` section. docs/how-to/sweeps.md explains it."""
 
 from typing import Annotated, Any, Literal
 

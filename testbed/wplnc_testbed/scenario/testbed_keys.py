@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The sections on where a run takes place and what it keeps. docs/testbed.md explains them."""
+"""The sections on where a run takes place and what it keeps. See docs/how-to/testbed.md."""
 
 import re
 from typing import Annotated, Literal

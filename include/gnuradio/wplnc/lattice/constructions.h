@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// The lattice codes. docs/lattices.md and docs/lattice-codes.md explain them.
+// The lattice codes. docs/theory/lattices.md and docs/theory/lattice-codes.md explain them.
 #pragma once
 
 #include <gnuradio/wplnc/fec/block_code.h>

@@ -20,8 +20,10 @@ struct Strand {
     std::vector<Sum> sums;
 
     size_t width() const;
-    /// Absent if the strand is basic.
+    /// The one source with a word here; absent if there are several.
     std::optional<Source> owner() const;
+    /// The relay decodes it, and it holds the word of one source alone.
+    bool is_superposed() const { return owner() && !sums.empty(); }
 };
 
 /// If each bit of a label is an XOR of bits of different sources, these follow the map, so that

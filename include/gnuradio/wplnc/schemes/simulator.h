@@ -68,7 +68,7 @@ struct SimulatedFrame {
 struct SimulatedRound {
     /// One for each flow.
     std::vector<SimulatedFrame> frames;
-    /// By the names that docs/formats.md lists; empty in most rounds.
+    /// By the names that docs/reference/formats.md lists; empty in most rounds.
     std::map<std::string, Samples> snapshots;
 };
 

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <span>
 
-/// Bursts on the air. docs/waveform.md gives the format.
+/// Bursts on the air. docs/reference/waveform.md gives the format.
 ///
 /// Times are in samples of the node's own clock, and frequencies in radians per symbol,
 /// unless a name says otherwise.

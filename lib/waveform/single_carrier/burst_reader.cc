@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/wplnc/waveform/burst_reader.h>
+
+#include "core/dsp.h"
+#include "core/require.h"
+#include "core/units.h"
+#include "waveform/single_carrier/equaliser.h"
+#include "waveform/single_carrier/preamble_search.h"
+#include "waveform/single_carrier/pulse.h"
+#include "waveform/single_carrier/stagger.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::wplnc::waveform {
+namespace {
+
+/// In symbols from the common sampling time; further off, data leaks into the pilots.
+constexpr double furthest_in_step = 0.25;
+
+/// One slot at the symbol rate, sampled and tuned between the wanted transmitters.
+class Demodulation
+{
+public:
+    Demodulation(const Format& format,
+                 std::span<Sample> window,
+                 const std::vector<Preamble>& wanted,
+                 double stretch)
+        : d_format(format), d_clock{0, format.samples_per_symbol, stretch}, d_samples(window)
+    {
+        double total = 0;
+        for (const Preamble& preamble : wanted) {
+            const double weight = std::norm(preamble.gain) + 1e-60;
+            d_clock.first += weight * preamble.time;
+            d_frequency += weight * preamble.frequency;
+            total += weight;
+        }
+        d_clock.first /= total;
+        d_frequency /= total;
+        // Phase 0 at the middle, so that the tracks' phases there are the true ones.
+        const double step = d_frequency / format.samples_per_symbol;
+        const double middle = d_clock.time_of((format.burst_symbols() - 1) / 2.0);
+        dsp::rotate(d_samples, std::polar(1.0, step * middle), -step);
+        d_burst = match(d_samples, d_clock, format.burst_symbols());
+    }
+
+    const Samples& burst() const { return d_burst; }
+    Samples take_burst() { return std::move(d_burst); }
+    double noise_var() const { return d_noise_var; }
+    double frequency() const { return d_frequency; }
+
+    void sample_at(double time)
+    {
+        d_clock.first = time;
+        d_burst = match(d_samples, d_clock, d_format.burst_symbols());
+    }
+
+    /// From here on, the burst is that of one transmitter, with the others as noise.
+    void follow(const Preamble& preamble)
+    {
+        sample_at(preamble.time);
+        measure_noise({preamble}, {});
+    }
+
+    bool is_in_step(const Preamble& preamble) const
+    {
+        return std::abs(preamble.time - d_clock.first) <=
+               furthest_in_step * d_format.samples_per_symbol;
+    }
+
+    /// An unwanted source in step has pilots that hide from the estimate; its data does not.
+    void measure_noise(const std::vector<Preamble>& wanted,
+                       const std::vector<Preamble>& unwanted)
+    {
+        std::vector<int> transmitters;
+        transmitters.reserve(wanted.size() + unwanted.size());
+        for (const Preamble& preamble : wanted) {
+            transmitters.push_back(preamble.transmitter);
+        }
+        double interference = 0;
+        for (const Preamble& preamble : unwanted) {
+            if (is_in_step(preamble)) {
+                transmitters.push_back(preamble.transmitter);
+                interference += std::norm(preamble.gain);
+            }
+        }
+        d_pilot_noise_var = estimate_noise(d_format, d_burst, transmitters);
+        d_noise_var = d_pilot_noise_var + interference;
+    }
+
+    GainTrack track(const Preamble& preamble) const
+    {
+        return track_gain(d_format, d_burst, preamble.transmitter,
+                          preamble.frequency - d_frequency, d_pilot_noise_var);
+    }
+
+    /// Equalises the burst and its track if there are echoes and that makes it cleaner.
+    bool remove_echoes(int transmitter, GainTrack& track)
+    {
+        if (!has_echoes(d_format, d_burst, transmitter, track)) {
+            return false;
+        }
+        const Samples halfway = match(d_samples, d_clock.later_by(0.5), d_burst.size());
+        auto [burst, overfit] = equalise(d_format, d_burst, halfway, transmitter, track);
+        const double noise_var = overfit * estimate_noise(d_format, burst, {&transmitter, 1});
+        GainTrack cleaner =
+            track_gain(d_format, burst, transmitter, track.frequency, noise_var);
+        if (!(square(cleaner.amplitude) / noise_var > square(track.amplitude) / d_noise_var)) {
+            return false;
+        }
+        d_burst = std::move(burst);
+        d_noise_var = noise_var;
+        track = std::move(cleaner);
+        return true;
+    }
+
+private:
+    const Format& d_format;
+    SymbolClock d_clock;
+    double d_frequency = 0;
+    std::span<Sample> d_samples;
+    Samples d_burst;
+    double d_pilot_noise_var = 1;
+    double d_noise_var = 1;
+};
+
+Reading without_symbols(const std::vector<int>& wanted)
+{
+    Reading reading;
+    for (const int transmitter : wanted) {
+        reading.sightings.emplace_back().transmitter = transmitter;
+    }
+    return reading;
+}
+
+/// Near the earliest, and so that it and the latest are equally far off a whole symbol.
+double time_between(const Format& format, const std::vector<Preamble>& preambles)
+{
+    const auto [first, last] = std::ranges::minmax(preambles, {}, &Preamble::time);
+    return first.time + std::remainder(last.time - first.time, format.samples_per_symbol) / 2;
+}
+
+void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Reading& reading)
+{
+    reading.symbols = std::move(data.symbols);
+    reading.noise_var = data.channel.noise_var;
+    reading.responses.assign(reading.sightings.size(), {1});
+    for (size_t i = 0; i < arrivals.size(); ++i) {
+        const auto sighting = std::ranges::find(reading.sightings, arrivals[i].transmitter,
+                                                &Sighting::transmitter);
+        sighting->gains = std::move(data.channel.gains[i]);
+        sighting->snr = square(sighting->amplitude) / reading.noise_var;
+        reading.responses[sighting - reading.sightings.begin()] = data.channel.responses[i];
+    }
+}
+
+} // namespace
+
+BurstReader::BurstReader(const Format& format, std::vector<int> wanted)
+    : d_format(format.of_transmitter(wanted.empty() ? 0 : wanted.front())),
+      d_wanted(std::move(wanted)), d_possible(d_wanted), d_header_codec(format.sources)
+{
+    if (d_wanted.size() == 1 && is_relay(d_wanted.front())) {
+        require_range("the relay", d_wanted.front(), relay_transmitter,
+                      relay_transmitter + format.broadcast_slots() - 1);
+    } else {
+        d_possible.resize(format.sources);
+        std::iota(d_possible.begin(), d_possible.end(), 0);
+        require(!d_wanted.empty() && std::ranges::is_sorted(d_wanted) &&
+                    std::ranges::includes(d_possible, d_wanted),
+                "the wanted transmitters must be a relay alone, or sources from 0 to ",
+                format.sources - 1, " in order");
+    }
+}
+
+Reading BurstReader::nothing() const
+{
+    Reading reading = without_symbols(d_wanted);
+    reading.symbols.resize(d_format.symbols);
+    return reading;
+}
+
+Reading BurstReader::read(std::span<Sample> window, const Expectation& expected) const
+{
+    std::vector<Preamble> wanted;
+    std::vector<Preamble> unwanted;
+    for (const Preamble& preamble :
+         find_preambles(d_format, window, d_possible, expected.time, expected.reach)) {
+        (std::ranges::count(d_wanted, preamble.transmitter) != 0 ? wanted : unwanted)
+            .push_back(preamble);
+    }
+    if (wanted.empty()) {
+        return nothing();
+    }
+
+    Reading reading = without_symbols(d_wanted);
+    reading.time = std::ranges::min(wanted, {}, &Preamble::transmitter).time;
+    Demodulation slot(d_format, window, wanted, expected.stretch);
+    slot.measure_noise(wanted, unwanted);
+    const bool is_staggered = !d_format.timing_loop && d_wanted.size() > 1;
+    const double common_time = time_between(d_format, wanted);
+    std::vector<Arrival> arrivals;
+    double error_var = 0;
+    for (const Preamble& preamble : wanted) {
+        if (is_staggered) {
+            slot.follow(preamble);
+        }
+        GainTrack track = slot.track(preamble);
+        if (d_wanted.size() == 1 && d_format.fades == 1) {
+            reading.equalised = slot.remove_echoes(preamble.transmitter, track);
+        }
+        Sighting& sighting =
+            *std::ranges::find(reading.sightings, preamble.transmitter, &Sighting::transmitter);
+        sighting.detected = true;
+        sighting.in_step = slot.is_in_step(preamble);
+        sighting.header =
+            d_header_codec.decode(preamble.transmitter, d_format.header_of(slot.burst()),
+                                  d_format.header_of(track.gains),
+                                  static_cast<float>(slot.noise_var()), expected.round);
+        sighting.delay = (preamble.time - expected.time) / d_format.samples_per_symbol;
+        sighting.frequency =
+            sighting.in_step ? slot.frequency() + track.frequency : preamble.frequency;
+        sighting.phase = track.phase;
+        sighting.amplitude = sighting.in_step ? track.amplitude : std::abs(preamble.gain);
+        sighting.snr = square(sighting.amplitude) / slot.noise_var();
+        if (is_staggered) {
+            const double delay = (preamble.time - common_time) / d_format.samples_per_symbol;
+            arrivals.push_back({preamble.transmitter, delay, track.gains});
+        }
+        sighting.gains = d_format.data_of(std::move(track.gains));
+        error_var += track.error_var;
+    }
+    if (is_staggered) {
+        slot.sample_at(common_time);
+        take_staggered(close_gaps(d_format, slot.take_burst(), arrivals), arrivals, reading);
+        return reading;
+    }
+    reading.symbols = d_format.data_of(slot.take_burst());
+    reading.noise_var = static_cast<float>(slot.noise_var() + error_var);
+    return reading;
+}
+
+} // namespace gr::wplnc::waveform

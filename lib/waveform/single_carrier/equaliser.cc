@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/single_carrier/equaliser.h"
+
+#include <gnuradio/wplnc/core/channel.h>
+
+#include "core/dsp.h"
+
+#include <Eigen/Cholesky>
+
+#include <array>
+
+namespace gr::wplnc::waveform {
+namespace {
+
+/// In symbols, to either side.
+constexpr int echo_reach = 4;
+constexpr int filter_reach = 7;
+constexpr int taps_per_phase = 2 * filter_reach + 1;
+constexpr int tap_count = 2 * taps_per_phase;
+
+/// Without echoes each of the 8 lags adds 1 on average, and 2e-4 of bursts pass this.
+constexpr double evidence_for_echoes = 22;
+/// Two samples a symbol leave a band with neither signal nor noise; this keeps the taps small.
+constexpr double ridge = 1e-4;
+
+/// With the phase taken out, as the taps must hold for the whole burst, and zeros at both ends.
+Samples steadied(std::span<const Sample> symbols, const GainTrack& track)
+{
+    Samples padded(symbols.size() + size_t{2} * filter_reach);
+    const auto scale = static_cast<float>(1 / (track.amplitude * track.amplitude));
+    for (size_t i = 0; i < symbols.size(); ++i) {
+        padded[i + filter_reach] = symbols[i] * std::conj(track.gains[i]) * scale;
+    }
+    return padded;
+}
+
+} // namespace
+
+bool has_echoes(const Format& format,
+                std::span<const Sample> burst,
+                int transmitter,
+                const GainTrack& track)
+{
+    std::array<Sample, 2 * echo_reach + 1> correlations{};
+    double error_energy = 0;
+    for (int group = 0; group < format.known_groups(); ++group) {
+        for (int i = 0; i < group_symbols; ++i) {
+            const int at = format.group_start(group) + i;
+            if (at < echo_reach || at + echo_reach >= std::ssize(burst)) {
+                continue;
+            }
+            const Sample error = burst[at] - track.gains[at] * chip(transmitter, group, i);
+            error_energy += std::norm(error);
+            for (int lag = -echo_reach; lag <= echo_reach; ++lag) {
+                correlations[lag + echo_reach] += error * std::conj(burst[at + lag]);
+            }
+        }
+    }
+    correlations[echo_reach] = 0;
+    return mean_power(correlations) * correlations.size() >
+           evidence_for_echoes * error_energy * mean_power(burst);
+}
+
+Equalised equalise(const Format& format,
+                   std::span<const Sample> burst,
+                   std::span<const Sample> halfway,
+                   int transmitter,
+                   const GainTrack& track)
+{
+    const std::array<Samples, 2> phases{steadied(burst, track), steadied(halfway, track)};
+    const int known = group_symbols * format.known_groups();
+    // In doubles: Eigen 3.4 loads a complex float as if it were aligned like one.
+    Eigen::MatrixXcd inputs(tap_count, known);
+    Eigen::VectorXcd wanted(known);
+    for (int n = 0; n < known; ++n) {
+        const int group = n / group_symbols;
+        const int at = format.group_start(group) + n % group_symbols;
+        wanted[n] = chip(transmitter, group, n % group_symbols);
+        for (int tap = 0; tap < tap_count; ++tap) {
+            inputs(tap, n) = phases[tap / taps_per_phase][at + tap % taps_per_phase];
+        }
+    }
+    Eigen::MatrixXcd normal =
+        Eigen::MatrixXcd::Identity(tap_count, tap_count) * (ridge * known);
+    normal.selfadjointView<Eigen::Lower>().rankUpdate(inputs);
+    const Eigen::VectorXcd conjugate_taps = normal.llt().solve(inputs * wanted);
+
+    Samples by_real(burst.size());
+    Samples by_imaginary(burst.size());
+    for (int phase = 0; phase < 2; ++phase) {
+        std::array<float, taps_per_phase> real{};
+        std::array<float, taps_per_phase> imaginary{};
+        for (int tap = 0; tap < taps_per_phase; ++tap) {
+            const Sample conjugate(conjugate_taps[phase * taps_per_phase + tap]);
+            real[tap] = conjugate.real();
+            imaginary[tap] = -conjugate.imag();
+        }
+        dsp::filter_add(phases[phase].data(), real, by_real);
+        dsp::filter_add(phases[phase].data(), imaginary, by_imaginary);
+    }
+    for (size_t i = 0; i < burst.size(); ++i) {
+        by_real[i] = (by_real[i] + Sample(0, 1) * by_imaginary[i]) * track.gains[i];
+    }
+    return {std::move(by_real), static_cast<double>(known + tap_count) / (known - tap_count)};
+}
+
+} // namespace gr::wplnc::waveform

@@ -1,0 +1,339 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/single_carrier/gain_tracker.h"
+
+#include <gnuradio/wplnc/core/channel.h>
+
+#include "core/dsp.h"
+#include "core/units.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+namespace gr::wplnc::waveform {
+namespace {
+
+using Complex = std::complex<double>;
+
+constexpr int preamble_groups = preamble_symbols / group_symbols;
+constexpr int pilot_spacing = block_symbols + group_symbols;
+/// The phase walks that are tried, in degrees rms per symbol.
+constexpr std::array walks_deg{0.02, 0.05, 0.12, 0.3, 0.7, 1.7};
+/// In log-likelihood: what a wandering phase must gain over a steady one.
+constexpr double evidence_for_walk = 2;
+
+/// A gain as one group of known symbols shows it.
+struct Observation {
+    /// In symbols from the middle of the burst.
+    double time;
+    Complex gain;
+};
+using Observations = std::vector<Observation>;
+
+double middle_of(const Format& format) { return (format.burst_symbols() - 1) / 2.0; }
+
+Observations observe(const Format& format, std::span<const Sample> burst, int transmitter)
+{
+    Observations observations(format.known_groups());
+    for (int group = 0; group < format.known_groups(); ++group) {
+        const int start = format.group_start(group);
+        Complex sum;
+        for (int i = 0; i < group_symbols; ++i) {
+            sum += burst[start + i] * chip(transmitter, group, i);
+        }
+        observations[group] = {start + (group_symbols - 1) / 2.0 - middle_of(format),
+                               sum / double{group_symbols}};
+    }
+    return observations;
+}
+
+Complex mean_of(std::span<const Observation> observations)
+{
+    Complex sum;
+    for (const Observation& observation : observations) {
+        sum += observation.gain;
+    }
+    return sum / static_cast<double>(observations.size());
+}
+
+void remove_frequency(Observations& observations, double frequency)
+{
+    // Nearly all groups are one of two distances apart, which saves a sine for each.
+    double last_time = observations.front().time;
+    double distance = 0;
+    Complex turn = std::polar(1.0, -frequency * last_time);
+    Complex step = 1;
+    for (auto& [time, gain] : observations) {
+        if (time - last_time != distance) {
+            distance = time - last_time;
+            step = std::polar(1.0, -frequency * distance);
+        }
+        last_time = time;
+        turn *= step;
+        gain *= turn;
+    }
+}
+
+/// Of each fade, and then the end.
+std::vector<int> first_groups(const Format& format)
+{
+    std::vector firsts{0};
+    for (int group = 0; std::ssize(firsts) < format.fades; ++group) {
+        if (format.group_start(group) >= format.fade_start(static_cast<int>(firsts.size()))) {
+            firsts.push_back(group);
+        }
+    }
+    firsts.push_back(format.known_groups());
+    return firsts;
+}
+
+/// The turn between pilots ever further apart; each lag resolves the next one's ambiguity.
+double frequency_of_pilots(const Format& format, const Observations& observations)
+{
+    // The last group follows a block that may be short.
+    const int end = format.known_groups() - 1;
+    const std::vector<int> firsts = first_groups(format);
+    double frequency = 0;
+    for (int lag = 1; 3 * lag * format.fades <= 2 * (end - preamble_groups); lag *= 2) {
+        Complex turn;
+        for (int fade = 0; fade < format.fades; ++fade) {
+            for (int i = std::max(firsts[fade], preamble_groups) + lag;
+                 i < std::min(firsts[fade + 1], end); ++i) {
+                turn += observations[i].gain * std::conj(observations[i - lag].gain);
+            }
+        }
+        const auto distance = static_cast<double>(lag * pilot_spacing);
+        frequency += wrap(std::arg(turn) - frequency * distance) / distance;
+    }
+    return frequency;
+}
+
+/// The least-squares slope of phases that are already nearly level.
+double frequency_of_all(const Observations& observations)
+{
+    const Complex mean = mean_of(observations);
+    double mean_time = 0;
+    double power = 1e-60;
+    for (const auto& [time, gain] : observations) {
+        mean_time += time / static_cast<double>(observations.size());
+        power += std::norm(gain) / static_cast<double>(observations.size());
+    }
+    double slope = 0;
+    double spread = 0;
+    for (const auto& [time, gain] : observations) {
+        slope += (time - mean_time) * (gain * std::conj(mean)).imag();
+        spread += square(time - mean_time);
+    }
+    return slope / (spread * std::max(std::norm(mean), power / 4));
+}
+
+/// A Kalman filter and smoother for a gain that takes a random walk.
+class Smoother
+{
+public:
+    /// `walk_var` is per symbol; `noise_var` is that of an observation.
+    Smoother(const Observations& observations, double walk_var, double noise_var)
+        : d_states{{observations.front().gain, noise_var, 0}}
+    {
+        d_states.reserve(observations.size());
+        for (size_t i = 1; i < observations.size(); ++i) {
+            const State last = d_states.back();
+            const double predicted =
+                last.variance + walk_var * (observations[i].time - observations[i - 1].time);
+            const Complex surprise = observations[i].gain - last.gain;
+            const double surprise_var = predicted + noise_var;
+            const double weight = predicted / surprise_var;
+            d_states.push_back({last.gain + weight * surprise, weight * noise_var, predicted});
+        }
+    }
+
+    /// Replaces the gains by their best estimates. Returns the pilots' mean error variance.
+    double smooth(Observations& observations)
+    {
+        for (size_t i = d_states.size() - 1; i-- > 0;) {
+            const State& next = d_states[i + 1];
+            State& state = d_states[i];
+            const double weight = state.variance / next.predicted_variance;
+            state.gain += weight * (next.gain - state.gain);
+            state.variance += square(weight) * (next.variance - next.predicted_variance);
+        }
+        double variances = 0;
+        for (size_t i = 0; i < d_states.size(); ++i) {
+            observations[i].gain = d_states[i].gain;
+            variances += i >= preamble_groups ? d_states[i].variance : 0;
+        }
+        return variances / static_cast<double>(d_states.size() - preamble_groups);
+    }
+
+private:
+    struct State {
+        Complex gain;
+        double variance;
+        double predicted_variance;
+    };
+    std::vector<State> d_states;
+};
+
+/// The Smoother's forward filter for all walks side by side, since each is one long chain.
+double likeliest_walk_var(const Observations& observations, double noise_var)
+{
+    const Observations preamble(observations.begin(), observations.begin() + preamble_groups);
+    const double power = std::norm(mean_of(preamble));
+    // Variances are in units of the noise's; that keeps their products within a double.
+    struct Filter {
+        double walk_var;
+        Complex gain;
+        double variance = 1;
+        double misfit = 0;
+        double surprise_vars = 1;
+    };
+    std::array<Filter, walks_deg.size() + 1> filters{};
+    for (size_t i = 0; i < filters.size(); ++i) {
+        filters[i].walk_var =
+            i == 0 ? 0 : power * square(radians(walks_deg[i - 1])) / noise_var;
+        filters[i].gain = observations.front().gain;
+    }
+    filters.front().misfit = -evidence_for_walk;
+    constexpr size_t factors_between_logs = 16;
+    for (size_t i = 1; i < observations.size(); ++i) {
+        const double elapsed = observations[i].time - observations[i - 1].time;
+        const bool takes_log = i % factors_between_logs == 0 || i + 1 == observations.size();
+        for (Filter& filter : filters) {
+            const double surprise_var = filter.variance + filter.walk_var * elapsed + 1;
+            const Complex surprise = observations[i].gain - filter.gain;
+            const double inverse = 1 / surprise_var;
+            filter.misfit += std::norm(surprise) * inverse * (1 / noise_var);
+            filter.variance = 1 - inverse;
+            filter.gain += filter.variance * surprise;
+            filter.surprise_vars *= surprise_var;
+            if (takes_log) {
+                filter.misfit += std::log(std::exchange(filter.surprise_vars, 1));
+            }
+        }
+    }
+    return std::ranges::min(filters, {}, &Filter::misfit).walk_var * noise_var;
+}
+
+/// Straight lines between the groups, and level before the first and after the last.
+Samples interpolate(const Format& format, const Observations& observations)
+{
+    Samples gains(format.burst_symbols(), Sample(observations.back().gain));
+    int at = 0;
+    for (; at < observations.front().time + middle_of(format); ++at) {
+        gains[at] = Sample(observations.front().gain);
+    }
+    for (size_t i = 1; i < observations.size(); ++i) {
+        const auto& [from_time, from] = observations[i - 1];
+        const auto& [to_time, to] = observations[i];
+        const Sample slope((to - from) / (to_time - from_time));
+        const Sample start = Sample(from) + 0.5F * slope;
+        const auto count = static_cast<int>(to_time - from_time);
+        auto* parts = reinterpret_cast<float*>(gains.data() + at);
+        for (int step = 0; step < count; ++step, parts += 2) {
+            parts[0] = start.real() + static_cast<float>(step) * slope.real();
+            parts[1] = start.imag() + static_cast<float>(step) * slope.imag();
+        }
+        at += count;
+    }
+    return gains;
+}
+
+/// These take observations without a frequency, and leave that to be added.
+void fit_walk(const Format& format,
+              Observations& observations,
+              double group_noise_var,
+              GainTrack& track)
+{
+    // The model spreads the walk over size and phase, but all of it is in the phase.
+    const double walk_var = 2 * likeliest_walk_var(observations, group_noise_var);
+    track.error_var = Smoother(observations, walk_var, group_noise_var).smooth(observations);
+    if (walk_var > 0) {
+        track.error_var = (track.error_var + walk_var * pilot_spacing / 6) / 2;
+    }
+
+    for (const Observation& observation : observations) {
+        track.amplitude +=
+            std::sqrt(std::norm(observation.gain)) / static_cast<double>(observations.size());
+    }
+    for (Observation& observation : observations) {
+        observation.gain *= track.amplitude / (std::sqrt(std::norm(observation.gain)) + 1e-60);
+    }
+    track.phase =
+        std::arg(mean_of({observations.begin() + preamble_groups, observations.end()}));
+    track.gains = interpolate(format, observations);
+}
+
+void fit_fades(const Format& format,
+               const Observations& observations,
+               double group_noise_var,
+               GainTrack& track)
+{
+    const std::vector<int> firsts = first_groups(format);
+    for (int fade = 0; fade < format.fades; ++fade) {
+        const int count = firsts[fade + 1] - firsts[fade];
+        const Complex gain = mean_of(std::span(observations).subspan(firsts[fade], count));
+        track.gains.resize(format.fade_start(fade + 1), Sample(gain));
+        track.error_var += group_noise_var / count / format.fades;
+    }
+    track.amplitude = std::sqrt(mean_power(track.gains));
+    track.phase = std::arg(track.gains[track.gains.size() / 2]);
+}
+
+} // namespace
+
+double estimate_noise(const Format& format,
+                      std::span<const Sample> burst,
+                      std::span<const int> transmitters)
+{
+    double total = 0;
+    for (int group = 0; group < format.known_groups(); ++group) {
+        for (const Sample symbol : burst.subspan(format.group_start(group), group_symbols)) {
+            total += std::norm(Complex(symbol));
+        }
+    }
+    // Each transmitter explains one of a group's four dimensions. In the preamble its gain
+    // has no time to change, so the difference of two groups is noise as well.
+    double unexplained = total;
+    int dimensions = group_symbols * format.known_groups();
+    for (const int transmitter : transmitters) {
+        const Observations observations = observe(format, burst, transmitter);
+        for (const Observation& observation : observations) {
+            unexplained -= group_symbols * std::norm(observation.gain);
+        }
+        for (int group = 0; group < preamble_groups; group += 2) {
+            unexplained += std::norm(observations[group].gain - observations[group + 1].gain) *
+                           group_symbols / 2;
+        }
+        dimensions -= format.known_groups() - preamble_groups / 2;
+    }
+    constexpr double highest_snr = 1e7;
+    return std::max({unexplained, total / highest_snr, 1e-30}) / dimensions;
+}
+
+GainTrack track_gain(const Format& format,
+                     std::span<const Sample> burst,
+                     int transmitter,
+                     double frequency,
+                     double noise_var)
+{
+    GainTrack track;
+    Observations observations = observe(format, burst, transmitter);
+    const auto turn_by = [&](double more) {
+        remove_frequency(observations, more);
+        track.frequency += more;
+    };
+    turn_by(frequency);
+    turn_by(frequency_of_pilots(format, observations));
+    if (format.fades > 1) {
+        fit_fades(format, observations, noise_var / group_symbols, track);
+    } else {
+        turn_by(frequency_of_all(observations));
+        fit_walk(format, observations, noise_var / group_symbols, track);
+    }
+    dsp::rotate(track.gains, std::polar(1.0, -track.frequency * middle_of(format)),
+                track.frequency);
+    return track;
+}
+
+} // namespace gr::wplnc::waveform

@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/single_carrier/preamble_search.h"
+
+#include "core/dsp.h"
+#include "core/units.h"
+#include "waveform/single_carrier/pulse.h"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+namespace gr::wplnc::waveform {
+namespace {
+
+/// Noise alone passes a match of t with probability (1 - t)^127: 5e-9 for each lag and
+/// frequency. One of four equal sources has a match of 0.25.
+constexpr float weakest_match = 0.14F;
+/// Half the preamble's resolution, which loses 0.2 dB at most.
+constexpr double frequency_spacing = pi / preamble_symbols;
+/// In symbols, to either side of a correlation peak.
+constexpr double timing_probe = 0.25;
+constexpr int joint_passes = 2;
+
+std::vector<float> frequencies_to_try(const Format& format)
+{
+    const double widest = two_pi * format.max_offset_hz / format.symbol_rate();
+    const auto steps = static_cast<int>(std::lround(widest / frequency_spacing));
+    std::vector<float> frequencies;
+    for (int step = -steps; step <= steps; ++step) {
+        frequencies.push_back(static_cast<float>(step * frequency_spacing));
+    }
+    return frequencies;
+}
+
+/// What is left of the window's samples around the preambles.
+class Residual
+{
+public:
+    Residual(const Format& format, std::span<const Sample> window, double time, int reach)
+        : d_rate(format.samples_per_symbol), d_earliest(time - reach * d_rate),
+          d_lags(2 * reach + 1), d_frequencies(frequencies_to_try(format))
+    {
+        const double end = time + (reach + preamble_symbols + 2 * pulse_reach) * d_rate;
+        const auto count = std::clamp<ptrdiff_t>(std::lround(end), 0, std::ssize(window));
+        d_samples.assign(window.begin(), window.begin() + count);
+    }
+
+    /// To half a symbol and half the frequency spacing.
+    std::optional<Preamble> strongest(const std::vector<int>& transmitters) const
+    {
+        std::optional<Preamble> best;
+        float best_match = weakest_match;
+        for (const double half_symbols : {0.0, 0.5}) {
+            const SymbolClock clock = SymbolClock{d_earliest, d_rate}.later_by(half_symbols);
+            const Samples symbols = match(d_samples, clock, d_lags + preamble_symbols - 1);
+            for (const int transmitter : transmitters) {
+                const dsp::Correlation peak =
+                    dsp::correlate(symbols, chips(transmitter), d_frequencies);
+                if (peak.match > best_match) {
+                    best_match = peak.match;
+                    best = {transmitter, clock.time_of(static_cast<double>(peak.lag)),
+                            peak.frequency, Sample()};
+                }
+            }
+        }
+        return best;
+    }
+
+    /// One step towards the best fit. `preamble` is subtracted before the call, and after.
+    void refit(Preamble& preamble)
+    {
+        add(preamble, 1);
+        const double frequency = preamble.frequency;
+        const Tuned tuned = tune(preamble);
+        const Halves centre = correlate(preamble, tuned, 0);
+        const double early = std::abs(sum(correlate(preamble, tuned, -timing_probe)));
+        const double late = std::abs(sum(correlate(preamble, tuned, timing_probe)));
+        const double curvature = 2 * std::abs(sum(centre)) - early - late;
+        if (curvature > 0) {
+            const double step = std::clamp((late - early) / (2 * curvature), -2.0, 2.0);
+            preamble.time += step * timing_probe * d_rate;
+        }
+        preamble.frequency =
+            frequency + std::arg(centre[1] * std::conj(centre[0])) / (preamble_symbols / 2.0);
+        preamble.gain =
+            sum(correlate(preamble, tune(preamble), 0)) / static_cast<float>(preamble_symbols);
+        add(preamble, -1);
+    }
+
+private:
+    using Halves = std::array<Sample, 2>;
+
+    static Sample sum(const Halves& halves) { return halves[0] + halves[1]; }
+
+    /// The samples that a preamble touches, and its clock among them.
+    std::pair<std::span<Sample>, SymbolClock> around(const Preamble& preamble)
+    {
+        const auto sample_at = [&](int symbol) {
+            return std::clamp<ptrdiff_t>(std::lround(preamble.time) +
+                                             ptrdiff_t{symbol} * d_rate,
+                                         0, std::ssize(d_samples));
+        };
+        const ptrdiff_t first = sample_at(-pulse_reach - 1);
+        const ptrdiff_t end = sample_at(preamble_symbols + pulse_reach + 1);
+        return {std::span(d_samples).subspan(first, end - first),
+                {preamble.time - static_cast<double>(first), d_rate}};
+    }
+
+    using Tuned = std::pair<Samples, SymbolClock>;
+
+    Tuned tune(const Preamble& preamble)
+    {
+        const auto [part, clock] = around(preamble);
+        Samples samples(part.begin(), part.end());
+        const double step = preamble.frequency / d_rate;
+        dsp::rotate(samples, std::polar(1.0, step * clock.first), -step);
+        return {std::move(samples), clock};
+    }
+
+    static Halves correlate(const Preamble& preamble, const Tuned& tuned, double symbols_later)
+    {
+        const auto& [samples, clock] = tuned;
+        const Samples symbols = match(samples, clock.later_by(symbols_later), preamble_symbols);
+        const auto sequence = chips(preamble.transmitter);
+        constexpr int half = preamble_symbols / 2;
+        Sample first;
+        Sample second;
+        for (int i = 0; i < half; ++i) {
+            first += symbols[i] * sequence[i];
+            second += symbols[half + i] * sequence[half + i];
+        }
+        return {first, second};
+    }
+
+    void add(const Preamble& preamble, double sign)
+    {
+        const auto [part, clock] = around(preamble);
+        const auto sequence = chips(preamble.transmitter);
+        Samples samples = shape(Samples(sequence.begin(), sequence.end()), clock, part.size());
+        const double step = preamble.frequency / d_rate;
+        const std::complex<double> gain = preamble.gain;
+        dsp::rotate(samples, sign * gain * std::polar(1.0, -step * clock.first), step);
+        std::ranges::transform(part, samples, part.begin(), std::plus());
+    }
+
+    int d_rate;
+    double d_earliest;
+    int d_lags;
+    std::vector<float> d_frequencies;
+    Samples d_samples;
+};
+
+} // namespace
+
+std::vector<Preamble> find_preambles(const Format& format,
+                                     std::span<const Sample> window,
+                                     std::vector<int> transmitters,
+                                     double time,
+                                     int reach)
+{
+    Residual residual(format, window, time, reach);
+    std::vector<Preamble> found;
+    while (!transmitters.empty()) {
+        std::optional<Preamble> preamble = residual.strongest(transmitters);
+        if (!preamble) {
+            break;
+        }
+        residual.refit(*preamble);
+        std::erase(transmitters, preamble->transmitter);
+        found.push_back(*preamble);
+    }
+    for (int pass = 0; pass < (found.size() > 1 ? joint_passes : 1); ++pass) {
+        for (Preamble& preamble : found) {
+            residual.refit(preamble);
+        }
+    }
+    return found;
+}
+
+} // namespace gr::wplnc::waveform

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/single_carrier/steering.h"
+
+#include "core/units.h"
+
+namespace gr::wplnc::waveform {
+namespace {
+
+/// What the filter expects in one round, as rms phase: the walk, and the change in the turn.
+constexpr double phase_walk = radians(2);
+constexpr double frequency_walk = radians(0.05);
+/// A surprise beyond this many standard deviations is a jump, not noise.
+constexpr double jump_sigmas = 5;
+constexpr double unknown_phase_var = 1e3;
+
+constexpr double lowest_gain_db = -20;
+/// Only the sources' gain difference is fed back; this keeps their mean from drifting.
+constexpr double gain_leak = 0.98;
+
+} // namespace
+
+CarrierFilter::CarrierFilter(const Format& format)
+    : d_round_symbols(format.round_symbols()), d_burst_symbols(format.burst_symbols()),
+      d_known_symbols(group_symbols * format.known_groups())
+{
+}
+
+double CarrierFilter::phase_in(Round round) const
+{
+    return wrap(d_phase + d_frequency * d_round_symbols * static_cast<double>(round - d_round));
+}
+
+void CarrierFilter::observe(Round round,
+                            std::optional<double> phase,
+                            double frequency,
+                            double snr)
+{
+    if (!d_has_started) {
+        d_has_started = true;
+        d_round = round;
+        d_phase_var = unknown_phase_var;
+        d_frequency_var = 1;
+    }
+    predict(round);
+    if (!phase) {
+        observe_frequency(frequency, 8 / (snr * std::pow(preamble_symbols, 3)));
+        return;
+    }
+    const double phase_var = 1 / (2 * snr * d_known_symbols) + square(radians(0.5));
+    observe_frequency(frequency,
+                      12 * (phase_var + square(phase_walk)) / square(d_burst_symbols) +
+                          square(feedback_frequency_step));
+    observe_phase(*phase, phase_var);
+}
+
+void CarrierFilter::predict(Round round)
+{
+    const auto rounds = static_cast<double>(round - d_round);
+    const double elapsed = rounds * d_round_symbols;
+    d_phase = phase_in(round);
+    d_phase_var +=
+        elapsed * (2 * d_covariance + elapsed * d_frequency_var) + rounds * square(phase_walk);
+    d_covariance += elapsed * d_frequency_var;
+    d_frequency_var += rounds * square(frequency_walk / d_round_symbols);
+    d_round = round;
+}
+
+void CarrierFilter::observe_frequency(double frequency, double variance)
+{
+    const double surprise = frequency - d_frequency;
+    if (square(surprise) > square(jump_sigmas) * (d_frequency_var + variance)) {
+        d_frequency_var += square(surprise);
+        d_phase_var = unknown_phase_var;
+        d_covariance = 0;
+    }
+    const double total = d_frequency_var + variance;
+    d_phase += surprise * d_covariance / total;
+    d_frequency += surprise * d_frequency_var / total;
+    d_phase_var -= square(d_covariance) / total;
+    d_covariance *= variance / total;
+    d_frequency_var *= variance / total;
+}
+
+void CarrierFilter::observe_phase(double phase, double variance)
+{
+    const double surprise = wrap(phase - d_phase);
+    // A jump says nothing about the frequency, nor does a phase whose whole turns are in doubt.
+    if (square(surprise) > square(jump_sigmas) * (d_phase_var + variance) || d_phase_var > 1) {
+        d_phase_var = unknown_phase_var;
+        d_covariance = 0;
+    }
+    const double total = d_phase_var + variance;
+    d_phase += surprise * d_phase_var / total;
+    d_frequency += surprise * d_covariance / total;
+    d_frequency_var -= square(d_covariance) / total;
+    d_covariance *= variance / total;
+    d_phase_var *= variance / total;
+}
+
+Steering::Steering(const Format& format)
+    : d_format(format), d_time_correction(10, 0.2 * format.samples_per_symbol),
+      d_gain_db(10, INFINITY), d_carrier(format)
+{
+}
+
+double Steering::time_of(Round round, const Timeline& timeline) const
+{
+    return timeline.sending_time(round, Slot::mac) + d_time_correction.value();
+}
+
+Aim Steering::aim(Round round, const Timeline& timeline)
+{
+    // Until the relay has answered, match the carrier that it is heard on.
+    const Aim aim{time_of(round, timeline),
+                  d_carrier.has_started() ? -d_carrier.frequency() : timeline.frequency(),
+                  d_format.phase == PhaseControl::free ? 0 : -d_carrier.phase_in(round),
+                  d_gain_db.value()};
+    d_applied[round] = aim;
+    const Round oldest = round - d_format.source_lead() - d_format.relay_delay;
+    d_applied.erase(d_applied.begin(), d_applied.lower_bound(oldest));
+    return aim;
+}
+
+void Steering::observe(Round round, const Feedback& feedback, const Timeline& timeline)
+{
+    const auto entry = d_applied.find(round);
+    if (entry == d_applied.end() || feedback.quality == Feedback::Quality::not_heard) {
+        return;
+    }
+    const Aim& applied = entry->second;
+    if (d_format.timing_loop) {
+        const double right_time = applied.time - feedback.delay * d_format.samples_per_symbol;
+        d_time_correction.add(right_time - timeline.sending_time(round, Slot::mac));
+    }
+
+    const bool is_fine =
+        feedback.quality == Feedback::Quality::fine && d_format.phase != PhaseControl::free;
+    d_carrier.observe(round,
+                      is_fine ? std::optional(feedback.phase - applied.phase) : std::nullopt,
+                      feedback.frequency - applied.frequency, power_of(feedback.snr_db));
+    if (is_fine) {
+        d_gain_db.add(std::clamp(gain_leak * (applied.gain_db - feedback.gain_db),
+                                 lowest_gain_db, highest_gain_db));
+    }
+}
+
+bool PhaseSupervisor::wants_sweep() const
+{
+    return d_control == PhaseControl::automatic ? d_is_lost : d_control == PhaseControl::sweep;
+}
+
+void PhaseSupervisor::observe(std::span<const Sample> first, std::span<const Sample> second)
+{
+    // Near this error, (2,0) and (2,1) carry no more than they do in the mean over phase.
+    constexpr double largest_held_error = radians(25);
+    constexpr int good_bursts_to_hold = 6;
+
+    double errors = 0;
+    double count = 0;
+    for (size_t i = 0; i < first.size(); i += block_symbols, ++count) {
+        errors += square(std::arg(second[i] * std::conj(first[i])));
+    }
+    const bool has_failed = errors > count * square(largest_held_error);
+    d_good_in_a_row = has_failed ? 0 : std::min(d_good_in_a_row + 1, good_bursts_to_hold);
+    if (d_good_in_a_row == good_bursts_to_hold) {
+        d_bursts_in_trouble = 0;
+        d_is_lost = false;
+    } else if (!d_is_lost && (has_failed || d_bursts_in_trouble > 0)) {
+        // A single jump is mended sooner than a sweep could begin, so wait for the loop.
+        d_is_lost = ++d_bursts_in_trouble > d_loop_rounds && has_failed;
+    }
+}
+
+} // namespace gr::wplnc::waveform
