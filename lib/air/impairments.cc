@@ -56,13 +56,13 @@ void distort(const Chain& chain, std::span<Sample> samples)
     }
 }
 
-PhaseWalk::PhaseWalk(double rms_per_sample, RandomSequence random)
+PhaseNoise::PhaseNoise(double rms_per_sample, RandomSequence random)
     : d_hold(hold_for(rms_per_sample)),
       d_step_rms(rms_per_sample * std::sqrt(static_cast<double>(d_hold))), d_random(random)
 {
 }
 
-void PhaseWalk::apply(int64_t first, std::span<Sample> samples)
+void PhaseNoise::apply(int64_t first, std::span<Sample> samples)
 {
     if (d_step_rms == 0 || samples.empty()) {
         return;
@@ -79,10 +79,10 @@ void PhaseWalk::apply(int64_t first, std::span<Sample> samples)
         d_phase += d_step_rms * std::sqrt(steps) * normals[step - first_step].real();
         d_phase = std::abs(d_phase) > pi ? wrap(d_phase) : d_phase;
         d_step = step;
-        const Sample turn = std::polar(1.0F, static_cast<float>(d_phase));
+        const Sample phasor = std::polar(1.0F, static_cast<float>(d_phase));
         const int64_t to = std::min(end, (step + 1) * d_hold);
         for (int64_t at = std::max(first, step * d_hold); at < to; ++at) {
-            samples[at - first] *= turn;
+            samples[at - first] *= phasor;
         }
     }
 }

@@ -11,10 +11,10 @@ namespace gr::wplnc::air {
 void distort(const Chain& chain, std::span<Sample> samples);
 
 /// A phase that takes a random walk, also while no samples pass.
-class PhaseWalk
+class PhaseNoise
 {
 public:
-    PhaseWalk(double rms_per_sample, RandomSequence random);
+    PhaseNoise(double rms_per_sample, RandomSequence random);
 
     /// Turns the samples from time `first` on. Calls go forward in time.
     void apply(int64_t first, std::span<Sample> samples);

@@ -15,7 +15,8 @@ namespace gr::wplnc::air {
 struct Medium::Radio : Node {
     Radio(Node node, const RandomSequence& random)
         : Node(std::move(node)), noise(random.branch("noise")),
-          tx_walk(phase_walk, random.branch("tx")), rx_walk(phase_walk, random.branch("rx")),
+          tx_phase_noise(phase_walk, random.branch("tx")),
+          rx_phase_noise(phase_walk, random.branch("rx")),
           silent_until(std::llround(clock_offset)), received_until(silent_until)
     {
         require_range("ppm", ppm, -100, 100);
@@ -59,8 +60,8 @@ struct Medium::Radio : Node {
     }
 
     RandomSequence noise;
-    PhaseWalk tx_walk;
-    PhaseWalk rx_walk;
+    PhaseNoise tx_phase_noise;
+    PhaseNoise rx_phase_noise;
     int64_t silent_until;
     int64_t received_until;
 };
@@ -68,7 +69,7 @@ struct Medium::Radio : Node {
 struct Medium::Route : Link {
     Route(Link link, const Radio& sending, const Radio& receiving, const RandomSequence& random)
         : Link(std::move(link)), sender(&sending), receiver(&receiving),
-          fading(random.branch("fading")), walk(phase_walk, random.branch("walk"))
+          fading(random.branch("fading")), phase_noise(phase_walk, random.branch("walk"))
     {
         require(!paths.empty(), "the link from ", from, " to ", to, " has no path");
         for (const Path& path : paths) {
@@ -132,7 +133,7 @@ struct Medium::Route : Link {
     const Radio* sender;
     const Radio* receiver;
     RandomSequence fading;
-    PhaseWalk walk;
+    PhaseNoise phase_noise;
     uint64_t bursts = 0;
     int64_t burst_start = 0;
     /// Kept apart until they are received, so that they are always summed in one order.
@@ -213,7 +214,7 @@ bool Medium::transmit(const std::string& node,
     sender.silent_until += std::ssize(samples);
     Samples sent(samples.begin(), samples.end());
     distort(sender.tx, sent);
-    sender.tx_walk.apply(first, sent);
+    sender.tx_phase_noise.apply(first, sent);
     for (Route& route : d_routes) {
         if (route.sender == &sender) {
             route.bursts += continues ? 0 : 1;
@@ -234,10 +235,10 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
         static_cast<size_t>(std::llround(route.arrival(first + std::ssize(samples), latest)) +
                             interpolator_reach - start);
     const double start_time = receiver.to_true(static_cast<double>(start));
-    const double offset =
+    const double cfo =
         two_pi * (d_frequency_hz / d_sample_rate) * (sender.ppm - receiver.ppm) * 1e-6;
     const std::complex<double> common =
-        route.factor_at(start_time - d_origin) * std::polar(1.0, offset * start_time);
+        route.factor_at(start_time - d_origin) * std::polar(1.0, cfo * start_time);
 
     Samples sum;
     for (size_t i = 0; i < route.paths.size(); ++i) {
@@ -245,14 +246,14 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
         Samples part = resample(
             samples, sender.to_own(start_time - path.delay) - static_cast<double>(first),
             sender.rate() / receiver.rate(), count);
-        dsp::rotate(part, common * path.gain * route.fade(i, 0), offset / receiver.rate());
+        dsp::rotate(part, common * path.gain * route.fade(i, 0), cfo / receiver.rate());
         route.fade_anew(i, start, part);
         if (i > 0) {
             std::ranges::transform(part, sum, part.begin(), std::plus());
         }
         sum = std::move(part);
     }
-    route.walk.apply(start, sum);
+    route.phase_noise.apply(start, sum);
     route.arriving.push_back({start, std::move(sum)});
 }
 
@@ -292,7 +293,7 @@ Stretch Medium::receive(const std::string& node, size_t most, int64_t until)
         }
         route.forget_before(end);
     }
-    receiver.rx_walk.apply(first, samples);
+    receiver.rx_phase_noise.apply(first, samples);
     if (receiver.noise_var > 0 && !samples.empty()) {
         receiver.noise.add_noise(samples, static_cast<float>(receiver.noise_var), first);
     }

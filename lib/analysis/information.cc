@@ -15,33 +15,33 @@ namespace {
 
 /// In standard deviations of the noise on one axis.
 constexpr double grid_step = 0.75;
-constexpr int bell_cells = 14;
+constexpr int gaussian_cells = 14;
 constexpr double least_noise = 1e-6;
 /// Points closer than this many cells are one.
 constexpr double resolution = 1.0 / 1024;
 
 /// A Gaussian on one axis: the probability of each cell from `first` on.
-struct Bell {
+struct Gaussian {
     int first;
-    std::array<double, bell_cells> cells{};
+    std::array<double, gaussian_cells> cells{};
 
-    explicit Bell(double centre) : first(static_cast<int>(centre) - bell_cells / 2 + 1)
+    explicit Gaussian(double centre) : first(static_cast<int>(centre) - gaussian_cells / 2 + 1)
     {
-        for (int i = 0; i < bell_cells; ++i) {
+        for (int i = 0; i < gaussian_cells; ++i) {
             const double distance = (first + i - centre) * grid_step;
             cells[i] = grid_step * std::exp(-square(distance) / 2) / std::sqrt(two_pi);
         }
     }
 };
 
-struct Hill {
-    Bell rows;
-    Bell columns;
+struct Component {
+    Gaussian rows;
+    Gaussian columns;
     double probability;
 };
 
 /// In order of their rows. `middle` is the cell of 0 on both axes.
-std::vector<Hill> place(std::span<const Sample> points, double cell_size, int middle)
+std::vector<Component> place(std::span<const Sample> points, double cell_size, int middle)
 {
     const auto snap = [&](double value) {
         return middle + std::round(value / cell_size / resolution) * resolution;
@@ -52,28 +52,30 @@ std::vector<Hill> place(std::span<const Sample> points, double cell_size, int mi
     }
     std::ranges::sort(places);
 
-    std::vector<Hill> hills;
+    std::vector<Component> components;
     for (size_t i = 0; i < places.size(); ++i) {
         if (i == 0 || places[i] != places[i - 1]) {
-            hills.push_back({Bell(places[i].first), Bell(places[i].second), 0});
+            components.push_back({Gaussian(places[i].first), Gaussian(places[i].second), 0});
         }
-        hills.back().probability += 1 / static_cast<double>(places.size());
+        components.back().probability += 1 / static_cast<double>(places.size());
     }
-    return hills;
+    return components;
 }
 
 /// `cells` is all zeros before and after.
-double entropy_of_row(std::span<const Hill> hills, int row, std::vector<double>& cells)
+double
+entropy_of_row(std::span<const Component> components, int row, std::vector<double>& cells)
 {
-    for (const Hill& hill : hills) {
-        const double height = hill.probability * hill.rows.cells[row - hill.rows.first];
-        for (int i = 0; i < bell_cells; ++i) {
-            cells[hill.columns.first + i] += height * hill.columns.cells[i];
+    for (const Component& component : components) {
+        const double height =
+            component.probability * component.rows.cells[row - component.rows.first];
+        for (int i = 0; i < gaussian_cells; ++i) {
+            cells[component.columns.first + i] += height * component.columns.cells[i];
         }
     }
     double entropy = 0;
-    for (const Hill& hill : hills) {
-        for (double& cell : std::span(cells).subspan(hill.columns.first, bell_cells)) {
+    for (const Component& component : components) {
+        for (double& cell : std::span(cells).subspan(component.columns.first, gaussian_cells)) {
             if (cell > 0) {
                 entropy -= cell * std::log2(cell);
                 cell = 0;
@@ -97,20 +99,20 @@ double mutual_information(std::span<const Sample> points, double noise_var)
     }
     const double cell_size =
         grid_step * std::sqrt(std::max(noise_var, least_noise * largest) / 2);
-    const int middle = static_cast<int>(std::sqrt(largest) / cell_size) + bell_cells;
-    const std::vector<Hill> hills = place(points, cell_size, middle);
+    const int middle = static_cast<int>(std::sqrt(largest) / cell_size) + gaussian_cells;
+    const std::vector<Component> components = place(points, cell_size, middle);
 
     std::vector<double> cells(size_t{2} * middle);
     double entropy = 0;
-    auto first = hills.begin();
-    auto end = hills.begin();
-    for (int row = 0; first != hills.end(); ++row) {
+    auto first = components.begin();
+    auto end = components.begin();
+    for (int row = 0; first != components.end(); ++row) {
         row = std::max(row, first->rows.first);
-        while (end != hills.end() && end->rows.first <= row) {
+        while (end != components.end() && end->rows.first <= row) {
             ++end;
         }
         entropy += entropy_of_row({first, end}, row, cells);
-        while (first != end && first->rows.first + bell_cells <= row + 1) {
+        while (first != end && first->rows.first + gaussian_cells <= row + 1) {
             ++first;
         }
     }

@@ -157,9 +157,9 @@ void rotate_with_target(std::span<Sample> samples, std::complex<double> start, d
     std::array<float, stretch> table_re{};
     std::array<float, stretch> table_im{};
     table_re[0] = 1;
-    std::complex<double> turn = std::polar(1.0, step);
-    for (size_t filled = 1; filled < stretch; filled *= 2, turn *= turn) {
-        const Sample by(turn);
+    std::complex<double> phasor = std::polar(1.0, step);
+    for (size_t filled = 1; filled < stretch; filled *= 2, phasor *= phasor) {
+        const Sample by(phasor);
         for (size_t i = 0; i < filled; ++i) {
             table_re[filled + i] = table_re[i] * by.real() - table_im[i] * by.imag();
             table_im[filled + i] = table_re[i] * by.imag() + table_im[i] * by.real();
@@ -168,7 +168,7 @@ void rotate_with_target(std::span<Sample> samples, std::complex<double> start, d
 
     const Tag d;
     size_t at = 0;
-    for (; at + stretch <= samples.size(); at += stretch, start *= turn) {
+    for (; at + stretch <= samples.size(); at += stretch, start *= phasor) {
         const Vec start_re = hn::Set(d, static_cast<float>(start.real()));
         const Vec start_im = hn::Set(d, static_cast<float>(start.imag()));
         for (size_t i = 0; i < stretch; i += hn::Lanes(d)) {
@@ -203,9 +203,9 @@ const Samples& segment_weights(std::span<const float> frequencies)
     known.assign(frequencies.begin(), frequencies.end());
     weights.clear();
     for (const float frequency : frequencies) {
-        const Sample turn = std::polar(1.0F, -frequency * segment_length);
+        const Sample phasor = std::polar(1.0F, -frequency * segment_length);
         Sample weight = 1;
-        for (size_t segment = 0; segment < segments; ++segment, weight *= turn) {
+        for (size_t segment = 0; segment < segments; ++segment, weight *= phasor) {
             weights.push_back(weight);
         }
     }

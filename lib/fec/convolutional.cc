@@ -135,55 +135,55 @@ Likelihoods Convolutional::posteriors(std::span<const float> likelihoods) const
     return bcjr(likelihoods).second;
 }
 
-void Convolutional::weigh_branches(const Likelihoods& chances,
-                                   int step,
-                                   std::vector<double>& weights) const
+void Convolutional::compute_branch_metrics(const Likelihoods& likelihoods,
+                                           int step,
+                                           std::vector<double>& metrics) const
 {
     const size_t q = field().size();
     const size_t outputs = d_outputs;
-    const float* first = &chances[step * outputs * q];
+    const float* first = &likelihoods[step * outputs * q];
     const uint8_t* label = d_branches.data();
-    for (double& weight : weights) {
-        weight = first[*label++];
+    for (double& metric : metrics) {
+        metric = first[*label++];
         for (size_t output = 1; output < outputs; ++output) {
-            weight *= first[output * q + *label++];
+            metric *= first[output * q + *label++];
         }
     }
     if (step >= k()) {
-        for (size_t branch = 0; branch < weights.size(); branch += q) {
-            std::fill_n(&weights[branch + 1], q - 1, 0);
+        for (size_t branch = 0; branch < metrics.size(); branch += q) {
+            std::fill_n(&metrics[branch + 1], q - 1, 0);
         }
     }
 }
 
-Labels Convolutional::viterbi(const Likelihoods& chances) const
+Labels Convolutional::viterbi(const Likelihoods& likelihoods) const
 {
     const size_t q = field().size();
     const size_t states = d_states;
-    std::vector<double> weights(states * q);
-    std::vector<double> best(states);
-    best[0] = 1;
+    std::vector<double> metrics(states * q);
+    std::vector<double> path_metrics(states);
+    path_metrics[0] = 1;
     // The branches into a state differ in the oldest input, which leaves the register.
     Labels oldest(steps() * states);
     for (int step = 0; step < steps(); ++step) {
-        weigh_branches(chances, step, weights);
+        compute_branch_metrics(likelihoods, step, metrics);
         for (size_t state = 0; state < states; ++state) {
             for (size_t input = 0; input < q; ++input) {
-                weights[state * q + input] *= best[state];
+                metrics[state * q + input] *= path_metrics[state];
             }
         }
         for (size_t state = 0; state < states; ++state) {
             size_t winner = 0;
-            double largest = weights[state];
+            double largest = metrics[state];
             for (size_t old = 1; old < q; ++old) {
-                const double weight = weights[old * states + state];
-                winner = weight > largest ? old : winner;
-                largest = std::max(largest, weight);
+                const double metric = metrics[old * states + state];
+                winner = metric > largest ? old : winner;
+                largest = std::max(largest, metric);
             }
-            best[state] = largest;
+            path_metrics[state] = largest;
             oldest[step * states + state] = static_cast<uint8_t>(winner);
         }
-        normalise(best);
+        normalise(path_metrics);
     }
     Labels message(steps());
     size_t state = 0;
@@ -202,13 +202,13 @@ Convolutional::bcjr(std::span<const float> likelihoods) const
     Likelihoods of_word = normalised(likelihoods);
     const size_t q = field().size();
     const size_t sent = d_outputs * q;
-    Likelihoods chances(steps() * (sent + q));
+    Likelihoods trellis_inputs(steps() * (sent + q));
     for (size_t step = 0; std::cmp_less(step, steps()); ++step) {
         const auto input =
-            std::copy_n(&of_word[step * sent], sent, &chances[step * (sent + q)]);
+            std::copy_n(&of_word[step * sent], sent, &trellis_inputs[step * (sent + q)]);
         std::fill_n(input, std::cmp_less(step, k()) ? q : 1, 1);
     }
-    const Likelihoods extrinsics = d_trellis->extrinsics(chances);
+    const Likelihoods extrinsics = d_trellis->extrinsics(trellis_inputs);
     Likelihoods of_message(steps() * q);
     for (size_t step = 0; std::cmp_less(step, steps()); ++step) {
         std::copy_n(&extrinsics[step * (sent + q)], sent, &of_word[step * sent]);

@@ -92,13 +92,13 @@ public:
 
     Estimate decode(std::span<const float> likelihoods) const override
     {
-        const Likelihoods chances = normalised(likelihoods);
+        const Likelihoods from_channel = normalised(likelihoods);
         const PropagationPtr state = make_simd_propagation(d_graph, held());
-        Labels word = likeliest(chances, field().size());
+        Labels word = likeliest(from_channel, field().size());
         size_t end = 0;
         for (size_t position = 0; position <= d_positions; ++position) {
             for (; end < std::min(position + d_window, d_positions + 1); ++end) {
-                take_in(*state, end, chances);
+                take_in(*state, end, from_channel);
             }
             // Once the wave of decoding has stopped, it does not start again.
             if (settle(*state, position, end, word) >= d_half) {
@@ -145,11 +145,12 @@ private:
         }
     }
 
-    void take_in(BeliefPropagation& state, size_t position, const Likelihoods& chances) const
+    void
+    take_in(BeliefPropagation& state, size_t position, const Likelihoods& from_channel) const
     {
         for (size_t i = 0; i < 2 * d_half && position < d_positions; ++i) {
             const size_t column = 2 * d_half * position + i;
-            state.believe(column, &chances[column * lift * field().size()]);
+            state.set_beliefs(column, &from_channel[column * lift * field().size()]);
         }
         for (size_t i = 0; i < d_half; ++i) {
             state.open(position * d_half + i);

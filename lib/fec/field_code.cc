@@ -11,7 +11,7 @@ namespace {
 
 constexpr int longest_word = 1 << 21;
 constexpr int64_t most_likelihoods = 1 << 26;
-constexpr float least_chance = 1e-20F;
+constexpr float least_likelihood = 1e-20F;
 
 } // namespace
 
@@ -23,11 +23,11 @@ void Estimate::append(const Estimate& next)
 
 Likelihoods as_certain(std::span<const uint8_t> labels, size_t q)
 {
-    Likelihoods chances(labels.size() * q);
+    Likelihoods result(labels.size() * q);
     for (size_t i = 0; i < labels.size(); ++i) {
-        chances[i * q + labels[i]] = 1;
+        result[i * q + labels[i]] = 1;
     }
-    return chances;
+    return result;
 }
 
 Labels likeliest(std::span<const float> likelihoods, size_t q)
@@ -77,8 +77,8 @@ Likelihoods FieldCode::normalised(std::span<const float> likelihoods) const
 {
     check_size(likelihoods);
     const size_t q = d_field.size();
-    Likelihoods chances(likelihoods.size());
-    for (size_t first = 0; first < chances.size(); first += q) {
+    Likelihoods result(likelihoods.size());
+    for (size_t first = 0; first < result.size(); first += q) {
         double total = 0;
         float lowest = 0;
         for (const float value : likelihoods.subspan(first, q)) {
@@ -86,15 +86,15 @@ Likelihoods FieldCode::normalised(std::span<const float> likelihoods) const
             lowest = std::min(lowest, value);
         }
         if (!(std::isfinite(total) && total > 0 && lowest == 0)) {
-            std::fill_n(&chances[first], q, 1 / static_cast<float>(q));
+            std::fill_n(&result[first], q, 1 / static_cast<float>(q));
             continue;
         }
         const double scale = 1 / total;
         for (size_t i = first; i < first + q; ++i) {
-            chances[i] = std::max(static_cast<float>(likelihoods[i] * scale), least_chance);
+            result[i] = std::max(static_cast<float>(likelihoods[i] * scale), least_likelihood);
         }
     }
-    return chances;
+    return result;
 }
 
 } // namespace gr::wplnc::fec

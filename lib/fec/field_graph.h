@@ -23,8 +23,8 @@ struct FieldGraph {
     size_t length() const { return columns * lift; }
     size_t position(const Edge& edge, size_t check) const
     {
-        const size_t turned = check + edge.shift;
-        return edge.column * lift + (turned < lift ? turned : turned - lift);
+        const size_t rotated = check + edge.shift;
+        return edge.column * lift + (rotated < lift ? rotated : rotated - lift);
     }
     size_t highest_degree() const;
 

@@ -72,15 +72,15 @@ public:
     {
         const size_t q = field().size();
         const Likelihoods sent = normalised(likelihoods);
-        Likelihoods chances(d_graph.length() * q, 1 / static_cast<float>(q));
+        Likelihoods from_channel(d_graph.length() * q, 1 / static_cast<float>(q));
         for (size_t at = k(); at % lift != 0; ++at) {
-            std::fill_n(&chances[at * q], q, 1e-20F);
-            chances[at * q] = 1;
+            std::fill_n(&from_channel[at * q], q, 1e-20F);
+            from_channel[at * q] = 1;
         }
         for (size_t i = 0; i < d_positions.size(); ++i) {
-            std::copy_n(&sent[i * q], q, &chances[d_positions[i] * q]);
+            std::copy_n(&sent[i * q], q, &from_channel[d_positions[i] * q]);
         }
-        Estimate estimate = propagate(d_graph, chances, d_iterations, d_propagation);
+        Estimate estimate = propagate(d_graph, from_channel, d_iterations, d_propagation);
         estimate.message.resize(k());
         return estimate;
     }

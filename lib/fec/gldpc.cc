@@ -143,16 +143,16 @@ public:
 
     Estimate decode(std::span<const float> likelihoods) const override
     {
-        const Likelihoods heard = normalised(likelihoods);
+        const Likelihoods from_channel = normalised(likelihoods);
         Likelihoods extrinsics(k() * outputs * d_q, 1);
         for (int iteration = 0;; ++iteration) {
-            const Labels word = likeliest(beliefs(heard, extrinsics), d_q);
+            const Labels word = likeliest(beliefs(from_channel, extrinsics), d_q);
             const Labels message = message_of(word);
             const bool ok = encode(message) == word;
             if (ok || iteration == d_iterations) {
                 return {message, ok};
             }
-            extrinsics = d_trellis.extrinsics(chances(heard, extrinsics));
+            extrinsics = d_trellis.extrinsics(trellis_inputs(from_channel, extrinsics));
         }
     }
 
@@ -187,13 +187,14 @@ private:
     size_t parity_place(size_t step) const { return (step * outputs + 2) * d_q; }
 
     /// Each input has what the channel and its twin tell.
-    Likelihoods chances(const Likelihoods& heard, const Likelihoods& extrinsics) const
+    Likelihoods trellis_inputs(const Likelihoods& from_channel,
+                               const Likelihoods& extrinsics) const
     {
         Likelihoods result(extrinsics.size());
         for (size_t i = 0; i < d_inputs.size(); ++i) {
             std::array<float, 3> own{};
             for (size_t x = 0; x < d_q; ++x) {
-                own[x] = heard[d_inputs[i].digit * d_q + x] *
+                own[x] = from_channel[d_inputs[i].digit * d_q + x] *
                          std::max(extrinsics[place_of(d_inputs[i].twin, x)], 1e-9F);
             }
             const float scale = 1 / (own[0] + own[1] + own[2]);
@@ -202,23 +203,23 @@ private:
             }
         }
         for (size_t step = 0; step < d_inputs.size() / 2; ++step) {
-            std::copy_n(&heard[(k() + step) * d_q], d_q, &result[parity_place(step)]);
+            std::copy_n(&from_channel[(k() + step) * d_q], d_q, &result[parity_place(step)]);
         }
         return result;
     }
 
-    Likelihoods beliefs(Likelihoods heard, const Likelihoods& extrinsics) const
+    Likelihoods beliefs(Likelihoods from_channel, const Likelihoods& extrinsics) const
     {
         for (size_t x = 0; x < d_q; ++x) {
             for (size_t i = 0; i < d_inputs.size(); ++i) {
-                heard[d_inputs[i].digit * d_q + x] *=
+                from_channel[d_inputs[i].digit * d_q + x] *=
                     std::max(extrinsics[place_of(i, x)], 1e-9F);
             }
             for (size_t step = 0; step < d_inputs.size() / 2; ++step) {
-                heard[(k() + step) * d_q + x] *= extrinsics[parity_place(step) + x];
+                from_channel[(k() + step) * d_q + x] *= extrinsics[parity_place(step) + x];
             }
         }
-        return heard;
+        return from_channel;
     }
 
     size_t d_q;

@@ -9,15 +9,17 @@ double propagation_memory(int q, Window window, size_t degree)
     return static_cast<double>(vectors * FieldGraph::lanes * sizeof(float)) * q;
 }
 
-Estimate
-propagate(const FieldGraph& graph, const Likelihoods& chances, int iterations, Propagation kind)
+Estimate propagate(const FieldGraph& graph,
+                   const Likelihoods& likelihoods,
+                   int iterations,
+                   Propagation kind)
 {
     const size_t rows = graph.rows.size();
     const PropagationPtr state = kind == Propagation::simd
                                      ? make_simd_propagation(graph, {graph.columns, rows})
                                      : make_scalar_propagation(graph);
     for (size_t column = 0; column < graph.columns; ++column) {
-        state->believe(column, &chances[column * graph.lift * graph.field.size()]);
+        state->set_beliefs(column, &likelihoods[column * graph.lift * graph.field.size()]);
     }
     Labels word(graph.length());
     for (int iteration = 0;; ++iteration) {

@@ -23,8 +23,8 @@ public:
 
     /// For each label of the column in turn, q chances that are above 0. They replace its
     /// beliefs, which are the channel's chances times the messages of its open rows.
-    virtual void believe(size_t column, const float* chances) = 0;
-    virtual void beliefs(size_t column, float* chances) const = 0;
+    virtual void set_beliefs(size_t column, const float* values) = 0;
+    virtual void beliefs(size_t column, float* values) const = 0;
     /// Writes the likeliest labels to their place in the word.
     virtual void decide(size_t column, Labels& word) const = 0;
 
@@ -43,7 +43,7 @@ double propagation_memory(int q, Window window, size_t degree);
 
 /// Iterates until the decisions are a codeword, which it gives whole.
 Estimate propagate(const FieldGraph& graph,
-                   const Likelihoods& chances,
+                   const Likelihoods& likelihoods,
                    int iterations,
                    Propagation kind = Propagation::simd);
 

@@ -20,14 +20,14 @@ public:
     {
     }
 
-    void believe(size_t column, const float* chances) override
+    void set_beliefs(size_t column, const float* values) override
     {
-        std::copy_n(chances, d_graph.lift * d_q, &d_beliefs[column * d_graph.lift * d_q]);
+        std::copy_n(values, d_graph.lift * d_q, &d_beliefs[column * d_graph.lift * d_q]);
     }
 
-    void beliefs(size_t column, float* chances) const override
+    void beliefs(size_t column, float* values) const override
     {
-        std::copy_n(&d_beliefs[column * d_graph.lift * d_q], d_graph.lift * d_q, chances);
+        std::copy_n(&d_beliefs[column * d_graph.lift * d_q], d_graph.lift * d_q, values);
     }
 
     void decide(size_t column, Labels& word) const override

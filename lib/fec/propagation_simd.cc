@@ -52,9 +52,9 @@ public:
         : d_graph(graph), d_q(graph.field.size()), d_degree(graph.highest_degree()),
           d_column_mask(std::bit_ceil(window.columns) - 1),
           d_row_mask(std::bit_ceil(window.rows) - 1),
-          d_turns(std::min(d_column_mask + 1, graph.columns)),
+          d_rotations(std::min(d_column_mask + 1, graph.columns)),
           d_terms(chunks() * d_degree * q()),
-          d_beliefs(allocate(d_turns.size() * q() * 2 * width)),
+          d_beliefs(allocate(d_rotations.size() * q() * 2 * width)),
           d_messages(
               allocate(std::min(d_row_mask + 1, graph.rows.size()) * d_degree * q() * width))
     {
@@ -68,8 +68,8 @@ public:
         for (const auto& frequency : d_pairs) {
             for (const auto& label : d_pairs) {
                 const auto [f, x] = std::pair<int, int>(frequency.first, label.first);
-                const int turns = (f % p) * (x % p) + (f / p) * (x / p);
-                d_waves.emplace_back(std::polar(1.0, two_pi * turns / p));
+                const int exponent = (f % p) * (x % p) + (f / p) * (x / p);
+                d_twiddles.emplace_back(std::polar(1.0, two_pi * exponent / p));
             }
         }
         d_folded.resize(pairs());
@@ -77,7 +77,7 @@ public:
         d_others.resize(d_degree * pairs());
     }
 
-    void believe(size_t column, const float* chances) override
+    void set_beliefs(size_t column, const float* values) override
     {
         const size_t lift = d_graph.lift;
         const size_t slot = slot_of(column);
@@ -85,19 +85,19 @@ public:
             float* beliefs = belief_of(slot, x);
             std::fill_n(beliefs, 2 * width, 1.0F);
             for (size_t i = 0; i < lift; ++i) {
-                beliefs[i] = beliefs[i + lift] = chances[i * q() + x];
+                beliefs[i] = beliefs[i + lift] = values[i * q() + x];
             }
         }
-        d_turns[slot] = 0;
+        d_rotations[slot] = 0;
     }
 
-    void beliefs(size_t column, float* chances) const override
+    void beliefs(size_t column, float* values) const override
     {
         const size_t slot = slot_of(column);
         for (size_t x = 0; x < q(); ++x) {
-            const float* beliefs = belief_of(slot, x) + turn_to(slot, 0);
+            const float* beliefs = belief_of(slot, x) + rotation_to(slot, 0);
             for (size_t i = 0; i < d_graph.lift; ++i) {
-                chances[i * q() + x] = beliefs[i];
+                values[i * q() + x] = beliefs[i];
             }
         }
     }
@@ -106,7 +106,7 @@ public:
     {
         const Tag d;
         const size_t slot = slot_of(column);
-        const float* beliefs = belief_of(slot, 0) + turn_to(slot, 0);
+        const float* beliefs = belief_of(slot, 0) + rotation_to(slot, 0);
         HWY_ALIGN std::array<float, width> labels{};
         for (size_t lane = 0; lane < width; lane += hn::Lanes(d)) {
             Vec largest = hn::Zero(d);
@@ -157,9 +157,9 @@ private:
     HWY_INLINE size_t chunks() const { return hwy::DivCeil(d_graph.lift, hn::Lanes(Tag())); }
 
     HWY_INLINE size_t slot_of(size_t column) const { return column & d_column_mask; }
-    HWY_INLINE size_t turn_to(size_t slot, size_t shift) const
+    HWY_INLINE size_t rotation_to(size_t slot, size_t shift) const
     {
-        return shift - d_turns[slot] + (shift < d_turns[slot] ? d_graph.lift : 0);
+        return shift - d_rotations[slot] + (shift < d_rotations[slot] ? d_graph.lift : 0);
     }
     /// Held twice over, so that any rotation is one unaligned load.
     HWY_INLINE float* belief_of(size_t slot, size_t x) const
@@ -176,10 +176,10 @@ private:
     HWY_INLINE void transform(const Pair* HWY_RESTRICT from, Vec first, const Take& take) const
     {
         const Tag d;
-        const Sample* HWY_RESTRICT waves = d_waves.data();
+        const Sample* HWY_RESTRICT twiddles = d_twiddles.data();
         const auto add = [&](size_t to, size_t i, Vec& even, Vec& odd) HWY_ATTR {
-            even = hn::MulAdd(all(waves[to * pairs() + i].real()), from[i].even.get(), even);
-            odd = hn::MulAdd(all(waves[to * pairs() + i].imag()), from[i].odd.get(), odd);
+            even = hn::MulAdd(all(twiddles[to * pairs() + i].real()), from[i].even.get(), even);
+            odd = hn::MulAdd(all(twiddles[to * pairs() + i].imag()), from[i].odd.get(), odd);
         };
         // Three at a time hide the latency of the additions.
         size_t to = 0;
@@ -216,7 +216,7 @@ private:
         const Tag d;
         const size_t lane = chunk * hn::Lanes(d);
         const size_t slot = slot_of(edge.column);
-        const float* beliefs = belief_of(slot, 0) + turn_to(slot, edge.shift) + lane;
+        const float* beliefs = belief_of(slot, 0) + rotation_to(slot, edge.shift) + lane;
         const uint8_t* multiples = d_graph.field.multiples(edge.weight);
         Lanes* HWY_RESTRICT terms = &d_terms[(chunk * d_degree + i) * q()];
         Vec total = hn::Zero(d);
@@ -310,7 +310,7 @@ private:
             hn::Store(belief, d, beliefs + 2 * x * width);
             hn::StoreU(belief, d, beliefs + 2 * x * width + lift);
         }
-        d_turns[slot] = edge.shift;
+        d_rotations[slot] = edge.shift;
     }
 
     const FieldGraph& d_graph;
@@ -319,13 +319,13 @@ private:
     size_t d_column_mask;
     size_t d_row_mask;
     /// A column stays rotated as its last row left it.
-    std::vector<size_t> d_turns;
+    std::vector<size_t> d_rotations;
     std::vector<Lanes> d_terms;
     Floats d_beliefs;
     Floats d_messages;
     std::vector<std::pair<size_t, size_t>> d_pairs;
     /// For each frequency, at each label.
-    Samples d_waves;
+    Samples d_twiddles;
     std::vector<Pair> d_folded;
     std::vector<Pair> d_spectra;
     std::vector<Pair> d_others;

@@ -32,7 +32,7 @@ public:
 
     /// Both hold, step after step, the chances of the labels of each output. An output's
     /// chances are at most 1. The result sums to 1 for each, and leaves out its own chances.
-    Likelihoods extrinsics(const Likelihoods& chances) const;
+    Likelihoods extrinsics(const Likelihoods& likelihoods) const;
 
     /// In bytes, of extrinsics().
     static double memory(size_t states, size_t steps);

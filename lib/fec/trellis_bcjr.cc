@@ -16,20 +16,20 @@ namespace gr::wplnc::fec::HWY_NAMESPACE {
 using namespace simd::HWY_NAMESPACE;
 
 // With these, no product is a subnormal number, which is slow.
-constexpr float least_chance = 1e-9F;
-constexpr float least_weight = 1e-18F;
+constexpr float least_likelihood = 1e-9F;
+constexpr float least_metric = 1e-18F;
 constexpr float least_state = 1e-9F;
 constexpr float sum_of_states = 1e6F;
 
 class Bcjr
 {
 public:
-    Bcjr(const Trellis::Tables& tables, const Likelihoods& chances)
-        : d_tables(tables), d_given(chances), d_steps(chances.size() / tables.stride),
+    Bcjr(const Trellis::Tables& tables, const Likelihoods& likelihoods)
+        : d_tables(tables), d_given(likelihoods), d_steps(likelihoods.size() / tables.stride),
           d_stretch(hwy::DivCeil(d_steps, hn::Lanes(Tag()))),
           d_fan(tables.leaving.size() / tables.states), d_beyond(tables.stride, 1),
-          d_chances(tables.stride), d_weights(tables.places.size() / tables.sizes.size()),
-          d_shares(d_weights.size()), d_sums(tables.stride), d_result(chances.size())
+          d_likelihoods(tables.stride), d_metrics(tables.places.size() / tables.sizes.size()),
+          d_shares(d_metrics.size()), d_sums(tables.stride), d_result(likelihoods.size())
     {
         size_t first = 0;
         for (const size_t size : tables.sizes) {
@@ -46,18 +46,18 @@ public:
         const auto stretch = static_cast<ptrdiff_t>(d_stretch);
         const auto reach = static_cast<ptrdiff_t>(d_tables.reach);
         std::vector<Lanes> forward(d_stretch * states);
-        std::vector<Lanes> now = even_states();
+        std::vector<Lanes> now = uniform_states();
         std::vector<Lanes> next(states);
         for (ptrdiff_t step = -reach; step < stretch; ++step, std::swap(now, next)) {
             if (step >= 0) {
                 std::ranges::copy(now, &forward[step * states]);
             }
-            weigh(step);
+            compute_branch_metrics(step);
             advance(d_tables.entering, now, next);
         }
-        now = even_states();
+        now = uniform_states();
         for (ptrdiff_t step = stretch + reach; step-- > 0; std::swap(now, next)) {
-            weigh(step);
+            compute_branch_metrics(step);
             if (step < stretch) {
                 share(&forward[step * states], now);
                 write(step);
@@ -68,7 +68,7 @@ public:
     }
 
 private:
-    HWY_INLINE std::vector<Lanes> even_states() const
+    HWY_INLINE std::vector<Lanes> uniform_states() const
     {
         Lanes one;
         one.set(all(1));
@@ -87,27 +87,28 @@ private:
         return &d_given[step * d_tables.stride];
     }
 
-    HWY_INLINE void weigh(ptrdiff_t step)
+    HWY_INLINE void compute_branch_metrics(ptrdiff_t step)
     {
         const size_t stride = d_tables.stride;
-        Lanes* HWY_RESTRICT chances = d_chances.data();
+        Lanes* HWY_RESTRICT likelihoods = d_likelihoods.data();
         for (size_t lane = 0; lane < hn::Lanes(Tag()); ++lane) {
             const float* given = given_at(step + static_cast<ptrdiff_t>(lane * d_stretch));
             for (size_t i = 0; i < stride; ++i) {
-                chances[i].values[lane] = given[i];
+                likelihoods[i].values[lane] = given[i];
             }
         }
         for (size_t i = 0; i < stride; ++i) {
-            chances[i].set(hn::Max(chances[i].get(), all(least_chance)));
+            likelihoods[i].set(hn::Max(likelihoods[i].get(), all(least_likelihood)));
         }
         const size_t outputs = d_tables.sizes.size();
         const uint32_t* place = d_tables.places.data();
-        for (Lanes& kind : d_weights) {
-            Vec weight = chances[*place++].get();
+        for (Lanes& kind : d_metrics) {
+            Vec metric = likelihoods[*place++].get();
             for (size_t output = 1; output < outputs; ++output) {
-                weight = hn::Max(hn::Mul(weight, chances[*place++].get()), all(least_weight));
+                metric =
+                    hn::Max(hn::Mul(metric, likelihoods[*place++].get()), all(least_metric));
             }
-            kind.set(weight);
+            kind.set(metric);
         }
     }
 
@@ -116,14 +117,14 @@ private:
                             std::vector<Lanes>& next) const
     {
         const Trellis::Link* link = links.data();
-        const Lanes* HWY_RESTRICT weights = d_weights.data();
+        const Lanes* HWY_RESTRICT metrics = d_metrics.data();
         const Lanes* HWY_RESTRICT states = now.data();
         const size_t fan = d_fan;
         Vec total = all(0);
         for (Lanes& state : next) {
             Vec sum = all(0);
             for (size_t i = 0; i < fan; ++i, ++link) {
-                sum = hn::MulAdd(states[link->state].get(), weights[link->kind].get(), sum);
+                sum = hn::MulAdd(states[link->state].get(), metrics[link->kind].get(), sum);
             }
             state.set(sum);
             total = hn::Add(total, sum);
@@ -157,8 +158,8 @@ private:
         const size_t outputs = d_tables.sizes.size();
         const uint32_t* place = d_tables.places.data();
         Lanes* HWY_RESTRICT sums = d_sums.data();
-        for (size_t kind = 0; kind < d_weights.size(); ++kind) {
-            const Vec posterior = hn::Mul(d_shares[kind].get(), d_weights[kind].get());
+        for (size_t kind = 0; kind < d_metrics.size(); ++kind) {
+            const Vec posterior = hn::Mul(d_shares[kind].get(), d_metrics[kind].get());
             for (size_t output = 0; output < outputs; ++output, ++place) {
                 sums[*place].set(hn::Add(sums[*place].get(), posterior));
             }
@@ -167,7 +168,7 @@ private:
         for (const size_t size : d_tables.sizes) {
             Vec total = all(0);
             for (size_t i = first; i < first + size; ++i) {
-                sums[i].set(hn::Div(sums[i].get(), d_chances[i].get()));
+                sums[i].set(hn::Div(sums[i].get(), d_likelihoods[i].get()));
                 total = hn::Add(total, sums[i].get());
             }
             for (const size_t end = first + size; first < end; ++first) {
@@ -190,16 +191,16 @@ private:
     size_t d_fan;
     /// The chances of a step past either end.
     Likelihoods d_beyond;
-    std::vector<Lanes> d_chances;
-    std::vector<Lanes> d_weights;
+    std::vector<Lanes> d_likelihoods;
+    std::vector<Lanes> d_metrics;
     std::vector<Lanes> d_shares;
     std::vector<Lanes> d_sums;
     Likelihoods d_result;
 };
 
-Likelihoods bcjr_with_target(const Trellis::Tables& tables, const Likelihoods& chances)
+Likelihoods bcjr_with_target(const Trellis::Tables& tables, const Likelihoods& likelihoods)
 {
-    return Bcjr(tables, chances).run();
+    return Bcjr(tables, likelihoods).run();
 }
 
 } // namespace gr::wplnc::fec::HWY_NAMESPACE
@@ -210,9 +211,9 @@ namespace gr::wplnc::fec {
 
 HWY_EXPORT(bcjr_with_target);
 
-Likelihoods Trellis::extrinsics(const Likelihoods& chances) const
+Likelihoods Trellis::extrinsics(const Likelihoods& likelihoods) const
 {
-    return HWY_DYNAMIC_DISPATCH(bcjr_with_target)(d_tables, chances);
+    return HWY_DYNAMIC_DISPATCH(bcjr_with_target)(d_tables, likelihoods);
 }
 
 } // namespace gr::wplnc::fec

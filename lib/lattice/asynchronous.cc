@@ -71,11 +71,11 @@ public:
 
     fec::Estimate decode(const Scaled& scaled) const override
     {
-        const fec::Likelihoods heard = chances(scaled);
+        const fec::Likelihoods likelihoods = chances(scaled);
         const size_t q = alphabet().size();
         fec::Likelihoods placed(d_frame.times().size() * q);
         for (size_t place = 0; place < d_frame.times().size(); ++place) {
-            std::copy_n(&heard[d_frame.times()[place] * q], q, &placed[place * q]);
+            std::copy_n(&likelihoods[d_frame.times()[place] * q], q, &placed[place * q]);
         }
         const auto [word, ok] = fec::propagate(d_frame.tiled(), placed, d_iterations);
         return {d_frame.message_of_sum(word), ok};

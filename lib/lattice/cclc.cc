@@ -22,18 +22,18 @@ constexpr size_t most_columns = 1024;
 class Filter
 {
 public:
-    Complex echo() const
+    Complex isi() const
     {
         return std::inner_product(d_past.begin(), d_past.end(), cclc_taps.begin(), Complex());
     }
     void take(Complex integer) { d_past = {integer, d_past[0], d_past[1]}; }
 
     /// Takes the integer of this element's class that brings the output nearest to `aim`.
-    Complex steer(Complex element, double q, Complex aim)
+    Complex advance_towards(Complex element, double q, Complex target)
     {
-        const Complex echoed = echo();
-        take(element + q * nearest(Ring::gaussian, (aim - echoed - element) / q));
-        return d_past[0] + echoed;
+        const Complex interference = isi();
+        take(element + q * nearest(Ring::gaussian, (target - interference - element) / q));
+        return d_past[0] + interference;
     }
 
 private:
@@ -41,19 +41,19 @@ private:
 };
 
 /// Only each likeliest label is kept, with the mean chances of the offsets from it.
-void harden(fec::Likelihoods& chances, size_t q)
+void harden(fec::Likelihoods& likelihoods, size_t q)
 {
-    const Labels labels = fec::likeliest(chances, q);
+    const Labels labels = fec::likeliest(likelihoods, q);
     std::vector<double> offsets(q);
     for (size_t i = 0; i < labels.size(); ++i) {
-        const double total = std::reduce(&chances[i * q], &chances[i * q] + q);
+        const double total = std::reduce(&likelihoods[i * q], &likelihoods[i * q] + q);
         for (size_t offset = 0; offset < q; ++offset) {
-            offsets[offset] += chances[i * q + (labels[i] + offset) % q] / total;
+            offsets[offset] += likelihoods[i * q + (labels[i] + offset) % q] / total;
         }
     }
     for (size_t i = 0; i < labels.size(); ++i) {
         for (size_t offset = 0; offset < q; ++offset) {
-            chances[i * q + (labels[i] + offset) % q] =
+            likelihoods[i * q + (labels[i] + offset) % q] =
                 static_cast<float>(offsets[offset] / static_cast<double>(labels.size()));
         }
     }
@@ -118,8 +118,8 @@ public:
         std::vector<Filter> filters(d_rows);
         Samples sent(symbols());
         for (size_t i = 0; i < d_rows * d_columns; ++i) {
-            sent[i] = Sample(filters[i % d_rows].steer(alphabet().element_in(word, i),
-                                                       static_cast<double>(d_q), 0) *
+            sent[i] = Sample(filters[i % d_rows].advance_towards(alphabet().element_in(word, i),
+                                                                 static_cast<double>(d_q), 0) *
                              scale);
         }
         return sent;
@@ -128,7 +128,7 @@ public:
     fec::Likelihoods chances(const Scaled& scaled) const override
     {
         check_frame(scaled);
-        return weigh(scaled, std::vector<Filter>(d_rows), 0, depth_at(scaled, 0));
+        return column_likelihoods(scaled, std::vector<Filter>(d_rows), 0, depth_at(scaled, 0));
     }
 
     fec::Estimate decode(const Scaled& scaled) const override
@@ -139,15 +139,17 @@ public:
         // A wrong column spoils all later ones.
         for (size_t column = 0; column < d_columns && all.ok != false; ++column) {
             // The search is slow, and a column whose checks hold has no need of it.
-            fec::Estimate estimate = d_code->decode(weigh(scaled, filters, column, 1));
+            fec::Estimate estimate =
+                d_code->decode(column_likelihoods(scaled, filters, column, 1));
             if (const size_t depth = depth_at(scaled, column);
                 depth > 1 && estimate.ok != true) {
-                estimate = d_code->decode(weigh(scaled, filters, column, depth));
+                estimate = d_code->decode(column_likelihoods(scaled, filters, column, depth));
             }
             const Labels word = d_code->encode(estimate.message);
             for (size_t row = 0; row < d_rows; ++row) {
-                filters[row].steer(alphabet().element_in(word, row), static_cast<double>(d_q),
-                                   scaled.values[column * d_rows + row]);
+                filters[row].advance_towards(alphabet().element_in(word, row),
+                                             static_cast<double>(d_q),
+                                             scaled.values[column * d_rows + row]);
             }
             all.append(estimate);
         }
@@ -162,43 +164,45 @@ private:
         return helps ? std::min(d_depth, d_columns - column) : 1;
     }
 
-    fec::Likelihoods weigh(const Scaled& scaled,
-                           const std::vector<Filter>& filters,
-                           size_t column,
-                           size_t depth) const
+    fec::Likelihoods column_likelihoods(const Scaled& scaled,
+                                        const std::vector<Filter>& filters,
+                                        size_t column,
+                                        size_t depth) const
     {
-        std::vector<Ahead> rows(d_rows);
+        std::vector<Lookahead> rows(d_rows);
         Scaled own{Samples(d_rows), std::vector<float>(d_rows)};
         const auto q = static_cast<double>(d_q);
         for (size_t row = 0; row < d_rows; ++row) {
             const size_t at = column * d_rows + row;
-            const Complex value = Complex(scaled.values[at]) - filters[row].echo();
+            const Complex value = Complex(scaled.values[at]) - filters[row].isi();
             own.values[row] = Sample(value - q * nearest(Ring::gaussian, value / q));
             own.variances[row] = scaled.variances[at];
             rows[row].variance = std::min(scaled.variances[at], highest_searched_variance);
             Filter filter = filters[row];
             for (size_t step = 0; step < depth && depth > 1; ++step) {
-                const Complex heard = scaled.values[at + step * d_rows];
-                rows[row].residuals[step] = Sample(heard - filter.steer(0, 1, heard));
+                const Complex received = scaled.values[at + step * d_rows];
+                rows[row].residuals[step] =
+                    Sample(received - filter.advance_towards(0, 1, received));
             }
         }
-        fec::Likelihoods chances = reduce(alphabet(), own);
+        fec::Likelihoods likelihoods = reduce(alphabet(), own);
         if (depth > 1) {
-            favour(search_ahead(rows, depth), chances);
+            apply_extrinsics(search_ahead(rows, depth), likelihoods);
         }
         if (d_decisions == Decisions::hard) {
-            harden(chances, d_q);
+            harden(likelihoods, d_q);
         }
-        return chances;
+        return likelihoods;
     }
 
-    void favour(const std::vector<Favour>& favours, fec::Likelihoods& chances) const
+    void apply_extrinsics(const std::vector<Extrinsics>& extrinsics,
+                          fec::Likelihoods& likelihoods) const
     {
-        const Labels rounded = fec::likeliest(chances, d_q);
+        const Labels rounded = fec::likeliest(likelihoods, d_q);
         for (size_t i = 0; i < rounded.size(); ++i) {
             for (size_t offset = 0; offset < 3; ++offset) {
-                chances[i * d_q + (rounded[i] + d_q + offset - 1) % d_q] *=
-                    favours[i / 2][i % 2][offset];
+                likelihoods[i * d_q + (rounded[i] + d_q + offset - 1) % d_q] *=
+                    extrinsics[i / 2][i % 2][offset];
             }
         }
     }

@@ -78,7 +78,7 @@ public:
     }
 
     /// As Favour, for each lane.
-    HWY_INLINE std::array<Densities, 2> favours(const Path& path, size_t count) const
+    HWY_INLINE std::array<Densities, 2> extrinsics(const Path& path, size_t count) const
     {
         const std::array first{densities(path[0][0].get()), densities(path[0][1].get())};
         std::array<Densities, 2> sums{};
@@ -105,28 +105,28 @@ private:
     Lanes d_peak;
 };
 
-std::vector<Favour> search_with_target(const std::vector<Ahead>& rows, size_t depth)
+std::vector<Extrinsics> search_with_target(const std::vector<Lookahead>& rows, size_t depth)
 {
-    std::vector<Favour> favours(rows.size());
+    std::vector<Extrinsics> extrinsics(rows.size());
     for (size_t first = 0; first < rows.size(); first += hn::Lanes(Tag())) {
         Path path;
         Lanes variances;
         for (size_t lane = 0; lane < hn::Lanes(Tag()); ++lane) {
-            const Ahead& row = rows[std::min(first + lane, rows.size() - 1)];
+            const Lookahead& row = rows[std::min(first + lane, rows.size() - 1)];
             variances.values[lane] = row.variance;
             for (size_t step = 0; step < depth; ++step) {
                 path[step][0].values[lane] = row.residuals[step].real();
                 path[step][1].values[lane] = row.residuals[step].imag();
             }
         }
-        const auto sums = PathSum(variances.get()).favours(path, depth - 1);
+        const auto sums = PathSum(variances.get()).extrinsics(path, depth - 1);
         for (size_t lane = 0; lane < std::min(hn::Lanes(Tag()), rows.size() - first); ++lane) {
             for (size_t i = 0; i < 6; ++i) {
-                favours[first + lane][i / 3][i % 3] = sums[i / 3][i % 3].values[lane];
+                extrinsics[first + lane][i / 3][i % 3] = sums[i / 3][i % 3].values[lane];
             }
         }
     }
-    return favours;
+    return extrinsics;
 }
 
 } // namespace gr::wplnc::lattice::HWY_NAMESPACE
@@ -137,7 +137,7 @@ namespace gr::wplnc::lattice {
 
 HWY_EXPORT(search_with_target);
 
-std::vector<Favour> search_ahead(const std::vector<Ahead>& rows, size_t depth)
+std::vector<Extrinsics> search_ahead(const std::vector<Lookahead>& rows, size_t depth)
 {
     return HWY_DYNAMIC_DISPATCH(search_with_target)(rows, depth);
 }

@@ -15,7 +15,7 @@ constexpr std::array<Complex, 3> cclc_taps{
     Complex(2.823263, 0.820234), Complex(2.432678, 1.543824), Complex(0.622421, 0.705999)};
 
 /// One row, from the column that is to be decided.
-struct Ahead {
+struct Lookahead {
     /// What is left of each symbol if each is rounded to the nearest integer in turn.
     std::array<Sample, deepest_search> residuals;
     float variance;
@@ -23,9 +23,9 @@ struct Ahead {
 
 /// For I and then for Q: how much the later symbols favour 1 less than the rounded integer,
 /// that one, and 1 more. 1 is neutral.
-using Favour = std::array<std::array<float, 3>, 2>;
+using Extrinsics = std::array<std::array<float, 3>, 2>;
 
 /// Sums over the paths through the 3 by 3 nearest integers of each of `depth` symbols.
-std::vector<Favour> search_ahead(const std::vector<Ahead>& rows, size_t depth);
+std::vector<Extrinsics> search_ahead(const std::vector<Lookahead>& rows, size_t depth);
 
 } // namespace gr::wplnc::lattice

@@ -42,11 +42,11 @@ std::vector<Vector> all_classes(const Alphabet& alphabet, size_t sources)
     return classes;
 }
 
-double entropy(const fec::Likelihoods& chances)
+double entropy(const fec::Likelihoods& posteriors)
 {
     double sum = 0;
-    for (const float chance : chances) {
-        sum -= chance > 1e-6F ? chance * std::log(chance) : 0;
+    for (const float posterior : posteriors) {
+        sum -= posterior > 1e-6F ? posterior * std::log(posterior) : 0;
     }
     return sum;
 }
@@ -97,10 +97,10 @@ most_informative(const Observation& collision, size_t count, const Separation& s
     if (count == 1) {
         return 0;
     }
-    std::vector<double> doubts(count);
-    std::ranges::transform(separation(sample_of(collision, sampled_symbols)), doubts.begin(),
+    std::vector<double> entropies(count);
+    std::ranges::transform(separation(sample_of(collision, sampled_symbols)), entropies.begin(),
                            entropy);
-    return std::ranges::min_element(doubts) - doubts.begin();
+    return std::ranges::min_element(entropies) - entropies.begin();
 }
 
 } // namespace gr::wplnc::lattice

@@ -18,13 +18,13 @@ fec::Likelihoods without_dither(const fec::FiniteRing& ring,
                                 const fec::Likelihoods& dithered)
 {
     const size_t q = ring.size();
-    fec::Likelihoods chances(dither.size() * q);
+    fec::Likelihoods likelihoods(dither.size() * q);
     for (size_t i = 0; i < dither.size(); ++i) {
         for (size_t label = 0; label < q; ++label) {
-            chances[i * q + label] = dithered[i * q + ring.add(dither[i], label)];
+            likelihoods[i * q + label] = dithered[i * q + ring.add(dither[i], label)];
         }
     }
-    return chances;
+    return likelihoods;
 }
 
 class SeparationDetector : public Detector
@@ -61,10 +61,10 @@ public:
                          std::span<const Labels> dithers) const override
     {
         const Alphabet& alphabet = d_code.alphabet();
-        const fec::Likelihoods chances =
+        const fec::Likelihoods likelihoods =
             without_dither(alphabet.arithmetic(), d_code.combine(a, dithers),
                            separate(alphabet, collision, {d_code.labels_of(a)}).front());
-        return d_field_code.decode(of_word(d_field_code, chances));
+        return d_field_code.decode(of_word(d_field_code, likelihoods));
     }
 
 private:

@@ -223,12 +223,12 @@ Level convolutional_level(size_t length, fec::TrellisSearch search)
         }
     };
     const auto decode = [code](const Llrs& llrs) {
-        fec::Likelihoods chances(2 * static_cast<size_t>(code->n()));
-        for (size_t i = 0; 2 * i < chances.size(); ++i) {
-            chances[2 * i] = 1;
-            chances[2 * i + 1] = std::exp(-std::clamp(llrs[i], -40.0F, 40.0F));
+        fec::Likelihoods likelihoods(2 * static_cast<size_t>(code->n()));
+        for (size_t i = 0; 2 * i < likelihoods.size(); ++i) {
+            likelihoods[2 * i] = 1;
+            likelihoods[2 * i + 1] = std::exp(-std::clamp(llrs[i], -40.0F, 40.0F));
         }
-        return code->decode(chances).message;
+        return code->decode(likelihoods).message;
     };
     return {static_cast<size_t>(code->k()), lift, decode};
 }

@@ -60,14 +60,14 @@ Scaled scale(const Moments& moments, const Observation& collision, const Vector&
     }
     const double energy = moments.energy;
     const double amplitude = std::sqrt(energy);
-    const bool is_steady =
+    const bool is_static =
         std::ranges::all_of(gains, [](const Gain& gain) { return gain.size() == 1; });
 
     Scaled scaled{Samples(count), std::vector<float>(count)};
     Complex alpha;
     float variance = 0;
     for (size_t i = 0; i < count; ++i) {
-        if (i == 0 || !is_steady) {
+        if (i == 0 || !is_static) {
             Complex match;
             double power = collision.channel.noise_var;
             for (size_t source = 0; source < a.size(); ++source) {
@@ -103,7 +103,7 @@ fec::Likelihoods reduce(const Alphabet& alphabet, const Scaled& scaled)
 {
     require(scaled.values.size() == scaled.variances.size(), "each value needs a variance");
     if (alphabet.ring() != Ring::integer) {
-        return weigh_nearest(alphabet, scaled);
+        return modulo_likelihoods(alphabet, scaled);
     }
     Scaled axes;
     for (size_t i = 0; i < scaled.values.size(); ++i) {
@@ -112,7 +112,7 @@ fec::Likelihoods reduce(const Alphabet& alphabet, const Scaled& scaled)
             axes.variances.push_back(scaled.variances[i]);
         }
     }
-    return weigh_nearest(alphabet, axes);
+    return modulo_likelihoods(alphabet, axes);
 }
 
 void check_separable(const Alphabet& alphabet, size_t sources)
@@ -137,8 +137,8 @@ std::vector<fec::Likelihoods> separate(const Alphabet& alphabet,
         fec::check_labels("the vector of coefficients", a, sources, alphabet.size());
         sums.push_back(sums_of_tuples(alphabet, symbols, a));
     }
-    return weigh_tuples(collision, alphabet.modulate(symbols), sums, alphabet.size(),
-                        alphabet.labels_per_symbol());
+    return tuple_likelihoods(collision, alphabet.modulate(symbols), sums, alphabet.size(),
+                             alphabet.labels_per_symbol());
 }
 
 } // namespace gr::wplnc::lattice

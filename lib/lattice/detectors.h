@@ -22,9 +22,9 @@ Scaled without(const Alphabet& alphabet, std::span<const uint8_t> dither, Scaled
 
 /// The chances of a field code's word, without those of the zeros that follow it.
 inline std::span<const float> of_word(const fec::FieldCode& code,
-                                      const fec::Likelihoods& chances)
+                                      const fec::Likelihoods& likelihoods)
 {
-    return std::span(chances).first(size_t{1} * code.n() * code.field().size());
+    return std::span(likelihoods).first(size_t{1} * code.n() * code.field().size());
 }
 
 [[noreturn]] void refuse_method(Method method);

@@ -21,17 +21,17 @@ class Equaliser
 {
 public:
     Equaliser(const Code& code, const Observation& collision)
-        : d_heard(code, collision), d_taps(code.taps()),
-          d_before(margin + static_cast<int>(d_taps)), d_level(d_heard.samples()),
-          d_weights(d_level.size())
+        : d_received(code, collision), d_taps(code.taps()),
+          d_before(margin + static_cast<int>(d_taps)), d_normalised(d_received.samples()),
+          d_weights(d_normalised.size())
     {
-        const Vector gains = level_out();
+        const Vector gains = normalise_gain();
         const Eigen::MatrixXcd all =
-            responses(gains, -margin - d_heard.reach(), d_before + d_heard.reach() + 1);
+            responses(gains, -margin - d_received.reach(), d_before + d_received.reach() + 1);
         d_wanted = responses(gains, 0, static_cast<int>(d_taps));
         Eigen::MatrixXcd covariance = all * all.adjoint();
         covariance.diagonal().array() +=
-            std::max<double>(d_heard.noise_var(),
+            std::max<double>(d_received.noise_var(),
                              covariance.diagonal().real().maxCoeff() / highest_searched_snr);
         d_filters = covariance.llt().solve(d_wanted);
     }
@@ -41,10 +41,10 @@ public:
     {
         const size_t count = std::min(d_taps, most);
         std::vector<size_t> terms;
-        for (size_t source = 0; source < d_heard.sources(); ++source) {
-            const size_t first = d_heard.strongest(source, count, d_taps);
+        for (size_t source = 0; source < d_received.sources(); ++source) {
+            const size_t first = d_received.strongest(source, count, d_taps);
             for (size_t lag = first; lag < first + count; ++lag) {
-                terms.push_back(lag * d_heard.sources() + source);
+                terms.push_back(lag * d_received.sources() + source);
             }
         }
         return terms;
@@ -72,16 +72,16 @@ public:
     {
         Eigen::VectorXcd a(d_filters.cols());
         for (Eigen::Index i = 0; i < a.size(); ++i) {
-            a(i) = rows[i / d_heard.sources()][i % d_heard.sources()];
+            a(i) = rows[i / d_received.sources()][i % d_received.sources()];
         }
         const Eigen::VectorXcd filter = d_filters * a;
         const double noise =
             moments.energy * (a.squaredNorm() - filter.dot(d_wanted * a).real());
         const Eigen::VectorXcf taps = (filter * std::sqrt(moments.energy)).cast<Sample>();
-        const size_t rate = d_heard.rate();
-        Samples padded(d_level.size() + taps.size());
-        std::ranges::copy(d_level, &padded[d_before * rate]);
-        Samples values(d_level.size() / rate);
+        const size_t rate = d_received.rate();
+        Samples padded(d_normalised.size() + taps.size());
+        std::ranges::copy(d_normalised, &padded[d_before * rate]);
+        Samples values(d_normalised.size() / rate);
         for (size_t i = 0; i < values.size(); ++i) {
             values[i] = taps.dot(Eigen::Map<Eigen::VectorXcf>(&padded[i * rate], taps.size())) +
                         Sample(a.sum() * moments.mean);
@@ -97,7 +97,7 @@ private:
     /// For each of these delays and each source, how its symbol shows in the filter's samples.
     Eigen::MatrixXcd responses(const Vector& gains, int first, int end) const
     {
-        const int rate = d_heard.rate();
+        const int rate = d_received.rate();
         const auto sources = static_cast<int>(gains.size());
         Eigen::MatrixXcd columns((d_before + margin + 1) * rate, (end - first) * sources);
         for (int column = 0; column < columns.cols(); ++column) {
@@ -105,42 +105,43 @@ private:
             const int lag = first + column / sources - d_before;
             for (int i = 0; i < columns.rows(); ++i) {
                 columns(i, column) =
-                    gains[source] * Complex(d_heard.tap(source, lag + i / rate, i % rate));
+                    gains[source] * Complex(d_received.tap(source, lag + i / rate, i % rate));
             }
         }
         return columns;
     }
 
     /// Makes the strongest source's gain steady, and gives the mean of each source's then.
-    Vector level_out()
+    Vector normalise_gain()
     {
         size_t strongest = 0;
-        for (size_t source = 1; source < d_heard.sources(); ++source) {
-            if (mean_power(d_heard.gains(source)) > mean_power(d_heard.gains(strongest))) {
+        for (size_t source = 1; source < d_received.sources(); ++source) {
+            if (mean_power(d_received.gains(source)) >
+                mean_power(d_received.gains(strongest))) {
                 strongest = source;
             }
         }
-        const Samples& reference = d_heard.gains(strongest);
+        const Samples& reference = d_received.gains(strongest);
         const auto power = static_cast<float>(mean_power(reference) + 1e-30);
         const float amplitude = std::sqrt(power);
-        Vector gains(d_heard.sources());
-        for (size_t i = 0; i < d_level.size(); ++i) {
+        Vector gains(d_received.sources());
+        for (size_t i = 0; i < d_normalised.size(); ++i) {
             d_weights[i] = std::norm(reference[i]) / power;
             const Sample undo =
                 std::conj(reference[i]) / (amplitude * std::max(d_weights[i], 0.1F));
-            d_level[i] *= undo;
+            d_normalised[i] *= undo;
             for (size_t source = 0; source < gains.size(); ++source) {
-                gains[source] += Complex(d_heard.gains(source)[i] * undo) /
-                                 static_cast<double>(d_level.size());
+                gains[source] += Complex(d_received.gains(source)[i] * undo) /
+                                 static_cast<double>(d_normalised.size());
             }
         }
         return gains;
     }
 
-    Staggered d_heard;
+    Staggered d_received;
     size_t d_taps;
     int d_before;
-    Samples d_level;
+    Samples d_normalised;
     /// Each sample's SNR against the mean.
     std::vector<float> d_weights;
     /// A column for each term: how its symbol shows in the samples, and its MMSE filter.

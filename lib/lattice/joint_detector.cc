@@ -14,7 +14,7 @@ namespace gr::wplnc::lattice {
 namespace {
 
 constexpr int iterations_in_a_turn = 5;
-constexpr float least_chance = 1e-9F;
+constexpr float least_likelihood = 1e-9F;
 /// A belief must still hold the messages that the decoder will take out of it again.
 constexpr float least_belief = 1e-30F;
 constexpr size_t lift = fec::FieldGraph::lanes;
@@ -28,11 +28,11 @@ fec::FieldGraph on_tuples(fec::FieldGraph graph, size_t sources)
     return graph;
 }
 
-void normalise(std::span<float> chances)
+void normalise(std::span<float> probabilities)
 {
-    const float scale = 1 / (std::reduce(chances.begin(), chances.end()) + 1e-35F);
-    for (float& chance : chances) {
-        chance = std::max(chance * scale, least_belief);
+    const float scale = 1 / (std::reduce(probabilities.begin(), probabilities.end()) + 1e-35F);
+    for (float& probability : probabilities) {
+        probability = std::max(probability * scale, least_belief);
     }
 }
 
@@ -40,15 +40,16 @@ class JointDecoding
 {
 public:
     JointDecoding(const DelayCode& code,
-                  const Staggered& heard,
+                  const Staggered& received,
                   const std::vector<int>& lags,
                   const Labels& factors)
         : d_frame(code.frame), d_q(code.code.alphabet().size()),
-          d_chain(heard, code.code.alphabet(), lags), d_tuples(d_chain.tuples()),
+          d_chain(received, code.code.alphabet(), lags), d_tuples(d_chain.tuples()),
           d_graph(on_tuples(d_frame.tiled(), lags.size())),
           d_state(fec::make_simd_propagation(d_graph, {d_graph.columns, d_graph.rows.size()})),
-          d_possible(d_graph.length() * d_tuples, 1), d_given(d_possible), d_told(d_possible),
-          d_priors(code.code.symbols() * d_tuples, 1), d_sums(d_tuples)
+          d_possible(d_graph.length() * d_tuples, 1), d_from_chain(d_possible),
+          d_from_checks(d_possible), d_priors(code.code.symbols() * d_tuples, 1),
+          d_sums(d_tuples)
     {
         for (size_t source = 0; source < lags.size(); ++source) {
             for (size_t tuple = 0; tuple < d_tuples; ++tuple) {
@@ -56,7 +57,7 @@ public:
                 d_sums[tuple] = (d_sums[tuple] + factors[source] * label) % d_q;
                 for (size_t place = 0; label != 0 && place < d_graph.length(); ++place) {
                     if (d_frame.is_frozen(place, lags[source])) {
-                        d_possible[place * d_tuples + tuple] = least_chance;
+                        d_possible[place * d_tuples + tuple] = least_likelihood;
                     }
                 }
             }
@@ -69,7 +70,7 @@ public:
     fec::Estimate run(int iterations)
     {
         for (;; iterations -= iterations_in_a_turn) {
-            follow_chain();
+            run_bcjr();
             for (size_t i = 0; i < iterations_in_a_turn * d_graph.rows.size(); ++i) {
                 d_state->update(i % d_graph.rows.size());
             }
@@ -82,25 +83,26 @@ public:
     }
 
 private:
-    void follow_chain()
+    void run_bcjr()
     {
         const std::vector<size_t>& times = d_frame.times();
         for (size_t place = 0, i = 0; place < times.size(); ++place) {
             for (size_t tuple = 0; tuple < d_tuples; ++tuple, ++i) {
-                d_priors[times[place] * d_tuples + tuple] = d_told[i] * d_possible[i];
+                d_priors[times[place] * d_tuples + tuple] = d_from_checks[i] * d_possible[i];
             }
         }
         const fec::Likelihoods found = d_chain.extrinsics(d_priors);
-        fec::Likelihoods beliefs(d_given.size());
+        fec::Likelihoods beliefs(d_from_chain.size());
         for (size_t place = 0, i = 0; place < times.size(); ++place) {
             for (size_t tuple = 0; tuple < d_tuples; ++tuple, ++i) {
-                d_given[i] = std::max(found[times[place] * d_tuples + tuple], least_chance) *
-                             d_possible[i];
-                beliefs[i] = std::max(d_given[i] * d_told[i], least_belief);
+                d_from_chain[i] =
+                    std::max(found[times[place] * d_tuples + tuple], least_likelihood) *
+                    d_possible[i];
+                beliefs[i] = std::max(d_from_chain[i] * d_from_checks[i], least_belief);
             }
         }
         for (size_t column = 0; column < d_graph.columns; ++column) {
-            d_state->believe(column, &beliefs[column * lift * d_tuples]);
+            d_state->set_beliefs(column, &beliefs[column * lift * d_tuples]);
         }
     }
 
@@ -108,15 +110,15 @@ private:
     Labels read_beliefs()
     {
         for (size_t column = 0; column < d_graph.columns; ++column) {
-            d_state->beliefs(column, &d_told[column * lift * d_tuples]);
+            d_state->beliefs(column, &d_from_checks[column * lift * d_tuples]);
         }
         fec::Likelihoods of_sums(d_graph.length() * d_q);
         for (size_t place = 0, i = 0; place < d_graph.length(); ++place) {
             for (size_t tuple = 0; tuple < d_tuples; ++tuple, ++i) {
-                of_sums[place * d_q + d_sums[tuple]] += d_told[i];
-                d_told[i] /= d_given[i];
+                of_sums[place * d_q + d_sums[tuple]] += d_from_checks[i];
+                d_from_checks[i] /= d_from_chain[i];
             }
-            normalise(std::span(d_told).subspan(place * d_tuples, d_tuples));
+            normalise(std::span(d_from_checks).subspan(place * d_tuples, d_tuples));
         }
         return fec::likeliest(of_sums, d_q);
     }
@@ -130,8 +132,8 @@ private:
     /// For each place in the graph: what the frozen zeros allow, what the decoder was given,
     /// and what its checks told.
     fec::Likelihoods d_possible;
-    fec::Likelihoods d_given;
-    fec::Likelihoods d_told;
+    fec::Likelihoods d_from_chain;
+    fec::Likelihoods d_from_checks;
     /// For each period of the chain.
     fec::Likelihoods d_priors;
     /// Of each tuple.
@@ -152,14 +154,15 @@ public:
     Vector choose(const Observation& collision, size_t relay) const override
     {
         const Code& code = d_code.code;
-        const Staggered heard(code, collision);
-        const size_t sources = heard.sources();
+        const Staggered received(code, collision);
+        const size_t sources = received.sources();
         const Vector undelayed =
             Permitted(sources, Strategy::classical, relay, d_is_two_way, {&code.alphabet()})
                 .best(code.alphabet().ring(), mean_noise(collision));
         Vector a(code.taps() * sources);
         for (size_t source = 0; source < sources; ++source) {
-            a[heard.strongest(source, 1, code.taps()) * sources + source] = undelayed[source];
+            a[received.strongest(source, 1, code.taps()) * sources + source] =
+                undelayed[source];
         }
         return a;
     }
@@ -168,11 +171,11 @@ public:
                          const Coefficients& a,
                          std::span<const Labels> /*dithers*/) const override
     {
-        const Staggered heard(d_code.code, collision);
+        const Staggered received(d_code.code, collision);
         std::vector<int> lags;
-        Labels factors(heard.sources());
-        for (size_t source = 0; source < heard.sources(); ++source) {
-            lags.push_back(heard.strongest(source, 1, a.size()));
+        Labels factors(received.sources());
+        for (size_t source = 0; source < received.sources(); ++source) {
+            lags.push_back(received.strongest(source, 1, a.size()));
             for (size_t lag = 0; lag < a.size(); ++lag) {
                 if (const uint8_t label = d_code.code.alphabet().label(a[lag][source])) {
                     require(factors[source] == 0,
@@ -182,7 +185,7 @@ public:
                 }
             }
         }
-        return JointDecoding(d_code, heard, lags, factors).run(d_code.iterations);
+        return JointDecoding(d_code, received, lags, factors).run(d_code.iterations);
     }
 
 private:

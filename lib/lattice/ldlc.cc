@@ -34,10 +34,10 @@ LdlcGraph::LdlcGraph(size_t length) : symbols(length)
     // These offsets have no difference twice. Swaps that keep it so make the graph random.
     constexpr std::array<size_t, degree> offsets{0, 1, 4, 9, 11};
     for (size_t i = 0; i < length * degree; ++i) {
-        const double turn = static_cast<double>(random.word(draws++) >> 11) * 0x1p-53;
+        const double cycles = static_cast<double>(random.word(draws++) >> 11) * 0x1p-53;
         symbols[i / degree][i % degree] = {
             (i / degree + offsets[i % degree]) % length,
-            std::polar(i % degree == 0 ? 1 : 1 / std::sqrt(degree), two_pi * turn)};
+            std::polar(i % degree == 0 ? 1 : 1 / std::sqrt(degree), two_pi * cycles)};
     }
     for (size_t i = 0; i < 4 * length * degree; ++i) {
         const size_t one = i / degree % length;

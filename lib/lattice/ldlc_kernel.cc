@@ -59,30 +59,31 @@ struct Point {
 };
 
 /// The symmetric matrix [round + oval.x, oval.y; oval.y, round - oval.x].
-struct Spread {
-    Lanes round;
-    Point oval;
+struct Symmetric {
+    Lanes isotropic;
+    Point anisotropic;
 
-    HWY_INLINE Spread plus(const Spread& other) const
+    HWY_INLINE Symmetric plus(const Symmetric& other) const
     {
-        Spread sum{{}, oval.plus(other.oval)};
-        sum.round.set(hn::Add(round.get(), other.round.get()));
+        Symmetric sum{{}, anisotropic.plus(other.anisotropic)};
+        sum.isotropic.set(hn::Add(isotropic.get(), other.isotropic.get()));
         return sum;
     }
     /// The covariance of factor * z, if this is that of z.
-    HWY_INLINE Spread times(Sample factor) const
+    HWY_INLINE Symmetric times(Sample factor) const
     {
-        Spread product{{}, oval.times(factor * factor)};
-        product.round.set(hn::Mul(round.get(), all(std::norm(factor))));
+        Symmetric product{{}, anisotropic.times(factor * factor)};
+        product.isotropic.set(hn::Mul(isotropic.get(), all(std::norm(factor))));
         return product;
     }
-    HWY_INLINE Spread inverse() const
+    HWY_INLINE Symmetric inverse() const
     {
-        const Vec scale = hn::Div(all(1), hn::MulSub(round.get(), round.get(), oval.dot(oval)));
-        Spread result;
-        result.round.set(hn::Mul(round.get(), scale));
-        result.oval.set(hn::Neg(hn::Mul(oval.x.get(), scale)),
-                        hn::Neg(hn::Mul(oval.y.get(), scale)));
+        const Vec scale = hn::Div(
+            all(1), hn::MulSub(isotropic.get(), isotropic.get(), anisotropic.dot(anisotropic)));
+        Symmetric result;
+        result.isotropic.set(hn::Mul(isotropic.get(), scale));
+        result.anisotropic.set(hn::Neg(hn::Mul(anisotropic.x.get(), scale)),
+                               hn::Neg(hn::Mul(anisotropic.y.get(), scale)));
         return result;
     }
     HWY_INLINE Point of(const Point& point) const
@@ -90,21 +91,23 @@ struct Spread {
         const Vec x = point.x.get();
         const Vec y = point.y.get();
         Point image;
-        image.set(hn::MulAdd(hn::Add(round.get(), oval.x.get()), x, hn::Mul(oval.y.get(), y)),
-                  hn::MulAdd(hn::Sub(round.get(), oval.x.get()), y, hn::Mul(oval.y.get(), x)));
+        image.set(hn::MulAdd(hn::Add(isotropic.get(), anisotropic.x.get()), x,
+                             hn::Mul(anisotropic.y.get(), y)),
+                  hn::MulAdd(hn::Sub(isotropic.get(), anisotropic.x.get()), y,
+                             hn::Mul(anisotropic.y.get(), x)));
         return image;
     }
 };
 
 struct Gaussian {
     Point mean;
-    Spread spread;
+    Symmetric covariance;
 };
 
 /// exp(pull . z - cost / 2), less a quadratic term that all repeats share. z counts from the
 /// received value.
 struct Factor {
-    Point pull;
+    Point information;
     Lanes cost;
 };
 
@@ -112,32 +115,32 @@ class Decoding
 {
 public:
     explicit Decoding(const LdlcGraph& graph)
-        : d_graph(graph), d_heard(graph.symbols.size()), d_messages(graph.symbols.size())
+        : d_graph(graph), d_received(graph.symbols.size()), d_messages(graph.symbols.size())
     {
     }
 
     /// Lanes past the last word repeat it.
     HWY_INLINE void start(const Scaled& scaled, size_t first_word, size_t words)
     {
-        const size_t length = d_heard.size();
+        const size_t length = d_received.size();
         for (size_t i = 0; i < length; ++i) {
-            Gaussian& heard = d_heard[i];
+            Gaussian& received = d_received[i];
             for (size_t lane = 0; lane < hn::Lanes(Tag()); ++lane) {
                 const size_t at = std::min(first_word + lane, words - 1) * length + i;
-                heard.mean.x.values[lane] = scaled.values[at].real();
-                heard.mean.y.values[lane] = scaled.values[at].imag();
-                heard.spread.round.values[lane] =
+                received.mean.x.values[lane] = scaled.values[at].real();
+                received.mean.y.values[lane] = scaled.values[at].imag();
+                received.covariance.isotropic.values[lane] =
                     std::clamp(scaled.variances[at] / 2, least_variance, highest_variance);
             }
             for (size_t edge = 0; edge < degree; ++edge) {
-                send(i, edge, heard);
+                send(i, edge, received);
             }
         }
     }
 
     HWY_INLINE void iterate()
     {
-        for (size_t symbol = 0; symbol < d_heard.size(); ++symbol) {
+        for (size_t symbol = 0; symbol < d_received.size(); ++symbol) {
             for (size_t edge = 0; edge < degree; ++edge) {
                 receive(symbol, edge);
             }
@@ -154,21 +157,22 @@ public:
         for (size_t edge = 0; edge < degree; ++edge) {
             if (edge != except) {
                 const Gaussian& term = d_messages[check][edge];
-                sum = {sum.mean.plus(term.mean), sum.spread.plus(term.spread)};
+                sum = {sum.mean.plus(term.mean), sum.covariance.plus(term.covariance)};
             }
         }
         return sum;
     }
 
     /// Whether every check lies close to an integer, with little doubt.
-    HWY_INLINE bool has_settled() const
+    HWY_INLINE bool has_converged() const
     {
         for (size_t check = 0; check < d_messages.size(); ++check) {
             const Gaussian sum = sum_of(check);
             const Vec x = hn::AbsDiff(sum.mean.x.get(), hn::Round(sum.mean.x.get()));
             const Vec y = hn::AbsDiff(sum.mean.y.get(), hn::Round(sum.mean.y.get()));
-            const Vec doubt = hn::MulAdd(sum.spread.round.get(), all(20), hn::Max(x, y));
-            if (!hn::AllTrue(Tag(), hn::Lt(doubt, all(0.4F)))) {
+            const Vec uncertainty =
+                hn::MulAdd(sum.covariance.isotropic.get(), all(20), hn::Max(x, y));
+            if (!hn::AllTrue(Tag(), hn::Lt(uncertainty, all(0.4F)))) {
                 return false;
             }
         }
@@ -180,7 +184,7 @@ private:
     {
         const auto& [check, weight] = d_graph.symbols[symbol][edge];
         d_messages[check][edge] = {belief.mean.times(Sample(weight)),
-                                   belief.spread.times(Sample(weight))};
+                                   belief.covariance.times(Sample(weight))};
     }
 
     HWY_INLINE void receive(size_t symbol, size_t edge)
@@ -188,8 +192,8 @@ private:
         const auto& [check, weight] = d_graph.symbols[symbol][edge];
         const Sample back(1.0 / weight);
         const Gaussian others = sum_of(check, edge);
-        d_precisions[edge] = others.spread.times(back).inverse();
-        const Point total = others.mean.plus(d_heard[symbol].mean.times(Sample(weight)));
+        d_precisions[edge] = others.covariance.times(back).inverse();
+        const Point total = others.mean.plus(d_received[symbol].mean.times(Sample(weight)));
         const Vec x = hn::Sub(hn::Round(total.x.get()), total.x.get());
         const Vec y = hn::Sub(hn::Round(total.y.get()), total.y.get());
         const Vec next_x = hn::Sub(x, hn::CopySign(all(1), x));
@@ -205,8 +209,8 @@ private:
         for (size_t repeat = 0; repeat < repeats_of(edge); ++repeat) {
             const Point offset = offsets[repeat].times(back);
             Factor& factor = d_factors[edge][repeat];
-            factor.pull = d_precisions[edge].of(offset);
-            factor.cost.set(factor.pull.dot(offset));
+            factor.information = d_precisions[edge].of(offset);
+            factor.cost.set(factor.information.dot(offset));
         }
     }
 
@@ -221,7 +225,7 @@ private:
                 const Factor& factor = d_factors[edge][repeat];
                 for (size_t i = 0; i < count; ++i) {
                     Factor& product = d_products[repeat * count + i];
-                    product.pull = d_products[i].pull.plus(factor.pull);
+                    product.information = d_products[i].information.plus(factor.information);
                     product.cost.set(hn::Add(d_products[i].cost.get(), factor.cost.get()));
                 }
             }
@@ -232,11 +236,11 @@ private:
 
     HWY_INLINE Gaussian product_without(size_t symbol, size_t except)
     {
-        Spread precision = d_heard[symbol].spread.inverse();
+        Symmetric precision = d_received[symbol].covariance.inverse();
         for (size_t edge = 0; edge < degree; ++edge) {
             precision = edge == except ? precision : precision.plus(d_precisions[edge]);
         }
-        const Spread shared = precision.inverse();
+        const Symmetric shared = precision.inverse();
         const auto products = std::span(d_products).first(combine_without(except));
         Vec least = all(1e30F);
         for (auto& [point, cost] : products) {
@@ -270,17 +274,18 @@ private:
         yy = hn::MulSub(yy, scale, hn::Mul(y, y));
         Gaussian mixture;
         mixture.mean.set(x, y);
-        mixture.spread.round.set(hn::MulAdd(hn::Add(xx, yy), all(0.5F), all(least_variance)));
-        mixture.spread.oval.set(hn::Mul(hn::Sub(xx, yy), all(0.5F)),
-                                hn::MulSub(xy, scale, hn::Mul(x, y)));
-        return {mixture.mean.plus(d_heard[symbol].mean), mixture.spread.plus(shared)};
+        mixture.covariance.isotropic.set(
+            hn::MulAdd(hn::Add(xx, yy), all(0.5F), all(least_variance)));
+        mixture.covariance.anisotropic.set(hn::Mul(hn::Sub(xx, yy), all(0.5F)),
+                                           hn::MulSub(xy, scale, hn::Mul(x, y)));
+        return {mixture.mean.plus(d_received[symbol].mean), mixture.covariance.plus(shared)};
     }
 
-    std::array<Spread, degree> d_precisions;
+    std::array<Symmetric, degree> d_precisions;
     std::array<std::array<Factor, 4>, degree> d_factors;
     std::array<Factor, most_products> d_products;
     const LdlcGraph& d_graph;
-    std::vector<Gaussian> d_heard;
+    std::vector<Gaussian> d_received;
     /// For each check, what is believed of weight * symbol on each of its edges.
     std::vector<std::array<Gaussian, degree>> d_messages;
 };
@@ -293,7 +298,7 @@ Samples propagate_with_target(const LdlcGraph& graph, const Scaled& scaled, int 
     Decoding decoding(graph);
     for (size_t first = 0; first < words; first += hn::Lanes(Tag())) {
         decoding.start(scaled, first, words);
-        for (int iteration = 0; iteration < iterations && !decoding.has_settled();
+        for (int iteration = 0; iteration < iterations && !decoding.has_converged();
              ++iteration) {
             decoding.iterate();
         }

@@ -20,37 +20,37 @@ using namespace simd::HWY_NAMESPACE;
 /// exp(-20) is 2e-9: sure enough, and a code can still overrule a sample that an impulse hit.
 constexpr float highest_cost = 20;
 
-HWY_INLINE Vec chance_of(Vec cost)
+HWY_INLINE Vec likelihood_of(Vec cost)
 {
     const Vec highest = all(highest_cost);
     return hn::Exp(Tag(), hn::Neg(hn::IfThenElse(hn::Lt(cost, highest), cost, highest)));
 }
 
 /// Costs, -ln p, become chances in proportion. A lane that is not finite gets even ones.
-HWY_INLINE void to_chances(std::vector<Lanes>& costs)
+HWY_INLINE void to_likelihoods(std::vector<Lanes>& costs)
 {
     Vec least = costs.front().get();
     for (const Lanes& cost : costs) {
         least = hn::Min(least, cost.get());
     }
     for (Lanes& cost : costs) {
-        cost.set(chance_of(hn::Sub(cost.get(), least)));
+        cost.set(likelihood_of(hn::Sub(cost.get(), least)));
     }
 }
 
 /// Normalised, lane after lane, `stride` apart.
-HWY_INLINE void write(std::span<Lanes> chances, size_t count, float* out, size_t stride)
+HWY_INLINE void write(std::span<Lanes> likelihoods, size_t count, float* out, size_t stride)
 {
     const Tag d;
     Vec total = hn::Zero(d);
-    for (const Lanes& chance : chances) {
-        total = hn::Add(total, chance.get());
+    for (const Lanes& likelihood : likelihoods) {
+        total = hn::Add(total, likelihood.get());
     }
     const Vec scale = hn::Div(hn::Set(d, 1), total);
-    for (Lanes& chance : chances) {
-        chance.set(hn::Mul(chance.get(), scale));
+    for (Lanes& likelihood : likelihoods) {
+        likelihood.set(hn::Mul(likelihood.get(), scale));
         for (size_t lane = 0; lane < count; ++lane) {
-            out[lane * stride] = chance.values[lane];
+            out[lane * stride] = likelihood.values[lane];
         }
         ++out;
     }
@@ -73,7 +73,7 @@ HWY_INLINE Vec squared_distance(Ring ring, Vec re, Vec im)
     return hn::Min(to_corner, hn::MulAdd(left, left, hn::Mul(down, down)));
 }
 
-fec::Likelihoods weigh_nearest_with_target(const Alphabet& alphabet, const Scaled& scaled)
+fec::Likelihoods modulo_likelihoods_with_target(const Alphabet& alphabet, const Scaled& scaled)
 {
     const Tag d;
     const size_t q = alphabet.size();
@@ -99,17 +99,17 @@ fec::Likelihoods weigh_nearest_with_target(const Alphabet& alphabet, const Scale
             const Vec im = hn::Sub(values.im.get(), hn::Set(d, offsets[label].imag()));
             costs[label].set(hn::Mul(weight, squared_distance(alphabet.ring(), re, im)));
         }
-        to_chances(costs);
+        to_likelihoods(costs);
         write(costs, count, &result[first * q], q);
     }
     return result;
 }
 
-std::vector<fec::Likelihoods> weigh_tuples_with_target(const Observation& collision,
-                                                       const Samples& points,
-                                                       const std::vector<Labels>& sums,
-                                                       size_t q,
-                                                       size_t width)
+std::vector<fec::Likelihoods> tuple_likelihoods_with_target(const Observation& collision,
+                                                            const Samples& points,
+                                                            const std::vector<Labels>& sums,
+                                                            size_t q,
+                                                            size_t width)
 {
     const Tag d;
     const size_t length = collision.symbols.size();
@@ -118,7 +118,7 @@ std::vector<fec::Likelihoods> weigh_tuples_with_target(const Observation& collis
     std::vector results(sums.size(), fec::Likelihoods(length * width * q));
     std::vector<ComplexLanes> residuals(tuples);
     std::vector<Lanes> costs(tuples);
-    std::vector<Lanes> chances(q);
+    std::vector<Lanes> likelihoods(q);
     ComplexLanes gain;
     for (size_t first = 0; first < length && tuples > 0; first += hn::Lanes(d)) {
         const size_t count = std::min(hn::Lanes(d), length - first);
@@ -132,29 +132,29 @@ std::vector<fec::Likelihoods> weigh_tuples_with_target(const Observation& collis
         for (size_t i = 0; i < tuples; ++i) {
             costs[i].set(residuals[i].norm());
         }
-        to_chances(costs);
+        to_likelihoods(costs);
         for (size_t part = 0; part < sums.size() * width; ++part) {
             const uint8_t* labels = &sums[part / width][part % width];
-            std::ranges::fill(chances, Lanes());
+            std::ranges::fill(likelihoods, Lanes());
             for (size_t i = 0; i < tuples; ++i) {
-                Lanes& chance = chances[labels[i * width]];
-                chance.set(hn::Add(chance.get(), costs[i].get()));
+                Lanes& likelihood = likelihoods[labels[i * width]];
+                likelihood.set(hn::Add(likelihood.get(), costs[i].get()));
             }
-            write(chances, count, &results[part / width][(first * width + part % width) * q],
-                  width * q);
+            write(likelihoods, count,
+                  &results[part / width][(first * width + part % width) * q], width * q);
         }
     }
     return results;
 }
 
-void weigh_costs_with_target(std::span<float> costs)
+void costs_to_likelihoods_with_target(std::span<float> costs)
 {
     const Tag d;
     Lanes some;
     for (size_t first = 0; first < costs.size(); first += hn::Lanes(d)) {
         const size_t count = std::min(hn::Lanes(d), costs.size() - first);
         std::copy_n(&costs[first], count, some.values.begin());
-        some.set(chance_of(some.get()));
+        some.set(likelihood_of(some.get()));
         std::copy_n(some.values.begin(), count, &costs[first]);
     }
 }
@@ -165,27 +165,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::wplnc::lattice {
 
-HWY_EXPORT(weigh_nearest_with_target);
-HWY_EXPORT(weigh_tuples_with_target);
-HWY_EXPORT(weigh_costs_with_target);
+HWY_EXPORT(modulo_likelihoods_with_target);
+HWY_EXPORT(tuple_likelihoods_with_target);
+HWY_EXPORT(costs_to_likelihoods_with_target);
 
-void weigh_costs(std::span<float> costs)
+void costs_to_likelihoods(std::span<float> costs)
 {
-    HWY_DYNAMIC_DISPATCH(weigh_costs_with_target)(costs);
+    HWY_DYNAMIC_DISPATCH(costs_to_likelihoods_with_target)(costs);
 }
 
-fec::Likelihoods weigh_nearest(const Alphabet& alphabet, const Scaled& scaled)
+fec::Likelihoods modulo_likelihoods(const Alphabet& alphabet, const Scaled& scaled)
 {
-    return HWY_DYNAMIC_DISPATCH(weigh_nearest_with_target)(alphabet, scaled);
+    return HWY_DYNAMIC_DISPATCH(modulo_likelihoods_with_target)(alphabet, scaled);
 }
 
-std::vector<fec::Likelihoods> weigh_tuples(const Observation& collision,
-                                           const Samples& points,
-                                           const std::vector<Labels>& sums,
-                                           size_t q,
-                                           size_t width)
+std::vector<fec::Likelihoods> tuple_likelihoods(const Observation& collision,
+                                                const Samples& points,
+                                                const std::vector<Labels>& sums,
+                                                size_t q,
+                                                size_t width)
 {
-    return HWY_DYNAMIC_DISPATCH(weigh_tuples_with_target)(collision, points, sums, q, width);
+    return HWY_DYNAMIC_DISPATCH(tuple_likelihoods_with_target)(collision, points, sums, q,
+                                                               width);
 }
 
 } // namespace gr::wplnc::lattice

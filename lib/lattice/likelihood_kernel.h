@@ -11,17 +11,17 @@ namespace gr::wplnc::lattice {
 Labels all_symbols(const Alphabet& alphabet);
 
 /// Each value is one coordinate of the lattice.
-fec::Likelihoods weigh_nearest(const Alphabet& alphabet, const Scaled& scaled);
+fec::Likelihoods modulo_likelihoods(const Alphabet& alphabet, const Scaled& scaled);
 
 /// Each entry of `sums` gives the `width` labels, below q, that each tuple of `points` counts
 /// for.
-std::vector<fec::Likelihoods> weigh_tuples(const Observation& collision,
-                                           const Samples& points,
-                                           const std::vector<Labels>& sums,
-                                           size_t q,
-                                           size_t width);
+std::vector<fec::Likelihoods> tuple_likelihoods(const Observation& collision,
+                                                const Samples& points,
+                                                const std::vector<Labels>& sums,
+                                                size_t q,
+                                                size_t width);
 
 /// Costs, -ln p, of 0 or more become chances, in place.
-void weigh_costs(std::span<float> costs);
+void costs_to_likelihoods(std::span<float> costs);
 
 } // namespace gr::wplnc::lattice

@@ -57,15 +57,15 @@ fec::Likelihoods marginal(const fec::Likelihoods& joint, const fec::Likelihoods&
 {
     constexpr size_t q = 3 + Own;
     const size_t symbols = joint.size() / joint_labels;
-    fec::Likelihoods chances(symbols * q);
+    fec::Likelihoods likelihoods(symbols * q);
     for (size_t i = 0; i < symbols; ++i) {
         for (size_t label = 0; label < joint_labels; ++label) {
-            chances[i * q + label_in(Own, label)] +=
+            likelihoods[i * q + label_in(Own, label)] +=
                 joint[i * joint_labels + label] *
                 other[i * (joint_labels / q) + label_in(1 - Own, label)];
         }
     }
-    return chances;
+    return likelihoods;
 }
 
 class MultilevelDetector : public Detector
@@ -99,7 +99,7 @@ public:
             pairs[most_informative(collision, pairs.size(), [&](const Observation& some) {
                 std::vector<Labels> sums(pairs.size());
                 std::ranges::transform(pairs, sums.begin(), sums_of_tuples);
-                return weigh_tuples(some, multilevel_points(), sums, joint_labels, 1);
+                return tuple_likelihoods(some, multilevel_points(), sums, joint_labels, 1);
             })];
         Vector a = best[0];
         a.insert(a.end(), best[1].begin(), best[1].end());
@@ -145,17 +145,17 @@ private:
     fec::Estimate decode_joint(const fec::Likelihoods& joint) const
     {
         const size_t symbols = d_code.symbols();
-        std::array told{fec::Likelihoods(3 * symbols, 1), fec::Likelihoods(4 * symbols, 1)};
+        std::array priors{fec::Likelihoods(3 * symbols, 1), fec::Likelihoods(4 * symbols, 1)};
         fec::Estimate last;
         for (int pass = 1;; ++pass) {
             fec::Estimate all;
             for (size_t layer = 0; layer < d_layers.size(); ++layer) {
                 const fec::SoftEstimate estimate = d_layers[layer]->decode_soft(
-                    of_word(*d_layers[layer], layer == 0 ? marginal<0>(joint, told[1])
-                                                         : marginal<1>(joint, told[0])));
+                    of_word(*d_layers[layer], layer == 0 ? marginal<0>(joint, priors[1])
+                                                         : marginal<1>(joint, priors[0])));
                 all.append(estimate);
                 if (d_settings.method != Method::separation) {
-                    std::ranges::copy(estimate.extrinsics, told[layer].begin());
+                    std::ranges::copy(estimate.extrinsics, priors[layer].begin());
                 }
             }
             if (d_settings.method != Method::iterative || pass == most_passes ||
@@ -180,7 +180,8 @@ fec::Likelihoods separate_layers(const Observation& collision, const Coefficient
     collision.channel.check(sources, collision.symbols.size());
     require(a.size() == 2 && a[0].size() == sources && a[1].size() == sources,
             "the coefficients must be in 2 rows of ", sources);
-    return weigh_tuples(collision, multilevel_points(), {sums_of_tuples(a)}, joint_labels, 1)
+    return tuple_likelihoods(collision, multilevel_points(), {sums_of_tuples(a)}, joint_labels,
+                             1)
         .front();
 }
 

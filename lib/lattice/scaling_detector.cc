@@ -88,11 +88,11 @@ private:
         }
         const Vector sums = decode_sum(collision, t, dithers);
         const Complex beta = -noise.between(t, a) / noise.of(t);
-        Vector aim = a;
-        for (size_t i = 0; i < aim.size(); ++i) {
-            aim[i] += beta * t[i];
+        Vector target = a;
+        for (size_t i = 0; i < target.size(); ++i) {
+            target[i] += beta * t[i];
         }
-        Scaled scaled = scale(d_code.moments(), collision, aim);
+        Scaled scaled = scale(d_code.moments(), collision, target);
         for (size_t i = 0; i < sums.size(); ++i) {
             scaled.values[i] -= Sample(beta * sums[i]);
         }

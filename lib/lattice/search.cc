@@ -41,9 +41,9 @@ Complex dot(const Vector& a, const Vector& b)
 Vector outside(const std::vector<Vector>& directions, Vector a)
 {
     for (const Vector& direction : directions) {
-        const Complex share = dot(direction, a) / dot(direction, direction).real();
+        const Complex mu = dot(direction, a) / dot(direction, direction).real();
         for (size_t i = 0; i < a.size(); ++i) {
-            a[i] -= share * direction[i];
+            a[i] -= mu * direction[i];
         }
     }
     return a;
@@ -126,7 +126,7 @@ public:
         const double length = d_search.d_lengths[level];
         Complex centre;
         for (size_t j = level + 1; j < d_search.d_size; ++j) {
-            centre -= d_search.d_shares[j][level] * d_weights[j];
+            centre -= d_search.d_mu[j][level] * d_weights[j];
         }
         zigzag(centre.imag() / unit.imag(), [&](double v) {
             const double in_row = above + length * square(v * unit.imag() - centre.imag());
@@ -185,10 +185,10 @@ Search::Search(Ring ring, const EffectiveNoise& noise)
             const Complex entry = noise.matrix()[i][j];
             Complex rest = ring == Ring::integer ? entry.real() : entry;
             for (size_t k = 0; k < i; ++k) {
-                rest -= std::conj(d_shares[i][k]) * d_shares[j][k] * d_lengths[k];
+                rest -= std::conj(d_mu[i][k]) * d_mu[j][k] * d_lengths[k];
             }
             if (i < j) {
-                d_shares[j][i] = rest / d_lengths[i];
+                d_mu[j][i] = rest / d_lengths[i];
             } else {
                 d_lengths[j] = rest.real();
             }
@@ -201,7 +201,7 @@ void Search::reduce()
 {
     for (size_t k = 1; k < d_size;) {
         subtract(k, k - 1);
-        if (d_lengths[k] < (lovasz_factor - std::norm(d_shares[k][k - 1])) * d_lengths[k - 1]) {
+        if (d_lengths[k] < (lovasz_factor - std::norm(d_mu[k][k - 1])) * d_lengths[k - 1]) {
             swap_with_previous(k);
             k = std::max<size_t>(k - 1, 1);
         } else {
@@ -215,7 +215,7 @@ void Search::reduce()
 
 void Search::subtract(size_t vector, size_t other)
 {
-    const Complex times = nearest(d_ring, d_shares[vector][other]);
+    const Complex times = nearest(d_ring, d_mu[vector][other]);
     if (times == Complex()) {
         return;
     }
@@ -223,25 +223,25 @@ void Search::subtract(size_t vector, size_t other)
         d_basis[vector][i] -= times * d_basis[other][i];
     }
     for (size_t i = 0; i < other; ++i) {
-        d_shares[vector][i] -= times * d_shares[other][i];
+        d_mu[vector][i] -= times * d_mu[other][i];
     }
-    d_shares[vector][other] -= times;
+    d_mu[vector][other] -= times;
 }
 
 void Search::swap_with_previous(size_t vector)
 {
     const size_t k = vector;
     std::swap_ranges(d_basis[k].begin(), d_basis[k].begin() + d_size, d_basis[k - 1].begin());
-    std::swap_ranges(d_shares[k].begin(), d_shares[k].begin() + k - 1, d_shares[k - 1].begin());
-    const Complex share = d_shares[k][k - 1];
-    const double length = d_lengths[k] + std::norm(share) * d_lengths[k - 1];
-    d_shares[k][k - 1] = std::conj(share) * (d_lengths[k - 1] / length);
+    std::swap_ranges(d_mu[k].begin(), d_mu[k].begin() + k - 1, d_mu[k - 1].begin());
+    const Complex mu = d_mu[k][k - 1];
+    const double length = d_lengths[k] + std::norm(mu) * d_lengths[k - 1];
+    d_mu[k][k - 1] = std::conj(mu) * (d_lengths[k - 1] / length);
     d_lengths[k] *= d_lengths[k - 1] / length;
     d_lengths[k - 1] = length;
     for (size_t i = k + 1; i < d_size; ++i) {
-        const Complex old = d_shares[i][k];
-        d_shares[i][k] = d_shares[i][k - 1] - share * old;
-        d_shares[i][k - 1] = old + d_shares[k][k - 1] * d_shares[i][k];
+        const Complex old = d_mu[i][k];
+        d_mu[i][k] = d_mu[i][k - 1] - mu * old;
+        d_mu[i][k - 1] = old + d_mu[k][k - 1] * d_mu[i][k];
     }
 }
 
@@ -297,12 +297,13 @@ Vector in_first_sector(Ring ring, Vector a)
     const Complex unit = ring == Ring::integer    ? -1
                          : ring == Ring::gaussian ? generator(ring)
                                                   : 1.0 + generator(ring);
-    Complex turn = 1;
-    while (first != a.end() && !is_in_first_sector(ring, coordinates(ring, *first * turn))) {
-        turn *= unit;
+    Complex rotation = 1;
+    while (first != a.end() &&
+           !is_in_first_sector(ring, coordinates(ring, *first * rotation))) {
+        rotation *= unit;
     }
     for (Complex& entry : a) {
-        entry = nearest(ring, entry * turn);
+        entry = nearest(ring, entry * rotation);
     }
     return a;
 }

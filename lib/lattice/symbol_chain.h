@@ -15,7 +15,7 @@ namespace gr::wplnc::lattice {
 class SymbolChain
 {
 public:
-    SymbolChain(const Staggered& heard, const Alphabet& alphabet, std::vector<int> lags);
+    SymbolChain(const Staggered& received, const Alphabet& alphabet, std::vector<int> lags);
 
     size_t tuples() const { return d_tuples; }
     uint8_t label_in(size_t tuple, size_t source) const
@@ -30,11 +30,12 @@ private:
     /// What each branch, or pair of tuples in a row, gives a sample before the gain.
     void lay_out_branches();
     /// Gives the variance of what remains.
-    float cancel_far(Samples& samples);
-    void weigh_branches();
-    void learn(const fec::Likelihoods& priors, const fec::Likelihoods& extrinsics);
+    float cancel_far_isi(Samples& samples);
+    void compute_branch_metrics();
+    void update_soft_symbols(const fec::Likelihoods& priors,
+                             const fec::Likelihoods& extrinsics);
 
-    const Staggered& d_heard;
+    const Staggered& d_received;
     std::vector<int> d_lags;
     Samples d_points;
     size_t d_tuples;
@@ -47,10 +48,10 @@ private:
     /// For each phase, source and branch.
     std::vector<Samples> d_shapes;
     /// For each period, those of its branches and then of its tuples.
-    fec::Likelihoods d_chances;
+    fec::Likelihoods d_likelihoods;
     /// Of each source's symbol in each period's tuple, and their mean variance.
     std::vector<Samples> d_means;
-    std::vector<double> d_doubts;
+    std::vector<double> d_variances;
 };
 
 } // namespace gr::wplnc::lattice

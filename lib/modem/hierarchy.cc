@@ -109,32 +109,39 @@ Samples Hierarchy::modulate(size_t source, std::span<const uint8_t> bits) const
     return symbols;
 }
 
-Chances Hierarchy::weigh(const Observation& collision, size_t antennas) const
+Likelihoods Hierarchy::likelihoods(const Observation& collision, size_t antennas) const
 {
     require_range("antennas", antennas, size_t{1}, size_t{max_antennas});
     require(collision.symbols.size() % antennas == 0, collision.symbols.size(),
             " symbols cannot come from ", antennas, " antennas");
     collision.channel.check(sources(), collision.symbols.size());
-    return weigh_classes(*this, collision, antennas);
+    return class_likelihoods(*this, collision, antennas);
+}
+
+Chances Hierarchy::weigh(const Observation& collision, size_t antennas) const
+{
+    return likelihoods(collision, antennas);
 }
 
 Llrs Hierarchy::demap(const Observation& collision, size_t antennas) const
 {
-    return infer_bits(Inquiry::into_labels(*this, weigh(collision, antennas)));
+    return posterior_llrs(PosteriorModel::of_labels(*this, likelihoods(collision, antennas)));
 }
 
 Labels Hierarchy::decide(const Observation& collision, size_t antennas) const
 {
-    return infer_hypotheses(Inquiry::into_labels(*this, weigh(collision, antennas)));
+    return likeliest_hypotheses(
+        PosteriorModel::of_labels(*this, likelihoods(collision, antennas)));
 }
 
-Inquiry Inquiry::into_labels(const Hierarchy& hierarchy, std::span<const float> chances)
+PosteriorModel PosteriorModel::of_labels(const Hierarchy& hierarchy,
+                                         std::span<const float> likelihoods)
 {
     const Labels labels = counting(hierarchy.classes());
-    return {chances.size() / labels.size(),
+    return {likelihoods.size() / labels.size(),
             hierarchy.label_bits(),
             {labels.begin(), labels.end()},
-            {{chances, labels}}};
+            {{likelihoods, labels}}};
 }
 
 } // namespace gr::wplnc::modem

@@ -17,7 +17,7 @@ namespace gr::wplnc::modem::HWY_NAMESPACE {
 
 /// In bits. Two such chances still multiply to a normal float.
 constexpr float highest_cost = 50;
-constexpr float no_chance = 1e-36F;
+constexpr float least_likelihood = 1e-36F;
 
 /// The uses that the lanes hold.
 struct Tile {
@@ -36,7 +36,7 @@ sum_classes(const std::vector<Lanes>& costs, const Labels& labels, std::vector<L
     const Vec highest = all(highest_cost);
     const Vec if_unusable = hn::IfThenZeroElse(hn::Lt(least, all(1e30F)), all(1));
     for (Lanes& sum : sums) {
-        sum.set(hn::Add(if_unusable, all(no_chance)));
+        sum.set(hn::Add(if_unusable, all(least_likelihood)));
     }
     for (size_t i = 0; i < costs.size(); ++i) {
         const Vec cost = hn::Sub(costs[i].get(), least);
@@ -45,8 +45,9 @@ sum_classes(const std::vector<Lanes>& costs, const Labels& labels, std::vector<L
     }
 }
 
-Chances
-weigh_classes_with_target(const Hierarchy& hierarchy, const Observation& frame, size_t antennas)
+Likelihoods class_likelihoods_with_target(const Hierarchy& hierarchy,
+                                          const Observation& frame,
+                                          size_t antennas)
 {
     const size_t dimensions = hierarchy.dimensions();
     const size_t sources = hierarchy.sources();
@@ -62,7 +63,7 @@ weigh_classes_with_target(const Hierarchy& hierarchy, const Observation& frame, 
         }
     }
 
-    Chances chances(hierarchy.classes() * uses);
+    Likelihoods likelihoods(hierarchy.classes() * uses);
     std::vector<ComplexLanes> residuals(hierarchy.labels().size());
     std::vector<Lanes> costs(residuals.size());
     std::vector<Lanes> sums(hierarchy.classes());
@@ -86,40 +87,41 @@ weigh_classes_with_target(const Hierarchy& hierarchy, const Observation& frame, 
         }
         sum_classes(costs, hierarchy.labels(), sums);
         for (size_t label = 0; label < sums.size(); ++label) {
-            std::copy_n(sums[label].values.begin(), count, &chances[label * uses + first]);
+            std::copy_n(sums[label].values.begin(), count, &likelihoods[label * uses + first]);
         }
     }
-    return chances;
+    return likelihoods;
 }
 
 /// Multiplies all that is known of each hypothesis, a tile at a time.
 class Posterior
 {
 public:
-    Posterior(const Inquiry& inquiry, std::span<const float> known)
-        : d_inquiry(inquiry), d_known(known), d_weights(inquiry.words.size())
+    Posterior(const PosteriorModel& model, std::span<const float> known)
+        : d_model(model), d_known(known), d_posteriors(model.words.size())
     {
     }
 
     const std::vector<Lanes>& of(Tile tile)
     {
-        for (Lanes& weight : d_weights) {
-            weight.set(all(1));
+        for (Lanes& posterior : d_posteriors) {
+            posterior.set(all(1));
         }
-        for (const Evidence& evidence : d_inquiry.evidence) {
-            d_rows.resize(evidence.chances.size() / d_inquiry.uses);
+        for (const Evidence& evidence : d_model.evidence) {
+            d_rows.resize(evidence.likelihoods.size() / d_model.uses);
             for (size_t row = 0; row < d_rows.size(); ++row) {
-                std::copy_n(&evidence.chances[row * d_inquiry.uses + tile.first], tile.count,
+                std::copy_n(&evidence.likelihoods[row * d_model.uses + tile.first], tile.count,
                             d_rows[row].values.begin());
             }
-            for (size_t i = 0; i < d_weights.size(); ++i) {
-                d_weights[i].set(hn::Mul(d_weights[i].get(), d_rows[evidence.rows[i]].get()));
+            for (size_t i = 0; i < d_posteriors.size(); ++i) {
+                d_posteriors[i].set(
+                    hn::Mul(d_posteriors[i].get(), d_rows[evidence.rows[i]].get()));
             }
         }
-        for (int bit = 0; !d_known.empty() && bit < d_inquiry.bits; ++bit) {
+        for (int bit = 0; !d_known.empty() && bit < d_model.bits; ++bit) {
             exclude(tile, bit);
         }
-        return d_weights;
+        return d_posteriors;
     }
 
 private:
@@ -128,62 +130,63 @@ private:
         std::array<Lanes, 2> is_possible;
         bool is_any_known = false;
         for (size_t lane = 0; lane < tile.count; ++lane) {
-            const float llr = d_known[(tile.first + lane) * d_inquiry.bits + bit];
+            const float llr = d_known[(tile.first + lane) * d_model.bits + bit];
             is_possible[0].values[lane] = llr == -INFINITY ? 0 : 1;
             is_possible[1].values[lane] = llr == INFINITY ? 0 : 1;
             is_any_known |= std::isinf(llr);
         }
-        for (size_t i = 0; is_any_known && i < d_weights.size(); ++i) {
-            d_weights[i].set(
-                hn::Mul(d_weights[i].get(), is_possible[d_inquiry.words[i] >> bit & 1].get()));
+        for (size_t i = 0; is_any_known && i < d_posteriors.size(); ++i) {
+            d_posteriors[i].set(
+                hn::Mul(d_posteriors[i].get(), is_possible[d_model.words[i] >> bit & 1].get()));
         }
     }
 
-    const Inquiry& d_inquiry;
+    const PosteriorModel& d_model;
     std::span<const float> d_known;
-    std::vector<Lanes> d_weights;
+    std::vector<Lanes> d_posteriors;
     std::vector<Lanes> d_rows;
 };
 
-Llrs infer_bits_with_target(const Inquiry& inquiry, std::span<const float> known)
+Llrs posterior_llrs_with_target(const PosteriorModel& model, std::span<const float> known)
 {
-    Llrs llrs(inquiry.uses * inquiry.bits);
-    Posterior posterior(inquiry, known);
+    Llrs llrs(model.uses * model.bits);
+    Posterior posterior(model, known);
     Lanes ratio;
-    for (size_t first = 0; first < inquiry.uses; first += hn::Lanes(Tag())) {
-        const size_t count = std::min(hn::Lanes(Tag()), inquiry.uses - first);
-        const std::vector<Lanes>& weights = posterior.of({first, count});
-        for (int bit = 0; bit < inquiry.bits; ++bit) {
-            Vec zero = all(no_chance);
+    for (size_t first = 0; first < model.uses; first += hn::Lanes(Tag())) {
+        const size_t count = std::min(hn::Lanes(Tag()), model.uses - first);
+        const std::vector<Lanes>& posteriors = posterior.of({first, count});
+        for (int bit = 0; bit < model.bits; ++bit) {
+            Vec zero = all(least_likelihood);
             Vec one = zero;
-            for (size_t i = 0; i < weights.size(); ++i) {
-                const Vec is_one = all(static_cast<float>(inquiry.words[i] >> bit & 1));
-                one = hn::MulAdd(weights[i].get(), is_one, one);
-                zero = hn::MulAdd(weights[i].get(), hn::Sub(all(1), is_one), zero);
+            for (size_t i = 0; i < posteriors.size(); ++i) {
+                const Vec is_one = all(static_cast<float>(model.words[i] >> bit & 1));
+                one = hn::MulAdd(posteriors[i].get(), is_one, one);
+                zero = hn::MulAdd(posteriors[i].get(), hn::Sub(all(1), is_one), zero);
             }
             ratio.set(log_ratio(zero, one));
             for (size_t lane = 0; lane < count; ++lane) {
-                llrs[(first + lane) * inquiry.bits + bit] = ratio.values[lane];
+                llrs[(first + lane) * model.bits + bit] = ratio.values[lane];
             }
         }
     }
     return llrs;
 }
 
-Labels infer_hypotheses_with_target(const Inquiry& inquiry, std::span<const float> known)
+Labels likeliest_hypotheses_with_target(const PosteriorModel& model,
+                                        std::span<const float> known)
 {
-    Labels found(inquiry.uses);
-    Posterior posterior(inquiry, known);
+    Labels found(model.uses);
+    Posterior posterior(model, known);
     Lanes best;
-    for (size_t first = 0; first < inquiry.uses; first += hn::Lanes(Tag())) {
-        const size_t count = std::min(hn::Lanes(Tag()), inquiry.uses - first);
-        const std::vector<Lanes>& weights = posterior.of({first, count});
+    for (size_t first = 0; first < model.uses; first += hn::Lanes(Tag())) {
+        const size_t count = std::min(hn::Lanes(Tag()), model.uses - first);
+        const std::vector<Lanes>& posteriors = posterior.of({first, count});
         Vec most = all(0);
         Vec index = all(0);
-        for (size_t i = 0; i < weights.size(); ++i) {
-            index = hn::IfThenElse(hn::Gt(weights[i].get(), most), all(static_cast<float>(i)),
-                                   index);
-            most = hn::Max(most, weights[i].get());
+        for (size_t i = 0; i < posteriors.size(); ++i) {
+            index = hn::IfThenElse(hn::Gt(posteriors[i].get(), most),
+                                   all(static_cast<float>(i)), index);
+            most = hn::Max(most, posteriors[i].get());
         }
         best.set(index);
         for (size_t lane = 0; lane < count; ++lane) {
@@ -199,23 +202,24 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::wplnc::modem {
 
-HWY_EXPORT(weigh_classes_with_target);
-HWY_EXPORT(infer_bits_with_target);
-HWY_EXPORT(infer_hypotheses_with_target);
+HWY_EXPORT(class_likelihoods_with_target);
+HWY_EXPORT(posterior_llrs_with_target);
+HWY_EXPORT(likeliest_hypotheses_with_target);
 
-Chances weigh_classes(const Hierarchy& hierarchy, const Observation& frame, size_t antennas)
+Likelihoods
+class_likelihoods(const Hierarchy& hierarchy, const Observation& frame, size_t antennas)
 {
-    return HWY_DYNAMIC_DISPATCH(weigh_classes_with_target)(hierarchy, frame, antennas);
+    return HWY_DYNAMIC_DISPATCH(class_likelihoods_with_target)(hierarchy, frame, antennas);
 }
 
-Llrs infer_bits(const Inquiry& inquiry, std::span<const float> known)
+Llrs posterior_llrs(const PosteriorModel& model, std::span<const float> known)
 {
-    return HWY_DYNAMIC_DISPATCH(infer_bits_with_target)(inquiry, known);
+    return HWY_DYNAMIC_DISPATCH(posterior_llrs_with_target)(model, known);
 }
 
-Labels infer_hypotheses(const Inquiry& inquiry, std::span<const float> known)
+Labels likeliest_hypotheses(const PosteriorModel& model, std::span<const float> known)
 {
-    return HWY_DYNAMIC_DISPATCH(infer_hypotheses_with_target)(inquiry, known);
+    return HWY_DYNAMIC_DISPATCH(likeliest_hypotheses_with_target)(model, known);
 }
 
 } // namespace gr::wplnc::modem

@@ -7,16 +7,17 @@
 
 namespace gr::wplnc::modem {
 
-Chances weigh_classes(const Hierarchy& hierarchy, const Observation& frame, size_t antennas);
+Likelihoods
+class_likelihoods(const Hierarchy& hierarchy, const Observation& frame, size_t antennas);
 
 /// One independent source of knowledge: hypothesis h has the chances in row rows[h].
 struct Evidence {
-    std::span<const float> chances;
+    std::span<const float> likelihoods;
     Labels rows;
 };
 
 /// Hypotheses that each stand for some bits, and all that is known of them.
-struct Inquiry {
+struct PosteriorModel {
     size_t uses = 0;
     int bits = 0;
     /// Bit n of a hypothesis' word is its n-th bit.
@@ -24,12 +25,13 @@ struct Inquiry {
     std::vector<Evidence> evidence;
 
     /// About labels, from their chances alone.
-    static Inquiry into_labels(const Hierarchy& hierarchy, std::span<const float> chances);
+    static PosteriorModel of_labels(const Hierarchy& hierarchy,
+                                    std::span<const float> likelihoods);
 };
 
 /// `known` is empty or shaped like the result: where it is infinite it fixes the bit.
-Llrs infer_bits(const Inquiry& inquiry, std::span<const float> known = {});
+Llrs posterior_llrs(const PosteriorModel& model, std::span<const float> known = {});
 /// For each use, the likeliest of at most 256 hypotheses.
-Labels infer_hypotheses(const Inquiry& inquiry, std::span<const float> known = {});
+Labels likeliest_hypotheses(const PosteriorModel& model, std::span<const float> known = {});
 
 } // namespace gr::wplnc::modem

@@ -63,8 +63,8 @@ public:
                     return std::norm(at(gain, first));
                 });
             for (size_t i = first; i < first + block_symbols(); ++i) {
-                const Sample steady = slot[i] / at(strongest, i);
-                slot[i] = std::isfinite(std::norm(steady)) ? steady : 0;
+                const Sample equalised = slot[i] / at(strongest, i);
+                slot[i] = std::isfinite(std::norm(equalised)) ? equalised : 0;
             }
             normalise(std::span(slot).subspan(first, block_symbols()));
         }
@@ -112,12 +112,12 @@ private:
         for (size_t first = 0; first < slot.size(); first += block_symbols()) {
             auto [gains, noise_var] = d_pilots.estimate(std::span(slot).subspan(first));
             const Sample wanted = std::exchange(gains.at(index_of(flow)), 0);
-            const Sample echo = own ? std::exchange(gains[index_of(own->source)], 0) : 0;
+            const Sample own_gain = own ? std::exchange(gains[index_of(own->source)], 0) : 0;
             const Samples& sent = own ? std::get<Samples>(*own->packet) : slot;
             noise_var += static_cast<float>(mean_power(gains) * sources());
             const float scale = 1 / std::sqrt(std::max(noise_var, PathPilots::least_noise_var));
             for (size_t i = first + d_pilot_count; i < first + block_symbols(); ++i) {
-                alone.symbols.push_back(scale * (slot[i] - echo * sent[i]));
+                alone.symbols.push_back(scale * (slot[i] - own_gain * sent[i]));
             }
             alone.channel.gains.front().resize(alone.symbols.size(), scale * wanted);
         }

@@ -10,7 +10,7 @@ namespace gr::wplnc::schemes {
 namespace {
 
 /// A word with less to spare waits for fresh LLRs, since a failed try costs every iteration.
-constexpr double comfortable_surplus = 0.05;
+constexpr double comfortable_margin = 0.05;
 
 ldpc::Code fit(const Coding& coding, int n, int k, const ldpc::Levels& levels)
 {
@@ -27,22 +27,22 @@ ldpc::Code fit(const Coding& coding, int n, int k, const ldpc::Levels& levels)
 }
 
 /// The information in an LLR, from a sample of them, less the code rate.
-double surplus(const Wanted& word, const Llrs& llrs)
+double rate_margin(const Wanted& word, const Llrs& llrs)
 {
     constexpr size_t sampled_symbols = 256;
     const Columns columns = word.columns;
     const size_t symbols = llrs.size() / columns.table_width;
     const size_t count = std::min(symbols, sampled_symbols);
-    float doubt = 0;
+    float entropy = 0;
     for (size_t i = 0; i < count; ++i) {
         const size_t first = i * symbols / count * columns.table_width + columns.first;
         for (const float llr : std::span(llrs).subspan(first, columns.count)) {
             // 4 p (1 - p) is close enough to the binary entropy to rank words by.
             const float odds = std::exp(-std::abs(llr));
-            doubt += 4 * odds / ((1 + odds) * (1 + odds));
+            entropy += 4 * odds / ((1 + odds) * (1 + odds));
         }
     }
-    return 1 - doubt / static_cast<double>(count * columns.count) -
+    return 1 - entropy / static_cast<double>(count * columns.count) -
            static_cast<double>(word.layer->word_bits()) /
                static_cast<double>(word.layer->coded_bits());
 }
@@ -120,14 +120,14 @@ Words decode_in_stages(const std::vector<Wanted>& wanted,
         std::vector<std::pair<double, size_t>> missing;
         for (size_t i = 0; i < wanted.size(); ++i) {
             if (!words[i]) {
-                missing.emplace_back(wanted.size() > 1 ? surplus(wanted[i], llrs) : 0, i);
+                missing.emplace_back(wanted.size() > 1 ? rate_margin(wanted[i], llrs) : 0, i);
             }
         }
         std::ranges::sort(missing, std::greater());
 
         std::vector<std::pair<size_t, Bytes>> found;
-        for (const auto& [to_spare, i] : missing) {
-            if (!found.empty() && (to_spare < comfortable_surplus || is_done())) {
+        for (const auto& [margin, i] : missing) {
+            if (!found.empty() && (margin < comfortable_margin || is_done())) {
                 break;
             }
             Bytes word = wanted[i].layer->decode(wanted[i].columns.take<float>(llrs));

@@ -15,23 +15,23 @@
 namespace gr::wplnc::schemes {
 namespace {
 
-using modem::Chances;
 using modem::Hierarchy;
-using modem::Inquiry;
+using modem::Likelihoods;
+using modem::PosteriorModel;
 
 /// However clear the broadcast is, the relay may have chosen the wrong label.
-constexpr float relay_error_chance = 2e-3F;
+constexpr float relay_error_probability = 2e-3F;
 /// A link whose likeliest hypothesis is wrong more often than this gets the blame for a loss.
-constexpr double most_harmless_doubt = 0.02;
+constexpr double most_harmless_error_rate = 0.02;
 
 /// How often the likeliest hypothesis is wrong, by the chances themselves.
-double doubt_in(std::span<const float> chances, size_t uses)
+double expected_error_rate(std::span<const float> likelihoods, size_t uses)
 {
     std::vector<float> most(uses);
     std::vector<float> total(uses);
-    for (size_t i = 0; i < chances.size(); ++i) {
-        most[i % uses] = std::max(most[i % uses], chances[i]);
-        total[i % uses] += chances[i];
+    for (size_t i = 0; i < likelihoods.size(); ++i) {
+        most[i % uses] = std::max(most[i % uses], likelihoods[i]);
+        total[i % uses] += likelihoods[i];
     }
     return 1 - std::inner_product(most.begin(), most.end(), total.begin(), 0.0, std::plus(),
                                   std::divides()) /
@@ -64,7 +64,7 @@ public:
 
     const std::vector<Wanted>& wanted() const { return d_wanted; }
 
-    Inquiry inquiry(size_t uses, std::vector<modem::Evidence> evidence) const
+    PosteriorModel model(size_t uses, std::vector<modem::Evidence> evidence) const
     {
         return {uses, d_bits, d_words, std::move(evidence)};
     }
@@ -144,23 +144,23 @@ public:
     {
         const size_t antennas = std::max<size_t>(1, collision.symbols.size() / symbols());
         check_size("the frame", collision.symbols.size(), antennas * symbols());
-        const Chances chances = d_hierarchy.weigh(collision, antennas);
-        Inquiry inquiry = Inquiry::into_labels(d_hierarchy, chances);
+        const Likelihoods likelihoods = d_hierarchy.likelihoods(collision, antennas);
+        PosteriorModel model = PosteriorModel::of_labels(d_hierarchy, likelihoods);
         Layout layout(d_hierarchy.classes());
-        add_sums(layout, inquiry.evidence.front().rows, round);
+        add_sums(layout, model.evidence.front().rows, round);
         if (layout.wanted().empty()) {
-            return {bits_in(infer_hypotheses(inquiry)), {}};
+            return {bits_in(likeliest_hypotheses(model)), {}};
         }
-        inquiry = layout.inquiry(d_uses, inquiry.evidence);
+        model = layout.model(d_uses, model.evidence);
         const Words words = decode_in_stages(
-            layout.wanted(), [&](auto known) { return infer_bits(inquiry, known); });
-        Llrs known(d_uses * inquiry.bits);
+            layout.wanted(), [&](auto known) { return posterior_llrs(model, known); });
+        Llrs known(d_uses * model.bits);
         for (size_t i = 0; i < words.size(); ++i) {
             if (const auto& word = words[i]) {
                 layout.wanted()[i].settle(*word, known);
             }
         }
-        return {bits_in(infer_hypotheses(inquiry, known)), is_whole(words)};
+        return {bits_in(likeliest_hypotheses(model, known)), is_whole(words)};
     }
 
     Samples encode_broadcast(const Word& word) const override
@@ -172,7 +172,7 @@ public:
     Word decode_broadcast(const Observation& heard) const override
     {
         check_size("the broadcast", heard.symbols.size(), symbols());
-        return d_broadcast.weigh(heard);
+        return d_broadcast.likelihoods(heard);
     }
 
     /// Chances for the points of every source in turn; those of the unheard are even.
@@ -182,10 +182,10 @@ public:
                            const Observation& overheard) const override
     {
         check_size("the overheard frame", overheard.symbols.size(), symbols());
-        Chances chances(first_row_of(sources()) * d_uses, 1);
-        std::ranges::copy(d_alone.at(index_of(heard)).weigh(overheard),
-                          &chances[first_row_of(index_of(heard)) * d_uses]);
-        return {chances, {}};
+        Likelihoods likelihoods(first_row_of(sources()) * d_uses, 1);
+        std::ranges::copy(d_alone.at(index_of(heard)).likelihoods(overheard),
+                          &likelihoods[first_row_of(index_of(heard)) * d_uses]);
+        return {likelihoods, {}};
     }
 
     Delivery recover(Source flow,
@@ -193,12 +193,13 @@ public:
                      std::span<const Word> broadcasts,
                      std::span<const float> side_information) const override
     {
-        const Chances& heard = bits_of(only(broadcasts), d_broadcast.classes() * d_uses);
+        const Likelihoods& heard = bits_of(only(broadcasts), d_broadcast.classes() * d_uses);
         check_size("the side information", side_information.size(),
                    first_row_of(sources()) * d_uses);
-        Chances broadcast(heard.size());
-        std::ranges::transform(heard, broadcast.begin(),
-                               [](float chance) { return chance + relay_error_chance; });
+        Likelihoods broadcast(heard.size());
+        std::ranges::transform(heard, broadcast.begin(), [](float likelihood) {
+            return likelihood + relay_error_probability;
+        });
         std::vector<modem::Evidence> evidence{{broadcast, d_hierarchy.labels()}};
         Layout layout(d_hierarchy.labels().size());
         add_words(layout, flow, round);
@@ -207,16 +208,16 @@ public:
         for (size_t source = 0; source < d_points.size(); ++source) {
             const auto side = side_information.subspan(first_row_of(source) * d_uses,
                                                        d_hierarchy.size(source) * d_uses);
-            if (std::ranges::any_of(side, [](float chance) { return chance != 1; })) {
+            if (std::ranges::any_of(side, [](float likelihood) { return likelihood != 1; })) {
                 evidence.push_back({side, d_points[source]});
                 add_words(layout, static_cast<Source>(source), round);
             }
         }
         add_sums(layout, d_hierarchy.labels(), round);
 
-        const Inquiry inquiry = layout.inquiry(d_uses, evidence);
+        const PosteriorModel model = layout.model(d_uses, evidence);
         const Words words = decode_in_stages(
-            layout.wanted(), [&](auto known) { return infer_bits(inquiry, known); }, needed);
+            layout.wanted(), [&](auto known) { return posterior_llrs(model, known); }, needed);
         Delivery delivery;
         for (size_t i = 0; i < needed; ++i) {
             const Wanted& wanted = layout.wanted()[i];
@@ -294,14 +295,16 @@ private:
         return sent;
     }
 
-    Loss weakest_link(const Chances& heard, const std::vector<modem::Evidence>& evidence) const
+    Loss weakest_link(const Likelihoods& heard,
+                      const std::vector<modem::Evidence>& evidence) const
     {
-        const double of_broadcast = doubt_in(heard, d_uses);
-        const double of_side = doubt_in(evidence.back().chances, d_uses);
-        if (evidence.size() == 1 || of_side > std::max(of_broadcast, most_harmless_doubt)) {
+        const double of_broadcast = expected_error_rate(heard, d_uses);
+        const double of_side = expected_error_rate(evidence.back().likelihoods, d_uses);
+        if (evidence.size() == 1 ||
+            of_side > std::max(of_broadcast, most_harmless_error_rate)) {
             return Loss::side_information;
         }
-        return of_broadcast > most_harmless_doubt ? Loss::broadcast : Loss::relay;
+        return of_broadcast > most_harmless_error_rate ? Loss::broadcast : Loss::relay;
     }
 
     Hierarchy d_hierarchy;

@@ -74,10 +74,11 @@ void Antenna::pass(const Chain& chain,
         return;
     }
     const std::complex<double> step = std::polar(1.0, two_pi * cycles);
-    std::complex<double> turn = std::polar(gain, two_pi * cycles * static_cast<double>(first));
+    std::complex<double> phasor =
+        std::polar(gain, two_pi * cycles * static_cast<double>(first));
     for (Sample& sample : samples) {
-        sample *= Sample(turn);
-        turn *= step;
+        sample *= Sample(phasor);
+        phasor *= step;
     }
 }
 

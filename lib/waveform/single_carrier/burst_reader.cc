@@ -32,13 +32,13 @@ public:
         for (const Preamble& preamble : wanted) {
             const double weight = std::norm(preamble.gain) + 1e-60;
             d_clock.first += weight * preamble.time;
-            d_frequency += weight * preamble.frequency;
+            d_cfo += weight * preamble.frequency;
             total += weight;
         }
         d_clock.first /= total;
-        d_frequency /= total;
+        d_cfo /= total;
         // Phase 0 at the middle, so that the tracks' phases there are the true ones.
-        const double step = d_frequency / format.samples_per_symbol;
+        const double step = d_cfo / format.samples_per_symbol;
         const double middle = d_clock.time_of((format.burst_symbols() - 1) / 2.0);
         dsp::rotate(d_samples, std::polar(1.0, step * middle), -step);
         d_burst = match(d_samples, d_clock, format.burst_symbols());
@@ -47,7 +47,7 @@ public:
     const Samples& burst() const { return d_burst; }
     Samples take_burst() { return std::move(d_burst); }
     double noise_var() const { return d_noise_var; }
-    double frequency() const { return d_frequency; }
+    double cfo() const { return d_cfo; }
 
     void sample_at(double time)
     {
@@ -90,14 +90,14 @@ public:
 
     GainTrack track(const Preamble& preamble) const
     {
-        return track_gain(d_format, d_burst, preamble.transmitter,
-                          preamble.frequency - d_frequency, d_pilot_noise_var);
+        return track_gain(d_format, d_burst, preamble.transmitter, preamble.frequency - d_cfo,
+                          d_pilot_noise_var);
     }
 
     /// Equalises the burst and its track if there are echoes and that makes it cleaner.
-    bool remove_echoes(int transmitter, GainTrack& track)
+    bool equalise_multipath(int transmitter, GainTrack& track)
     {
-        if (!has_echoes(d_format, d_burst, transmitter, track)) {
+        if (!has_multipath(d_format, d_burst, transmitter, track)) {
             return false;
         }
         const Samples halfway = match(d_samples, d_clock.later_by(0.5), d_burst.size());
@@ -117,7 +117,7 @@ public:
 private:
     const Format& d_format;
     SymbolClock d_clock;
-    double d_frequency = 0;
+    double d_cfo = 0;
     std::span<Sample> d_samples;
     Samples d_burst;
     double d_pilot_noise_var = 1;
@@ -146,11 +146,11 @@ void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Read
     reading.noise_var = data.channel.noise_var;
     reading.responses.assign(reading.sightings.size(), {1});
     for (size_t i = 0; i < arrivals.size(); ++i) {
-        const auto sighting = std::ranges::find(reading.sightings, arrivals[i].transmitter,
+        const auto estimate = std::ranges::find(reading.sightings, arrivals[i].transmitter,
                                                 &Sighting::transmitter);
-        sighting->gains = std::move(data.channel.gains[i]);
-        sighting->snr = square(sighting->amplitude) / reading.noise_var;
-        reading.responses[sighting - reading.sightings.begin()] = data.channel.responses[i];
+        estimate->gains = std::move(data.channel.gains[i]);
+        estimate->snr = square(estimate->amplitude) / reading.noise_var;
+        reading.responses[estimate - reading.sightings.begin()] = data.channel.responses[i];
     }
 }
 
@@ -207,27 +207,27 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
         }
         GainTrack track = slot.track(preamble);
         if (d_wanted.size() == 1 && d_format.fades == 1) {
-            reading.equalised = slot.remove_echoes(preamble.transmitter, track);
+            reading.equalised = slot.equalise_multipath(preamble.transmitter, track);
         }
-        Sighting& sighting =
+        Sighting& estimate =
             *std::ranges::find(reading.sightings, preamble.transmitter, &Sighting::transmitter);
-        sighting.detected = true;
-        sighting.in_step = slot.is_in_step(preamble);
-        sighting.header =
+        estimate.detected = true;
+        estimate.in_step = slot.is_in_step(preamble);
+        estimate.header =
             d_header_codec.decode(preamble.transmitter, d_format.header_of(slot.burst()),
                                   d_format.header_of(track.gains),
                                   static_cast<float>(slot.noise_var()), expected.round);
-        sighting.delay = (preamble.time - expected.time) / d_format.samples_per_symbol;
-        sighting.frequency =
-            sighting.in_step ? slot.frequency() + track.frequency : preamble.frequency;
-        sighting.phase = track.phase;
-        sighting.amplitude = sighting.in_step ? track.amplitude : std::abs(preamble.gain);
-        sighting.snr = square(sighting.amplitude) / slot.noise_var();
+        estimate.delay = (preamble.time - expected.time) / d_format.samples_per_symbol;
+        estimate.frequency =
+            estimate.in_step ? slot.cfo() + track.frequency : preamble.frequency;
+        estimate.phase = track.phase;
+        estimate.amplitude = estimate.in_step ? track.amplitude : std::abs(preamble.gain);
+        estimate.snr = square(estimate.amplitude) / slot.noise_var();
         if (is_staggered) {
             const double delay = (preamble.time - common_time) / d_format.samples_per_symbol;
             arrivals.push_back({preamble.transmitter, delay, track.gains});
         }
-        sighting.gains = d_format.data_of(std::move(track.gains));
+        estimate.gains = d_format.data_of(std::move(track.gains));
         error_var += track.error_var;
     }
     if (is_staggered) {

@@ -13,18 +13,18 @@ namespace gr::wplnc::waveform {
 namespace {
 
 /// In symbols, to either side.
-constexpr int echo_reach = 4;
+constexpr int multipath_reach = 4;
 constexpr int filter_reach = 7;
 constexpr int taps_per_phase = 2 * filter_reach + 1;
 constexpr int tap_count = 2 * taps_per_phase;
 
 /// Without echoes each of the 8 lags adds 1 on average, and 2e-4 of bursts pass this.
-constexpr double evidence_for_echoes = 22;
+constexpr double multipath_threshold = 22;
 /// Two samples a symbol leave a band with neither signal nor noise; this keeps the taps small.
 constexpr double ridge = 1e-4;
 
 /// With the phase taken out, as the taps must hold for the whole burst, and zeros at both ends.
-Samples steadied(std::span<const Sample> symbols, const GainTrack& track)
+Samples derotated(std::span<const Sample> symbols, const GainTrack& track)
 {
     Samples padded(symbols.size() + size_t{2} * filter_reach);
     const auto scale = static_cast<float>(1 / (track.amplitude * track.amplitude));
@@ -36,29 +36,29 @@ Samples steadied(std::span<const Sample> symbols, const GainTrack& track)
 
 } // namespace
 
-bool has_echoes(const Format& format,
-                std::span<const Sample> burst,
-                int transmitter,
-                const GainTrack& track)
+bool has_multipath(const Format& format,
+                   std::span<const Sample> burst,
+                   int transmitter,
+                   const GainTrack& track)
 {
-    std::array<Sample, 2 * echo_reach + 1> correlations{};
+    std::array<Sample, 2 * multipath_reach + 1> correlations{};
     double error_energy = 0;
     for (int group = 0; group < format.known_groups(); ++group) {
         for (int i = 0; i < group_symbols; ++i) {
             const int at = format.group_start(group) + i;
-            if (at < echo_reach || at + echo_reach >= std::ssize(burst)) {
+            if (at < multipath_reach || at + multipath_reach >= std::ssize(burst)) {
                 continue;
             }
             const Sample error = burst[at] - track.gains[at] * chip(transmitter, group, i);
             error_energy += std::norm(error);
-            for (int lag = -echo_reach; lag <= echo_reach; ++lag) {
-                correlations[lag + echo_reach] += error * std::conj(burst[at + lag]);
+            for (int lag = -multipath_reach; lag <= multipath_reach; ++lag) {
+                correlations[lag + multipath_reach] += error * std::conj(burst[at + lag]);
             }
         }
     }
-    correlations[echo_reach] = 0;
+    correlations[multipath_reach] = 0;
     return mean_power(correlations) * correlations.size() >
-           evidence_for_echoes * error_energy * mean_power(burst);
+           multipath_threshold * error_energy * mean_power(burst);
 }
 
 Equalised equalise(const Format& format,
@@ -67,7 +67,7 @@ Equalised equalise(const Format& format,
                    int transmitter,
                    const GainTrack& track)
 {
-    const std::array<Samples, 2> phases{steadied(burst, track), steadied(halfway, track)};
+    const std::array<Samples, 2> phases{derotated(burst, track), derotated(halfway, track)};
     const int known = group_symbols * format.known_groups();
     // In doubles: Eigen 3.4 loads a complex float as if it were aligned like one.
     Eigen::MatrixXcd inputs(tap_count, known);

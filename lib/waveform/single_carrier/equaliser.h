@@ -6,10 +6,10 @@
 namespace gr::wplnc::waveform {
 
 /// Whether the errors in the known symbols depend on their neighbours.
-bool has_echoes(const Format& format,
-                std::span<const Sample> burst,
-                int transmitter,
-                const GainTrack& track);
+bool has_multipath(const Format& format,
+                   std::span<const Sample> burst,
+                   int transmitter,
+                   const GainTrack& track);
 
 struct Equalised {
     Samples burst;

@@ -19,9 +19,9 @@ using Complex = std::complex<double>;
 constexpr int preamble_groups = preamble_symbols / group_symbols;
 constexpr int pilot_spacing = block_symbols + group_symbols;
 /// The phase walks that are tried, in degrees rms per symbol.
-constexpr std::array walks_deg{0.02, 0.05, 0.12, 0.3, 0.7, 1.7};
+constexpr std::array phase_noise_grid_deg{0.02, 0.05, 0.12, 0.3, 0.7, 1.7};
 /// In log-likelihood: what a wandering phase must gain over a steady one.
-constexpr double evidence_for_walk = 2;
+constexpr double phase_noise_threshold = 2;
 
 /// A gain as one group of known symbols shows it.
 struct Observation {
@@ -57,12 +57,12 @@ Complex mean_of(std::span<const Observation> observations)
     return sum / static_cast<double>(observations.size());
 }
 
-void remove_frequency(Observations& observations, double frequency)
+void remove_cfo(Observations& observations, double frequency)
 {
     // Nearly all groups are one of two distances apart, which saves a sine for each.
     double last_time = observations.front().time;
     double distance = 0;
-    Complex turn = std::polar(1.0, -frequency * last_time);
+    Complex phasor = std::polar(1.0, -frequency * last_time);
     Complex step = 1;
     for (auto& [time, gain] : observations) {
         if (time - last_time != distance) {
@@ -70,8 +70,8 @@ void remove_frequency(Observations& observations, double frequency)
             step = std::polar(1.0, -frequency * distance);
         }
         last_time = time;
-        turn *= step;
-        gain *= turn;
+        phasor *= step;
+        gain *= phasor;
     }
 }
 
@@ -89,28 +89,28 @@ std::vector<int> first_groups(const Format& format)
 }
 
 /// The turn between pilots ever further apart; each lag resolves the next one's ambiguity.
-double frequency_of_pilots(const Format& format, const Observations& observations)
+double coarse_cfo(const Format& format, const Observations& observations)
 {
     // The last group follows a block that may be short.
     const int end = format.known_groups() - 1;
     const std::vector<int> firsts = first_groups(format);
     double frequency = 0;
     for (int lag = 1; 3 * lag * format.fades <= 2 * (end - preamble_groups); lag *= 2) {
-        Complex turn;
+        Complex correlation;
         for (int fade = 0; fade < format.fades; ++fade) {
             for (int i = std::max(firsts[fade], preamble_groups) + lag;
                  i < std::min(firsts[fade + 1], end); ++i) {
-                turn += observations[i].gain * std::conj(observations[i - lag].gain);
+                correlation += observations[i].gain * std::conj(observations[i - lag].gain);
             }
         }
         const auto distance = static_cast<double>(lag * pilot_spacing);
-        frequency += wrap(std::arg(turn) - frequency * distance) / distance;
+        frequency += wrap(std::arg(correlation) - frequency * distance) / distance;
     }
     return frequency;
 }
 
 /// The least-squares slope of phases that are already nearly level.
-double frequency_of_all(const Observations& observations)
+double fine_cfo(const Observations& observations)
 {
     const Complex mean = mean_of(observations);
     double mean_time = 0;
@@ -129,22 +129,23 @@ double frequency_of_all(const Observations& observations)
 }
 
 /// A Kalman filter and smoother for a gain that takes a random walk.
-class Smoother
+class KalmanSmoother
 {
 public:
     /// `walk_var` is per symbol; `noise_var` is that of an observation.
-    Smoother(const Observations& observations, double walk_var, double noise_var)
+    KalmanSmoother(const Observations& observations, double process_var, double noise_var)
         : d_states{{observations.front().gain, noise_var, 0}}
     {
         d_states.reserve(observations.size());
         for (size_t i = 1; i < observations.size(); ++i) {
             const State last = d_states.back();
             const double predicted =
-                last.variance + walk_var * (observations[i].time - observations[i - 1].time);
-            const Complex surprise = observations[i].gain - last.gain;
-            const double surprise_var = predicted + noise_var;
-            const double weight = predicted / surprise_var;
-            d_states.push_back({last.gain + weight * surprise, weight * noise_var, predicted});
+                last.variance + process_var * (observations[i].time - observations[i - 1].time);
+            const Complex innovation = observations[i].gain - last.gain;
+            const double innovation_var = predicted + noise_var;
+            const double weight = predicted / innovation_var;
+            d_states.push_back(
+                {last.gain + weight * innovation, weight * noise_var, predicted});
         }
     }
 
@@ -176,43 +177,43 @@ private:
 };
 
 /// The Smoother's forward filter for all walks side by side, since each is one long chain.
-double likeliest_walk_var(const Observations& observations, double noise_var)
+double likeliest_process_var(const Observations& observations, double noise_var)
 {
     const Observations preamble(observations.begin(), observations.begin() + preamble_groups);
     const double power = std::norm(mean_of(preamble));
     // Variances are in units of the noise's; that keeps their products within a double.
     struct Filter {
-        double walk_var;
+        double process_var;
         Complex gain;
         double variance = 1;
-        double misfit = 0;
-        double surprise_vars = 1;
+        double cost = 0;
+        double innovation_vars = 1;
     };
-    std::array<Filter, walks_deg.size() + 1> filters{};
+    std::array<Filter, phase_noise_grid_deg.size() + 1> filters{};
     for (size_t i = 0; i < filters.size(); ++i) {
-        filters[i].walk_var =
-            i == 0 ? 0 : power * square(radians(walks_deg[i - 1])) / noise_var;
+        filters[i].process_var =
+            i == 0 ? 0 : power * square(radians(phase_noise_grid_deg[i - 1])) / noise_var;
         filters[i].gain = observations.front().gain;
     }
-    filters.front().misfit = -evidence_for_walk;
+    filters.front().cost = -phase_noise_threshold;
     constexpr size_t factors_between_logs = 16;
     for (size_t i = 1; i < observations.size(); ++i) {
         const double elapsed = observations[i].time - observations[i - 1].time;
         const bool takes_log = i % factors_between_logs == 0 || i + 1 == observations.size();
         for (Filter& filter : filters) {
-            const double surprise_var = filter.variance + filter.walk_var * elapsed + 1;
-            const Complex surprise = observations[i].gain - filter.gain;
-            const double inverse = 1 / surprise_var;
-            filter.misfit += std::norm(surprise) * inverse * (1 / noise_var);
+            const double innovation_var = filter.variance + filter.process_var * elapsed + 1;
+            const Complex innovation = observations[i].gain - filter.gain;
+            const double inverse = 1 / innovation_var;
+            filter.cost += std::norm(innovation) * inverse * (1 / noise_var);
             filter.variance = 1 - inverse;
-            filter.gain += filter.variance * surprise;
-            filter.surprise_vars *= surprise_var;
+            filter.gain += filter.variance * innovation;
+            filter.innovation_vars *= innovation_var;
             if (takes_log) {
-                filter.misfit += std::log(std::exchange(filter.surprise_vars, 1));
+                filter.cost += std::log(std::exchange(filter.innovation_vars, 1));
             }
         }
     }
-    return std::ranges::min(filters, {}, &Filter::misfit).walk_var * noise_var;
+    return std::ranges::min(filters, {}, &Filter::cost).process_var * noise_var;
 }
 
 /// Straight lines between the groups, and level before the first and after the last.
@@ -240,16 +241,17 @@ Samples interpolate(const Format& format, const Observations& observations)
 }
 
 /// These take observations without a frequency, and leave that to be added.
-void fit_walk(const Format& format,
-              Observations& observations,
-              double group_noise_var,
-              GainTrack& track)
+void fit_phase_noise(const Format& format,
+                     Observations& observations,
+                     double group_noise_var,
+                     GainTrack& track)
 {
     // The model spreads the walk over size and phase, but all of it is in the phase.
-    const double walk_var = 2 * likeliest_walk_var(observations, group_noise_var);
-    track.error_var = Smoother(observations, walk_var, group_noise_var).smooth(observations);
-    if (walk_var > 0) {
-        track.error_var = (track.error_var + walk_var * pilot_spacing / 6) / 2;
+    const double process_var = 2 * likeliest_process_var(observations, group_noise_var);
+    track.error_var =
+        KalmanSmoother(observations, process_var, group_noise_var).smooth(observations);
+    if (process_var > 0) {
+        track.error_var = (track.error_var + process_var * pilot_spacing / 6) / 2;
     }
 
     for (const Observation& observation : observations) {
@@ -319,17 +321,17 @@ GainTrack track_gain(const Format& format,
 {
     GainTrack track;
     Observations observations = observe(format, burst, transmitter);
-    const auto turn_by = [&](double more) {
-        remove_frequency(observations, more);
+    const auto correct_cfo = [&](double more) {
+        remove_cfo(observations, more);
         track.frequency += more;
     };
-    turn_by(frequency);
-    turn_by(frequency_of_pilots(format, observations));
+    correct_cfo(frequency);
+    correct_cfo(coarse_cfo(format, observations));
     if (format.fades > 1) {
         fit_fades(format, observations, noise_var / group_symbols, track);
     } else {
-        turn_by(frequency_of_all(observations));
-        fit_walk(format, observations, noise_var / group_symbols, track);
+        correct_cfo(fine_cfo(observations));
+        fit_phase_noise(format, observations, noise_var / group_symbols, track);
     }
     dsp::rotate(track.gains, std::polar(1.0, -track.frequency * middle_of(format)),
                 track.frequency);

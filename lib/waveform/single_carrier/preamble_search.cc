@@ -14,20 +14,20 @@ namespace {
 
 /// Noise alone passes a match of t with probability (1 - t)^127: 5e-9 for each lag and
 /// frequency. One of four equal sources has a match of 0.25.
-constexpr float weakest_match = 0.14F;
+constexpr float detection_threshold = 0.14F;
 /// Half the preamble's resolution, which loses 0.2 dB at most.
-constexpr double frequency_spacing = pi / preamble_symbols;
+constexpr double cfo_spacing = pi / preamble_symbols;
 /// In symbols, to either side of a correlation peak.
 constexpr double timing_probe = 0.25;
 constexpr int joint_passes = 2;
 
-std::vector<float> frequencies_to_try(const Format& format)
+std::vector<float> cfo_grid(const Format& format)
 {
     const double widest = two_pi * format.max_offset_hz / format.symbol_rate();
-    const auto steps = static_cast<int>(std::lround(widest / frequency_spacing));
+    const auto steps = static_cast<int>(std::lround(widest / cfo_spacing));
     std::vector<float> frequencies;
     for (int step = -steps; step <= steps; ++step) {
-        frequencies.push_back(static_cast<float>(step * frequency_spacing));
+        frequencies.push_back(static_cast<float>(step * cfo_spacing));
     }
     return frequencies;
 }
@@ -38,7 +38,7 @@ class Residual
 public:
     Residual(const Format& format, std::span<const Sample> window, double time, int reach)
         : d_rate(format.samples_per_symbol), d_earliest(time - reach * d_rate),
-          d_lags(2 * reach + 1), d_frequencies(frequencies_to_try(format))
+          d_lags(2 * reach + 1), d_cfo_grid(cfo_grid(format))
     {
         const double end = time + (reach + preamble_symbols + 2 * pulse_reach) * d_rate;
         const auto count = std::clamp<ptrdiff_t>(std::lround(end), 0, std::ssize(window));
@@ -49,13 +49,13 @@ public:
     std::optional<Preamble> strongest(const std::vector<int>& transmitters) const
     {
         std::optional<Preamble> best;
-        float best_match = weakest_match;
+        float best_match = detection_threshold;
         for (const double half_symbols : {0.0, 0.5}) {
             const SymbolClock clock = SymbolClock{d_earliest, d_rate}.later_by(half_symbols);
             const Samples symbols = match(d_samples, clock, d_lags + preamble_symbols - 1);
             for (const int transmitter : transmitters) {
                 const dsp::Correlation peak =
-                    dsp::correlate(symbols, chips(transmitter), d_frequencies);
+                    dsp::correlate(symbols, chips(transmitter), d_cfo_grid);
                 if (peak.match > best_match) {
                     best_match = peak.match;
                     best = {transmitter, clock.time_of(static_cast<double>(peak.lag)),
@@ -71,10 +71,10 @@ public:
     {
         add(preamble, 1);
         const double frequency = preamble.frequency;
-        const Tuned tuned = tune(preamble);
-        const Halves centre = correlate(preamble, tuned, 0);
-        const double early = std::abs(sum(correlate(preamble, tuned, -timing_probe)));
-        const double late = std::abs(sum(correlate(preamble, tuned, timing_probe)));
+        const Derotated derotated = remove_cfo(preamble);
+        const Halves centre = correlate(preamble, derotated, 0);
+        const double early = std::abs(sum(correlate(preamble, derotated, -timing_probe)));
+        const double late = std::abs(sum(correlate(preamble, derotated, timing_probe)));
         const double curvature = 2 * std::abs(sum(centre)) - early - late;
         if (curvature > 0) {
             const double step = std::clamp((late - early) / (2 * curvature), -2.0, 2.0);
@@ -82,8 +82,8 @@ public:
         }
         preamble.frequency =
             frequency + std::arg(centre[1] * std::conj(centre[0])) / (preamble_symbols / 2.0);
-        preamble.gain =
-            sum(correlate(preamble, tune(preamble), 0)) / static_cast<float>(preamble_symbols);
+        preamble.gain = sum(correlate(preamble, remove_cfo(preamble), 0)) /
+                        static_cast<float>(preamble_symbols);
         add(preamble, -1);
     }
 
@@ -106,9 +106,9 @@ private:
                 {preamble.time - static_cast<double>(first), d_rate}};
     }
 
-    using Tuned = std::pair<Samples, SymbolClock>;
+    using Derotated = std::pair<Samples, SymbolClock>;
 
-    Tuned tune(const Preamble& preamble)
+    Derotated remove_cfo(const Preamble& preamble)
     {
         const auto [part, clock] = around(preamble);
         Samples samples(part.begin(), part.end());
@@ -117,9 +117,10 @@ private:
         return {std::move(samples), clock};
     }
 
-    static Halves correlate(const Preamble& preamble, const Tuned& tuned, double symbols_later)
+    static Halves
+    correlate(const Preamble& preamble, const Derotated& derotated, double symbols_later)
     {
-        const auto& [samples, clock] = tuned;
+        const auto& [samples, clock] = derotated;
         const Samples symbols = match(samples, clock.later_by(symbols_later), preamble_symbols);
         const auto sequence = chips(preamble.transmitter);
         constexpr int half = preamble_symbols / 2;
@@ -146,7 +147,7 @@ private:
     int d_rate;
     double d_earliest;
     int d_lags;
-    std::vector<float> d_frequencies;
+    std::vector<float> d_cfo_grid;
     Samples d_samples;
 };
 

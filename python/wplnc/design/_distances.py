@@ -94,5 +94,5 @@ def failing_ratios(hierarchy: Hierarchy) -> NDArray[np.complex128]:
 
 def rotated_distances(hierarchy: Hierarchy, degrees: ArrayLike) -> Reals:
     """d² with equal gains, if each source is turned by each of these beyond the last."""
-    turns = np.exp(1j * np.outer(np.radians(degrees), range(hierarchy.map.ndim)))
-    return np.array([distance(hierarchy, gains) for gains in turns])
+    phasors = np.exp(1j * np.outer(np.radians(degrees), range(hierarchy.map.ndim)))
+    return np.array([distance(hierarchy, gains) for gains in phasors])

@@ -33,9 +33,10 @@ def information_in(
     for sent in pieces(draws, len(points)):
         y = points[sent] + draw_noise(rng, snr_db, len(sent), points.shape[1])
         logs = log_likelihoods(y, points, snr_db)
-        chances = np.exp(logs - logs.max(1, keepdims=True))
+        likelihoods = np.exp(logs - logs.max(1, keepdims=True))
         for labels, sign in ((both, 1), (given, -1)):
-            total += sign * np.log2(chances.mean(1, where=labels == labels[sent, None])).sum()
+            is_in_class = labels == labels[sent, None]
+            total += sign * np.log2(likelihoods.mean(1, where=is_in_class)).sum()
     return max(0.0, total / len(draws))
 
 
@@ -57,8 +58,8 @@ def rates(hierarchy: Hierarchy, ratios: ArrayLike, snr_db: float) -> Reals:
     found = []
     for ratio in np.ravel(ratios):
         y = (hierarchy.sums([1, ratio])[sent] + noise).ravel()
-        chances = hierarchy.chances(y, [1, ratio], 10 ** (-snr_db / 10))
-        found.append(np.log2(chances[np.arange(len(sent)), labels]).mean() - before)
+        posteriors = hierarchy.chances(y, [1, ratio], 10 ** (-snr_db / 10))
+        found.append(np.log2(posteriors[np.arange(len(sent)), labels]).mean() - before)
     return np.maximum(0, np.reshape(found, np.shape(ratios))) / hierarchy.dimensions
 
 

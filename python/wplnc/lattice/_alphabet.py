@@ -123,13 +123,13 @@ class Alphabet:
         `h` has a gain for each source: one value, or one for each symbol.
         """
         self.labels(a)
-        chances = self._native.reduce(observation(y, h, noise_var), np.ravel(a).tolist())
-        return chances.reshape(-1, self.size)
+        likelihoods = self._native.reduce(observation(y, h, noise_var), np.ravel(a).tolist())
+        return likelihoods.reshape(-1, self.size)
 
     def separate(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
     ) -> NDArray[np.float32]:
         """As reduce(), but exact: it sums over all symbols that the sources can send."""
         labels = self.labels(a).ravel().tolist()
-        chances = self._native.separate(observation(y, h, noise_var), labels)
-        return chances.reshape(-1, self.size)
+        likelihoods = self._native.separate(observation(y, h, noise_var), labels)
+        return likelihoods.reshape(-1, self.size)

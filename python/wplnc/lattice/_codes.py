@@ -202,8 +202,8 @@ class Code:
         """What the scale receiver hands to the first decoder: for each label of the first
         layer, or of a CCLC's first column, a row in proportion to its chances."""
         self.alphabet.labels(a)
-        chances = self._native.chances(observation(y, h, noise_var), np.ravel(a).tolist())
-        return chances.reshape(-1, self.alphabet.size)
+        likelihoods = self._native.chances(observation(y, h, noise_var), np.ravel(a).tolist())
+        return likelihoods.reshape(-1, self.alphabet.size)
 
     def quantise(self, y: ArrayLike, noise_var: float) -> Estimate:
         """The message of the lattice point near `y`, which is in the ring's own units and may

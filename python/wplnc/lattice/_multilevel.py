@@ -39,13 +39,13 @@ def layer_codes(symbols: int, punctured: bool = True) -> list[FieldCode]:
     return [first.shuffled(0), second.shuffled(1)]
 
 
-def _normalised(chances: NDArray[Any]) -> NDArray[Any]:
-    return chances / chances.sum(-1, keepdims=True)
+def _normalised(likelihoods: NDArray[Any]) -> NDArray[Any]:
+    return likelihoods / likelihoods.sum(-1, keepdims=True)
 
 
-def _information(chances: NDArray[Any]) -> float:
-    shares = _normalised(chances)
-    return float(np.log2(shares.shape[-1]) + (shares * np.log2(shares + 1e-30)).sum(-1).mean())
+def _information(likelihoods: NDArray[Any]) -> float:
+    posteriors = _normalised(likelihoods)
+    return float(np.log2(posteriors.shape[-1]) + (posteriors * np.log2(posteriors + 1e-30)).sum(-1).mean())
 
 
 def _priors(labels: NDArray[Any], q: int, bits: float) -> NDArray[Any]:
@@ -58,12 +58,12 @@ def _priors(labels: NDArray[Any], q: int, bits: float) -> NDArray[Any]:
     low, high = 0.0, 8.0
     for _ in range(14):
         amplitude = (low + high) / 2
-        chances = np.exp(amplitude * (amplitude * (np.eye(q)[labels] - 1) + noise))
-        low, high = (amplitude, high) if _information(chances) < bits else (low, amplitude)
-    return _normalised(chances)
+        likelihoods = np.exp(amplitude * (amplitude * (np.eye(q)[labels] - 1) + noise))
+        low, high = (amplitude, high) if _information(likelihoods) < bits else (low, amplitude)
+    return _normalised(likelihoods)
 
 
-def _joint_chances(
+def _joint_posteriors(
     h: ArrayLike, snr_db: float, a: ArrayLike, samples: int = _SAMPLES
 ) -> NDArray[Any]:
     """Of the sum's labels in random collisions; shape (samples, 4, 3)."""
@@ -71,13 +71,13 @@ def _joint_chances(
     y = rng.choice(_native.multilevel_points(), (samples, len(gains))) @ gains
     y = y + rng.normal(scale=np.sqrt(noise_var / 2), size=(samples, 2)) @ [1, 1j]
     rows = np.broadcast_to(a, (2, len(gains))).tolist()
-    chances = _native.separate_layers(observation(y, list(gains), noise_var), rows)
-    return chances.reshape(-1, 4, 3).astype(float)
+    posteriors = _native.separate_layers(observation(y, list(gains), noise_var), rows)
+    return posteriors.reshape(-1, 4, 3).astype(float)
 
 
 def multilevel_information(h: ArrayLike, snr_db: float, a: ArrayLike) -> float:
     """I(Y; V0, V1), the limit of the iterative receiver. `a` may have a row for each layer."""
-    return _information(_joint_chances(h, snr_db, a).reshape(-1, 12))
+    return _information(_joint_posteriors(h, snr_db, a).reshape(-1, 12))
 
 
 def most_informative_layers(
@@ -89,7 +89,7 @@ def most_informative_layers(
     best = max(
         product(*rows),
         key=lambda a: _information(
-            _joint_chances(h, snr_db, a, _SAMPLES // 20).reshape(-1, 12)
+            _joint_posteriors(h, snr_db, a, _SAMPLES // 20).reshape(-1, 12)
         ),
     )
     return np.array(best), multilevel_information(h, snr_db, best)
@@ -101,7 +101,7 @@ def detector_exit(
     """What the soft detector tells of a layer, for each amount that it is told of the other."""
     if layer not in (0, 1):
         raise ValueError(f"layer is {layer}; it must be 0 or 1")
-    joint = _joint_chances(h, snr_db, a)
+    joint = _joint_posteriors(h, snr_db, a)
     joint = joint if layer == 0 else joint.transpose(0, 2, 1)
     # A label drawn from its exact chances is distributed as the one that was sent.
     draws = np.random.default_rng(3).random((_SAMPLES, 1))
@@ -116,5 +116,5 @@ def decoder_exit(code: FieldCode, prior_bits: Sequence[float]) -> list[float]:
     """What a decoder tells of its word's labels, for each amount that it is told of them."""
     messages = np.random.default_rng(1).integers(code.q, size=(-(-_SAMPLES // code.n), code.k))
     labels = code.encode(messages).ravel()
-    told = (_priors(labels, code.q, bits).reshape(-1, code.n, code.q) for bits in prior_bits)
-    return [_information(np.concatenate(list(map(code.extrinsics, words)))) for words in told]
+    priors = (_priors(labels, code.q, bits).reshape(-1, code.n, code.q) for bits in prior_bits)
+    return [_information(np.concatenate(list(map(code.extrinsics, words)))) for words in priors]

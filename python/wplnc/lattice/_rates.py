@@ -94,9 +94,9 @@ def _information(
     y, weights = _received(alphabet, gains, noise_var)
     found = []
     for a in candidates:
-        chances = alphabet.separate(y, list(gains), noise_var, a).reshape(len(y), -1)
-        doubt = -(chances * np.log2(chances + np.float32(1e-30))).sum(-1)
-        found.append(max(0.0, alphabet.bits - float(np.average(doubt, weights=weights))))
+        posteriors = alphabet.separate(y, list(gains), noise_var, a).reshape(len(y), -1)
+        entropy = -(posteriors * np.log2(posteriors + np.float32(1e-30))).sum(-1)
+        found.append(max(0.0, alphabet.bits - float(np.average(entropy, weights=weights))))
     return found
 
 

@@ -43,9 +43,10 @@ public:
 
 private:
     int steps() const { return n() / d_outputs; }
-    void
-    weigh_branches(const Likelihoods& chances, int step, std::vector<double>& weights) const;
-    Labels viterbi(const Likelihoods& chances) const;
+    void compute_branch_metrics(const Likelihoods& likelihoods,
+                                int step,
+                                std::vector<double>& metrics) const;
+    Labels viterbi(const Likelihoods& likelihoods) const;
     /// The extrinsics of the word, and then those of the message.
     std::pair<Likelihoods, Likelihoods> bcjr(std::span<const float> likelihoods) const;
 

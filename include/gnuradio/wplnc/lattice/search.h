@@ -73,7 +73,7 @@ private:
     /// Row j is basis vector j, which is its orthogonal part plus the sum over i < j of
     /// d_shares[j][i] times orthogonal part i. Those parts have the noises d_lengths.
     Square d_basis{};
-    Square d_shares{};
+    Square d_mu{};
     std::array<double, most_searched_sources> d_lengths{};
 };
 

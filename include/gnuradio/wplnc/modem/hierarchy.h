@@ -11,6 +11,7 @@ constexpr int max_tuples = 4096;
 /// A row for each hypothesis, with a value for each use of the channel. The likeliest
 /// hypothesis of a use has about 1, and none has 0.
 using Chances = std::vector<float>;
+using Likelihoods = Chances;
 
 /// An alphabet for each source, and the relay's map from a tuple of their points to a label.
 ///
@@ -46,6 +47,8 @@ public:
 
     /// p(label | y), summed over the label's tuples. The frame has the symbols of one antenna
     /// after those of the other; any that do not fill a use are left out.
+    Likelihoods likelihoods(const Observation& collision, size_t antennas = 1) const;
+    /// An alias of likelihoods().
     Chances weigh(const Observation& collision, size_t antennas = 1) const;
 
     /// label_bits() LLRs for each use.
