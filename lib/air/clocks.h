@@ -18,7 +18,7 @@ public:
     /// Moves on to this true time.
     void advance(double time);
 
-    /// What the node's clock reads, less its time in the medium.
+    /// What the node's clock reads, minus its time in the medium.
     int64_t offset(const std::string& node) { return clock(node).offset; }
     /// The present, as the medium counts it for this node.
     int64_t present(const std::string& node) const { return in_medium(node, d_time); }
@@ -26,7 +26,8 @@ public:
 
     void set(const std::string& node, int64_t reading);
     void set_at_pps(const std::string& node, int64_t reading);
-    /// As over a MIMO cable. A node that is its own master has its own clock again.
+    /// Gives the node its master's clock, as a MIMO cable does. A node that is its own master
+    /// has its own clock again.
     void share(const std::string& node, const std::string& master);
 
 private:

@@ -10,13 +10,13 @@ namespace gr::wplnc::air {
 
 void distort(const Chain& chain, std::span<Sample> samples);
 
-/// A phase that takes a random walk, also while no samples pass.
+/// Wiener phase noise. The phase keeps drifting while no samples pass.
 class PhaseNoise
 {
 public:
     PhaseNoise(double rms_per_sample, RandomSequence random);
 
-    /// Turns the samples from time `first` on. Calls go forward in time.
+    /// Rotates the samples from time `first` on. Calls go forward in time.
     void apply(int64_t first, std::span<Sample> samples);
 
 private:

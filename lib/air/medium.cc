@@ -46,7 +46,7 @@ struct Medium::Radio : Node {
         gaps = std::move(pieces);
     }
 
-    /// Passes over gaps, and returns how far the samples then run without one.
+    /// Skips any gap that has begun, and returns the start of the next, or `horizon`.
     int64_t next_unbroken(int64_t horizon, double origin)
     {
         for (; !gaps.empty(); gaps.pop_back()) {
@@ -111,7 +111,7 @@ struct Medium::Route : Link {
         return rice_gain(rice_factor, phase, random, bursts - 1);
     }
 
-    /// On samples that arrive from `start` on, and already have the burst's first fade.
+    /// Applies the later fades to samples that arrive from `start` on and have the first.
     void fade_anew(size_t path, int64_t start, Samples& samples) const
     {
         for (size_t i = 0; i < fade_times.size(); ++i) {
@@ -164,7 +164,7 @@ Medium::Medium(std::vector<Node> nodes,
         if (std::ranges::count(d_routes, &node, &Route::sender) > 0) {
             node.interrupt_long_gaps();
         }
-        // The next one last.
+        // The earliest gap goes last, where it can be popped.
         std::ranges::sort(node.gaps, std::greater(), &Gap::first);
     }
 }

@@ -12,9 +12,9 @@ using namespace std::chrono;
 
 /// Shorter steps cost more wake-ups in every node.
 constexpr double step_seconds = 0.004;
-/// A longer pause is the air's own, and is not held against the nodes.
+/// A longer pause is a stall of the emulator itself, and does not count as elapsed time.
 constexpr double longest_step_seconds = 0.02;
-/// While it catches up. At full speed it would leave the nodes no time to answer.
+/// The limit while the air catches up; at full speed the nodes would have no time to answer.
 constexpr double highest_speed = 1.25;
 
 } // namespace

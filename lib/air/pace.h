@@ -7,8 +7,8 @@
 
 namespace gr::wplnc::air {
 
-/// How far paced air may go: with the wall clock from its creation on, but never much faster,
-/// and not past a sender that it waits for. Times are true ones, in seconds.
+/// Real-time pacing. The air follows the wall clock from its creation on, never runs much
+/// faster, and does not pass a sender that it waits for. Times are true ones, in seconds.
 class Pace
 {
 public:
@@ -16,14 +16,14 @@ public:
 
     double patience_seconds() const { return d_patience_seconds; }
     double seconds() const { return d_seconds; }
-    /// Behind the wall clock, at the start of the last step.
+    /// How far the air was behind the wall clock at the start of the last step.
     double lag_seconds() const { return d_lag_seconds; }
     std::chrono::milliseconds until_next_step() const;
 
     /// The air will wait at this time for the node's next samples.
     void sent_until(const std::string& node, double seconds);
 
-    /// Whether the time has moved.
+    /// Advances the time if a step is due, and returns whether it moved.
     bool step();
 
 private:

@@ -13,11 +13,11 @@
 namespace gr::wplnc::analysis {
 namespace {
 
-/// In standard deviations of the noise on one axis.
+/// The cell size, in standard deviations of the noise on one axis.
 constexpr double grid_step = 0.75;
 constexpr int gaussian_cells = 14;
 constexpr double least_noise = 1e-6;
-/// Points closer than this many cells are one.
+/// Points closer than this many cells are merged.
 constexpr double resolution = 1.0 / 1024;
 
 /// A Gaussian on one axis: the probability of each cell from `first` on.
@@ -40,7 +40,7 @@ struct Component {
     double probability;
 };
 
-/// In order of their rows. `middle` is the cell of 0 on both axes.
+/// The Gaussian mixture's components, sorted by row. `middle` is the cell of 0 on both axes.
 std::vector<Component> place(std::span<const Sample> points, double cell_size, int middle)
 {
     const auto snap = [&](double value) {

@@ -110,7 +110,7 @@ Levels sanitise_with_target(std::span<Sample> samples)
 {
     // Far above any radio's full scale, and low enough that no sum of squares overflows.
     constexpr float largest = 1e9F;
-    // Far below any radio's noise. Products of less can be subnormal numbers, which are slow.
+    // Far below any radio's noise. Products of smaller values can be subnormal, which is slow.
     constexpr float smallest = 1e-12F;
     const Tag d;
     const size_t lanes = hn::Lanes(d);
@@ -152,7 +152,7 @@ Levels sanitise_with_target(std::span<Sample> samples)
 
 void rotate_with_target(std::span<Sample> samples, std::complex<double> start, double step)
 {
-    // One table serves every stretch; the slow turn between stretches stays in double.
+    // One table serves every stretch; the phasor that steps between stretches stays in double.
     constexpr size_t stretch = 64;
     std::array<float, stretch> table_re{};
     std::array<float, stretch> table_im{};
@@ -188,11 +188,11 @@ void rotate_with_target(std::span<Sample> samples, std::complex<double> start, d
     }
 }
 
-/// Within 4 samples the phase hardly turns, so each frequency weighs their sum alone.
+/// The phase hardly rotates within 4 samples, so each frequency needs only their sum.
 constexpr size_t segment_length = 4;
 constexpr size_t segments = correlation_length / segment_length;
 
-/// A receiver asks for the same ones in every slot.
+/// The phasors are cached, as a receiver searches the same frequencies in every slot.
 const Samples& segment_weights(std::span<const float> frequencies)
 {
     thread_local std::vector<float> known;

@@ -28,7 +28,7 @@ struct Levels {
     double power = 0;
 };
 
-/// Clears each I and Q that is absurdly large or small or no number, and measures the rest.
+/// Zeroes each I and Q that is NaN, or absurdly large or small, and measures the rest.
 Levels sanitise(std::span<Sample> samples);
 
 /// samples[i] *= start * exp(j step i)
@@ -36,7 +36,7 @@ void rotate(std::span<Sample> samples, std::complex<double> start, double step);
 
 /// The strongest of many correlations of a stream with one sequence.
 struct Correlation {
-    /// |correlation|^2 over the energies of both: from 0 to 1.
+    /// The normalised metric, |correlation|^2 over the energies of both: from 0 to 1.
     float match = 0;
     size_t lag = 0;
     /// Radians per sample.

@@ -36,7 +36,7 @@ struct ComplexLanes {
     Lanes re;
     Lanes im;
 
-    /// From values that lie `step` apart. A lone value stands for all.
+    /// Loads values that lie `step` apart, times `factor`. A single value fills every lane.
     void fill(const Samples& values, size_t first, size_t count, Sample factor, size_t step = 1)
     {
         for (size_t lane = 0; lane < count; ++lane) {
@@ -52,7 +52,7 @@ struct ComplexLanes {
     }
 };
 
-/// Takes gain times each point from each of the `count` residuals so far, in place.
+/// Subtracts gain times each point from each of the `count` residuals so far, in place.
 HWY_INLINE void subtract_points(std::vector<ComplexLanes>& residuals,
                                 size_t count,
                                 const ComplexLanes& gain,

@@ -22,7 +22,7 @@ public:
     /// The fewest digits for which bytes_for() is at least this.
     size_t digits_for(size_t bytes) const;
 
-    /// These pad with zeros. What the other side has no value for gives some digits or bytes.
+    /// Both pad with zeros. An input that is out of range gives an unspecified result.
     Labels to_digits(std::span<const uint8_t> bytes, size_t digits) const;
     Bytes to_bytes(std::span<const uint8_t> digits) const;
 
@@ -31,7 +31,7 @@ private:
 
     uint64_t d_base;
     bool d_holds_any_digits;
-    /// By the number of digits in a group; only a word's last group is not the largest.
+    /// The bits in a group, indexed by its number of digits. Only a word's last group is short.
     std::vector<size_t> d_bits{0};
 };
 

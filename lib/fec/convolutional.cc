@@ -15,7 +15,7 @@ namespace {
 
 constexpr double most_branches = 1 << 16;
 constexpr double most_nodes = 1 << 26;
-/// Enough for a punctured code, too.
+/// BCJR warm-up steps for each tap of a generator; enough for a punctured code, too.
 constexpr size_t reach_for_each_tap = 12;
 
 int word_length(const std::vector<Labels>& generators, int k)
@@ -67,7 +67,7 @@ Convolutional::Convolutional(const FiniteRing& field,
             }
             d_branches.push_back(output);
         }
-        // The input counts as one more output, so that BCJR tells of it too.
+        // The input counts as one more output, so that BCJR gives its posterior too.
         std::vector<size_t> labels(d_branches.end() - d_outputs, d_branches.end());
         labels.push_back(branch % q);
         table.push_back({branch / q, branch % d_states, labels});

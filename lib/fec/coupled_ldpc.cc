@@ -119,7 +119,7 @@ private:
         return (d_positions - 1 + step % 2) * d_half + step / 2;
     }
 
-    /// Equal or opposite weights in a row would let two neighbours in Z trade places unseen.
+    /// Equal or opposite weights in a row would let a pair of errors of size 1 cancel.
     void connect(GraphBuilder& builder, size_t row, size_t column) const
     {
         const auto is_taken = [&](uint8_t weight) {
@@ -157,8 +157,8 @@ private:
         }
     }
 
-    /// Iterates on the window until all checks hold of the labels that it leaves behind next.
-    /// Gives how many rows of those checks do not.
+    /// Iterates until the checks of the labels that leave the window next all hold. Returns how
+    /// many rows of those checks still fail.
     size_t settle(BeliefPropagation& state, size_t position, size_t end, Labels& word) const
     {
         const size_t oldest = position - std::min(position, label_degree - 1);
@@ -181,7 +181,7 @@ private:
     }
 
     size_t d_positions;
-    /// The columns in half of a position, and so the rows in one.
+    /// The columns in half of a position, which is also the number of rows in a whole one.
     size_t d_half;
     size_t d_window;
     int d_iterations;

@@ -22,8 +22,8 @@ size_t rows_for(int n, int k)
     return whole_circulants(n - k);
 }
 
-/// The graph's last message column is filled up with zeros, which are not sent. Nor are a few
-/// parity labels, spread over the staircase, that n leaves no room for.
+/// The code is shortened by zeros in the graph's last message column, and punctured to n by
+/// dropping a few parity labels, spread over the staircase.
 class FieldLdpc : public FieldCode
 {
 public:
@@ -89,7 +89,7 @@ private:
     FieldGraph d_graph;
     int d_iterations;
     Propagation d_propagation;
-    /// In the graph, of each label that is sent.
+    /// The position in the graph of each label that is sent.
     std::vector<size_t> d_positions;
 };
 

@@ -16,7 +16,7 @@ namespace gr::wplnc::fec {
 namespace {
 
 constexpr size_t memory_steps = 4;
-/// Of the two inputs and the parity.
+/// A branch has a label for each of the two inputs and for the parity.
 constexpr size_t outputs = 3;
 constexpr size_t reach = 24;
 
@@ -52,7 +52,8 @@ std::vector<Trellis::Branch> branches_of(size_t q)
 }
 
 /// For each input of the trellis, the other that carries the same label. Twins lie far apart,
-/// and few pairs of them lie close to each other at both ends, which would make a light word.
+/// and few pairs of them lie close to each other at both ends, which would make a codeword of
+/// low weight.
 std::vector<size_t> pair_inputs(size_t inputs, const RandomSequence& random)
 {
     const auto apart = [inputs](size_t x, size_t y) {
@@ -107,8 +108,8 @@ public:
                 d_inputs[twins[input]] = {digit++, input, static_cast<uint8_t>(factor)};
             }
         }
-        // Inputs that lead from state 0 to state e lead from s to e + z(s), z being the run
-        // on zeros. So the s with s - z(s) = e bites its tail.
+        // Inputs that lead from state 0 to state e lead from s to e + z(s), z being the run on
+        // zeros. So the s with s - z(s) = e is the tail-biting start state.
         d_starts.resize(d_branches.size() / (d_q * d_q));
         Labels zeros(n);
         for (size_t start = 0; start < d_starts.size(); ++start) {
@@ -179,14 +180,14 @@ private:
         return state;
     }
 
-    /// Among the trellis's chances, of the input when its digit is x.
+    /// The index of this input among the trellis's likelihoods, when its digit is x.
     size_t place_of(size_t input, size_t x) const
     {
         return (input + input / 2) * d_q + field().multiply(d_inputs[input].factor, x);
     }
     size_t parity_place(size_t step) const { return (step * outputs + 2) * d_q; }
 
-    /// Each input has what the channel and its twin tell.
+    /// Each input gets the channel's likelihoods times the extrinsics of its twin.
     Likelihoods trellis_inputs(const Likelihoods& from_channel,
                                const Likelihoods& extrinsics) const
     {
@@ -227,7 +228,7 @@ private:
     std::vector<Trellis::Branch> d_branches;
     Trellis d_trellis;
     std::vector<Input> d_inputs;
-    /// By the state that the inputs lead to from state 0.
+    /// The start state, indexed by the state that the inputs lead to from state 0.
     std::vector<size_t> d_starts;
 };
 

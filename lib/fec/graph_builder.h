@@ -20,9 +20,9 @@ public:
 
     size_t draw(size_t count) { return d_random.word(d_draws++) % count; }
     uint8_t draw_weight() { return static_cast<uint8_t>(1 + draw(d_graph.field.size() - 1)); }
-    /// One that closes no cycle of four edges, if there is such a one.
+    /// A random shift that closes no cycle of length 4, if there is one.
     size_t draw_shift(size_t row, size_t column);
-    /// Progressive edge growth: the place in one of these rows that is farthest from the
+    /// Progressive edge growth (PEG): the place in one of these rows that is farthest from the
     /// column.
     Place draw_farthest(std::span<const size_t> rows, size_t column);
 
@@ -30,7 +30,7 @@ public:
     const std::vector<Place>& places(size_t column) const { return d_places[column]; }
 
 private:
-    /// Of each check from the column's first label, in checks passed.
+    /// The distance of each check from the column's first label, counted in checks.
     std::vector<size_t> distances_from(size_t column) const;
 
     FieldGraph& d_graph;

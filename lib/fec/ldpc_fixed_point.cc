@@ -86,7 +86,7 @@ private:
         }
     }
 
-    /// The blocks' beliefs in their own order stand behind all else.
+    /// The buffer for the beliefs in natural order, which lies at the end of the workspace.
     Belief* in_order(const Rings& rings) const { return rings.scratch + d_widest * max_lanes; }
 
     Rings load(std::span<const float> llrs, bool is_wide) const
@@ -145,7 +145,7 @@ private:
         return ordered;
     }
 
-    /// In whole vectors, which saves calls; the next copy mends what this one spills.
+    /// Copies whole vectors, which saves calls; the next copy overwrites any overrun.
     void copy_ring(const Belief* from, Belief* to) const
     {
         const size_t lifting = d_lifting;

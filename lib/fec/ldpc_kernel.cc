@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// A check knows its three weakest inputs, and sends each input the box-plus of the others
-// among them.
+// Lambda-min LDPC decoding: a check keeps its three weakest inputs, and sends each input the
+// box-plus of the others among them.
 #include "fec/ldpc_kernel.h"
 
 #include <algorithm>
@@ -25,7 +25,7 @@ using SizeTag = hn::RebindToUnsigned<Tag>;
 using Size = hn::Vec<SizeTag>;
 
 constexpr float llr_scale = 4;
-/// Weaker messages leave an error floor, and so do stronger ones, which saturate the beliefs.
+/// A lower limit leaves an error floor, and so does a higher one, which saturates the beliefs.
 constexpr uint8_t strongest_message = 36;
 /// In a wider check the second weakest input gets what the rest do, which decodes no worse.
 constexpr size_t widest_exact_check = 6;
@@ -149,7 +149,7 @@ HWY_INLINE void update_checks(size_t edges, const Stretch stretch, Belief* HWY_R
     const Tag d;
     const size_t lanes = hn::Lanes(d);
     const Size strongest = hn::Set(SizeTag(), strongest_message);
-    // Last vector first: its spare lanes spill into the second copy, which the first mends.
+    // Last vector first: its spare lanes spill into the second copy, which the first repairs.
     for (size_t at = (stretch.size + lanes - 1) / lanes * lanes; at > 0;) {
         at -= lanes;
         Belief* message = stretch.messages + at * edges;
@@ -184,7 +184,7 @@ HWY_INLINE void update_checks(size_t edges, const Stretch stretch, Belief* HWY_R
                                       : hn::IfThenElse(is(second), to_second, to_others);
             const Vec output = with_sign(input, hn::IfThenElse(is(first), to_first, otherwise));
             const Vec belief = hn::SaturatedAdd(input, output);
-            // Only what a saturated belief took of it may be taken away again.
+            // Stores the message as applied after saturation, since it is subtracted later.
             hn::Store(hn::Sub(belief, input), d, message + i * lanes);
             hn::Store(belief, d, (Wide ? stretch.from : stretch.to)[i] + at);
             if constexpr (!Wide) {
@@ -194,7 +194,7 @@ HWY_INLINE void update_checks(size_t edges, const Stretch stretch, Belief* HWY_R
     }
 }
 
-/// `Degree` is 0 for an unusual one; knowing it keeps the inputs in registers.
+/// `Degree` is 0 if it is known only at run time; a constant keeps the inputs in registers.
 template <size_t Degree, bool Wide>
 HWY_NOINLINE void update_stretch(size_t degree, const Stretch& stretch, const Rings& rings)
 {

@@ -19,7 +19,7 @@ namespace gr::wplnc::ldpc {
 
 constexpr size_t max_lanes = 32;
 
-/// In quarters of an LLR.
+/// A posterior LLR, in steps of 1/4.
 using Belief = int8_t;
 
 /// One batch in progress. All pointers are aligned to max_lanes values.
@@ -59,7 +59,7 @@ void transpose(const Belief* in, Shape shape, Belief* out);
 /// One iteration over all layers.
 void update_layers(const Rings& rings);
 
-/// Of the blocks in the mask `candidates`, those with every check satisfied and decided.
+/// Returns the mask of those `candidates` that have every check satisfied and decided.
 uint32_t find_codewords(const Rings& rings, uint32_t candidates);
 
 } // namespace gr::wplnc::ldpc

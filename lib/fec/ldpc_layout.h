@@ -10,7 +10,7 @@
 
 namespace gr::wplnc::ldpc {
 
-/// A matrix and its encoder.
+/// The mother code before rate matching: a matrix and its encoder.
 struct Mother {
     explicit Mother(ParityCheck parity_check);
 
@@ -31,7 +31,7 @@ struct Layout {
     std::vector<int> sent;
     /// The bits of a symbol.
     int levels = 1;
-    /// The same three lists, once a Code has the layout.
+    /// The same three lists as runs, which a Code fills in when it takes the layout.
     Runs information_runs{};
     Runs shortened_runs{};
     Runs sent_runs{};

@@ -9,7 +9,7 @@
 
 namespace gr::wplnc::fec {
 
-/// How many columns and rows in a run have their state held at once.
+/// The decoding window: how many consecutive columns and rows have their state held at once.
 struct Window {
     size_t columns;
     size_t rows;
@@ -21,14 +21,14 @@ class BeliefPropagation
 public:
     virtual ~BeliefPropagation() = default;
 
-    /// For each label of the column in turn, q chances that are above 0. They replace its
-    /// beliefs, which are the channel's chances times the messages of its open rows.
+    /// Replaces the column's beliefs by q positive values for each of its labels. A belief is
+    /// the channel's likelihood times the messages of the open rows.
     virtual void set_beliefs(size_t column, const float* values) = 0;
     virtual void beliefs(size_t column, float* values) const = 0;
     /// Writes the likeliest labels to their place in the word.
     virtual void decide(size_t column, Labels& word) const = 0;
 
-    /// Before the row's first update.
+    /// Resets the row's messages, which must precede its first update.
     virtual void open(size_t row) = 0;
     virtual void update(size_t row) = 0;
 };
@@ -38,10 +38,10 @@ using PropagationPtr = std::unique_ptr<BeliefPropagation>;
 PropagationPtr make_simd_propagation(const FieldGraph& graph, Window window);
 PropagationPtr make_scalar_propagation(const FieldGraph& graph);
 
-/// Of the SIMD decoder, in bytes.
+/// The memory of the SIMD decoder, in bytes.
 double propagation_memory(int q, Window window, size_t degree);
 
-/// Iterates until the decisions are a codeword, which it gives whole.
+/// Iterates until the decisions are a codeword, and returns that whole word as the message.
 Estimate propagate(const FieldGraph& graph,
                    const Likelihoods& likelihoods,
                    int iterations,

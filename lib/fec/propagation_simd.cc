@@ -25,10 +25,10 @@ constexpr size_t width = FieldGraph::lanes;
 using Floats = hwy::AlignedFreeUniquePtr<float[]>; // NOLINT(*-avoid-c-arrays)
 
 constexpr float least_belief = 1e-25F;
-/// Against a mean of 1; the transform's rounding errors lie just below.
+/// This is relative to a mean of 1; the transform's rounding errors lie just below.
 constexpr float least_message = 2e-6F;
 
-/// A label and its opposite; or the real and imaginary parts at such a frequency.
+/// The even and odd parts at a label and its negative, or one complex value of a spectrum.
 struct Pair {
     Lanes even;
     Lanes odd;
@@ -161,7 +161,7 @@ private:
     {
         return shift - d_rotations[slot] + (shift < d_rotations[slot] ? d_graph.lift : 0);
     }
-    /// Held twice over, so that any rotation is one unaligned load.
+    /// The beliefs are stored twice in a row, so that any rotation is one unaligned load.
     HWY_INLINE float* belief_of(size_t slot, size_t x) const
     {
         return d_beliefs.get() + (slot * q() + x) * 2 * width;
@@ -279,7 +279,7 @@ private:
         }
     }
 
-    /// The chance that the others sum to -weight * label is the new message.
+    /// The probability that the others sum to -weight * label is the new message.
     HWY_INLINE void
     scatter(const FieldGraph::Edge& edge, size_t chunk, size_t i, float* HWY_RESTRICT messages)
     {
@@ -324,7 +324,7 @@ private:
     Floats d_beliefs;
     Floats d_messages;
     std::vector<std::pair<size_t, size_t>> d_pairs;
-    /// For each frequency, at each label.
+    /// The DFT's factors, for each frequency and each label.
     Samples d_twiddles;
     std::vector<Pair> d_folded;
     std::vector<Pair> d_spectra;

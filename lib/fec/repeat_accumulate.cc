@@ -50,8 +50,8 @@ public:
     }
 
 private:
-    /// From a deck of all rows, which keeps their degrees even. Rows that are close on the
-    /// staircase would close a light codeword.
+    /// Draws from a deck of all rows, which keeps their degrees even. Rows that are close on
+    /// the staircase would give a codeword of low weight.
     size_t draw_row(size_t column, size_t degree)
     {
         constexpr int tries_for_each_distance = 8;

@@ -14,7 +14,7 @@ namespace {
 
 constexpr size_t check_degree = 6;
 
-/// Columns and rows go by eighths of the word: 8 of the first, and 4 of the second.
+/// Counts in eighths of the word's length: H has 8 such groups of columns, and 4 of rows.
 class Builder : GraphBuilder
 {
 public:
@@ -70,7 +70,7 @@ private:
         }
     }
 
-    /// Among the rows that the column is not in yet.
+    /// The rows of lowest degree among those that the column is not in yet.
     std::vector<size_t> emptiest(Eighths within, size_t column) const
     {
         std::vector<size_t> rows((within.end - within.first) * d_eighth);
@@ -88,7 +88,8 @@ private:
     size_t d_eighth;
 };
 
-/// The largest that leaves an eighth of the word room for a column's three edges and a choice.
+/// The largest lift that leaves six or more circulants in an eighth of the word, so that a
+/// column's three edges have a choice of rows.
 size_t lift_for(int n)
 {
     require(n >= 96 && n <= 2400 && n % 8 == 0, "a root code has ", n,
@@ -174,7 +175,8 @@ private:
         return checks;
     }
 
-    /// By Gauss-Jordan elimination; nothing if the parity's columns depend on each other.
+    /// Uses Gauss-Jordan elimination, and returns nothing if the parity's columns depend on
+    /// each other.
     std::vector<Labels> solve_for_parity() const
     {
         std::vector<Labels> checks = dense_checks();

@@ -5,7 +5,7 @@
 
 namespace gr::wplnc::fec {
 
-/// One step of a trellis that does not change, and the BCJR algorithm on it.
+/// One section of a time-invariant trellis, and the BCJR algorithm on it.
 class Trellis
 {
 public:
@@ -30,14 +30,15 @@ public:
             Ends ends,
             size_t reach);
 
-    /// Both hold, step after step, the chances of the labels of each output. An output's
-    /// chances are at most 1. The result sums to 1 for each, and leaves out its own chances.
+    /// The input has, step after step, the likelihoods of each output's labels, at most 1. The
+    /// extrinsics have the same layout, and sum to 1 for each output.
     Likelihoods extrinsics(const Likelihoods& likelihoods) const;
 
-    /// In bytes, of extrinsics().
+    /// The memory that extrinsics() needs, in bytes.
     static double memory(size_t states, size_t steps);
 
-    /// A branch from one of its ends. Branches with the same labels are of one kind.
+    /// A branch as seen from one end, with the state at the other. Branches with the same
+    /// labels are of one kind.
     struct Link {
         uint32_t state;
         uint32_t kind;
@@ -50,9 +51,9 @@ public:
         size_t states = 0;
         /// The values in one step.
         size_t stride = 0;
-        /// For each kind, where the chance of each output's label lies in a step.
+        /// For each kind, where the likelihood of each output's label lies in a step.
         std::vector<uint32_t> places = {};
-        /// Sorted by the state that they enter, and leave.
+        /// The branches, sorted by the state that they enter and by the state that they leave.
         std::vector<Link> entering = {};
         std::vector<Link> leaving = {};
     };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// Each lane takes one stretch of the steps, and runs in from `reach` steps beyond either end.
+// Windowed BCJR: each lane takes one stretch of the steps, and warms up over `reach` steps
+// beyond either end.
 #include "fec/trellis.h"
 
 #include <algorithm>
@@ -135,7 +136,7 @@ private:
         }
     }
 
-    /// What the steps before and after tell of each kind of branch.
+    /// Sums alpha * beta, the forward and backward metrics, over each kind of branch.
     HWY_INLINE void share(const Lanes* before, const std::vector<Lanes>& later)
     {
         std::ranges::fill(d_shares, Lanes());
@@ -189,7 +190,7 @@ private:
     size_t d_steps;
     size_t d_stretch;
     size_t d_fan;
-    /// The chances of a step past either end.
+    /// The likelihoods of a step past either end.
     Likelihoods d_beyond;
     std::vector<Lanes> d_likelihoods;
     std::vector<Lanes> d_metrics;

@@ -37,7 +37,7 @@ std::optional<Complex> element_of_norm(Ring ring, int norm)
     return {};
 }
 
-/// The prime of the ring that has q classes.
+/// The prime of the ring that has q residue classes.
 std::optional<Complex> prime_for(Ring ring, int q)
 {
     if (is_prime(q)) {

@@ -45,7 +45,7 @@ public:
     size_t taps() const override { return d_frame.max_delay() + 1; }
     bool is_dithered() const override { return false; }
 
-    /// That of the joint detector, which has the chances of all branches three times over.
+    /// The joint detector needs the most, as it holds three copies of all branch metrics.
     double memory() const override
     {
         const double tuples = std::pow(alphabet().size(), d_frame.sources());
@@ -105,7 +105,7 @@ public:
         return equation;
     }
 
-    /// From one equation, or from two by a row of the adjugate.
+    /// Solves from one equation, or from two by a row of the adjugate.
     std::optional<Labels> solve(std::span<const Equation> equations,
                                 size_t source) const override
     {
@@ -157,7 +157,7 @@ private:
         return terms;
     }
 
-    /// From the lowest term up. Appends a block's digits.
+    /// Polynomial division from the lowest term up, which appends a block's digits.
     void divide(Labels& sum, const Labels& divisor, Labels& quotient) const
     {
         const size_t lowest = std::ranges::find_if(divisor, std::identity()) - divisor.begin();

@@ -14,7 +14,7 @@
 namespace gr::wplnc::lattice {
 namespace {
 
-/// With more noise, any later symbol is as near to an integer as any other.
+/// With more noise than this, later symbols say nothing, so the look-ahead is skipped.
 constexpr float highest_searched_variance = 0.45F;
 constexpr size_t most_columns = 1024;
 
@@ -28,7 +28,7 @@ public:
     }
     void take(Complex integer) { d_past = {integer, d_past[0], d_past[1]}; }
 
-    /// Takes the integer of this element's class that brings the output nearest to `aim`.
+    /// Takes the integer of this element's class that brings the output nearest to `target`.
     Complex advance_towards(Complex element, double q, Complex target)
     {
         const Complex interference = isi();
@@ -40,7 +40,7 @@ private:
     std::array<Complex, cclc_taps.size()> d_past{};
 };
 
-/// Only each likeliest label is kept, with the mean chances of the offsets from it.
+/// Keeps only each hard decision, with the mean probability of each offset from it.
 void harden(fec::Likelihoods& likelihoods, size_t q)
 {
     const Labels labels = fec::likeliest(likelihoods, q);

@@ -30,7 +30,7 @@ public:
         d_peak.set(hn::Sqrt(hn::Div(all(std::numbers::inv_pi_v<float>), variance)));
     }
 
-    /// Of the noise on one axis, at the integers nearest to the residual.
+    /// The noise density on one axis, at the integers nearest to the residual.
     HWY_INLINE Densities densities(Vec residual) const
     {
         const Vec fraction = hn::Sub(residual, hn::Round(residual));
@@ -43,7 +43,7 @@ public:
         return values;
     }
 
-    /// What is left for the symbols after the first, if it took integer i on I and j on Q.
+    /// The residuals of the symbols after the first, if it took integer i on I and j on Q.
     static HWY_INLINE Path after(const Path& path, size_t i, size_t j, size_t count)
     {
         const Vec x = hn::Add(hn::Round(path[0][0].get()), all(static_cast<float>(i) - 1));
@@ -77,7 +77,7 @@ public:
         return sum;
     }
 
-    /// As Favour, for each lane.
+    /// The Extrinsics of the first symbol, in each lane.
     HWY_INLINE std::array<Densities, 2> extrinsics(const Path& path, size_t count) const
     {
         const std::array first{densities(path[0][0].get()), densities(path[0][1].get())};

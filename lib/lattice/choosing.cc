@@ -90,7 +90,7 @@ std::vector<Vector> candidates(const Alphabet& alphabet,
     return found;
 }
 
-/// I(Y; V) is ln q less the mean entropy of V given y, which the frame itself is a sample of.
+/// I(Y; V) = ln q - H(V | Y), and the frame's own symbols give an estimate of H(V | Y).
 size_t
 most_informative(const Observation& collision, size_t count, const Separation& separation)
 {

@@ -120,7 +120,8 @@ private:
         return lifted;
     }
 
-    /// Taking a level away leaves the next in the lowest bit, with the carries of a sum in it.
+    /// Multistage decoding: subtracting a level leaves the next in the lowest bit, with the
+    /// carries of a sum in it.
     void
     decode_axis(std::vector<float>& values, std::vector<float>& weights, Bits& message) const
     {
@@ -188,11 +189,11 @@ Level block_level(const fec::BlockCode& code, size_t blocks)
     return {blocks * k, lift, decode};
 }
 
-/// What one input of the (7,5) code puts out.
+/// The impulse response of the (7,5) code.
 constexpr std::array<uint8_t, 6> response{1, 1, 1, 0, 1, 1};
 constexpr size_t inner_span = 5 * response.size();
 
-/// Its words do not overlap, so summing LLRs decodes it exactly.
+/// The words of level 0 do not overlap, so summing LLRs is maximum-likelihood decoding.
 Level inner_level(size_t length)
 {
     const size_t count = length / inner_span;

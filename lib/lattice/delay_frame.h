@@ -2,7 +2,7 @@
 //
 // The framing of Wang (2018), section 3.3. A word is 32 circulants, sent one after the other.
 // Those of the message end in zeros, and those of the parity get a cyclic prefix, so a delay
-// turns each of them round. That gives another word, since the code is quasi-cyclic.
+// shifts each of them cyclically. That gives another word, since the code is quasi-cyclic.
 #pragma once
 
 #include <gnuradio/wplnc/lattice/code.h>
@@ -26,7 +26,7 @@ public:
     size_t digits() const { return lift() - d_sources * d_max_delay; }
     size_t sum_digits() const { return digits() + d_max_delay; }
 
-    /// For the decoder; the places below are in this graph.
+    /// The graph that the decoder runs on. The places below are positions in it.
     const fec::FieldGraph& tiled() const { return d_tiled; }
     /// For each place, the symbol that it is read from.
     const std::vector<size_t>& times() const { return d_times; }

@@ -17,10 +17,10 @@ DetectorPtr make_multilevel_detector(const Code& code,
                                      size_t sources,
                                      const ReceiverSettings& settings);
 
-/// Takes a dither's labels away.
+/// Subtracts a dither.
 Scaled without(const Alphabet& alphabet, std::span<const uint8_t> dither, Scaled scaled);
 
-/// The chances of a field code's word, without those of the zeros that follow it.
+/// The likelihoods of a field code's word, without those of the zeros that follow it.
 inline std::span<const float> of_word(const fec::FieldCode& code,
                                       const fec::Likelihoods& likelihoods)
 {

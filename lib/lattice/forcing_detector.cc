@@ -36,7 +36,7 @@ public:
         d_filters = covariance.llt().solve(d_wanted);
     }
 
-    /// Where Code::spread() has the strongest terms of each source.
+    /// The indices of each source's strongest terms, in the layout of Code::spread().
     std::vector<size_t> strongest_terms(size_t most) const
     {
         const size_t count = std::min(d_taps, most);
@@ -111,7 +111,7 @@ private:
         return columns;
     }
 
-    /// Makes the strongest source's gain steady, and gives the mean of each source's then.
+    /// Divides out the variation of the strongest source's gain; returns each mean gain.
     Vector normalise_gain()
     {
         size_t strongest = 0;
@@ -142,7 +142,7 @@ private:
     size_t d_taps;
     int d_before;
     Samples d_normalised;
-    /// Each sample's SNR against the mean.
+    /// Each sample's SNR relative to the mean.
     std::vector<float> d_weights;
     /// A column for each term: how its symbol shows in the samples, and its MMSE filter.
     Eigen::MatrixXcd d_wanted;

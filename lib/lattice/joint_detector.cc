@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// The chain of symbols and an LDPC decoder on tuples of labels tell each other what they find.
-// Only the wanted sum of the words has to decode.
+// Turbo equalisation: the chain of symbols and an LDPC decoder on tuples of labels exchange
+// extrinsic information. Only the wanted sum of the words has to decode.
 #include "core/require.h"
 #include "lattice/choosing.h"
 #include "lattice/delay_frame.h"
@@ -106,7 +106,7 @@ private:
         }
     }
 
-    /// Keeps what the checks tell, and gives the likeliest sums.
+    /// Stores the extrinsics of the checks, and returns the likeliest sums.
     Labels read_beliefs()
     {
         for (size_t column = 0; column < d_graph.columns; ++column) {
@@ -129,14 +129,14 @@ private:
     size_t d_tuples;
     fec::FieldGraph d_graph;
     fec::PropagationPtr d_state;
-    /// For each place in the graph: what the frozen zeros allow, what the decoder was given,
-    /// and what its checks told.
+    /// For each place in the graph: the priors from the frozen zeros, the decoder's input from
+    /// the chain, and the extrinsics of its checks.
     fec::Likelihoods d_possible;
     fec::Likelihoods d_from_chain;
     fec::Likelihoods d_from_checks;
-    /// For each period of the chain.
+    /// The priors of the tuples in each period of the chain.
     fec::Likelihoods d_priors;
-    /// Of each tuple.
+    /// The label of the wanted sum, for each tuple.
     Labels d_sums;
 };
 
@@ -150,7 +150,7 @@ public:
 
     size_t most_samples_per_symbol() const override { return 2; }
 
-    /// As if each source came at its strongest lag alone.
+    /// Chooses as if each source came at its strongest lag alone.
     Vector choose(const Observation& collision, size_t relay) const override
     {
         const Code& code = d_code.code;

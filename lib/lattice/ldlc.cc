@@ -31,7 +31,8 @@ LdlcGraph::LdlcGraph(size_t length) : symbols(length)
             return shared > (&other == &symbols[symbol] ? degree : 1);
         });
     };
-    // These offsets have no difference twice. Swaps that keep it so make the graph random.
+    // No difference of these offsets repeats, so there is no cycle of length 4. Random swaps
+    // then shuffle the graph, and are undone if they close one.
     constexpr std::array<size_t, degree> offsets{0, 1, 4, 9, 11};
     for (size_t i = 0; i < length * degree; ++i) {
         const double cycles = static_cast<double>(random.word(draws++) >> 11) * 0x1p-53;
@@ -51,7 +52,7 @@ LdlcGraph::LdlcGraph(size_t length) : symbols(length)
 
 namespace {
 
-/// Of the largest Gaussian prime that is no larger than `side`; 1 if there is none.
+/// The norm of the largest Gaussian prime that is no larger than `side`; 1 if there is none.
 int prime_norm_within(int side)
 {
     int norm = std::max(side * side, 1);
@@ -103,7 +104,8 @@ struct Shaping {
     /// The adjoints of J and Q.
     Eigen::MatrixXcd upper;
     Eigen::MatrixXcf rotation;
-    /// By the norm of their prime. One that is too tight for any prime carries nothing.
+    /// The coordinates, by the norm of their prime. One that is too tight for any prime carries
+    /// nothing.
     std::map<int, std::vector<int>> coordinates;
     double energy = 0;
 };

@@ -58,7 +58,7 @@ struct Point {
     }
 };
 
-/// The symmetric matrix [round + oval.x, oval.y; oval.y, round - oval.x].
+/// The matrix [r + x, y; y, r - x], with r the isotropic part and (x, y) the anisotropic one.
 struct Symmetric {
     Lanes isotropic;
     Point anisotropic;
@@ -104,8 +104,8 @@ struct Gaussian {
     Symmetric covariance;
 };
 
-/// exp(pull . z - cost / 2), less a quadratic term that all repeats share. z counts from the
-/// received value.
+/// A Gaussian in information form, exp(information . z - cost / 2), without a quadratic term
+/// that all repeats share. z counts from the received value.
 struct Factor {
     Point information;
     Lanes cost;
@@ -150,7 +150,7 @@ public:
         }
     }
 
-    /// Of the terms of a check, except for one.
+    /// The sum of a check's terms, without that of edge `except`.
     HWY_INLINE Gaussian sum_of(size_t check, size_t except = degree) const
     {
         Gaussian sum;
@@ -163,7 +163,7 @@ public:
         return sum;
     }
 
-    /// Whether every check lies close to an integer, with little doubt.
+    /// Whether every check lies close to an integer, with a small variance.
     HWY_INLINE bool has_converged() const
     {
         for (size_t check = 0; check < d_messages.size(); ++check) {
@@ -286,7 +286,7 @@ private:
     std::array<Factor, most_products> d_products;
     const LdlcGraph& d_graph;
     std::vector<Gaussian> d_received;
-    /// For each check, what is believed of weight * symbol on each of its edges.
+    /// For each check, the belief about weight * symbol on each of its edges.
     std::vector<std::array<Gaussian, degree>> d_messages;
 };
 

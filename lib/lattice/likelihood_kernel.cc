@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::wplnc::lattice::HWY_NAMESPACE {
 using namespace simd::HWY_NAMESPACE;
 
-/// exp(-20) is 2e-9: sure enough, and a code can still overrule a sample that an impulse hit.
+/// Likelihoods are floored at exp(-20) = 2e-9, so that a code can overrule impulsive noise.
 constexpr float highest_cost = 20;
 
 HWY_INLINE Vec likelihood_of(Vec cost)
@@ -26,7 +26,7 @@ HWY_INLINE Vec likelihood_of(Vec cost)
     return hn::Exp(Tag(), hn::Neg(hn::IfThenElse(hn::Lt(cost, highest), cost, highest)));
 }
 
-/// Costs, -ln p, become chances in proportion. A lane that is not finite gets even ones.
+/// Costs, -ln p, become relative likelihoods. A lane that is not finite gets equal ones.
 HWY_INLINE void to_likelihoods(std::vector<Lanes>& costs)
 {
     Vec least = costs.front().get();
@@ -38,7 +38,7 @@ HWY_INLINE void to_likelihoods(std::vector<Lanes>& costs)
     }
 }
 
-/// Normalised, lane after lane, `stride` apart.
+/// Normalises each lane to a sum of 1, and writes the lanes `stride` apart.
 HWY_INLINE void write(std::span<Lanes> likelihoods, size_t count, float* out, size_t stride)
 {
     const Tag d;
@@ -56,7 +56,7 @@ HWY_INLINE void write(std::span<Lanes> likelihoods, size_t count, float* out, si
     }
 }
 
-/// To the nearest element of the ring; for Z, `im` is 0.
+/// The squared distance to the nearest element of the ring; for Z, `im` is 0.
 HWY_INLINE Vec squared_distance(Ring ring, Vec re, Vec im)
 {
     const Tag d;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// The SIMD loops behind demapping.h. Each label's chances sum to 1.
+// The SIMD loops behind demapping.h. The likelihoods at each position are scaled to sum to 1.
 #pragma once
 
 #include <gnuradio/wplnc/lattice/demapping.h>
@@ -21,7 +21,7 @@ std::vector<fec::Likelihoods> tuple_likelihoods(const Observation& collision,
                                                 size_t q,
                                                 size_t width);
 
-/// Costs, -ln p, of 0 or more become chances, in place.
+/// Costs, -ln p, of 0 or more become likelihoods, in place.
 void costs_to_likelihoods(std::span<float> costs);
 
 } // namespace gr::wplnc::lattice

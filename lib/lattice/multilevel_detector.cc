@@ -51,7 +51,7 @@ void check_sources(size_t sources)
             most_separated_sources);
 }
 
-/// Of one layer, from the joint chances and those that the other layer's code gives.
+/// One layer's likelihoods: the joint ones, marginalised with the other layer's priors.
 template <size_t Own>
 fec::Likelihoods marginal(const fec::Likelihoods& joint, const fec::Likelihoods& other)
 {

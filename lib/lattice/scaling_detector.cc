@@ -72,8 +72,8 @@ private:
         return sums;
     }
 
-    /// It needs no scale or phase of the gains. With the sum of t_l x_l known, it aims at
-    /// a + beta t for the best beta, and takes that away.
+    /// With the sum of t_l x_l known, this scales the frame towards a + beta t for the best
+    /// beta, and subtracts beta times that sum. The gains may have any common scale and phase.
     Scaled cancel_jointly(const Observation& collision,
                           const Vector& a,
                           std::span<const Labels> dithers) const

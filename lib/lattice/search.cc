@@ -10,13 +10,13 @@
 namespace gr::wplnc::lattice {
 namespace {
 
-/// Beyond it, rounding errors in G outweigh the noise.
+/// Beyond this SNR, rounding errors in G outweigh the noise.
 constexpr double highest_total_snr = 1e10;
 constexpr double lovasz_factor = 0.9;
-/// About a second. Only a search that rejects a very short vector comes near it.
+/// This many take about a second. Only a search that rejects a very short vector comes near it.
 constexpr int64_t most_steps = 50'000'000;
 
-/// Calls `step` on the integers in order of their distance from `centre`, while it says so.
+/// Calls `step` on the integers by rising distance from `centre`, until it returns false.
 template <typename Step>
 void zigzag(double centre, const Step& step)
 {

@@ -5,7 +5,7 @@
 
 namespace gr::wplnc::lattice {
 
-/// A collision whose sources come through responses of their own.
+/// A symbol-asynchronous collision, in which each source has its own impulse response.
 class Staggered
 {
 public:
@@ -16,15 +16,15 @@ public:
     /// Samples for each symbol.
     int rate() const { return d_rate; }
     float noise_var() const { return d_channel.noise_var; }
-    /// As if each source had sent the label 0 before and after its frame. What is not finite
-    /// is 0, and so are its gains.
+    /// The samples, as if each source had sent the label 0 before and after its frame. A sample
+    /// that is not finite is 0, and so are its gains.
     const Samples& samples() const { return d_samples; }
     const Samples& gains(size_t source) const { return d_gains[source]; }
 
-    /// How a symbol shows in sample `phase` of the period that is `lag` later.
+    /// The impulse response at sample `phase` of the period that is `lag` later.
     Sample tap(size_t source, int lag, int phase) const;
     double energy(size_t source, int lag) const;
-    /// No lag beyond this, to either side, has any.
+    /// The responses are 0 beyond this lag, to either side.
     int reach() const { return d_reach; }
     /// The first of `count` lags in a row, all below `taps`, that have the most energy.
     int strongest(size_t source, size_t count, size_t taps) const;

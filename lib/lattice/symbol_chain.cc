@@ -9,9 +9,10 @@ namespace gr::wplnc::lattice {
 namespace {
 
 constexpr size_t trellis_reach = 16;
-/// Against the noise; a weaker tap is not worth cancelling.
+/// This is relative to the noise; a weaker tap is not worth cancelling.
 constexpr double least_far_energy = 1e-3;
-/// The means come from the same samples that they are taken from, so they seem too sure.
+/// The soft symbols are estimated from the samples that they are cancelled from, so their
+/// variance comes out too low.
 constexpr double variance_inflation = 3;
 
 } // namespace

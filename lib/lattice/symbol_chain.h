@@ -10,8 +10,8 @@ namespace gr::wplnc::lattice {
 ///
 /// The tuple of period n has the label that each source sent `lags` earlier, the first source's
 /// counting fastest. A period's samples are taken to depend on its own tuple and on one
-/// neighbour, which is exact for rectangular pulses. What else shows in them is cancelled as
-/// far as it is known, and counts as noise as far as it is not.
+/// neighbour, which is exact for rectangular pulses. Further intersymbol interference (ISI) is
+/// cancelled with soft symbols, and what remains of it counts as noise.
 class SymbolChain
 {
 public:
@@ -23,13 +23,13 @@ public:
         return source == 0 ? tuple % d_points.size() : tuple / d_points.size();
     }
 
-    /// Both hold the chances of each period's tuples. The result leaves out its own.
+    /// BCJR: from the priors of each period's tuples to their extrinsics.
     fec::Likelihoods extrinsics(const fec::Likelihoods& priors);
 
 private:
     /// What each branch, or pair of tuples in a row, gives a sample before the gain.
     void lay_out_branches();
-    /// Gives the variance of what remains.
+    /// Returns the variance of the noise and the residual ISI.
     float cancel_far_isi(Samples& samples);
     void compute_branch_metrics();
     void update_soft_symbols(const fec::Likelihoods& priors,
@@ -40,16 +40,16 @@ private:
     Samples d_points;
     size_t d_tuples;
     size_t d_periods;
-    /// The neighbour's lag less the own: 1 or -1.
+    /// The neighbour's lag minus the tuple's own: 1 or -1.
     int d_side = 1;
-    /// Until the first weighing shows otherwise.
+    /// True until cancel_far_isi() finds no tap to cancel.
     bool d_has_far_taps = true;
     std::unique_ptr<fec::Trellis> d_trellis;
-    /// For each phase, source and branch.
+    /// The noiseless sample for each phase, source and branch.
     std::vector<Samples> d_shapes;
-    /// For each period, those of its branches and then of its tuples.
+    /// For each period, the likelihoods of its branches and then of its tuples.
     fec::Likelihoods d_likelihoods;
-    /// Of each source's symbol in each period's tuple, and their mean variance.
+    /// Each source's soft symbols, the posterior means in each period, and their mean variance.
     std::vector<Samples> d_means;
     std::vector<double> d_variances;
 };

@@ -70,7 +70,7 @@ HWY_INLINE Rows fold(Rows costs, size_t count, size_t classes, Rows scratch)
     return costs;
 }
 
-/// Likelihoods are raised to 2 to this power, where floats end.
+/// Likelihoods are floored at 2 to this power, near the smallest float.
 constexpr float bottom_exponent = -120;
 
 /// Demaps one tile of symbols at a time.
@@ -117,7 +117,7 @@ private:
     /// Both parts of y, h_a, h_b and 0.
     static constexpr size_t input_rows = 8;
 
-    /// In noise standard deviations. A lone value is loaded once, for all tiles.
+    /// Scales to noise of variance 1. A lone value is loaded once, for all tiles.
     HWY_INLINE void load(std::span<const Sample> values, Rows to) const
     {
         if (values.size() == 1 && d_first > 0) {
@@ -212,7 +212,7 @@ private:
         d_least.set(0, 3 * n, least3);
     }
 
-    /// False, with the costs as they were, if a sum is too small to trust.
+    /// Returns false, with the costs unchanged, if a sum is too small to trust.
     HWY_INLINE bool sum_likelihoods() const
     {
         const Tag d;
@@ -222,7 +222,7 @@ private:
         const size_t pairs = d_group.pairs.size();
         // The likeliest hypothesis gets all the range that the sum leaves.
         const auto top_exponent = static_cast<float>(126 - std::countr_zero(pairs));
-        // In a sum above this, the likelihoods that were raised weigh under 2^-14.
+        // In a sum above this, the likelihoods that were floored add a share below 2^-14.
         const float least_sum = static_cast<float>(pairs) * 0x1p-106F;
         const Vec log2e = hn::Set(d, std::numbers::log2e_v<float>);
         auto is_trusted = hn::Eq(log2e, log2e);
@@ -258,7 +258,7 @@ private:
                 d_ones.set(bit, at, one);
             }
         }
-        // Apart from the sums, the long chains of the logarithms overlap.
+        // In a loop of their own, the logarithms' long dependency chains overlap.
         const Rows llrs = d_llrs;
         const Rows ones = d_ones;
         for (size_t bit = 0; bit < d_bits; ++bit) {
@@ -368,7 +368,7 @@ private:
     Rows d_minus_b;
     Rows d_costs;
     Rows d_scratch;
-    /// The priors at first.
+    /// These rows hold the priors until the LLRs replace them.
     Rows d_llrs;
     Rows d_ones;
     Rows d_sizes;

@@ -24,7 +24,7 @@ using namespace simd::HWY_NAMESPACE;
 constexpr std::array correction{-14.966785F, 53.013897F, -73.187538F,  52.555579F,
                                 -20.761807F, 4.4870017F, -0.46714641F, 0.020072022F};
 
-/// Four merges, step by step together.
+/// Four vectors of min*, the Jacobian logarithm, interleaved to hide their latency.
 template <Metric M>
 HWY_INLINE void merge_four(const float* x, const float* y, float* out)
 {

@@ -108,8 +108,8 @@ std::vector<Hypotheses> groups_of(const Superposition& modulation, bool by_axis)
         [&](unsigned a, unsigned b) { return modulation.relay_label(a, b); }, by_axis);
 }
 
-/// Both sources have one phase, or opposite ones, so their axes stay apart: what one leaks
-/// into the other moves no cost by more than the merges' own error.
+/// Whether both sources have the same phase, or opposite ones, so that I and Q stay apart: what
+/// one leaks into the other moves no cost by more than the merges' own error.
 bool is_aligned(const Channel& channel, size_t symbols)
 {
     constexpr float largest_leak = 2e-5F;

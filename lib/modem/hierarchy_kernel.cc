@@ -15,7 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::wplnc::modem::HWY_NAMESPACE {
 
-/// In bits. Two such chances still multiply to a normal float.
+/// In bits. Two likelihoods at this floor still multiply to a normal float.
 constexpr float highest_cost = 50;
 constexpr float least_likelihood = 1e-36F;
 
@@ -25,7 +25,7 @@ struct Tile {
     size_t count;
 };
 
-/// Costs become the sums of each label's chances. A lane that is not finite gets even ones.
+/// Costs become each label's summed likelihood. A lane that is not finite gets equal ones.
 HWY_INLINE void
 sum_classes(const std::vector<Lanes>& costs, const Labels& labels, std::vector<Lanes>& sums)
 {
@@ -93,7 +93,7 @@ Likelihoods class_likelihoods_with_target(const Hierarchy& hierarchy,
     return likelihoods;
 }
 
-/// Multiplies all that is known of each hypothesis, a tile at a time.
+/// Multiplies the likelihoods of each hypothesis into unnormalised posteriors, tile by tile.
 class Posterior
 {
 public:

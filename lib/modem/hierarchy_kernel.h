@@ -10,13 +10,13 @@ namespace gr::wplnc::modem {
 Likelihoods
 class_likelihoods(const Hierarchy& hierarchy, const Observation& frame, size_t antennas);
 
-/// One independent source of knowledge: hypothesis h has the chances in row rows[h].
+/// One independent observation: hypothesis h has the likelihoods in row rows[h].
 struct Evidence {
     std::span<const float> likelihoods;
     Labels rows;
 };
 
-/// Hypotheses that each stand for some bits, and all that is known of them.
+/// Hypotheses that each stand for some bits, and the evidence that gives their posteriors.
 struct PosteriorModel {
     size_t uses = 0;
     int bits = 0;
@@ -24,7 +24,7 @@ struct PosteriorModel {
     std::vector<uint32_t> words;
     std::vector<Evidence> evidence;
 
-    /// About labels, from their chances alone.
+    /// The model whose hypotheses are the labels, with these likelihoods as its only evidence.
     static PosteriorModel of_labels(const Hierarchy& hierarchy,
                                     std::span<const float> likelihoods);
 };

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// The relay scales the collision to unit power and sends it on. A destination cannot know the
-// gains and the noise of the first hop, so each frame starts with pilots that make the whole
-// trip. It then weighs each pair of symbols by what it overheard of the other source.
+// Amplify-and-forward (AF): the relay scales the collision to unit power and sends it on. A
+// destination has no CSI for the first hop, so each frame starts with pilots that pass through
+// both hops. It demaps each pair of symbols with priors from the overheard source.
 #include "core/require.h"
 #include "schemes/layer.h"
 #include "schemes/path_pilots.h"
@@ -65,7 +65,7 @@ public:
     {
         check_size("the frame", collision.symbols.size(), symbols());
         collision.channel.check(2, symbols());
-        // Removing the drift of the stronger source leaves gains that the pilots can tell.
+        // Dividing by the stronger source's gain removes its drift, so the pilots stay valid.
         const std::vector<Gain>& gains = collision.channel.gains;
         const Gain& stronger = gains[mean_power(gains[0]) >= mean_power(gains[1]) ? 0 : 1];
         return {Observation{divided_by(collision.symbols, stronger), {}}, {}};
@@ -141,7 +141,7 @@ private:
         return std::get<Observation>(word);
     }
 
-    /// What the broadcast adds about the bits of `wanted`, given LLRs of those of `known`.
+    /// The broadcast's extrinsic LLRs for the bits of `wanted`, given priors for `known`.
     Llrs demap(Source wanted, const Word& broadcast, Source known, const Llrs& llrs) const
     {
         const Observation& sum = symbols_of(broadcast, data_symbols());

@@ -48,7 +48,7 @@ public:
         return slot;
     }
 
-    /// Removing the drift of the strongest sender leaves gains that the pilots can tell.
+    /// Dividing by the strongest sender's gain removes its drift, so the pilots stay valid.
     Received receive(Round /*round*/,
                      const Observation& heard,
                      std::span<const Source> /*signatures*/) const override

@@ -108,7 +108,7 @@ public:
         lattice::Equation equation =
             d_receiver.decode(collision, d_receiver.choose(collision, relay), round);
         for (size_t i = 0; i < equation.coefficients.size(); ++i) {
-            // Nothing at all can decode as the word of zeros.
+            // An undetected source can decode as the all-zero word, which passes every check.
             if (equation.coefficients[i] != 0 &&
                 collision.channel.gains[i % sources()] == Gain{0}) {
                 equation.ok = false;

@@ -34,7 +34,7 @@ public:
         const lattice::Vector a =
             signatures.size() == 1 ? lattice::Vector{1} : receiver.choose(heard);
         auto [coefficients, message, ok] = receiver.decode_from(signatures, heard, a, round);
-        // Nothing at all can decode as the word of zeros.
+        // An undetected sender can decode as the all-zero word, which passes every check.
         const bool is_anyone_missing = std::ranges::count(heard.channel.gains, Gain{0}) > 0;
         return {std::move(message), is_anyone_missing ? false : ok};
     }

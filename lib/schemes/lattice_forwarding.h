@@ -12,7 +12,8 @@
 
 namespace gr::wplnc::schemes {
 
-/// Payloads as messages of a lattice: a digit for each source, and then the sealed word.
+/// Payloads as messages of a lattice: a digit for each source, and then the payload with its
+/// CRC attached and scrambled.
 class LatticeForwarding : public Forwarding
 {
 public:

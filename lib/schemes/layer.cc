@@ -9,7 +9,7 @@
 namespace gr::wplnc::schemes {
 namespace {
 
-/// A word with less to spare waits for fresh LLRs, since a failed try costs every iteration.
+/// A word with a smaller margin waits for fresh LLRs, since a failed try costs every iteration.
 constexpr double comfortable_margin = 0.05;
 
 ldpc::Code fit(const Coding& coding, int n, int k, const ldpc::Levels& levels)
@@ -26,7 +26,7 @@ ldpc::Code fit(const Coding& coding, int n, int k, const ldpc::Levels& levels)
     return coding.matrix->fit(n, k, levels);
 }
 
-/// The information in an LLR, from a sample of them, less the code rate.
+/// The mutual information per coded bit, estimated from some LLRs, minus the code rate.
 double rate_margin(const Wanted& word, const Llrs& llrs)
 {
     constexpr size_t sampled_symbols = 256;
@@ -68,7 +68,7 @@ Layer::Layer(const Shape& shape, double rate, const Coding& coding)
     d_payload_bytes = static_cast<size_t>(std::floor(rate * shape.frame_symbols / 8 + 1e-6));
     require(d_payload_bytes > 0, "rate.", name, " is ", rate, "; a frame of ",
             shape.frame_symbols, " symbols then holds less than one byte");
-    // Reversing all bits would turn each symbol's levels over as well.
+    // Reversing all bits would reverse each symbol's levels as well.
     ldpc::Levels levels = shape.levels;
     for (int& level : levels) {
         level = d_is_backwards ? d_levels - 1 - level : level;

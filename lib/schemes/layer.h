@@ -11,7 +11,7 @@ namespace gr::wplnc::schemes {
 
 using Scramblers = std::vector<RandomSequence>;
 
-/// One word of a frame: its CRC, and its code onto some levels of some symbols.
+/// One word of a frame: its CRC, its LDPC code, and the bit levels that carry it.
 class Layer
 {
 public:
@@ -20,7 +20,7 @@ public:
         std::string stream;
         ldpc::Levels levels;
         int symbols;
-        /// What the rate refers to.
+        /// The rate is in bits for each of this many symbols.
         int frame_symbols;
         /// Sends the symbols last to first. Two words of one code that collide could
         /// otherwise be swapped for each other, and neither would decode.

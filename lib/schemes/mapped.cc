@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
 // The relay's word is the bits of its labels. A destination's view of it, and its side
-// information, are Chances.
+// information, are Likelihoods.
 #include <gnuradio/wplnc/schemes/mapped.h>
 
 #include "core/require.h"
@@ -24,7 +24,7 @@ constexpr float relay_error_probability = 2e-3F;
 /// A link whose likeliest hypothesis is wrong more often than this gets the blame for a loss.
 constexpr double most_harmless_error_rate = 0.02;
 
-/// How often the likeliest hypothesis is wrong, by the chances themselves.
+/// How often the likeliest hypothesis is wrong: the mean of 1 - its posterior.
 double expected_error_rate(std::span<const float> likelihoods, size_t uses)
 {
     std::vector<float> most(uses);
@@ -38,7 +38,7 @@ double expected_error_rate(std::span<const float> likelihoods, size_t uses)
                    static_cast<double>(uses);
 }
 
-/// Words side by side, in the order of the columns that their bits have in an Inquiry.
+/// Words side by side, in the order of the columns that their bits have in a PosteriorModel.
 class Layout
 {
 public:
@@ -175,7 +175,7 @@ public:
         return d_broadcast.likelihoods(heard);
     }
 
-    /// Chances for the points of every source in turn; those of the unheard are even.
+    /// The likelihoods of every source's points in turn; uniform for a source not overheard.
     SideInformation cancel(Source heard,
                            Round /*round*/,
                            const Word& /*broadcast*/,
@@ -262,7 +262,7 @@ private:
         }
     }
 
-    /// `labels` has that of each hypothesis.
+    /// `labels` has the relay's label for each hypothesis.
     void add_sums(Layout& layout, const Labels& labels, Round round) const
     {
         for (size_t strand = 0; strand < d_strands.size(); ++strand) {

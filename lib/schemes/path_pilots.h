@@ -5,8 +5,8 @@
 
 namespace gr::wplnc::schemes {
 
-/// Pilots that amplifying nodes pass on, so that a destination learns each source's whole path.
-/// They are random QPSK under a Walsh code, which makes the sources' orthogonal.
+/// Pilots that amplifying nodes pass on, so that a destination can estimate the end-to-end CSI.
+/// They are random QPSK under a Walsh code, which makes the sources' pilots orthogonal.
 class PathPilots
 {
 public:
@@ -14,7 +14,7 @@ public:
     static constexpr float least_noise_var = 1e-6F;
 
     struct Estimate {
-        /// From each source to here.
+        /// The end-to-end gain of each source.
         Samples gains;
         float noise_var;
     };
@@ -24,7 +24,7 @@ public:
 
     const Samples& of(Source source) const { return d_pilots.at(index_of(source)); }
 
-    /// From symbols that begin with the pilots.
+    /// A least-squares estimate, from symbols that begin with the pilots.
     Estimate estimate(std::span<const Sample> heard) const;
 
 private:

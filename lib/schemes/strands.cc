@@ -46,7 +46,7 @@ std::vector<unsigned> chains_of(const std::vector<unsigned>& masks)
     return chains;
 }
 
-/// Of each source, its part of the mask.
+/// Splits the mask into each source's own bits.
 std::vector<unsigned> by_source(const Hierarchy& hierarchy, unsigned mask)
 {
     std::vector<unsigned> parts(hierarchy.sources());

@@ -13,7 +13,7 @@ namespace {
 constexpr uint32_t magic = 0x57534901;
 constexpr size_t header_bytes = 32;
 constexpr size_t symbol_bytes = 4;
-/// Parts up to 4 fit, and rounding adds noise at -86 dB.
+/// An I or Q of up to 4 fits in 16 bits, and quantisation adds noise at -86 dB.
 constexpr float steps_per_unit = 8192;
 
 } // namespace

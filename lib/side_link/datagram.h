@@ -10,7 +10,7 @@
 
 namespace gr::wplnc::side_link {
 
-/// With the headers of ours, UDP and IPv4, these fill an MTU of 1500 bytes.
+/// With our header and those of UDP and IPv4, these fill an MTU of 1500 bytes.
 constexpr size_t symbols_per_datagram = 360;
 
 /// A sender has at most this many datagrams unacknowledged. The smallest socket buffer that

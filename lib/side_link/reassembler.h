@@ -10,7 +10,7 @@
 
 namespace gr::wplnc::side_link {
 
-/// Datagrams since the start.
+/// Counts of datagrams since the start.
 struct Counts {
     /// Present and missing when their frame was given out.
     uint64_t received = 0;
@@ -68,7 +68,7 @@ private:
     size_t d_symbols;
     Clock::duration d_grace;
     Counts d_counts;
-    /// Also the last rounds given out, to tell a repeated datagram from a late one.
+    /// This also keeps the last rounds given out, to tell a repeated datagram from a late one.
     std::map<Round, Assembly> d_assemblies;
     Round d_next = 0;
     Round d_first_not_due = 0;

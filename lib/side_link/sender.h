@@ -7,8 +7,8 @@
 
 namespace gr::wplnc::side_link {
 
-/// Sends frames of symbols as datagrams, no faster than the receiver reads them. Nothing is
-/// sent twice: the acknowledgements only keep the receiver's socket buffer from overflowing.
+/// Sends frames of symbols as datagrams, no faster than the receiver reads them. There is no
+/// ARQ: the acknowledgements only keep the receiver's socket buffer from overflowing.
 class Sender
 {
 public:
@@ -26,7 +26,7 @@ private:
     RandomSequence d_random;
     uint32_t d_next = 0;
     uint32_t d_first_unacknowledged = 0;
-    /// A receiver that has not answered for long is not waited for until it does.
+    /// After a timeout the sender stops waiting for the receiver, until it answers again.
     bool d_is_receiver_gone = false;
 };
 

@@ -40,7 +40,7 @@ UdpSocket::UdpSocket() : d_descriptor(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC,
     if (d_descriptor < 0) {
         throw std::system_error(errno, std::generic_category(), "cannot open a UDP socket");
     }
-    // The system grants what it allows.
+    // The kernel caps this size at its own limit.
     const int buffer_bytes = 1 << 20;
     setsockopt(d_descriptor, SOL_SOCKET, SO_RCVBUF, &buffer_bytes, sizeof buffer_bytes);
 }
@@ -81,7 +81,7 @@ std::optional<UdpSocket::Packet> UdpSocket::receive(std::chrono::milliseconds pa
     if (poll(&readable, 1, static_cast<int>(patience.count())) <= 0) {
         return {};
     }
-    // Longer than any of ours, so that a cut one cannot pass for whole.
+    // The buffer exceeds any valid datagram, so a truncated one is never taken for valid.
     Packet packet{Bytes(2048), {}};
     socklen_t size = sizeof packet.sender;
     const ssize_t count =

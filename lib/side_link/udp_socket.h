@@ -31,7 +31,7 @@ public:
     void connect(const std::string& host, int port) const;
     int port() const;
 
-    /// To the connected peer by default. A datagram that cannot go is lost like any other.
+    /// Sends to the connected peer by default. A datagram that cannot be sent counts as lost.
     void send(std::span<const uint8_t> bytes, const sockaddr_in* to = nullptr) const;
     std::optional<Packet> receive(std::chrono::milliseconds patience) const;
 

@@ -11,7 +11,7 @@
 /// A UHD device whose antenna is the paced air. docs/how-to/usrps.md lists its arguments.
 namespace gr::wplnc::virtual_usrp {
 
-/// What one direction is set to. The streamers read it while the user may change it.
+/// The settings of the TX or RX chain. The streamers read them while the user may change them.
 struct Chain {
     std::atomic<double> rate = 0;
     std::atomic<double> frequency_hz = 0;
@@ -45,8 +45,8 @@ public:
     /// Throws unless the chain has the air's sample rate.
     void check_rate(const Chain& chain) const;
 
-    /// Applies the chain's gain and its distance from the air's frequency; `direction` is 1
-    /// for sending and -1 for receiving. Beyond half the sample rate nothing passes.
+    /// Applies the chain's gain and its frequency offset from the air's frequency; `direction`
+    /// is 1 for sending and -1 for receiving. Beyond half the sample rate nothing passes.
     void
     pass(const Chain& chain, int direction, int64_t first, std::span<Sample> samples) const;
 

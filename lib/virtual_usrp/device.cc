@@ -76,7 +76,7 @@ public:
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
     {
-        // The air cannot wait for a node that only listens, so its samples do.
+        // The air cannot wait for a node that only listens, so its samples wait in a buffer.
         const double usual_ms = 250 + 1000 * d_antenna->patience_seconds();
         return make_receiver(antennas_for(args, d_antennas.size()), args,
                              d_args.cast<double>("buffer_ms", usual_ms) / 1000);
@@ -232,7 +232,7 @@ private:
         oscillator.add_coerced_subscriber(retune).set(d_antenna->frequency_hz());
     }
 
-    /// The master clock over a whole number.
+    /// The sample rate is the master clock divided by a whole number.
     void add_rate(const fs_path& path, Chain& chain)
     {
         const auto& master = _tree->access<double>(board() / "tick_rate");
@@ -250,12 +250,12 @@ private:
 
     uhd::device_addr_t d_args;
     Antennas d_antennas;
-    /// The first, which also transmits.
+    /// The first antenna, which also transmits.
     std::shared_ptr<Antenna> d_antenna;
     std::weak_ptr<uhd::tx_streamer> d_transmitter;
 };
 
-/// It answers to its own type alone, so it never stands in for a radio that is missing.
+/// The device is found only by its own type, so it never stands in for a radio that is missing.
 uhd::device_addrs_t find(const uhd::device_addr_t& hint)
 {
     return hint.get("type", "") == type ? uhd::device_addrs_t{hint} : uhd::device_addrs_t{};

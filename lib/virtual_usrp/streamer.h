@@ -21,7 +21,7 @@ public:
     explicit SampleFormat(const uhd::stream_args_t& args);
 
     Samples read(const void* buffer, size_t count) const;
-    /// To the buffer's items from `offset` on.
+    /// Writes to the buffer's items from `offset` on.
     void write(std::span<const Sample> samples, void* buffer, size_t offset) const;
 
 private:
@@ -53,7 +53,7 @@ protected:
     air::Socket d_socket;
 };
 
-/// With an antenna for each of the stream's channels. `buffer_seconds` of samples may wait for
+/// Takes an antenna for each of the stream's channels. `buffer_seconds` of samples may wait for
 /// the host before they overflow.
 uhd::rx_streamer::sptr
 make_receiver(const Antennas& antennas, const uhd::stream_args_t& args, double buffer_seconds);

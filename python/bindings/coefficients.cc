@@ -12,8 +12,9 @@ namespace {
 using namespace lattice;
 using Gains = std::span<const Complex>;
 
-/// Calls `choose` for each channel; it returns `count` vectors, and each one's noise if that
-/// is not its own. Gives the vectors, their rates and their MMSE scales, all flat.
+/// Calls `choose` for each channel. That passes each vector to a callback, with an effective
+/// noise if it is to replace the vector's own. Gives the vectors, their rates and their MMSE
+/// scales, all flat.
 template <typename Choose>
 py::tuple for_each_channel(Ring ring, const Array<Complex>& h, double snr, const Choose& choose)
 {

@@ -15,10 +15,12 @@
 namespace gr::wplnc::waveform {
 namespace {
 
-/// In symbols from the common sampling time; further off, data leaks into the pilots.
+/// The largest timing offset from the common sampling time, in symbols; further off, data leaks
+/// into the pilots.
 constexpr double furthest_in_step = 0.25;
 
-/// One slot at the symbol rate, sampled and tuned between the wanted transmitters.
+/// One slot after the matched filter. Its symbol timing and its correction of the carrier
+/// frequency offset (CFO) are the wanted transmitters' means, weighted by power.
 class Demodulation
 {
 public:
@@ -37,7 +39,8 @@ public:
         }
         d_clock.first /= total;
         d_cfo /= total;
-        // Phase 0 at the middle, so that the tracks' phases there are the true ones.
+        // The CFO correction has phase 0 at the middle, so that the tracks' phases there are
+        // the true ones.
         const double step = d_cfo / format.samples_per_symbol;
         const double middle = d_clock.time_of((format.burst_symbols() - 1) / 2.0);
         dsp::rotate(d_samples, std::polar(1.0, step * middle), -step);
@@ -68,7 +71,8 @@ public:
                furthest_in_step * d_format.samples_per_symbol;
     }
 
-    /// An unwanted source in step has pilots that hide from the estimate; its data does not.
+    /// The noise estimate projects out the pilots of an unwanted source that is in step. Its
+    /// data still interferes, so its power is added.
     void measure_noise(const std::vector<Preamble>& wanted,
                        const std::vector<Preamble>& unwanted)
     {
@@ -94,7 +98,7 @@ public:
                           d_pilot_noise_var);
     }
 
-    /// Equalises the burst and its track if there are echoes and that makes it cleaner.
+    /// Equalises the burst and its track if there is multipath and that raises the SNR.
     bool equalise_multipath(int transmitter, GainTrack& track)
     {
         if (!has_multipath(d_format, d_burst, transmitter, track)) {
@@ -133,7 +137,8 @@ Reading without_symbols(const std::vector<int>& wanted)
     return reading;
 }
 
-/// Near the earliest, and so that it and the latest are equally far off a whole symbol.
+/// A sampling time near the earliest preamble, at which it and the latest are equally far off a
+/// whole symbol.
 double time_between(const Format& format, const std::vector<Preamble>& preambles)
 {
     const auto [first, last] = std::ranges::minmax(preambles, {}, &Preamble::time);

@@ -12,18 +12,18 @@
 namespace gr::wplnc::waveform {
 namespace {
 
-/// In symbols, to either side.
+/// The spans of the multipath test and of the equaliser, in symbols to either side.
 constexpr int multipath_reach = 4;
 constexpr int filter_reach = 7;
 constexpr int taps_per_phase = 2 * filter_reach + 1;
 constexpr int tap_count = 2 * taps_per_phase;
 
-/// Without echoes each of the 8 lags adds 1 on average, and 2e-4 of bursts pass this.
+/// Without multipath each of the 8 lags adds 1 on average; the false-alarm rate is 2e-4.
 constexpr double multipath_threshold = 22;
 /// Two samples a symbol leave a band with neither signal nor noise; this keeps the taps small.
 constexpr double ridge = 1e-4;
 
-/// With the phase taken out, as the taps must hold for the whole burst, and zeros at both ends.
+/// Removes the tracked phase, as the taps must hold for the whole burst, and pads with zeros.
 Samples derotated(std::span<const Sample> symbols, const GainTrack& track)
 {
     Samples padded(symbols.size() + size_t{2} * filter_reach);

@@ -5,7 +5,7 @@
 
 namespace gr::wplnc::waveform {
 
-/// Whether the errors in the known symbols depend on their neighbours.
+/// Detects multipath: whether the errors in the known symbols correlate with their neighbours.
 bool has_multipath(const Format& format,
                    std::span<const Sample> burst,
                    int transmitter,
@@ -17,7 +17,7 @@ struct Equalised {
     double overfit;
 };
 
-/// A least-squares filter with two taps per symbol, for a burst from one transmitter.
+/// A fractionally spaced (T/2) least-squares equaliser, for a burst from one transmitter.
 /// `halfway` holds the matched filter's output half a symbol after each of `burst`.
 Equalised equalise(const Format& format,
                    std::span<const Sample> burst,

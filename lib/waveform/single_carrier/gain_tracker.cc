@@ -18,12 +18,12 @@ using Complex = std::complex<double>;
 
 constexpr int preamble_groups = preamble_symbols / group_symbols;
 constexpr int pilot_spacing = block_symbols + group_symbols;
-/// The phase walks that are tried, in degrees rms per symbol.
+/// The levels of Wiener phase noise that are tried, in degrees rms per symbol.
 constexpr std::array phase_noise_grid_deg{0.02, 0.05, 0.12, 0.3, 0.7, 1.7};
-/// In log-likelihood: what a wandering phase must gain over a steady one.
+/// The log-likelihood by which a model with phase noise must beat a constant phase.
 constexpr double phase_noise_threshold = 2;
 
-/// A gain as one group of known symbols shows it.
+/// The least-squares channel estimate from one group of known symbols.
 struct Observation {
     /// In symbols from the middle of the burst.
     double time;
@@ -75,7 +75,7 @@ void remove_cfo(Observations& observations, double frequency)
     }
 }
 
-/// Of each fade, and then the end.
+/// The first known group of each fading block, and then the number of groups.
 std::vector<int> first_groups(const Format& format)
 {
     std::vector firsts{0};
@@ -88,7 +88,8 @@ std::vector<int> first_groups(const Format& format)
     return firsts;
 }
 
-/// The turn between pilots ever further apart; each lag resolves the next one's ambiguity.
+/// The CFO from the pilots' autocorrelation at doubling lags; each lag resolves the phase
+/// ambiguity of the next.
 double coarse_cfo(const Format& format, const Observations& observations)
 {
     // The last group follows a block that may be short.
@@ -109,7 +110,7 @@ double coarse_cfo(const Format& format, const Observations& observations)
     return frequency;
 }
 
-/// The least-squares slope of phases that are already nearly level.
+/// The residual CFO, as the least-squares slope of phases that are already nearly level.
 double fine_cfo(const Observations& observations)
 {
     const Complex mean = mean_of(observations);
@@ -128,11 +129,11 @@ double fine_cfo(const Observations& observations)
     return slope / (spread * std::max(std::norm(mean), power / 4));
 }
 
-/// A Kalman filter and smoother for a gain that takes a random walk.
+/// A Kalman filter and smoother for a gain that is a Wiener process (a random walk).
 class KalmanSmoother
 {
 public:
-    /// `walk_var` is per symbol; `noise_var` is that of an observation.
+    /// `process_var` is per symbol; `noise_var` is that of an observation.
     KalmanSmoother(const Observations& observations, double process_var, double noise_var)
         : d_states{{observations.front().gain, noise_var, 0}}
     {
@@ -176,7 +177,8 @@ private:
     std::vector<State> d_states;
 };
 
-/// The Smoother's forward filter for all walks side by side, since each is one long chain.
+/// Picks the process variance by maximum likelihood. The candidates' Kalman filters run side by
+/// side, since each is one long dependency chain.
 double likeliest_process_var(const Observations& observations, double noise_var)
 {
     const Observations preamble(observations.begin(), observations.begin() + preamble_groups);
@@ -216,7 +218,7 @@ double likeliest_process_var(const Observations& observations, double noise_var)
     return std::ranges::min(filters, {}, &Filter::cost).process_var * noise_var;
 }
 
-/// Straight lines between the groups, and level before the first and after the last.
+/// Interpolates linearly between the groups, and holds the gain beyond the outer ones.
 Samples interpolate(const Format& format, const Observations& observations)
 {
     Samples gains(format.burst_symbols(), Sample(observations.back().gain));
@@ -240,13 +242,13 @@ Samples interpolate(const Format& format, const Observations& observations)
     return gains;
 }
 
-/// These take observations without a frequency, and leave that to be added.
+/// Both fits take observations with the CFO removed, and leave the caller to restore it.
 void fit_phase_noise(const Format& format,
                      Observations& observations,
                      double group_noise_var,
                      GainTrack& track)
 {
-    // The model spreads the walk over size and phase, but all of it is in the phase.
+    // The model splits the process noise between amplitude and phase, but it is all phase.
     const double process_var = 2 * likeliest_process_var(observations, group_noise_var);
     track.error_var =
         KalmanSmoother(observations, process_var, group_noise_var).smooth(observations);

@@ -5,28 +5,28 @@
 
 namespace gr::wplnc::waveform {
 
-/// One transmitter's complex gain through a burst.
+/// The channel estimate (CSI) of one transmitter through a burst.
 struct GainTrack {
     /// One for each symbol of the burst.
     Samples gains;
     double amplitude = 0;
     double frequency = 0;
-    /// The mean phase, carried to the middle of the burst along `frequency`.
+    /// The mean phase, referred to the middle of the burst with the CFO in `frequency`.
     double phase = 0;
-    /// The mean of |error|^2 in `gains`.
+    /// The mean squared error (MSE) of `gains`.
     double error_var = 0;
 };
 
-/// N0, from what the transmitters' chips cannot explain in the known symbols.
+/// N0, from the residual of the known symbols once the transmitters' chips are projected out.
 double estimate_noise(const Format& format,
                       std::span<const Sample> burst,
                       std::span<const int> transmitters);
 
-/// Follows a gain of constant size whose phase turns steadily and also wanders at random.
-/// How much it wanders is chosen by likelihood, so a steady channel gets the full averaging.
-/// If the format has several fades, each has a steady gain.
+/// Tracks a gain of constant amplitude under a carrier frequency offset (CFO) and Wiener phase
+/// noise. The level of phase noise is chosen by likelihood, so a static channel gets the full
+/// averaging. With block fading, each block has a constant gain.
 ///
-/// `frequency` is a first guess, good to half a turn between pilot groups.
+/// `frequency` is a coarse CFO in radians per symbol, good to pi between pilot groups.
 GainTrack track_gain(const Format& format,
                      std::span<const Sample> burst,
                      int transmitter,

@@ -15,9 +15,9 @@ namespace {
 /// Noise alone passes a match of t with probability (1 - t)^127: 5e-9 for each lag and
 /// frequency. One of four equal sources has a match of 0.25.
 constexpr float detection_threshold = 0.14F;
-/// Half the preamble's resolution, which loses 0.2 dB at most.
+/// The CFO grid has half the preamble's resolution as its step, which loses 0.2 dB at most.
 constexpr double cfo_spacing = pi / preamble_symbols;
-/// In symbols, to either side of a correlation peak.
+/// The early and late probes, in symbols to either side of a correlation peak.
 constexpr double timing_probe = 0.25;
 constexpr int joint_passes = 2;
 
@@ -32,7 +32,7 @@ std::vector<float> cfo_grid(const Format& format)
     return frequencies;
 }
 
-/// What is left of the window's samples around the preambles.
+/// The window's samples around the preambles, minus the preambles that have been found.
 class Residual
 {
 public:
@@ -45,7 +45,7 @@ public:
         d_samples.assign(window.begin(), window.begin() + count);
     }
 
-    /// To half a symbol and half the frequency spacing.
+    /// Coarse acquisition, to half a symbol in time and half a step of the CFO grid.
     std::optional<Preamble> strongest(const std::vector<int>& transmitters) const
     {
         std::optional<Preamble> best;
@@ -66,7 +66,8 @@ public:
         return best;
     }
 
-    /// One step towards the best fit. `preamble` is subtracted before the call, and after.
+    /// Refines the timing, CFO and gain by one step. `preamble` is subtracted before the call,
+    /// and after.
     void refit(Preamble& preamble)
     {
         add(preamble, 1);

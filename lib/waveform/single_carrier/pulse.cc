@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// Both filters run at the symbol rate, once for each sample phase. A fractional delay costs
-// nothing, as the taps are simply read off the pulse at other times.
+// Both filters are polyphase: they run at the symbol rate, once for each sample phase. A
+// fractional delay costs nothing, as the taps are simply read off the pulse at other times.
 #include "waveform/single_carrier/pulse.h"
 
 #include "core/dsp.h"

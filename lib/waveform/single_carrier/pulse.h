@@ -21,7 +21,7 @@ struct SymbolClock {
     }
 };
 
-/// `count` samples of root-raised-cosine pulses, with the symbols' mean power.
+/// `count` samples of root-raised-cosine (RRC) pulses, with the symbols' mean power.
 Samples shape(std::span<const Sample> symbols, const SymbolClock& clock, size_t count);
 
 /// The matched filter, which undoes shape(). Samples outside the span count as zeros.

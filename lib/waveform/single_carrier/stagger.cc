@@ -8,7 +8,7 @@
 namespace gr::wplnc::waveform {
 namespace {
 
-/// In symbols; beyond it, the pulse is 40 dB down.
+/// Beyond this many symbols, the pulse is 40 dB down.
 constexpr int tail = 4;
 constexpr int longest_lag = 32;
 
@@ -82,7 +82,7 @@ Observation close_gaps(const Format& format, Samples burst, std::span<const Arri
         remove_known(format, arrival, channel.responses.back(), burst);
         latest = std::max(latest, static_cast<int>(channel.responses.back().size() / 2));
     }
-    // Nothing but noise is left of the preambles, and the errors of the estimates.
+    // Only noise and estimation error remain where the preambles were subtracted.
     const double noise_var =
         mean_power(std::span(burst).subspan(latest, preamble_symbols - latest - tail)) + 1e-30;
     channel.noise_var = static_cast<float>(noise_var);

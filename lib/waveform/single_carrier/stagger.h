@@ -12,14 +12,15 @@ struct Arrival {
     int transmitter;
     /// In symbols.
     double delay;
-    /// For each symbol of the burst.
+    /// The channel gain at each symbol of the burst.
     Samples gains;
 };
 
-/// The data of sources that are out of step, as if no pilots came between its blocks.
+/// The data of symbol-asynchronous sources, as if no pilots came between its blocks.
 ///
-/// Known symbols are taken away, and what a late source sent during the pilots is added to the
-/// start of the next block. Samples and gains are scaled there, so that the noise stays even.
+/// Known symbols are subtracted, and what a late source sent during the pilots is added to the
+/// start of the next block. Samples and gains are scaled there, so that the noise variance
+/// stays constant.
 Observation close_gaps(const Format& format, Samples burst, std::span<const Arrival> arrivals);
 
 } // namespace gr::wplnc::waveform

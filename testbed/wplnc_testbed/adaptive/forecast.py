@@ -39,16 +39,16 @@ def _noise(values: np.ndarray) -> float:
     """The standard deviation of one measurement; neither ramps nor a few steps add to it."""
     if values.size < 8:
         return _NOISE_UNTIL_KNOWN_DB
-    second_differences = np.sort(np.abs(np.diff(values, 2)))
-    return max(_LEAST_NOISE_DB, second_differences[second_differences.size // 2] / 0.6745 / math.sqrt(6))
+    curvature = np.sort(np.abs(np.diff(values, 2)))
+    return max(_LEAST_NOISE_DB, curvature[curvature.size // 2] / 0.6745 / math.sqrt(6))
 
 
 def _steady_mean(newest_first: np.ndarray, noise: float) -> tuple[float, int]:
     """Over the longest window whose confidence interval meets those of all shorter ones."""
     counts = np.arange(1, newest_first.size + 1)
     means = np.cumsum(newest_first) / counts
-    half_width = _AGREEMENT * noise / np.sqrt(counts)
-    agree = np.maximum.accumulate(means - half_width) <= np.minimum.accumulate(means + half_width)
+    spread = _AGREEMENT * noise / np.sqrt(counts)
+    agree = np.maximum.accumulate(means - spread) <= np.minimum.accumulate(means + spread)
     count = int(agree.sum())
     # The last few of a window that ends in disagreement already belong to the old SNR.
     count = count if agree[-1] else max(1, count // 2)

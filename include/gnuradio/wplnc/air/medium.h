@@ -8,14 +8,14 @@
 #include <span>
 #include <string>
 
-/// The emulated air. Times and delays are in samples, and angles in radians.
+/// The air: a channel emulator. Times and delays are in samples, and angles in radians.
 namespace gr::wplnc::air {
 
 constexpr double never = std::numeric_limits<double>::infinity();
 
-/// The analogue faults of a transmitter or a receiver, in the order applied.
+/// The RF impairments of a transmitter or a receiver, in the order applied.
 struct Chain {
-    /// The size of Q against I, and how far it leans towards I.
+    /// IQ imbalance: the gain of Q relative to I, and its phase error towards I.
     double iq_gain = 1;
     double iq_skew = 0;
     Sample dc;
@@ -23,7 +23,7 @@ struct Chain {
     double clip = never;
 };
 
-/// Samples that a receiver loses, as in an overflow. On its own clock.
+/// Samples that a receiver loses, as in an overflow, counted on its own clock.
 struct Gap {
     int64_t first;
     int64_t count;
@@ -31,13 +31,14 @@ struct Gap {
 
 struct Node {
     std::string name;
-    /// One oscillator drives the carrier and the samples, and it runs this much too fast.
+    /// One oscillator drives the carrier and the samples, and it runs this much too fast, which
+    /// gives both a carrier frequency offset (CFO) and a sampling clock offset.
     double ppm = 0;
     /// What the node's clock reads at true time 0.
     double clock_offset = 0;
-    /// The oscillator's random walk, rms per sample.
+    /// The oscillator's Wiener phase noise, in radians rms per sample.
     double phase_walk = 0;
-    /// Per sample.
+    /// The variance of the receiver's AWGN, per complex sample.
     double noise_var = 0;
     Chain tx;
     Chain rx;
@@ -59,15 +60,16 @@ struct Link {
     std::string from;
     std::string to;
     std::vector<Path> paths{Path()};
-    /// Rms per sample.
+    /// The link's own Wiener phase noise, in radians rms per sample.
     double phase_walk = 0;
-    /// Each path fades on its own, anew for each burst. 0 is Rayleigh fading.
+    /// The linear Rician K-factor; 0 is Rayleigh fading. Each multipath tap fades
+    /// independently, anew for each burst.
     double rice_factor = never;
     /// In order of time.
     std::vector<Change> changes;
     /// A burst also fades anew at each of these times from its start, in order.
     std::vector<double> fade_times = {};
-    /// The steady part of a fade has any phase, in place of that of its path.
+    /// The line-of-sight component takes a random phase in each fade, in place of its path's.
     bool is_incoherent = false;
 };
 
@@ -77,9 +79,9 @@ struct Stretch {
     Samples samples;
 };
 
-/// Sums what the nodes send, on virtual time: a node receives up to the instant for which
-/// all that it can hear have said what they send. What it receives depends on the seed and
-/// the bursts, and not on the order or timing of the calls.
+/// Sums what the nodes send, on virtual time: a node receives only as far as every node in
+/// range has declared its bursts or its silence. What it receives depends on the seed and the
+/// bursts, and not on the order or timing of the calls.
 class Medium
 {
 public:
@@ -98,14 +100,15 @@ public:
 
     /// What the node's clock reads at this true time.
     double own_time(const std::string& node, double time);
-    /// And the reverse.
+    /// The true time at which the node's clock shows this reading.
     double true_time(const std::string& node, double reading);
 
     /// Changes and gaps count their times from this true time on, in place of 0.
     void set_origin(double time);
 
-    /// False, and nothing is sent, if the burst starts before the node said it would be silent
-    /// or before its last burst ends. A piece that `continues` a burst fades as that did.
+    /// Returns false and sends nothing if the burst starts before the node said it would be
+    /// silent or before its last burst ends. A piece that `continues` a burst keeps that
+    /// burst's fading.
     bool transmit(const std::string& node,
                   int64_t first,
                   std::span<const Sample> samples,

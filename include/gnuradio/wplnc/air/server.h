@@ -32,7 +32,7 @@ public:
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;
 
-    /// Off loopback it holds the key that a radio needs, so keep it secret.
+    /// Unless it is on loopback, the endpoint holds the CURVE key, so keep it secret.
     std::string endpoint() const;
 
     /// Serves for about this long.

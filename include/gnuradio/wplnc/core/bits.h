@@ -15,7 +15,7 @@ Bytes pack(std::span<const uint8_t> bits);
 
 /// Hard decisions: 1 where the LLR is negative.
 Bits decide(std::span<const float> llrs);
-/// Bits as LLRs that leave no doubt.
+/// Known bits as infinite LLRs.
 Llrs as_certain(std::span<const uint8_t> bits);
 
 void xor_into(std::span<uint8_t> target, std::span<const uint8_t> other);
@@ -26,7 +26,7 @@ struct Columns {
     int count;
     int table_width;
 
-    /// Some of these columns, counted from their first.
+    /// A subrange of `some` columns, which starts `offset` after the first of these.
     Columns within(int offset, int some) const { return {first + offset, some, table_width}; }
 
     template <typename T>
@@ -45,7 +45,7 @@ struct Columns {
                             columns * sizeof(T));
             }
         };
-        // A size that the compiler knows is a single move.
+        // A memcpy of a constant size compiles to a single move.
         if (count == 1) {
             copy_rows(std::integral_constant<size_t, 1>());
         } else if (count == 2) {
@@ -60,7 +60,7 @@ struct Columns {
     void put(const std::vector<T>& values, std::vector<T>& table) const
     {
         const size_t rows = table.size() / table_width;
-        // Copies, since a store of bytes could change the members for all the compiler knows.
+        // A store of bytes may alias the members, so the loop reads local copies.
         const size_t width = table_width;
         const size_t columns = count;
         for (size_t column = 0; column < columns; ++column) {

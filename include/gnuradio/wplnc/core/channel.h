@@ -10,22 +10,22 @@ namespace gr::wplnc {
 /// One transmitter's complex gain: a single value, or one per symbol. 0 marks an erasure.
 using Gain = Samples;
 
-/// What a receiver believes about y = sum of gain * symbol + noise.
+/// A receiver's channel state information (CSI) for y = sum of gain * symbol + noise.
 struct Channel {
     /// One per transmitter; at a relay, A's, B's and so on.
     std::vector<Gain> gains;
     /// N0, the variance of the complex noise.
     float noise_var = 1;
-    /// None if the transmitters are in step. Or else, for each, the samples that a lone symbol
-    /// gives before the gain; the middle one is the first of the symbol's own period. Only an
-    /// asynchronous lattice code reads them.
+    /// Each transmitter's impulse response before its gain, centred on the first sample of the
+    /// symbol's own period; empty if all are symbol-synchronous. Only an asynchronous lattice
+    /// code reads them.
     std::vector<Samples> responses = {};
 
     /// Throws unless this describes `symbols` symbols from `transmitters` transmitters.
     void check(size_t transmitters, size_t symbols) const;
 };
 
-/// A frame's symbols as a receiver has them.
+/// A frame's received symbols, with their CSI.
 struct Observation {
     Samples symbols;
     Channel channel;
@@ -34,11 +34,11 @@ struct Observation {
     Observation part(size_t first, size_t count, size_t transmitter = 0) const;
 };
 
-/// One antenna's symbols after the other's, each scaled to noise of variance 1.
+/// Concatenates the antennas' frames, each scaled to noise of variance 1.
 Observation combine_antennas(std::span<const Observation> antennas);
 
-/// Transmitters that are out of step, as the papers model them: rectangular pulses, and a
-/// receiver that integrates from each edge to the next.
+/// Symbol-asynchronous transmitters, as the papers model them: rectangular pulses, and an
+/// integrate-and-dump receiver that dumps at every symbol edge.
 struct Stagger {
     /// One or two delays of up to 16 symbols, which count from the smaller.
     explicit Stagger(std::span<const double> delays);

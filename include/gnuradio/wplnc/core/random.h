@@ -22,7 +22,7 @@ public:
     /// Word `index` of SplitMix64.
     uint64_t word(uint64_t index) const;
 
-    /// That word as an even draw from 0 to 2 pi.
+    /// That word as a uniform draw from 0 to 2 pi.
     double angle(uint64_t index) const;
 
     /// XORs the words, each least significant byte first, into `bytes`.

@@ -16,7 +16,7 @@ using Generator = std::vector<Bits>;
 /// three and so on, each group in lexicographic order.
 Generator reed_muller(int order, int m);
 
-/// A short binary code with exact soft decoding.
+/// A short binary code with maximum-likelihood (ML) soft decoding.
 class BlockCode
 {
 public:
@@ -50,8 +50,8 @@ private:
     std::vector<uint64_t> d_message_parts;
 };
 
-/// Why sums of c0 + 2 c1 + 4 c2 + ... leave these codes, if they do. Each must lie in the
-/// next, and so must the AND of any two of its words, which is their carry.
+/// Why these codes form no Construction D lattice, if they do not. Each must lie in the next,
+/// and so must the AND of any two of its words, which is their carry.
 std::optional<std::string> chain_fault(const std::vector<Generator>& chain);
 
 } // namespace gr::wplnc::fec

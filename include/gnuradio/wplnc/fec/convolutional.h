@@ -8,9 +8,9 @@ namespace gr::wplnc::fec {
 class Trellis;
 
 enum class TrellisSearch : uint8_t {
-    /// The likeliest word.
+    /// The maximum-likelihood (ML) word.
     viterbi,
-    /// The likeliest label at each place of the message.
+    /// The maximum a posteriori (MAP) label at each position of the message.
     bcjr,
 };
 
@@ -18,8 +18,7 @@ enum class TrellisSearch : uint8_t {
 class Convolutional : public FieldCode
 {
 public:
-    /// A generator holds the factors of 1, D, D^2 and so on. The first begins with a nonzero
-    /// one.
+    /// A generator has the coefficients of 1, D, D^2, ...; the first must not begin with 0.
     Convolutional(const FiniteRing& field,
                   const std::vector<Labels>& generators,
                   int k,
@@ -35,10 +34,10 @@ public:
     Labels encode(std::span<const uint8_t> message) const override;
     Labels message_of(std::span<const uint8_t> word) const override;
     Estimate decode(std::span<const float> likelihoods) const override;
-    /// By BCJR, whatever the search.
+    /// Always uses BCJR, even if the search is Viterbi.
     SoftEstimate decode_soft(std::span<const float> likelihoods) const override;
 
-    /// BCJR: the chances of the message's labels, given all that was received.
+    /// The posteriors of the message's labels, by BCJR.
     Likelihoods posteriors(std::span<const float> likelihoods) const;
 
 private:

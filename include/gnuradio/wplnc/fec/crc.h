@@ -10,9 +10,9 @@ namespace gr::wplnc::fec {
 
 /// A linear CRC: no initial value, reflection or final XOR, so crc(x ^ y) = crc(x) ^ crc(y).
 ///
-/// seal() scrambles the payload and its CRC together. The XOR of two sealed words therefore
-/// opens with both scramblers, which is how the relay checks what it decoded. A word of
-/// zeros, or one from another source or round, does not open.
+/// seal() attaches the CRC and scrambles both; open() descrambles and checks. The XOR of two
+/// such words passes the check with both scramblers, which is how the relay checks what it
+/// decoded. A word of zeros, or one from another source or round, fails.
 class Crc
 {
 public:
@@ -27,7 +27,7 @@ public:
     /// The payload and then its CRC, high byte first, XORed with `scrambler`.
     Bytes seal(std::span<const uint8_t> payload, const RandomSequence& scrambler) const;
 
-    /// The payload of the XOR of words sealed with these scramblers, if its CRC is valid.
+    /// Descrambles an XOR of words, one for each scrambler; gives the payload if the CRC holds.
     std::optional<Bytes> open(Bytes word, const std::vector<RandomSequence>& scramblers) const;
 
 private:

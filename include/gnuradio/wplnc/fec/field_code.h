@@ -9,7 +9,7 @@
 
 namespace gr::wplnc::fec {
 
-/// For each position in turn, q values in proportion to the chances of its labels.
+/// For each position in turn, the likelihoods of its q labels, up to a common factor.
 using Likelihoods = std::vector<float>;
 
 struct Estimate {
@@ -17,12 +17,12 @@ struct Estimate {
     /// Whether every check holds; unknown if the decoder always finds some codeword.
     std::optional<bool> ok;
 
-    /// For a message in several words. It is ok only if all of them are.
+    /// Joins the next word of a longer message. The result is ok only if all of them are.
     void append(const Estimate& next);
 };
 
 struct SoftEstimate : Estimate {
-    /// What the code and the other positions tell of each position of the word.
+    /// The extrinsic information on each position of the word, which omits its own input.
     Likelihoods extrinsics;
 };
 
@@ -39,12 +39,11 @@ public:
     virtual double memory() const = 0;
 
     virtual Labels encode(std::span<const uint8_t> message) const = 0;
-    /// The inverse of encode(); some message, for what is no codeword.
+    /// The inverse of encode(). The result is unspecified if `word` is no codeword.
     virtual Labels message_of(std::span<const uint8_t> word) const;
     /// A position with a value that is negative or not finite, or with only zeros, is erased.
     virtual Estimate decode(std::span<const float> likelihoods) const = 0;
-    /// A decoder without soft output is sure of a word whose checks hold, or else tells
-    /// nothing.
+    /// A hard-output decoder gives certainty if the checks hold, or else uniform extrinsics.
     virtual SoftEstimate decode_soft(std::span<const float> likelihoods) const;
 
 protected:
@@ -53,7 +52,7 @@ protected:
     void check_size(std::span<const float> likelihoods) const;
     /// Each position's values sum to 1, and none is 0.
     Likelihoods normalised(std::span<const float> likelihoods) const;
-    /// In bytes, of a word's likelihoods.
+    /// The size of a word's likelihoods, in bytes.
     double likelihood_memory() const;
 
 private:
@@ -64,7 +63,7 @@ private:
 
 using FieldCodePtr = std::shared_ptr<FieldCode>;
 
-/// Likelihoods that leave no doubt.
+/// Known labels as one-hot likelihoods.
 Likelihoods as_certain(std::span<const uint8_t> labels, size_t q);
 Labels likeliest(std::span<const float> likelihoods, size_t q);
 
@@ -83,13 +82,13 @@ FieldCodePtr make_field_ldpc(const FiniteRing& field,
                              int iterations = 50,
                              Propagation propagation = Propagation::simd);
 
-/// A spatially coupled (3,6) LDPC code: so many `positions` of `width` labels, a multiple
-/// of 32. Its rate is 1/2 - 1/(2 positions). The decoder holds `window` positions, and gives
-/// each new one up to `iterations`.
+/// A spatially coupled (3,6) LDPC code: a chain of `positions` of `width` labels, a multiple of
+/// 32. Its rate is 1/2 - 1/(2 positions). The sliding-window decoder holds `window` positions,
+/// and gives each new one up to `iterations`.
 FieldCodePtr make_coupled_ldpc(
     const FiniteRing& field, int positions, int width, int window = 10, int iterations = 50);
 
-/// How a (3,6) code is laid over two fades; Wang (2018), section 4.3.
+/// How a (3,6) root LDPC code spans two fading blocks; Wang (2018), section 4.3.
 enum class RootPattern : uint8_t {
     /// No root checks: the code to compare with.
     plain,
@@ -111,7 +110,7 @@ FieldCodePtr make_gldpc(const FiniteRing& field, int n, int iterations = 20);
 
 /// Sends only the positions at which the repeated `pattern` is 1.
 FieldCodePtr puncture(const FieldCodePtr& code, const Bits& pattern);
-/// Sends a word in a random order, which n and `seed` alone decide.
+/// A random interleaver, which n and `seed` alone decide.
 FieldCodePtr shuffle(const FieldCodePtr& code, uint64_t seed = 0);
 /// As many words as fit in n labels, taking turns label by label, with zeros on both sides.
 FieldCodePtr interlace(const FieldCodePtr& code, int n);

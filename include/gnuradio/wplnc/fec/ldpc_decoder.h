@@ -6,7 +6,7 @@
 namespace gr::wplnc::ldpc {
 
 enum class Algorithm : uint8_t {
-    /// 8-bit SIMD; each check combines its three weakest inputs.
+    /// 8-bit SIMD lambda-min; each check combines its three weakest inputs.
     fixed_point,
     /// The exact rule in floating point: the slow reference.
     sum_product,
@@ -19,7 +19,7 @@ struct DecoderSettings {
     Algorithm algorithm = Algorithm::fixed_point;
 };
 
-/// Frame after frame.
+/// The results of a batch, one frame after the other.
 struct Decoded {
     /// k per frame.
     Bits bits;

@@ -37,7 +37,7 @@ public:
     /// The smallest element of each label.
     const Vector& elements() const { return d_elements; }
 
-    /// Of the elements in one symbol, as a complex number.
+    /// The ring's element in one symbol; over Z, the two on I and Q as a complex number.
     Complex element_in(std::span<const uint8_t> labels, size_t symbol) const
     {
         if (d_ring != Ring::integer) {
@@ -50,7 +50,7 @@ public:
     Moments moments() const { return d_moments; }
     Samples modulate(std::span<const uint8_t> labels) const;
 
-    /// Public, evenly drawn labels for one source and round. Added to a word, they make its
+    /// Public, uniformly drawn labels for one source and round. Added to a word, they make its
     /// symbols independent of it, so that a channel's mismatch acts as plain noise.
     Labels dither(size_t count, Source source, Round round) const;
 

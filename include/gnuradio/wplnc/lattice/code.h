@@ -26,8 +26,8 @@ struct Equation {
     std::optional<bool> ok;
 };
 
-/// A lattice modulo a coarser one. Any combination of its words, with coefficients from the
-/// ring, is a word again. Threads may share a code.
+/// A nested lattice code: a fine lattice modulo a coarse one. Any combination of its words,
+/// with coefficients from the ring, is a word again. Threads may share a code.
 class Code
 {
 public:
@@ -35,7 +35,7 @@ public:
 
     /// Words and messages have one layer after the other.
     const std::vector<Layer>& layers() const { return d_layers; }
-    /// The first layer's.
+    /// The alphabet of the first layer.
     const Alphabet& alphabet() const { return d_layers.front().alphabet; }
     int symbols() const { return d_symbols; }
     int n() const { return total(&Layer::n); }
@@ -43,18 +43,18 @@ public:
     int sum_k() const { return total(&Layer::sum_k); }
     /// A coefficient is a polynomial in the delay of one symbol, with this many terms.
     virtual size_t taps() const { return 1; }
-    /// Of an equation's coefficients: for each layer, one for each tap.
+    /// The rows of an equation's coefficients: one for each tap of each layer.
     size_t rows() const { return d_layers.size() * taps(); }
     const Alphabet& alphabet_of(size_t row) const { return d_layers.at(row / taps()).alphabet; }
     /// About how many bytes the decoding of a frame takes.
     virtual double memory() const = 0;
 
     virtual Labels encode(std::span<const uint8_t> message) const = 0;
-    /// The inverse of encode(); some message, for what is no word.
+    /// The inverse of encode(). The result is unspecified if `word` is no codeword.
     virtual Labels message_of(std::span<const uint8_t> word) const = 0;
 
     virtual bool is_dithered() const { return true; }
-    /// Zeros, for a code without one.
+    /// A source's dither for this round; all zeros if the code is not dithered.
     Labels dither(Source source, Round round) const;
     /// The word of a message with its source's dither, ready for modulate().
     Labels encode_dithered(std::span<const uint8_t> message, Source source, Round round) const;
@@ -64,12 +64,13 @@ public:
 
     /// Gives the message of an equation.
     virtual fec::Estimate decode(const Scaled& scaled) const = 0;
-    /// What decode() hands to its first decoder over a field.
+    /// The likelihoods that decode() hands to its first decoder over a field.
     virtual fec::Likelihoods chances(const Scaled& scaled) const;
-    /// Throws if the code has none for these settings. The code must outlive it.
+    /// Throws if the code has none for these settings. The code must outlive the detector.
     virtual DetectorPtr detector(size_t sources, const ReceiverSettings& settings) const;
 
-    /// From all rows one after the other, or from one that holds undelayed in every layer.
+    /// Splits `a` into rows. It holds either all of them, one after the other, or a single row
+    /// that applies without delay in every layer.
     Coefficients spread(const Vector& a, size_t sources) const;
     Labels labels_of(const Coefficients& a) const;
     /// The sum of the undelayed terms of each layer, over one word for each source.
@@ -82,7 +83,7 @@ public:
     virtual std::optional<Labels> solve(std::span<const Equation> equations,
                                         size_t source) const;
 
-    /// Throws unless there is a digit below its layer's radix for each that `count` says.
+    /// Throws unless each layer has `count` digits, all below its radix.
     void check_digits(const char* what,
                       std::span<const uint8_t> digits,
                       size_t Layer::* count = &Layer::k) const;

@@ -8,7 +8,7 @@
 
 namespace gr::wplnc::lattice {
 
-/// Bits for each coordinate of the lattice: a complex symbol, or over Z one real dimension.
+/// log2+(1 / effective_noise), in bits per complex symbol, or over Z per real dimension.
 double computation_rate(Ring ring, double effective_noise);
 
 /// The alpha for which alpha y is nearest to the sum of a_l x_l.
@@ -35,8 +35,8 @@ enum class Strategy : uint8_t {
 class Permitted
 {
 public:
-    /// An entry is invertible if it is not 0, and is so in all `alphabets`, which must outlive
-    /// this. A `two_way` link needs every entry to be.
+    /// An entry is invertible if it is not 0, and is a unit in all `alphabets`, which must
+    /// outlive this. A `two_way` link needs every entry to be invertible.
     Permitted(size_t sources,
               Strategy strategy,
               size_t relay,
@@ -44,7 +44,7 @@ public:
               std::vector<const Alphabet*> alphabets);
 
     bool contains(const Vector& a) const;
-    /// Empty unless the strategy leaves no choice.
+    /// The one permitted vector if the strategy leaves no choice, or else an empty one.
     Vector only() const;
     Vector best(Ring ring, const EffectiveNoise& noise) const;
 
@@ -59,7 +59,7 @@ private:
 };
 
 struct Auxiliary {
-    /// Empty if none helps.
+    /// The coefficients of the auxiliary combination; empty if none helps.
     Vector t;
     /// The larger of its own effective noise and that of `a` after it.
     double noise;

@@ -28,20 +28,20 @@ CodePtr
 multilevel(const fec::FieldCodePtr& over_3, const fec::FieldCodePtr& over_4, int symbols);
 /// Its 12 symbols, by the label in F3 plus 3 times that in F4.
 Samples multilevel_points();
-/// For each symbol, the chances of the 12 labels of a sum; `a` has a row for each layer.
+/// For each symbol, the posteriors of the 12 labels of a sum; `a` has a row for each layer.
 fec::Likelihoods separate_layers(const Observation& collision, const Coefficients& a);
 
-/// A complex low density lattice code of degree 5, in as many words of `length` symbols as fit.
-/// Shaping keeps each symbol near a square whose side is `size`. A word is its own message, and
-/// has a layer for each Gaussian prime in use.
+/// A complex low density lattice code (LDLC) of degree 5, in as many words of `length` symbols
+/// as fit. Shaping keeps each symbol near a square whose side is `size`. A word is its own
+/// message, and has a layer for each Gaussian prime in use.
 CodePtr ldlc(int symbols, int length = 100, int size = 4, int iterations = 10);
 
 enum class Decisions : uint8_t { soft, hard };
 
-/// A concatenated convolutional lattice code. Columns are words of `code`, over a prime field,
-/// with two labels in a symbol; as many are sent as fit. Each row passes through the filter
-/// (1 + 0.98 exp(0.09 pi j) / z)^3 with Tomlinson-Harashima shaping. A decision weighs `depth`
-/// columns, from 1 to 4.
+/// A concatenated convolutional lattice code (CCLC). Columns are words of `code`, over a prime
+/// field, with two labels in a symbol; as many are sent as fit. Each row passes through the
+/// filter (1 + 0.98 exp(0.09 pi j) / z)^3 with Tomlinson-Harashima shaping. A decision looks at
+/// `depth` columns, from 1 to 4.
 CodePtr cclc(const fec::FieldCodePtr& code,
              int symbols,
              Decisions decisions = Decisions::soft,

@@ -12,9 +12,9 @@ enum class Method : uint8_t {
     scale,
     /// separate(), with the coefficients of the most mutual information.
     separation,
-    /// The same, and each layer is told what those before it decoded.
+    /// As separation, with the extrinsics of the earlier layers as each layer's priors.
     multistage,
-    /// The same, over and over.
+    /// As multistage, in repeated passes over the layers.
     iterative,
     /// Follows the delayed sources symbol by symbol, and decodes their words together.
     joint,
@@ -39,14 +39,14 @@ struct ReceiverSettings {
 /// The rows of an equation, as elements of the ring.
 using Coefficients = std::vector<Vector>;
 
-/// One way from a collision to an equation of one code. It takes any number of transmitters up
-/// to that which it was made for, and frames that the receiver has checked.
+/// Turns a collision into an equation of one code. It takes up to as many transmitters as it
+/// was made for, and relies on the receiver to check the frames.
 class Detector
 {
 public:
     virtual ~Detector() = default;
 
-    /// As Code::spread() takes them.
+    /// Chooses the coefficients, in the form that Code::spread() takes.
     virtual Vector choose(const Observation& collision, size_t relay) const = 0;
     /// There is a dither for each transmitter.
     virtual fec::Estimate decode(const Observation& collision,

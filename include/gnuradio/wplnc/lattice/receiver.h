@@ -5,7 +5,7 @@
 
 namespace gr::wplnc::lattice {
 
-/// Chooses a combination for each frame from its estimated channel, and decodes it.
+/// Chooses a combination for each frame from its CSI, and decodes it.
 class Receiver
 {
 public:
@@ -14,7 +14,7 @@ public:
     const CodePtr& code() const { return d_code; }
     int sources() const { return d_sources; }
 
-    /// As Code::spread() takes them.
+    /// Chooses the coefficients, in the form that Code::spread() takes.
     Vector choose(const Observation& collision, int relay = 0) const;
 
     /// `round` keys the dithers; without it there are none.

@@ -28,7 +28,7 @@ public:
 
     size_t sources() const { return d_sources; }
     const Square& matrix() const { return d_matrix; }
-    /// For sums of only the first sources; the others still interfere.
+    /// Restricts the sums to the first sources; the others still interfere.
     EffectiveNoise of_first(size_t sources) const;
 
     double of(const Vector& a) const { return between(a, a).real(); }
@@ -55,7 +55,7 @@ public:
     /// vector of every basis.
     Vector best(const Condition& condition = {}) const;
 
-    /// Each is the best that is independent of those before it.
+    /// The successive minima: each vector is the best that is independent of those before it.
     std::vector<Vector> best_independent(size_t count) const;
 
     /// Visits one unit multiple of each nonzero vector whose noise is below the limit.
@@ -70,8 +70,9 @@ private:
     Ring d_ring;
     EffectiveNoise d_noise;
     size_t d_size;
-    /// Row j is basis vector j, which is its orthogonal part plus the sum over i < j of
-    /// d_shares[j][i] times orthogonal part i. Those parts have the noises d_lengths.
+    /// Row j is basis vector j, which is its orthogonal part plus the sum over i < j of the
+    /// Gram-Schmidt coefficient d_mu[j][i] times orthogonal part i. Those parts have the
+    /// effective noises d_lengths.
     Square d_basis{};
     Square d_mu{};
     std::array<double, most_searched_sources> d_lengths{};

@@ -5,8 +5,8 @@
 
 namespace gr::wplnc::modem {
 
-/// What a destination does with the symbols that it overheard from one source: remove the
-/// superposed levels, which the relay has told it, and demap the basic ones.
+/// Interference cancellation on the symbols that a destination overheard from one source. It
+/// subtracts the superposed levels, known from the relay, and demaps the basic ones.
 class Canceller
 {
 public:
@@ -23,8 +23,8 @@ public:
                          const Channel& channel,
                          std::span<const float> basic_priors = {}) const;
 
-    /// LLRs of the basic bits when the superposed ones are in doubt or unknown (no LLRs).
-    /// It weighs each of their values, where subtracting a wrong guess would do harm.
+    /// LLRs of the basic bits when the superposed ones are uncertain or unknown (no LLRs). It
+    /// marginalises over their values, where subtracting a wrong guess would do harm.
     Llrs demap_uncertain(std::span<const Sample> received,
                          const Channel& channel,
                          std::span<const float> superposed_llrs,

@@ -37,23 +37,24 @@ protected:
 private:
     /// Groups of bits that can be demapped without regard to each other.
     std::shared_ptr<const std::vector<Hypotheses>> d_groups;
-    /// The same for two transmitters of one phase.
+    /// The groups for two transmitters whose gains have the same phase.
     std::shared_ptr<const std::vector<Hypotheses>> d_aligned_groups;
     int d_bits = 0;
     int d_transmitters;
     Metric d_metric;
 };
 
-/// For one transmitter: the broadcast, and side information. A constellation whose axes
-/// carry separate bits, such as QAM, is demapped axis by axis.
+/// The demapper for one transmitter: the broadcast, and side information. A constellation whose
+/// axes carry separate bits, such as QAM, is demapped axis by axis.
 class Demapper : public SoftDemapper
 {
 public:
     explicit Demapper(const Constellation& constellation, Metric metric = Metric::exact);
 };
 
-/// For the relay: the bits of Superposition::relay_label(), straight from the collision
-/// y = h_a s_a + h_b s_b + noise. Gains of one phase are demapped axis by axis.
+/// The relay's demapper for physical-layer network coding (PNC). It gives the bits of
+/// Superposition::relay_label(), straight from the collision y = h_a s_a + h_b s_b + noise.
+/// Gains of one phase are demapped axis by axis.
 class HierarchicalDemapper : public SoftDemapper
 {
 public:

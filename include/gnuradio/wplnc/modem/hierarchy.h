@@ -8,8 +8,8 @@ namespace gr::wplnc::modem {
 constexpr int max_dimensions = 8;
 constexpr int max_tuples = 4096;
 
-/// A row for each hypothesis, with a value for each use of the channel. The likeliest
-/// hypothesis of a use has about 1, and none has 0.
+/// Relative likelihoods: a row for each hypothesis, with a value for each use of the channel.
+/// The likeliest hypothesis of a use has about 1, and none has 0.
 using Chances = std::vector<float>;
 using Likelihoods = Chances;
 
@@ -33,20 +33,21 @@ public:
     int bits(size_t source) const;
 
     const Labels& labels() const { return d_labels; }
-    /// The highest label and one.
+    /// The highest label plus one.
     size_t classes() const { return d_classes; }
     int label_bits() const;
     /// This source's point in each tuple.
     Labels points_in_tuples(size_t source) const;
 
-    /// What the relay sends: a label's bits on Gray QAM, over and over until they fill a use.
+    /// What the relay sends: a label's bits on Gray QAM, repeated until they fill a use.
     Hierarchy broadcast() const;
 
     /// bits() bits in for each use.
     Samples modulate(size_t source, std::span<const uint8_t> bits) const;
 
-    /// p(label | y), summed over the label's tuples. The frame has the symbols of one antenna
-    /// after those of the other; any that do not fill a use are left out.
+    /// For each label, the sum of p(y | tuple) over its tuples, which is proportional to the
+    /// posterior p(label | y). The frame has the symbols of one antenna after those of the
+    /// other; any that do not fill a use are left out.
     Likelihoods likelihoods(const Observation& collision, size_t antennas = 1) const;
     /// An alias of likelihoods().
     Chances weigh(const Observation& collision, size_t antennas = 1) const;

@@ -26,13 +26,13 @@ struct Strand {
     bool is_superposed() const { return owner() && !sums.empty(); }
 };
 
-/// If each bit of a label is an XOR of bits of different sources, these follow the map, so that
-/// the relay can decode. Otherwise each source has one word, and there are no sums.
+/// If each bit of a label is an XOR of bits of different sources, the strands follow the map,
+/// so that the relay can decode. Otherwise each source has one word, and there are no sums.
 std::vector<Strand> strands_of(const modem::Hierarchy& hierarchy);
 
 /// Any alphabets and any map, with a rate for each strand. The relay sends on the likeliest
-/// label of each use, after decoding whatever sums it can. A destination weighs every tuple by
-/// the broadcast and by its side information, and decodes the sources' words.
+/// label of each use, after decoding whatever sums it can. A destination finds every tuple's
+/// posterior from the broadcast and its side information, and decodes the sources' words.
 ///
 /// The relay's frame may hold several antennas, one after the other.
 SchemePtr make_mapped(const modem::Hierarchy& hierarchy,
