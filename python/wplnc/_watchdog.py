@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Notices a block whose thread has ended or hangs, which GNU Radio tells nobody."""
+"""Notices a block whose thread has ended or hangs, which GNU Radio does not report."""
 
 import re
 import time
@@ -18,10 +18,10 @@ class StalledError(RuntimeError):
 
 
 class Watchdog:
-    """For a running flowgraph. Each check sends every block a message that changes nothing.
+    """Watches a running flowgraph. Each check sends every block a message that changes nothing.
 
-    On the wall clock, give `samples_read`. Without it time waits for the flowgraph, and a
-    block may then take as long as it likes while the process is computing.
+    A real-time flowgraph must give `samples_read`. Without it the time is virtual, and a block
+    may take as long as it likes while the process is computing.
     """
 
     def __init__(
@@ -33,7 +33,7 @@ class Watchdog:
         self._patience_seconds = patience_seconds
         self._samples_read = samples_read
         now = time.monotonic()
-        # Only this picture lists the blocks within hierarchical ones.
+        # Only the DOT graph lists the blocks within hierarchical ones.
         aliases = re.findall(r'label="(.*?)"', _native.dot_graph(flowgraph._impl))
         self._answered = dict.fromkeys(aliases, now)
         self._checked = self._busy = self._streamed = now

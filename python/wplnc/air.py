@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The emulated air. Times and delays are in samples, and angles in radians.
+"""The emulated air, a channel emulator. Times and delays are in samples, and angles in radians.
 
 A Medium joins Nodes by Links. Use it directly, or let a Server offer it to the air_sink and
 air_source blocks. docs/reference/air.md describes each effect.

@@ -37,7 +37,7 @@ _WEAK_AMPLITUDES = {4: (1, 2), 8: (5, 7, 11, 13)}
 
 
 def as_alphabet(points: ArrayLike) -> Alphabet:
-    """Checked, with a row for each point, and scaled to unit energy."""
+    """Checks the points, and returns them with a row for each, scaled to unit energy."""
     try:
         array = np.array(points, complex)
     except (ValueError, TypeError):
@@ -72,20 +72,20 @@ def _places(size: int, is_gray: bool) -> NDArray[Any]:
 
 
 def psk(size: int, gray: bool = True) -> Alphabet:
-    """Without `gray`, labelled round the circle."""
+    """PSK with Gray labels, or without `gray` labelled in order round the circle."""
     _bits_of(size)
     offset = 0.5 if size > 2 else 0
     return as_alphabet(np.exp(2j * np.pi * (_places(size, gray) + offset) / size).round(15))
 
 
 def ask(size: int, gray: bool = False) -> Alphabet:
-    """Evenly spaced on the real axis; without `gray`, labelled in order."""
+    """ASK, evenly spaced on the real axis; without `gray`, labelled in order."""
     _bits_of(size)
     return as_alphabet(2 * _places(size, gray) + 1 - size)
 
 
 def qam(size: int) -> Alphabet:
-    """Rectangular and Gray. From the top down, the bits take turns between the axes."""
+    """Rectangular Gray QAM. From the top down, the bits take turns between the axes."""
     places = np.arange(_bits_of(size))[::-1]
     bits = np.arange(size)[:, None] >> places & 1
 
@@ -170,7 +170,7 @@ def weak(size: int) -> Alphabet:
 
 
 def rotated(alphabets: list[Alphabet], degrees: float) -> list[Alphabet]:
-    """The pre-rotation of section 4.4: each source is turned that much beyond the last."""
+    """The pre-rotation of section 4.4: each source is rotated by `degrees` from the last."""
     return [points * np.exp(1j * np.radians(n * degrees)) for n, points in enumerate(alphabets)]
 
 
@@ -189,7 +189,7 @@ NAMES = f"{', '.join(_SHORT_NAMES)}, or a size with one of {', '.join(_FAMILIES)
 
 
 def named(name: str) -> Alphabet:
-    """As a scenario names it: "bpsk", "qpsk", "8-psk", "16-qam", "8-hexagonal" and so on."""
+    """The alphabet of a name such as "bpsk", "qpsk", "8-psk", "16-qam" or "8-hexagonal"."""
     plain = name.strip().lower().replace("_", "-")
     plain = _SHORT_NAMES.get(plain, plain)
     match = re.fullmatch(r"(\d{1,9})[- ]?([a-z-]+)", plain)

@@ -30,7 +30,7 @@ def as_map(table: ArrayLike) -> Map:
 
 
 def tabulate(function: Callable[..., Any], size: int, sources: int = 2) -> Map:
-    """From a function of each source's point, which is given arrays."""
+    """Tabulates a function that takes an array of point indices for each source."""
     if size < 1 or not 1 <= sources <= 4:
         raise ValueError(
             f"there are {sources} sources of {size} points; it takes 1 to 4 sources"
@@ -51,12 +51,12 @@ def _chain(pair: Callable[[Any, Any], Any], size: int, sources: int) -> Map:
 
 
 def xor(size: int, sources: int = 2) -> Map:
-    """Among more than two, the XOR of each source with the next, side by side."""
+    """The XOR map; with over two sources, that of each with the next, side by side."""
     return _chain(np.bitwise_xor, size, sources)
 
 
 def modulo_sum(size: int, sources: int = 2) -> Map:
-    """Among more than two, the sum of each source and the next, side by side."""
+    """The modulo-sum map; with over two sources, that of each with the next, side by side."""
     return _chain(lambda a, b: (a + b) % size, size, sources)
 
 
@@ -85,5 +85,5 @@ def ambiguity(table: ArrayLike, known: int) -> tuple[tuple[int, ...], ...] | Non
 
 
 def is_exclusive(table: ArrayLike) -> bool:
-    """Whether a label and any one source's point tell all the others."""
+    """Whether a label and any one source's point determine all the others."""
     return not any(ambiguity(table, known) for known in range(np.ndim(table)))

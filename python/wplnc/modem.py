@@ -89,7 +89,7 @@ class Superposition:
         return f"Superposition({self.basic}, {self.superposed}, map={self.map!r})"
 
     def constellation(self, source: str) -> Constellation:
-        """Of source "a" or "b"."""
+        """The constellation of source "a" or "b"."""
         native = self._native.constellation(choose("source", source, _native.Source, count=2))
         return Constellation(native.points())
 
@@ -163,7 +163,7 @@ class HierarchicalDemapper:
 
 
 class Canceller:
-    """What a destination does with the symbols that it overheard from one source."""
+    """Interference cancellation on the symbols that a destination overheard from one source."""
 
     def __init__(
         self, modulation: Superposition, overheard: str, metric: str = "exact"
@@ -186,7 +186,7 @@ class Canceller:
         noise_var: float,
         superposed_llrs: ArrayLike | None = None,
     ) -> Llrs:
-        """LLRs of the basic bits, weighing each value that the superposed bits may have."""
+        """LLRs of the basic bits, marginalised over the values of the superposed bits."""
         symbols = _symbols(y)
         known = _table("the LLRs", superposed_llrs, symbols.size, self._modulation.superposed)
         llrs = self._native.demap(symbols, _symbols(h), noise_var, known)

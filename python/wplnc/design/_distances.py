@@ -76,7 +76,7 @@ def _differences(hierarchy: Hierarchy) -> tuple[Reals, Reals, NDArray[Any]]:
 
 
 def distances(hierarchy: Hierarchy, ratios: ArrayLike, worst_phase: bool = False) -> Reals:
-    """d² at h_a = 1 and each ratio; or the least over all ratios of its size."""
+    """d² at h_a = 1 and each ratio; or the least over all ratios of its magnitude."""
     of_a, of_b, inner = _differences(hierarchy)
     found = [np.empty(0)]
     for h in pieces(np.reshape(ratios, (-1, 1)), len(inner)):
@@ -93,6 +93,6 @@ def failing_ratios(hierarchy: Hierarchy) -> NDArray[np.complex128]:
 
 
 def rotated_distances(hierarchy: Hierarchy, degrees: ArrayLike) -> Reals:
-    """d² with equal gains, if each source is turned by each of these beyond the last."""
+    """d² with equal gains, if each source is rotated from the last by each angle."""
     phasors = np.exp(1j * np.outer(np.radians(degrees), range(hierarchy.map.ndim)))
     return np.array([distance(hierarchy, gains) for gains in phasors])

@@ -18,11 +18,12 @@ _NEGLIGIBLE_LOG = -60  # beside 1; and exp() is slow where it underflows
 def pairwise_errors(
     hierarchy: Hierarchy, gains: ArrayLike, snr_db: float, nearest: bool = False
 ) -> Reals:
-    """The H-PEP: in row c and column c', how often c' looks likelier than the c that was sent.
-    With `nearest`, a class counts by its nearest tuple alone. DIWINE D4.03, section 7.1.
+    """The hierarchical pairwise error probability (H-PEP): in row c and column c', how often c'
+    looks likelier than the c that was sent. With `nearest`, a class counts by its nearest tuple
+    alone. DIWINE D4.03, section 7.1.
 
-    Tuples on one line are integrated. Others are sampled, mostly near the borders between
-    classes so that rare errors show, and are good to a few per cent.
+    Tuples on one line are integrated. Others use importance sampling, mostly near the borders
+    between classes so that rare errors show, and are good to a few per cent.
     """
     points, labels = hierarchy.sums(gains), hierarchy.map.ravel()
     order = np.argsort(labels, kind="stable")
@@ -46,7 +47,7 @@ def pairwise_errors(
 
 
 def _covering(points: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Reals]]:
-    """Places y with ln w, so that Σ w f(y) exp(-‖y - u‖²) is the mean of f about a point u."""
+    """Yields y and ln w, so that Σ w f(y) exp(-‖y - u‖²) is the mean of f about a point u."""
     longest = points[(abs(points) ** 2).sum(1).argmax()]
     direction = longest / (np.linalg.norm(longest) or 1)
     along = (points @ direction.conj()).real

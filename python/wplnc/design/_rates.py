@@ -81,7 +81,7 @@ def destination_rate(
 
 
 class CancellationRates(NamedTuple):
-    """Of a third source beside the XOR of two; DIWINE D4.03, Table 6.1."""
+    """The rates of a third source beside the XOR of two; DIWINE D4.03, Table 6.1."""
 
     uncancelled: float
     """I(c; y)"""
@@ -98,7 +98,7 @@ class CancellationRates(NamedTuple):
 def cancellation_rates(
     hierarchy: Hierarchy, gains: ArrayLike, snr_db: float
 ) -> CancellationRates:
-    """For three alphabets; the hierarchy's own map plays no part."""
+    """Takes three alphabets; the hierarchy's own map plays no part."""
     if hierarchy.map.ndim != 3:
         raise ValueError(f"cancellation is among 3 sources; there are {hierarchy.map.ndim}")
     points, (a, b, c) = hierarchy.sums(gains), np.indices(hierarchy.map.shape)

@@ -24,7 +24,7 @@ def as_labels(values: ArrayLike) -> Labels:
 
 
 def as_elements(ring: Any, values: Any) -> NDArray[Any]:
-    """Those of Z as integers, and the others as complex numbers."""
+    """Returns elements of Z as integers, and the others as complex numbers."""
     return values.real.astype(int) if ring == _native.Ring.integer else values
 
 
@@ -77,17 +77,17 @@ class Alphabet:
 
     @property
     def bits(self) -> float:
-        """In one symbol."""
+        """The bits that one symbol carries."""
         return self.labels_per_symbol * math.log2(self.size)
 
     @property
     def elements(self) -> NDArray[Any]:
-        """The smallest one of each label."""
+        """The smallest element of each label."""
         return as_elements(self._native.ring, np.array(self._native.elements))
 
     @property
     def energy(self) -> float:
-        """Of the elements in a symbol, about their mean."""
+        """The mean energy of the elements in a symbol, about their mean."""
         return self._native.energy
 
     def labels(self, elements: ArrayLike) -> Labels:
@@ -118,7 +118,7 @@ class Alphabet:
     def reduce(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
     ) -> NDArray[np.float32]:
-        """The chances of the labels of Σ a_l x_l, by MMSE scaling; shape (labels, size).
+        """The likelihoods of the labels of Σ a_l x_l, by MMSE scaling; shape (labels, size).
 
         `h` has a gain for each source: one value, or one for each symbol.
         """

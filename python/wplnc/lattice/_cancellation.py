@@ -14,7 +14,7 @@ from ._rates import computation_rate
 
 class Cancelled(NamedTuple):
     rate: float
-    """Of `a` alone. The auxiliary combinations must be decoded too, at their own rates."""
+    """The rate of `a` alone. The auxiliary combinations must decode too, at their own rates."""
     alpha: complex
     betas: NDArray[Any]
 
@@ -24,8 +24,8 @@ def cancellation_rate(
 ) -> Cancelled:
     """The computation rate of `a` once the combination `t`, or each row of it, is known.
 
-    "joint" decodes alpha·y - Σ beta·s with the best taps. "recursive" takes each beta·s from y
-    in turn, so that the gains come nearest to `a`, and scales what is left.
+    "joint" decodes alpha·y - Σ beta·s with the best taps. "recursive" subtracts each beta·s
+    from y in turn, so that the gains come nearest to `a`, and scales what is left.
     """
     gains, wanted, rows = np.ravel(h), np.ravel(a), np.atleast_2d(t)
     if not gains.shape == wanted.shape == rows.shape[1:] or not rows.any(1).all():

@@ -58,7 +58,7 @@ class Code:
         self._native = native
         self.layers = [Layer(Alphabet(x.alphabet), x.n, x.k, x.radix) for x in native.layers]
         self.alphabet = self.layers[0].alphabet
-        """The first layer's."""
+        """The alphabet of the first layer."""
         self.symbols: int = native.symbols
         self.n: int = native.n
         self.k: int = native.k
@@ -66,7 +66,7 @@ class Code:
         self.radix: Any = radices[0] if len(radices) == 1 else np.repeat(radices, counts)
         """With several layers, an array with one for each digit."""
         self.energy: float = native.energy
-        """Of the lattice's points, which symbols have scaled to 1."""
+        """The mean energy of the lattice's points, before they are scaled to unit energy."""
         self.memory: float = native.memory
         """About how many bytes the decoding of a frame takes."""
 
@@ -154,7 +154,7 @@ class Code:
         cls, code: FieldCode, symbols: int, decisions: str = "soft", depth: int = 4
     ) -> "Code":
         """A concatenated convolutional lattice code. Columns are words of `code`, over a prime
-        field, and rows are filtered. `decisions` may be "hard", and weigh `depth` columns."""
+        field, and rows are filtered. `decisions` may be "hard", and look at `depth` columns."""
         chosen = choose("decisions", decisions, _native.Decisions)
         return cls(_native.cclc(code._native, symbols, chosen, depth))
 
@@ -199,15 +199,15 @@ class Code:
     def chances(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
     ) -> NDArray[np.float32]:
-        """What the scale receiver hands to the first decoder: for each label of the first
-        layer, or of a CCLC's first column, a row in proportion to its chances."""
+        """The likelihoods that the scale receiver hands to the first decoder: a row, up to a
+        factor, for each position of the first layer, or of a CCLC's first column."""
         self.alphabet.labels(a)
         likelihoods = self._native.chances(observation(y, h, noise_var), np.ravel(a).tolist())
         return likelihoods.reshape(-1, self.alphabet.size)
 
     def quantise(self, y: ArrayLike, noise_var: float) -> Estimate:
         """The message of the lattice point near `y`, which is in the ring's own units and may
-        lie anywhere: the channel without a limit on power."""
+        lie anywhere: the channel without a power constraint."""
         return Estimate(*self._native.quantise(y, noise_var))
 
     def alone(self, message: ArrayLike, source: int, sources: int = 2) -> Equation:

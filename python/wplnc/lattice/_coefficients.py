@@ -13,7 +13,7 @@ from ._alphabet import Alphabet, as_elements
 
 class Choice(NamedTuple):
     a: NDArray[Any]
-    """Of its unit multiples, the one whose first nonzero entry has the least angle from 0."""
+    """The coefficients, as the unit multiple whose first nonzero entry has the least angle."""
     rate: Any
     """The computation rate: bits for each complex symbol, or over Z each real dimension."""
     alpha: Any
@@ -50,7 +50,7 @@ def best_coefficients(
 
     With `strategy` "subspace" it ends at source `relay`, counted from 0, with an invertible
     entry; with "single-user" and "hierarchical" it is that source alone. With `two_way` every
-    entry is invertible. That means nonzero, unless an `alphabet` says modulo what.
+    entry is invertible. That means nonzero, or a unit of the `alphabet` if one is given.
     """
     chosen = choose("ring", ring, _native.Ring)
     if alphabet and alphabet._native.ring != chosen:
@@ -66,7 +66,7 @@ def best_coefficients(
 def independent_coefficients(
     h: ArrayLike, snr_db: float, count: int, ring: str = "gaussian"
 ) -> Choice:
-    """The best `count` vectors, each independent of those before; they get an axis."""
+    """The best `count` vectors, each independent of those before, along a new axis."""
     chosen = choose("ring", ring, _native.Ring)
     found = _native.independent_coefficients(chosen, h, linear(snr_db), max(count, 0))
     return _choice(chosen, h, found, count)

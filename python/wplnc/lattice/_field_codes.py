@@ -21,7 +21,7 @@ class Estimate(NamedTuple):
 
 
 def for_each_frame(work: Callable[[Labels], Labels], values: ArrayLike, length: int) -> Labels:
-    """Along the last axis; `length` is that of a result."""
+    """Applies `work` along the last axis; each result has `length` labels."""
     labels = np.atleast_1d(as_labels(values))
     frames = [work(labels[index]) for index in np.ndindex(labels.shape[:-1])]
     return np.array(frames, np.uint8).reshape(*labels.shape[:-1], length)
@@ -51,7 +51,7 @@ class FieldCode:
     def ldpc(
         cls, field: Field, n: int, k: int, iterations: int = 50, algorithm: str = "simd"
     ) -> "FieldCode":
-        """Systematic, with n - k over 32. `algorithm` "scalar" is the slow reference."""
+        """Systematic LDPC, with n - k over 32. `algorithm` "scalar" is the slow reference."""
         chosen = choose("algorithm", algorithm, _native.Propagation)
         return cls(_native.make_field_ldpc(_arithmetic(field), n, k, iterations, chosen))
 
@@ -63,7 +63,8 @@ class FieldCode:
         generators: Sequence[Sequence[int]] = ((1, 1, 1), (1, 0, 1)),
         trellis: str = "viterbi",
     ) -> "FieldCode":
-        """Terminated. A generator has the factors of 1, D, D², ...; `trellis` may be "bcjr"."""
+        """A terminated code. A generator has the coefficients of 1, D, D², ...; `trellis` may
+        be "bcjr"."""
         rows = [as_labels(generator).tolist() for generator in generators]
         chosen = choose("trellis", trellis, _native.TrellisSearch)
         return cls(_native.Convolutional(_arithmetic(field), rows, k, chosen))
@@ -72,9 +73,9 @@ class FieldCode:
     def coupled(
         cls, field: Field, positions: int, width: int, window: int = 10, iterations: int = 50
     ) -> "FieldCode":
-        """Spatially coupled (3,6), of rate 1/2 - 1/(2 positions). A position has `width`
-        labels, a multiple of 32. The decoder holds `window` of them, and gives each up to
-        `iterations`."""
+        """A spatially coupled (3,6) LDPC code of rate 1/2 - 1/(2 positions). A position has
+        `width` labels, a multiple of 32. The decoder holds `window` of them, and gives each up
+        to `iterations`."""
         return cls(
             _native.make_coupled_ldpc(_arithmetic(field), positions, width, window, iterations)
         )
@@ -83,15 +84,15 @@ class FieldCode:
     def root(
         cls, field: Field, n: int = 1200, pattern: str = "two-pi", iterations: int = 100
     ) -> "FieldCode":
-        """(3,6), and either half of a word gives the message. `pattern` may be "four-pi", or
-        "plain" for the code without root checks. q is 3 or more, and n a multiple of 8 from
-        96 to 2400."""
+        """A (3,6) root LDPC code: either half of a word gives the message. `pattern` may be
+        "four-pi", or "plain" for the code without root checks. q is 3 or more, and n a multiple
+        of 8 from 96 to 2400."""
         chosen = choose("pattern", pattern, _native.RootPattern)
         return cls(_native.make_root_ldpc(_arithmetic(field), n, chosen, iterations))
 
     @classmethod
     def gldpc(cls, field: Field, n: int = 256, iterations: int = 20) -> "FieldCode":
-        """Short and of rate 1/2, over F2 or F3. n is a power of two, from 64 to 1024."""
+        """A generalised LDPC code of rate 1/2 over F2 or F3; n is a power of 2, 64 to 1024."""
         return cls(_native.make_gldpc(_arithmetic(field), n, iterations))
 
     def punctured(self, pattern: Sequence[int]) -> "FieldCode":
@@ -99,7 +100,7 @@ class FieldCode:
         return FieldCode(_native.puncture(self._native, as_labels(pattern).ravel().tolist()))
 
     def shuffled(self, seed: int = 0) -> "FieldCode":
-        """Sends a word in a random order."""
+        """The same code behind a random interleaver."""
         return FieldCode(_native.shuffle(self._native, seed))
 
     def interlaced(self, n: int) -> "FieldCode":
@@ -111,16 +112,16 @@ class FieldCode:
         return for_each_frame(self._native.encode, message, self.n)
 
     def decode(self, likelihoods: ArrayLike) -> Estimate:
-        """From shape (n, q), with each row in proportion to the chances of its labels."""
+        """Decodes likelihoods of shape (n, q); each row may have any scale."""
         return Estimate(*self._native.decode(self._checked(likelihoods)))
 
     def extrinsics(self, likelihoods: ArrayLike) -> NDArray[np.float32]:
-        """What the code and the other positions tell of each position; shape (n, q). Only a
-        convolutional code's are soft: another is sure if its checks hold, or else mute."""
+        """The extrinsic information on each position; shape (n, q). Only a convolutional code's
+        is soft. Another's is certain if its checks hold, or else uniform."""
         return self._native.decode_soft(self._checked(likelihoods)).reshape(self.n, self.q)
 
     def posteriors(self, likelihoods: ArrayLike) -> NDArray[np.float32]:
-        """The chances of a convolutional code's message labels, by BCJR; shape (k, q)."""
+        """The posteriors of a convolutional code's message labels, by BCJR; shape (k, q)."""
         if not isinstance(self._native, _native.Convolutional):
             raise ValueError("only a convolutional code gives posteriors")
         return self._native.posteriors(self._checked(likelihoods)).reshape(self.k, self.q)

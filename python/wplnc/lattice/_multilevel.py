@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The codes of the multilevel lattice, and the information that its detector and decoders pass.
+"""The codes of the multilevel lattice, and the EXIT curves of its detector and decoders.
 
 Layer 0 is over F3, and layer 1 over F4. Information is in bits for each label. It is sampled
 with a fixed seed, and good to about 0.01 bit.
@@ -27,7 +27,7 @@ _THREE_QUARTERS = (1, 1, 0, 1, 0, 1)
 
 
 def layer_codes(symbols: int, punctured: bool = True) -> list[FieldCode]:
-    """Convolutional, of memory 3 and rate 1/2; or `punctured`, with 3/4 over F4."""
+    """Convolutional codes of memory 3 and rate 1/2; or `punctured`, with 3/4 over F4."""
     if symbols < 16:
         raise ValueError(f"symbols is {symbols}; a multilevel code needs 16 or more")
     steps = (symbols // 2, symbols // 4 * 3 if punctured else symbols // 2)
@@ -45,11 +45,12 @@ def _normalised(likelihoods: NDArray[Any]) -> NDArray[Any]:
 
 def _information(likelihoods: NDArray[Any]) -> float:
     posteriors = _normalised(likelihoods)
-    return float(np.log2(posteriors.shape[-1]) + (posteriors * np.log2(posteriors + 1e-30)).sum(-1).mean())
+    entropy = -(posteriors * np.log2(posteriors + 1e-30)).sum(-1).mean()
+    return float(np.log2(posteriors.shape[-1]) - entropy)
 
 
 def _priors(labels: NDArray[Any], q: int, bits: float) -> NDArray[Any]:
-    """As from q orthogonal signals in noise, at the SNR at which they carry these bits."""
+    """Priors as from q orthogonal signals in AWGN, at the SNR at which they carry `bits`."""
     if not 0 <= bits <= np.log2(q) + 1e-9:
         raise ValueError(
             f"a prior has {bits} bits; over F{q} it has from 0 to {np.log2(q):.3f}"
@@ -66,7 +67,7 @@ def _priors(labels: NDArray[Any], q: int, bits: float) -> NDArray[Any]:
 def _joint_posteriors(
     h: ArrayLike, snr_db: float, a: ArrayLike, samples: int = _SAMPLES
 ) -> NDArray[Any]:
-    """Of the sum's labels in random collisions; shape (samples, 4, 3)."""
+    """The posteriors of the sum's labels in random collisions; shape (samples, 4, 3)."""
     gains, noise_var, rng = np.ravel(h), 1 / linear(snr_db), np.random.default_rng(1)
     y = rng.choice(_native.multilevel_points(), (samples, len(gains))) @ gains
     y = y + rng.normal(scale=np.sqrt(noise_var / 2), size=(samples, 2)) @ [1, 1j]
@@ -98,12 +99,12 @@ def most_informative_layers(
 def detector_exit(
     h: ArrayLike, snr_db: float, a: ArrayLike, layer: int, prior_bits: Sequence[float]
 ) -> list[float]:
-    """What the soft detector tells of a layer, for each amount that it is told of the other."""
+    """The EXIT curve: a layer's extrinsic information, for each prior on the other layer."""
     if layer not in (0, 1):
         raise ValueError(f"layer is {layer}; it must be 0 or 1")
     joint = _joint_posteriors(h, snr_db, a)
     joint = joint if layer == 0 else joint.transpose(0, 2, 1)
-    # A label drawn from its exact chances is distributed as the one that was sent.
+    # A label drawn from its exact posteriors is distributed as the one that was sent.
     draws = np.random.default_rng(3).random((_SAMPLES, 1))
     others = (joint.sum(2).cumsum(1)[:, :-1] < draws).sum(1)
     return [
@@ -113,7 +114,7 @@ def detector_exit(
 
 
 def decoder_exit(code: FieldCode, prior_bits: Sequence[float]) -> list[float]:
-    """What a decoder tells of its word's labels, for each amount that it is told of them."""
+    """The EXIT curve: a decoder's extrinsic information on its word, for each prior on it."""
     messages = np.random.default_rng(1).integers(code.q, size=(-(-_SAMPLES // code.n), code.k))
     labels = code.encode(messages).ravel()
     priors = (_priors(labels, code.q, bits).reshape(-1, code.n, code.q) for bits in prior_bits)

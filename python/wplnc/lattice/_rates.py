@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What theory allows a relay, and a network of relays."""
+"""Achievable rates and outage probabilities of a relay, and of a network of relays."""
 
 from itertools import product
 from typing import Any
@@ -37,8 +37,8 @@ def outage(
     draws: int = 100_000,
     seed: int = 1,
 ) -> float:
-    """How often the best computation rate is below `rate`, with gains from CN(0, 1), or over
-    Z from N(0, 1)."""
+    """The probability that the best computation rate is below `rate`, with gains from CN(0, 1),
+    or over Z from N(0, 1)."""
     normal = np.random.default_rng(seed).normal(size=(draws, sources, 2))
     is_real = choose("ring", ring, _native.Ring) == _native.Ring.integer
     h = normal[..., 0] if is_real else normal @ [1, 1j] / np.sqrt(2)

@@ -17,12 +17,12 @@ class Staggered(NamedTuple):
     samples: NDArray[np.complex64]
     """A row for each source, before its gain. A fractional delay gives two for each symbol."""
     responses: list[NDArray[Any]]
-    """For Receiver.decode()."""
+    """Each source's impulse response, for Receiver.decode()."""
 
 
 def stagger(symbols: Sequence[ArrayLike], delays: Sequence[float]) -> Staggered:
-    """One or two sources that are so many symbols late, as the papers model them: rectangular
-    pulses, and a receiver that integrates from each edge to the next."""
+    """One or two sources that are `delays` symbols late, as the papers model them: rectangular
+    pulses, and an integrate-and-dump receiver that dumps at every symbol edge."""
     if len(symbols) != len(delays):
         raise ValueError(f"there are {len(delays)} delays for {len(symbols)} sources")
     model = _native.Stagger(delays)
@@ -31,7 +31,7 @@ def stagger(symbols: Sequence[ArrayLike], delays: Sequence[float]) -> Staggered:
 
 
 class Receiver:
-    """Chooses a combination for each frame from its channel, and decodes it.
+    """Chooses a combination for each frame from its CSI, and decodes it.
 
     `method` is "scale" for any code; "separation" for Construction A; that, "multistage" or
     "iterative" for a multilevel code; and "joint" for an asynchronous one. `strategy` and
@@ -74,8 +74,8 @@ class Receiver:
         """A gain in `h` is one value, or one for each sample. `round` keys the dithers; without
         it there are none. `a` overrides the choice.
 
-        An asynchronous code takes each source's response to one symbol. The middle value of a
-        response has no delay, so [0, 1, 0.5] is a symbol and its echo.
+        An asynchronous code takes each source's impulse response. The middle value of a
+        response has no delay, so [0, 1, 0.5] is a direct path and one multipath tap.
         """
         collision = observation(y, h, noise_var, responses)
         chosen = np.ravel(self._native.choose(collision, relay) if a is None else a)

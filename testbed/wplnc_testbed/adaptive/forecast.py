@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A link's SNR some rounds ahead, on the safe side, from noisy measurements."""
+"""Predicts a link's SNR some rounds ahead from noisy measurements, erring on the low side."""
 
 import math
 from collections import deque
@@ -28,7 +28,7 @@ class Forecast:
         noise = _noise(newest_first)
         level, count = _steady_mean(newest_first, noise)
         self._levels.append(level)
-        # An SNR that is falling will have fallen as far again when the mode takes effect.
+        # A falling SNR is extrapolated by its recent drop, as the mode takes effect later.
         has_changed = count < min(_STEADY_ROUNDS, newest_first.size // 2)
         fall = max(0, self._levels[0] - level) if has_changed else 0
         error = _CAUTION * noise / math.sqrt(count)
@@ -44,7 +44,8 @@ def _noise(values: np.ndarray) -> float:
 
 
 def _steady_mean(newest_first: np.ndarray, noise: float) -> tuple[float, int]:
-    """Over the longest window whose confidence interval meets those of all shorter ones."""
+    """The mean and length of the longest window whose confidence interval meets those of all
+    shorter ones: the intersection of confidence intervals (ICI) rule."""
     counts = np.arange(1, newest_first.size + 1)
     means = np.cumsum(newest_first) / counts
     spread = _AGREEMENT * noise / np.sqrt(counts)

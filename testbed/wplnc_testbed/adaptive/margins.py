@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What our codes need: for each length and rate, the SNR at which a word seldom fails.
+"""The SNR thresholds of our LDPC codes: for each length and rate, where words seldom fail.
 
-It is measured on BPSK, and carried over to other links through the mutual information of a
+They are measured on BPSK, and carried over to other links through the mutual information of a
 coded bit, on which an LDPC code's performance mostly depends.
 """
 
@@ -51,7 +51,7 @@ class Margins:
         self._needed = cache(self._needed_information)
 
     def code_rate(self, information_per_bit: float, length: int) -> float:
-        """The highest that a word of `length` coded bits can have."""
+        """The highest code rate that a word of `length` coded bits can have."""
         return float(np.interp(information_per_bit, self._needed(length), self._code_rates))
 
     def _needed_information(self, length: int) -> Any:

@@ -31,7 +31,7 @@ def save_margins(
     words: int,
     on_progress: Callable[[float], None],
 ) -> None:
-    """The file is claimed first, so that minutes of work do not end in a refusal."""
+    """Creates the file before measuring, so that a bad path fails at once."""
     try:
         path.touch(exist_ok=False)
     except OSError as error:
@@ -46,7 +46,7 @@ def save_margins(
 
 
 def _as_text(table: Table) -> str:
-    """With each list on one line."""
+    """The table as JSON, with each list on one line."""
     text = json.dumps(table.model_dump(mode="json"), indent=2)
     return re.sub(r"\[[^]]*]", lambda row: json.dumps(json.loads(row[0])), text) + "\n"
 
@@ -54,7 +54,7 @@ def _as_text(table: Table) -> str:
 def measure_margins(
     decoder: Decoder, lengths: Sequence[int], words: int, on_progress: Callable[[float], None]
 ) -> Table:
-    """Raises the SNR in steps from the Shannon limit until few enough of `words` fail."""
+    """Steps the SNR up from the Shannon limit until the word error rate is low enough."""
     abandoned = threading.Event()
 
     def threshold(length: int, code_rate: float) -> float:
