@@ -4,7 +4,7 @@
 #include "blocks/messages.h"
 #include "blocks/with_ports.h"
 #include "core/require.h"
-#include "waveform/turns.h"
+#include "mac/slot_clock.h"
 
 #include <mutex>
 #include <utility>
@@ -91,28 +91,31 @@ class stage_planner_impl : public with_ports<stage_planner>
 public:
     stage_planner_impl(const waveform::Format& format, const GraphNode& node)
         : gr::block("stage_planner", no_stream(), no_stream()), d_format(format),
-          d_turns(format, waveform::stages_in(node.sends)), d_aims(format.stages)
+          d_clock(format), d_cursor(d_clock, mac::SlotCursor::keys_of(node.sends)),
+          d_corrections(format.stages)
     {
-        for (const int stage : d_turns.stages()) {
+        for (const auto& [stage, weights] : node.sends) {
+            require(stage < format.stages, "the waveform has ", format.stages,
+                    " stages; the node needs ", stage + 1);
             d_waiting.try_emplace(stage);
         }
         add_outputs({"plan", "out"});
         add_input("in", [this](const Pdu& pdu) {
             const int stage = stage_of(pdu);
             require(d_waiting.contains(stage), "this node does not send in stage ", stage);
-            require(pdu.round() < d_turns.frame() + static_cast<Round>(most_waiting_rounds),
-                    "round ", pdu.round(), " is too far ahead: stage ", d_turns.stage(),
-                    " of round ", d_turns.frame(), " has not come");
+            require(pdu.round() < d_cursor.frame() + static_cast<Round>(most_waiting_rounds),
+                    "round ", pdu.round(), " is too far ahead: stage ", d_cursor.slot(),
+                    " of round ", d_cursor.frame(), " has not come");
             d_waiting[stage].insert_or_assign(pdu.round(), pdu);
-            follow_turns();
+            plan_bursts();
         });
     }
 
     bool start() override
     {
         if (!std::exchange(d_has_started, true)) {
-            publish("plan", to_pdu(waveform::Plan{{}, -1, {}, silent_until()}));
-            follow_turns();
+            publish("plan", to_pdu(mac::Plan{{}, -1, {}, silent_until()}));
+            plan_bursts();
         }
         return with_ports::start();
     }
@@ -122,40 +125,43 @@ public:
         require_range("stage", stage.value_or(0), 0, d_format.stages - 1);
         require_range("advance", advance, -d_format.timing_margin(), d_format.timing_margin());
         require_range("gain_db", gain_db, -100, d_format.headroom_db());
-        const std::scoped_lock lock(d_aims_mutex);
+        const std::scoped_lock lock(d_corrections_mutex);
         std::ranges::fill(
-            stage ? std::span(d_aims).subspan(*stage, 1) : d_aims,
-            waveform::Aim{.time = -advance * d_format.samples_per_symbol, .gain_db = gain_db});
+            stage ? std::span(d_corrections).subspan(*stage, 1) : d_corrections,
+            waveform::PreCorrection{.time = -advance * d_format.samples_per_symbol,
+                                    .gain_db = gain_db});
     }
 
 private:
-    int64_t silent_until() const { return d_format.slot_start(d_turns.time()); }
+    double burst_time() const { return d_clock.burst_time(d_cursor.round(), d_cursor.slot()); }
+    int64_t silent_until() const { return d_clock.slot_start(burst_time()); }
 
-    /// Once a later frame of a stage is there, the turn's own is not coming.
-    bool can_take_turn() const
+    /// Once a later frame of a stage is there, the slot's own is not coming.
+    bool can_plan() const
     {
-        const auto& frames = d_waiting.at(d_turns.stage());
-        return d_turns.frame() < 0 || frames.lower_bound(d_turns.frame()) != frames.end();
+        const auto& frames = d_waiting.at(d_cursor.slot());
+        return d_cursor.frame() < 0 || frames.lower_bound(d_cursor.frame()) != frames.end();
     }
 
-    void follow_turns()
+    void plan_bursts()
     {
-        while (can_take_turn()) {
-            waveform::Aim aim;
+        while (can_plan()) {
+            waveform::PreCorrection correction;
             Round number = -1;
-            if (const auto frame = d_waiting[d_turns.stage()].extract(d_turns.frame())) {
+            if (const auto frame = d_waiting[d_cursor.slot()].extract(d_cursor.frame())) {
                 number = d_bursts++;
                 publish("out", Pdu{Dict().set("round", number), frame.mapped().data});
-                const std::scoped_lock lock(d_aims_mutex);
-                aim = d_aims[d_turns.stage()];
+                const std::scoped_lock lock(d_corrections_mutex);
+                correction = d_corrections[d_cursor.slot()];
             }
-            aim.time += d_turns.time();
-            const waveform::Header header{d_turns.frame(), 0, false, {}};
-            d_turns.advance();
-            publish("plan", to_pdu(waveform::Plan{header, number, aim, silent_until()}));
+            correction.time += burst_time();
+            const waveform::Header header{
+                d_cursor.frame(), 0, false, {}, static_cast<uint8_t>(d_cursor.slot())};
+            d_cursor.advance();
+            publish("plan", to_pdu(mac::Plan{header, number, correction, silent_until()}));
         }
         // No stage lags so far behind another, so these came too late.
-        const Round oldest = d_turns.frame() - Round{d_format.stages} * d_format.relay_delay;
+        const Round oldest = d_cursor.frame() - Round{d_format.stages} * d_format.relay_delay;
         size_t waiting = 0;
         for (auto& [stage, frames] : d_waiting) {
             frames.erase(frames.begin(), frames.lower_bound(oldest));
@@ -165,13 +171,14 @@ private:
     }
 
     waveform::Format d_format;
-    waveform::Turns d_turns;
+    mac::SlotClock d_clock;
+    mac::SlotCursor d_cursor;
     bool d_has_started = false;
     Round d_bursts = 0;
     /// By stage and round.
     std::map<int, std::map<Round, Pdu>> d_waiting;
-    std::mutex d_aims_mutex;
-    std::vector<waveform::Aim> d_aims;
+    std::mutex d_corrections_mutex;
+    std::vector<waveform::PreCorrection> d_corrections;
 };
 
 } // namespace

@@ -117,12 +117,13 @@ public:
                 return;
             }
             const Channel channel = pdu.meta.channel(pdu.meta.has("gain_a") ? 2 : 1, 1.0F);
+            Dict report = Dict().set("kind", label.c_str()).set("round", pdu.round());
+            if (pdu.meta.has("stage")) {
+                report.set("stage", pdu.meta.at("stage"));
+            }
             publish("report",
-                    Dict()
-                        .set("kind", label.c_str())
-                        .set("round", pdu.round())
-                        .set("symbols",
-                             to_pmt(analysis::snapshot(pdu.symbols(), channel.gains.front()))));
+                    report.set("symbols", to_pmt(analysis::snapshot(pdu.symbols(),
+                                                                    channel.gains.front()))));
         });
     }
 };

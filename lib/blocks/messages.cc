@@ -3,8 +3,8 @@
 
 namespace gr::wplnc::blocks {
 
+using mac::Plan;
 using waveform::Header;
-using waveform::Plan;
 
 Pdu to_pdu(const Plan& plan)
 {
@@ -13,11 +13,17 @@ Pdu to_pdu(const Plan& plan)
         .set("frame", plan.frame)
         .set("silent_until", plan.silent_until)
         .set("has_data", plan.has_data);
-    if (plan.aim) {
-        meta.set("time", plan.aim->time)
-            .set("frequency", plan.aim->frequency)
-            .set("phase", plan.aim->phase)
-            .set("gain_db", plan.aim->gain_db);
+    if (plan.picks_by_slot) {
+        meta.set("picks_by_slot", true);
+    }
+    if (plan.transmitter) {
+        meta.set("transmitter", *plan.transmitter);
+    }
+    if (plan.correction) {
+        meta.set("time", plan.correction->time)
+            .set("frequency", plan.correction->frequency)
+            .set("phase", plan.correction->phase)
+            .set("gain_db", plan.correction->gain_db);
     }
     return {meta, to_pmt(plan.header.to_bytes())};
 }
@@ -29,10 +35,14 @@ Plan to_plan(const Pdu& pdu)
               meta.integer("frame"),
               {},
               meta.integer("silent_until"),
-              !meta.has("has_data") || pmt::is_true(meta.at("has_data"))};
+              !meta.has("has_data") || pmt::is_true(meta.at("has_data")),
+              meta.has("picks_by_slot")};
+    if (meta.has("transmitter")) {
+        plan.transmitter = static_cast<int>(meta.integer("transmitter"));
+    }
     if (meta.has("time")) {
-        plan.aim = {meta.number("time"), meta.number("frequency"), meta.number("phase"),
-                    meta.number("gain_db")};
+        plan.correction = {meta.number("time"), meta.number("frequency"), meta.number("phase"),
+                           meta.number("gain_db")};
     }
     return plan;
 }

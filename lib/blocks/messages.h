@@ -6,12 +6,12 @@
 #include <gnuradio/wplnc/schemes/delivery.h>
 
 #include "blocks/pdu.h"
-#include "waveform/station.h"
+#include "mac/events.h"
 
 namespace gr::wplnc::blocks {
 
-Pdu to_pdu(const waveform::Plan& plan);
-waveform::Plan to_plan(const Pdu& pdu);
+Pdu to_pdu(const mac::Plan& plan);
+mac::Plan to_plan(const Pdu& pdu);
 
 Dict relay_report(Round round, std::optional<bool> ok);
 

@@ -25,10 +25,14 @@ void check_flows(const Timetable& timetable, const std::vector<Source>& flows)
     }
 }
 
-/// Bits, LLRs, or the symbols of both sources.
+/// Bits, LLRs, or symbols with the gains of as many transmitters as the PDU names.
 Word to_word(const Pdu& pdu)
 {
-    return pmt::is_c32vector(pdu.data) ? Word(pdu.observation(2)) : Word(pdu.beliefs());
+    if (!pmt::is_c32vector(pdu.data)) {
+        return pdu.beliefs();
+    }
+    const int named = pdu.meta.has("gain_d") ? 4 : pdu.meta.has("gain_c") ? 3 : 2;
+    return pdu.observation(pdu.meta.has("gain") && !pdu.meta.has("gain_a") ? 1 : named);
 }
 
 /// With fresh metadata, as the channel of one hop must not pass for that of the next.

@@ -3,6 +3,7 @@
 
 #include "blocks/ending.h"
 #include "blocks/pdu.h"
+#include "core/user_code_error.h"
 
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
@@ -90,19 +91,22 @@ protected:
     {
         try {
             work();
+        } catch (const UserCodeError& error) {
+            complain(error.what(), true);
         } catch (const std::exception& error) {
             complain(std::string(where) + ": " + error.what());
         }
     }
 
-    void complain(const std::string& text)
+    void complain(const std::string& text, bool is_in_user_code = false)
     {
         // GNU Radio's own wrappers do not compile with every fmt under C++20.
         this->d_logger->d_logger->log(spdlog::level::err, spdlog::string_view_t(text));
         publish("error", Dict()
                              .set("kind", "error")
                              .set("block", this->name().c_str())
-                             .set("text", text.c_str()));
+                             .set("text", text.c_str())
+                             .set("in_user_code", is_in_user_code));
     }
 };
 

@@ -7,7 +7,8 @@
 
 namespace gr::wplnc {
 
-/// Draw number `index`, of unit mean power. The steady part has `factor` times the rest's.
+/// Draw number `index`, of unit mean power. `factor` is Rice's K: the power of the line of
+/// sight over that of the scattered part.
 inline Sample
 rice_gain(double factor, double phase, const RandomSequence& random, uint64_t index)
 {

@@ -52,16 +52,6 @@ Code::Code(Layout layout)
 
 Code::Code(ParityCheck matrix) : Code(whole_matrix(std::move(matrix))) {}
 
-Code Code::load(const std::string& path)
-{
-    ParityCheck matrix = read_matrix(path);
-    try {
-        return Code(std::move(matrix));
-    } catch (const std::invalid_argument& error) {
-        refuse(path, ": ", error.what());
-    }
-}
-
 Code Code::fit(int n, int k, const Levels& levels) const
 {
     check_sizes(n, k, levels);

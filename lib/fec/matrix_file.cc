@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/fec/parity_check.h>
+#include "fec/matrix_file.h"
 
 #include "fec/number_lines.h"
 
@@ -145,12 +145,12 @@ ParityCheck read_alist(NumberLines& lines)
 
 } // namespace
 
-ParityCheck read_matrix(const std::string& path)
+ParityCheck parse_matrix(std::string_view text, const std::string& path)
 {
     std::string extension = std::filesystem::path(path).extension();
     std::ranges::transform(extension, extension.begin(),
                            [](unsigned char letter) { return std::tolower(letter); });
-    NumberLines lines(path);
+    NumberLines lines(text, path);
     // MacKay's own files, of which GNU Radio ships one, have names like 96.3.963.
     const bool is_qc =
         extension == ".qc" || (extension != ".alist" && lines.peek("the header").size() == 3);
@@ -160,6 +160,15 @@ ParityCheck read_matrix(const std::string& path)
         lines.check(false, "there are more lines than the header promises");
     }
     return matrix;
+}
+
+Code code_of(ParityCheck matrix, const std::string& path)
+{
+    try {
+        return Code(std::move(matrix));
+    } catch (const std::invalid_argument& error) {
+        refuse(path, ": ", error.what());
+    }
 }
 
 } // namespace gr::wplnc::ldpc

@@ -8,11 +8,14 @@
 
 namespace gr::wplnc {
 
-/// A text file of whole numbers, read line by line past blank lines and comments.
+/// Text of whole numbers, read line by line past blank lines and comments.
 class NumberLines
 {
 public:
-    explicit NumberLines(std::string path);
+    /// The text is ASCII or UTF-8 with \n line ends, and must outlive this.
+    NumberLines(std::string_view text, std::string name) : d_name(std::move(name)), d_text(text)
+    {
+    }
 
     bool at_end();
 
@@ -29,12 +32,12 @@ public:
     template <typename... Parts>
     void check(bool condition, const Parts&... parts) const
     {
-        require(condition, d_path, ", line ", d_line, ": ", parts...);
+        require(condition, d_name, ", line ", d_line, ": ", parts...);
     }
 
 private:
-    std::string d_path;
-    std::string d_text;
+    std::string d_name;
+    std::string_view d_text;
     size_t d_position = 0;
     int d_line = 0;
 };

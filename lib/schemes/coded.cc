@@ -7,113 +7,11 @@
 //
 // where status bit i says that word i was decoded. The words keep their own CRCs.
 #include "core/require.h"
-#include "schemes/layer.h"
-#include "schemes/scramblers.h"
+#include "schemes/layered_stream.h"
 #include "schemes/superposed.h"
-
-#include <algorithm>
-#include <numeric>
 
 namespace gr::wplnc::schemes {
 namespace {
-
-/// The layers of the basic or the superposed levels.
-class LayeredStream
-{
-public:
-    LayeredStream(Stream stream,
-                  int levels,
-                  int symbols,
-                  const std::vector<double>& rates,
-                  const Coding& coding,
-                  bool is_backwards = false)
-        : d_stream(stream)
-    {
-        const std::string name = stream == Stream::basic ? "basic" : "superposed";
-        if (levels == 0) {
-            for (const double rate : rates) {
-                require(rate == 0, "rate.", name, " is ", rate, ", but the modulation has no ",
-                        name, " bits");
-            }
-            return;
-        }
-        // Basic levels come in pairs of one size, one on each axis.
-        const int natural_width = stream == Stream::basic ? 2 : 1;
-        const int most_layers = (levels + natural_width - 1) / natural_width;
-        require(rates.size() == 1 || std::ssize(rates) == most_layers, "rate.", name, " has ",
-                rates.size(), " values; with ", levels, " ", name, " bits it takes one",
-                most_layers > 1
-                    ? ", or " + std::to_string(most_layers) + " for a code on each level"
-                    : "");
-        d_width = rates.size() == 1 ? levels : natural_width;
-        for (const double rate : rates) {
-            ldpc::Levels highest_first(std::min(d_width, levels));
-            std::iota(highest_first.rbegin(), highest_first.rend(), 0);
-            d_layers.emplace_back(
-                Layer::Shape{name, highest_first, symbols, symbols, is_backwards}, rate,
-                coding);
-            levels -= d_width;
-        }
-    }
-
-    size_t size() const { return d_layers.size(); }
-
-    /// The words of one source, or the XOR of both, whose levels stand in these columns.
-    std::vector<Wanted>
-    words(Columns columns, std::initializer_list<Source> sources, Round round) const
-    {
-        std::vector<Wanted> words;
-        for (size_t i = 0; i < size(); ++i) {
-            Scramblers scramblers;
-            for (const Source source : sources) {
-                scramblers.push_back(scrambler(source, d_stream, round, i));
-            }
-            words.push_back(
-                {&d_layers[i],
-                 columns.within(static_cast<int>(i) * d_width, d_layers[i].levels()),
-                 scramblers});
-        }
-        return words;
-    }
-
-private:
-    Stream d_stream;
-    int d_width = 0;
-    std::vector<Layer> d_layers;
-};
-
-std::vector<Wanted> operator+(std::vector<Wanted> first, const std::vector<Wanted>& second)
-{
-    first.insert(first.end(), second.begin(), second.end());
-    return first;
-}
-
-size_t bytes_of(const std::vector<Wanted>& words)
-{
-    size_t bytes = 0;
-    for (const Wanted& word : words) {
-        bytes += word.layer->word_bytes();
-    }
-    return bytes;
-}
-
-/// One after the other, with zeros for those that are missing.
-Bytes join(const std::vector<Wanted>& wanted, const Words& words)
-{
-    Bytes joined;
-    for (size_t i = 0; i < words.size(); ++i) {
-        const Bytes word = words[i].value_or(Bytes(wanted[i].layer->word_bytes()));
-        joined.insert(joined.end(), word.begin(), word.end());
-    }
-    return joined;
-}
-
-Bytes take_word(std::span<const uint8_t>& joined, const Layer& layer)
-{
-    const std::span<const uint8_t> word = joined.first(layer.word_bytes());
-    joined = joined.subspan(word.size());
-    return {word.begin(), word.end()};
-}
 
 class Coded : public Superposed
 {
@@ -142,33 +40,20 @@ public:
 
     std::vector<size_t> part_bytes(Source /*source*/) const override
     {
-        std::vector<size_t> sizes;
-        for (const Wanted& word : source_words(Source::a, 0)) {
-            sizes.push_back(word.layer->payload_bytes());
-        }
-        return sizes;
+        return payload_bytes_of(source_words(Source::a, 0));
     }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
         check_size("the payload", payload.size(), payload_bytes(source));
-        Bits bits(frame_bits(modulation().source_bits()));
-        for (const auto& [layer, columns, scramblers] : source_words(source, round)) {
-            const Bytes word =
-                layer->attach_crc(payload.first(layer->payload_bytes()), scramblers.front());
-            columns.put(layer->encode(word), bits);
-            payload = payload.subspan(layer->payload_bytes());
-        }
-        return bits;
+        return encode_words(source_words(source, round), payload,
+                            frame_bits(modulation().source_bits()));
     }
 
-    Relayed
-    decode_collision(Round round, const Observation& collision, int /*relay*/) const override
+    Relayed decode_demapped(Round round, const Demap& demap) const override
     {
         const std::vector<Wanted> wanted = relay_words(round);
-        const Words words = decode_in_stages(wanted, [&](std::span<const float> priors) {
-            return demap_collision(collision, priors);
-        });
+        const Words words = decode_in_stages(wanted, checked(demap, relay_llrs()));
         uint8_t status = 0;
         for (size_t i = 0; i < words.size(); ++i) {
             status |= words[i] ? 1U << i : 0;

@@ -37,6 +37,17 @@ size_t Scheme::payload_bytes(Source source) const
     return std::accumulate(parts.begin(), parts.end(), size_t{0});
 }
 
+Llrs Scheme::demap_at_relay(const Observation& /*collision*/,
+                            std::span<const float> /*priors*/) const
+{
+    refuse("this scheme's relay does not work on LLRs of bits");
+}
+
+Relayed Scheme::decode_demapped(Round /*round*/, const Demap& /*demap*/) const
+{
+    refuse("this scheme's relay does not work on LLRs of bits");
+}
+
 void Scheme::check_size(const char* what, size_t size, size_t expected)
 {
     require(size == expected, what, " has ", size, " values; the scheme needs ", expected);

@@ -4,10 +4,12 @@
 #include <gnuradio/wplnc/modem/canceller.h>
 #include <gnuradio/wplnc/schemes/butterfly.h>
 
+#include "schemes/bitwise.h"
+
 namespace gr::wplnc::schemes {
 
 /// The modulators and demappers that coded and uncoded superposition share.
-class Superposed : public Scheme
+class Superposed : public Bitwise
 {
 public:
     Samples modulate(Source source, std::span<const uint8_t> bits) const final
@@ -16,9 +18,15 @@ public:
         return d_modulation.constellation(source).modulate(bits);
     }
 
+    Llrs demap_at_relay(const Observation& collision, std::span<const float> priors) const final
+    {
+        check_size("the frame", collision.symbols.size(), symbols());
+        return d_relay_demapper.demap(collision.symbols, collision.channel, priors);
+    }
+
 protected:
     Superposed(modem::Superposition modulation, int symbols, modem::Metric metric)
-        : Scheme(symbols), d_modulation(std::move(modulation)),
+        : Bitwise(symbols), d_modulation(std::move(modulation)),
           d_relay_demapper(d_modulation, metric),
           d_qam(modem::Constellation::qam(d_modulation.relay_bits())),
           d_qam_demapper(d_qam, metric)
@@ -36,11 +44,7 @@ protected:
         return static_cast<size_t>(symbols()) * per_symbol;
     }
 
-    Llrs demap_collision(const Observation& collision, std::span<const float> priors = {}) const
-    {
-        check_size("the frame", collision.symbols.size(), symbols());
-        return d_relay_demapper.demap(collision.symbols, collision.channel, priors);
-    }
+    size_t relay_llrs() const { return frame_bits(d_modulation.relay_bits()); }
 
     Samples modulate_broadcast(const Bits& bits) const { return d_qam.modulate(bits); }
 

@@ -3,6 +3,7 @@
 // The sources take turns: A has the first half of the MAC slot and B the second. Each
 // transmitter spends its whole energy in its share of the round. The relay forwards its best
 // guess even if that fails its CRC, which the destination then sees for itself.
+#include "schemes/bitwise.h"
 #include "schemes/layer.h"
 #include "schemes/scramblers.h"
 
@@ -11,7 +12,7 @@
 namespace gr::wplnc::schemes {
 namespace {
 
-class TimeShared : public Scheme
+class TimeShared : public Bitwise
 {
 public:
     int mac_symbols() const final { return 2 * d_turn; }
@@ -34,10 +35,19 @@ public:
         return symbols;
     }
 
+    /// A's LLRs and then B's. Nothing overlaps, so priors would add nothing.
+    Llrs demap_at_relay(const Observation& slot, std::span<const float> /*priors*/) const final
+    {
+        Llrs llrs = demap_source(Source::a, slot, 0);
+        const Llrs second = demap_source(Source::b, slot, 1);
+        llrs.insert(llrs.end(), second.begin(), second.end());
+        return llrs;
+    }
+
 protected:
     TimeShared(
         Stream stream, int slots, int bits, int symbols, double rate, const Coding& coding)
-        : Scheme(symbols), d_stream(stream), d_turn(2 * symbols / slots),
+        : Bitwise(symbols), d_stream(stream), d_turn(symbols_per_turn(symbols, slots)),
           d_qam(modem::Constellation::qam(bits)), d_demapper(d_qam, coding.metric),
           d_layer({stream == Stream::basic ? "basic" : "superposed",
                    modem::qam_bits_by_reliability(bits), d_turn, symbols},
@@ -68,20 +78,32 @@ protected:
         return symbols;
     }
 
-    Bytes read(Observation one_turn, float amplitude) const
+    Llrs demap_turn(Observation one_turn, float amplitude) const
     {
         for (Sample& gain : one_turn.channel.gains.front()) {
             gain *= amplitude;
         }
-        return d_layer.decode(d_demapper.demap(one_turn.symbols, one_turn.channel));
+        return d_demapper.demap(one_turn.symbols, one_turn.channel);
+    }
+
+    Bytes read(Observation one_turn, float amplitude) const
+    {
+        return d_layer.decode(demap_turn(std::move(one_turn), amplitude));
     }
 
     /// `transmitter` says which of the slot's gains is the source's.
-    Bytes read_source(Source source, const Observation& slot, size_t transmitter) const
+    Llrs demap_source(Source source, const Observation& slot, size_t transmitter) const
     {
         check_size("the frame", slot.symbols.size(), mac_symbols());
-        return read(slot.part(index_of(source) * d_turn, d_turn, transmitter),
-                    turn_amplitude());
+        return demap_turn(slot.part(index_of(source) * d_turn, d_turn, transmitter),
+                          turn_amplitude());
+    }
+
+    std::pair<Bytes, Bytes> decode_both(const Demap& demap) const
+    {
+        const Llrs llrs = checked(demap, 2 * d_layer.coded_bits())({});
+        const auto middle = llrs.begin() + std::ssize(llrs) / 2;
+        return {d_layer.decode({llrs.begin(), middle}), d_layer.decode({middle, llrs.end()})};
     }
 
     Delivery deliver(Source flow, Round round, const Bytes& word, Loss otherwise) const
@@ -111,10 +133,10 @@ public:
 
     int broadcast_symbols() const override { return turn(); }
 
-    Relayed decode_collision(Round round, const Observation& slot, int /*relay*/) const override
+    Relayed decode_demapped(Round round, const Demap& demap) const override
     {
-        Bytes word = read_source(Source::a, slot, 0);
-        xor_into(word, read_source(Source::b, slot, 1));
+        auto [word, other] = decode_both(demap);
+        xor_into(word, other);
         return {as_certain(unpack(word)), is_good_xor(round, word)};
     }
 
@@ -134,7 +156,7 @@ public:
                            const Word& /*broadcast*/,
                            const Observation& overheard) const override
     {
-        return {as_certain(unpack(read_source(heard, overheard, 0))), {}};
+        return {as_certain(unpack(layer().decode(demap_source(heard, overheard, 0)))), {}};
     }
 
     Delivery recover(Source flow,
@@ -174,10 +196,9 @@ public:
 
     int broadcast_symbols() const override { return 2 * turn(); }
 
-    Relayed decode_collision(Round round, const Observation& slot, int /*relay*/) const override
+    Relayed decode_demapped(Round round, const Demap& demap) const override
     {
-        const Bytes a = read_source(Source::a, slot, 0);
-        const Bytes b = read_source(Source::b, slot, 1);
+        const auto [a, b] = decode_both(demap);
         return {join(a, b), layer().check_crc(a, {scrambler_of(Source::a, round)}) &&
                                 layer().check_crc(b, {scrambler_of(Source::b, round)})};
     }

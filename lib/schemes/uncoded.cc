@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// A source's sealed word fills its symbols in order. The relay forwards its decisions on
-// each symbol whether or not they are right: an error may harm only one of the flows.
+// A source's payload and CRC, scrambled, fill its symbols in order. The relay forwards its
+// decisions on each symbol whether or not they are right: an error may harm only one of the
+// flows.
 #include <gnuradio/wplnc/fec/crc.h>
 
 #include "schemes/scramblers.h"
@@ -46,10 +47,9 @@ public:
         return word;
     }
 
-    Relayed
-    decode_collision(Round round, const Observation& collision, int /*relay*/) const override
+    Relayed decode_demapped(Round round, const Demap& demap) const override
     {
-        const Bits bits = decide(demap_collision(collision));
+        const Bits bits = decide(checked(demap, relay_llrs())({}));
         Relayed relayed{as_certain(bits), {}};
         const modem::Superposition& levels = modulation();
         if (levels.map() == modem::Map::bitwise_xor || levels.basic() <= 1) {
@@ -117,10 +117,7 @@ public:
     }
 
 private:
-    const Llrs& relay_bits_of(const Word& word) const
-    {
-        return bits_of(word, frame_bits(modulation().relay_bits()));
-    }
+    const Llrs& relay_bits_of(const Word& word) const { return bits_of(word, relay_llrs()); }
 
     Bytes join(const Bits& basic, const Bits& superposed) const
     {

@@ -2,6 +2,8 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "blocks/burst_receiver.h"
+
 #include <gnuradio/wplnc/blocks/air.h>
 #include <gnuradio/wplnc/blocks/fec.h>
 #include <gnuradio/wplnc/blocks/graph.h>
@@ -303,11 +305,15 @@ void bind_graph_blocks(py::module_& module)
         .def("set_aim", &stage_planner::set_aim, "advance"_a, "gain_db"_a = 0,
              "stage"_a = py::none());
     module.def(
-        "stage_receiver",
+        "station",
         [=](const py::object& format, const py::object& node) {
-            return burst_receiver::make(format_of(format), node_of(node));
+            const py::object assignment = py::getattr(node, "_assignment", node);
+            return py::isinstance<mac::Assignment>(assignment)
+                       ? make_burst_receiver(format_of(format),
+                                             assignment.cast<mac::Assignment>())
+                       : burst_receiver::make(format_of(format), node_of(node));
         },
-        "format"_a, "node"_a, "A burst_receiver for a node of a graph.");
+        "format"_a, "node"_a, "A burst_receiver for an Assignment, or for a node of a graph.");
 }
 
 } // namespace

@@ -2,6 +2,8 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "fec/matrix_file.h"
+
 #include <gnuradio/wplnc/fec/crc.h>
 #include <gnuradio/wplnc/fec/ldpc_decoder.h>
 
@@ -18,6 +20,11 @@ void bind_fec(py::module_& module)
 
     py::class_<Code>(module, "Code")
         .def_static("load", &Code::load)
+        .def_static("parse",
+                    [](std::string_view text, const std::string& path) {
+                        return code_of(parse_matrix(text, path), path);
+                    })
+        .def_readonly_static("largest_file", &max_matrix_file_bytes)
         .def_static("wifi", &Code::wifi)
         .def_static("nr", &Code::nr)
         .def("fit", &Code::fit)

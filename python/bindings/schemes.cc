@@ -1,119 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arrays.h"
 #include "module.h"
+#include "user_schemes.h"
+
+#include "schemes/point_to_point.h"
+#include "schemes/xor_forwarding.h"
 
 #include <gnuradio/wplnc/schemes/compute_forward.h>
-#include <gnuradio/wplnc/schemes/graph.h>
 #include <gnuradio/wplnc/schemes/mapped.h>
-#include <gnuradio/wplnc/schemes/timetable.h>
 
 namespace gr::wplnc::python {
 namespace {
 
 using namespace schemes;
-
-py::tuple relay(const Scheme& scheme, Round round, const Observation& collision, int number)
-{
-    const Relayed relayed =
-        without_gil([&] { return scheme.decode_collision(round, collision, number); });
-    return py::make_tuple(to_array(scheme.encode_broadcast(relayed.word)), relayed.ok);
-}
-
-py::tuple deliver(const Scheme& scheme,
-                  const std::string& name,
-                  Round round,
-                  const std::vector<Observation>& heard,
-                  const std::optional<Observation>& overheard,
-                  const std::optional<std::string>& source)
-{
-    const auto flow = choose<Source>("flow", name);
-    if (static_cast<int>(flow) >= scheme.sources() || heard.empty()) {
-        throw py::value_error("the scheme has no flow " + name + ", or nothing was heard");
-    }
-    const Source known = !overheard ? flow
-                         : source   ? choose<Source>("source", *source)
-                                    : unwanted({&flow, 1}, scheme.sources());
-    const Delivery delivery = without_gil([&] {
-        std::vector<Word> words;
-        words.reserve(heard.size());
-        for (const Observation& broadcast : heard) {
-            words.push_back(scheme.decode_broadcast(broadcast));
-        }
-        const Llrs side =
-            overheard ? scheme.cancel(known, round, words[0], *overheard).llrs : Llrs();
-        return scheme.recover(flow, round, words, side);
-    });
-    return py::make_tuple(
-        to_bytes(delivery.payload),
-        std::vector<bool>(delivery.part_valid.begin(), delivery.part_valid.end()));
-}
-
-void bind_scheme(py::module_& module)
-{
-    py::class_<Observation>(module, "Observation", "A frame's symbols as a receiver has them.")
-        .def(py::init([](const Array<Sample>& symbols, const std::vector<Array<Sample>>& gains,
-                         float noise_var, const std::vector<Samples>& responses) {
-                 Observation observation{copy(symbols), to_channel(gains, noise_var)};
-                 observation.channel.responses = responses;
-                 return observation;
-             }),
-             "symbols"_a, "gains"_a, "noise_var"_a, "responses"_a = std::vector<Samples>())
-        .def_property_readonly("symbols",
-                               [](const Observation& self) { return to_array(self.symbols); });
-
-    py::class_<Stagger>(module, "Stagger")
-        .def(py::init([](const std::vector<double>& delays) { return Stagger(delays); }))
-        .def_readonly("responses", &Stagger::responses)
-        .def("apply",
-             [](const Stagger& self, size_t transmitter, const Array<Sample>& symbols) {
-                 return to_array(self.apply(transmitter, view(symbols)));
-             });
-
-    py::class_<Scheme, SchemePtr>(module, "Scheme",
-                                  "What source, relay and destination each do to a frame.")
-        .def("__repr__",
-             [](const Scheme& self) {
-                 return py::str("<Scheme: {} B in {}>")
-                     .format(self.payload_bytes(Source::a), self.symbols());
-             })
-        .def_property_readonly("sources", &Scheme::sources)
-        .def_property_readonly("relays", &Scheme::relays)
-        .def_property_readonly("symbols", &Scheme::symbols)
-        .def_property_readonly("mac_symbols", &Scheme::mac_symbols)
-        .def_property_readonly("broadcast_symbols", &Scheme::broadcast_symbols)
-        .def_property_readonly("part_bytes",
-                               [](const Scheme& self) { return self.part_bytes(Source::a); })
-        .def_property_readonly("payload_bytes",
-                               [](const Scheme& self) { return self.payload_bytes(Source::a); })
-        .def(
-            "part_bytes_of",
-            [](const Scheme& self, const std::string& source) {
-                return self.part_bytes(choose<Source>("source", source));
-            },
-            "source"_a,
-            "part_bytes and payload_bytes are source A's; a mapped scheme's sources may "
-            "differ.")
-        .def("relay", &relay, "round"_a, "collision"_a, "relay"_a = 0,
-             "The relay's symbols, and whether it decoded all; None if it cannot tell.")
-        .def("deliver", &deliver, "flow"_a, "round"_a, "heard"_a, "overheard"_a = py::none(),
-             "source"_a = py::none(),
-             "The payload at the end of a flow, and whether each part of it is valid. `heard` "
-             "is a list with each relay's broadcast. Among more than two, name the `source` "
-             "that is overheard.");
-
-    py::class_<Timetable>(
-        module, "Timetable",
-        "Which scheme holds in which round. Blocks take it in place of a scheme.")
-        .def(py::init<SchemePtr>(), "first"_a.none(false))
-        .def_property_readonly("sources", &Timetable::sources)
-        .def_property_readonly("relays", &Timetable::relays)
-        .def("switch_at", &Timetable::switch_at, "round"_a, "scheme"_a.none(false),
-             "keep_rounds"_a = 1024, "Tell every node before its first frame of that round.")
-        .def(
-            "at", [](const Timetable& self, Round round) { return self.at(round).scheme; },
-            "round"_a);
-    py::implicitly_convertible<Scheme, Timetable>();
-}
 
 void bind_factories(py::module_& module)
 {
@@ -131,6 +29,9 @@ void bind_factories(py::module_& module)
     module.def("make_four_slot", &make_four_slot);
     module.def("make_amplify_forward", &make_amplify_forward);
     module.def("make_compute_forward", &make_compute_forward);
+    module.def("make_layered_link", &make_layered_link);
+    module.def("make_qam_link", &make_qam_link);
+    module.def("symbols_per_turn", &symbols_per_turn);
     module.def("make_mapped", &make_mapped);
     py::class_<Strand>(module, "Strand")
         .def_property_readonly("width", &Strand::width)
@@ -166,6 +67,8 @@ void bind_graphs(py::module_& module)
             "source"_a);
     module.def("make_computing", &make_computing);
     module.def("make_amplifying", &make_amplifying);
+    module.def("make_xor_forwarding", &make_xor_forwarding);
+    module.def("with_estimator", &with_estimator);
 }
 
 } // namespace
@@ -175,7 +78,7 @@ void bind_schemes(py::module_& module)
     bind_scheme(module);
     bind_factories(module);
     bind_graphs(module);
-    bind_simulators(module);
+    bind_network(module);
 }
 
 } // namespace gr::wplnc::python

@@ -2,7 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
-#include "waveform/station.h"
+#include "mac/scanner.h"
 
 namespace gr::wplnc::python {
 namespace {
@@ -20,12 +20,12 @@ void bind_format(py::module_& module)
 
     py::class_<Settings>(module, "Settings")
         .def(py::init<int, int, int, int, int, int, int, double, double, double, double, double,
-                      bool, bool, PhaseControl, int, bool, bool, int, int>(),
+                      bool, bool, PhaseControl, int, bool, bool, int, int, int>(),
              "symbols"_a, "broadcast_symbols"_a, "samples_per_symbol"_a, "sources"_a,
              "guard_symbols"_a, "training_rounds"_a, "relay_delay"_a, "sample_rate"_a,
              "frequency_hz"_a, "max_offset_hz"_a, "start_seconds"_a, "amplitude"_a,
              "shared_clock"_a, "loop"_a, "phase"_a, "relays"_a, "late_start"_a, "timing_loop"_a,
-             "fades"_a, "stages"_a);
+             "fades"_a, "stages"_a, "feedback_slots"_a);
     py::class_<Format>(module, "Format")
         .def(py::init<const Settings&>())
         .def_property_readonly("burst_symbols", &Format::burst_symbols)
@@ -38,39 +38,44 @@ void bind_format(py::module_& module)
                  return (pulse_reach + self.fade_start(fade) - 0.5) * self.samples_per_symbol;
              })
         .def("burst_time", &Format::burst_time);
+    py::class_<mac::SlotClock>(module, "SlotClock")
+        .def(py::init<const Format&>())
+        .def("lag", &mac::SlotClock::lag)
+        .def("burst_time", &mac::SlotClock::burst_time);
 }
 
-py::dict describe(const Sighting& sighting)
+py::dict describe(const BurstEstimate& estimate)
 {
     py::object round = py::none();
     py::object mode = py::none();
-    if (sighting.header) {
-        round = py::int_(sighting.header->round);
-        mode = py::int_(sighting.header->mode);
+    if (estimate.header) {
+        round = py::int_(estimate.header->round);
+        mode = py::int_(estimate.header->mode);
     }
-    return py::dict("detected"_a = sighting.detected, "in_step"_a = sighting.in_step,
-                    "round"_a = round, "mode"_a = mode, "delay"_a = sighting.delay,
-                    "frequency"_a = sighting.frequency, "phase"_a = sighting.phase,
-                    "snr"_a = sighting.snr, "gains"_a = to_array(sighting.gains));
+    return py::dict("detected"_a = estimate.detected, "in_step"_a = estimate.in_step,
+                    "round"_a = round, "mode"_a = mode, "delay"_a = estimate.delay,
+                    "frequency"_a = estimate.frequency, "phase"_a = estimate.phase,
+                    "snr"_a = estimate.snr, "gains"_a = to_array(estimate.gains));
 }
 
-py::list describe(const std::vector<Sighting>& sightings)
+py::list describe(const std::vector<BurstEstimate>& estimates)
 {
     py::list described;
-    for (const Sighting& sighting : sightings) {
-        described.append(describe(sighting));
+    for (const BurstEstimate& estimate : estimates) {
+        described.append(describe(estimate));
     }
     return described;
 }
 
 void bind_scanner(py::module_& module)
 {
-    py::class_<Station>(module, "Scanner")
-        .def(py::init(&Station::scanner))
-        .def("scan", [](Station& self, int64_t first, const Array<Sample>& samples) {
-            Events events = without_gil([&] { return self.receive(first, view(samples)); });
+    py::class_<mac::Scanner>(module, "Scanner")
+        .def(py::init<const Format&, const std::vector<int>&, std::optional<int>>())
+        .def("scan", [](mac::Scanner& self, int64_t first, const Array<Sample>& samples) {
+            mac::Events events =
+                without_gil([&] { return self.receive(first, view(samples)); });
             py::list found;
-            for (auto& [slot, round, reading, channel, stage] : events.receptions) {
+            for (auto& [slot, round, reading, channel] : events.receptions) {
                 found.append(
                     py::make_tuple(round, reading.time,
                                    Observation{std::move(reading.symbols), std::move(channel)},

@@ -18,10 +18,11 @@ add_link_options(-fsanitize=fuzzer,${sanitizers})
 
 set(lib ${PROJECT_SOURCE_DIR}/../../lib)
 file(GLOB sources CONFIGURE_DEPENDS ${lib}/air/*.cc ${lib}/core/*.cc ${lib}/side_link/*.cc
-    ${lib}/waveform/*.cc ${lib}/waveform/single_carrier/*.cc
+    ${lib}/mac/*.cc ${lib}/waveform/single_carrier/*.cc
     ${lib}/fec/ldpc_*.cc ${lib}/fec/*_tables.cc ${lib}/modem/demap*.cc)
 foreach(name fec/crc fec/matrix_file fec/number_lines fec/parity_check fec/peeling
-        modem/constellation modem/superposition)
+        modem/constellation modem/superposition released/assignments released/matrix_file
+        released/slot_times)
     list(APPEND sources ${lib}/${name}.cc)
 endforeach()
 add_library(kernels STATIC ${sources})

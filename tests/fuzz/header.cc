@@ -4,11 +4,14 @@
 // what it then sends stays within full scale.
 #include "input.h"
 
-#include "waveform/station.h"
+#include "mac/scanner.h"
+#include "mac/station.h"
+#include "released/assignments.h"
 
 #include <stdexcept>
 
 using namespace gr::wplnc;
+using namespace gr::wplnc::mac;
 using namespace gr::wplnc::waveform;
 
 namespace {
@@ -22,7 +25,7 @@ void check(const Events& events, const BurstWriter& writer, std::optional<Round>
     if (!events.plans.empty()) {
         const Plan& plan = events.plans.back();
         for (const Sample sample :
-             writer.write(plan.header, {}, plan.aim.value_or(Aim())).samples) {
+             writer.write(plan.header, {}, plan.correction.value_or(PreCorrection())).samples) {
             fuzz::expect(std::abs(sample.real()) <= 1 && std::abs(sample.imag()) <= 1);
         }
     }
@@ -43,20 +46,21 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     settings.shared_clock = (choices & 1) != 0;
     settings.late_start = (choices & 2) != 0;
     const Format format(settings);
-    const auto station = (choices & 4) != 0 ? Station::scanner(format, {relay_transmitter})
-                                            : Station::source(format, 0);
+    Scanner scanner(format, {relay_transmitter});
+    Station station(format, of_source(format, 0));
+    Listener& listener = (choices & 4) != 0 ? static_cast<Listener&>(scanner) : station;
     std::optional<Round> last;
     try {
-        check(station->start(), source, last);
+        check(station.start(), source, last);
         int64_t end = 0;
         for (Round round = format.first_round(); !input.is_empty(); ++round) {
             const Header header = Header::from_bytes(input.bytes(header_bytes), round);
             const Burst burst =
                 relay.write(header, {}, {format.burst_time(round, Slot::broadcast)});
-            check(station->receive(burst.first_sample, burst.samples), source, last);
+            check(listener.receive(burst.first_sample, burst.samples), source, last);
             end = burst.first_sample + std::ssize(burst.samples);
         }
-        check(station->receive(end + 2 * format.round_samples(), {}), source, last);
+        check(listener.receive(end + 2 * format.round_samples(), {}), source, last);
     } catch (const std::invalid_argument&) {
         return 0;
     }

@@ -25,11 +25,12 @@ BurstWriter::BurstWriter(const Format& format, int transmitter)
     : d_format(format.of_transmitter(transmitter)), d_transmitter(transmitter),
       d_header_codec(format.sources)
 {
-    require(is_relay(transmitter) ? transmitter < relay_transmitter + format.broadcast_slots()
-                                  : transmitter >= 0 && transmitter < format.sources,
+    require(is_relay(transmitter)
+                ? transmitter < relay_transmitter + format.broadcast_preambles()
+                : transmitter >= 0 && transmitter < format.sources,
             "transmitter is ", transmitter, "; it must be a source from 0 to ",
             format.sources - 1, ", or a relay from ", relay_transmitter, " to ",
-            relay_transmitter + format.broadcast_slots() - 1);
+            relay_transmitter + format.broadcast_preambles() - 1);
 }
 
 Samples BurstWriter::body(const Header& header, std::span<const Sample> data) const

@@ -61,8 +61,9 @@ Format::Format(const Settings& settings) : Settings(settings)
     require_range("sources", sources, 1, max_sources);
     require_range("relays", relays, 0, max_relays);
     require_range("stages", stages, 0, max_stages);
-    require(stages == 0 || (shared_clock && !late_start),
-            "the nodes of a graph need a shared clock, and no late start");
+    require_range("feedback_slots", feedback_slots, 0, stages > 0 ? 2 * max_stages : 0);
+    require(stages == 0 || ((shared_clock || feedback_slots > 0) && !late_start),
+            "the nodes of a graph need a shared clock or feedback slots, and no late start");
     require_range("guard_symbols", guard_symbols, 24, 512);
     require_range("training_rounds", training_rounds, 0, 10000);
     require_range("relay_delay", relay_delay, 1, 32);
@@ -84,27 +85,6 @@ Format Format::of(Slot slot) const
         format.fades = 1;
     }
     return format;
-}
-
-double Format::burst_time(Round round, Slot slot, int relay) const
-{
-    const int before = slot_symbols() + relay * of(Slot::broadcast).slot_symbols();
-    const int into_round = guard_symbols / 2 + (slot == Slot::broadcast ? before : 0);
-    return std::round(start_seconds * sample_rate) +
-           static_cast<double>((round - first_round()) * round_samples() +
-                               int64_t{into_round} * samples_per_symbol);
-}
-
-double Format::stage_time(Round round, int stage) const
-{
-    return burst_time(round, Slot::mac) + 1.0 * stage * slot_symbols() * samples_per_symbol;
-}
-
-int64_t Format::slot_start(double burst_time) const
-{
-    const int half_guard = guard_symbols / 2;
-    return static_cast<int64_t>(std::floor(burst_time)) -
-           int64_t{half_guard} * samples_per_symbol;
 }
 
 double Format::headroom_db() const { return to_db(square(highest_amplitude / amplitude)); }

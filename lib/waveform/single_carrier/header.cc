@@ -49,7 +49,7 @@ Bytes Header::to_bytes() const
     Bytes bytes;
     put_integer(bytes, round, 4);
     bytes.push_back(mode);
-    bytes.push_back(sweep ? 1 : 0);
+    bytes.push_back(slot << 1 | (sweep ? 1 : 0));
     for (const Feedback& source : feedback) {
         const auto snr = std::lround(std::clamp(source.snr_db - lowest_snr_db, 0.0, 63.0));
         put_integer(bytes, static_cast<int>(source.quality) << snr_bits | snr, 1);
@@ -71,7 +71,9 @@ Header Header::from_bytes(std::span<const uint8_t> bytes, Round near)
     Header header;
     header.round = near + static_cast<int32_t>(take_unsigned(bytes, 4) - near);
     header.mode = static_cast<uint8_t>(take_unsigned(bytes, 1));
-    header.sweep = (take_unsigned(bytes, 1) & 1) != 0;
+    const uint64_t flags = take_unsigned(bytes, 1);
+    header.sweep = (flags & 1) != 0;
+    header.slot = static_cast<uint8_t>(flags >> 1);
     while (!bytes.empty()) {
         Feedback& source = header.feedback.emplace_back();
         const auto first = static_cast<int>(take_unsigned(bytes, 1));

@@ -6,10 +6,10 @@
 namespace gr::wplnc::waveform {
 namespace {
 
-/// What the filter expects in one round, as rms phase: the walk, and the change in the turn.
-constexpr double phase_walk = radians(2);
-constexpr double frequency_walk = radians(0.05);
-/// A surprise beyond this many standard deviations is a jump, not noise.
+/// The filter's process noise over one round, as rms phase: Wiener phase noise, and CFO drift.
+constexpr double phase_noise = radians(2);
+constexpr double frequency_drift = radians(0.05);
+/// An innovation beyond this many standard deviations is a jump, not noise.
 constexpr double jump_sigmas = 5;
 constexpr double unknown_phase_var = 1e3;
 
@@ -48,7 +48,7 @@ void CarrierFilter::observe(Round round,
     }
     const double phase_var = 1 / (2 * snr * d_known_symbols) + square(radians(0.5));
     observe_frequency(frequency,
-                      12 * (phase_var + square(phase_walk)) / square(d_burst_symbols) +
+                      12 * (phase_var + square(phase_noise)) / square(d_burst_symbols) +
                           square(feedback_frequency_step));
     observe_phase(*phase, phase_var);
 }
@@ -59,23 +59,23 @@ void CarrierFilter::predict(Round round)
     const double elapsed = rounds * d_round_symbols;
     d_phase = phase_in(round);
     d_phase_var +=
-        elapsed * (2 * d_covariance + elapsed * d_frequency_var) + rounds * square(phase_walk);
+        elapsed * (2 * d_covariance + elapsed * d_frequency_var) + rounds * square(phase_noise);
     d_covariance += elapsed * d_frequency_var;
-    d_frequency_var += rounds * square(frequency_walk / d_round_symbols);
+    d_frequency_var += rounds * square(frequency_drift / d_round_symbols);
     d_round = round;
 }
 
 void CarrierFilter::observe_frequency(double frequency, double variance)
 {
-    const double surprise = frequency - d_frequency;
-    if (square(surprise) > square(jump_sigmas) * (d_frequency_var + variance)) {
-        d_frequency_var += square(surprise);
+    const double innovation = frequency - d_frequency;
+    if (square(innovation) > square(jump_sigmas) * (d_frequency_var + variance)) {
+        d_frequency_var += square(innovation);
         d_phase_var = unknown_phase_var;
         d_covariance = 0;
     }
     const double total = d_frequency_var + variance;
-    d_phase += surprise * d_covariance / total;
-    d_frequency += surprise * d_frequency_var / total;
+    d_phase += innovation * d_covariance / total;
+    d_frequency += innovation * d_frequency_var / total;
     d_phase_var -= square(d_covariance) / total;
     d_covariance *= variance / total;
     d_frequency_var *= variance / total;
@@ -83,54 +83,61 @@ void CarrierFilter::observe_frequency(double frequency, double variance)
 
 void CarrierFilter::observe_phase(double phase, double variance)
 {
-    const double surprise = wrap(phase - d_phase);
-    // A jump says nothing about the frequency, nor does a phase whose whole turns are in doubt.
-    if (square(surprise) > square(jump_sigmas) * (d_phase_var + variance) || d_phase_var > 1) {
+    const double innovation = wrap(phase - d_phase);
+    // A jump says nothing about the frequency, nor does a phase whose whole cycles are in
+    // doubt.
+    if (square(innovation) > square(jump_sigmas) * (d_phase_var + variance) ||
+        d_phase_var > 1) {
         d_phase_var = unknown_phase_var;
         d_covariance = 0;
     }
     const double total = d_phase_var + variance;
-    d_phase += surprise * d_phase_var / total;
-    d_frequency += surprise * d_covariance / total;
+    d_phase += innovation * d_phase_var / total;
+    d_frequency += innovation * d_covariance / total;
     d_frequency_var -= square(d_covariance) / total;
     d_covariance *= variance / total;
     d_phase_var *= variance / total;
 }
 
-Steering::Steering(const Format& format)
-    : d_format(format), d_time_correction(10, 0.2 * format.samples_per_symbol),
-      d_gain_db(10, INFINITY), d_carrier(format)
+CarrierSteering::CarrierSteering(const Format& format, int transmitter)
+    : d_format(format), d_transmitter(transmitter),
+      d_rotates_phase(format.phase == PhaseControl::sweep),
+      d_time_correction(10, 0.2 * format.samples_per_symbol), d_gain_db(10, INFINITY),
+      d_carrier(format)
 {
 }
 
-double Steering::time_of(Round round, const Timeline& timeline) const
-{
-    return timeline.sending_time(round, Slot::mac) + d_time_correction.value();
-}
-
-Aim Steering::aim(Round round, const Timeline& timeline)
+PreCorrection
+CarrierSteering::correct(Round round, const PreCorrection& open_loop, Header& header)
 {
     // Until the relay has answered, match the carrier that it is heard on.
-    const Aim aim{time_of(round, timeline),
-                  d_carrier.has_started() ? -d_carrier.frequency() : timeline.frequency(),
-                  d_format.phase == PhaseControl::free ? 0 : -d_carrier.phase_in(round),
-                  d_gain_db.value()};
-    d_applied[round] = aim;
+    const PreCorrection correction{
+        open_loop.time + time_correction(),
+        d_carrier.has_started() ? -d_carrier.frequency() : open_loop.frequency,
+        d_format.phase == PhaseControl::free ? 0 : -d_carrier.phase_in(round),
+        d_gain_db.value()};
+    header.sweep = d_rotates_phase;
+    d_applied[round] = correction;
     const Round oldest = round - d_format.source_lead() - d_format.relay_delay;
     d_applied.erase(d_applied.begin(), d_applied.lower_bound(oldest));
-    return aim;
+    return correction;
 }
 
-void Steering::observe(Round round, const Feedback& feedback, const Timeline& timeline)
+void CarrierSteering::observe(Round round, const Header& header, double time)
 {
+    if (!d_format.loop) {
+        return;
+    }
+    d_rotates_phase = header.sweep;
+    const Feedback& feedback = header.feedback.at(d_transmitter);
     const auto entry = d_applied.find(round);
     if (entry == d_applied.end() || feedback.quality == Feedback::Quality::not_heard) {
         return;
     }
-    const Aim& applied = entry->second;
+    const PreCorrection& applied = entry->second;
     if (d_format.timing_loop) {
         const double right_time = applied.time - feedback.delay * d_format.samples_per_symbol;
-        d_time_correction.add(right_time - timeline.sending_time(round, Slot::mac));
+        d_time_correction.add(right_time - time);
     }
 
     const bool is_fine =
@@ -144,12 +151,58 @@ void Steering::observe(Round round, const Feedback& feedback, const Timeline& ti
     }
 }
 
-bool PhaseSupervisor::wants_sweep() const
+void FeedbackReporter::observe(const Reading& reading)
 {
-    return d_control == PhaseControl::automatic ? d_is_lost : d_control == PhaseControl::sweep;
+    const std::vector<BurstEstimate>& sources = reading.sightings;
+    if (sources.size() >= 2 && sources[0].in_step && sources[1].in_step) {
+        supervise_phase(sources[0].gains, sources[1].gains);
+    }
+    const auto level_db = [](const BurstEstimate& source) {
+        return to_db(square(source.amplitude));
+    };
+    const auto is_heard = [](const BurstEstimate& source) {
+        return source.detected && source.amplitude > 0;
+    };
+    const auto heard = static_cast<double>(std::ranges::count_if(sources, is_heard));
+    BurstEstimate goal;
+    goal.in_step = true;
+    double goal_db = 0;
+    for (const BurstEstimate& source : sources) {
+        goal_db += is_heard(source) ? level_db(source) / heard : 0;
+    }
+    std::ranges::fill(d_feedback, Feedback());
+    if (d_reference) {
+        const auto found =
+            std::ranges::find(sources, *d_reference, &BurstEstimate::transmitter);
+        if (found == sources.end() || !is_heard(*found)) {
+            return;
+        }
+        goal = *found;
+        goal_db = level_db(goal);
+    }
+    for (const BurstEstimate& source : sources) {
+        if (is_heard(source)) {
+            const bool is_fine = source.in_step && goal.in_step;
+            d_feedback.at(source.transmitter) = {is_fine ? Feedback::Quality::fine
+                                                         : Feedback::Quality::coarse,
+                                                 source.delay - goal.delay,
+                                                 source.frequency - goal.frequency,
+                                                 source.phase - goal.phase,
+                                                 level_db(source) - goal_db,
+                                                 to_db(source.snr)};
+        }
+    }
 }
 
-void PhaseSupervisor::observe(std::span<const Sample> first, std::span<const Sample> second)
+void FeedbackReporter::fill(Header& header) const
+{
+    header.feedback = d_feedback;
+    header.sweep =
+        d_control == PhaseControl::automatic ? d_is_lost : d_control == PhaseControl::sweep;
+}
+
+void FeedbackReporter::supervise_phase(std::span<const Sample> first,
+                                       std::span<const Sample> second)
 {
     // Near this error, (2,0) and (2,1) carry no more than they do in the mean over phase.
     constexpr double largest_held_error = radians(25);
@@ -166,7 +219,7 @@ void PhaseSupervisor::observe(std::span<const Sample> first, std::span<const Sam
         d_bursts_in_trouble = 0;
         d_is_lost = false;
     } else if (!d_is_lost && (has_failed || d_bursts_in_trouble > 0)) {
-        // A single jump is mended sooner than a sweep could begin, so wait for the loop.
+        // A single jump is mended sooner than a rotation could begin, so wait for the loop.
         d_is_lost = ++d_bursts_in_trouble > d_loop_rounds && has_failed;
     }
 }

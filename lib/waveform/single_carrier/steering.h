@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/waveform/burst_writer.h>
-
-#include "waveform/timeline.h"
+#include "core/running_mean.h"
+#include "waveform/waveform.h"
 
 #include <map>
 
@@ -46,40 +45,46 @@ private:
 /// It remembers what it applied in each round and takes that out of the feedback, which
 /// leaves a measurement of the bare channel. Late or lost feedback therefore cannot make the
 /// loop swing; it only makes the estimate older.
-class Steering
+class CarrierSteering : public Waveform::Steering
 {
 public:
-    explicit Steering(const Format& format);
+    CarrierSteering(const Format& format, int transmitter);
 
-    /// For the burst of `round`; each round is asked for once.
-    Aim aim(Round round, const Timeline& timeline);
-    double time_of(Round round, const Timeline& timeline) const;
-
-    void observe(Round round, const Feedback& feedback, const Timeline& timeline);
+    double time_correction() const override { return d_time_correction.value(); }
+    PreCorrection correct(Round round, const PreCorrection& open_loop, Header& header) override;
+    void observe(Round round, const Header& header, double time) override;
 
 private:
     Format d_format;
-    std::map<Round, Aim> d_applied;
+    int d_transmitter;
+    bool d_rotates_phase;
+    std::map<Round, PreCorrection> d_applied;
     RunningMean d_time_correction;
     RunningMean d_gain_db;
     CarrierFilter d_carrier;
 };
 
-/// The relay's choice between holding the sources' phase and sweeping it.
-class PhaseSupervisor
+/// The relay's side: it reports each source's errors, and chooses between holding the phase
+/// between the sources and rotating it.
+class FeedbackReporter : public Waveform::Reporter
 {
 public:
-    explicit PhaseSupervisor(const Format& format)
-        : d_control(format.phase), d_loop_rounds(format.relay_delay + format.source_lead())
+    FeedbackReporter(const Format& format, std::optional<int> reference)
+        : d_reference(reference), d_feedback(format.sources), d_control(format.phase),
+          d_loop_rounds(format.relay_delay + format.source_lead())
     {
     }
 
-    bool wants_sweep() const;
-
-    /// The gains of two sources through one burst, without the sweep.
-    void observe(std::span<const Sample> first, std::span<const Sample> second);
+    void observe(const Reading& reading) override;
+    void fill(Header& header) const override;
 
 private:
+    /// Takes the gains of two sources through one burst, without the phase rotation.
+    void supervise_phase(std::span<const Sample> first, std::span<const Sample> second);
+
+    std::optional<int> d_reference;
+    /// By transmitter.
+    std::vector<Feedback> d_feedback;
     PhaseControl d_control;
     /// From a burst to the first one that its feedback can mend.
     int d_loop_rounds;

@@ -27,7 +27,8 @@ public:
                      Role role,
                      std::optional<int> source = {},
                      int relay = 0);
-    /// For a node of a graph: it gives each `stage` that it hears on `mac`, and no plans.
+    /// For a node of a graph: it gives each `stage` that it hears on `mac`. Its plans send
+    /// without timing advance.
     static sptr make(const waveform::Format& format, const schemes::GraphNode& node);
 };
 
@@ -36,8 +37,9 @@ public:
 /// air_sink how long nothing more will come. Without a `source` number it is the `relay`'s.
 ///
 /// A message on `gain` sets `gain_db` from the frame of `round` on. If it has an `until`, the
-/// frame of that round waits for the next message. `padding` zeros go on either side of a
-/// burst, for a radio that takes time to switch.
+/// frame of that round waits for the next message. Its `advances` are a timing advance in
+/// symbols for the data in each slot. `padding` zeros go on either side of a burst, for a radio
+/// that takes time to switch.
 class burst_transmitter : virtual public gr::sync_block
 {
 public:

@@ -24,13 +24,7 @@ public:
     SimulatedRound run(Round round, const Snrs& snrs) const;
 
 private:
-    class OneRound;
-
-    ForwardingPtr d_forwarding;
-    std::vector<GraphNode> d_nodes;
-    Links d_links;
-    Fading d_fading;
-    uint64_t d_seed;
+    std::shared_ptr<const network::Simulator> d_simulator;
 };
 
 } // namespace gr::wplnc::schemes

@@ -4,6 +4,7 @@
 #include <gnuradio/wplnc/core/channel.h>
 #include <gnuradio/wplnc/schemes/delivery.h>
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <variant>
@@ -14,7 +15,7 @@ constexpr int min_frame_symbols = 64;
 constexpr int max_frame_symbols = 1 << 17;
 
 /// What the relay passes on: bits, as LLRs, or symbols if it does not decode. A destination of
-/// the mapped scheme has chances in place of LLRs.
+/// the mapped scheme has likelihoods in place of LLRs.
 using Word = std::variant<Llrs, Observation>;
 
 /// What the relay made of a collision.
@@ -36,7 +37,7 @@ enum class Side : uint8_t {
 /// A node's own symbols, as if it had heard them almost without noise.
 Observation without_noise(std::span<const Sample> symbols);
 
-/// That source, among so many.
+/// The one source, of `sources` in all, whose flow is not among `flows`.
 Source unwanted(std::span<const Source> flows, int sources);
 
 /// What a destination made of the symbols that it overheard.
@@ -80,6 +81,14 @@ public:
     virtual Relayed
     decode_collision(Round round, const Observation& collision, int relay) const = 0;
     virtual Samples encode_broadcast(const Word& word) const = 0;
+
+    /// Gives the relay's LLRs. The priors are empty, or hold the words decoded so far.
+    using Demap = std::function<Llrs(std::span<const float> priors)>;
+    /// Whether decode_collision() consists of the next two steps. If not, they throw.
+    virtual bool has_relay_demapper() const { return false; }
+    virtual Llrs demap_at_relay(const Observation& collision,
+                                std::span<const float> priors) const;
+    virtual Relayed decode_demapped(Round round, const Demap& demap) const;
 
     virtual Word decode_broadcast(const Observation& heard) const = 0;
     /// For a destination that has the symbols of source `heard`.

@@ -8,6 +8,10 @@
 #include <map>
 #include <string>
 
+namespace gr::wplnc::network {
+struct Simulator;
+}
+
 namespace gr::wplnc::schemes {
 
 struct Destination {
@@ -25,7 +29,7 @@ struct Topology {
 
 /// Multiplies a gain by a new value of mean power 1, and of any phase, in each round.
 struct Fading {
-    /// The power of the steady part over that of the rest: 0 for Rayleigh fading.
+    /// The power of the line of sight over that of the scattered part; 0 for Rayleigh fading.
     double rice_factor = INFINITY;
     /// How many values a frame sees, each for an equal share of it.
     int fades = 1;
@@ -38,7 +42,7 @@ struct Uplink {
     /// A row for each antenna of each relay, with a gain for each source.
     std::vector<Samples> gains;
     Fading fading = {};
-    /// How far source B turns from one symbol to the next, in radians.
+    /// Source B's phase rotation from one symbol to the next, in radians.
     double phase_step = 0;
     /// None, or in symbols and in the shape of the gains; see Stagger.
     std::vector<std::vector<double>> delays = {};
@@ -83,12 +87,7 @@ public:
     SimulatedRound run(Round round, const Snrs& snrs) const;
 
 private:
-    class OneRound;
-
-    SchemePtr d_scheme;
-    Topology d_topology;
-    Uplink d_uplink;
-    uint64_t d_seed;
+    std::shared_ptr<const network::Simulator> d_simulator;
 };
 
 } // namespace gr::wplnc::schemes

@@ -20,9 +20,11 @@ struct Sighting {
     double amplitude = 0;
     /// Es/N0, with any interference counted as noise.
     double snr = 0;
-    /// For each data symbol, without the sweep; a single 0 if it was not detected.
+    /// For each data symbol, without the phase rotation; a single 0 if it was not detected.
     Gain gains{0};
 };
+
+using BurstEstimate = Sighting;
 
 struct Reading {
     /// The data symbols; zeros if no wanted transmitter was detected.

@@ -19,6 +19,8 @@ struct Aim {
     double gain_db = 0;
 };
 
+using PreCorrection = Aim;
+
 struct Burst {
     int64_t first_sample = 0;
     Samples samples;

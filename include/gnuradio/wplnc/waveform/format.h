@@ -31,10 +31,10 @@ constexpr double highest_amplitude = 0.25;
 
 /// What to do about the phase between the sources.
 enum class PhaseControl : uint8_t {
-    /// Hold it while the relay sees that this works, and sweep it otherwise.
+    /// Hold it while the relay sees that this works, and rotate it otherwise.
     automatic,
     hold,
-    /// Turn it from symbol to symbol, for the mean rate over all phases.
+    /// Rotate it from symbol to symbol, for the mean rate over all phases.
     sweep,
     /// Leave it, and the gains, as the channel has them.
     free,
@@ -79,6 +79,8 @@ struct Settings {
     int fades = 1;
     /// For a graph, whose round is so many MAC slots; `sources` then counts its signatures.
     int stages = 0;
+    /// Broadcast slots without data after a graph's stages, for its beacons and its feedback.
+    int feedback_slots = 0;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
@@ -103,12 +105,12 @@ public:
     }
     int slot_symbols() const { return burst_symbols() + guard_symbols; }
     int broadcast_slots() const { return std::max(1, relays); }
-    int round_symbols() const
+    /// How many of the relays' preambles may be in use.
+    int broadcast_preambles() const
     {
-        return stages > 0
-                   ? stages * slot_symbols()
-                   : slot_symbols() + broadcast_slots() * of(Slot::broadcast).slot_symbols();
+        return feedback_slots > 0 ? max_relays : broadcast_slots();
     }
+    int round_symbols() const;
     int64_t round_samples() const { return int64_t{round_symbols()} * samples_per_symbol; }
     /// How far the amplitude could be raised.
     double headroom_db() const;
@@ -153,7 +155,7 @@ inline float chip(int transmitter, int group, int i)
     return chips(transmitter)[(group * group_symbols + i) % preamble_symbols];
 }
 
-/// How far a sweeping source turns each data symbol beyond the one before.
+/// The phase rotation from one data symbol to the next, of a source that rotates its phase.
 double sweep_step(int transmitter);
 
 } // namespace gr::wplnc::waveform

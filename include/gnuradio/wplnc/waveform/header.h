@@ -32,14 +32,17 @@ struct Feedback {
 constexpr double feedback_frequency_step = 6.283185307179586 / (1 << 25);
 
 struct Header {
-    /// The round whose slot the burst is sent in.
+    /// In a broadcast, the round whose slot it is sent in; otherwise the round of the data.
     Round round = 0;
     /// Which of the scenario's schemes the data uses.
     uint8_t mode = 0;
-    /// From a source: its data is swept. From the relay: the sources shall sweep.
+    /// From a source: its data has the phase rotation. From the relay: the sources shall add
+    /// it.
     bool sweep = false;
     /// From the relay: one for each source, about round - relay_delay.
     std::vector<Feedback> feedback;
+    /// Which of the round's MAC slots the burst is sent in; 0 in a broadcast.
+    uint8_t slot = 0;
 
     /// The round is taken modulo 2^32.
     Bytes to_bytes() const;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "waveform/sample_buffer.h"
+#include "mac/sample_buffer.h"
 
 #include <algorithm>
 
-namespace gr::wplnc::waveform {
+namespace gr::wplnc::mac {
 
 void SampleBuffer::skip_to(int64_t time) { d_end = std::max(d_end, time); }
 
@@ -75,4 +75,4 @@ void DcRemover::remove_from(std::span<Sample> window,
     }
 }
 
-} // namespace gr::wplnc::waveform
+} // namespace gr::wplnc::mac

@@ -5,7 +5,7 @@
 
 #include <span>
 
-namespace gr::wplnc::waveform {
+namespace gr::wplnc::mac {
 
 /// A receiver's recent samples by their time. What is missing reads as zero.
 class SampleBuffer
@@ -49,4 +49,4 @@ private:
     double d_symbols = 0;
 };
 
-} // namespace gr::wplnc::waveform
+} // namespace gr::wplnc::mac

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_receiver.h"
+
+#include "blocks/messages.h"
+#include "blocks/stream_sink.h"
+#include "core/require.h"
+#include "core/units.h"
+#include "mac/station.h"
+#include "released/assignments.h"
+
+#include <utility>
+
+namespace gr::wplnc::blocks {
+namespace {
+
+using namespace waveform;
+using namespace mac;
+
+Dict describe(const BurstEstimate& estimate, const Format& format)
+{
+    Dict dict;
+    dict.set("detected", estimate.detected).set("header", estimate.header.has_value());
+    if (estimate.header) {
+        dict.set("mode", estimate.header->mode);
+    }
+    if (estimate.detected) {
+        dict.set("in_step", estimate.in_step)
+            .set("sweep", estimate.header && estimate.header->sweep)
+            .set("delay", estimate.delay)
+            .set("frequency_hz", format.to_hz(estimate.frequency))
+            .set("phase_deg", degrees(estimate.phase))
+            .set("level_db", to_db(square(estimate.amplitude / format.amplitude) + 1e-30))
+            .set("snr_db", to_db(estimate.snr + 1e-30));
+    }
+    return dict;
+}
+
+class burst_receiver_impl : public stream_sink<burst_receiver, Sample>
+{
+public:
+    burst_receiver_impl(const Format& format, const Assignment& assignment)
+        : gr::block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
+          d_station(format, assignment)
+    {
+        add_outputs({"mac", "broadcast", "plan", "report", "anchor"});
+    }
+
+    bool start() override
+    {
+        if (!std::exchange(d_has_started, true)) {
+            announce(d_station.start());
+        }
+        return with_ports::start();
+    }
+
+private:
+    /// Up to the next tag, so a tag is always on the first sample.
+    int take(std::span<const Sample> samples, uint64_t start) override
+    {
+        std::vector<tag_t> tags;
+        get_tags_in_range(tags, 0, start, start + samples.size(), pmt::mp("rx_time"));
+        for (const tag_t& tag : tags) {
+            if (tag.offset == start) {
+                guarded("rx_time",
+                        [&] { anchor(to_sample(tag.value, d_format.sample_rate), start); });
+            } else {
+                samples = samples.first(std::min<size_t>(samples.size(), tag.offset - start));
+            }
+        }
+        guarded("samples", [&] { announce(d_station.receive(d_time, samples)); });
+        d_time += std::ssize(samples);
+        return static_cast<int>(samples.size());
+    }
+
+    void flush() override { announce(d_station.finish()); }
+
+    /// gr-uhd does not report every overflow, but it always tags the next sample.
+    void anchor(int64_t time, uint64_t offset)
+    {
+        if (offset == 0 || time != d_time) {
+            publish("anchor", Dict()
+                                  .set("kind", "anchor")
+                                  .set("time", time)
+                                  .set("offset", offset)
+                                  .set("lost", offset == 0 ? 0 : time - d_time));
+        }
+        d_time = time;
+    }
+
+    void announce(const Events& events)
+    {
+        for (const Plan& plan : events.plans) {
+            publish("plan", to_pdu(plan));
+        }
+        for (const Reception& reception : events.receptions) {
+            const bool is_mac = d_station.clock().kind(reception.slot) == Slot::mac;
+            const char* slot = is_mac ? "mac" : "broadcast";
+            const std::vector<BurstEstimate>& estimates = reception.reading.sightings;
+            const pmt::pmt_t described = pmt::make_vector(estimates.size(), pmt::PMT_NIL);
+            for (size_t i = 0; i < estimates.size(); ++i) {
+                pmt::vector_set(described, i, describe(estimates[i], d_format).to_pmt());
+            }
+            Dict meta = Dict().set("round", reception.round).set("stage", reception.slot);
+            if (!is_mac) {
+                meta.set("relay", estimates.front().transmitter - relay_transmitter);
+            }
+            if (reception.round >= 0) {
+                publish(slot, Pdu{Dict(meta).set_channel(reception.channel),
+                                  to_pmt(reception.reading.symbols)});
+            }
+            const std::optional<double> time = reception.reading.time;
+            publish("report", meta.set("kind", slot)
+                                  .set("time", time ? pmt::from_double(*time) : pmt::PMT_NIL)
+                                  .set("peak", reception.reading.peak)
+                                  .set("equalised", reception.reading.equalised)
+                                  .set("transmitters", described));
+        }
+    }
+
+    Format d_format;
+    Station d_station;
+    bool d_has_started = false;
+    int64_t d_time = 0;
+};
+
+} // namespace
+
+burst_receiver::sptr make_burst_receiver(const Format& format, const Assignment& assignment)
+{
+    return gnuradio::make_block_sptr<burst_receiver_impl>(format, assignment);
+}
+
+burst_receiver::sptr
+burst_receiver::make(const Format& format, Role role, std::optional<int> source, int relay)
+{
+    if (role == Role::destination) {
+        return make_burst_receiver(format, of_destination(format, source));
+    }
+    require(source.has_value() == (role == Role::source),
+            "a source needs its number, and the relay has none");
+    return make_burst_receiver(format,
+                               source ? of_source(format, *source) : of_relay(format, relay));
+}
+
+burst_receiver::sptr burst_receiver::make(const Format& format, const schemes::GraphNode& node)
+{
+    return make_burst_receiver(format, of_graph_node(format, node));
+}
+
+} // namespace gr::wplnc::blocks

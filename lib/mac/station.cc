@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mac/station.h"
+
+#include "core/require.h"
+
+namespace gr::wplnc::mac {
+namespace {
+
+constexpr int misses_before_search = 2;
+
+} // namespace
+
+Station::Station(const waveform::Format& format, Assignment assignment)
+    : Listener(format), d_assignment(std::move(assignment)),
+      d_timeline(clock(), waveform(), format.shared_clock || !d_assignment.beacon),
+      d_reading(clock(),
+                d_assignment.listens.empty() ? SlotCursor::keys_of(d_assignment.sends)
+                                             : SlotCursor::keys_of(d_assignment.listens))
+{
+    for (const auto& [slot, listening] : d_assignment.listens) {
+        d_readers[slot] = waveform().reader(listening.transmitters);
+    }
+    require(!d_assignment.beacon || d_readers.contains(*d_assignment.beacon),
+            "a node must listen to its beacon");
+    for (const auto& [slot, sending] : d_assignment.sends) {
+        d_data_slots += sending.has_data ? 1 : 0;
+        if (clock().kind(slot) == Slot::mac) {
+            d_steerings[slot] = waveform().steering(sending.transmitter);
+        }
+        if (sending.reports_on) {
+            d_reporters[*sending.reports_on] = waveform().reporter(sending.reference);
+        }
+    }
+    if (!d_assignment.sends.empty()) {
+        d_planning.emplace(clock(), SlotCursor::keys_of(d_assignment.sends));
+    }
+}
+
+Events Station::start()
+{
+    Events events;
+    plan_due_bursts(events);
+    if (d_planning && events.plans.empty()) {
+        // On virtual time, its neighbours wait until they know that it is silent.
+        events.plans.push_back({.header = waveform().blank_header(Slot::mac),
+                                .frame = clock().first_round() - 1,
+                                .correction = {},
+                                .silent_until = start_of(*d_planning),
+                                .has_data = false});
+    }
+    return events;
+}
+
+Expectation Station::next_slot() const
+{
+    const Round round = d_reading.round();
+    const int slot = d_reading.slot();
+    const bool is_searching =
+        slot == d_assignment.beacon &&
+        (!d_timeline.is_known() || d_missed_beacons >= misses_before_search);
+    // The loop brings the senders that this node steers to its own oscillator.
+    return {clock().header_round(round, slot), d_timeline.burst_time(round, slot),
+            is_searching ? search_reach() : waveform().timing_margin(),
+            d_reporters.contains(slot) ? 1 : d_timeline.stretch(), clock().kind(slot)};
+}
+
+void Station::skip_rounds(Round count)
+{
+    d_reading.skip_rounds(count);
+    if (d_planning) {
+        d_planning->skip_rounds(count);
+    }
+}
+
+void Station::handle_slot(Events& events)
+{
+    if (d_readers.empty()) {
+        d_reading.advance();
+        plan_due_bursts(events);
+    } else if (d_reading.slot() == d_assignment.beacon) {
+        handle_beacon(events);
+    } else {
+        take(read_if_in_time(), events);
+    }
+}
+
+Reading Station::read_if_in_time()
+{
+    const Waveform::Reader& reader = *d_readers.at(d_reading.slot());
+    return d_timeline.is_known() ? read(reader, next_slot()) : reader.nothing();
+}
+
+void Station::handle_beacon(Events& events)
+{
+    const int slot = d_reading.slot();
+    const Waveform::Reader& reader = *d_readers.at(slot);
+    const Expectation expected = next_slot();
+    Reading reading = read(reader, expected);
+    const waveform::BurstEstimate& beacon = reading.sightings.front();
+
+    if (starts_late() && !d_timeline.is_known()) {
+        const bool has_round = beacon.header && beacon.header->round >= clock().first_round();
+        skip_rounds(has_round ? beacon.header->round - d_reading.round() : 1);
+        if (!has_round) {
+            return;
+        }
+    }
+
+    // Noise may pass for a preamble, so only a header moves the timeline.
+    std::optional<Round> heard;
+    if (beacon.header &&
+        std::abs(beacon.header->round - d_reading.round()) < longest_leap_rounds) {
+        heard = beacon.header->round;
+        d_timeline.observe(*heard, slot,
+                           expected.time + beacon.delay * waveform().samples_per_symbol(),
+                           beacon.frequency);
+    } else if (beacon.detected && d_timeline.is_known() &&
+               std::abs(beacon.delay) <= waveform().timing_margin()) {
+        heard = d_reading.round();
+    }
+    d_missed_beacons = heard ? 0 : std::min(d_missed_beacons + 1, misses_before_search);
+
+    if (!heard || *heard < d_reading.round()) {
+        take(reader.nothing(), events);
+        return;
+    }
+    while (d_reading.round() < *heard || d_reading.slot() != slot) {
+        take(d_reading.slot() == slot ? reader.nothing() : read_if_in_time(), events);
+    }
+    take(std::move(reading), events);
+}
+
+void Station::take(Reading reading, Events& events)
+{
+    const int slot = d_reading.slot();
+    if (const auto reporter = d_reporters.find(slot); reporter != d_reporters.end()) {
+        reporter->second->observe(reading);
+    }
+    const std::optional<waveform::Header>& header = reading.sightings.front().header;
+    for (const auto& [steered, steering] : d_steerings) {
+        if (header && d_assignment.sends.at(steered).steered_in == slot) {
+            const Round round = d_reading.round() - clock().delay();
+            steering->observe(round, *header, d_timeline.sending_time(round, steered));
+        }
+    }
+    if (d_assignment.listens.at(slot).is_reported) {
+        Channel channel = d_readers.at(slot)->take_channel(reading);
+        events.receptions.push_back(
+            {slot, d_reading.frame(), std::move(reading), std::move(channel)});
+    }
+    d_reading.advance();
+    plan_due_bursts(events);
+}
+
+void Station::plan_due_bursts(Events& events)
+{
+    while (d_planning && std::pair(d_planning->round() - clock().delay(), d_planning->slot()) <
+                             std::pair(d_reading.round(), d_reading.slot())) {
+        events.plans.push_back(plan(*d_planning));
+    }
+}
+
+Plan Station::plan(SlotCursor& cursor)
+{
+    const Round round = cursor.round();
+    const int slot = cursor.slot();
+    const Slot kind = clock().kind(slot);
+    const Assignment::Sending& sending = d_assignment.sends.at(slot);
+    Plan plan{.header = waveform().blank_header(kind),
+              .frame = cursor.frame(),
+              .correction = {},
+              .has_data = sending.has_data,
+              .picks_by_slot = d_data_slots > 1,
+              .transmitter =
+                  sending.has_data ? std::nullopt : std::optional(sending.transmitter)};
+    plan.header.round = clock().header_round(round, slot);
+    plan.header.slot = kind == Slot::mac ? slot : 0;
+    if (sending.reports_on) {
+        d_reporters.at(*sending.reports_on)->fill(plan.header);
+    }
+    if (d_timeline.is_known()) {
+        waveform::PreCorrection correction{d_timeline.sending_time(round, slot),
+                                           d_timeline.frequency()};
+        if (kind == Slot::mac) {
+            correction = d_steerings.at(slot)->correct(round, correction, plan.header);
+        }
+        if (may_search()) {
+            ignore_own_burst(correction.time, kind);
+        }
+        plan.correction = correction;
+    }
+    cursor.advance();
+    plan.silent_until = start_of(cursor);
+    return plan;
+}
+
+int64_t Station::start_of(const SlotCursor& cursor) const
+{
+    const auto steering = d_steerings.find(cursor.slot());
+    return clock().slot_start(
+        d_timeline.sending_time(cursor.round(), cursor.slot()) +
+        (steering == d_steerings.end() ? 0 : steering->second->time_correction()));
+}
+
+} // namespace gr::wplnc::mac

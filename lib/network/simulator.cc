@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "network/simulator.h"
+
+#include "analysis/snapshot.h"
+#include "channel/fading.h"
+#include "core/dsp.h"
+#include "core/require.h"
+#include "core/units.h"
+#include "core/user_code_error.h"
+
+#include <algorithm>
+
+namespace gr::wplnc {
+
+void schemes::SimulatedFrame::add(const Delivery& delivery, std::span<const uint8_t> sent)
+{
+    const Verdict here = judge(delivery, sent);
+    verdict = {verdict.complete && here.complete,
+               verdict.undetected_error || here.undetected_error,
+               std::min(verdict.correct_bytes, here.correct_bytes)};
+    loss = loss == Loss::none ? delivery.loss : loss;
+}
+
+namespace network {
+namespace {
+
+using schemes::SimulatedFrame;
+using schemes::SimulatedRound;
+
+/// What one antenna gets in one slot.
+struct Heard {
+    Observation observation;
+    /// As it was drawn, which scatters around the variance.
+    double noise_power;
+};
+
+class OneRound
+{
+public:
+    OneRound(const Simulator& simulator, Round round, const schemes::Snrs& snrs)
+        : d_simulator(simulator), d_protocol(*simulator.protocol),
+          d_nodes(simulator.network.nodes), d_round(round),
+          d_snrs_db{snrs.mac, snrs.bc, snrs.hsi},
+          d_random(RandomSequence(simulator.seed).branch("noise").branch(round)),
+          d_sent(d_nodes.size())
+    {
+        d_result.frames.resize(simulator.flows);
+        for (int flow = 0; flow < simulator.flows; ++flow) {
+            const auto source = static_cast<Source>(flow);
+            d_payloads.push_back(schemes::random_payload(simulator.seed, source, round,
+                                                         d_protocol.payload_bytes(source)));
+        }
+    }
+
+    SimulatedRound run() &&
+    {
+        for (size_t node = 0; node < d_nodes.size(); ++node) {
+            d_processors.push_back(d_protocol.processor(d_nodes[node], d_round));
+            if (const std::optional<Source> source = d_nodes[node].source) {
+                const Bytes& payload = d_payloads.at(index_of(*source));
+                at(node, [&](NodeProcessor& processor) { processor.originate(payload); });
+            }
+        }
+        const std::vector<Slot>& slots = d_simulator.network.slots;
+        for (int slot = 0; slot < std::ssize(slots); ++slot) {
+            for (const size_t sender : slots[slot].senders) {
+                transmit(slot, sender);
+            }
+            for (const Reception& reception : slots[slot].receptions) {
+                receive(slot, reception);
+            }
+        }
+        for (size_t node = 0; node < d_nodes.size(); ++node) {
+            deliver(node);
+        }
+        for (SimulatedFrame& frame : d_result.frames) {
+            frame.relay_ok = d_relays_ok;
+            if (!frame.verdict.complete) {
+                frame.loss = d_protocol.blame(frame.loss, d_relays_ok);
+            }
+        }
+        return std::move(d_result);
+    }
+
+private:
+    /// Runs a step of a node, and names that node if a user's code fails in it.
+    template <typename Step>
+    std::invoke_result_t<Step, NodeProcessor&> at(size_t node, const Step& step)
+    {
+        try {
+            return step(*d_processors[node]);
+        } catch (const UserCodeError& error) {
+            throw UserCodeError("at node " + d_nodes[node].name + ", " + error.what());
+        }
+    }
+
+    /// A node that sends or listens in several slots has snapshots of the first.
+    void keep(size_t node, const char* signal, const Samples& symbols, const Gain& gain = {1})
+    {
+        if (analysis::has_snapshot(d_round)) {
+            d_result.snapshots.try_emplace(d_nodes[node].name + signal,
+                                           analysis::snapshot(symbols, gain));
+        }
+    }
+
+    void transmit(int slot, size_t node)
+    {
+        d_sent[node] = at(node, [&](NodeProcessor& processor) {
+                           return processor.transmit(slot);
+                       }).value_or(Samples());
+        keep(node, ".sent", d_sent[node]);
+    }
+
+    void receive(int slot, const Reception& reception)
+    {
+        const size_t node = reception.listener;
+        Heard first = hear(reception, reception.antennas.front());
+        Observation& heard = first.observation;
+        measure(reception, first);
+        keep(node, reception.kind == LinkKind::hsi ? ".overheard" : ".heard", heard.symbols,
+             heard.channel.gains.front());
+        if (reception.antennas.size() > 1) {
+            std::vector all{heard};
+            for (const Antenna& antenna : std::span(reception.antennas).subspan(1)) {
+                all.push_back(hear(reception, antenna).observation);
+            }
+            heard = combine_antennas(all);
+        }
+        const std::optional<bool> ok =
+            at(node, [&](NodeProcessor& processor) { return processor.receive(slot, heard); });
+        // A failed check outweighs a missing one, and that outweighs one that held.
+        if (reception.kind == LinkKind::mac && d_relays_ok != false && ok != true) {
+            d_relays_ok = ok;
+        }
+    }
+
+    Heard hear(const Reception& reception, const Antenna& antenna) const
+    {
+        require(!reception.senders.empty(), "node ", d_nodes[reception.listener].name,
+                " listens in a slot in which it hears nobody");
+        const size_t symbols = d_sent[reception.senders.front()].size();
+        const auto stagger =
+            antenna.delays.empty() ? std::nullopt : std::optional<Stagger>(antenna.delays);
+        const size_t samples = symbols * (stagger ? stagger->samples_per_symbol : 1);
+        const double snr_db = d_snrs_db.at(static_cast<size_t>(reception.kind));
+        Observation heard{Samples(samples), {{}, noise_var_for(snr_db)}};
+        antenna.noise_draws(d_random).add_noise(heard.symbols, heard.channel.noise_var);
+        const double noise_power = mean_power(heard.symbols);
+        for (size_t i = 0; i < reception.senders.size(); ++i) {
+            const Samples& sent = d_sent[reception.senders[i]];
+            require(symbols > 0 && sent.size() == symbols, "node ",
+                    d_nodes[reception.senders[i]].name, " sends what it has not received");
+            Gain gain = gain_of(antenna.paths[i], symbols, samples);
+            if (stagger) {
+                add(heard.symbols, stagger->apply(i, sent), gain);
+                heard.channel.responses.push_back(stagger->responses[i]);
+            } else {
+                add(heard.symbols, sent, gain);
+            }
+            heard.channel.gains.push_back(std::move(gain));
+        }
+        return {std::move(heard), noise_power};
+    }
+
+    static void add(Samples& sum, const Samples& sent, const Gain& gain)
+    {
+        const size_t gain_step = gain.size() == 1 ? 0 : 1;
+        for (size_t i = 0; i < sent.size(); ++i) {
+            sum[i] += gain[i * gain_step] * sent[i];
+        }
+    }
+
+    Gain gain_of(const Path& path, size_t symbols, size_t samples) const
+    {
+        Gain gain{path.gain};
+        if (path.phase_step != 0) {
+            gain.resize(samples, path.gain);
+            dsp::rotate(gain, 1,
+                        path.phase_step * static_cast<double>(symbols) /
+                            static_cast<double>(samples));
+        }
+        if (path.fading_draws) {
+            channel::apply_block_fading(gain, samples, path.fading.rice_factor,
+                                        path.fading.fades, path.fading_draws(d_random),
+                                        path.first_fading_draw);
+        }
+        return gain;
+    }
+
+    /// A flow's SNRs are those of the first link of each kind that it takes.
+    void measure(const Reception& reception, const Heard& heard)
+    {
+        for (size_t i = 0; i < reception.senders.size(); ++i) {
+            const auto note = [&](Source flow, std::optional<double> SimulatedFrame::* field) {
+                std::optional<double>& snr_db = d_result.frames.at(index_of(flow)).*field;
+                if (!snr_db) {
+                    const Samples& sent = d_sent[reception.senders[i]];
+                    const double energy = mean_power(sent) * static_cast<double>(sent.size()) *
+                                          mean_power(heard.observation.channel.gains[i]);
+                    snr_db = to_db(energy / d_protocol.nominal_symbols() / heard.noise_power +
+                                   1e-30);
+                }
+            };
+            if (reception.kind != LinkKind::mac) {
+                for (const Source flow : d_nodes[reception.listener].flows) {
+                    note(flow, reception.kind == LinkKind::bc ? &SimulatedFrame::bc_db
+                                                              : &SimulatedFrame::hsi_db);
+                }
+            } else if (const auto source = d_nodes[reception.senders[i]].source) {
+                note(*source, &SimulatedFrame::mac_db);
+            }
+        }
+    }
+
+    void deliver(size_t node)
+    {
+        for (const Source flow : d_nodes[node].flows) {
+            const std::optional<schemes::Delivery> delivery =
+                at(node, [&](NodeProcessor& processor) { return processor.deliver(flow); });
+            if (!delivery) {
+                refuse("node ", d_nodes[node].name, " lacks a slot that it needs");
+            }
+            d_result.frames.at(index_of(flow)).add(*delivery, d_payloads.at(index_of(flow)));
+        }
+    }
+
+    const Simulator& d_simulator;
+    const Protocol& d_protocol;
+    const std::vector<Node>& d_nodes;
+    Round d_round;
+    /// By LinkKind.
+    std::array<double, 3> d_snrs_db;
+    RandomSequence d_random;
+    std::vector<Bytes> d_payloads;
+    std::vector<std::unique_ptr<NodeProcessor>> d_processors;
+    /// Each node's last burst.
+    std::vector<Samples> d_sent;
+    std::optional<bool> d_relays_ok = true;
+    SimulatedRound d_result;
+};
+
+} // namespace
+
+SimulatedRound Simulator::run(Round round, const schemes::Snrs& snrs) const
+{
+    return OneRound(*this, round, snrs).run();
+}
+
+} // namespace network
+} // namespace gr::wplnc
