@@ -17,6 +17,7 @@ inputs:
 
 outputs:
 - {domain: message, id: mac, optional: true}
+- {domain: message, id: plan, optional: true}
 - {domain: message, id: report, optional: true}
 - {domain: message, id: anchor, optional: true}
 - {domain: message, id: error, optional: true, hide: '${ not show_error }'}
@@ -35,6 +36,7 @@ documentation: |-
 
   in: samples with rx_time tags, as from a USRP Source.
   mac: for Graph Node: each stage that the node listens in, with its gains and noise_var.
-  report, anchor: as of a Burst Receiver.
+  plan, report, anchor: as of a Burst Receiver. With these plans, Graph Node can feed a Burst
+      Transmitter directly.
 
 file_format: 1

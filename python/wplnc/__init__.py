@@ -21,7 +21,9 @@ from . import (
     maps,
     modem,
     modes,
+    network,  # noqa: F401
     rates,
+    registry,  # noqa: F401
     schemes,
     simd,
     topologies,

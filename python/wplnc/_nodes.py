@@ -13,8 +13,8 @@ from gnuradio import gr
 
 from . import _native
 from ._choices import choose
+from ._native import Scheme, Timetable
 from .graphs import Node
-from .schemes import Scheme, Timetable
 from .waveform import Format
 
 
@@ -99,9 +99,9 @@ class stage_receiver(_Node):
     """The burst receiver of a graph's node. `mac`: each `stage` that it listens in."""
 
     def __init__(self, format: Format, node: Node) -> None:
-        ports = ["mac", "report", "anchor"]
+        ports = ["mac", "plan", "report", "anchor"]
         super().__init__("stage_receiver", [], ports, streams=1)
-        receiver = self._chain(_native.stage_receiver(format, node))
+        receiver = self._chain(_native.station(format, node))
         self.connect(self, receiver)
         for port in ports:
             self.msg_connect(receiver, port, self, port)

@@ -1,41 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Alphabets and maps in files: NumPy's .npy, or text with a row on each line."""
 
-import codecs
 import os
 import re
-from pathlib import Path
 from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._text import decode, read_bytes
+
 _LARGEST_FILE = 1 << 20
 # A spreadsheet's error, such as #N/A, is none.
 _COMMENT = r"%|#(?!N/A|[A-Z/0]+[!?])"
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 def is_file(given: object) -> bool:
     """Names have no dot and no slash."""
     is_path = isinstance(given, str) and bool(set(given) & set("./"))
     return is_path or isinstance(given, os.PathLike)
-
-
-def decode(data: bytes) -> str:
-    """Bytes that are not UTF-8 are harmless in a comment, and fail to match elsewhere."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
-    return data.decode("utf-8-sig", errors="replace")
 
 
 def as_complex(text: object) -> complex:
@@ -51,15 +35,11 @@ def load(path: str | os.PathLike[str]) -> NDArray[Any]:
 
     Lines of words before the first values are headings.
     """
+    data = read_bytes(path, _LARGEST_FILE, "a table")
     try:
-        with Path(path).open("rb") as file:
-            if len(data := file.read(_LARGEST_FILE + 1)) > _LARGEST_FILE:
-                raise ValueError(f"a table has at most {_LARGEST_FILE} bytes")
-            if data.startswith(b"\x93NUMPY"):
-                return _numbers_in(np.load(path, mmap_mode="r"))
+        if data.startswith(b"\x93NUMPY"):
+            return _numbers_in(np.load(path, mmap_mode="r"))
         return _parse(decode(data))
-    except OSError as error:
-        raise ValueError(f"{path}: {error.strerror}") from None
     except (ValueError, TypeError, OverflowError, TokenError) as error:
         raise ValueError(f"{path}: {error}") from None
 

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _tables, maps
+from ._coding import CRC_BITS, Code, Rate, loaded, native_coding, rates_or_usual, uncoded_crc
+from ._native import Scheme
 from ._tables import is_file
 from .alphabets import Alphabet, as_alphabet, named, orthogonal, rotated, two_slot
 from .modem import Llrs, Samples
-from .schemes import CRC_BITS, Code, Rate, Scheme, _coding, _loaded, _rates, _uncoded_crc
 from .topologies import SOURCES, TWO_WAY, Topology
 
 __all__ = ["Hierarchy", "make", "scheme"]
@@ -93,7 +94,9 @@ class Hierarchy:
         """Bit n of a point's index is its n-th bit."""
         return self._native.modulate(SOURCES.index(source), bits)
 
-    def chances(self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> NDArray[Any]:
+    def posteriors(
+        self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float
+    ) -> NDArray[Any]:
         """p(label | y), in a row for each point that was sent.
 
         `y` has a row for each antenna, or is one. Each source's gain broadcasts against it.
@@ -102,8 +105,12 @@ class Hierarchy:
         weights = weights.reshape(int(self.map.max()) + 1, -1)
         return (weights / weights.sum(0)).T
 
+    def chances(self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> NDArray[Any]:
+        """Another name for posteriors()."""
+        return self.posteriors(y, h, noise_var)
+
     def demap(self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> Llrs:
-        """The same as LLRs of the label's bits, lowest first."""
+        """The posteriors as LLRs of the label's bits, lowest first."""
         return self._native.demap(*_frame(y, h, noise_var)).reshape(-1, self.label_bits)
 
     def decide(self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> maps.Map:
@@ -180,7 +187,7 @@ def make(
     rotation_deg: float = 0,
 ) -> Hierarchy:
     """With an alphabet for each source. `slots` is "one"; or, for two sources, "non-uniform"
-    with `scaling`, or "orthogonal". Each source is turned by `rotation_deg` beyond the last."""
+    with `scaling`, or "orthogonal". Each source is rotated `rotation_deg` beyond the last."""
     points = [alphabet_from(given) for given in alphabets]
     if slots not in ("one", "non-uniform", "orthogonal"):
         raise ValueError(f"slots is {slots!r}; it must be one, non-uniform or orthogonal")
@@ -217,7 +224,7 @@ def scheme(
             f"{len(topology.sources)} sources"
         )
     hierarchy.check_exclusive([end.other_source for end in topology.destinations])
-    code, uses = _loaded(code), symbols // hierarchy.dimensions
+    code, uses = loaded(code), symbols // hierarchy.dimensions
     strands = _native.strands_of(hierarchy._native)
     streams = ["superposed" if strand.is_superposed else "basic" for strand in strands]
     given = {
@@ -225,11 +232,13 @@ def scheme(
         for stream, rate in (("basic", basic_rate), ("superposed", superposed_rate))
     }
     rates = [
-        _rates(next(given[stream]), strand.width * uses, _USUAL_CODE_RATE, symbols, code)[0]
+        rates_or_usual(
+            next(given[stream]), strand.width * uses, _USUAL_CODE_RATE, symbols, code
+        )[0]
         for strand, stream in zip(strands, streams, strict=True)
     ]
-    crc = _uncoded_crc(crc, max(hierarchy.bits) * uses) if code == "none" else CRC_BITS
-    coding = _coding(code, crc, iterations, algorithm, metric)
+    crc = uncoded_crc(crc, max(hierarchy.bits) * uses) if code == "none" else CRC_BITS
+    coding = native_coding(code, crc, iterations, algorithm, metric)
     return _native.make_mapped(hierarchy._native, symbols, rates, coding)
 
 

@@ -80,15 +80,15 @@ class Link:
 def collision(modulation: Modulation, phase: Phase = 0) -> Link:
     """What the relay hears, labelled with the mapped bits, A's and then B's."""
     levels = modulation.superposition
-    # XOR does not care if a source's point is negated or mirrored, so a quarter turn is all.
+    # XOR does not care if a source's point is negated or mirrored, so 90° cover all phases.
     span_deg = 90 if modulation.map == "xor" else 360
     phases: Sequence[float] = (
         list(np.arange(_PHASE_STEP_DEG / 2, span_deg, _PHASE_STEP_DEG))
         if phase == "sweep"
         else [phase]
     )
-    turned_b = np.outer(np.exp(1j * np.radians(phases)), levels.points("b"))
-    sums = levels.points("a")[None, :, None] + turned_b[:, None, :]
+    rotated_b = np.outer(np.exp(1j * np.radians(phases)), levels.points("b"))
+    sums = levels.points("a")[None, :, None] + rotated_b[:, None, :]
     return Link(sums.reshape(len(phases), -1), levels.relay_labels())
 
 

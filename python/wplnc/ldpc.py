@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._choices import choose
+from ._text import decode, read_bytes
 
 __all__ = ["Code", "Decoded", "Decoder"]
 
@@ -37,7 +38,8 @@ class Code:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Code":
         """From a file in the alist or the qc format."""
-        return cls(_native.Code.load(os.fsencode(path)))
+        data = read_bytes(path, _native.Code.largest_file, "a matrix file")
+        return cls(_native.Code.parse(decode(data), os.fsencode(path)))
 
     @classmethod
     def wifi(cls, n: int, k: int) -> "Code":

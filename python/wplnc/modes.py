@@ -1,55 +1,47 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The schemes by name, and the modulations that each can use."""
+"""The modulations that each binary scheme can use."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from . import _native, registry
 from .modem import Superposition
 
 __all__ = ["Modulation", "modulations"]
+
+MOST_RELAY_BITS = 8
 
 
 @dataclass(frozen=True)
 class Kind:
     """Data that needs side information counts as basic, and routed data as superposed."""
 
-    title: str
-    usual_levels: tuple[int, int]
     most_basic: int
     most_superposed: int
-    is_layered: bool = True
-    """The relay decodes the collision; otherwise there is one word on Gray QAM."""
-    air_share: float = 1
-    """Of a frame's symbols, how many each source sends."""
+    make_single_word: Callable[..., _native.Scheme] | None = None
+    """For a scheme with one word on Gray QAM, whose relay does not decode the collision."""
+    slots: int = 2
+    """How many share a round. Beyond two, the sources take turns."""
     shares_qam: bool = False
     """Both sources send one Gray QAM at once, so points of different meaning coincide."""
+    causes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """The likely cause of losses on each link, beyond a low SNR."""
+
+    @property
+    def is_layered(self) -> bool:
+        """The relay decodes the collision."""
+        return self.make_single_word is None
+
+    @property
+    def air_share(self) -> float:
+        """Of a frame's symbols, how many each source sends."""
+        return 2 / self.slots
 
     @property
     def amplifies(self) -> bool:
         """The relay repeats the collision as it is."""
         return self.shares_qam and not self.is_layered
-
-
-KINDS = {
-    "superposition": Kind("Superposition", (2, 1), 8, 4),
-    "xor": Kind("Plain XOR", (2, 0), 8, 0),
-    "routing": Kind("Routing", (0, 2), 0, 4),
-    "joint-decoding": Kind("Joint decoding", (0, 2), 0, 2, shares_qam=True),
-    "amplify-forward": Kind(
-        "Amplify-and-forward", (2, 0), 4, 0, is_layered=False, shares_qam=True
-    ),
-    "three-slot": Kind("Three-slot coding", (2, 0), 8, 0, is_layered=False, air_share=2 / 3),
-    "four-slot": Kind(
-        "Four-slot time sharing", (0, 4), 0, 8, is_layered=False, air_share=1 / 2
-    ),
-}
-MOST_RELAY_BITS = 8
-
-
-def _kind_of(scheme: str) -> Kind:
-    if scheme not in KINDS:
-        raise ValueError(f"scheme is {scheme!r}; it must be one of {', '.join(KINDS)}")
-    return KINDS[scheme]
 
 
 @dataclass(frozen=True)
@@ -63,7 +55,7 @@ class Modulation:
 
     def __post_init__(self) -> None:
         kind = self.kind
-        if self.scheme != "superposition":
+        if not (kind.most_basic and kind.most_superposed):
             used, unused = ("basic", "superposed")[:: 1 if kind.most_basic else -1]
             most = kind.most_basic + kind.most_superposed
             if getattr(self, unused) != 0 or not 1 <= getattr(self, used) <= most:
@@ -81,7 +73,7 @@ class Modulation:
 
     @property
     def kind(self) -> Kind:
-        return _kind_of(self.scheme)
+        return registry.kind_of(self.scheme, Kind)
 
     @property
     def bits(self) -> int:
@@ -103,7 +95,7 @@ def modulations(
     scheme: str = "superposition", map: str = "xor", relay_bits: int = MOST_RELAY_BITS
 ) -> list[Modulation]:
     """All that need at most `relay_bits` in a broadcast symbol, the smallest first."""
-    kind = _kind_of(scheme)
+    kind = registry.kind_of(scheme, Kind)
     found = [
         Modulation(basic, superposed, scheme, map)
         for superposed in range(kind.most_superposed + 1)

@@ -161,7 +161,7 @@ def _outer_cuts(modulation: Modulation, snrs: Snrs) -> Iterator[Cut]:
 def time_shared_snrs(modulation: Modulation, snrs: Snrs) -> dict[str, float]:
     """Of each link that the scheme uses, with a round's energy spent in a shorter time."""
     boost_db = -10 * math.log10(modulation.kind.air_share)
-    if modulation.scheme == "four-slot":
+    if not modulation.basic:  # routed data: the relay takes two turns, at unit power
         return {"mac": snrs.mac + boost_db, "bc": snrs.bc}
     return {link: snr + boost_db for link, snr in snrs._asdict().items()}
 
@@ -208,7 +208,7 @@ def uncoded_throughput(
 
 @cache
 def _borders(modulation: Modulation, link: str) -> list[list[tuple[float, float]]]:
-    """For each axis: the gaps between its values, and the chance of being beside each gap."""
+    """For each axis: the gaps between its values, and the share of points beside each gap."""
     if link == "bc":
         points = Constellation.qam(modulation.relay_bits).points()
     elif link == "hsi":

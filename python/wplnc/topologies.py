@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Networks: which nodes there are, and who hears whom."""
+"""The fixed layouts of sources, relays and destinations."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import product
 from typing import Any
 
 from . import _native
@@ -42,15 +41,6 @@ class Topology:
         return tuple(dict.fromkeys([*self.sources, *self.relays, *ends]))
 
     @property
-    def time_master(self) -> str:
-        """The node whose clock defines the slots."""
-        return self.relays[0]
-
-    @property
-    def transmitters(self) -> tuple[str, ...]:
-        return (*self.sources, *self.relays)
-
-    @property
     def forwarders(self) -> tuple[str, ...]:
         """The relays that broadcast data; a link's receiver keeps what it decodes."""
         return () if self.destination_at(self.relays[0]) else self.relays
@@ -60,42 +50,8 @@ class Topology:
         """Each destination knows the one source that it does not want."""
         return self.destinations[0].side != "none"
 
-    @property
-    def overhearers(self) -> dict[str, str]:
-        """For each source that is overheard, the destination that does."""
-        return {d.other_source: d.name for d in self.destinations if d.side == "overheard"}
-
-    @property
-    def link_kinds(self) -> tuple[str, ...]:
-        """The kinds of link that carry data."""
-        return ("mac", *["bc"] * bool(self.forwarders), *["hsi"] * bool(self.overhearers))
-
-    @property
-    def links(self) -> tuple[str, ...]:
-        """As SENDER-RECEIVER: those for data and feedback, which are always on the air."""
-        first, *further = self.relays
-        pairs = [
-            *product(self.sources, self.relays),
-            *product([first], [*self.sources, *further]),
-            *product(self.forwarders, (destination.name for destination in self.destinations)),
-        ]
-        return tuple(dict.fromkeys(map("-".join, pairs)))
-
-    @property
-    def stray_links(self) -> tuple[str, ...]:
-        """To destinations that overhear: the wanted links, and then the direct ones."""
-        wanted = [f"{source}-{node}" for source, node in sorted(self.overhearers.items())]
-        direct = [f"{d.flows[0]}-{d.name}" for d in self.destinations if d.side == "overheard"]
-        return (*wanted, *direct)
-
     def destination_at(self, node: str) -> Destination | None:
         return next((d for d in self.destinations if d.name == node), None)
-
-    def destinations_of(self, flow: str) -> tuple[str, ...]:
-        return tuple(d.name for d in self.destinations if flow in d.flows)
-
-    def source_of(self, flow: str) -> str:
-        return flow
 
     @property
     def _native(self) -> Any:

@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._choices import choose
+from ._native import Forwarding, Observation, Scheme
 from .graphs import Schedule
 from .modem import Samples
-from .schemes import Forwarding, Observation, Scheme
 
 __all__ = [
     "RELAY",
     "Burst",
+    "BurstEstimate",
     "BurstReader",
     "BurstWriter",
     "Format",
@@ -57,8 +58,8 @@ class Format:
     """Without it, nodes take their time and frequency from the relay's bursts."""
     loop: bool = True
     phase: str = "auto"
-    """Between the sources: "hold", "sweep", "auto" to hold it while that works, or "free" to
-    leave it and the gains alone."""
+    """Between the sources: "hold"; "sweep", to rotate it from symbol to symbol; "auto", to
+    hold it while that works; or "free", to leave it and the gains alone."""
     relays: int = 1
     """Each has a broadcast slot. With 0, the sources' receiver has one for its feedback."""
     late_start: bool = False
@@ -69,6 +70,8 @@ class Format:
     """A source's data lies in this many equal shares, each with a gain of its own."""
     stages: int = 0
     """For a graph, whose round is so many MAC slots; `sources` then counts its signatures."""
+    feedback_slots: int = 0
+    """Broadcast slots without data after a graph's stages, for its beacons and its feedback."""
 
     def __post_init__(self) -> None:
         _ = self._native
@@ -118,7 +121,7 @@ class Format:
     def burst_samples(self, slot: str) -> int:
         """From a burst's first symbol to the end of its last."""
         symbols = self.broadcast_symbols if slot == "broadcast" else 0
-        alone = replace(self, symbols=symbols or self.symbols)
+        alone = replace(self, symbols=symbols or self.symbols, fades=1)
         return alone._native.burst_symbols * self.samples_per_symbol
 
     @property
@@ -142,6 +145,15 @@ class Format:
         """Of the first symbol in the slot "mac" or "broadcast", on the relay's clock."""
         return self._native.burst_time(round, choose("slot", slot, _native.Slot), relay)
 
+    def lag(self, slot: int) -> int:
+        """A slot carries the data of so many rounds before. The MAC slots count first."""
+        return _native.SlotClock(self._native).lag(slot)
+
+    def data_time(self, round: int, slot: int) -> float:
+        """Of the burst in which a slot carries this round's data."""
+        clock = _native.SlotClock(self._native)
+        return clock.burst_time(round + clock.lag(slot), slot)
+
 
 class BurstWriter:
     def __init__(self, format: Format, transmitter: int) -> None:
@@ -161,12 +173,12 @@ class BurstWriter:
     ) -> tuple[int, Samples]:
         """The burst whose first symbol is at `time`: its first sample's time, and samples."""
         frequency = frequency_hz / self._format.hz_per_radian
-        aim = (time, frequency, math.radians(phase_deg), gain_db)
-        return self._native.write(symbols, round, mode, self._feedbacks, *aim)
+        correction = (time, frequency, math.radians(phase_deg), gain_db)
+        return self._native.write(symbols, round, mode, self._feedbacks, *correction)
 
 
 @dataclass(frozen=True)
-class Sighting:
+class BurstEstimate:
     """What a receiver learned about one transmitter that it detected."""
 
     in_step: bool
@@ -184,13 +196,16 @@ class Sighting:
     """One for each data symbol."""
 
 
+Sighting = BurstEstimate
+
+
 @dataclass(frozen=True)
 class Reading:
     symbols: Samples
     noise_var: float
     """Noise, interference and the error of the gains together."""
     equalised: bool
-    sightings: list[Sighting | None]
+    sightings: list[BurstEstimate | None]
     """One for each wanted transmitter; None if it was not detected."""
 
 
@@ -208,7 +223,7 @@ class BurstReader:
         if not (0 <= time <= window.size and 0 <= reach <= window.size):
             raise ValueError(f"time {time} and reach {reach} must lie within the samples")
         symbols, noise_var, equalised, sightings = self._native.read(window, time, reach)
-        return Reading(symbols, noise_var, equalised, _sightings(sightings, self._format))
+        return Reading(symbols, noise_var, equalised, _estimates(sightings, self._format))
 
 
 @dataclass(frozen=True)
@@ -218,16 +233,17 @@ class Burst:
     time: float
     """Of its first symbol."""
     observation: Observation
-    sightings: list[Sighting | None]
+    sightings: list[BurstEstimate | None]
     """Their gains have moved to `observation`."""
 
 
 class Scanner:
-    """Finds bursts in a stream whose slot times are unknown. `wanted` is as for BurstReader."""
+    """Finds bursts in a stream whose slot times are unknown. `wanted` is as for BurstReader.
+    Where a round has several MAC slots, `slot` says which to read."""
 
-    def __init__(self, format: Format, wanted: Sequence[int]) -> None:
+    def __init__(self, format: Format, wanted: Sequence[int], slot: int | None = None) -> None:
         self._format = format
-        self._native = _native.Scanner(format._native, wanted)
+        self._native = _native.Scanner(format._native, wanted, slot)
 
     def scan(self, first: int, samples: ArrayLike) -> list[Burst]:
         """Takes samples from time `first` on; the stream starts at 0, and gaps are silence.
@@ -235,14 +251,14 @@ class Scanner:
         A burst is given out up to two rounds late, so end with a gap of that length.
         """
         return [
-            Burst(round, time, observation, _sightings(sightings, self._format))
+            Burst(round, time, observation, _estimates(sightings, self._format))
             for round, time, observation, sightings in self._native.scan(first, samples)
         ]
 
 
-def _sightings(described: list[dict[str, Any]], format: Format) -> list[Sighting | None]:
+def _estimates(described: list[dict[str, Any]], format: Format) -> list[BurstEstimate | None]:
     return [
-        Sighting(
+        BurstEstimate(
             frequency_hz=found.pop("frequency") * format.hz_per_radian,
             phase_deg=math.degrees(found.pop("phase")),
             snr_db=10 * math.log10(found.pop("snr") + 1e-30),

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Any
 
 from .. import _native
-from ..topologies import SOURCES, Destination, Topology
+from ..topologies import SOURCES
 from ._graph import Link, Stage
 from ._transfer import Monomial
 from ._wiring import LARGE_PRIME, OWN_DATA, Wiring
@@ -137,11 +137,6 @@ class Schedule:
                     "hears it mixed with a third node's data"
                 )
 
-    @cached_property
-    def topology(self) -> "Network":
-        ends = (Destination(n.name, n.flows) for n in self.nodes.values() if n.flows)
-        return Network("graph", SOURCES[: len(self.graph.flows)], (), tuple(ends), self)
-
     def _node(self, name: str) -> Node:
         wiring, graph, number = self._wiring, self.graph, self._number
         hears = {
@@ -190,33 +185,3 @@ def _signatures(wiring: Wiring) -> dict[str, int]:
             f"too many nodes are heard together: {len(SOURCES)} preambles are too few"
         )
     return found
-
-
-@dataclass(frozen=True)
-class Network(Topology):
-    """A graph among the topologies. It has no relay's slot: every stage is like a MAC slot."""
-
-    schedule: Schedule
-
-    @cached_property
-    def nodes(self) -> tuple[str, ...]:
-        return tuple(self.schedule.nodes)
-
-    @property
-    def time_master(self) -> str:
-        return self.nodes[0]
-
-    @property
-    def transmitters(self) -> tuple[str, ...]:
-        return tuple(name for name, node in self.schedule.nodes.items() if node.sends)
-
-    @property
-    def forwarders(self) -> tuple[str, ...]:
-        return ()
-
-    @property
-    def links(self) -> tuple[str, ...]:
-        return tuple(map("-".join, self.schedule.links))
-
-    def source_of(self, flow: str) -> str:
-        return list(self.schedule.graph.flows)[SOURCES.index(flow)]

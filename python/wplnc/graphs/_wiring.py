@@ -15,7 +15,7 @@ LARGE_PRIME = 2**31 - 1
 """Random coefficients modulo this are as good as any that the channels could give."""
 
 Turn = tuple[int, str]
-"""A stage and a node."""
+"""A stage, and a node that sends or listens in it."""
 Row = list[int]
 """A coefficient for each source."""
 

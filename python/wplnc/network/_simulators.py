@@ -8,17 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native
-from .graphs import Schedule
-from .topologies import BUTTERFLY, Topology
+from .. import _native
+from ..graphs import Schedule
+from ..topologies import BUTTERFLY, Topology
 
 
 def _fading(fading: bool, fades: int, rice_factor_db: float | None) -> Any:
-    steady = 0 if rice_factor_db is None else 10 ** (rice_factor_db / 10)
-    return _native.Fading(steady if fading else math.inf, fades)
+    rice_factor = 0 if rice_factor_db is None else 10 ** (rice_factor_db / 10)
+    return _native.Fading(rice_factor if fading else math.inf, fades)
 
 
-class _Rounds:
+def native_graph(
+    schedule: Schedule, gains: Mapping[tuple[str, str], complex]
+) -> tuple[list[Any], dict[tuple[int, int], complex]]:
+    """The nodes, and the gain of each link by the numbers of its ends."""
+    number = {name: n for n, name in enumerate(schedule.nodes)}
+    links = {(number[a], number[b]): gains.get((a, b), 1) for a, b in schedule.links}
+    return [node._native for node in schedule.nodes.values()], links
+
+
+class Rounds:
     _native: Any
 
     def run(self, round: int, mac: float, bc: float = 0, hsi: float = 0) -> dict[str, Any]:
@@ -32,12 +41,12 @@ class _Rounds:
         return self._native.run(rounds)
 
 
-class Simulator(_Rounds):
+class Simulator(Rounds):
     """Receivers know the channel. Threads may share a simulator.
 
     `gains` has a row for each antenna of each relay, and is all ones by default. With `fading`
     each is multiplied by a new Rayleigh value, or Rice value of any phase, for each of `fades`
-    equal shares of a frame. B is turned by `phase_deg` besides, and with `sweep` further from
+    equal shares of a frame. B is rotated by `phase_deg` besides, and with `sweep` further from
     symbol to symbol. `delays` are in symbols and in the shape of the gains, for an asynchronous
     code; see lattice.stagger().
     """
@@ -68,7 +77,7 @@ class Simulator(_Rounds):
         self._native = _native.Simulator(scheme, topology._native, uplink, seed)
 
 
-class GraphSimulator(_Rounds):
+class GraphSimulator(Rounds):
     """The same for a graph, in which every link has the SNR `mac` times its gain.
 
     `gains` are by sender and receiver, and 1 by default. A link fades alike both ways.
@@ -84,10 +93,6 @@ class GraphSimulator(_Rounds):
         fades: int = 1,
         rice_factor_db: float | None = None,
     ) -> None:
-        number = {name: n for n, name in enumerate(schedule.nodes)}
-        links = {
-            (number[a], number[b]): (gains or {}).get((a, b), 1) for a, b in schedule.links
-        }
-        nodes = [node._native for node in schedule.nodes.values()]
+        nodes, links = native_graph(schedule, gains or {})
         fade = _fading(fading, fades, rice_factor_db)
         self._native = _native.GraphSimulator(forwarding, nodes, links, fade, seed)

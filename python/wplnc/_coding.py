@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The binary codes, CRCs and default rates that all families of schemes share."""
+
+import math
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from . import _native, ldpc
+from ._choices import choose
+
+Rate = float | Sequence[float] | None
+Code = str | os.PathLike[str] | ldpc.Code
+
+CRC_BITS = 32
+STATUS_BITS = 8
+"""What the relay's coded broadcast adds to the words, besides a CRC."""
+
+_LONGEST_FRAME_FOR_CRC_16 = 3824  # bits; the limit that 5G NR sets
+_HIGHEST_DEFAULT_CODE_RATE = 0.85
+
+
+def uncoded_crc(given: int | None, frame_bits: int) -> int:
+    if given is not None:
+        return given
+    return 16 if frame_bits <= _LONGEST_FRAME_FOR_CRC_16 else 32
+
+
+def loaded(code: Code) -> str | ldpc.Code:
+    if isinstance(code, ldpc.Code) or (
+        isinstance(code, str) and code in ("nr", "wifi", "none")
+    ):
+        return code
+    return ldpc.Code.load(code)
+
+
+def native_coding(
+    code: str | ldpc.Code, crc: int, iterations: int, algorithm: str, metric: str
+) -> Any:
+    name, matrix = ("matrix", code._native) if isinstance(code, ldpc.Code) else (code, None)
+    return _native.Coding(
+        choose("code", name, _native.CodeFamily),
+        matrix,
+        crc,
+        ldpc._settings(iterations, True, algorithm),
+        choose("metric", metric, _native.Metric),
+    )
+
+
+def rates_or_usual(
+    given: Rate, n: int, code_rate: float, symbols: int, code: str | ldpc.Code
+) -> list[float]:
+    """`given` as a list, or else a rate for a word of n coded bits."""
+    if given is not None:
+        return list(given) if isinstance(given, Sequence) else [given]
+    if n <= 0:
+        return []
+    payload = code_rate * n
+    if isinstance(code, ldpc.Code):
+        # The most that needs no puncturing, which an unknown matrix may not survive.
+        most_blocks = math.ceil(n / code.n)
+        k = max((most_blocks - 1) * code.k, n - most_blocks * (code.n - code.k))
+        if k > 2 * CRC_BITS:
+            payload = k - CRC_BITS
+    # In a short frame, leave room for this stream's CRC and the relay's.
+    room = _HIGHEST_DEFAULT_CODE_RATE * n - 2 * CRC_BITS - STATUS_BITS
+    return [max(8.0, min(payload, room)) / symbols]

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A network is a TDMA frame, to which topologies and graphs both compile. It is private."""
+
+from ._model import FEEDBACK_SYMBOLS, Channel, Flow, Link, Loop, Network, Reception, Slot
+from ._multi_hop import MultiHop
+from ._roles import Destination, Forwarder, Relay, Role, Source
+from ._simulators import GraphSimulator, Simulator
+from ._two_hop import TwoHop
+
+__all__ = [
+    "FEEDBACK_SYMBOLS",
+    "Channel",
+    "Destination",
+    "Flow",
+    "Forwarder",
+    "GraphSimulator",
+    "Link",
+    "Loop",
+    "MultiHop",
+    "Network",
+    "Reception",
+    "Relay",
+    "Role",
+    "Simulator",
+    "Slot",
+    "Source",
+    "TwoHop",
+]

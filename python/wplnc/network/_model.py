@@ -1,0 +1,259 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every network has: slots, links, flows and a time master."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from .. import _native
+from ._roles import Role
+from ._simulators import Rounds
+
+LINK_KINDS = ("mac", "bc", "hsi")
+"""Multiple access, broadcast, and overheard side information. Each has an SNR of its own."""
+FIRST_BROADCAST_PREAMBLE = 4
+FEEDBACK_SYMBOLS = 64
+"""The data symbols of a burst that is sent for its header alone."""
+
+
+class Flow(NamedTuple):
+    source: str
+    destinations: tuple[str, ...]
+
+
+class Link(NamedTuple):
+    sender: str
+    receiver: str
+    """A node, or a further antenna of one, such as relay@2."""
+    kind: str
+    gain: complex = 1
+    delay: float = 0
+    """In symbols."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.sender}-{self.receiver}"
+
+
+class Reception(NamedTuple):
+    """What one node hears in one slot."""
+
+    slot: int
+    listener: str
+    kind: str
+    senders: tuple[str, ...]
+    """In the order of their preambles."""
+    has_data: bool = True
+    """Otherwise the node listens for the header alone: a beacon, or feedback."""
+    is_on_air: bool = True
+    """Side information may come by UDP instead."""
+
+
+@dataclass(frozen=True)
+class Slot:
+    senders: Mapping[str, int]
+    """Each with the number of its preamble."""
+    receptions: tuple[Reception, ...]
+    has_data: bool = True
+
+    @property
+    def is_broadcast(self) -> bool:
+        return min(self.senders.values()) >= FIRST_BROADCAST_PREAMBLE
+
+
+class Loop(NamedTuple):
+    """A listener's closed loop, which aligns the senders of a slot at that listener."""
+
+    listener: str
+    slot: int
+    senders: tuple[str, ...]
+    feedback_slot: int
+    reference: str | None = None
+    """A sender that another loop steers; the rest are then aligned to it."""
+
+
+@dataclass(frozen=True)
+class Channel:
+    """What a simulation, or a bound, adds to the gains of the links of kind mac."""
+
+    fading: str = "none"
+    rice_factor_db: float = 10
+    fades: int = 1
+    phase_deg: float = 0
+    """Of source B against A."""
+    rotates_phase: bool = False
+    keeps_delays: bool = False
+    seed: int = 1
+
+    @property
+    def rice_factor(self) -> float:
+        return 10 ** (self.rice_factor_db / 10) if self.fading == "rice" else 0
+
+    def fading_arguments(self) -> dict[str, Any]:
+        return {
+            "fading": self.fading != "none",
+            "fades": self.fades,
+            "rice_factor_db": self.rice_factor_db if self.fading == "rice" else None,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Network(ABC):
+    name: str
+    title: str
+    """For a headline; empty for the usual network."""
+    relaying: str
+    """Which of a scheme's families it needs: "direct", "two-hop" or "multi-hop"."""
+    nodes: tuple[str, ...]
+    flows: Mapping[str, Flow]
+    slots: tuple[Slot, ...]
+    links: tuple[Link, ...]
+    """Those that are on the air."""
+    time_master: str
+    """The node whose clock defines the slots."""
+    compiled: Any
+    """The same for the kernels."""
+    loops: tuple[Loop, ...] = ()
+    beacons: Mapping[str, int] = field(default_factory=dict)
+    """By node: the slot from which it takes its time and frequency."""
+    antennas: Mapping[str, int] = field(default_factory=dict)
+    """Of the nodes that have several."""
+    absent_links: Mapping[str, str] = field(default_factory=dict)
+    """By name: links that could be on the air, with the setting that puts them there."""
+    critical_sequence: tuple[str, ...] = ()
+    """The senders that a greedy scheduler has built the slots around."""
+    notes: tuple[str, ...] = ()
+    """What a summary says of the slots."""
+
+    @abstractmethod
+    def roles_of(self, node: str) -> tuple[Role, ...]: ...
+
+    @abstractmethod
+    def sources_in(self, reception: Reception) -> list[str]:
+        """The nodes whose data it holds."""
+
+    @abstractmethod
+    def simulator(self, scheme: Any, channel: Channel) -> Rounds: ...
+
+    @abstractmethod
+    def slot_counts(self) -> dict[str, int]:
+        """The settings of a waveform.Format that lay out these slots."""
+
+    def on_air(self, shared_clock: bool, holds_phase: bool) -> "Network":
+        """With the beacons and the feedback that this takes. Raises ValueError if the links
+        do not allow it."""
+        return self
+
+    def possible_links(self) -> list[str]:
+        """The names of all that some setting puts on the air."""
+        return [*(link.name for link in self.links), *self.absent_links]
+
+    def derivation(self) -> dict[str, Any]:
+        """How a scheduler found the slots, if one did."""
+        return {}
+
+    @cached_property
+    def receptions(self) -> tuple[Reception, ...]:
+        """In the order in which a frame passes them."""
+        return tuple(each for slot in self.slots for each in slot.receptions)
+
+    def receptions_at(self, node: str) -> list[Reception]:
+        return [each for each in self.receptions if each.listener == node]
+
+    def data_receptions(self, kind: str) -> list[Reception]:
+        return [each for each in self.receptions if each.has_data and each.kind == kind]
+
+    @cached_property
+    def link_kinds(self) -> tuple[str, ...]:
+        """Those that carry data."""
+        return tuple(kind for kind in LINK_KINDS if self.data_receptions(kind))
+
+    @cached_property
+    def relays(self) -> tuple[str, ...]:
+        """The nodes that decode what they hear on links of kind mac."""
+        return tuple(dict.fromkeys(each.listener for each in self.data_receptions("mac")))
+
+    @cached_property
+    def overhearers(self) -> dict[str, str]:
+        """For each source that is overheard, the destination that does."""
+        return {each.senders[0]: each.listener for each in self.data_receptions("hsi")}
+
+    @cached_property
+    def data_senders(self) -> dict[str, str]:
+        """Each with the kind of link that its data is meant for."""
+        meant = (*self.data_receptions("mac"), *self.data_receptions("bc"))
+        return {sender: each.kind for each in meant for sender in each.senders}
+
+    @property
+    def is_open_loop(self) -> bool:
+        """No node sends a beacon or feedback."""
+        return not any(slot.is_broadcast for slot in self.slots)
+
+    @property
+    def beacon_hops(self) -> int:
+        """From the time master to the furthest node that follows it."""
+        return max(map(self._hops_to, self.nodes))
+
+    def _hops_to(self, node: str) -> int:
+        beacons = (e for e in self.receptions_at(node) if e.slot == self.beacons.get(node))
+        return next((1 + self._hops_to(beacon.senders[0]) for beacon in beacons), 0)
+
+    def unsteered_collisions(self) -> Iterator[Reception]:
+        """Those whose senders no loop holds in phase at their listener."""
+        for each in self.data_receptions("mac"):
+            own = (o for o in self.loops if (o.listener, o.slot) == (each.listener, each.slot))
+            aligned = {name for loop in own for name in (*loop.senders, loop.reference)}
+            if len(each.senders) > 1 and not aligned.issuperset(each.senders):
+                yield each
+
+    def flow_from(self, node: str) -> str | None:
+        return next((name for name, flow in self.flows.items() if flow.source == node), None)
+
+    def flows_to(self, node: str) -> list[str]:
+        return [name for name, flow in self.flows.items() if node in flow.destinations]
+
+    def slots_sent_in(self, node: str) -> list[int]:
+        return [number for number, slot in enumerate(self.slots) if node in slot.senders]
+
+    def preambles_in(self, reception: Reception) -> list[int]:
+        return [self.slots[reception.slot].senders[sender] for sender in reception.senders]
+
+    def antennas_of(self, node: str) -> list[str]:
+        """As the air names them: relay, relay@2, ..."""
+        return [node, *(f"{node}@{n}" for n in range(2, self.antennas.get(node, 1) + 1))]
+
+    def assignment(self, node: str) -> Any:
+        """What the node's station listens to and sends."""
+        listens = {
+            each.slot: _native.Listening(self.preambles_in(each))
+            for each in self.receptions_at(node)
+            if each.is_on_air
+        }
+        sends = {number: self._sending(node, number) for number in self.slots_sent_in(node)}
+        return _native.Assignment(listens, sends, self.beacons.get(node))
+
+    def _sending(self, node: str, number: int) -> Any:
+        steered_in = reports_on = reference = None
+        for loop in self.loops:
+            if loop.slot == number and node in loop.senders:
+                steered_in = loop.feedback_slot
+            if loop.feedback_slot == number and node == loop.listener:
+                reports_on = loop.slot
+                reference = self.slots[loop.slot].senders.get(loop.reference or "")
+        slot = self.slots[number]
+        return _native.Sending(
+            slot.senders[node], slot.has_data, steered_in, reports_on, reference
+        )
+
+
+def data_slots(compiled: Any, preambles: Mapping[str, int]) -> list[Slot]:
+    """As the kernels have laid them out."""
+    return [
+        Slot(
+            {sender: preambles[sender] for sender in senders},
+            tuple(Reception(number, *reception) for reception in receptions),
+        )
+        for number, (senders, receptions) in enumerate(compiled.slots)
+    ]

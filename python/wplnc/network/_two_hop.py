@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles a topology: a MAC slot for all sources, and a broadcast slot for each relay."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from .. import _native
+from ..topologies import Topology
+from ._model import (
+    FIRST_BROADCAST_PREAMBLE,
+    Channel,
+    Flow,
+    Link,
+    Loop,
+    Network,
+    Reception,
+    Slot,
+    data_slots,
+)
+from ._roles import Relay, Role, Source
+from ._simulators import Rounds, Simulator
+
+_FIRST_BROADCAST = 1
+
+
+@dataclass(frozen=True, eq=False)
+class TwoHop(Network):
+    topology: Topology = field(kw_only=True)
+    gains: Sequence[Sequence[complex]] = field(kw_only=True)
+    """From the sources, in a row for each antenna of each relay."""
+    delays: Sequence[Sequence[float]] | None = field(kw_only=True)
+
+    @classmethod
+    def of(
+        cls,
+        topology: Topology,
+        antennas: int = 1,
+        gains: Sequence[Sequence[complex]] | None = None,
+        delays: Sequence[Sequence[float]] | None = None,
+        overheard_on_air: bool = False,
+        direct_links: bool = False,
+    ) -> "TwoHop":
+        """The first relay is the time master, and its broadcast carries the feedback."""
+        sources, first = topology.sources, topology.relays[0]
+        rows = [r + f"@{n}" * (n > 1) for r in topology.relays for n in range(1, antennas + 1)]
+        gains = gains or [[1] * len(sources)] * len(rows)
+        compiled = _native.Network(
+            topology._native, _native.Uplink(gains, _native.Fading(math.inf, 1), 0, [])
+        )
+        links, absent = _links(topology, rows, overheard_on_air, direct_links)
+        for row, column in product(range(len(rows)), range(len(sources))):
+            ends = sources[column], rows[row]
+            links[ends] = Link(
+                *ends, "mac", gains[row][column], delays[row][column] if delays else 0
+            )
+        return cls(
+            topology.name,
+            _title(topology),
+            "two-hop" if topology.forwarders else "direct",
+            topology.nodes,
+            {
+                flow: Flow(
+                    flow, tuple(d.name for d in topology.destinations if flow in d.flows)
+                )
+                for flow in sources
+            },
+            _slots(topology, compiled, overheard_on_air),
+            tuple(links.values()),
+            first,
+            compiled,
+            (Loop(first, 0, sources, _FIRST_BROADCAST),),
+            {node: _FIRST_BROADCAST for node in topology.nodes if node != first},
+            dict.fromkeys(topology.relays, antennas),
+            absent,
+            topology=topology,
+            gains=gains,
+            delays=delays,
+        )
+
+    def roles_of(self, node: str) -> tuple[Role, ...]:
+        topology = self.topology
+        roles: list[Role] = [Source(node)] if node in topology.sources else []
+        if node in topology.relays:
+            roles.append(Relay(topology.relays.index(node), bool(topology.forwarders)))
+        return (*roles, *(end for end in topology.destinations if end.name == node))
+
+    def sources_in(self, reception: Reception) -> list[str]:
+        return list(self.topology.sources if reception.kind == "bc" else reception.senders)
+
+    def simulator(self, scheme: Any, channel: Channel) -> Rounds:
+        return Simulator(
+            scheme,
+            channel.seed,
+            channel.phase_deg,
+            channel.rotates_phase,
+            self.topology,
+            self.gains,
+            delays=self.delays if channel.keeps_delays else None,
+            **channel.fading_arguments(),
+        )
+
+    def slot_counts(self) -> dict[str, int]:
+        return {"sources": len(self.flows), "relays": len(self.topology.forwarders)}
+
+
+def _title(topology: Topology) -> str:
+    if topology.name == "many-relay":
+        return f"{len(topology.sources)}×{len(topology.relays)} relay network"
+    return "" if topology.name == "butterfly" else topology.name
+
+
+def _slots(topology: Topology, compiled: Any, overheard_on_air: bool) -> tuple[Slot, ...]:
+    first = topology.relays[0]
+    preambles = {source: n for n, source in enumerate(topology.sources)}
+    preambles |= {r: FIRST_BROADCAST_PREAMBLE + n for n, r in enumerate(topology.relays)}
+    mac, *broadcasts = data_slots(compiled, preambles)
+    heard = (e._replace(is_on_air=e.kind == "mac" or overheard_on_air) for e in mac.receptions)
+    beacon, *further = broadcasts or [Slot({first: preambles[first]}, (), has_data=False)]
+    with_data = {each.listener for each in beacon.receptions}
+    followers = (
+        Reception(_FIRST_BROADCAST, node, "bc", (first,), has_data=False)
+        for node in topology.nodes
+        if node != first and node not in with_data
+    )
+    return (
+        Slot(mac.senders, tuple(heard)),
+        Slot(beacon.senders, (*beacon.receptions, *followers), beacon.has_data),
+        *further,
+    )
+
+
+def _links(
+    topology: Topology, antennas: Sequence[str], overheard_on_air: bool, direct_links: bool
+) -> tuple[dict[tuple[str, str], Link], dict[str, str]]:
+    """Those on the air, with unit gains; and the absent ones, with the setting for each."""
+    first, *further = topology.relays
+    ends = [destination.name for destination in topology.destinations]
+    overhearers = [d for d in topology.destinations if d.side == "overheard"]
+    overheard = sorted(Link(d.other_source, d.name, "hsi") for d in overhearers)
+    direct = [Link(d.flows[0], d.name, "hsi") for d in overhearers]
+    links = [
+        *(Link(*pair, "mac") for pair in product(topology.sources, topology.relays)),
+        *(Link(first, node, "bc") for node in (*topology.sources, *further)),
+        *(Link(*pair, "bc") for pair in product(topology.forwarders, ends)),
+        *(Link(*pair, "mac") for pair in product(topology.sources, antennas)),
+        *overheard * (overheard_on_air or direct_links),
+        *direct * direct_links,
+    ]
+    absent = {link.name: "hsi.via: air" for link in overheard if link not in links}
+    absent |= {link.name: "air.direct_links: true" for link in direct if link not in links}
+    return {link[:2]: link for link in links}, absent

@@ -1,0 +1,227 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the registry knows of a scheme. Its methods raise ValueError for bad settings."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from .. import _native, ldpc
+from ..hierarchy import Hierarchy
+from ..network import Channel, Network, TwoHop
+
+DECIMALS = 4
+"""Of a bound."""
+KNOWN_SIDE_DB = 40
+"""Stands for γ_HSI where a destination knows the other source's symbols."""
+
+Conflict = tuple[tuple[str | int, ...], str]
+"""The path of the scenario key to blame, and the whole message."""
+AnyNetwork = TypeVar("AnyNetwork", bound=Network)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A scenario's keys, as far as schemes read them."""
+
+    symbols: int
+    modulation: Mapping[str, Any]
+    basic_rate: tuple[float, ...] | None
+    superposed_rate: tuple[float, ...] | None
+    code: str
+    matrix: ldpc.Code | None
+    """Stands in for the file that `code` names."""
+    crc: int | None
+    decoder: Mapping[str, Any]
+    lattice: Mapping[str, Any]
+    """Only the keys that differ from their defaults."""
+    hierarchy: Mapping[str, Any]
+    options: Mapping[str, Any]
+    amplifies: bool
+    """The nodes between the ends shall repeat what they hear."""
+    adaptive: bool
+    relay_bits: int
+    snr_db: Mapping[str, float]
+    channel: Channel
+    has_unit_gains: bool
+    phase_control: str
+
+    @property
+    def binary_code(self) -> str | ldpc.Code:
+        return self.matrix or ("nr" if self.code == "ldpc" else self.code)
+
+    @property
+    def code_title(self) -> str:
+        return "uncoded" if self.code == "none" else f"code {Path(self.code).name}"
+
+    @property
+    def phase(self) -> Any:
+        """Between the sources at the relay, as the bounds take it."""
+        return "sweep" if self.channel.rotates_phase else self.channel.phase_deg
+
+
+class Points(NamedTuple):
+    """What a source sends in a symbol, for a scheme without basic and superposed levels."""
+
+    name: str
+    bits: float
+
+
+class Family(ABC, Generic[AnyNetwork]):
+    """One scheme with its settings, on one network."""
+
+    can_adapt = False
+    steers_phase = True
+    """Whether the closed loop may hold the senders' phases and gains."""
+    has_bound = True
+    has_stated_rates = True
+    """Whether the scenario's rates are those of each flow."""
+    singular_remedy = "lattice.strategy to subspace, or use more relays or another channel"
+
+    def __init__(self, entry: "Entry", settings: Settings, network: AnyNetwork) -> None:
+        self.entry = entry
+        self.settings = settings
+        self.network = network
+
+    @property
+    def takes_antennas(self) -> bool:
+        return False
+
+    @property
+    def takes_delays(self) -> bool:
+        return False
+
+    @property
+    def needs_steady_phase(self) -> bool:
+        """Between colliding senders, throughout a frame."""
+        return False
+
+    @property
+    def needs_equal_phase(self) -> bool:
+        return False
+
+    @property
+    def is_worst_in_phase(self) -> bool:
+        """Senders on one constellation hide each other most when they are aligned."""
+        return False
+
+    @property
+    def survives_rotation(self) -> bool:
+        """Phase rotation always spoils some symbols, which only a strong code repairs."""
+        return False
+
+    @property
+    def amplifies(self) -> bool:
+        return False
+
+    @abstractmethod
+    def build(self) -> _native.Scheme | _native.Forwarding: ...
+
+    def points(self) -> Points | None:
+        return None
+
+    def conflicts(self) -> Iterator[Conflict]:
+        """Why it does not fit. Later ones may rely on there being no earlier ones."""
+        return iter(())
+
+    def warnings(self) -> Iterator[str]:
+        """For its settings that do not do what their author may think."""
+        return iter(())
+
+    @property
+    def title(self) -> str:
+        points = self.points()
+        return f"{self.entry.title}, {points.name}" if points else self.entry.title
+
+    def slot_symbols(self) -> tuple[int, int]:
+        """In a MAC slot, and in a broadcast. The schemes that are slow to build keep to the
+        frame's length."""
+        return self.settings.symbols, self.settings.symbols
+
+    def check(self, needs_bounds: bool) -> None:
+        """Quickly, for each point of a sweep."""
+        self.build()
+        if needs_bounds and not self.has_bound:
+            self.bounds()
+
+    def bounds(self) -> dict[str, Any]:
+        """The family's own part of what `wplnc rates` gives."""
+        raise ValueError(
+            f"no bound is known for a {self.network.name}; 'wplnc design' shows its schedule"
+        )
+
+    def likely_cause(self, link: str) -> str | None:
+        """Of losses on this link, beyond a low SNR."""
+        return None
+
+    def hierarchy(self) -> Hierarchy:
+        raise ValueError(f"scheme is {self.entry.name}, which has no fixed relay map to show")
+
+    def refusal(self, reason: str) -> Conflict:
+        return ("scheme",), f"scheme is {self.entry.name}; {reason}"
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    title: str
+    section: str
+    """The section of a scenario that holds its options."""
+    families: Mapping[str, type[Family[Any]] | str]
+    """By a network's `relaying`: the family that serves it, or the reason why none can."""
+    kind: Any = None
+    """What sets it apart within its families."""
+    usual_levels: tuple[int, int] | None = None
+    field_size: Callable[[Mapping[str, Any]], int] = field(default=lambda lattice: 5)
+    """Of the coefficients in a node's sums, given the lattice's keys."""
+    has_plain_sums: bool = False
+    """Every coefficient is 1, whatever the channel."""
+    is_python: bool = False
+    """Its steps may hold the GIL."""
+
+    def on(self, network: Network, settings: Settings) -> Family[Any]:
+        family = self.families[network.relaying]
+        if isinstance(family, str):
+            raise ValueError(f"scheme is {self.name}; {family}")
+        return family(self, settings, network)
+
+
+def one_rate_bound(
+    kind: str, points: Points, rate: float, cuts: list[dict[str, Any]]
+) -> dict[str, Any]:
+    """For a scheme whose flows all have one rate, which counts as basic."""
+    rate = round(rate, DECIMALS)
+    return {
+        "kind": kind,
+        "modulation": {
+            "basic": round(points.bits, DECIMALS),
+            "superposed": 0,
+            "alphabet": points.name,
+        },
+        "rate": {"basic": rate, "superposed": 0.0},
+        "throughput": rate,
+        "cuts": cuts,
+        "uncoded": None,
+    }
+
+
+def cut(link: str, name: str, bits: float, weight: float = 1) -> dict[str, Any]:
+    """weight * rate <= bits"""
+    return {"link": link, "name": name, "basic": weight, "superposed": 0, "bits": float(bits)}
+
+
+def uplink_states(network: TwoHop, channel: Channel, draws: int) -> np.ndarray:
+    """Seeded, of shape (draws, antennas, fades, sources); one if the uplink does not fade."""
+    gains = np.array(network.gains, complex)
+    gains[:, 1:2] *= np.exp(1j * math.radians(channel.phase_deg))
+    gains = np.repeat(gains[:, np.newaxis], channel.fades, axis=1)
+    if channel.fading == "none":
+        return gains[np.newaxis]
+    rng, shape = np.random.default_rng(channel.seed), (draws, *gains.shape)
+    scattered = rng.normal(size=(*shape, 2)) @ [1, 1j] / math.sqrt(2)
+    line_of_sight = math.sqrt(channel.rice_factor) * np.exp(2j * np.pi * rng.random(shape))
+    return gains * (line_of_sight + scattered) / math.sqrt(channel.rice_factor + 1)

@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Schemes: what source, relay and destination each do to a frame.
+
+All nodes of a network, and the simulator, are given the same scheme. Rates are payload bits
+for each of the frame's `symbols`; those left out suit the modulation and the code.
+"""
+
+from .._native import Forwarding, Observation, Scheme, Timetable, UserCodeError
+from ..network import GraphSimulator, Simulator
+from . import _binary_family, _lattice_codes, _mapped_family  # noqa: F401
+from ._binary import coded, make, uncoded, xor_forwarding
+from ._own import RelayReceiver, load, with_receiver
+
+__all__ = [
+    "Forwarding",
+    "GraphSimulator",
+    "Observation",
+    "RelayReceiver",
+    "Scheme",
+    "Simulator",
+    "Timetable",
+    "UserCodeError",
+    "coded",
+    "load",
+    "make",
+    "uncoded",
+    "with_receiver",
+    "xor_forwarding",
+]

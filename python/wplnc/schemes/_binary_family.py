@@ -1,0 +1,263 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The registry's entries for superposition and its baselines."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from .. import _native, information, modes, rates, registry
+from ..hierarchy import Hierarchy
+from ..modes import Kind, Modulation
+from ..network import MultiHop, TwoHop
+from ..registry import Conflict, Entry, Family, Points
+from ..registry._family import DECIMALS, KNOWN_SIDE_DB, AnyNetwork, cut, one_rate_bound
+from . import _binary
+
+
+class _Binary(Family[AnyNetwork]):
+    @property
+    def title(self) -> str:
+        settings = self.settings
+        levels = " ({basic},{superposed})".format(**settings.modulation)
+        mode = ", adaptive" if settings.adaptive else levels
+        return f"{self.entry.title}{mode}, {settings.code_title}"
+
+    @property
+    def amplifies(self) -> bool:
+        return self.entry.kind.amplifies
+
+    @property
+    def survives_rotation(self) -> bool:
+        """It takes a strong code, and a relay that decodes."""
+        return self.settings.code != "none" and not self.amplifies
+
+    @property
+    def is_worst_in_phase(self) -> bool:
+        return self.entry.kind.shares_qam and not self.amplifies
+
+    @property
+    def needs_steady_phase(self) -> bool:
+        return self.needs_equal_phase and not self.survives_rotation
+
+    @property
+    def needs_equal_phase(self) -> bool:
+        return self.entry.kind.slots == 2
+
+    def _modulation(self) -> Modulation:
+        try:
+            return Modulation(**self.settings.modulation, scheme=self.entry.name)
+        except ValueError as error:
+            raise ValueError(f"modulation: {error}") from None
+
+    def _arguments(self) -> tuple[Any, ...]:
+        settings = self.settings
+        is_coded = settings.code != "none"
+        given = (settings.basic_rate, settings.superposed_rate) if is_coded else (None, None)
+        return self._modulation(), settings.symbols, *given, settings.binary_code, settings.crc
+
+    def _check_unit_gains(self) -> None:
+        if not self.settings.has_unit_gains:
+            raise ValueError(
+                f"channel: the bound of {self.entry.name} is known for unit gains only"
+            )
+
+
+class _Relayed(_Binary[TwoHop]):
+    can_adapt = True
+
+    def build(self) -> _native.Scheme:
+        return _binary.make(*self._arguments(), **self.settings.decoder)
+
+    def slot_symbols(self) -> tuple[int, int]:
+        """They are the same in every mode, and without a code."""
+        assert self.entry.usual_levels
+        usual = Modulation(*self.entry.usual_levels, self.entry.name)
+        scheme = _binary.make(usual, self.settings.symbols, code="none")
+        return scheme.mac_symbols, scheme.broadcast_symbols
+
+    def hierarchy(self) -> Hierarchy:
+        modulation = self._modulation()
+        if not modulation.kind.is_layered:
+            return super().hierarchy()
+        levels = modulation.superposition
+        return Hierarchy([levels.points(source) for source in "ab"], levels.relay_labels())
+
+    def conflicts(self) -> Iterator[Conflict]:
+        topology = self.network.topology
+        if not topology.has_side_information:
+            yield self.refusal(
+                f"the destination of {topology.name} has no side information, and all relays "
+                "would decode the same word, so it needs a lattice scheme, such as "
+                "construction-a"
+            )
+        if len(topology.sources) > 2:
+            yield self.refusal(
+                f"its constellations are for two sources, so topology {topology.name} needs "
+                "mapped"
+            )
+
+    def check(self, needs_bounds: bool) -> None:
+        if not self.settings.adaptive:
+            self._modulation()
+        if self.amplifies and needs_bounds and self.settings.phase:
+            raise ValueError("the bound of amplify-forward is known for aligned sources only")
+
+    def likely_cause(self, link: str) -> str | None:
+        return self.entry.kind.causes.get(link)
+
+    def bounds(self) -> dict[str, Any]:
+        """For the scenario's modulation or, if it is adaptive, for the best one."""
+        self._check_unit_gains()
+        settings = self.settings
+        snrs = rates.Snrs(**settings.snr_db)
+        if not self.network.overhearers:
+            snrs = snrs._replace(hsi=KNOWN_SIDE_DB)
+        phase, symbols = settings.phase, settings.symbols
+        if settings.adaptive:
+            search = (self.entry.name, settings.modulation["map"], settings.relay_bits)
+            region = rates.best_region(snrs, phase, *search)
+            uncoded, lower_bound = rates.best_uncoded(snrs, symbols, *search)
+        else:
+            uncoded = self._modulation()
+            region = rates.region(uncoded, snrs, phase)
+            lower_bound = rates.uncoded_throughput(uncoded, snrs, symbols)
+
+        basic, superposed = region.best_pair()
+        has_lower_bound = phase == 0 and not uncoded.kind.shares_qam
+        return {
+            "kind": "cut-set bound",
+            "modulation": _as_plain(region.modulation),
+            "rate": {
+                "basic": round(basic, DECIMALS),
+                "superposed": round(superposed, DECIMALS),
+            },
+            "throughput": round(basic + superposed, DECIMALS),
+            "cuts": [each._asdict() for each in region.cuts],
+            "uncoded": {
+                "modulation": _as_plain(uncoded),
+                "symbols": symbols,
+                "throughput": round(lower_bound, DECIMALS),
+            }
+            if has_lower_bound
+            else None,
+        }
+
+
+class _Direct(_Binary[TwoHop]):
+    """On a single link."""
+
+    can_adapt = True
+    amplifies = False
+
+    def build(self) -> _native.Scheme:
+        return _binary.point_to_point(*self._arguments(), **self.settings.decoder)
+
+    def warnings(self) -> Iterator[str]:
+        if self.settings.adaptive:
+            yield (
+                "adaptive chooses the modes that would suit a relay; a single link could "
+                "carry more"
+            )
+
+    def bounds(self) -> dict[str, Any]:
+        self._check_unit_gains()
+        modulation = self._modulation()
+        is_layered = modulation.kind.is_layered
+        link = (
+            information.Link(modulation.superposition.points("a"))
+            if is_layered
+            else information.qam(modulation.bits)
+        )
+        bits = link.information(self.settings.snr_db["mac"])
+        points = Points(str(modulation), modulation.bits)
+        return one_rate_bound(
+            "mutual information", points, bits, [cut("mac", "the link", bits)]
+        )
+
+
+class _XorOverHops(_Binary[MultiHop]):
+    has_bound = False
+    singular_remedy = "other graph.stages"
+
+    def build(self) -> _native.Forwarding:
+        modulation, symbols, rate, _, code, _ = self._arguments()
+        decoder = {key: self.settings.decoder[key] for key in ("iterations", "algorithm")}
+        return _binary.xor_forwarding(
+            self.network.schedule, modulation.basic, symbols, rate, code, **decoder
+        )
+
+    def conflicts(self) -> Iterator[Conflict]:
+        settings = self.settings
+        if settings.amplifies:
+            rule = f"scheme {self.entry.name} decodes at every node; amplify a lattice instead"
+            yield ("graph", "relaying"), f"graph.relaying is amplify; {rule}"
+        if settings.modulation["map"] != "xor":
+            rule = "a binary code and its CRC add up only under xor"
+            yield (
+                ("modulation", "map"),
+                f"modulation.map is {settings.modulation['map']}; {rule}",
+            )
+        if any(settings.superposed_rate or ()):
+            yield ("rate",), f"rate: scheme {self.entry.name} takes one value, in rate.basic"
+
+    def warnings(self) -> Iterator[str]:
+        if self.settings.decoder["metric"] != "exact":
+            yield "decoder.metric has no effect over several hops, where it is always exact"
+        if self.settings.crc == 16:
+            yield "frame.crc has no effect over several hops, where it always has 32 bits"
+
+
+def _as_plain(modulation: Modulation) -> dict[str, Any]:
+    return {key: getattr(modulation, key) for key in ("basic", "superposed", "map")}
+
+
+def _register(name: str, title: str, usual_levels: tuple[int, int], kind: modes.Kind) -> None:
+    is_plain_xor = kind.is_layered and not kind.most_superposed
+    families: dict[str, Any] = {"direct": _Direct, "two-hop": _Relayed}
+    families["multi-hop"] = (
+        _XorOverHops
+        if is_plain_xor
+        else (
+            "its relay's word is no codeword of the sources' code, so a further node cannot "
+            "add to "
+            "it; a graph needs one of xor and the lattices over a field"
+        )
+    )
+    registry.register(
+        Entry(
+            name, title, "modulation", families, kind, usual_levels, lambda _: 2, is_plain_xor
+        )
+    )
+
+
+_register("superposition", "Superposition", (2, 1), Kind(8, 4))
+_register("xor", "Plain XOR", (2, 0), Kind(8, 0))
+_register("routing", "Routing", (0, 2), Kind(0, 4))
+_register(
+    "joint-decoding",
+    "Joint decoding",
+    (0, 2),
+    Kind(
+        0,
+        2,
+        shares_qam=True,
+        causes={"mac": "points of different meaning coincide, which needs a low rate"},
+    ),
+)
+_register(
+    "amplify-forward",
+    "Amplify-and-forward",
+    (2, 0),
+    Kind(
+        4,
+        0,
+        _native.make_amplify_forward,
+        shares_qam=True,
+        causes={"bc": "γ_MAC and γ_BC together are too low for this mode"},
+    ),
+)
+_register(
+    "three-slot", "Three-slot coding", (2, 0), Kind(8, 0, _native.make_three_slot, slots=3)
+)
+_register(
+    "four-slot", "Four-slot time sharing", (0, 4), Kind(0, 8, _native.make_four_slot, slots=4)
+)

@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The registry's entry for any alphabets and any relay map."""
+
+import json
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .. import _native, design, hierarchy, registry, topologies
+from ..hierarchy import Hierarchy
+from ..network import TwoHop
+from ..registry import Conflict, Entry, Family, Points
+from ..registry._family import cut, one_rate_bound, uplink_states
+
+_CHANNEL_DRAWS = 24
+_USUAL_ROTATION_OF_THREE_DEG = 60
+
+
+@lru_cache(16)
+def _hierarchy(as_json: str, topology: topologies.Topology) -> Hierarchy:
+    """What the keys leave out suits the topology."""
+    keys, is_pair = json.loads(as_json), len(topology.sources) == 2
+    usual = {
+        "map": "xor-and-third" if topology == topologies.THREE_TO_TWO else "xor",
+        "rotation_deg": 0 if is_pair else _USUAL_ROTATION_OF_THREE_DEG,
+    }
+    alphabet, own = keys.pop("alphabet", "qpsk" if is_pair else "bpsk"), keys.pop("alphabets")
+    return hierarchy.make([own.get(s, alphabet) for s in topology.sources], **usual | keys)
+
+
+class _Mapped(Family[TwoHop]):
+    takes_antennas = True
+    has_stated_rates = False
+
+    @property
+    def title(self) -> str:
+        return f"{super().title}, {self.settings.code_title}"
+
+    @property
+    def needs_steady_phase(self) -> bool:
+        return self.settings.code == "none"
+
+    def points(self) -> Points:
+        return Points(str(self.hierarchy()), max(self.hierarchy().bits))
+
+    def hierarchy(self) -> Hierarchy:
+        return _hierarchy(json.dumps(self.settings.hierarchy), self.network.topology)
+
+    def build(self) -> _native.Scheme:
+        settings = self.settings
+        return hierarchy.scheme(
+            self.hierarchy(),
+            self.network.topology,
+            settings.symbols,
+            settings.basic_rate,
+            settings.superposed_rate,
+            settings.binary_code,
+            settings.crc,
+            **settings.decoder,
+        )
+
+    def conflicts(self) -> Iterator[Conflict]:
+        topology = self.network.topology
+        if not topology.has_side_information:
+            yield self.refusal(
+                f"the destination of {topology.name} has no side information to undo a map "
+                "with, so it needs a lattice scheme, such as construction-a"
+            )
+        try:
+            self.hierarchy().check_exclusive(
+                [end.other_source for end in topology.destinations]
+            )
+        except ValueError as error:
+            yield ("hierarchy",), f"hierarchy: {error}"
+
+    def warnings(self) -> Iterator[str]:
+        if self.settings.decoder["metric"] != "exact":
+            yield "decoder.metric has no effect with scheme: mapped, which is always exact"
+
+    def likely_cause(self, link: str) -> str | None:
+        if link == "mac" and self.settings.channel.fading == "none":
+            return "labels lie too near at this SNR and these gains; see 'wplnc design'"
+        return None
+
+    def bounds(self) -> dict[str, Any]:
+        cuts = list(self._cuts())
+        kind = "mean " * (self.settings.channel.fading != "none") + "mutual information"
+        rate = min(each["bits"] / each["basic"] for each in cuts)
+        return one_rate_bound(kind, self.points(), rate, cuts)
+
+    def _cuts(self) -> Iterator[dict[str, Any]]:
+        made, snr_db, channel = self.hierarchy(), self.settings.snr_db, self.settings.channel
+        states = uplink_states(self.network, channel, _CHANNEL_DRAWS)[:, :, 0]
+        if channel.rotates_phase and len(states) == 1:
+            phasors = np.exp(2j * np.pi * np.arange(_CHANNEL_DRAWS) / _CHANNEL_DRAWS)
+            states = np.repeat(states, _CHANNEL_DRAWS, 0)
+            states[..., 1] *= phasors[:, np.newaxis]
+        at_relay = np.mean([design.rate(made, h, snr_db["mac"]) for h in states])
+        share = np.log2(len(np.unique(made.map))) / max(made.bits)
+        yield cut("mac", "the relay's labels", float(at_relay), round(float(share), 3))
+        for end in self.network.topology.destinations:
+            known = topologies.SOURCES.index(end.other_source)
+            hsi_db = snr_db["hsi"] if end.side == "overheard" else None
+            bits = design.destination_rate(made, known, snr_db["bc"], hsi_db)
+            yield cut("bc", f"{end.name} with its side information", bits, len(end.flows))
+
+
+_FAMILIES: dict[str, Any] = {
+    "direct": (
+        "a map joins several sources, and a link has one; it needs a lattice scheme or a "
+        "binary one"
+    ),
+    "two-hop": _Mapped,
+    "multi-hop": (
+        "a map's label is no codeword that a further node could add to; a graph needs one of "
+        "xor and the lattices over a field"
+    ),
+}
+registry.register(Entry("mapped", "Mapped", "hierarchy", _FAMILIES))

@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Schemes and receivers of a user's own."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native, _steps, registry
+from .._native import Forwarding, Observation, Scheme
+from .._user_code import CodeFile, construct, installed
+from ..registry._user_family import make_user_scheme
+
+RECEIVERS = "wplnc.receivers"
+AnyScheme = TypeVar("AnyScheme", Scheme, Forwarding)
+
+
+class RelayReceiver:
+    """Override one step of the relay, and inherit the rest from the `scheme`. Several threads
+    may share a receiver, so keep no state between frames."""
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
+
+    def estimate(self, round: int, collision: Observation) -> Observation:
+        """The symbols with a better channel estimate; by default, with the waveform's own."""
+        return collision
+
+    def demap(self, collision: Observation, priors: NDArray[Any]) -> ArrayLike:
+        """The LLRs of the relay's bits, as from Scheme.demap_at_relay()."""
+        return self.scheme.demap_at_relay(collision, priors)
+
+    def decode(self, round: int, collision: Observation, relay: int) -> tuple[Any, bool | None]:
+        """All of the relay's decoding, as Scheme.decode_collision(). It calls the other two."""
+        estimated = _steps.call(self, "estimate", round, collision)
+        if not _overrides(self, "demap"):
+            return self.scheme.decode_collision(round, estimated, relay)
+        return self.scheme.decode_demapped(
+            round, lambda priors: _steps.call(self, "demap", estimated, priors)
+        )
+
+
+def _overrides(receiver: RelayReceiver, step: str) -> bool:
+    return getattr(type(receiver), step) is not getattr(RelayReceiver, step)
+
+
+def load(name: str, symbols: int = 4096, **options: Any) -> Scheme:
+    """The scheme that "FILE.py:Class" names, or one that an installed package has added. This
+    runs its code."""
+    entry = registry.find(name)
+    if not entry.is_python:
+        raise ValueError(f"scheme {name} is built in, and has a function of its own to make it")
+    return make_user_scheme(entry.kind(), {"symbols": symbols}, options)
+
+
+def find_receiver(name: str) -> Callable[..., Any]:
+    if file := CodeFile.parse(name):
+        return file.load()
+    if name not in (known := installed(RECEIVERS)):
+        raise ValueError(f"{name} must be {' or '.join([*known, 'FILE.py:Class'])}")
+    return known[name]()
+
+
+def with_receiver(
+    scheme: AnyScheme, receiver: Callable[..., RelayReceiver] | str, /, **options: Any
+) -> AnyScheme:
+    """The scheme with another receiver at its relays: a subclass of RelayReceiver, its
+    "FILE.py:Class", or the name under which a package has installed it."""
+    make = find_receiver(receiver) if isinstance(receiver, str) else receiver
+    name = make.__name__
+    if not (isinstance(make, type) and issubclass(make, RelayReceiver)):
+        raise ValueError(f"{name} must be a subclass of schemes.RelayReceiver")
+    made = construct(make, {"scheme": scheme}, options, "receiver_options")
+    made.scheme = scheme
+    if isinstance(scheme, Forwarding):
+        if _overrides(made, "demap") or _overrides(made, "decode"):
+            raise ValueError(
+                f"{name} decodes the word of one relay, and over several hops each node has "
+                "other senders; it may replace estimate()"
+            )
+        return _native.with_estimator(scheme, made)
+    if _overrides(made, "demap") and not scheme.has_relay_demapper:
+        raise ValueError(
+            f"{name} replaces the demapper, but this scheme's relay does not work on LLRs of "
+            "bits; it may replace estimate() or decode()"
+        )
+    return _native.with_receiver(scheme, made)
