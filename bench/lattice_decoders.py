@@ -13,7 +13,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from gnuradio.wplnc import lattice, simd
+from gnuradio.wplnc import lattice, lattice_schemes, simd
 from timing import race, rate_of
 from wplnc_testbed import scenario as scenarios
 
@@ -36,9 +36,11 @@ def prepare(name: str, *settings: str) -> tuple[lattice.Code, list[Callable[[], 
     """The code, and the decoding of each of some frames."""
     scenario, rng = scenarios.load(name, settings), np.random.default_rng(1)
     rate = scenario.rate.basic[0] if scenario.rate.basic else None
-    code = scenario.recipe.code(scenario.frame.symbols, rate)
-    receiver = lattice.Receiver(code, 2, scenario.recipe.receiver, two_way=True)
-    h, noise_var = scenario.uplink_gains[0], 10 ** (-scenario.snr_db.mac / 10)
+    recipe = lattice_schemes.Recipe(scenario.scheme, **dict(scenario.lattice))
+    code = recipe.code(scenario.frame.symbols, rate)
+    receiver = lattice.Receiver(code, 2, recipe.receiver, two_way=True)
+    h = [link.gain for link in scenarios.network_of(scenario).links if link.receiver == "relay"]
+    noise_var = 10 ** (-scenario.snr_db.mac / 10)
     delays = scenario.channel.delays[0] if scenario.channel.delays else (0, 0)
     frames: list[Callable[[], object]] = []
     for round in range(SYMBOLS // code.symbols):

@@ -12,7 +12,7 @@ import numpy as np
 from gnuradio import blocks, digital, gr, wplnc
 from gnuradio.filter import firdes
 from timing import race, rate_of, rate_of_flowgraph
-from wplnc_testbed import network, scenario
+from wplnc_testbed import scenario, system
 from wplnc_testbed.run import controller
 
 ROUNDS = 400
@@ -28,7 +28,7 @@ def source_of(path: Path) -> gr.basic_block:
 
 
 def ours(recording: Path) -> float:
-    scheme, format = network.make_scheme(SCENARIO), network.make_format(SCENARIO)
+    scheme, format = system.make_scheme(SCENARIO), system.make_format(SCENARIO)
     graph, relay, reports = gr.top_block(), wplnc.relay(scheme), wplnc.message_queue()
     receiver, transmitter = (
         wplnc.burst_receiver(format, "relay"),

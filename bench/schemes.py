@@ -10,7 +10,7 @@ from functools import partial
 
 from gnuradio.wplnc import schemes
 from thresholds import threshold
-from wplnc_testbed import network, scenario
+from wplnc_testbed import scenario, system
 
 CLEAN_DB = 30
 MOST_ROUNDS = 3000
@@ -54,8 +54,8 @@ def fer(simulator: schemes.Simulator, mac_db: float) -> float:
 
 def measure(settings: str, start_db: float) -> None:
     loaded = scenario.load(None, ["topology=two-way", *settings.split()])
-    scheme = network.make_scheme(loaded)
-    simulator = network.make_simulator(loaded, scheme)
+    scheme = system.make_scheme(loaded)
+    simulator = system.make_simulator(loaded, scheme)
     found_db = threshold(partial(fer, simulator), start_db, 0.25)
     start, rounds = time.process_time(), 300
     for round in range(rounds):

@@ -12,7 +12,8 @@ from typing import Any
 
 from scenarios import mean_fer, summary_of
 from thresholds import threshold
-from wplnc_testbed import air_model, scenario
+from wplnc_testbed import scenario
+from wplnc_testbed.radios.emulated import presets
 
 MODULATIONS = [(2, 0), (1, 1), (2, 1)]
 SEEDS = (1, 2, 3)
@@ -32,7 +33,8 @@ def testbed_fer(settings: dict[str, Any], link: str, preset: str, snr_db: float)
         drawn = scenario.load(None, [f"{key}={value}" for key, value in point.items()])
         if link == "mac":
             # The loop brings both sources to their mean in dB.
-            links = (air_model.link_settings(drawn, name) for name in ("a-relay", "b-relay"))
+            uplinks = (each for each in scenario.network_of(drawn).links if each.kind == "mac")
+            links = (presets.link_settings(drawn, each) for each in uplinks)
             point["snr_db.mac"] = snr_db - statistics.mean(s.get("gain_db", 0) for s in links)
         else:
             point |= {f"air.links.relay-{node}.gain_db": 0 for node in ("da", "db")}

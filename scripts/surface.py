@@ -12,17 +12,19 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 import click
 import yaml
 from gnuradio import wplnc
-from gnuradio.wplnc import alphabets, hierarchy, installation
+from gnuradio.wplnc import alphabets, hierarchy, installation, registry
 from headers import declarations
 from wplnc_command import companion, studies, testbed
+from wplnc_testbed import radios
 from wplnc_testbed.scenario import builtin_scenarios
-from wplnc_testbed.scenario.keys import NAMED_CODES, SCHEME_TITLES, TOPOLOGIES
+from wplnc_testbed.scenario.keys import NAMED_CODES, TOPOLOGIES
 from wplnc_testbed.scenario.mistakes import all_keys
+from wplnc_testbed.scenario.radio_keys import BACKENDS
 
 COMMANDS = (*testbed.COMMANDS, *studies.COMMANDS, *companion.COMMANDS)
 _FOR_THE_TESTBED = re.compile(
     r"graphs\.Graph\.(demands|flow_from|heard_by|hearers|shortest_paths)"
-    r"|graphs\.Schedule\.(check_amplifiable|most_senders|sources_heard|topology)"
+    r"|graphs\.Schedule\.(check_amplifiable|most_senders|sources_heard)"
     r"|modes\.Modulation\.kind|waveform\.Format\.(fade_times|hz_per_radian)"
 )
 """Members that are private, although they have no underscore."""
@@ -124,6 +126,13 @@ def _split(arguments: str) -> list[str]:
     return [re.sub(r"(= ?)(\[?<|\w+\().*", r"\1...", part.strip()) for part in parts if part]
 
 
+def _of_drivers() -> Iterator[str]:
+    for name in radios.__all__:
+        kind = getattr(radios, name)
+        members = {*vars(kind), *inspect.get_annotations(kind)}
+        yield from (f"{name}.{member}" for member in members if not member.startswith("_"))
+
+
 def blocks() -> list[dict[str, Any]]:
     paths = sorted(installation.BLOCKS.glob("*wplnc_*.block.yml"))
     return [yaml.safe_load(path.read_text()) for path in paths]
@@ -149,7 +158,8 @@ def _of_scenario() -> Iterator[str]:
     """The keys, and the words that they take."""
     checked_apart = {
         "code": NAMED_CODES,
-        "scheme": SCHEME_TITLES,
+        "scheme": registry.built_in(),
+        "radio.backend": BACKENDS,
         "topology": TOPOLOGIES,
         "hierarchy.alphabet": [*alphabets._SHORT_NAMES, *alphabets._FAMILIES],
         "hierarchy.map": hierarchy.MAPS,
@@ -174,7 +184,9 @@ def _of_headers() -> Iterator[str]:
 
 def public_names() -> list[str]:
     kinds = {
-        "python": map(str, python_names()),
+        # A class that has gained a constructor keeps its bare name too.
+        "python": (text for name in python_names() for text in (name.path, str(name))),
+        "driver": _of_drivers(),
         "companion": _of_companion(),
         "command": _of_command(),
         "key": _of_scenario(),

@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 
 import click
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.ignored import ignored_keys
 from wplnc_testbed.results import Results
+from wplnc_testbed.system.warnings import warnings_for
 
 from . import display
 
@@ -48,7 +48,7 @@ def warn(warnings: list[str]) -> None:
 
 def load(name: str | None, settings: tuple[str, ...], is_simulated: bool) -> scenarios.Scenario:
     scenario = scenarios.load(name, settings)
-    warn(ignored_keys(scenario, is_simulated))
+    warn(warnings_for(scenario, is_simulated))
     if scenario.sweep:
         warn(["the scenario's sweep applies to 'wplnc sweep' only"])
     return scenario

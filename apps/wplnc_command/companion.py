@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 from gnuradio.wplnc import installation
-from wplnc_testbed.errors import BadInputError, RunFailedError
+from wplnc_testbed.base.errors import BadInputError, RunFailedError
 
 
 def _examples() -> dict[str, Path]:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from gnuradio.wplnc import registry
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from wplnc_testbed.doctor import Finding
 from wplnc_testbed.results import wording
-from wplnc_testbed.scenario.keys import SCHEME_TITLES
 from wplnc_testbed.sweep.table import readable
 
 _MOST_POINTS_SHOWN = 120
@@ -99,7 +99,8 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
         if phase
         else ""
     )
-    mode = f"{SCHEME_TITLES[bounds['scheme']]} {wording.levels_text(bounds['modulation'])}"
+    title = registry.describe(bounds["scheme"]).title
+    mode = f"{title} {wording.levels_text(bounds['modulation'])}"
     _say(f"{mode}{', the best' if is_best else ''} at {snrs} dB{turned}", "bold")
 
     basic, superposed = bounds["rate"]["basic"], bounds["rate"]["superposed"]

@@ -40,7 +40,8 @@ def main() -> None:
     # Here, so that a broken installation gets advice and not a traceback.
     try:
         from gnuradio.wplnc.installation import VERSION
-        from wplnc_testbed.errors import BadInputError, RunFailedError
+        from gnuradio.wplnc.schemes import UserCodeError
+        from wplnc_testbed.base.errors import BadInputError, RunFailedError
 
         from . import common, companion, studies, testbed
     except ImportError as error:
@@ -61,7 +62,7 @@ def main() -> None:
         text = error.format_message() if isinstance(error, click.ClickException) else str(error)
         click.echo(f"wplnc: {' '.join(text.splitlines())}", err=True)
         sys.exit(_BAD_INPUT)
-    except RunFailedError as error:
+    except (RunFailedError, UserCodeError) as error:
         click.echo(f"wplnc: {error}", err=True)
         sys.exit(_FAILED)
     except click.Abort:

@@ -7,8 +7,8 @@ from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-from wplnc_testbed.progress import OnProgress
 from wplnc_testbed.results import Results
+from wplnc_testbed.results.progress import OnProgress
 
 from .display import console
 

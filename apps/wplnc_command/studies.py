@@ -12,8 +12,8 @@ from wplnc_testbed import scenario as scenarios
 from wplnc_testbed import simulation
 from wplnc_testbed import sweep as sweeps
 from wplnc_testbed.adaptive import measuring
-from wplnc_testbed.bounds import bounds_of
 from wplnc_testbed.results.place import fresh_folder
+from wplnc_testbed.system.bounds import bounds_of
 
 from . import display
 from .common import ANY_PATH, JSON, OUT, exit_as, finish, load, scenario_options, warn

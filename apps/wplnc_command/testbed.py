@@ -10,15 +10,16 @@ import click
 from gnuradio.wplnc.air import VIRTUAL_USRP
 from gnuradio.wplnc.installation import UHD_MODULES
 from wplnc_testbed import scenario as scenarios
+from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.control import agent
 from wplnc_testbed.control.keys import Key, save_keys
 from wplnc_testbed.doctor import examine
-from wplnc_testbed.errors import BadInputError
 from wplnc_testbed.node.air import make_server
 from wplnc_testbed.recordings import replay as replays
 from wplnc_testbed.recordings.sigmf import open_recording
 from wplnc_testbed.run import controller
 from wplnc_testbed.scenario.testbed_keys import split_address
+from wplnc_testbed.system import make_format
 
 from . import display
 from .common import ANY_PATH, JSON, OUT, SETTINGS, exit_as, finish, load, scenario_options
@@ -134,13 +135,15 @@ def keys(folder: Path) -> None:
 def air(scenario: str | None, settings: tuple[str, ...], port: int) -> None:
     """Serve SCENARIO's air on the wall clock, for your own flowgraphs."""
     loaded = scenarios.load(scenario, settings)
-    server = make_server(loaded, loaded.seed, f"tcp://127.0.0.1:{port or '*'}", paced=True)
+    server = make_server(
+        loaded, make_format(loaded), loaded.seed, f"tcp://127.0.0.1:{port or '*'}", paced=True
+    )
     rate, megahertz = loaded.radio.sample_rate, loaded.radio.frequency_hz / 1e6
     click.echo(
         f"The air has {rate:.9g} samples a second at {megahertz:.9g} MHz, on {server.endpoint}"
     )
     click.echo(f"export UHD_MODULE_PATH={shlex.quote(str(UHD_MODULES))}")
-    for node in loaded.roles.nodes:
+    for node in scenarios.network_of(loaded).nodes:
         click.echo(f"type={VIRTUAL_USRP},air={server.endpoint},node={node}")
     while True:
         server.serve(0.1)

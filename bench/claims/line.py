@@ -8,7 +8,7 @@ paper, the errors are those of one direction.
 import numpy as np
 from curves import Trial, crossing, curve, draw, line_of
 from numpy.random import Generator
-from wplnc_testbed import network, scenario
+from wplnc_testbed import scenario, system
 
 ROUNDS = 32
 TARGET = 1e-3
@@ -16,7 +16,7 @@ TARGET = 1e-3
 
 def frame_errors(relaying: str) -> Trial:
     line = scenario.load("line", [f"graph.relaying={relaying}"])
-    simulator = network.make_simulator(line, network.make_scheme(line))
+    simulator = system.make_simulator(line, system.make_scheme(line))
 
     def trial(rng: Generator, db: float) -> np.ndarray:
         rounds = [(int(round), db, 0.0, 0.0) for round in rng.integers(2**40, size=ROUNDS)]

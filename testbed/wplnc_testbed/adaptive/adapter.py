@@ -9,11 +9,12 @@ from itertools import product
 
 from gnuradio.wplnc.information import Phase
 from gnuradio.wplnc.rates import Snrs
+from gnuradio.wplnc.registry._family import KNOWN_SIDE_DB
 
 from ..results import FrameRecord
 from ..results.tally import LINKS
-from ..scenario import Scenario
-from ..scenario.keys import KNOWN_SIDE_DB, Mode
+from ..scenario import Scenario, family_of, network_of
+from ..scenario.keys import Mode
 from .forecast import Forecast
 from .search import ModeSearch
 
@@ -37,11 +38,13 @@ class Adapter:
         self._search = ModeSearch(scenario)
         self._margin_db = scenario.adaptation.margin_db
         self._learns_from_losses = scenario.code != "none"
-        self._flows, self._link_kinds = scenario.roles.sources, scenario.roles.link_kinds
+        network = network_of(scenario)
+        self._flows, self._link_kinds = list(network.flows), network.link_kinds
         self._forecasts = {key: Forecast(lead) for key in product(LINKS, self._flows)}
         self._losses = dict.fromkeys(LINKS, 0.0)
         self._phases: deque[float] = deque(maxlen=_PHASE_MEMORY)
         self._phase_deg = 0
+        self._is_worst_in_phase = family_of(scenario).is_worst_in_phase
         self._is_swept = False
         self._planned: dict[int, Snrs] = {}
         self._basis: tuple[Snrs, Phase] | None = None
@@ -97,7 +100,7 @@ class Adapter:
     def _phase(self) -> Phase:
         if self._is_swept:
             return "sweep"
-        if not self._phases:
+        if not self._phases or self._is_worst_in_phase:
             return 0
         # So far out that few frames are worse. Medians, as the first rounds are not in lock.
         centre = statistics.median(self._phases)

@@ -15,7 +15,7 @@ import numpy as np
 from gnuradio.wplnc import information
 from pydantic import Field, ValidationError, model_validator
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 from ..scenario import Scenario
 from ..scenario.keys import Decoder
 from ..scenario.values import Decibels, Section

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from gnuradio.wplnc import information, ldpc
 
-from ..errors import BadInputError, RunFailedError
-from ..machine import cores
+from ..base.errors import BadInputError, RunFailedError
+from ..base.machine import cores
 from ..scenario.keys import Decoder
 from .margins import Table
 

@@ -10,12 +10,14 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import permutations
 
-from gnuradio.wplnc import information, rates, schemes
+from gnuradio.wplnc import information, rates
+from gnuradio.wplnc._coding import CRC_BITS, STATUS_BITS
 from gnuradio.wplnc.information import Link, Phase
 from gnuradio.wplnc.modes import Modulation, modulations
 from gnuradio.wplnc.rates import Snrs
+from gnuradio.wplnc.schemes._binary import word_symbols
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 from ..scenario import Scenario, keys
 from .margins import margins_for
 
@@ -153,18 +155,15 @@ class ModeSearch:
 
     def _word_payload(self, information_bits: float, levels: int, symbols: int) -> float:
         length = levels * symbols
-        return (
-            length * self._margins.code_rate(information_bits / levels, length)
-            - schemes.CRC_BITS
-        )
+        return length * self._margins.code_rate(information_bits / levels, length) - CRC_BITS
 
     def _broadcast_room(self, modulation: Modulation, snr_db: float, words: int) -> float:
         message = self._payload(information.qam(modulation.relay_bits), snr_db, self._symbols)
-        return message - schemes.STATUS_BITS - words * schemes.CRC_BITS
+        return message - STATUS_BITS - words * CRC_BITS
 
     def _single_word(self, modulation: Modulation, snrs: Snrs) -> float:
         symbols, qam = (
-            schemes.word_symbols(modulation, self._symbols),
+            word_symbols(modulation, self._symbols),
             information.qam(modulation.bits),
         )
         if not modulation.kind.amplifies:

@@ -4,7 +4,7 @@
 import ipaddress
 import socket
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 
 LOOPBACK = "127.0.0.1"
 

@@ -15,18 +15,18 @@ from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import from_json
 from zmq.utils import z85
 
-from .. import devices
-from ..errors import BadInputError
+from ..base.errors import BadInputError, as_bad_input
+from ..radios import driver_of
 from ..results.place import versions
 from ..scenario.testbed_keys import Node
 from ..scenario.values import Section
 from .addresses import is_loopback, resolve
-from .commands import Command, Configure, Message, first_complaint
+from .commands import Command, Configure, Message, Portable, first_complaint
 from .keys import Key
 from .workers import SECONDS_BETWEEN_HEARTBEATS, SECONDS_PAST_PATIENCE, Workers, wait_for
 
 PORT = 5710
-PROTOCOL = 1
+PROTOCOL = 2
 LISTENING = "Listening on "
 
 _LARGEST_MESSAGE = 1 << 27
@@ -35,6 +35,13 @@ _log = logging.getLogger(__name__)
 
 def own_version() -> str:
     return f"gr-wplnc {versions()['gr-wplnc']} with control protocol {PROTOCOL}"
+
+
+def check_for_agent(network: Portable, node: str) -> None:
+    """An agent takes no code, and no setting that makes its radio read a file."""
+    with as_bad_input():
+        scenario = network.at_node(node, {})
+        driver_of(scenario).check_remote(node)
 
 
 class Request(Section):
@@ -151,7 +158,7 @@ class Agent:
                 raise BadInputError("it has ended this run, as it heard nothing of it")
         elif isinstance(request, Pass):
             if isinstance(request.command, Configure):
-                devices.check_harmless(request.command.network.scenario, request.node)
+                check_for_agent(request.command.network, request.node)
             session.workers.send(request.node, request.command)
         elif isinstance(request, Heartbeat):
             session.heard = time.monotonic()

@@ -7,18 +7,26 @@ import time
 from collections import deque
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TypeVar
 
-from ..errors import BadInputError, FaultError
+from pydantic import ValidationError
+
+from ..base.errors import BadInputError, FaultError, RunFailedError
 from ..results.wording import title_of
 from ..scenario import Scenario
+from ..scenario.schemes import code_files
+from . import reports
 from .addresses import LOOPBACK, is_loopback, own_address_towards, resolve
-from .commands import Command, Message
+from .commands import Command, Message, first_complaint
 from .keys import Key
 from .remote import RemoteHost
+from .reports import Report
 from .workers import SECONDS_BETWEEN_HEARTBEATS, Workers, wait_for
 
 # Opening a USRP can load its FPGA, and then wait for a lock.
 _SECONDS_TO_ANSWER = 180
+
+Answer = TypeVar("Answer", bound=Report)
 
 
 def check_hosts(scenario: Scenario) -> None:
@@ -53,7 +61,7 @@ class Cluster:
             for host in scenario.hosts.values()
             for node in host.nodes
         }
-        self._inbox: deque[tuple[str, Message]] = deque()
+        self._inbox: deque[tuple[str, Report]] = deque()
         # Nodes are watched from their start on, and hosts from their first answer.
         self._silent_seconds: dict[str, float] = {}
         self._checked = time.monotonic()
@@ -67,12 +75,13 @@ class Cluster:
             on_failure.push(self.__exit__)
             local = [name for name in self._names if name not in self._addresses]
             folder = self._folder.absolute()
-            self._add(Workers(local, folder / "recordings", folder / "flowgraphs"), local)
+            code = {key: str(file.path) for key, file in code_files(self._scenario).items()}
+            self._add(Workers(local, folder / "recordings", folder / "flowgraphs", code), local)
             for name, host in self._scenario.hosts.items():
                 remote = RemoteHost(name, host, self._run)
                 self._add(remote, host.nodes)
                 remote.open(self._scenario.faults.patience_seconds)
-            self.expect("hello", self._names)
+            self.expect(reports.Hello, self._names)
             on_failure.pop_all()
         return self
 
@@ -96,28 +105,28 @@ class Cluster:
     def send(self, name: str, command: Command) -> None:
         self._host_of[name].send(name, command)
 
-    def ask(self, commands: Mapping[str, Command], answer: str) -> dict[str, Message]:
+    def ask(self, commands: Mapping[str, Command], answer: type[Answer]) -> dict[str, Answer]:
         for name, command in commands.items():
             self.send(name, command)
         return self.expect(answer, commands)
 
-    def expect(self, kind: str, names: Iterable[str]) -> dict[str, Message]:
+    def expect(self, kind: type[Answer], names: Iterable[str]) -> dict[str, Answer]:
         """Waits for a message of this kind from each; the others stay queued."""
         names, others = list(names), []
-        answers: dict[str, Message] = {}
+        answers: dict[str, Answer] = {}
         deadline = time.monotonic() + _SECONDS_TO_ANSWER
         while waiting := [name for name in names if name not in answers]:
             if (received := self.receive(deadline)) is None:
                 raise fault_of(waiting[0], f"has not answered for {_SECONDS_TO_ANSWER} s")
             name, message = received
-            if message["kind"] == kind and name in waiting:
+            if isinstance(message, kind) and name in waiting:
                 answers[name] = message
             else:
                 others.append(received)
         self._inbox.extendleft(reversed(others))
         return {name: answers[name] for name in names}
 
-    def receive(self, deadline: float) -> tuple[str, Message] | None:
+    def receive(self, deadline: float) -> tuple[str, Report] | None:
         while not self._inbox:
             if time.monotonic() > deadline:
                 return None
@@ -152,19 +161,24 @@ class Cluster:
         self._check_silence()
 
     def _take(self, name: str, message: Message) -> None:
-        kind = message["kind"]
-        if kind == "log":
+        try:
+            report = reports.parse(message)
+        except ValidationError as error:
+            raise fault_of(name, f"sent a wrong report: {first_complaint(error)}") from None
+        if isinstance(report, reports.Log):
             with (self._folder / "logs" / f"{self._known(name)}.log").open("a") as log:
-                log.write(message["text"])
+                log.write(report.text)
             return
-        if kind == "fault":
-            raise fault_of(name, message["text"])
-        if kind == "error":
-            raise fault_of(name, f"failed in block {message['block']}: {message['text']}")
-        if kind in ("started", "alive") or name in self._silent_seconds:
+        if isinstance(report, reports.Fault):
+            raise fault_of(name, report.text)
+        if isinstance(report, reports.BlockError):
+            if report.in_user_code:  # a restart would not mend it
+                raise RunFailedError(f"at node {name}, {report.text}")
+            raise fault_of(name, f"failed in block {report.block}: {report.text}")
+        if isinstance(report, reports.Started | reports.Alive) or name in self._silent_seconds:
             self._silent_seconds[name] = 0
-        if kind != "alive":
-            self._inbox.append((name, message))
+        if not isinstance(report, reports.Alive):
+            self._inbox.append((name, report))
 
     def _known(self, name: str) -> str:
         return name if name in self._names else "unknown"

@@ -3,16 +3,18 @@
 
 import base64
 import tempfile
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import ldpc
+from gnuradio.wplnc import ldpc, waveform
 from gnuradio.wplnc._tables import is_file
-from pydantic import Field, TypeAdapter, ValidationError, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, WrapValidator, model_validator
 
-from ..errors import BadInputError
-from ..scenario import Scenario
+from ..base.errors import BadInputError
+from ..scenario import Scenario, network_of
 from ..scenario.keys import NAMED_CODES, Adaptation, Mode
+from ..scenario.schemes import check_unchanged, code_files, hashes_of
 from ..scenario.testbed_keys import Address, HostName
 from ..scenario.values import Section
 
@@ -31,10 +33,13 @@ def as_bytes(text: str) -> bytes:
 
 
 class Portable(Section):
-    """A scenario that holds its matrix, and nothing that only the controller needs."""
+    """A scenario that holds its matrix, and nothing that only the controller needs. Of a user's
+    code it has the bare name and the hash; only the node's own host can say where that lies."""
 
     scenario: Scenario
     matrix: str | None = None
+    sha256: dict[str, str] = Field(default_factory=dict)
+    """Of each key's file."""
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Portable":
@@ -49,7 +54,13 @@ class Portable(Section):
             path = Path(scenario.code)
             name, matrix = f"matrix{path.suffix.lower()}", as_text(path.read_bytes())
             stripped["code"] = name if name in _MATRIX_NAMES else "matrix.txt"
-        return cls(scenario=scenario.model_copy(update=stripped), matrix=matrix)
+        files = code_files(scenario)
+        stripped |= {key: f"{file.path.name}:{file.name}" for key, file in files.items()}
+        return cls(
+            scenario=scenario.model_copy(update=stripped),
+            matrix=matrix,
+            sha256=hashes_of(scenario),
+        )
 
     @model_validator(mode="after")
     def _names_no_file(self) -> "Portable":
@@ -57,9 +68,25 @@ class Portable(Section):
         codes = NAMED_CODES if self.matrix is None else _MATRIX_NAMES
         places = (scenario.hosts, scenario.flowgraphs, scenario.adaptation.margins)
         tables = (is_file(given) for _, given in scenario.hierarchy.tables())
-        if scenario.code not in codes or any(places) or any(tables):
+        folders = (file.path.parent != Path() for file in code_files(scenario).values())
+        if scenario.code not in codes or any(places) or any(tables) or any(folders):
             raise ValueError("the scenario names a file or a host")
         return self
+
+    def at_node(self, node: str, code_paths: Mapping[str, str]) -> Scenario:
+        """With the files that the node's host has allowed it, by key."""
+        scenario = self.scenario
+        if node not in network_of(scenario).relays:
+            scenario = scenario.model_copy(update={"receiver": None})
+        for key, named in code_files(scenario).items():
+            if key not in code_paths:
+                raise BadInputError(
+                    f"{key} is {named}, and an agent takes no code; install it there as a "
+                    "package"
+                )
+            scenario = scenario.model_copy(update={key: f"{code_paths[key]}:{named.name}"})
+        check_unchanged(scenario, self.sha256)
+        return scenario
 
     def load_matrix(self) -> ldpc.Code | None:
         if self.matrix is None:
@@ -70,12 +97,22 @@ class Portable(Section):
             return ldpc.Code.load(path)
 
 
+def _as_format(given: Any, validate: Callable[[Any], waveform.Format]) -> waveform.Format:
+    try:
+        return validate(given)
+    except TypeError:
+        raise ValueError("a number is out of range") from None
+
+
 class Configure(Section):
     """Opens the radio and the sockets, and transmits nothing. The answer is `ready`."""
 
     kind: Literal["configure"] = "configure"
     network: Portable
     mode: Mode
+    format: Annotated[waveform.Format, WrapValidator(_as_format)]
+    window: Annotated[int, Field(ge=1, le=10**6)]
+    """The most rounds that are in flight."""
     first_round: Round
     """The run's number for this session's round 0."""
     restarts: Annotated[int, Field(ge=0, le=10**9)]
@@ -107,15 +144,8 @@ class Gain(Section):
     round: Round
     gain_db: Annotated[float, Field(ge=-100, le=100)]
     until: Round | None = None
-
-
-class Aim(Section):
-    """For a sender of a graph, before its first data. The answer is `aimed`."""
-
-    kind: Literal["aim"] = "aim"
-    advances: dict[int, float]
-    """In symbols, by stage."""
-    gain_db: Annotated[float, Field(ge=-100, le=100)]
+    advances: Annotated[list[float], Field(max_length=32)] | None = None
+    """The timing advance in symbols, for the data in each slot."""
 
 
 class Start(Section):
@@ -146,7 +176,7 @@ class Send(Section):
     payload: str | None = None
 
 
-Command = Configure | ReadClock | ZeroClock | Start | Gain | Aim | Switch | Send
+Command = Configure | ReadClock | ZeroClock | Start | Gain | Switch | Send
 _COMMANDS: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="kind")])
 
 

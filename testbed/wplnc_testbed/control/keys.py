@@ -9,7 +9,7 @@ from pathlib import Path
 
 import zmq
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 
 FORMAT = 1
 OWNERS = ("controller", "agent")

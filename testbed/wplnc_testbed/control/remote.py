@@ -14,7 +14,7 @@ from typing import Any
 
 import zmq
 
-from ..errors import FaultError
+from ..base.errors import FaultError
 from ..scenario.testbed_keys import Host, split_address
 from . import agent
 from .addresses import resolve

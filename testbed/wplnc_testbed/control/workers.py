@@ -10,13 +10,14 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import zmq
 
 from .commands import Command, Message
+from .reports import Fault, Log
 
 LAST_WORDS = "wplnc: "
 """Starts the line with which a node says why it gives up."""
@@ -37,9 +38,14 @@ class Workers:
     """Besides the nodes' own messages it gives `log`, and `fault` for one that ends."""
 
     def __init__(
-        self, names: Iterable[str], recordings: Path, flowgraphs: Path | None = None
+        self,
+        names: Iterable[str],
+        recordings: Path,
+        flowgraphs: Path | None = None,
+        code_paths: Mapping[str, str] | None = None,
     ) -> None:
-        """`flowgraphs` may have a folder of the user's code for a node; an agent has none."""
+        """`flowgraphs` may have a folder with a user's flowgraph for a node, and `code_paths`
+        has the files of their scheme and receiver. An agent has neither."""
         self._token = secrets.token_hex(TOKEN_LENGTH // 2)
         self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.ROUTER)
         self._socket.setsockopt(zmq.LINGER, 0)
@@ -48,7 +54,8 @@ class Workers:
         self._peers: dict[str, bytes] = {}
         self._inputs: dict[str, int] = {}
         self._outputs: dict[int, str] = {}
-        self._launcher = self._launch(list(names), [recordings, flowgraphs or ""])
+        places: list[Path | str] = [recordings, flowgraphs or "", json.dumps(code_paths or {})]
+        self._launcher = self._launch(list(names), places)
         self._tails = dict.fromkeys(self._inputs, "")
 
     def handles(self) -> list[Any]:
@@ -63,10 +70,10 @@ class Workers:
             if text := os.read(descriptor, 1 << 16).decode(errors="replace"):
                 self._tails[name] = (self._tails[name] + text)[-_KEPT_OUTPUT:]
                 if printed := text.partition(STATUS_MARK)[0]:
-                    yield name, {"kind": "log", "text": printed}
+                    yield name, Log(text=printed).model_dump()
             else:
                 self._forget(descriptor)
-                yield name, {"kind": "fault", "text": self._how_it_ended(name)}
+                yield name, Fault(text=self._how_it_ended(name)).model_dump()
 
     def send(self, name: str, command: Command) -> None:
         if name in self._peers:
@@ -100,7 +107,7 @@ class Workers:
         self._socket.close()
 
     def _launch(
-        self, names: list[str], folders: list[Path | str]
+        self, names: list[str], places: list[Path | str]
     ) -> subprocess.Popen[bytes] | None:
         if not names:
             return None
@@ -117,7 +124,7 @@ class Workers:
             # -P keeps the user's folder off the module path. In a session of its own a node
             # does not get the terminal's Ctrl-C, which is the controller's to handle.
             return subprocess.Popen(
-                [sys.executable, "-Pum", "wplnc_testbed.node", address, *folders, *seats],
+                [sys.executable, "-Pum", "wplnc_testbed.node", address, *places, *seats],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=their_ends[1],

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""python -m wplnc_testbed.node ADDRESS RECORDINGS FLOWGRAPHS NAME:INPUT:OUTPUT...
+"""python -m wplnc_testbed.node ADDRESS RECORDINGS FLOWGRAPHS CODE NAME:INPUT:OUTPUT...
 
 Forks a process for each node, on those file descriptors, so that the imports are paid for once.
 It ends each node's output with its exit status. SIGTERM kills the nodes that are left.
@@ -79,10 +79,10 @@ def _outlive(children: dict[int, _Seat]) -> None:
 
 def main() -> None:
     _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    words = (word.split(":") for word in sys.argv[4:])
+    words = (word.split(":") for word in sys.argv[5:])
     seats = [_Seat(name, int(input), int(output)) for name, input, output in words]
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
-    children = _start(seats, sys.argv[1:4])
+    children = _start(seats, sys.argv[1:5])
     # Until here, errors went to the first node's output, which must end when that node does.
     os.dup2(1, 2)
     _outlive(children)

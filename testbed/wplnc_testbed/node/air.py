@@ -2,62 +2,64 @@
 """The emulated air of a run, or on its own for the user's flowgraphs."""
 
 import queue
+from dataclasses import replace
 from typing import NoReturn
 
-from gnuradio.wplnc import air
+from gnuradio.wplnc import air, waveform
 
-from ..air_model import make_medium
-from ..control import commands
-from ..control.commands import Message
-from ..errors import BadInputError, RunFailedError
-from ..network import make_format
+from ..base.errors import RunFailedError, as_bad_input
+from ..control import commands, reports
+from ..control.reports import Report
+from ..radios import driver_of
 from ..scenario import Scenario
+from ..system import network_on_air
 
 _NEVER_SECONDS = 1e6
 
 
-def make_server(scenario: Scenario, seed: int, address: str, paced: bool) -> air.Server:
+def make_server(
+    scenario: Scenario, format: waveform.Format, seed: int, address: str, paced: bool
+) -> air.Server:
     # On the wall clock the first round's time comes later, as the air's origin.
-    format = make_format(scenario, 0 if paced else None)
-    try:
-        medium = make_medium(scenario, format, seed)
+    format = replace(format, start_seconds=0) if paced else format
+    with as_bad_input():
+        medium = driver_of(scenario).make_air(network_on_air(scenario, format), format, seed)
         return air.Server(medium, address, paced, scenario.air.patience_seconds)
-    except ValueError as error:
-        raise BadInputError(str(error)) from None
 
 
 class Air:
-    """Takes commands as a node's flowgraph does."""
+    """Takes commands as a node does."""
 
     def __init__(self, setup: commands.Configure) -> None:
         scenario = setup.network.scenario
-        self._time_master = scenario.roles.time_master
-        self._is_paced = scenario.is_on_wall_clock
+        self._time_master = network_on_air(scenario, setup.format).time_master
+        self._is_paced = driver_of(scenario).is_real_time
+        address = f"tcp://{setup.listen}:*"
         self._server = make_server(
-            scenario, setup.noise_seed, f"tcp://{setup.listen}:*", self._is_paced
+            scenario, setup.format, setup.noise_seed, address, self._is_paced
         )
         self._server.set_origin(_NEVER_SECONDS)
-        self._turns: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._lags: queue.SimpleQueue[Report] = queue.SimpleQueue()
 
-    def ready(self) -> Message:
-        return {"endpoint": self._server.endpoint}
+    def ready(self) -> reports.Ready:
+        return reports.Ready(endpoint=self._server.endpoint)
 
     def serve(self) -> NoReturn:
         while True:
             self._server.serve(0.2)
-            self._turns.put({"kind": "lag", "seconds": self._server.longest_lag_seconds})
+            self._lags.put(reports.Lag(seconds=self._server.longest_lag_seconds))
 
-    def obey(self, command: commands.Command) -> Message:
+    def obey(self, command: commands.Command) -> Report:
         if isinstance(command, commands.ReadClock):
-            return {"kind": "clock", "now": self._server.seconds}
+            return reports.Clock(now=self._server.seconds)
         if isinstance(command, commands.Start):
             self._server.set_origin(command.seconds or 0, self._time_master)
-            return {"kind": "started"}
+            return reports.Started()
         raise RunFailedError(f"the air has no command {command.kind!r}")
 
-    def take_reports(self, patience_seconds: float) -> list[Message]:
+    def take_reports(self, patience_seconds: float) -> list[Report]:
         """Waits for the server beyond the patience, so that a stuck one falls silent."""
-        lag = self._turns.get()
+        lag = self._lags.get()
         return [lag] if self._is_paced else []
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ import pmt
 import yaml
 from gnuradio import gr, wplnc
 
-from ..errors import RunFailedError
+from ..base.errors import RunFailedError
 
 
 class Custom:

@@ -5,6 +5,7 @@ It reads a token from standard input, and then heartbeats. It ends when they sto
 transmit for long without its controller.
 """
 
+import json
 import os
 import signal
 import threading
@@ -15,18 +16,19 @@ from pathlib import Path
 
 import zmq
 from gnuradio.wplnc._watchdog import StalledError
+from gnuradio.wplnc.schemes import UserCodeError
 
-from ..control import commands
-from ..control.commands import Message
+from ..base.errors import BadInputError, RunFailedError
+from ..control import commands, reports
+from ..control.reports import Report
 from ..control.workers import (
     LAST_WORDS,
     SECONDS_BETWEEN_HEARTBEATS,
     SECONDS_PAST_PATIENCE,
     TOKEN_LENGTH,
 )
-from ..errors import BadInputError, RunFailedError
 from .air import Air
-from .flowgraph import Flowgraph
+from .node import Node
 
 _SECONDS_TO_STOP = 2
 
@@ -40,7 +42,8 @@ class _Uplink:
         self._socket.set_hwm(0)
         self._socket.connect(address)
 
-    def send(self, *messages: Message) -> None:
+    def send(self, *told: Report) -> None:
+        messages = [report.model_dump() for report in told]
         self._socket.send_json(self._envelope | {"messages": messages})
 
     def receive(self, seconds: float | None = None) -> commands.Command | None:
@@ -54,14 +57,16 @@ class _Process:
         self,
         recordings: Path,
         flowgraph: Path | None,
+        code_paths: dict[str, str],
         name: str,
         connect: Callable[[], _Uplink],
     ) -> None:
         self._flowgraph = flowgraph
+        self._code_paths = code_paths
         self._recordings = recordings
         self._name = name
         self._connect = connect
-        self._node: Air | Flowgraph | None = None
+        self._node: Air | Node | None = None
         self._seconds_alone = 0.0
         self._last_work = 0.0
         self._is_stopping = False
@@ -88,6 +93,11 @@ class _Process:
     def _run_or_die(self, work: Callable[[], object]) -> None:
         try:
             work()
+        except UserCodeError as error:
+            self._connect().send(
+                reports.BlockError(block="", text=str(error), in_user_code=True)
+            )
+            threading.Event().wait()  # for the controller to end the run
         except (BadInputError, RunFailedError, StalledError, OSError) as error:
             print(f"\n{LAST_WORDS}{error}")
         except Exception:
@@ -98,17 +108,19 @@ class _Process:
 
     def _obey(self) -> None:
         uplink = self._connect()
-        uplink.send({"kind": "hello"})
+        uplink.send(reports.Hello())
         setup = uplink.receive()
         if not isinstance(setup, commands.Configure):
             raise RunFailedError("it was not configured first")
-        node: Air | Flowgraph
+        node: Air | Node
         if self._name == "air":
             node = self._node = Air(setup)
             self._in_background(node.serve)
         else:
-            node = self._node = Flowgraph(self._name, setup, self._recordings, self._flowgraph)
-        uplink.send({"kind": "ready"} | node.ready())
+            node = self._node = Node(
+                self._name, setup, self._recordings, self._flowgraph, self._code_paths
+            )
+        uplink.send(node.ready())
 
         patience = setup.network.scenario.faults.patience_seconds
         last_sign = 0.0
@@ -123,18 +135,24 @@ class _Process:
             # A sign of life needs both threads.
             if self._last_work - last_sign > SECONDS_BETWEEN_HEARTBEATS / 2:
                 last_sign = self._last_work
-                uplink.send({"kind": "alive"})
+                uplink.send(reports.Alive())
 
-    def _report(self, node: Air | Flowgraph) -> None:
+    def _report(self, node: Air | Node) -> None:
         uplink = self._connect()
         while not self._is_stopping:
-            if reports := node.take_reports(SECONDS_BETWEEN_HEARTBEATS):
-                uplink.send(*reports)
+            if taken := node.take_reports(SECONDS_BETWEEN_HEARTBEATS):
+                uplink.send(*taken)
             self._last_work = time.monotonic()
 
 
-def live(name: str, address: str, recordings: str, flowgraphs: str) -> None:
+def live(name: str, address: str, recordings: str, flowgraphs: str, code_paths: str) -> None:
     own = Path(flowgraphs, name)
     flowgraph = own if flowgraphs and own.is_dir() else None
     token = os.read(0, TOKEN_LENGTH).decode()
-    _Process(Path(recordings), flowgraph, name, lambda: _Uplink(name, address, token)).live()
+    _Process(
+        Path(recordings),
+        flowgraph,
+        json.loads(code_paths),
+        name,
+        lambda: _Uplink(name, address, token),
+    ).live()

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Records what a node receives: its radio's samples, and any side information from UDP."""
+"""Records what a node receives: its radio's samples, and what it knows besides."""
 
+import json
 import time
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 from gnuradio import blocks, gr
 from gnuradio.wplnc import waveform
 
-from ..control.commands import Configure, Message
-from ..recordings.sigmf import FULL_SCALE, Metadata, data_path
+from ..control.commands import Configure, Message, as_text
+from ..control.reports import Anchor, Burst
+from ..recordings.sigmf import FULL_SCALE, Metadata, data_path, payloads_path
 from ..scenario.keys import Mode
 
 _SECONDS_TO_CATCH_UP = 1
@@ -32,7 +34,7 @@ class Recorder:
         self._metadata = Metadata(
             self.path, self._scenario.record.samples, format.sample_rate, self._description
         )
-        self._anchors: list[Message] = []
+        self._anchors: list[Anchor] = []
         self._modes = [(0, setup.mode)]
         self._side: tuple[Metadata, Any] | None = None
         self._is_short = self._scenario.record.samples == "ci16"
@@ -59,32 +61,40 @@ class Recorder:
     def switch(self, round: int, mode: Mode, window: int) -> None:
         self._modes = [*self._modes[-window - 1 :], (round, mode)]
 
-    def anchor(self, anchor: Message) -> None:
+    def anchor(self, anchor: Anchor) -> None:
         # A burst is reported after the gaps that follow it closely.
         self._anchors = [*self._anchors[-1023:], anchor]
-        self._metadata.capture(anchor["offset"], anchor["time"], self._format.frequency_hz)
+        self._metadata.capture(anchor.offset, anchor.time, self._format.frequency_hz)
 
-    def burst(self, report: Message) -> None:
-        if report["time"] is None:
+    def burst(self, report: Burst) -> None:
+        if report.time is None:
             return
-        start = round(report["time"])
-        earlier = [anchor for anchor in self._anchors if anchor["time"] <= start]
+        start = round(report.time)
+        earlier = [anchor for anchor in self._anchors if anchor.time <= start]
         if not earlier:
             return
-        start += earlier[-1]["offset"] - earlier[-1]["time"]
+        start += earlier[-1].offset - earlier[-1].time
         fields = {
-            "wplnc:round": report["round"],
-            "wplnc:snr_db": [sighting.get("snr_db") for sighting in report["transmitters"]],
+            "wplnc:round": report.round,
+            "wplnc:snr_db": [estimate.measured("snr_db") for estimate in report.transmitters],
         }
-        if self._scenario.adaptive and report["round"] >= 0:
-            mode = [mode for first, mode in self._modes if first <= report["round"]][-1]
+        if self._scenario.adaptive and report.round >= 0:
+            mode = [mode for first, mode in self._modes if first <= report.round][-1]
             fields["wplnc:mode"] = mode.model_dump(mode="json", exclude_none=True)
-        count = self._format.burst_samples(report["kind"])
+        count = self._format.burst_samples(report.kind)
         self._last_burst_end = start + count
         if not self._is_ending or self._holds_last_burst():
-            self._metadata.annotate(start, count, report["kind"], fields)
+            self._metadata.annotate(start, count, report.kind, fields)
 
-    def side_information(self, fields: Message, symbols: np.ndarray) -> None:
+    def keep(self, fields: Message, data: bytes | np.ndarray) -> None:
+        """The node's own payload, or symbols that did not come through its radio."""
+        if not isinstance(data, bytes):
+            self._side_information(fields, data)
+            return
+        with payloads_path(self.path).open("a") as file:
+            file.write(json.dumps({"round": fields["round"], "payload": as_text(data)}) + "\n")
+
+    def _side_information(self, fields: Message, symbols: np.ndarray) -> None:
         """With their noise, and zeros for those that were lost; or the node's own symbols."""
         if self._side is None:
             path = self.path.with_name(f"{self.path.name}-hsi")

@@ -11,8 +11,8 @@ import struct
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 
+from ..base.errors import RunFailedError
 from ..control.addresses import resolve
-from ..errors import RunFailedError
 from ..scenario.testbed_keys import split_address
 
 HEADER = struct.Struct(">HHHH")

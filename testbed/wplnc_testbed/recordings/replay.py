@@ -2,25 +2,29 @@
 """`wplnc replay`: a recording's frames, decoded again, and their summary."""
 
 import json
+import logging
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 from gnuradio.wplnc import ldpc
+from gnuradio.wplnc.schemes import UserCodeError
 from pydantic import ValidationError
 
 from .. import scenario as scenarios
+from ..base.errors import BadInputError, RunFailedError
 from ..control.commands import Message, Portable, first_complaint
-from ..errors import BadInputError, RunFailedError
-from ..results.place import claim, fresh_folder, save_summary, versions
+from ..results.place import claim, fresh_folder, save_code, save_summary, versions
 from ..results.tally import Mean
-from ..scenario import Scenario
+from ..scenario import Scenario, network_of
+from ..scenario.schemes import code_files, hashes_of
 from ..scenario.text import Document
 from .receiver import Receiver
 from .sigmf import Recording
 
 FORMAT = 1
+_log = logging.getLogger(__name__)
 
 
 def replay(
@@ -35,13 +39,12 @@ def replay(
     unless others are named."""
     scenario, matrix = _scenario_of(recording, scenario_name, settings)
     node = node or recording.fields.get("wplnc:node")
-    if scenario.schedule:
-        raise BadInputError("the samples of a graph's node cannot be replayed")
-    nodes = scenario.roles.nodes
+    nodes = network_of(scenario).nodes
     if node is None or node not in nodes:
         raise BadInputError(f"say whose samples these are, with --node: {', '.join(nodes)}")
     receiver = Receiver(recording, scenario, matrix, node)
     folder = claim(out or fresh_folder("replay"), scenario.as_plain())
+    described = save_code(folder, code_files(scenario).values())
     started, tally = time.monotonic(), _Tally()
     outcome: Message = {"status": "complete"}
     try:
@@ -52,6 +55,8 @@ def replay(
                     file.write(json.dumps(frame) + "\n")
         except KeyboardInterrupt:
             outcome = {"status": "interrupted"}
+        except UserCodeError as error:
+            outcome = {"status": "failed", "error": f"at node {node}, {error}"}
         if not tally.frames and outcome["status"] == "complete":
             outcome = {"status": "failed", "error": _why_nothing(recording, receiver.training)}
         summary = {
@@ -62,6 +67,7 @@ def replay(
             "node": node,
             **tally.as_summary(),
             "wall_seconds": round(time.monotonic() - started, 3),
+            "code_files": described,
             "versions": versions(),
             "scenario": scenario.as_plain(),
         }
@@ -98,8 +104,31 @@ def _scenario_of(
     document = Document(network.scenario.as_plain() | {"changes": []})
     for setting in settings:
         document.set(setting)
+    _leave_out_recorded_code(document, network)
     has_own_code = document.values["code"] == network.scenario.code
-    return scenarios.check(document), matrix if has_own_code else None
+    scenario = scenarios.check(document)
+    if (
+        "scheme" in network.sha256
+        and hashes_of(scenario).get("scheme") != network.sha256["scheme"]
+    ):
+        _log.warning(
+            "the recording was made with another version of %s", network.scenario.scheme
+        )
+    return scenario, matrix if has_own_code else None
+
+
+def _leave_out_recorded_code(document: Document, network: Portable) -> None:
+    """A recording may come from anyone, so only a file that the user names is run."""
+    for key, file in code_files(network.scenario).items():
+        if document.origin((key,)):
+            continue
+        advice = (
+            f"a recording loads no code by itself. To run that file, add --set {key}={file}"
+        )
+        if key == "scheme":
+            raise BadInputError(f"the recording was made with scheme {file}; {advice}")
+        _log.warning("decoding with the built-in receiver, as %s", advice)
+        document.values |= {"receiver": None, "receiver_options": None}
 
 
 class _Tally:

@@ -4,7 +4,7 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 
 FORMAT = "1.0.0"
 """Of the keys in the namespace wplnc."""
@@ -33,6 +33,10 @@ def data_path(stem: Path) -> Path:
 
 def meta_path(stem: Path) -> Path:
     return stem.with_name(f"{stem.name}.sigmf-meta")
+
+
+def payloads_path(stem: Path) -> Path:
+    return stem.with_name(f"{stem.name}-sent.jsonl")
 
 
 class Metadata:
@@ -119,6 +123,10 @@ class Recording:
         if self.samples == "ci16":
             parts = parts * np.float32(1 / FULL_SCALE)
         return parts[: parts.size // 2 * 2].astype(np.float32, copy=False).view(np.complex64)
+
+    def by_round(self, key: str, convert: Callable[[Any], Any]) -> dict[int, Any]:
+        """From the annotations that have this key."""
+        return {int(a["wplnc:round"]): convert(a[key]) for a in self.annotations if key in a}
 
     def pieces(self) -> Iterator[tuple[int, np.ndarray]]:
         """The samples in order, each piece with how many were lost before it."""

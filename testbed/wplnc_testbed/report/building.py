@@ -8,10 +8,11 @@ from pathlib import Path
 
 import yaml
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 from ..results import FrameRecord
 from ..results.place import fresh_folder
 from ..results.wording import flow_table, headline, notes, scenario_of
+from ..scenario import network_of
 from ..sweep import table
 from . import constellations, curves, maps, networks, regions, timeline
 from .folder import PAGE, add_plot, report_folder
@@ -90,7 +91,11 @@ class _Report:
             self._run(result, prefix)
         else:
             self._sweep(result, prefix)
-        recorded = {key: result.summary[key] for key in ("format", "versions", "scenario")}
+        recorded = {
+            key: result.summary[key]
+            for key in ("format", "versions", "code_files", "scenario")
+            if key in result.summary
+        }
         text = yaml.safe_dump(recorded, sort_keys=False, allow_unicode=True)
         self._page.listing(text, f"Scenario and versions; seed {scenario['seed']}")
 
@@ -106,12 +111,11 @@ class _Report:
         self._page.table(flow_table(summary))
         for note in notes(summary):
             self._page.paragraph(note)
+        network = network_of(scenario_of(summary))
         plots = [constellations.received(run), timeline.timeline(run)]
-        if schedule := scenario_of(summary).schedule:
-            plots[:0] = networks.plots(schedule)
         if any(flow["frame_errors"] for flow in summary["flows"].values()):
             plots.append(timeline.losses(run))
-        for plot in filter(None, plots):
+        for plot in filter(None, [*plots, *networks.plots(network)]):
             add_plot(self._page, self._out, plot, prefix)
         frames = run.query(f"SELECT {', '.join(FrameRecord._fields)} FROM frames")
         save_csv(self._out / f"{prefix}frames.csv", FrameRecord._fields, frames)

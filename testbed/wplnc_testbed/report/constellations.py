@@ -1,20 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Constellations: as they were received in a run, and as they are designed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from gnuradio.wplnc.modes import KINDS, Modulation
+from gnuradio.wplnc.modes import Modulation
+from gnuradio.wplnc.network import Network, Reception
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..results.wording import scenario_of, title_of
-from ..scenario import Scenario, family_of
+from ..scenario import family_of, network_of
 from .reading import Run, Sweep
+from .regions import is_binary
 from .style import COLOURS, Plot, colour, grid_of, panels
 
 _MOST_NAMED_CLASS_BITS = 3
 _MOST_DESIGNS = 6
+_MOST_PANELS = 8
 
 
 def received(run: Run) -> Plot | None:
@@ -32,24 +35,34 @@ def received(run: Run) -> Plot | None:
     symbols = {name: np.frombuffer(data, np.complex64) for name, data in rows}
 
     caption = f"Round {round}, modulation {name}, after dividing by the estimated gain. "
-    classes = {source: _tiles(symbols[f"{source}.sent"]) for source in scenario.roles.sources}
-    classes["relay"] = _tiles(np.sum([symbols[f"{source}.sent"] for source in classes], 0))
-    by_level = basic > 0 and scenario.scheme in KINDS and KINDS[scenario.scheme].is_layered
-    if by_level:
+    network, family = network_of(scenario), family_of(scenario)
+    levels = None
+    if basic > 0 and is_binary(scenario.scheme) and "bc" in network.link_kinds:
         modulation = Modulation(basic, superposed, scenario.scheme, scenario.modulation.map)
-        classes = _basic_bits(modulation, symbols)
+        levels = _basic_bits(modulation, symbols) if modulation.kind.is_layered else None
+    by_level, by_first = levels is not None, family.entry.section == "lattice"
+    if by_level:
         caption += "Colours show the basic bits, or in the broadcast the point that was sent."
-    elif family_of(scenario).section == "lattice":
-        classes["relay"] = classes["a"]
-        caption += "Colours tell apart the points that were sent; at a relay, those of A."
     else:
-        caption += "Colours tell apart the points that were sent."
+        caption += "Colours tell apart the points that were sent"
+        caption += "; at a relay, those of its first sender." if by_first else "."
 
-    shown = list(_signals(scenario, symbols, classes))
+    def classes_of(each: Reception) -> np.ndarray:
+        if each.kind == "bc" and family.amplifies:
+            return classes_of(network.receptions[0])
+        if levels and each.kind != "bc":
+            return levels["relay" if each.kind == "mac" else each.senders[0]]
+        # A node's snapshot is of its first slot alone.
+        if any(network.slots_sent_in(sender)[0] != each.slot for sender in each.senders):
+            return np.zeros(len(symbols[_signal(each)]), int)
+        senders = each.senders[: 1 if by_first else None]
+        return _tiles(np.sum([symbols[f"{sender}.sent"] for sender in senders], 0))
+
+    shown = [(_signal(e), classes_of(e), _title(network, e)) for e in _probed(network)]
     has_legend = by_level and basic <= _MOST_NAMED_CLASS_BITS
     figure, axes = grid_of(len(shown) + has_legend, (3, 3.45))
     if has_legend:
-        spare = axes.pop(3)
+        spare = axes.pop(min(3, len(shown)))
         spare.axis("off")
         title = "Basic bits sent\n(at the relay, mapped)"
         spare.legend(handles=_class_handles(basic), title=title, loc="center")
@@ -67,31 +80,42 @@ def _basic_bits(
     return {name: label % (1 << modulation.basic) for name, label in labels.items()}
 
 
-def _signals(
-    scenario: Scenario, symbols: dict[str, np.ndarray], classes: dict[str, np.ndarray]
-) -> Iterator[tuple[str, np.ndarray, str]]:
-    """Each snapshot that a node received, with its points' classes and a title."""
-    roles = scenario.roles
-    for relay in roles.relays:
-        yield f"{relay}.heard", classes["relay"], f"{title_of(relay)}: the MAC slot"
-    for destination in roles.destinations if roles.forwarders else ():
-        name, other = destination.name, destination.other_source
-        is_amplified = family_of(scenario).amplifies
-        answer = classes["relay"] if is_amplified else _tiles(symbols["relay.sent"])
-        yield f"{name}.heard", answer, f"{title_of(name)}: the broadcast"
-        if destination.side == "overheard":
-            yield (
-                f"{name}.overheard",
-                classes[other],
-                f"{title_of(name)}: overheard from {other.upper()}",
-            )
+def _signal(reception: Reception) -> str:
+    return f"{reception.listener}.{'overheard' if reception.kind == 'hsi' else 'heard'}"
+
+
+def _probed(network: Network) -> list[Reception]:
+    """The first that each snapshot could be of: those of the relays, and then node by node."""
+    first: dict[str, Reception] = {}
+    for each in network.receptions:
+        if each.has_data:
+            first.setdefault(_signal(each), each)
+    order = sorted(
+        first.values(),
+        key=lambda e: (
+            e.kind != "mac",
+            e.slot if e.kind == "mac" else network.nodes.index(e.listener),
+            e.kind,
+        ),
+    )
+    return order[:_MOST_PANELS]
+
+
+def _title(network: Network, reception: Reception) -> str:
+    is_only = not any(each.slot for each in network.data_receptions("mac"))
+    what = {
+        "mac": "the MAC slot" if is_only else f"stage {reception.slot + 1}",
+        "bc": "the broadcast",
+        "hsi": f"overheard from {reception.senders[0].upper()}",
+    }
+    return f"{title_of(reception.listener)}: {what[reception.kind]}"
 
 
 def designed(sweep: Sweep) -> Plot:
     found = (
         Modulation(**row["bounds"]["modulation"], scheme=row["scheme"])
         for row in sweep.rows
-        if row["bounds"] and row["scheme"] in KINDS
+        if row["bounds"] and is_binary(row["scheme"]) and "map" in row["bounds"]["modulation"]
     )
     shown = [m for m in dict.fromkeys(found) if m.kind.is_layered][:_MOST_DESIGNS]
     figure, axes = panels(max(1, len(shown)), 3, (10.5, 3.5 * max(1, len(shown))))

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gnuradio.wplnc import rates
-from gnuradio.wplnc.modes import KINDS
+from gnuradio.wplnc import modes, rates, registry
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..scenario.keys import SCHEME_TITLES
 from ..sweep.point import Row
 from ..sweep.table import METHOD_NAMES, bound_of
 from .reading import Sweep
@@ -29,7 +27,7 @@ def _curves(sweeps: Sequence[Sweep], key: str) -> dict[str, list[Row]]:
     for sweep in sweeps:
         for label, rows in grouped(sweep, [key]).items():
             name = literal(sweep.name) if len(sweeps) > 1 else ""
-            alone = SCHEME_TITLES[rows[0]["scheme"]]
+            alone = literal(registry.describe(rows[0]["scheme"]).title)
             curves[": ".join(filter(None, [name, label])) or alone] = sorted(
                 rows, key=lambda row: row["values"][key]
             )
@@ -139,15 +137,16 @@ def error_rate(sweeps: Sequence[Sweep], key: str) -> Plot:
 def baselines(sweep: Sweep, key: str) -> Plot:
     """For a sweep that is one curve."""
     (rows,) = _curves([sweep], key).values()
-    figure, (axes,) = panels(1, 1, _size(len(KINDS)))
+    entries = registry.built_in(modes.Kind)
+    figure, (axes,) = panels(1, 1, _size(len(entries)))
     conditions = {row["values"][key]: row["bounds"] for row in rows}
-    for number, (scheme, kind) in enumerate(KINDS.items()):
+    for number, (scheme, entry) in enumerate(entries.items()):
         best = [
             rates.best_region(list(c["snr_db"].values()), scheme=scheme).throughput
             for c in conditions.values()
         ]
         dashes = _DASHES[number % len(_DASHES)]
-        axes.plot(list(conditions), best, dashes, color=colour(number), label=kind.title)
+        axes.plot(list(conditions), best, dashes, color=colour(number), label=entry.title)
     _draw_measured(axes, rows, key, "throughput", GREY, "-")
     legend_beside(axes, [*axes.get_legend_handles_labels()[0], *_method_handles(rows)])
     axes.set(xlabel=axis_label(key), ylabel=f"Throughput ({RATE_UNIT})")

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnuradio.wplnc import design, graphs
+from gnuradio.wplnc import design
 from gnuradio.wplnc.hierarchy import Hierarchy
 
-from ..errors import as_bad_input
-from ..scenario import Scenario, family_of
+from ..base.errors import as_bad_input
+from ..scenario import Scenario, family_of, network_of
 from . import hierarchies, networks
 from .folder import PAGE, add_plot, report_folder
 from .page import Page
@@ -24,12 +24,18 @@ _MOST_TUPLES_FOR_ERRORS = 256
 
 def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
     """Makes the page, and returns its figures."""
-    if schedule := scenario.schedule:
-        figures, plots = _of_graph(schedule), networks.plots(schedule)
+    network = network_of(scenario)
+    if figures := network.derivation():
+        plots = networks.plots(network)
     else:
         with as_bad_input():
             hierarchy = family_of(scenario).hierarchy()
-        gains = np.array(scenario.uplink_gains)
+        uplinks = [
+            link.gain
+            for link in sorted(network.links, key=lambda k: k[1::-1])
+            if link.kind == "mac"
+        ]
+        gains = np.array(uplinks, complex).reshape(-1, len(network.flows))
         gains[:, 1] *= np.exp(1j * np.radians(scenario.relative_phase_deg))
         figures = _of_hierarchy(hierarchy, gains, scenario.snr_db.mac)
         plots = _plots(hierarchy, gains, scenario.snr_db.mac)
@@ -74,17 +80,6 @@ def _plots(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> Iterator[P
     yield hierarchies.spectra(hierarchy, gains)
     if hierarchy.map.size <= _MOST_TUPLES_FOR_ERRORS:
         yield hierarchies.pairwise_error(hierarchy, gains)
-
-
-def _of_graph(schedule: graphs.Schedule) -> dict[str, Any]:
-    terms = schedule.transfer_function()
-    return {
-        "critical_sequence": list(schedule.critical),
-        "stages": [stage._asdict() for stage in schedule.stages],
-        "transfer_function": {
-            end: list(map(str, terms[end])) for _, end in schedule.graph.demands
-        },
-    }
 
 
 def _some(texts: list[str], joint: str) -> str:

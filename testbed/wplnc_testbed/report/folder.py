@@ -7,7 +7,7 @@ from pathlib import Path
 
 import matplotlib
 
-from ..errors import BadInputError, RunFailedError
+from ..base.errors import BadInputError, RunFailedError
 from .page import Page, is_report
 from .style import SETTINGS, Plot
 

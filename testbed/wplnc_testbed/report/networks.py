@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A graph and its schedule."""
+"""Pictures of a network: who hears whom, and its slots."""
 
 from collections.abc import Iterator
 
 import numpy as np
-from gnuradio.wplnc import graphs
+from gnuradio.wplnc.network import Network
 from matplotlib.axes import Axes
 
 from .style import GREY, Plot, colour, panels
@@ -13,22 +13,18 @@ _NODE_POINTS = 30
 _SENDS, _LISTENS = colour(1), colour(5)
 
 
-def plots(schedule: graphs.Schedule) -> Iterator[Plot]:
-    yield _graph(schedule)
-    yield _schedule(schedule)
+def plots(network: Network) -> Iterator[Plot]:
+    yield _graph(network)
+    yield _slots(network)
 
 
-def _graph(schedule: graphs.Schedule) -> Plot:
-    network, places = schedule.graph, _places(schedule.graph)
+def _graph(network: Network) -> Plot:
+    links = [tuple(name.split("-")) for name in network.possible_links() if "@" not in name]
+    places = _places(network, links)
     width, height = np.ptp(list(places.values()), axis=0)
     figure, (axes,) = panels(1, 1, (8, 1.6 + min(5, 5 * height / width)))
-    used = {
-        (sender, node.name)
-        for node in schedule.nodes.values()
-        for heard in node.hears.values()
-        for sender in heard
-    }
-    for link in sorted(network.links, key=lambda link: link in used):
+    used = {(s, e.listener) for e in network.receptions if e.has_data for s in e.senders}
+    for link in sorted(links, key=lambda link: link in used):
         gap, ink = _NODE_POINTS / 2 + 2, GREY if link in used else "#CCCCCC"
         style = {"arrowstyle": "-|>", "color": ink, "shrinkA": gap, "shrinkB": gap}
         axes.annotate("", places[link[1]], places[link[0]], arrowprops=style)
@@ -42,23 +38,23 @@ def _graph(schedule: graphs.Schedule) -> Plot:
     return Plot("graph", caption, figure)
 
 
-def _draw_node(axes: Axes, network: graphs.Graph, name: str, place: np.ndarray) -> None:
-    sources = list(network.flows)
+def _draw_node(axes: Axes, network: Network, name: str, place: np.ndarray) -> None:
+    sources = [flow.source for flow in network.flows.values()]
     edge = colour(sources.index(name)) if name in sources else GREY
     axes.scatter(*place, _NODE_POINTS**2, "white", edgecolors=edge, linewidths=2, clip_on=False)
     axes.text(*place, name, ha="center", va="center")
-    wanted = [source for source, end in network.demands if end == name]
-    notes = [f"flow {network.flow_from(name).upper()}"] if name in sources else []
+    wanted = [network.flows[flow].source for flow in network.flows_to(name)]
+    notes = [f"flow {flow.upper()}"] if (flow := network.flow_from(name)) else []
     notes += [f"wants {', '.join(wanted)}"] if wanted else []
     side, edge = (1, "bottom") if place[1] > 0.2 else (-1, "top")
     outward = {"xytext": (0, side * (_NODE_POINTS / 2 + 4)), "textcoords": "offset points"}
     axes.annotate("\n".join(notes), place, **outward, ha="center", va=edge, color=GREY)
 
 
-def _places(network: graphs.Graph) -> dict[str, np.ndarray]:
+def _places(network: Network, links: list[tuple[str, ...]]) -> dict[str, np.ndarray]:
     """In a plane, so that distances come near the numbers of hops; the first source is left."""
     nodes = network.nodes
-    is_linked = np.array([[(a, b) in network.links for b in nodes] for a in nodes])
+    is_linked = np.array([[(a, b) in links for b in nodes] for a in nodes])
     hops = np.where(is_linked | is_linked.T, 1, np.inf)
     np.fill_diagonal(hops, 0)
     for via in range(len(nodes)):
@@ -73,17 +69,24 @@ def _places(network: graphs.Graph) -> dict[str, np.ndarray]:
     points = layouts[((distances - hops) ** 2).sum((1, 2)).argmin()]
     points -= points.mean(0)
     points = points @ np.linalg.svd(points)[2].T
-    points *= np.where(points[nodes.index(next(iter(network.flows)))] * [1, -1] > 0, -1, 1)
+    points *= np.where(points[nodes.index(network.flows["a"].source)] * [1, -1] > 0, -1, 1)
     points[:, 1] *= np.ptp(points[:, 1]) > 0.3  # a line is slow to straighten
     return dict(zip(nodes, points, strict=True))
 
 
-def _schedule(schedule: graphs.Schedule) -> Plot:
-    names, count, heard = list(schedule.nodes), len(schedule.stages), schedule.sources_heard()
+def _slots(network: Network) -> Plot:
+    names, slots = network.nodes, [slot for slot in network.slots if slot.has_data]
+    count = len(slots)
     figure, (axes,) = panels(1, 1, (min(14, 1.5 + 1.5 * count), 0.9 + 0.42 * len(names)))
-    for row, node in enumerate(schedule.nodes.values()):
-        cells = dict.fromkeys(node.sends, (_SENDS, "sends", "white"))
-        cells |= {s: (_LISTENS, " + ".join(heard[s, node.name]), "black") for s in node.hears}
+    for row, node in enumerate(names):
+        cells = {
+            n: (_SENDS, "sends", "white") for n in network.slots_sent_in(node) if n < count
+        }
+        cells |= {
+            each.slot: (_LISTENS, " + ".join(network.sources_in(each)), "black")
+            for each in network.receptions_at(node)
+            if each.has_data
+        }
         for stage, (fill, text, ink) in cells.items():
             axes.barh(row, 0.94, 0.8, stage + 0.53, color=fill)
             size = 10 if count < 10 else 7
@@ -92,6 +95,6 @@ def _schedule(schedule: graphs.Schedule) -> Plot:
     axes.set(yticks=range(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
     axes.grid(False)
     caption = "The stages of a round. A listener's cell names the sources in what it hears."
-    if schedule.critical:
-        caption += f" The critical sequence is ({', '.join(schedule.critical)})."
+    if network.critical_sequence:
+        caption += f" The critical sequence is ({', '.join(network.critical_sequence)})."
     return Plot("schedule", caption, figure)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 from ..results import database
 from ..sweep import journal
 from ..sweep.point import Row

@@ -2,8 +2,7 @@
 """Rate regions, with each of their cuts."""
 
 import numpy as np
-from gnuradio.wplnc import rates
-from gnuradio.wplnc.modes import KINDS
+from gnuradio.wplnc import modes, rates, registry
 from matplotlib.axes import Axes
 
 from ..sweep.point import Row
@@ -13,10 +12,14 @@ from .series import grouped
 from .style import RATE_UNIT, Plot, colour, gamma, grid_of
 
 
+def is_binary(scheme: str) -> bool:
+    return isinstance(registry.describe(scheme).kind, modes.Kind)
+
+
 def has_region(row: Row) -> bool:
     """Regions are of superposition and its baselines on the butterfly."""
     bounds = row["bounds"]
-    return bool(bounds) and row["scheme"] in KINDS and bounds["snr_db"]["hsi"] is not None
+    return bool(bounds) and is_binary(row["scheme"]) and bounds["snr_db"]["hsi"] is not None
 
 
 def regions(sweep: Sweep) -> Plot:

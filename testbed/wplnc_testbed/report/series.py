@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from ..scenario.keys import SCHEME_TITLES
+from gnuradio.wplnc import registry
+
+from ..results.wording import receiver_title
 from ..sweep.point import Row
 from ..sweep.table import as_text
 from .reading import Sweep
@@ -27,7 +29,9 @@ def _setting(key: str, value: Any) -> str:
     if key.startswith("snr_db."):
         return f"{gamma(key.removeprefix('snr_db.'))} = {as_text(value)} dB"
     if key == "scheme":
-        return SCHEME_TITLES[value]
+        return literal(registry.describe(value).title)
+    if key == "receiver":
+        return literal(f"receiver {receiver_title(value)}")
     return f"{literal(key)} = {literal(as_text(value))}"
 
 

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..results.record import LOSS_NAMES, LOSSES
 from ..results.wording import scenario_of
+from ..scenario import network_of
 from .reading import Run
 from .style import RATE_UNIT, Plot, colour, gamma, legend_beside, literal, panels
 
@@ -51,7 +52,7 @@ def timeline(run: Run) -> Plot:
 
 
 def _snrs(run: Run, axes: Axes) -> None:
-    links = scenario_of(run.summary).roles.link_kinds
+    links = network_of(scenario_of(run.summary)).link_kinds
     rounds, *snrs = _over_time(run, *(f"{link}_snr_db" for link in links))
     for number, (link, snr_db) in enumerate(zip(links, snrs, strict=True)):
         axes.plot(

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Names the likely cause of a bad run, from what the nodes measured."""
 
-from ..network import make_format
-from ..scenario import Scenario, family_of
+from ..scenario import Scenario, family_of, network_of
 from .record import LOSS_NAMES
 from .tally import Tally
 
@@ -14,24 +13,25 @@ _LINK_NAMES = {
 }
 
 
-def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | None:
+def diagnose(
+    tally: Tally, scenario: Scenario, phase_control: str, lost_datagrams: int
+) -> str | None:
     if tally.undetected_errors:
         return "Wrong frames passed their CRC; set frame.crc to 32, or raise the SNRs."
     if tally.frame_errors <= _WORST_GOOD_FER * tally.frames:
         return None
     (loss, link), count = tally.losses.most_common(1)[0]
     share = f"{count / tally.frame_errors:.0%} of the losses"
-    burst = "a burst" if scenario.schedule else _LINK_NAMES[link]
+    burst = _LINK_NAMES[link] if len(network_of(scenario).link_kinds) > 1 else "a burst"
     if loss == "not_detected":
         return (
             f"In {share}, {burst} was not detected: it is too weak, outside its "
             "guard time, or too far off in frequency."
         )
     if loss == "singular":
-        remedy = "lattice.strategy to subspace, or use more relays or another channel"
-        remedy = "other graph.stages, or a larger lattice.q" if scenario.schedule else remedy
+        remedy = family_of(scenario).singular_remedy
         return f"In {share}, the relays' equations did not determine the flow; set {remedy}."
-    cause = _misalignment(tally, scenario) if link == "mac" else None
+    cause = _misalignment(tally, scenario, phase_control) if link == "mac" else None
     if link == "hsi" and lost_datagrams:
         cause = f"{lost_datagrams} of its datagrams were lost"
     snr_db = tally.snr_db()[link]
@@ -43,14 +43,14 @@ def diagnose(tally: Tally, scenario: Scenario, lost_datagrams: int) -> str | Non
     return f"{share} were {place}, probably because {cause}."
 
 
-def _misalignment(tally: Tally, scenario: Scenario) -> str | None:
+def _misalignment(tally: Tally, scenario: Scenario, phase_control: str) -> str | None:
     apart = tally.alignment()
     if apart is None:
         return None
     why = "" if scenario.loop.enabled else " (the loop is off)"
     if apart["delay"] > 0.15:
         return f"the sources arrive {apart['delay']:.2f} symbols apart{why}"
-    if make_format(scenario).phase == "free":
+    if phase_control == "free":
         return None
     if apart["gain_db"] > 1.5:
         return f"the sources arrive {apart['gain_db']:.1f} dB apart{why}"

@@ -10,13 +10,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import RunFailedError
-from ..network import make_format
-from ..scenario import Scenario
+from gnuradio.wplnc.schemes import UserCodeError
+
+from ..base.errors import RunFailedError
+from ..scenario import Scenario, network_of
+from ..scenario.schemes import code_files
+from ..system import make_format
 from .database import FORMAT, Database
 from .diagnosis import diagnose
 from .interruptions import Interruptions
-from .place import claim, fresh_folder, save_summary, versions
+from .place import claim, fresh_folder, save_code, save_summary, versions
 from .record import RoundRecord
 from .tally import ModeTally, Tally
 
@@ -31,7 +34,8 @@ class Results:
         self._scenario = scenario
         self._format = make_format(scenario)
         self.folder = claim(folder or fresh_folder(command), scenario.as_plain())
-        self.flows = {flow: Tally() for flow in scenario.roles.sources}
+        self._code_files = save_code(self.folder, code_files(scenario).values())
+        self.flows = {flow: Tally() for flow in network_of(scenario).flows}
         self.details: dict[str, Any] = {}
         """What the command adds to the summary."""
         self.summary: dict[str, Any] = {}
@@ -85,7 +89,7 @@ class Results:
                 outcome = {"status": "complete"}
             except KeyboardInterrupt:
                 outcome = {"status": "interrupted"}
-            except (RunFailedError, OSError, sqlite3.Error) as error:
+            except (RunFailedError, UserCodeError, OSError, sqlite3.Error) as error:
                 outcome["error"] = self._explain(error)
             finally:
                 with self._interruptions.held():
@@ -132,7 +136,7 @@ class Results:
 
     def _summarise(self, outcome: dict[str, Any]) -> dict[str, Any]:
         format, symbols = self._format, self._scenario.frame.symbols
-        lag = format.relay_delay * (format.stages - 1 if format.stages else 1)
+        lag = max(map(format.lag, range(len(network_of(self._scenario).slots))))
         extra_rounds = format.training_rounds + lag if self._command == "run" else 0
         air_seconds = (self.rounds + (1 + self.restarts) * extra_rounds) * format.round_seconds
         datagrams = self.details.get("datagrams", {}).values()
@@ -148,9 +152,12 @@ class Results:
             },
             "alignment": self._all.alignment() if self._command == "run" else None,
             **self.details,
-            "diagnosis": diagnose(self._all, self._scenario, sum(d["lost"] for d in datagrams)),
+            "diagnosis": diagnose(
+                self._all, self._scenario, format.phase, sum(d["lost"] for d in datagrams)
+            ),
             "air_seconds": air_seconds,
             "wall_seconds": round(time.monotonic() - self._started, 3),
+            "code_files": self._code_files,
             "versions": versions(),
             "scenario": self._scenario.as_plain(),
         }

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds a folder for results, and never one that holds something else."""
 
+import hashlib
 import itertools
 import json
 import platform
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,9 @@ import numpy as np
 import yaml
 from gnuradio import gr
 from gnuradio.wplnc import installation, simd
+from gnuradio.wplnc._user_code import CodeFile
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 
 
 def fresh_folder(command: str) -> Path:
@@ -45,6 +48,24 @@ def claim(folder: Path, scenario: dict[str, Any]) -> Path:
     except OSError as error:
         raise BadInputError(f"cannot create {folder}: {error.strerror}") from None
     return folder
+
+
+def save_code(folder: Path, files: Iterable[CodeFile]) -> list[dict[str, str]]:
+    """Copies the user's schemes and receivers into the results, and describes them."""
+    described = []
+    for file in dict.fromkeys(files):
+        source = file.source()
+        sha256 = hashlib.sha256(source).hexdigest()
+        copy = Path("code", sha256[:12], file.path.name)
+        try:
+            (folder / copy).parent.mkdir(parents=True, exist_ok=True)
+            (folder / copy).write_bytes(source)
+        except OSError as error:
+            raise BadInputError(f"cannot write {folder}: {error.strerror}") from None
+        described.append(
+            {"file": str(file.path), "class": file.name, "sha256": sha256, "copy": str(copy)}
+        )
+    return described
 
 
 def save_summary(folder: Path, summary: dict[str, Any]) -> None:

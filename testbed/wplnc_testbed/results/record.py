@@ -22,11 +22,6 @@ LINK_OF_LOSS = {
 }
 
 
-def blame(loss: str, relay_ok: bool | None) -> str:
-    """Where a frame was lost, from the destination's view and the relays' own checks."""
-    return "relay" if relay_ok is False and loss != "singular" else loss
-
-
 class FrameRecord(NamedTuple):
     """One flow in one round. What was not measured is None."""
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from gnuradio.wplnc import topologies
+from gnuradio.wplnc._user_code import CodeFile
 
-from ..scenario import Scenario, family_of
+from ..scenario import Scenario, family_of, network_of
 from .record import LOSS_NAMES
 
 _TITLES = {
@@ -33,16 +34,18 @@ def scenario_of(summary: dict[str, Any]) -> Scenario:
 
 
 def _scheme_text(scenario: Scenario) -> str:
-    text, roles = family_of(scenario).title, scenario.roles
-    if scenario.channel.antennas > 1:
-        text += f", {scenario.channel.antennas} antennas"
-    if schedule := scenario.schedule:
-        how = ", amplified" if scenario.graph.relaying == "amplify" else ""
-        nodes, stages = len(schedule.nodes), len(schedule.stages)
-        return f"{text}, graph of {nodes} nodes in {stages} stages{how}"
-    if roles.name == "many-relay":
-        return f"{text}, {len(roles.sources)}×{len(roles.relays)} relay network"
-    return text if roles is topologies.BUTTERFLY else f"{text}, {roles.name}"
+    antennas, receiver = scenario.channel.antennas, scenario.receiver
+    parts = (
+        family_of(scenario).title,
+        receiver and f"receiver {receiver_title(receiver)}",
+        f"{antennas} antennas" * (antennas > 1),
+        network_of(scenario).title,
+    )
+    return ", ".join(filter(None, parts))
+
+
+def receiver_title(receiver: str) -> str:
+    return file.name if (file := CodeFile.parse(receiver)) else receiver
 
 
 def headline(summary: dict[str, Any]) -> str:
@@ -85,14 +88,15 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
     ):
         row("  with parts of lost frames", lambda flow: f"{flow['throughput_with_parts']:.3f}")
     row("Goodput, kbit/s", lambda flow: f"{flow['goodput_bps'] / 1000:.1f}")
-    for link in scenario_of(summary).roles.link_kinds:
+    for link in network_of(scenario_of(summary)).link_kinds:
         snr_row(link)
     return lines
 
 
 def notes(summary: dict[str, Any]) -> Iterator[str]:
-    if schedule := scenario_of(summary).schedule:
-        yield f"Senders in each stage: {schedule}"
+    yield from network_of(scenario_of(summary)).notes
+    for file in summary.get("code_files", []):
+        yield f"{file['class']} is from {file['file']}, SHA-256 {file['sha256'][:12]}"
     if summary["scenario"]["adaptive"] and summary["rounds"]:
         shares = (
             f"{name} {n / summary['rounds']:.0%}" for name, n in summary["modulations"].items()

@@ -1,66 +1,74 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Aims a graph's senders from the training rounds, since its nodes give no feedback."""
+"""Sets each sender's timing advance from the training rounds, where no node gives feedback."""
 
 import statistics
 from collections import defaultdict
 
 import numpy as np
-from gnuradio.wplnc import graphs
+from gnuradio.wplnc.network import Network
 
-from ..control.commands import Aim, Gain, Message
-from ..network import make_format
-from ..scenario import Scenario
+from ..control.commands import Gain, Message
 from .rounds import Reports
 from .training import Training
 
-_LOWEST_GAIN_DB = -40
-
 
 class Alignment(Training):
-    """Senders that are heard together should arrive together, and at the SNR that was asked."""
+    """Senders that collide should arrive together. `levels` sets their amplitudes."""
 
-    def __init__(self, scenario: Scenario, schedule: graphs.Schedule) -> None:
-        self._scenario = scenario
-        self._format = make_format(scenario)
-        self._nodes = schedule.nodes
-        self._sightings: defaultdict[tuple[int, str, str], list[Message]] = defaultdict(list)
-        """By stage, sender and listener."""
+    def __init__(self, levels: Training, network: Network, window: int, margin: int) -> None:
+        self._levels = levels
+        self._network = network
+        self._window = window
+        self._margin = margin
+        self._delays: defaultdict[tuple[int, str, str], list[float]] = defaultdict(list)
+        """By slot, sender and listener."""
+
+    def first_gain(self) -> Gain:
+        return _until_the_data(self._levels.first_gain() or Gain(round=-(10**5), gain_db=0))
 
     def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
-        for (listener, _, stage), report in reports.items():
-            senders = self._nodes[listener].hears[int(stage)]
-            for sender, sighting in zip(senders, report["transmitters"], strict=True):
-                if sighting["detected"]:
-                    self._sightings[int(stage), sender, listener].append(sighting)
-        return {}
-
-    def aims(self) -> dict[str, Aim]:
-        advances = self._advances() if self._scenario.loop.enabled else {}
+        for each in self._network.receptions:
+            for sender, estimate in zip(
+                each.senders, reports.burst(each).transmitters, strict=True
+            ):
+                if estimate.detected:
+                    self._delays[each.slot, sender, each.listener].append(estimate.delay)
+        gains = self._levels.observe(round, reports)
+        if round != -self._window:
+            return {node: _until_the_data(gain) for node, gain in gains.items()}
+        advances, slots = self._advances(), range(len(self._network.slots))
         return {
-            name: Aim(
-                advances={stage: advances.get((stage, name), 0) for stage in node.sends},
-                gain_db=self._aimed_gain_db(name) if self._scenario.is_calibrated else 0,
+            node: Gain(
+                round=0,
+                gain_db=self.gain_db(node),
+                advances=[advances.get((slot, node), 0) for slot in slots],
             )
-            for name, node in self._nodes.items()
-            if node.sends
+            for node in self._network.data_senders
         }
 
-    def _median(self, link: tuple[int, str, str], key: str) -> float:
-        return statistics.median(sighting[key] for sighting in self._sightings[link])
+    def is_settled(self, round: int) -> bool:
+        return self._levels.is_settled(round)
+
+    def gain_db(self, sender: str) -> float:
+        return self._levels.gain_db(sender)
+
+    def details(self) -> Message:
+        return self._levels.details()
 
     def _advances(self) -> dict[tuple[int, str], float]:
         """The least squares of: delay - the sender's advance = the listener's own time."""
-        links = list(self._sightings)
-        turns = sorted({(stage, node) for stage, *ends in links for node in ends})
+        links = list(self._delays)
+        unknowns = sorted({(slot, node) for slot, *ends in links for node in ends})
         if not links:
             return {}
-        system = [[turn in ((n, a), (n, b)) for turn in turns] for n, a, b in links]
-        delays = [self._median(link, "delay") for link in links]
+        system = [[each in ((n, a), (n, b)) for each in unknowns] for n, a, b in links]
+        delays = [statistics.median(self._delays[link]) for link in links]
         times = np.linalg.lstsq(np.array(system, float), delays, rcond=None)[0]
-        margin = self._format.timing_margin
-        return dict(zip(turns, times.clip(-margin, margin).tolist(), strict=True))
+        return dict(
+            zip(unknowns, times.clip(-self._margin, self._margin).tolist(), strict=True)
+        )
 
-    def _aimed_gain_db(self, sender: str) -> float:
-        snrs = [self._median(link, "snr_db") for link in self._sightings if link[1] == sender]
-        missing_db = self._scenario.snr_db.mac - min(snrs) if snrs else 0
-        return max(_LOWEST_GAIN_DB, min(missing_db, self._format.headroom_db))
+
+def _until_the_data(gain: Gain) -> Gain:
+    """The first frame then waits for its timing advance."""
+    return gain if gain.until is not None else gain.model_copy(update={"until": 0})

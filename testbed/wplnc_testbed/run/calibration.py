@@ -6,13 +6,15 @@ import math
 import statistics
 from collections import defaultdict, deque
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from gnuradio.wplnc.topologies import Topology
+from gnuradio.wplnc.network import Network
 
 from ..control.commands import Gain, Message
-from ..network import CALIBRATION_STEPS, make_format, window_of
+from ..control.reports import Burst, BurstEstimate
 from ..results.wording import title_of
 from ..scenario import Scenario
+from ..system import CALIBRATION_STEPS
 from .rounds import Reports
 from .training import Training
 
@@ -26,28 +28,29 @@ _LEAST_SHARE_OF_HEADERS = 0.75
 _log = logging.getLogger(__name__)
 
 
-def links_sent_on(roles: Topology) -> dict[str, str]:
-    """For each node that sends data, the SNR that it is to give; none in a graph."""
-    sources = roles.sources if roles.relays else ()
-    return dict.fromkeys(sources, "mac") | dict.fromkeys(roles.forwarders, "bc")
+class _Heard(NamedTuple):
+    estimate: BurstEstimate
+    burst: Burst
 
 
 class Calibration(Training):
     """Each step measures for some rounds. Its gains hold from a window later, a round that
     the transmitters wait with, so the result does not depend on when they arrive."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(
+        self, scenario: Scenario, network: Network, window: int, headroom_db: float
+    ) -> None:
         self._scenario = scenario
-        self._roles = scenario.roles
-        self._links_sent_on = links_sent_on(scenario.roles)
-        self._window = window_of(scenario)
+        self._network = network
+        self._links_sent_on = network.data_senders
+        self._window = window
         self._step = self._window + scenario.calibration.rounds
-        self._headroom_db = make_format(scenario).headroom_db
+        self._headroom_db = headroom_db
         self._floor_db = 20 * math.log10(_LOWEST_AMPLITUDE / scenario.radio.amplitude)
         self._snrs = scenario.first_snrs
         self._last_round = -self._window - 1
         self._next_decision = self._last_round - CALIBRATION_STEPS * self._step
-        self._sightings: defaultdict[tuple[str, str], deque[Message]] = defaultdict(
+        self._heard: defaultdict[tuple[str, str], deque[_Heard]] = defaultdict(
             lambda: deque(maxlen=scenario.calibration.rounds)
         )
         self._first_delays: dict[tuple[str, str], float] = {}
@@ -67,11 +70,13 @@ class Calibration(Training):
         return Gain(round=-(10**5), gain_db=0, until=self._next_decision + 1 + self._window)
 
     def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
-        for link, sighting in _sightings(self._roles, reports):
-            self._sightings[link].append(sighting)
-            if sighting["detected"]:
+        for link, heard in _by_link(self._network, reports):
+            self._heard[link].append(heard)
+            if heard.estimate.detected:
                 # Later the loop has taken the sources' delays out.
-                self._first_delays.setdefault(link, sighting["delay"] + sighting["slot_delay"])
+                self._first_delays.setdefault(
+                    link, heard.estimate.delay + heard.burst.slot_delay
+                )
         if round != self._next_decision:
             return {}
         if round == self._last_round:
@@ -90,14 +95,22 @@ class Calibration(Training):
         }
 
     def _snr_db(self, link: tuple[str, str]) -> float | None:
-        sightings = self._sightings[link]
-        snrs = [sighting["snr_db"] for sighting in sightings if sighting["detected"]]
-        return statistics.median(snrs) if 2 * len(snrs) > len(sightings) else None
+        estimates = [heard.estimate for heard in self._heard[link]]
+        snrs = [estimate.snr_db for estimate in estimates if estimate.detected]
+        return statistics.median(snrs) if 2 * len(snrs) > len(estimates) else None
 
     def _missing_db(self, sender: str) -> float | None:
-        """At the weakest receiver that hears it; of the relays, only the first counts."""
-        link, roles = self._links_sent_on[sender], self._roles
-        receivers = roles.relays[:1] if link == "mac" else [d.name for d in roles.destinations]
+        """At the weakest receiver of its data. In a slot with a loop, only the loop counts."""
+        link, network = self._links_sent_on[sender], self._network
+        steering = {
+            loop.slot: loop.listener for loop in network.loops if sender in loop.senders
+        }
+        receivers = [
+            each.listener
+            for each in network.data_receptions(link)
+            if sender in each.senders
+            and steering.get(each.slot, each.listener) == each.listener
+        ]
         snrs = [snr for to in receivers if (snr := self._snr_db((sender, to))) is not None]
         return getattr(self._snrs, link) - min(snrs) if snrs else None
 
@@ -110,9 +123,9 @@ class Calibration(Training):
                 "-".join(link): {
                     "snr_db": _rounded(self._snr_db(link)),
                     "delay": _rounded(self._first_delays.get(link)),
-                    "peak": _rounded(max(sighting["peak"] for sighting in sightings)),
+                    "peak": _rounded(max(each.burst.peak for each in heard)),
                 }
-                for link, sightings in sorted(self._sightings.items())
+                for link, heard in sorted(self._heard.items())
             },
             "amplitudes": {
                 sender: round(self._scenario.radio.amplitude * 10 ** (gain_db / 20), 5)
@@ -122,24 +135,26 @@ class Calibration(Training):
         }
 
     def _unheard(self) -> Iterator[str]:
-        for (sender, receiver), sightings in sorted(self._sightings.items()):
-            headers = statistics.mean(sighting["header"] for sighting in sightings)
+        steered = {(loop.listener, s) for loop in self._network.loops for s in loop.senders}
+        for (sender, receiver), heard in sorted(self._heard.items()):
+            headers = statistics.mean(each.estimate.header for each in heard)
             if self._snr_db((sender, receiver)) is None:
                 yield (
                     f"{title_of(receiver)} does not hear {title_of(sender)}; check the cables "
                     "and gains, or raise waveform.guard_symbols"
                 )
-            elif receiver in self._roles.sources and headers < _LEAST_SHARE_OF_HEADERS:
+            elif (sender, receiver) in steered and headers < _LEAST_SHARE_OF_HEADERS:
                 yield (
-                    f"{title_of(receiver)} reads only {headers:.0%} of the relay's feedback; "
+                    f"{title_of(receiver)} reads only {headers:.0%} of {title_of(sender)}'s "
+                    "feedback; "
                     "give that link less attenuation"
                 )
 
     def _clipping(self) -> Iterator[str]:
         clipped = {
             receiver
-            for (_, receiver), sightings in self._sightings.items()
-            if any(sighting["clipped"] for sighting in sightings)
+            for (_, receiver), heard in self._heard.items()
+            if any(each.burst.clipped for each in heard)
         }
         for node in sorted(clipped):
             yield f"the receiver of {title_of(node)} clips; lower radio.nodes.{node}.rx_gain_db"
@@ -166,19 +181,15 @@ class Calibration(Training):
             )
 
 
-def _sightings(roles: Topology, reports: Reports) -> Iterator[tuple[tuple[str, str], Message]]:
-    for (receiver, slot, relay), report in reports.items():
-        senders = [relay]
-        if slot == "mac":
-            overheard = [
-                source for source, node in roles.overhearers.items() if node == receiver
-            ]
-            senders = overheard or list(roles.sources)
-        for sender, sighting in zip(senders, report["transmitters"], strict=True):
-            yield (
-                (sender, receiver),
-                sighting | {key: report[key] for key in ("peak", "clipped", "slot_delay")},
-            )
+def _by_link(network: Network, reports: Reports) -> Iterator[tuple[tuple[str, str], _Heard]]:
+    """One burst of each link: the first in the round."""
+    seen = set()
+    for each in filter(lambda reception: reception.is_on_air, network.receptions):
+        burst = reports.burst(each)
+        for sender, estimate in zip(each.senders, burst.transmitters, strict=True):
+            if (link := (sender, each.listener)) not in seen:
+                seen.add(link)
+                yield link, _Heard(estimate, burst)
 
 
 def _rounded(value: float | None) -> float | None:

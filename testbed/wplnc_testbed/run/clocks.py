@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sets the USRPs' clocks to one time, and verifies it."""
+"""Sets the radios' clocks to one time, and verifies it."""
 
 import statistics
 import time
 
 from ..control.cluster import Cluster, fault_of
-from ..control.commands import Message, ReadClock, ZeroClock
-from ..scenario import Scenario
+from ..control.commands import ReadClock, ZeroClock
+from ..control.reports import Clock
+from ..radios import Driver
 
 _ATTEMPTS = 3
 _SECONDS_FOR_AN_EDGE = 2.2
@@ -16,22 +17,22 @@ _SAME_EDGE_SECONDS = 0.001
 _SAME_TIME_SECONDS = 0.25
 
 
-def set_clocks(cluster: Cluster, scenario: Scenario) -> None:
+def set_clocks(cluster: Cluster, driver: Driver) -> None:
     """A radio on a MIMO cable takes its master's time, and one without PPS is set by hand."""
-    nodes = scenario.roles.nodes
-    sources = {node: scenario.radio.usrp(node).time_source for node in nodes}
+    nodes = driver.nodes
+    sources = {node: driver.time_source(node) for node in nodes}
     on_pps = [node for node in nodes if sources[node] in ("external", "gpsdo")]
     by_hand = [node for node in nodes if sources[node] == "internal"]
     for attempt in range(1, _ATTEMPTS + 1):
         if on_pps:
             _await_edge(cluster, on_pps)
             edge = time.monotonic()
-            cluster.ask(dict.fromkeys(on_pps, ZeroClock(at_pps=True)), "clock")
+            cluster.ask(dict.fromkeys(on_pps, ZeroClock(at_pps=True)), Clock)
             cluster.pause(edge + 1 - time.monotonic())
-        cluster.ask(dict.fromkeys(by_hand, ZeroClock(at_pps=False)), "clock")
+        cluster.ask(dict.fromkeys(by_hand, ZeroClock(at_pps=False)), Clock)
         if on_pps:
             cluster.pause(edge + _SECONDS_TO_SETTLE - time.monotonic())
-        odd = _odd_one_out(cluster.ask(dict.fromkeys(nodes, ReadClock()), "clock"), on_pps)
+        odd = _odd_one_out(cluster.ask(dict.fromkeys(nodes, ReadClock()), Clock), on_pps)
         if odd is None:
             return
         if attempt == _ATTEMPTS:
@@ -45,12 +46,12 @@ def set_clocks(cluster: Cluster, scenario: Scenario) -> None:
 def _await_edge(cluster: Cluster, nodes: list[str]) -> None:
     """Returns just after an edge, once each radio has seen one."""
     question = dict.fromkeys(nodes, ReadClock())
-    before = cluster.ask(question, "clock")
+    before = cluster.ask(question, Clock)
     deadline = time.monotonic() + _SECONDS_FOR_AN_EDGE
     while True:
         is_last_look = time.monotonic() > deadline
-        now = cluster.ask(question, "clock")
-        blind = [node for node in nodes if now[node]["last_pps"] == before[node]["last_pps"]]
+        now = cluster.ask(question, Clock)
+        blind = [node for node in nodes if now[node].last_pps == before[node].last_pps]
         if not blind:
             return
         if is_last_look:
@@ -63,14 +64,15 @@ def _await_edge(cluster: Cluster, nodes: list[str]) -> None:
         cluster.pause(0.02)
 
 
-def _odd_one_out(clocks: dict[str, Message], on_pps: list[str]) -> tuple[str, float] | None:
+def _odd_one_out(clocks: dict[str, Clock], on_pps: list[str]) -> tuple[str, float] | None:
     """A node whose clock disagrees, and by how much."""
     for key, nodes, tolerance in (
         ("last_pps", on_pps, _SAME_EDGE_SECONDS),
         ("now", list(clocks), _SAME_TIME_SECONDS),
     ):
-        for node in nodes:
-            offset = clocks[node][key] - statistics.median_low(clocks[n][key] for n in nodes)
+        times = {node: getattr(clocks[node], key) for node in nodes}
+        for node, seconds in times.items():
+            offset = seconds - statistics.median_low(times.values())
             if abs(offset) > tolerance:
                 return node, offset
     return None

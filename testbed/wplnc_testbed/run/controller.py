@@ -7,18 +7,18 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 
-from .. import air_model, devices
 from ..adaptive import Adapter
+from ..base.errors import BadInputError, FaultError, RunFailedError
+from ..control.agent import check_for_agent
 from ..control.cluster import Cluster, check_hosts
-from ..errors import BadInputError, FaultError, RunFailedError
-from ..network import make_format, make_scheme, window_of
 from ..node.traffic import HEADER
-from ..progress import OnProgress, quietly
 from ..results import Results
-from ..scenario import Scenario
+from ..results.progress import OnProgress, quietly
+from ..scenario import Scenario, network_of
+from ..system import check_radios, make_scheme, window_of
 from .flowgraphs import Flowgraphs
 from .flows import File, Flow, SeededData, Traffic
-from .launch import process_names
+from .launch import Plan
 from .session import Session
 from .transfer import RANGE_HEADER_BYTES
 
@@ -26,15 +26,15 @@ _LONGEST_PAUSE_SECONDS = 60
 _log = logging.getLogger(__name__)
 
 
-def check(scenario: Scenario) -> None:
-    """What a run needs beyond a scenario's own rules."""
-    make_format(scenario)
-    air_model.link_names(scenario)
-    devices.check_devices(scenario)
+def checked_plan(scenario: Scenario) -> Plan:
+    """With the checks that a run needs beyond a scenario's own rules."""
+    plan = Plan(scenario)
+    check_radios(scenario, plan.format)
     check_hosts(scenario)
     for host in scenario.hosts.values():
         for node in host.nodes:
-            devices.check_harmless(scenario, node)
+            check_for_agent(plan.portable, node)
+    return plan
 
 
 def run(
@@ -60,7 +60,7 @@ class _Controller:
         on_progress: OnProgress,
         most_errors: int | None,
     ) -> None:
-        flows = scenario.roles.sources
+        flows = list(network_of(scenario).flows)
         for flow in send.keys() - flows:
             raise BadInputError(
                 f"--send-{flow}: topology {scenario.topology} has only {', '.join(flows)}"
@@ -84,7 +84,7 @@ class _Controller:
         self._identity = secrets.token_hex(16)
         self._has_started = False
         self._check_room()
-        check(scenario)
+        self._plan = checked_plan(scenario)
         self._flowgraphs = Flowgraphs(scenario)
 
     def run(self, out: Path | None) -> Results:
@@ -146,10 +146,8 @@ class _Controller:
 
     def _run_session(self) -> None:
         scenario, results = self._scenario, self._results
-        with Cluster(
-            scenario, process_names(scenario), results.folder, self._identity
-        ) as nodes:
-            session = Session(nodes, scenario, self._flows, self._adapter, results)
+        with Cluster(scenario, self._plan.processes, results.folder, self._identity) as nodes:
+            session = Session(nodes, self._plan, self._flows, self._adapter, results)
             session.start()
             self._has_started = True
             for round in session.rounds():

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 from gnuradio.wplnc import installation
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 from ..scenario import Scenario
 
 _COMPILER = "from gnuradio.grc.compiler import main; main()"

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import BadInputError
-from ..payloads import seeded_payload
+from ..base.errors import BadInputError
+from ..base.payloads import seeded_payload
 from .transfer import FileReceiver, FileSender
 
 

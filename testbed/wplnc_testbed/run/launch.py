@@ -2,88 +2,94 @@
 """Brings the nodes from their start to their first round."""
 
 import secrets
-from collections.abc import Iterable
 
-from .. import devices
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Configure, Gain, Message, Portable, ReadClock, Start
+from ..control.reports import Clock, Ready, Started
+from ..radios import driver_of
 from ..results.wording import title_of
 from ..scenario import Scenario
 from ..scenario.keys import Mode
+from ..system import make_format, network_on_air, window_of
 from .clocks import set_clocks
 
 _SECONDS_TO_START = 0.7
 
 
-def process_names(scenario: Scenario) -> list[str]:
-    return ["air"] * devices.has_air(scenario) + list(scenario.roles.nodes)
+class Plan:
+    """What the controller works out once, and every node is told."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.driver = driver_of(scenario)
+        self.format = make_format(scenario)
+        self.window = window_of(scenario)
+        self.network = network_on_air(scenario, self.format)
+        self.portable = Portable.of(scenario)
+        self.processes = ["air"] * self.driver.has_air + list(self.network.nodes)
 
 
 class Launch:
     """Opens every radio and sets its clock. Nothing transmits before start()."""
 
     def __init__(
-        self, cluster: Cluster, scenario: Scenario, mode: Mode, first_round: int, restarts: int
+        self, cluster: Cluster, plan: Plan, mode: Mode, first_round: int, restarts: int
     ) -> None:
         self._cluster = cluster
-        self._scenario = scenario
-        self._names = process_names(scenario)
-        self._roles = scenario.roles
+        self._plan = plan
+        network, rest = plan.network, plan.portable.scenario.from_round(first_round)
         common: Message = {
-            "network": Portable.of(scenario.from_round(first_round)),
+            "network": plan.portable.model_copy(update={"scenario": rest}),
             "mode": mode,
+            "format": plan.format,
+            "window": plan.window,
             "first_round": first_round,
             "restarts": restarts,
         }
-        if "air" in self._names:
-            setup = Configure(**common, listen=cluster.address_of("air", self._roles.nodes))
-            common["air"] = cluster.ask({"air": setup}, "ready")["air"]["endpoint"]
-        self._setups = dict.fromkeys(self._roles.nodes, Configure(**common, listen="127.0.0.1"))
-        for source, destination in self._roles.overhearers.items():
+        if plan.driver.has_air:
+            setup = Configure(**common, listen=cluster.address_of("air", network.nodes))
+            common["air"] = cluster.ask({"air": setup}, Ready)["air"].endpoint
+        self._setups = dict.fromkeys(network.nodes, Configure(**common, listen="127.0.0.1"))
+        for source, destination in network.overhearers.items():
             listen = cluster.address_of(destination, [source])
             setup = Configure(**common, listen=listen, stream=secrets.randbits(63))
             self._setups |= {source: setup, destination: setup}
-        self._ready = cluster.ask(self._setups, "ready")
-        self.radios = {
-            node: ready["radio"] for node, ready in self._ready.items() if ready["radio"]
-        }
+        self._ready = cluster.ask(self._setups, Ready)
+        self.radios = {node: ready.radio for node, ready in self._ready.items() if ready.radio}
         if self.radios:
             self._check_rates()
-            set_clocks(cluster, scenario)
+            set_clocks(cluster, plan.driver)
 
-    def start(self, gain: Gain | None, transmitters: Iterable[str]) -> dict[str, str]:
+    def start(self, gain: Gain | None) -> dict[str, str]:
         """Returns the recordings."""
-        seconds = self._start_seconds()
-        settings: dict[str, Message] = {name: {"seconds": seconds} for name in self._names}
+        network, seconds = self._plan.network, self._start_seconds()
+        settings: dict[str, Message] = {n: {"seconds": seconds} for n in self._plan.processes}
         for node, radio in self.radios.items():
             settings[node]["sample_rate"] = radio["sample_rate"]
-        for node in transmitters:
+        for node in network.data_senders:
             settings[node]["gain"] = gain
-        for source, destination in self._roles.overhearers.items():
-            if port := self._ready[destination]["port"]:
+        for source, destination in network.overhearers.items():
+            if port := self._ready[destination].port:
                 settings[source]["side_information"] = f"{self._setups[source].listen}:{port}"
         commands = {name: Start(**start) for name, start in settings.items()}
-        started = self._cluster.ask(commands, "started")
-        return {
-            node: path for node in self._roles.nodes if (path := started[node]["recording"])
-        }
+        started = self._cluster.ask(commands, Started)
+        return {node: path for node in network.nodes if (path := started[node].recording)}
 
     def _check_rates(self) -> None:
-        time_master = self._roles.time_master
-        rate = self.radios[time_master]["sample_rate"]
+        master = self._plan.network.time_master
+        rate = self.radios[master]["sample_rate"]
         for node, radio in self.radios.items():
             if abs(radio["sample_rate"] / rate - 1) > 1e-12:
                 raise fault_of(
                     node,
-                    f"has {radio['sample_rate']:.12g} samples a second and "
-                    f"{title_of(time_master)} "
+                    f"has {radio['sample_rate']:.12g} samples a second and {title_of(master)} "
                     f"{rate:.12g}; choose a rate that both master clocks divide to",
                 )
 
     def _start_seconds(self) -> float | None:
         """On the nodes' clocks. Virtual time waits for them, and needs none."""
-        if not self._scenario.is_on_wall_clock:
+        if not self._plan.driver.is_real_time:
             return None
-        time_master = self._roles.time_master if self.radios else "air"
-        clocks = self._cluster.ask({time_master: ReadClock()}, "clock")
-        return clocks[time_master]["now"] + _SECONDS_TO_START
+        is_airs = self._plan.driver.has_air and not self.radios
+        master = "air" if is_airs else self._plan.network.time_master
+        return self._cluster.ask({master: ReadClock()}, Clock)[master].now + _SECONDS_TO_START

@@ -2,84 +2,71 @@
 """Gathers the nodes' reports into whole rounds."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Collection
+from typing import TypeVar
 
-from gnuradio.wplnc import graphs
 from gnuradio.wplnc._native import has_snapshot
-from gnuradio.wplnc.topologies import Topology
+from gnuradio.wplnc.network import Network, Reception
 
-from ..control.commands import Message, as_bytes
-from ..scenario import Scenario
+from ..control.commands import as_bytes
+from ..control.reports import Burst, Check, Frame, OfRound, Sent, SideInformation, Snapshot
 
-
-class Key(NamedTuple):
-    node: str
-    kind: str
-    about: str = ""
-    """The relay of a broadcast, the flow of a frame, or the stage of a graph."""
+Key = tuple[str, type[OfRound], int | str]
+"""A node, the class of a report, and what that is about."""
+Wanted = TypeVar("Wanted", bound=OfRound)
 
 
-Reports = dict[tuple[str, str, str], Message]
-"""One round's messages, by their Key."""
+class Reports(dict[Key, OfRound]):
+    """Those of one round."""
 
+    def of(self, node: str, kind: type[Wanted], about: int | str = "") -> Wanted:
+        report = self[node, kind, about]
+        assert isinstance(report, kind)
+        return report
 
-def _snapshots(roles: Topology) -> list[Key]:
-    signals = {
-        "sent": [*roles.sources, *roles.forwarders],
-        "heard": [*roles.relays, *(destination.name for destination in roles.destinations)],
-        "overheard": list(roles.overhearers.values()),
-    }
-    keys = (Key(node, f"{node}.{name}") for name, nodes in signals.items() for node in nodes)
-    return list(dict.fromkeys(keys))
+    def burst(self, reception: Reception) -> Burst:
+        return self.of(reception.listener, Burst, reception.slot)
 
+    def side_information(self, node: str) -> SideInformation | None:
+        return self.of(node, SideInformation) if (node, SideInformation, "") in self else None
 
-def _of_relays(scenario: Scenario) -> tuple[list[Key], list[Key]]:
-    """Of a training round, and of one with data, in the order that a round passes the nodes."""
-    roles = scenario.roles
-    side = "mac" if scenario.hsi.via == "air" else "side_information"
-    overheard = [Key(node, side) for node in roles.overhearers.values()]
-    bursts = [Key(relay, "mac") for relay in roles.relays]
-    bursts += [
-        Key(destination.name, "broadcast", relay)
-        for destination in roles.destinations
-        for relay in roles.forwarders
-    ]
-    feedback = [Key(source, "broadcast", roles.relays[0]) for source in roles.sources]
-    on_air = overheard if side == "mac" else []
-    checks = [Key(relay, "relay") for relay in roles.relays]
-    return list(dict.fromkeys([*bursts, *on_air, *feedback])), [*checks, *bursts, *overheard]
-
-
-def _of_graph(schedule: graphs.Schedule) -> tuple[list[Key], list[Key]]:
-    turns = [
-        (node, str(n)) for n, stage in enumerate(schedule.stages) for node in stage.listeners
-    ]
-    with_data = [Key(node, kind, n) for node, n in turns for kind in ("mac", "relay")]
-    return with_data[::2], with_data
+    def snapshots(self) -> dict[str, bytes]:
+        return {
+            f"{node}.{report.signal}": as_bytes(report.symbols)
+            for (node, _, _), report in self.items()
+            if isinstance(report, Snapshot)
+        }
 
 
 class Rounds:
-    def __init__(self, first: int, scenario: Scenario) -> None:
-        self._roles = scenario.roles
-        schedule = scenario.schedule
-        self._in_training, with_data = _of_graph(schedule) if schedule else _of_relays(scenario)
-        self._with_data = [
-            *(Key(self._roles.source_of(flow), "sent") for flow in scenario.traffic),
-            *with_data,
-            *(Key(end.name, "frame", f) for end in self._roles.destinations for f in end.flows),
+    def __init__(self, first: int, network: Network, traffic: Collection[str]) -> None:
+        """`traffic` has the flows whose sources make their own payloads."""
+        with_data = [each for each in network.receptions if each.has_data]
+        # Each is in the order in which a round passes the nodes.
+        self._in_training = dict.fromkeys(_heard(e) for e in network.receptions if e.is_on_air)
+        self._with_data: dict[Key, None] = dict.fromkeys(
+            [
+                *((network.flows[flow].source, Sent, "") for flow in traffic),
+                *(key for each in with_data for key in (_heard(each), *_checked(each))),
+                *(
+                    (end, Frame, n)
+                    for n, flow in network.flows.items()
+                    for end in flow.destinations
+                ),
+            ]
+        )
+        signals = [(node, "sent") for node in network.data_senders]
+        signals += [
+            (e.listener, "overheard" if e.kind == "hsi" else "heard") for e in with_data
         ]
-        self._with_snapshots = self._with_data + ([] if schedule else _snapshots(self._roles))
-        self._open: defaultdict[int, Reports] = defaultdict(dict)
+        self._with_snapshots = self._with_data | {(n, Snapshot, s): None for n, s in signals}
+        self._open: defaultdict[int, Reports] = defaultdict(Reports)
         self._next = first
 
-    def add(self, node: str, report: Message) -> None:
-        round, kind = report["round"], report["kind"]
-        about = (
-            self._roles.relays[report["relay"]] if kind == "broadcast" else report.get("flow")
-        )
-        key = Key(node, kind, about or str(report.get("stage", "")))
-        if round >= self._next and key in self._needed(round):
-            self._open[round][key] = report
+    def add(self, node: str, report: OfRound) -> None:
+        key = (node, type(report), report.about)
+        if report.round >= self._next and key in self._needed(report.round):
+            self._open[report.round][key] = report
 
     def take(self) -> tuple[int, Reports] | None:
         """The next round in order, once all its reports are in."""
@@ -91,17 +78,19 @@ class Rounds:
     def awaited(self) -> str:
         """The first node that the next round lacks a report of."""
         arrived = self._open[self._next]
-        return next(key for key in self._needed(self._next) if key not in arrived).node
+        return next(key for key in self._needed(self._next) if key not in arrived)[0]
 
-    def _needed(self, round: int) -> list[Key]:
+    def _needed(self, round: int) -> dict[Key, None]:
         if round < 0:
             return self._in_training
         return self._with_snapshots if has_snapshot(round) else self._with_data
 
 
-def snapshots_in(reports: Reports) -> dict[str, bytes]:
-    return {
-        kind: as_bytes(report["symbols"])
-        for (_, kind, _), report in reports.items()
-        if "symbols" in report
-    }
+def _heard(reception: Reception) -> Key:
+    if reception.is_on_air:
+        return reception.listener, Burst, reception.slot
+    return reception.listener, SideInformation, ""
+
+
+def _checked(reception: Reception) -> list[Key]:
+    return [(reception.listener, Check, reception.slot)] if reception.kind == "mac" else []

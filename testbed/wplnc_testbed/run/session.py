@@ -8,27 +8,32 @@ from collections.abc import Iterator, Mapping
 from ..adaptive import Adapter
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Gain, Send, Switch, as_bytes, as_text
-from ..network import make_format, make_scheme, window_of
+from ..control.reports import Lag, OfRound, RadioEvent, Sent, Switched
 from ..results import RoundRecord
 from ..results.folder import Results
-from ..scenario import Scenario, family_of
+from ..scenario import mode_of
 from ..scenario.keys import Mode
 from ..scenario.snr_keys import snrs_at
+from ..system import make_scheme
 from .alignment import Alignment
-from .calibration import Calibration, links_sent_on
+from .calibration import Calibration
 from .flows import Flow, Traffic
-from .frames import reports_of
-from .launch import Launch
-from .rounds import Reports, Rounds, snapshots_in
+from .frames import FlowReports
+from .launch import Launch, Plan
+from .rounds import Reports, Rounds
 from .training import Training
 
 _SECONDS_FOR_A_ROUND = 120
 
 
-def _training_for(scenario: Scenario) -> Training:
-    if schedule := scenario.schedule:
-        return Alignment(scenario, schedule)
-    return Calibration(scenario) if scenario.is_calibrated else Training()
+def _training_for(plan: Plan, first_round: int) -> Training:
+    scenario, network, format = plan.scenario.from_round(first_round), plan.network, plan.format
+    training = Training()
+    if plan.driver.is_calibrated:
+        training = Calibration(scenario, network, plan.window, format.headroom_db)
+    if network.is_open_loop and scenario.loop.enabled:
+        return Alignment(training, network, plan.window, format.timing_margin)
+    return training
 
 
 class Session:
@@ -37,34 +42,34 @@ class Session:
     def __init__(
         self,
         cluster: Cluster,
-        scenario: Scenario,
+        plan: Plan,
         flows: Mapping[str, Flow],
         adapter: Adapter | None,
         results: Results,
     ) -> None:
         self._cluster = cluster
-        self._scenario = scenario
-        self._roles = scenario.roles
+        self._plan = plan
+        self._scenario = scenario = plan.scenario
+        self._network = plan.network
         self._flows = flows
         self._adapter = adapter
         self._details = results.details
         self._offset = results.rounds
         self._restarts = results.restarts
-        self._window = window_of(scenario)
-        self._format = make_format(scenario)
+        self._window = plan.window
+        self._format = plan.format
         self._patience = _SECONDS_FOR_A_ROUND + self._window * self._format.round_seconds
-        self._mode = adapter.mode if adapter else family_of(scenario).mode
+        self._mode = adapter.mode if adapter else mode_of(scenario)
         self._scheme = make_scheme(scenario, self._mode)
         self._in_flight: dict[int, tuple[Mode, dict[str, bytes | None]]] = {}
         self._snr_steps = scenario.snr_steps()
         self._first_snrs = self._snrs = snrs_at(self._snr_steps, self._offset)
-        self._training = _training_for(scenario.from_round(self._offset))
-        self._rounds = Rounds(-self._format.training_rounds, scenario)
+        self._training = _training_for(plan, self._offset)
+        self._rounds = Rounds(-self._format.training_rounds, plan.network, scenario.traffic)
 
     def start(self) -> None:
-        launch = Launch(self._cluster, self._scenario, self._mode, self._offset, self._restarts)
-        gain = self._training.first_gain()
-        for node, path in launch.start(gain, links_sent_on(self._roles)).items():
+        launch = Launch(self._cluster, self._plan, self._mode, self._offset, self._restarts)
+        for node, path in launch.start(self._training.first_gain()).items():
             self._details.setdefault("recordings", {}).setdefault(node, []).append(path)
         if launch.radios:
             self._details["radios"] = launch.radios
@@ -90,12 +95,12 @@ class Session:
                     self._rounds.awaited(), f"has not reported for {self._patience:.0f} s"
                 )
             node, report = received
-            if report["kind"] == "radio":
-                self._details["radio_events"].setdefault(node, Counter())[report["event"]] += 1
-            elif report["kind"] == "lag":
-                lag = max(self._details.get("air_lag_seconds", 0), round(report["seconds"], 3))
+            if isinstance(report, RadioEvent):
+                self._details["radio_events"].setdefault(node, Counter())[report.event] += 1
+            elif isinstance(report, Lag):
+                lag = max(self._details.get("air_lag_seconds", 0), round(report.seconds, 3))
                 self._details["air_lag_seconds"] = lag
-            else:
+            elif isinstance(report, OfRound):
                 self._rounds.add(node, report)
         return whole
 
@@ -106,36 +111,34 @@ class Session:
         if self._adapter and self._training.is_settled(round):
             # Side information by UDP has no training, and its SNR is the controller's to set.
             hsi_db = self._first_snrs.hsi
-            views = (reports_of(self._roles, flow, reports) for flow in self._flows)
+            views = (FlowReports(self._network, flow, reports, round) for flow in self._flows)
             self._adapter.observe([view.training_record(round, hsi_db) for view in views])
 
     def _record(self, round: int, reports: Reports) -> RoundRecord:
         mode, payloads = self._in_flight.pop(round)
         frames = []
         for name, flow in self._flows.items():
-            view, sent = reports_of(self._roles, name, reports), payloads[name]
-            source = self._roles.source_of(name)
+            view, sent = FlowReports(self._network, name, reports, round), payloads[name]
+            source = self._network.flows[name].source
             if sent is None:
-                sent = as_bytes(reports[source, "sent", ""]["payload"])
+                sent = as_bytes(reports.of(source, Sent).payload)
             if isinstance(flow, Traffic):
-                flow.latest = reports[source, "sent", ""]["traffic"] | view.traffic
+                flow.latest = reports.of(source, Sent).traffic | view.traffic
             parts = view.parts(sent)
-            frames.append(view.record(self._offset + round, sent, parts))
+            frames.append(view.record(self._offset + round, sent, parts, self._scheme))
             flow.receive(self._offset + round, parts)
-            if side := view.at_destination("side_information"):
-                self._details.setdefault("datagrams", {})[name] = side["datagrams"]
+            if side := view.side_information:
+                self._details.setdefault("datagrams", {})[name] = side.datagrams
         if self._adapter:
             self._adapter.observe(frames)
-        return RoundRecord(frames, mode, snapshots_in(reports))
+        return RoundRecord(frames, mode, reports.snapshots())
 
     def _release(self, round: int) -> None:
         """Lets the sources send. Modes and acknowledgements are tied to a stated round, so
         that the run does not depend on when they arrive."""
-        if round == 0:
-            self._cluster.ask(self._training.aims(), "aimed")
         if self._adapter and self._adapter.choose(self._offset + round) != self._mode:
             self._switch(round, self._adapter.mode)
-        if self._scenario.radio.backend == "uhd":
+        if self._plan.driver.is_hardware:
             self._follow_changes(round)
         payloads = {
             name: flow.payload(self._offset + round, self._scheme.part_bytes_of(name))
@@ -144,19 +147,21 @@ class Session:
         self._in_flight[round] = self._mode, payloads
         for name, payload in payloads.items():
             text = None if payload is None else as_text(payload)
-            self._cluster.send(self._roles.source_of(name), Send(round=round, payload=text))
+            self._cluster.send(
+                self._network.flows[name].source, Send(round=round, payload=text)
+            )
 
     def _switch(self, round: int, mode: Mode) -> None:
         """Every node confirms before the first frame in the new mode is sent."""
-        for name in self._roles.nodes:
+        for name in self._network.nodes:
             self._cluster.send(name, Switch(round=round, mode=mode))
         self._mode, self._scheme = mode, make_scheme(self._scenario, mode)
-        self._cluster.expect("switched", self._roles.nodes)
+        self._cluster.expect(Switched, self._network.nodes)
 
     def _follow_changes(self, round: int) -> None:
-        """On USRPs an SNR changes by its transmitters' amplitude."""
+        """On hardware an SNR changes by its transmitters' amplitude."""
         snrs = snrs_at(self._snr_steps, self._offset + round)
-        for node, link in links_sent_on(self._roles).items():
+        for node, link in self._network.data_senders.items():
             if (snr_db := getattr(snrs, link)) != getattr(self._snrs, link):
                 gain_db = self._training.gain_db(node)
                 gain_db += snr_db - getattr(self._first_snrs, link)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the controller does in the training rounds."""
 
-from ..control.commands import Aim, Gain, Message
+from ..control.commands import Gain, Message
 from .rounds import Reports
 
 
@@ -18,10 +18,6 @@ class Training:
     def is_settled(self, round: int) -> bool:
         """Whether this round has the final amplitudes."""
         return True
-
-    def aims(self) -> dict[str, Aim]:
-        """What senders must confirm before their first data."""
-        return {}
 
     def gain_db(self, sender: str) -> float:
         """What `observe` last told it."""

@@ -2,10 +2,8 @@
 """The scenario's `graph` section. docs/theory/graphs.md explains it."""
 
 import re
-from functools import lru_cache
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import graphs
 from gnuradio.wplnc.graphs._graph import parse_links
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -57,14 +55,3 @@ class Graph(Section):
             for text, gain in self.gains.items()
             for link in parse_links(text)
         }
-
-    def schedule(self, prime: int, is_fading: bool) -> graphs.Schedule:
-        return _schedule(self.model_dump_json(), prime, not (is_fading or self.gains))
-
-
-@lru_cache(16)
-def _schedule(as_json: str, prime: int, equal_gains: bool) -> graphs.Schedule:
-    keys = Graph.model_validate_json(as_json)
-    return graphs.schedule(
-        graphs.Graph(keys.links, keys.flows), keys.stages, prime, equal_gains
-    )

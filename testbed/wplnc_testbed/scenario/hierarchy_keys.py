@@ -2,16 +2,13 @@
 """The scenario's `hierarchy` section. docs/theory/alphabets.md explains it."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import hierarchy, topologies
+from gnuradio.wplnc import topologies
 from pydantic import BeforeValidator, Field
 
 from .lattice_keys import as_gain
 from .values import AnyCase, Real, Section, Whole, as_number, one_of
-
-_USUAL_ROTATION_OF_THREE_DEG = 60
 
 
 def _as_label(given: Any) -> int:
@@ -52,22 +49,3 @@ class Hierarchy(Section):
         """Each key that may name a file, with its value."""
         yield from ((("alphabet",), self.alphabet), (("map",), self.map))
         yield from ((("alphabets", name), given) for name, given in self.alphabets.items())
-
-    def make(self, topology: topologies.Topology) -> hierarchy.Hierarchy:
-        return _hierarchy(self.model_dump_json(), topology)
-
-
-@lru_cache(16)
-def _hierarchy(as_json: str, topology: topologies.Topology) -> hierarchy.Hierarchy:
-    keys, is_pair = Hierarchy.model_validate_json(as_json), len(topology.sources) == 2
-    alphabet = ("qpsk" if is_pair else "bpsk") if keys.alphabet is None else keys.alphabet
-    usual_map = "xor-and-third" if topology == topologies.THREE_TO_TWO else "xor"
-    usual_rotation_deg = 0 if is_pair else _USUAL_ROTATION_OF_THREE_DEG
-    return hierarchy.make(
-        [keys.alphabets.get(source, alphabet) for source in topology.sources],
-        usual_map if keys.map is None else keys.map,
-        keys.slots,
-        keys.scaling,
-        keys.overheard_bits,
-        usual_rotation_deg if keys.rotation_deg is None else keys.rotation_deg,
-    )

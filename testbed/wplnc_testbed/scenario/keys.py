@@ -3,10 +3,9 @@
 
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import graphs, lattice_schemes, topologies
+from gnuradio.wplnc import registry, topologies
 from gnuradio.wplnc._tables import is_file
 from gnuradio.wplnc.information import Phase
-from gnuradio.wplnc.modes import KINDS
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
@@ -17,14 +16,21 @@ from .radio_keys import Calibration, Radio
 from .snr_keys import Change, Changes, Snrs, SomeSnrs, snrs_at, steps_of
 from .sweep_keys import Sweep
 from .testbed_keys import Faults, Host, Record, Traffic
-from .values import AnyCase, Decibels, Hertz, Real, Section, Whole, as_name, one_of
+from .values import (
+    AnyCase,
+    Code,
+    Decibels,
+    Hertz,
+    Options,
+    Real,
+    Section,
+    Whole,
+    as_name,
+    one_of,
+)
 
 FORMAT = 1
 NAMED_CODES = ("ldpc", "nr", "wifi", "none")
-KNOWN_SIDE_DB = 40
-"""Stands for γ_HSI where a destination knows the other source's symbols."""
-SCHEME_TITLES = {name: kind.title for name, kind in (KINDS | lattice_schemes.KINDS).items()}
-SCHEME_TITLES["mapped"] = "Mapped"
 TOPOLOGIES = (*topologies.FIXED, "many-relay", "graph")
 _USUAL_SCHEMES = dict.fromkeys(("link", "many-relay", "graph"), "construction-a")
 _USUAL_SCHEMES |= dict.fromkeys(("three-way", "three-to-two"), "mapped")
@@ -127,11 +133,11 @@ def _with_usual_scheme(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_usual_levels(given: dict[str, Any]) -> dict[str, Any]:
-    kind = KINDS.get(as_name(str(given.get("scheme"))))
+    levels = registry.describe(as_name(str(given.get("scheme")))).usual_levels
     modulation = given.get("modulation") or {}
-    if kind is None or not isinstance(modulation, dict):
+    if levels is None or not isinstance(modulation, dict):
         return given
-    usual = dict(zip(("basic", "superposed"), kind.usual_levels, strict=True))
+    usual = dict(zip(("basic", "superposed"), levels, strict=True))
     named = {key: value for key, value in modulation.items() if value is not None}
     return given | {"modulation": usual | named}
 
@@ -145,7 +151,10 @@ class Scenario(Section):
     graph: Graph = Graph()
     rounds: Annotated[Whole, Field(ge=1, le=10**9)] = 200
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
-    scheme: Annotated[str, AnyCase] = "superposition"
+    scheme: Code = "superposition"
+    options: Options = Field(default_factory=dict)
+    receiver: Code | None = None
+    receiver_options: Options = Field(default_factory=dict)
     frame: Frame = Frame()
     modulation: Modulation = Modulation()
     code: str = "ldpc"
@@ -182,12 +191,10 @@ class Scenario(Section):
         given = given | {"code": ""} if given.get("code", "") is None else given
         return _with_usual_levels(_with_usual_scheme(given))
 
-    @field_validator("scheme")
+    @field_validator("receiver")
     @classmethod
-    def _known_scheme(cls, scheme: str) -> str:
-        if scheme not in SCHEME_TITLES:
-            raise ValueError(f"it must be one of {', '.join(SCHEME_TITLES)}")
-        return scheme
+    def _own_receiver(cls, receiver: str | None) -> str | None:
+        return None if receiver == "built-in" else receiver
 
     @field_validator("format")
     @classmethod
@@ -229,62 +236,9 @@ class Scenario(Section):
         return snrs_at(steps_of(self.snr_db, at_once), 0)
 
     @property
-    def is_on_wall_clock(self) -> bool:
-        return self.radio.backend == "uhd" or self.air.paced
-
-    @property
-    def is_calibrated(self) -> bool:
-        enabled = self.calibration.enabled
-        return self.radio.backend == "uhd" if enabled is None else enabled
-
-    @property
-    def schedule(self) -> graphs.Schedule | None:
-        """Of a graph."""
-        if self.topology != "graph":
-            return None
-        size = self.recipe.size
-        prime = next(n for n in range(2, size + 1) if size % n == 0)
-        return self.graph.schedule(prime, self.channel.fading != "none")
-
-    @property
-    def roles(self) -> topologies.Topology:
-        if schedule := self.schedule:
-            return schedule.topology
-        fixed = topologies.FIXED.get(self.topology)
-        return fixed or topologies.many_relay(
-            self.sources or 2, self.relays or self.sources or 2
-        )
-
-    @property
-    def antennas(self) -> tuple[str, ...]:
-        """Those that hear the sources, as the air names them: relay, relay@2, ..."""
-        return tuple(name for relay in self.roles.relays for name in self.antennas_of(relay))
-
-    def antennas_of(self, node: str) -> list[str]:
-        count = self.channel.antennas if node in self.roles.relays else 1
-        return [node, *(f"{node}@{number}" for number in range(2, count + 1))]
-
-    @property
-    def links(self) -> tuple[str, ...]:
-        """The topology's, and those to further antennas."""
-        uplinks = (f"{s}-{antenna}" for s in self.roles.sources for antenna in self.antennas)
-        return tuple(dict.fromkeys([*self.roles.links, *uplinks]))
-
-    @property
-    def uplink_gains(self) -> list[list[complex]]:
-        """A row for each of the antennas, before any fading."""
-        ones = [["1"] * len(self.roles.sources)] * len(self.antennas)
-        return [list(map(complex, row)) for row in self.channel.gains or ones]
-
-    @property
     def phase(self) -> Phase:
         """Between the sources at the relay, for a bound or a simulation."""
         return "sweep" if self.loop.phase == "sweep" else self.relative_phase_deg
-
-    @property
-    def recipe(self) -> lattice_schemes.Recipe:
-        """Of a lattice scheme."""
-        return lattice_schemes.Recipe(self.scheme, **dict(self.lattice))
 
     def as_plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

@@ -7,14 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gnuradio.wplnc import hierarchy
-from gnuradio.wplnc._tables import decode, is_file
+from gnuradio.wplnc._tables import is_file
+from gnuradio.wplnc._text import decode, read_bytes
 from pydantic import ValidationError
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError, as_bad_input
 from .consistency import conflicts, names
 from .hierarchy_keys import Hierarchy
 from .keys import NAMED_CODES, Scenario
 from .mistakes import explain, suggest
+from .schemes import code_files
 from .text import Document, dotted
 
 _BUILTIN_FOLDER = Path(__file__).with_name("builtin")
@@ -59,7 +61,11 @@ def check(document: Document) -> Scenario:
         # A misspelt key also leaves the right one missing, and is the better thing to name.
         first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         raise BadInputError(explain(first, document)) from None
-    scenario = _with_tables(scenario, document)
+    code = {
+        key: str(file._replace(path=Path(document.locate((key,), str(file.path)))))
+        for key, file in code_files(scenario).items()
+    }
+    scenario = _with_tables(scenario.model_copy(update=code), document)
     _check_together(scenario, document)
 
     if scenario.code not in NAMED_CODES:
@@ -130,11 +136,5 @@ def _find(name: str) -> Path:
 
 
 def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise BadInputError(f"{path}: {error.strerror}") from None
-    if len(data) > _LARGEST_FILE:
-        raise BadInputError(f"{path}: a scenario has at most {_LARGEST_FILE} bytes")
-    return decode(data)
+    with as_bad_input():
+        return decode(read_bytes(path, _LARGEST_FILE, "a scenario"))

@@ -5,8 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .values import AnyCase, Decibels, Hertz, Real, Section, Whole
+from .values import AnyCase, Decibels, Hertz, Options, Real, Section, Whole
 
+BACKENDS = ("zmq", "uhd")
+DRIVERS = "wplnc.radios"
+"""The entry point group in which packages add further back ends."""
 _EMULATED_FREQUENCY_HZ = 2.4e9
 
 Reference = Annotated[Literal["internal", "external", "gpsdo", "mimo"], AnyCase]
@@ -37,7 +40,8 @@ _USUAL_USRP = {
 
 
 class Radio(Section):
-    backend: Annotated[Literal["zmq", "uhd"], AnyCase] = "zmq"
+    backend: Annotated[str, Field(max_length=100), AnyCase] = "zmq"
+    options: Options = Field(default_factory=dict)
     sample_rate: Annotated[Hertz, Field(ge=1e4, le=1e9)] = 1e6
     frequency: Annotated[Hertz, Field(ge=1e6, le=1e12)] | None = None
     amplitude: Annotated[Real, Field(ge=0.001, le=0.25)] = 0.25

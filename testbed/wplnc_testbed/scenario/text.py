@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from gnuradio.wplnc._text import plain
 
-from ..errors import BadInputError
+from ..base.errors import BadInputError
 
 KeyPath = tuple[str | int, ...]
 
@@ -80,7 +81,7 @@ class Document:
 
 
 def read_value(text: str, origin: str, path: KeyPath = ()) -> Any:
-    return _Reader({}, origin, has_lines=False).read(text, path)
+    return _Reader({}, origin, has_lines=False).read(plain(text), path)
 
 
 def merge(base: Any, update: Any) -> Any:
@@ -123,9 +124,8 @@ class _Reader:
     values_read: int = 0
 
     def read(self, text: str, path: KeyPath) -> Any:
-        # YAML trips over tabs and pasted no-break spaces after a key or a value.
-        text = re.sub(r"(?<=\S) *[\t\xa0][\t\xa0 ]*", " ", text)
-        text = re.sub(r"(?m)^[ \t]+(?=\r?$)", "", text)
+        # YAML trips over tabs after a key or a value, and on a line that is otherwise empty.
+        text = re.sub(r"(?m)(?<=\S) *\t[\t ]*|^[\t ]+$", " ", text)
         try:
             root = yaml.compose(text, Loader=_Loader)
             return None if root is None else self._convert(root, path)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any
 
+from gnuradio.wplnc._user_code import CodeFile
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -75,6 +76,32 @@ def as_name(text: str) -> str:
     return text.strip().lower().replace("_", "-")
 
 
+def _as_code(text: str) -> str:
+    if file := CodeFile.parse(text):
+        return str(file)
+    if ".py" in text.lower():
+        raise ValueError("it must name the class in the file, as FILE.py:Class")
+    return as_name(text)
+
+
+def _as_option(given: Any) -> Any:
+    """For a user's class, which states no types: a number, true or false, or else text."""
+    if isinstance(given, list | tuple):
+        return list(map(_as_option, given))
+    if isinstance(given, dict):
+        return {key: _as_option(value) for key, value in given.items()}
+    if not isinstance(given, str):
+        return given
+    try:
+        number = as_number(given)
+    except ValueError:
+        return {"true": True, "false": False}.get(given.strip().lower(), given)
+    return float(number) if "." in given or number != int(number) else int(number)
+
+
+Code = Annotated[str, Field(max_length=5000), _from_text(_as_code)]
+"""A name, or FILE.py:Class."""
+Options = Annotated[dict[str, Any], BeforeValidator(_as_option)]
 Whole = Annotated[int, _from_text(_whole)]
 Real = Annotated[float, _from_text(lambda text: float(as_number(text)))]
 Hertz = Annotated[float, _from_text(_hertz)]

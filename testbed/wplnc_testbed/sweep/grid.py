@@ -9,14 +9,17 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from .. import air_model
-from ..errors import BadInputError, as_bad_input
-from ..ignored import ignored_keys
+from gnuradio.wplnc._user_code import CodeFile
+
+from ..base.errors import BadInputError, as_bad_input
 from ..scenario import Scenario, check, family_of
+from ..scenario.schemes import code_files, hashes_of, runs_python
 from ..scenario.sweep_keys import Case, Sweep
 from ..scenario.text import Document, read_value
 from ..scenario.values import as_number
 from ..simulation import Simulation
+from ..system import check_radios, make_format
+from ..system.warnings import warnings_for
 
 MOST_POINTS = 20_000
 
@@ -30,6 +33,8 @@ class Point:
     """The swept keys, as the scenario understood them."""
     scenario: dict[str, Any]
     errors: int
+    sha256: dict[str, str]
+    """Of the user's files that it runs, by key."""
 
 
 @dataclass(frozen=True)
@@ -39,11 +44,16 @@ class Grid:
     """The scenario without its defaults, some of which differ from point to point."""
     points: list[Point]
     warnings: list[str]
+    code_files: list[CodeFile]
+    runs_python: bool
 
     def fingerprint(self) -> str:
         """Without the defaults, so that a version with more keys can resume the sweep."""
         usual = Scenario().as_plain()
         points = [vars(p) | {"scenario": _unlike(p.scenario, usual)} for p in self.points]
+        for point in points:
+            if not point["sha256"]:
+                del point["sha256"]
         text = json.dumps(points, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
@@ -76,16 +86,30 @@ def make_grid(document: Document) -> Grid:
 
     points: list[Point] = []
     warnings: list[str] = []
+    files: list[CodeFile] = []
+    has_python = False
     for method, case in product(dict.fromkeys(sweep.using), cases):
         for combination in product(*_thinned(axes, sweep.run_every if method == "run" else 1)):
             settings = dict(zip(axes, combination, strict=True))
             at_point = _checked(document, case, settings, method)
             plain = at_point.as_plain()
             values = {key: _understood(plain, key, given) for key, given in settings.items()}
-            points.append(Point(len(points), method, case.label, values, plain, sweep.errors))
-            warnings += ignored_keys(at_point, is_simulated=method != "run")
+            points.append(
+                Point(
+                    len(points),
+                    method,
+                    case.label,
+                    values,
+                    plain,
+                    sweep.errors,
+                    hashes_of(at_point),
+                )
+            )
+            files += code_files(at_point).values()
+            has_python |= runs_python(at_point)
+            warnings += warnings_for(at_point, is_simulated=method != "run")
     given = _only(scenario.as_plain(), document.values)
-    return Grid(scenario, given, points, list(dict.fromkeys(warnings)))
+    return Grid(scenario, given, points, list(dict.fromkeys(warnings)), files, has_python)
 
 
 def _checked(document: Document, case: Case, settings: dict[str, Any], method: str) -> Scenario:
@@ -103,7 +127,7 @@ def _checked(document: Document, case: Case, settings: dict[str, Any], method: s
         if method != "bound":
             Simulation(scenario)
         if method == "run":
-            air_model.link_names(scenario)
+            check_radios(scenario, make_format(scenario))
     except BadInputError as error:
         place = [case.label, *(f"{key}={value}" for key, value in settings.items())]
         raise BadInputError(f"at {', '.join(filter(None, place))}: {error}") from None
@@ -121,7 +145,12 @@ def _flattened(over: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, An
 def _values(key: str, given: Any) -> list[Any]:
     if key.split(".")[0] == "sweep":
         raise BadInputError(f"{key} cannot be swept")
-    if isinstance(given, str) and ":" in given and "{" not in given:
+    if (
+        isinstance(given, str)
+        and ":" in given
+        and "{" not in given
+        and ".py" not in given.lower()
+    ):
         return _range(key, given)
     if not isinstance(given, list):
         text = str(given or "").strip()
@@ -158,6 +187,8 @@ def _thinned(axes: dict[str, list[Any]], every: int) -> list[list[Any]]:
 
 def _understood(plain: Any, key: str, given: Any) -> Any:
     value = Document(plain).get(tuple(key.split(".")))
+    if isinstance(value, str) and CodeFile.parse(value):
+        return given  # without the folders that lead to the file
     if isinstance(given, dict | list) or value is None:
         return json.dumps(given).replace('"', "")
     return value

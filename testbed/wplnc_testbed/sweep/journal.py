@@ -7,8 +7,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..errors import BadInputError
-from ..results.place import claim, versions
+from ..base.errors import BadInputError
+from ..results.place import claim, save_code, versions
 from .grid import Grid
 from .point import Row
 
@@ -55,8 +55,10 @@ class Journal(contextlib.AbstractContextManager["Journal"]):
             raise BadInputError(f"another sweep is writing to {folder}") from None
         self.heading, self.rows, size = read_journal(folder)
         if self.heading["fingerprint"] != grid.fingerprint():
+            edited = ", or one from before its code was changed" * bool(grid.code_files)
             raise BadInputError(
-                f"{folder} holds another sweep; choose a new folder, or resume that one with "
+                f"{folder} holds another sweep{edited}; choose a new folder, or resume that "
+                "one with "
                 f"'wplnc sweep {folder / 'scenario.yaml'} --out {folder}'"
             )
         self._file.truncate(size)
@@ -72,13 +74,15 @@ class Journal(contextlib.AbstractContextManager["Journal"]):
 
 
 def _begin(folder: Path, grid: Grid) -> None:
+    claim(folder, grid.given)
     heading = {
         "format": FORMAT,
         "fingerprint": grid.fingerprint(),
         "planned_points": len(grid.points),
+        "code_files": save_code(folder, grid.code_files),
         "versions": versions(),
         "scenario": grid.scenario.as_plain(),
     }
-    unfinished = claim(folder, grid.given) / f"{NAME}.partial"
+    unfinished = folder / f"{NAME}.partial"
     unfinished.write_text(json.dumps(heading) + "\n")
     unfinished.rename(folder / NAME)

@@ -4,34 +4,49 @@
 import tempfile
 import threading
 from collections.abc import Callable
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Executor
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from ..bounds import bounds_of
-from ..errors import BadInputError, RunFailedError
+from ..base.errors import BadInputError, RunFailedError
 from ..results.record import LOSSES
 from ..results.tally import ModeTally, Tally, wilson_interval
 from ..run import controller
-from ..scenario import Scenario
+from ..scenario import Scenario, network_of
+from ..scenario.schemes import check_unchanged, runs_python
 from ..simulation import Simulation
+from ..system.bounds import bounds_of
 from .grid import Point
 
 Row = dict[str, Any]
 
 
-def measure(point: Point, threads: int = 1, abandoned: threading.Event | None = None) -> Row:
+def measure(
+    point: Point,
+    threads: int = 1,
+    abandoned: threading.Event | None = None,
+    processes: Executor | None = None,
+) -> Row:
     def go_on(*_: object) -> None:
         if abandoned and abandoned.is_set():
             raise CancelledError
 
     scenario = Scenario.model_validate(point.scenario)
+    check_unchanged(scenario, point.sha256)
     row: Row = {"index": point.index, "method": point.method, "case": point.case}
     row |= {"values": point.values, "scheme": scenario.scheme, "coded": scenario.code != "none"}
     row["bounds"] = _bounds(scenario)
     if point.method == "simulate":
-        row |= _totals(_simulated(scenario, point.errors, threads, go_on))
+        row |= _totals(
+            _simulated(
+                scenario,
+                point.errors,
+                threads,
+                processes if runs_python(scenario) else None,
+                go_on,
+            )
+        )
     elif point.method == "run":
         with tempfile.TemporaryDirectory(prefix="wplnc-") as folder:
             summary = controller.run(scenario, Path(folder), None, go_on, point.errors).summary
@@ -53,11 +68,17 @@ def _bounds(scenario: Scenario) -> Row | None:
     }
 
 
-def _simulated(scenario: Scenario, errors: int, threads: int, go_on: Callable[[], None]) -> Row:
+def _simulated(
+    scenario: Scenario,
+    errors: int,
+    threads: int,
+    processes: Executor | None,
+    go_on: Callable[[], None],
+) -> Row:
     """The parts of a summary that _totals() reads."""
-    tallies = {flow: Tally() for flow in scenario.roles.sources}
+    tallies = {flow: Tally() for flow in network_of(scenario).flows}
     modes = ModeTally()
-    with closing(Simulation(scenario).rounds(threads)) as rounds:
+    with closing(Simulation(scenario).rounds(threads, processes)) as rounds:
         for round in rounds:
             go_on()
             modes.add(round)

@@ -7,7 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..errors import RunFailedError
+from gnuradio.wplnc.schemes import UserCodeError
+
+from ..base.errors import RunFailedError
 from ..results.place import fresh_folder, save_summary
 from .grid import Grid
 from .journal import FORMAT, Journal
@@ -25,7 +27,7 @@ def sweep(
 ) -> tuple[Path, dict[str, Any]]:
     """The folder, and what its summary.json holds however the sweep ended."""
     started = time.monotonic()
-    with dask_workers(scheduler) if scheduler else local_workers() as compute:
+    with dask_workers(scheduler) if scheduler else local_workers(grid.runs_python) as compute:
         folder = out or fresh_folder("sweep")
         with Journal(folder, grid) as journal:
             finished = {row["index"] for row in journal.rows}
@@ -40,7 +42,7 @@ def sweep(
                     on_progress(len(journal.rows), len(grid.points))
             except KeyboardInterrupt:
                 outcome = {"status": "interrupted"}
-            except (RunFailedError, OSError) as error:
+            except (RunFailedError, UserCodeError, OSError) as error:
                 outcome = {"status": "failed", "error": str(error)}
             summary = {
                 "format": FORMAT,
@@ -50,6 +52,7 @@ def sweep(
                 "resumed_points": len(finished),
                 "points": sorted(journal.rows, key=lambda row: row["index"]),
                 "wall_seconds": round(time.monotonic() - started, 3),
+                "code_files": journal.heading.get("code_files", []),
                 "versions": journal.heading["versions"],
                 "scenario": grid.scenario.as_plain(),
             }

@@ -9,8 +9,11 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import BadInputError, RunFailedError
-from ..machine import cores
+from gnuradio.wplnc.schemes import UserCodeError
+
+from ..base.errors import BadInputError, RunFailedError
+from ..base.machine import cores
+from ..simulation import process_pool
 from .grid import Point
 from .point import Row, measure
 
@@ -21,20 +24,22 @@ _SECONDS_TO_CONNECT = 10
 
 
 @contextmanager
-def local_workers() -> Iterator[Workers]:
+def local_workers(runs_python: bool) -> Iterator[Workers]:
     abandoned = threading.Event()
     pool = ThreadPoolExecutor(cores())
 
     def compute(points: Sequence[Point]) -> Iterator[Row]:
         threads = max(1, cores() // max(1, len(points)))
-        for task in as_completed([pool.submit(measure, p, threads, abandoned) for p in points]):
+        tasks = [pool.submit(measure, p, threads, abandoned, processes) for p in points]
+        for task in as_completed(tasks):
             yield task.result()
 
-    try:
-        yield compute
-    finally:
-        abandoned.set()
-        pool.shutdown(cancel_futures=True)
+    with process_pool(runs_python) as processes:
+        try:
+            yield compute
+        finally:
+            abandoned.set()
+            pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
@@ -58,6 +63,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
         for task in distributed.as_completed(tasks, loop=client.loop):
             try:
                 row = task.result()
+            except UserCodeError:
+                raise
             # A worker can fail in any way, a missing module included.
             except Exception as error:
                 raise RunFailedError(f"on the cluster: {error!r}") from None

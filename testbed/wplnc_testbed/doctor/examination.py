@@ -16,28 +16,27 @@ from typing import Literal, NamedTuple
 import zmq
 from gnuradio.wplnc import installation, schemes
 
-from . import devices
-from . import scenario as scenarios
-from .adaptive import Adapter
-from .control.cluster import Cluster
-from .errors import BadInputError, RunFailedError
-from .ignored import ignored_keys
-from .machine import cores
-from .network import make_format, make_scheme, make_simulator, window_of
-from .results.place import versions
-from .results.record import LOSS_NAMES
-from .results.wording import title_of
-from .run import controller
-from .run.flowgraphs import Flowgraphs
-from .run.launch import Launch, process_names
-from .scenario import Scenario, family_of
-from .scenario.keys import Mode
+from .. import scenario as scenarios
+from ..adaptive import Adapter
+from ..base.errors import BadInputError, RunFailedError
+from ..base.machine import cores
+from ..control.cluster import Cluster
+from ..radios import driver_of
+from ..results.place import versions
+from ..results.record import LOSS_NAMES
+from ..results.wording import title_of
+from ..run import controller
+from ..run.flowgraphs import Flowgraphs
+from ..run.launch import Launch, Plan
+from ..scenario import Scenario, family_of, mode_of
+from ..scenario.keys import Mode
+from ..system import make_scheme, make_simulator
+from ..system.warnings import warnings_for
 
 _TRIAL_ROUNDS = 20
 _TRIAL_SECONDS = 3
 _BYTES_PER_ROUND = 400
 _SAMPLE_BYTES = {"cf32": 8, "ci16": 4}
-_SOCKET_BUFFER_BYTES = 50_000_000  # what UHD asks for on Ethernet
 
 
 class Finding(NamedTuple):
@@ -49,32 +48,30 @@ class Finding(NamedTuple):
 def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> Iterator[Finding]:
     """Only with `open_devices` does it reach hosts and radios. It never transmits."""
     scenario, refusal = Scenario(), None
+    needs: Sequence[str] = ()
     try:
         scenario = scenarios.load(name, settings)
-        controller.check(scenario)
+        needs = driver_of(scenario).needs
+        plan = controller.checked_plan(scenario)
         Flowgraphs(scenario)
-        mode = (
-            Adapter(scenario, window_of(scenario)).mode
-            if scenario.adaptive
-            else family_of(scenario).mode
-        )
+        mode = Adapter(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
         scheme = make_scheme(scenario, mode)
-    except BadInputError as error:
+    except (BadInputError, schemes.UserCodeError) as error:
         refusal = Finding("problem", "The scenario cannot run", str(error))
-    yield from _installation(scenario)
+    yield from _installation(scenario, needs)
     if refusal:
         yield refusal
         return
     yield Finding("ok", "The scenario is valid")
-    for warning in ignored_keys(scenario, is_simulated=False):
+    for warning in warnings_for(scenario, is_simulated=False):
         yield Finding("warning", warning, "remove it from the scenario")
-    yield from _trial(scenario, scheme)
-    yield from _disk(scenario)
+    yield from _trial(plan, scheme)
+    yield from _disk(plan)
     yield from _hosts(scenario)
-    yield from _radio_settings(scenario)
+    yield from _radio_settings(plan)
     if open_devices:
-        yield from _devices(scenario, mode)
-    elif scenario.hosts or scenario.radio.backend == "uhd":
+        yield from _devices(plan, mode)
+    elif scenario.hosts or plan.driver.is_hardware:
         yield Finding("ok", "Hosts and radios were left alone; --devices opens them")
 
 
@@ -84,20 +81,20 @@ def _need(is_there: bool, is_needed: bool, what: str, remedy: str) -> Finding:
     return Finding("problem" if is_needed else "warning", f"{what} is missing", remedy)
 
 
-def _installation(scenario: Scenario) -> Iterator[Finding]:
+def _installation(scenario: Scenario, needs: Sequence[str]) -> Iterator[Finding]:
     found = (
         "gr-wplnc {gr-wplnc} on GNU Radio {gnuradio}, Python {python}, NumPy {numpy}, {simd}"
     )
     yield Finding("ok", found.format(**versions()))
     yield _need(
         importlib.util.find_spec("gnuradio.uhd") is not None,
-        scenario.radio.backend == "uhd",
+        "gr-uhd" in needs,
         "gr-uhd",
         "install a GNU Radio that was built with UHD, such as Debian's package gnuradio",
     )
     yield _need(
         any(installation.UHD_MODULES.glob("*.so")),
-        devices.is_virtual(scenario),
+        "The virtual USRP" in needs,
         "The virtual USRP",
         "install libuhd-dev, and build gr-wplnc again",
     )
@@ -106,10 +103,11 @@ def _installation(scenario: Scenario) -> Iterator[Finding]:
     )
 
 
-def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
+def _trial(plan: Plan, scheme: schemes.Scheme) -> Iterator[Finding]:
     """A few simulated rounds at the first SNRs."""
+    scenario, family = plan.scenario, family_of(plan.scenario)
     simulator, snrs = make_simulator(scenario, scheme), scenario.first_snrs
-    flows = scenario.roles.sources
+    flows = plan.network.flows
     losses: list[str] = []
     seconds: list[float] = []
     while len(seconds) < _TRIAL_ROUNDS and sum(seconds) < _TRIAL_SECONDS:
@@ -121,15 +119,13 @@ def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
     text = f"{frames - len(losses)} of {frames} simulated frames arrived"
     if 4 * len(losses) > frames:
         loss = LOSS_NAMES[statistics.mode(losses)]
-        remedy = "lower the rates" + (
-            "" if scenario.schedule else " below those of 'wplnc rates'"
-        )
-        remedy += ", or set adaptive=true" * family_of(scenario).can_adapt
+        remedy = "lower the rates" + " below those of 'wplnc rates'" * family.has_bound
+        remedy += ", or set adaptive=true" * family.can_adapt
         yield Finding("warning", f"{text}; most were lost {loss}", remedy)
     else:
         yield Finding("ok", text)
-    if scenario.is_on_wall_clock and not scenario.adaptive:
-        share = statistics.median(seconds) / make_format(scenario).round_seconds
+    if plan.driver.is_real_time and not scenario.adaptive:
+        share = statistics.median(seconds) / plan.format.round_seconds
         text = f"Decoding for all nodes takes {share:.0%} of one core at this sample rate"
         # The waveform needs about as much again, and no node's decoder can use two cores.
         if share > min(1, cores() / 2):
@@ -138,10 +134,11 @@ def _trial(scenario: Scenario, scheme: schemes.Scheme) -> Iterator[Finding]:
             yield Finding("ok", text)
 
 
-def _disk(scenario: Scenario) -> Iterator[Finding]:
+def _disk(plan: Plan) -> Iterator[Finding]:
+    scenario = plan.scenario
     remote = {node for host in scenario.hosts.values() for node in host.nodes}
     recorded = len(set(scenario.record.nodes) - remote)
-    samples = recorded * make_format(scenario).round_samples
+    samples = recorded * plan.format.round_samples
     needed = scenario.rounds * (
         _BYTES_PER_ROUND + samples * _SAMPLE_BYTES[scenario.record.samples]
     )
@@ -164,36 +161,25 @@ def _hosts(scenario: Scenario) -> Iterator[Finding]:
             yield Finding("warning", f"Others can read {key}", f"chmod 600 {shlex.quote(key)}")
 
 
-def _radio_settings(scenario: Scenario) -> Iterator[Finding]:
-    if scenario.radio.backend != "uhd":
-        return
-    if not make_format(scenario).shared_clock:
+def _radio_settings(plan: Plan) -> Iterator[Finding]:
+    if plan.driver.is_hardware and not plan.format.shared_clock:
         yield Finding(
             "warning",
             "The radios run on their own clocks, so the sources' phase cannot be held",
             "give them all 10 MHz and PPS, or use adaptive=true for rates that allow for it",
         )
-    limit = Path("/proc/sys/net/core/rmem_max")
-    is_on_ethernet = any(
-        "addr" in devices.arguments_of(scenario, node) for node in scenario.roles.nodes
-    )
-    if is_on_ethernet and limit.exists() and int(limit.read_text()) < _SOCKET_BUFFER_BYTES:
-        yield Finding(
-            "warning",
-            "The socket buffers are too small for USRPs on Ethernet, which will overflow",
-            f"sudo sysctl -w net.core.rmem_max={_SOCKET_BUFFER_BYTES}",
-        )
+    for advice in plan.driver.advice():
+        yield Finding("warning", *advice)
 
 
-def _devices(scenario: Scenario, mode: Mode) -> Iterator[Finding]:
+def _devices(plan: Plan, mode: Mode) -> Iterator[Finding]:
+    scenario = plan.scenario
     try:
         with (
             tempfile.TemporaryDirectory() as folder,
-            Cluster(
-                scenario, process_names(scenario), Path(folder), secrets.token_hex()
-            ) as nodes,
+            Cluster(scenario, plan.processes, Path(folder), secrets.token_hex()) as nodes,
         ):
-            radios = Launch(nodes, scenario, mode, 0, 0).radios
+            radios = Launch(nodes, plan, mode, 0, 0).radios
     except RunFailedError as error:
         yield Finding("problem", "The nodes do not come up", str(error))
         return

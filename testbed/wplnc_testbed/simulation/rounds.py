@@ -1,23 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""`wplnc simulate`: the kernels at symbol level, in one process and on all cores."""
+"""A scenario's simulated rounds, in order."""
 
+import functools
+import json
 import math
 from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from .adaptive import Adapter
-from .machine import cores
-from .network import make_scheme, make_simulator, window_of
-from .progress import OnProgress, quietly
-from .results import FrameRecord, Results, RoundRecord
-from .results.record import LINK_OF_LOSS, blame
-from .scenario import Scenario, family_of
-from .scenario.keys import Mode
-from .scenario.snr_keys import Snrs, snrs_at
+from ..adaptive import Adapter
+from ..base.machine import cores
+from ..results import FrameRecord, Results, RoundRecord
+from ..results.progress import OnProgress, quietly
+from ..results.record import LINK_OF_LOSS
+from ..scenario import Scenario, mode_of, network_of
+from ..scenario.keys import Mode
+from ..scenario.schemes import check_unchanged, hashes_of, runs_python
+from ..scenario.snr_keys import Snrs, snrs_at
+from ..system import make_scheme, make_simulator, window_of
+from .processes import process_pool
 
 _SYMBOLS_PER_TASK = 1 << 16
 
@@ -27,7 +31,11 @@ def simulate(
 ) -> Results:
     simulation = Simulation(scenario)
     results = Results("simulate", scenario, out)
-    with results.recording(), closing(simulation.rounds(cores())) as rounds:
+    with (
+        results.recording(),
+        process_pool(runs_python(scenario)) as processes,
+        closing(simulation.rounds(cores(), processes)) as rounds,
+    ):
         for round in rounds:
             results.add(round)
             on_progress(results, results.rounds / scenario.rounds)
@@ -35,18 +43,18 @@ def simulate(
 
 
 class Simulation:
-    """Its rounds depend on the scenario alone, however many threads compute them."""
+    """Its rounds depend on the scenario alone, however many workers compute them."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._snr_steps = scenario.snr_steps()
         self._window = window_of(scenario)
         self._adapter = Adapter(scenario, self._window) if scenario.adaptive else None
-        self._link = _Link(
-            scenario, self._adapter.mode if self._adapter else family_of(scenario).mode
-        )
+        self._link = _Link(scenario, self._adapter.mode if self._adapter else mode_of(scenario))
 
-    def rounds(self, threads: int) -> Generator[RoundRecord, None, None]:
+    def rounds(
+        self, threads: int, processes: Executor | None = None
+    ) -> Generator[RoundRecord, None, None]:
         if self._adapter:
             # As on the testbed: training rounds first, and each mode chosen a window ahead.
             first, step, depth = -self._scenario.waveform.training_rounds, 1, self._window
@@ -55,12 +63,13 @@ class Simulation:
             first, depth = 0, 4 * threads
             step = max(1, _SYMBOLS_PER_TASK // self._scenario.frame.symbols)
         pending: deque[Future[list[RoundRecord]]] = deque()
-        with ThreadPoolExecutor(threads) as pool:
+        with nullcontext(processes) if processes else ThreadPoolExecutor(threads) as pool:
             for start in range(first, self._scenario.rounds, step):
                 if len(pending) == depth:
                     yield from self._collect(pending.popleft())
                 rounds = range(start, min(start + step, self._scenario.rounds))
-                pending.append(pool.submit(self._run, self._link_for(start), rounds))
+                snrs = {round: snrs_at(self._snr_steps, round) for round in rounds}
+                pending.append(pool.submit(self._link_for(start).run, snrs))
             while pending:
                 yield from self._collect(pending.popleft())
 
@@ -68,9 +77,6 @@ class Simulation:
         if self._adapter and round >= 0 and self._adapter.choose(round) != self._link.mode:
             self._link = _Link(self._scenario, self._adapter.mode)
         return self._link
-
-    def _run(self, link: "_Link", rounds: range) -> list[RoundRecord]:
-        return link.run({round: snrs_at(self._snr_steps, round) for round in rounds})
 
     def _collect(self, task: Future[list[RoundRecord]]) -> Iterator[RoundRecord]:
         for round in task.result():
@@ -83,12 +89,19 @@ class Simulation:
 class _Link:
     def __init__(self, scenario: Scenario, mode: Mode) -> None:
         self.mode = mode
+        self._scenario = scenario
+        self._hashes = hashes_of(scenario)
         self._phase_deg = math.remainder(scenario.relative_phase_deg, 360)
         self._is_swept = scenario.phase == "sweep"
         scheme = make_scheme(scenario, mode)
-        self._flows = scenario.roles.sources
+        self._flows = list(network_of(scenario).flows)
         self._payload_bytes = {flow: sum(scheme.part_bytes_of(flow)) for flow in self._flows}
         self._simulator = make_simulator(scenario, scheme)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker process builds its own, once. The SNRs come with each task."""
+        plain = self._scenario.model_copy(update={"changes": []}).as_plain()
+        return _Rebuilt, (json.dumps([plain, self.mode.model_dump(), self._hashes]),)
 
     def run(self, rounds: dict[int, Snrs]) -> list[RoundRecord]:
         results = self._simulator.run_many(
@@ -102,7 +115,7 @@ class _Link:
         return RoundRecord(frames, self.mode, snapshots)
 
     def _record(self, round: int, flow: str, frame: dict[str, Any]) -> FrameRecord:
-        lost_at = None if frame["complete"] else blame(frame["loss"], frame["relay_ok"])
+        lost_at = None if frame["complete"] else frame["loss"]
         return FrameRecord(
             round,
             flow,
@@ -119,3 +132,21 @@ class _Link:
             residual_phase_deg=self._phase_deg if flow == "b" else 0 - self._phase_deg,
             swept=self._is_swept,
         )
+
+
+class _Rebuilt:
+    """Builds its link in run(), so that the pool passes an error on to the caller."""
+
+    def __init__(self, as_json: str) -> None:
+        self._as_json = as_json
+
+    def run(self, rounds: dict[int, Snrs]) -> list[RoundRecord]:
+        return _link_from(self._as_json).run(rounds)
+
+
+@functools.lru_cache(8)
+def _link_from(as_json: str) -> _Link:
+    plain, mode, hashes = json.loads(as_json)
+    scenario = Scenario.model_validate(plain)
+    check_unchanged(scenario, hashes)
+    return _Link(scenario, Mode.model_validate(mode))

@@ -3,7 +3,7 @@
 
 from collections.abc import Callable
 
-from .results import Results
+from .folder import Results
 
 OnProgress = Callable[[Results, float], None]
 """Called with the results so far and the share of the work that is done."""

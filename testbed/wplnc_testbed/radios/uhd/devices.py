@@ -5,8 +5,8 @@ import re
 
 from gnuradio.wplnc.air import VIRTUAL_USRP
 
-from .errors import BadInputError
-from .scenario import Scenario
+from ...base.errors import BadInputError
+from ...scenario import Scenario, network_of
 
 PLACEHOLDER = "FILL_IN"
 
@@ -30,24 +30,18 @@ def arguments_of(scenario: Scenario, node: str) -> dict[str, str]:
 
 
 def is_virtual(scenario: Scenario) -> bool:
-    return scenario.radio.backend == "uhd" and any(
+    return any(
         arguments_of(scenario, node).get("type") == VIRTUAL_USRP
-        for node in scenario.roles.nodes
+        for node in network_of(scenario).nodes
     )
 
 
-def has_air(scenario: Scenario) -> bool:
-    return scenario.radio.backend == "zmq" or is_virtual(scenario)
-
-
 def check_devices(scenario: Scenario) -> None:
-    if scenario.radio.backend != "uhd":
-        return
     if scenario.radio.frequency is None:
         raise BadInputError("radio.frequency is missing; name one that you may transmit on")
     host_of = {node: host.address for host in scenario.hosts.values() for node in host.nodes}
     users: dict[object, str] = {}
-    for node in scenario.roles.nodes:
+    for node in network_of(scenario).nodes:
         arguments = check_device(scenario, node)
         if (arguments.get("type") == VIRTUAL_USRP) != is_virtual(scenario):
             raise BadInputError(f"radio.nodes.{node}.device is real, and others are virtual")

@@ -3,15 +3,16 @@
 
 from typing import Any
 
-from .errors import as_bad_input
-from .scenario import Scenario, family_of
-from .scenario.families.base import DECIMALS
+from gnuradio.wplnc.registry._family import DECIMALS
+
+from ..base.errors import as_bad_input
+from ..scenario import Scenario, family_of, network_of
 
 FORMAT = 1
 
 
 def bounds_of(scenario: Scenario) -> dict[str, Any]:
-    snrs, link_kinds = scenario.first_snrs, scenario.roles.link_kinds
+    snrs, link_kinds = scenario.first_snrs, network_of(scenario).link_kinds
     with as_bad_input():
         found = family_of(scenario).bounds()
     cuts = [cut for cut in found["cuts"] if cut["link"] in link_kinds]

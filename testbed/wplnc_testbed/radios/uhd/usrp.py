@@ -7,14 +7,13 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from gnuradio.wplnc import installation
+from gnuradio.wplnc import installation, waveform
 from gnuradio.wplnc.air import VIRTUAL_USRP
 
-from .. import devices
-from ..control.commands import Message
-from ..errors import RunFailedError
-from ..network import make_format
-from ..scenario import Scenario
+from ...base.errors import RunFailedError
+from ...scenario import Scenario, network_of
+from ..driver import Radio
+from . import devices
 
 _RATE_TOLERANCE = 1e-6
 _FREQUENCY_TOLERANCE_HZ = 10
@@ -36,25 +35,36 @@ def load_uhd() -> Any:
         raise RunFailedError(f"this GNU Radio has no gr-uhd: {error}") from None
 
 
-class Usrp:
-    def __init__(self, scenario: Scenario, name: str, air: str | None, transmits: bool) -> None:
+class Usrp(Radio):
+    def __init__(
+        self,
+        scenario: Scenario,
+        name: str,
+        transmits: bool,
+        format: waveform.Format,
+        air: str | None,
+    ) -> None:
         self._uhd = uhd = load_uhd()
         self._radio = scenario.radio
         self._settings = settings = scenario.radio.usrp(name)
         self._key = f"radio.nodes.{name}"
         arguments = devices.check_device(scenario, name)
-        count = len(scenario.antennas_of(name))
+        count = len(network_of(scenario).antennas_of(name))
         if arguments.get("type") == VIRTUAL_USRP:
             arguments |= {"air": air or "", "node": name, "antennas": str(count)}
         device = ",".join(f"{key}={value}" for key, value in arguments.items())
         channels = [(settings.channel or 0) + antenna for antenna in range(count)]
         rx, tx = (uhd.stream_args("fc32", "sc16", channels=c) for c in (channels, channels[:1]))
         padding = round(1e-6 * self._radio.padding_us * self._radio.sample_rate)
-        self.padding = min(padding, make_format(scenario).round_samples // 8)
         try:
             self.source = uhd.usrp_source(device, rx)
-            self.antennas = [(self.source, port) for port in range(count)]
-            self.sink = uhd.usrp_sink(device, tx, "packet_len") if transmits else None
+            sink = uhd.usrp_sink(device, tx, "packet_len") if transmits else None
+            super().__init__(
+                [(self.source, port) for port in range(count)],
+                sink,
+                min(padding, format.round_samples // 8),
+                [(sink, "async_msgs")] if sink else [],
+            )
             self._lock_references()
             for port in range(count):
                 self._tune(self.source, "rx", port)
@@ -68,7 +78,7 @@ class Usrp:
                 ) from None
             raise RunFailedError(f"UHD says {' '.join(str(error).split())}") from None
 
-    def describe(self) -> Message:
+    def describe(self) -> dict[str, Any]:
         info = self.source.get_usrp_info(0)
         return {
             "model": info.get("mboard_id"),
@@ -79,11 +89,9 @@ class Usrp:
             "tx_gain_db": self.sink.get_gain(0) if self.sink else None,
         }
 
-    def read_clock(self) -> Message:
-        return {
-            "now": self.source.get_time_now().get_real_secs(),
-            "last_pps": self.source.get_time_last_pps().get_real_secs(),
-        }
+    def read_clock(self) -> tuple[float, float]:
+        now, edge = self.source.get_time_now(), self.source.get_time_last_pps()
+        return now.get_real_secs(), edge.get_real_secs()
 
     def zero_clock(self, at_pps: bool) -> None:
         zero = self._uhd.time_spec(0.0)

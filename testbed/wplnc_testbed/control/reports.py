@@ -1,0 +1,188 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""All that a node, or the host that runs it, can tell the controller."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, TypeAdapter, model_validator
+
+
+class Hello(BaseModel):
+    kind: Literal["hello"] = "hello"
+
+
+class Alive(BaseModel):
+    kind: Literal["alive"] = "alive"
+
+
+class Ready(BaseModel):
+    kind: Literal["ready"] = "ready"
+    radio: dict[str, Any] = Field(default_factory=dict)
+    """As its driver describes it."""
+    port: int | None = None
+    """Where a destination takes its side information."""
+    endpoint: str | None = None
+    """Where the air takes its radios."""
+
+
+class Clock(BaseModel):
+    kind: Literal["clock"] = "clock"
+    now: float
+    last_pps: float = 0
+
+
+class Started(BaseModel):
+    kind: Literal["started"] = "started"
+    recording: str | None = None
+
+
+class Switched(BaseModel):
+    kind: Literal["switched"] = "switched"
+
+
+class Log(BaseModel):
+    kind: Literal["log"] = "log"
+    text: str
+
+
+class Fault(BaseModel):
+    """The process has ended."""
+
+    kind: Literal["fault"] = "fault"
+    text: str
+
+
+class BlockError(BaseModel):
+    kind: Literal["error"] = "error"
+    block: str
+    text: str
+    in_user_code: bool = False
+
+
+class RadioEvent(BaseModel):
+    kind: Literal["radio"] = "radio"
+    event: str
+
+
+class Lag(BaseModel):
+    """How far paced air has fallen behind the wall clock."""
+
+    kind: Literal["lag"] = "lag"
+    seconds: float
+
+
+class Anchor(BaseModel):
+    """The radio's time of one sample of its stream. It stays within the node."""
+
+    kind: Literal["anchor"] = "anchor"
+    time: int
+    offset: int
+    lost: int
+
+
+class OfRound(BaseModel):
+    kind: str
+    round: int
+
+    @property
+    def about(self) -> int | str:
+        """What sets it apart among the node's reports of its kind and round."""
+        return ""
+
+
+class OfSlot(OfRound):
+    slot: int
+
+    @model_validator(mode="before")
+    @classmethod
+    def _slot_from_the_blocks_keys(cls, given: Any) -> Any:
+        """Blocks call it `stage`. A user's own may leave it out where the kind tells it."""
+        if not isinstance(given, dict) or "slot" in given:
+            return given
+        implied = 1 + given.get("relay", 0) if given.get("kind") == "broadcast" else 0
+        return given | {"slot": given.get("stage", implied)}
+
+    @property
+    def about(self) -> int:
+        return self.slot
+
+
+class BurstEstimate(BaseModel):
+    """One transmitter in one slot. The figures mean nothing unless it was detected."""
+
+    detected: bool
+    header: bool
+    sweep: bool = False
+    delay: float = 0
+    frequency_hz: float = 0
+    phase_deg: float = 0
+    level_db: float = 0
+    snr_db: float = 0
+
+    def measured(self, name: str) -> float | None:
+        return getattr(self, name) if self.detected else None
+
+
+class Burst(OfSlot):
+    kind: Literal["mac", "broadcast"]
+    time: float | None
+    peak: float
+    equalised: bool
+    transmitters: list[BurstEstimate]
+    clipped: bool = False
+    slot_delay: float = 0
+    """In symbols: how far the node has moved its slots to follow its beacon."""
+
+
+class Check(OfSlot):
+    """Whether a node decoded what it heard; None if it cannot tell."""
+
+    kind: Literal["relay"] = "relay"
+    ok: bool | None
+
+
+class Frame(OfRound):
+    kind: Literal["frame"] = "frame"
+    flow: str
+    payload: str
+    part_bytes: list[int]
+    part_valid: list[bool]
+    loss: str
+    traffic: dict[str, int] = Field(default_factory=dict)
+
+    @property
+    def about(self) -> str:
+        return self.flow
+
+
+class SideInformation(OfRound):
+    kind: Literal["side_information"] = "side_information"
+    snr_db: float | None = None
+    lost_symbols: int
+    datagrams: dict[str, int]
+
+
+class Snapshot(OfRound):
+    kind: Literal["snapshot"] = "snapshot"
+    signal: str
+    symbols: str
+
+    @property
+    def about(self) -> str:
+        return self.signal
+
+
+class Sent(OfRound):
+    """The payload that a source has made of the user's datagrams."""
+
+    kind: Literal["sent"] = "sent"
+    payload: str
+    traffic: dict[str, int]
+
+
+Report = (
+    Hello | Alive | Ready | Clock | Started | Switched | Log | Fault | BlockError
+    | RadioEvent | Lag | Anchor | Burst | Check | Frame | SideInformation | Snapshot | Sent
+)  # fmt: skip
+OF_BLOCKS = ("anchor", "mac", "broadcast", "relay", "side_information", "error")
+"""The kinds that blocks give as they are."""
+parse = TypeAdapter[Report](Annotated[Report, Field(discriminator="kind")]).validate_python

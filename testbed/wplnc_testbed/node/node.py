@@ -1,0 +1,233 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One node: it obeys the controller's commands, and reports what its flowgraph says."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gnuradio.wplnc._watchdog import Watchdog
+from pydantic import ValidationError
+
+from ..base.errors import RunFailedError
+from ..base.payloads import valid_parts
+from ..control import commands, reports
+from ..control.commands import Message, as_bytes, as_text, first_complaint
+from ..control.reports import Report
+from ..control.workers import SECONDS_PAST_PATIENCE
+from ..radios import driver_of
+from ..recordings.sigmf import meta_path
+from ..system import make_scheme, network_on_air
+from .custom import Custom
+from .flowgraph import Flowgraph
+from .recorder import Recorder
+from .roles import Roles
+from .side_link import SideLink
+from .traffic import Inlet, Outlet
+
+CLIPPING = 0.999
+_RADIO_EVENTS = {
+    "time_error": "late",
+    "underflow": "underflow",
+    "underflow_in_packet": "underflow",
+    "seq_error": "lost packet",
+    "seq_error_in_burst": "lost packet",
+}
+
+
+class Node:
+    """Opens its radio at once, and builds its flowgraph when it is told to start."""
+
+    def __init__(
+        self,
+        name: str,
+        setup: commands.Configure,
+        recordings: Path,
+        own_flowgraph: Path | None,
+        code_paths: dict[str, str],
+    ) -> None:
+        self._name = name
+        self._setup = setup
+        self._recordings = recordings
+        self._own_flowgraph = own_flowgraph
+        self._scenario = scenario = setup.network.at_node(name, code_paths)
+        self._matrix = setup.network.load_matrix()
+        self._network = network = network_on_air(scenario, setup.format)
+        self._scheme = make_scheme(scenario, setup.mode, self._matrix)
+        self._driver = driver_of(scenario)
+        transmits = bool(network.slots_sent_in(name))
+        self._radio = self._driver.open(name, transmits, setup.format, setup.air)
+        self._side_link = SideLink(name, network, setup)
+        self._roles = Roles(network.roles_of(name), self._scheme, self._side_link)
+        self._data_slots = {each.slot for each in network.receptions_at(name) if each.has_data}
+        self._flow = network.flow_from(name)
+        traffic = scenario.traffic.get(self._flow or "")
+        self._inlet = Inlet(traffic.listen, traffic.queue_bytes) if traffic else None
+        self._outlets = {
+            flow: Outlet(traffic.deliver)
+            for flow, traffic in scenario.traffic.items()
+            if network.flows[flow].destinations[0] == name
+        }
+        self._graph: Flowgraph | None = None
+        self._recorder: Recorder | None = None
+        self._watchdog: Watchdog | None = None
+
+    def ready(self) -> reports.Ready:
+        receiver = self._side_link.receiver
+        return reports.Ready(radio=self._radio.describe(), port=receiver and receiver.port())
+
+    def obey(self, command: commands.Command) -> Report | None:
+        graph = self._graph
+        if isinstance(command, commands.ZeroClock):
+            self._radio.zero_clock(command.at_pps)
+        if isinstance(command, commands.ZeroClock | commands.ReadClock):
+            now, last_pps = self._radio.read_clock()
+            return reports.Clock(now=now, last_pps=last_pps)
+        if isinstance(command, commands.Start) and not graph:
+            return self._start(command)
+        if isinstance(command, commands.Send) and graph and graph.payloads:
+            return self._send(command, graph)
+        if isinstance(command, commands.Switch) and self._scenario.adaptive:
+            return self._switch(command)
+        if isinstance(command, commands.Gain) and graph and graph.transmitter:
+            graph.set_gain(command.model_dump(exclude_none=True))
+            return None
+        raise RunFailedError(f"it cannot take the command {command.kind!r} now")
+
+    def take_reports(self, patience_seconds: float) -> list[Report]:
+        assert self._graph and self._watchdog
+        taken: list[Report] = []
+        try:
+            for message in self._graph.reports.take(patience_seconds):
+                if isinstance(message, dict):
+                    taken += self._on_report(message, self._graph)
+                elif message[0] == "uhd_async_msg":
+                    taken += _radio_events(message[1]["event_code"])
+                else:
+                    taken += self._on_pdu(*message)
+        except ValidationError as error:
+            raise RunFailedError(
+                f"a block gave a wrong report: {first_complaint(error)}"
+            ) from None
+        self._watchdog.check()
+        return taken
+
+    def close(self) -> None:
+        """A USRP should be told to stop streaming, and a recording must have its last burst."""
+        if self._graph and self._watchdog and (self._recorder or self._driver.is_hardware):
+            if self._recorder:
+                self._recorder.catch_up()
+            self._graph.stop()
+            self._graph.wait()
+
+    def _start(self, start: commands.Start) -> Report:
+        scenario, name, planned = self._scenario, self._name, self._setup.format
+        format = replace(
+            planned,
+            start_seconds=planned.start_seconds if start.seconds is None else start.seconds,
+            sample_rate=start.sample_rate or planned.sample_rate,
+        )
+        if start.side_information:
+            self._side_link.send_to(start.side_information)
+        known = self._roles.parameters() | {"waveform": format, "node": name}
+        custom = Custom(self._own_flowgraph, known) if self._own_flowgraph else None
+        is_recorded = name in scenario.record.nodes
+        graph = self._graph = Flowgraph(
+            name, self._network, format, self._radio, custom, is_recorded
+        )
+        if is_recorded:
+            self._recorder = Recorder(self._recordings, name, self._setup, format)
+            self._recorder.connect(graph, self._radio.antennas[0])
+        if self._radio.sink:
+            graph.add_transmitter(self._driver.is_real_time)
+        self._roles.wire(graph)
+        if custom and not custom.is_used:
+            pad = "out" if name in self._network.data_senders else "frames"
+            raise RunFailedError(f"{custom.name} needs a Pad Sink with the label {pad}")
+        if start.gain:
+            self.obey(start.gain)
+        graph.start()
+        # It gives the controller time to name a node that this one is only waiting for.
+        patience = scenario.faults.patience_seconds + SECONDS_PAST_PATIENCE
+        is_counted = self._driver.is_real_time and self._radio.samples_read() is not None
+        self._watchdog = Watchdog(
+            graph, patience, self._radio.samples_read if is_counted else None
+        )
+        return reports.Started(
+            recording=str(meta_path(self._recorder.path)) if self._recorder else None
+        )
+
+    def _send(self, command: commands.Send, graph: Flowgraph) -> Report | None:
+        if not self._inlet:
+            graph.payloads.send(command.round, as_bytes(command.payload or ""))
+            return None
+        payload = self._inlet.payload(self._scheme.part_bytes_of(self._flow))
+        graph.payloads.send(command.round, payload)
+        return reports.Sent(
+            round=command.round, payload=as_text(payload), traffic=self._inlet.counts
+        )
+
+    def _switch(self, command: commands.Switch) -> Report:
+        """It comes just before the first Send in the new mode."""
+        self._scheme = make_scheme(self._scenario, command.mode, self._matrix)
+        self._roles.scheme.switch_at(command.round, self._scheme, self._setup.window)
+        if self._recorder:
+            self._recorder.switch(command.round, command.mode, self._setup.window)
+        return reports.Switched()
+
+    def _on_report(self, message: Message, graph: Flowgraph) -> list[Report]:
+        if (signal := message.get("kind")) in graph.probed_slots:
+            if graph.probed_slots[signal] not in (None, message.get("stage")):
+                return []
+            symbols = as_text(message["symbols"].tobytes())
+            return [reports.Snapshot(round=message["round"], signal=signal, symbols=symbols)]
+        if signal not in reports.OF_BLOCKS:
+            return []  # a user's flowgraph may have reports of its own on the same port
+        report = reports.parse(message)
+        if isinstance(report, reports.Anchor):
+            if self._recorder:
+                self._recorder.anchor(report)
+            return [reports.RadioEvent(event="overflow")] if report.lost else []
+        if isinstance(report, reports.Burst):
+            return self._on_burst(report, graph)
+        if isinstance(report, reports.SideInformation) and report.snr_db is not None:
+            # An SNR spreads the frame's energy over the nominal length, whatever the slot's.
+            report.snr_db += 10 * math.log10(
+                graph.format.symbols / self._scenario.frame.symbols
+            )
+        return [report]
+
+    def _on_burst(self, burst: reports.Burst, graph: Flowgraph) -> list[Report]:
+        if self._recorder:
+            self._recorder.burst(burst)
+        burst.clipped = self._driver.is_hardware and burst.peak > CLIPPING
+        if burst.round >= 0:
+            # Only calibration wants to know how a node hears its beacon.
+            wanted: list[Report] = [burst] * (burst.slot in self._data_slots)
+            return wanted + [reports.RadioEvent(event="clipping")] * burst.clipped
+        if burst.time is not None:
+            late = burst.time - graph.format.data_time(burst.round, burst.slot)
+            first = next(estimate for estimate in burst.transmitters if estimate.detected)
+            burst.slot_delay = late / graph.format.samples_per_symbol - first.delay
+        return [burst]
+
+    def _on_pdu(self, fields: Message, data: Any) -> list[Report]:
+        if "flow" not in fields:
+            if self._recorder:
+                self._recorder.keep(fields, data)
+            return []
+        fields |= {"part_valid": list(fields.get("part_valid", ())), "payload": as_text(data)}
+        frame = reports.Frame.model_validate(fields)
+        if outlet := self._outlets.get(frame.flow):
+            for part in valid_parts(data, frame.part_bytes, frame.part_valid):
+                outlet.deliver(part or b"")
+            frame.traffic = dict(outlet.counts)
+        return [frame]
+
+
+def _radio_events(codes: tuple[str, Any] | None) -> list[Report]:
+    """From a PMT list, which arrives as nested pairs."""
+    if codes is None:
+        return []
+    event = _RADIO_EVENTS.get(codes[0])
+    return [*([reports.RadioEvent(event=event)] if event else []), *_radio_events(codes[1])]

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Hands a scenario's keys to its entry in the registry of schemes."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+from gnuradio.wplnc import ldpc, registry
+from gnuradio.wplnc._user_code import CodeFile
+from gnuradio.wplnc.network import Channel
+
+from ..base.errors import RunFailedError
+from . import lattice_keys
+from .keys import Mode, Modulation, Rate, Scenario
+from .networks import network_of
+
+CODE_KEYS = ("scheme", "receiver")
+"""Those that may be FILE.py:Class."""
+
+
+def family_of(
+    scenario: Scenario, mode: Mode | None = None, matrix: ldpc.Code | None = None
+) -> registry.Family:
+    """In the scenario's own mode, unless adaptation has chosen another. `matrix` stands in for
+    its file."""
+    chosen = mode if mode and mode.alphabet is None else scenario
+    settings = registry.Settings(
+        symbols=scenario.frame.symbols,
+        modulation=dict(chosen.modulation),
+        basic_rate=chosen.rate.basic,
+        superposed_rate=chosen.rate.superposed,
+        code=scenario.code,
+        matrix=matrix,
+        crc=scenario.frame.crc,
+        decoder=dict(scenario.decoder),
+        lattice=scenario.lattice.model_dump(exclude_defaults=True),
+        hierarchy=scenario.hierarchy.model_dump(exclude_none=True),
+        options=scenario.options,
+        amplifies=scenario.graph.relaying == "amplify",
+        adaptive=scenario.adaptive,
+        relay_bits=scenario.adaptation.relay_bits,
+        snr_db=dict(scenario.first_snrs),
+        channel=channel_of(scenario),
+        has_unit_gains=scenario.channel == lattice_keys.Channel(),
+        phase_control=scenario.loop.phase,
+    )
+    return registry.describe(scenario.scheme).on(network_of(scenario), settings)
+
+
+def channel_of(scenario: Scenario) -> Channel:
+    keys = scenario.channel
+    return Channel(
+        keys.fading,
+        keys.rice_factor_db,
+        keys.fades,
+        scenario.relative_phase_deg,
+        rotates_phase=scenario.loop.phase == "sweep",
+        keeps_delays=not scenario.loop.timing,
+        seed=scenario.seed,
+    )
+
+
+def mode_of(scenario: Scenario) -> Mode:
+    """The scenario's own."""
+    family = family_of(scenario)
+    rate = scenario.rate if family.has_stated_rates and scenario.code != "none" else Rate()
+    if (points := family.points()) is None:
+        return Mode(modulation=scenario.modulation, rate=rate)
+    levels = Modulation(basic=min(8, math.ceil(points.bits)), superposed=0)
+    return Mode(modulation=levels, rate=rate, alphabet=points.name)
+
+
+def code_files(scenario: Scenario) -> dict[str, CodeFile]:
+    """By key: the user's files that the scenario runs."""
+    files = {key: CodeFile.parse(getattr(scenario, key) or "") for key in CODE_KEYS}
+    return {key: file for key, file in files.items() if file}
+
+
+def hashes_of(scenario: Scenario) -> dict[str, str]:
+    """The SHA-256 of each of those files."""
+    return {key: file.sha256() for key, file in code_files(scenario).items()}
+
+
+def check_unchanged(scenario: Scenario, hashes: Mapping[str, str]) -> None:
+    """Results must not mix two versions of a user's code."""
+    for key, file in code_files(scenario).items():
+        with suppress(ValueError):
+            if file.sha256() == hashes.get(key):
+                continue
+        raise RunFailedError(f"{file.path} has changed since the start, or is gone")
+
+
+def runs_python(scenario: Scenario) -> bool:
+    """Such steps hold the GIL, so threads cannot share out their work."""
+    return registry.describe(scenario.scheme).is_python or scenario.receiver is not None

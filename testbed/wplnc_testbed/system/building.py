@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The scheme, the waveform and the slots that a scenario describes."""
+
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+from gnuradio.wplnc import ldpc, schemes, waveform
+from gnuradio.wplnc.network import FEEDBACK_SYMBOLS, Network
+
+from ..base.errors import BadInputError, as_bad_input
+from ..radios import driver_of
+from ..scenario import Scenario, family_of, network_of
+from ..scenario.keys import Mode
+from ..scenario.schemes import channel_of
+
+CALIBRATION_STEPS = 3
+
+_USUAL_MAX_OFFSET_HZ = 12e3  # two radios of 2.5 ppm at 2.4 GHz
+_WIDEST_OFFSET = 0.1  # of the symbol rate
+_ROUNDS_IN_FLIGHT = 6
+_SECONDS_TO_ANSWER = 0.035
+_SECONDS_FOR_THE_CONTROLLER = 0.1
+_LONGEST_RELAY_DELAY = 32
+
+
+def make_scheme(
+    scenario: Scenario, mode: Mode | None = None, matrix: ldpc.Code | None = None
+) -> schemes.Scheme | schemes.Forwarding:
+    """In the scenario's own mode, unless another is given. `matrix` stands in for its file."""
+    if scenario.code != "none" and scenario.frame.crc == 16:
+        raise BadInputError("frame.crc is 16; coded frames always have 32 bits")
+    with as_bad_input():
+        scheme = family_of(scenario, mode, matrix).build()
+        if scenario.receiver:
+            return schemes.with_receiver(scheme, scenario.receiver, **scenario.receiver_options)
+    return scheme
+
+
+def make_simulator(scenario: Scenario, scheme: schemes.Scheme | schemes.Forwarding) -> Any:
+    return network_of(scenario).simulator(scheme, channel_of(scenario))
+
+
+def network_on_air(scenario: Scenario, format: waveform.Format) -> Network:
+    """With the beacons and the feedback that this waveform has slots for."""
+    return _on_air(scenario, format.shared_clock, format.phase)
+
+
+def make_format(scenario: Scenario) -> waveform.Format:
+    """With the rounds that synchronisation and calibration need."""
+    format = _format_for_data(scenario)
+    network, window = network_on_air(scenario, format), _window(scenario, format)
+    # A node sends its beacon some rounds after it has found its own.
+    extra = max(0, network.beacon_hops - 1) * (format.relay_delay + 1)
+    if driver_of(scenario).is_calibrated:
+        extra += (CALIBRATION_STEPS + 1) * (window + scenario.calibration.rounds)
+    elif network.is_open_loop:
+        extra += window  # the timing advances are set a window before the first data
+    return _checked(**asdict(format) | {"training_rounds": format.training_rounds + extra})
+
+
+def check_radios(scenario: Scenario, format: waveform.Format) -> None:
+    """Before anything starts. It opens no radio."""
+    driver = driver_of(scenario)
+    with as_bad_input():
+        if driver.has_air:
+            driver.make_air(network_on_air(scenario, format), format, scenario.seed)
+        driver.check()
+
+
+def window_of(scenario: Scenario) -> int:
+    """Round n is sent once round n - window has arrived, which bounds every queue."""
+    return _window(scenario, _format_for_data(scenario))
+
+
+def _window(scenario: Scenario, format: waveform.Format) -> int:
+    """A node that has not found its beacon yet counts rounds on its own clock, and the sources
+    must be let far enough ahead for that. The wall clock waits for nobody."""
+    driver = driver_of(scenario)
+    seconds = 2 * driver.clock_spread_seconds
+    rounds = _ROUNDS_IN_FLIGHT + format.relay_delay * max(1, format.stages)
+    if driver.is_real_time:
+        seconds += _SECONDS_FOR_THE_CONTROLLER
+        rounds += format.relay_delay
+    return rounds + math.ceil(seconds / format.round_seconds)
+
+
+def _on_air(scenario: Scenario, shared_clock: bool, phase: str) -> Network:
+    with as_bad_input("the radios have clocks of their own, and "):
+        return network_of(scenario).on_air(
+            shared_clock, scenario.loop.enabled and phase != "free"
+        )
+
+
+def _checked(**settings: Any) -> waveform.Format:
+    with as_bad_input("waveform: "):
+        return waveform.Format(**settings)
+
+
+def _format_for_data(scenario: Scenario) -> waveform.Format:
+    radio, driver = scenario.radio, driver_of(scenario)
+    symbol_rate = radio.sample_rate / scenario.waveform.samples_per_symbol
+    usual_offset_hz = _USUAL_MAX_OFFSET_HZ * radio.frequency_hz / 2.4e9
+    settings = {
+        "max_offset_hz": min(usual_offset_hz, _WIDEST_OFFSET * symbol_rate),
+        "guard_symbols": driver.guard_symbols,
+    } | scenario.waveform.model_dump(exclude_none=True)
+    shared_clock = radio.clock == "shared" if radio.clock else driver.has_shared_clock
+    phase = _phase_control(scenario)
+    network = _on_air(scenario, shared_clock, phase)
+    with as_bad_input():
+        mac_symbols, broadcast_symbols = family_of(scenario).slot_symbols()
+    format = _checked(
+        symbols=mac_symbols,
+        broadcast_symbols=broadcast_symbols if "bc" in network.link_kinds else FEEDBACK_SYMBOLS,
+        sample_rate=radio.sample_rate,
+        frequency_hz=radio.frequency_hz,
+        amplitude=radio.amplitude,
+        start_seconds=0.001 + driver.clock_spread_seconds,
+        shared_clock=shared_clock,
+        loop=scenario.loop.enabled,
+        phase=phase,
+        timing_loop=scenario.loop.timing,
+        fades=scenario.channel.fades,
+        **network.slot_counts(),
+        **settings,
+    )
+    if driver.is_real_time and scenario.waveform.relay_delay is None:
+        rounds = math.ceil(_SECONDS_TO_ANSWER / format.round_seconds)
+        return replace(format, relay_delay=min(rounds, _LONGEST_RELAY_DELAY))
+    return format
+
+
+def _phase_control(scenario: Scenario) -> str:
+    family, network = family_of(scenario), network_of(scenario)
+    if not family.steers_phase:
+        return "free"
+    if scenario.loop.phase != "auto":
+        return scenario.loop.phase
+    # The loop would undo a channel that was asked for, and cannot follow fading.
+    first = max(network.data_receptions("mac"), key=lambda each: len(each.senders) > 1)
+    gains = {
+        k.gain
+        for k in network.links
+        if k.receiver == first.listener and k.sender in first.senders
+    }
+    if scenario.channel.fading != "none" or len(gains) > 1 or scenario.channel.antennas > 1:
+        return "free"
+    return "auto" if family.survives_rotation else "hold"
