@@ -35,7 +35,8 @@ add_subdirectory(lib)
 add_subdirectory(python)
 install(DIRECTORY grc/ DESTINATION ${WPLNC_PREFIX}share/gnuradio/grc/blocks)
 install(DIRECTORY examples DESTINATION ${WPLNC_PREFIX}share/gr-wplnc
-    FILES_MATCHING PATTERN *.grc PATTERN *.yaml PATTERN *.txt PATTERN find_package EXCLUDE)
+    FILES_MATCHING PATTERN *.grc PATTERN *.yaml PATTERN *.txt PATTERN *.py PATTERN *.toml
+    PATTERN find_package EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 # In a wheel, pip does both.
 if(NOT SKBUILD)
