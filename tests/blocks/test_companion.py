@@ -6,7 +6,7 @@ import re
 import pytest
 from gnuradio import gr, wplnc
 from gnuradio.grc.core.platform import Platform
-from gnuradio.wplnc.installation import BLOCKS
+from gnuradio.wplnc.installation import BLOCKS, EXAMPLES
 
 KEYS = sorted(path.name.split(".")[0] for path in BLOCKS.glob("*wplnc_*"))
 NAMES = [key.removeprefix("wplnc_") for key in KEYS if key.startswith("wplnc_")]
@@ -153,7 +153,8 @@ def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, nam
         if parameter["dtype"] == "enum"
         for option in parameter["options"]
     ]
-    for given in choices or [{}]:
+    own = {"name": f"{EXAMPLES}/{name}.py:{name.title().replace('_', '')}"}
+    for given in choices or [own if name.startswith("own_") else {}]:
         if given.get("name") == "xor":
             given["superposed"] = 0
         described, errors = place(platform, key, **given)

@@ -39,7 +39,7 @@ def python(home, *arguments):
 
 def test_every_example_compiles(home):
     made = {path.stem for path in (home / "made").glob("*.py")}
-    assert len(examples := {path.stem for path in EXAMPLES.glob("*.grc")}) == 12
+    assert len(examples := {path.stem for path in EXAMPLES.glob("*.grc")}) == 13
     assert examples <= made
 
 
@@ -119,6 +119,40 @@ def edited(folder, name, change):
     change(flowgraph, {block["name"]: block["parameters"] for block in flowgraph["blocks"]})
     (folder / "my node.grc").write_text(yaml.safe_dump(flowgraph))
     return folder / "my node.grc"
+
+
+@pytest.mark.parametrize("name", ["own_scheme.py:OwnScheme", "own_receiver.py:OwnReceiver"])
+def test_a_users_class_carries_files_in_companion(home, tmp_path, name):
+    file = shutil.copy(EXAMPLES / name.partition(":")[0], tmp_path)
+
+    def to_own(flowgraph, parameters):
+        usual = flowgraph["blocks"][0]
+        flowgraph["blocks"].append(
+            usual
+            | {
+                "id": f"variable_wplnc_{Path(file).stem}",
+                "parameters": {"name": name, "scheme": "usual"},
+            }
+        )
+        usual["name"] = "usual"
+
+    script = f'eval "$({WPLNC} env)" && grcc "$1" && {sys.executable} two_way_files.py'
+    done = subprocess.run(
+        [
+            "sh",
+            "-c",
+            f"{script} --send-a {file}",
+            "sh",
+            edited(tmp_path, "two_way_files", to_own),
+        ],
+        env={"HOME": str(home), "PATH": os.defpath} | SANITIZERS,
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert name in (tmp_path / "two_way_files.py").read_text()
+    assert (tmp_path / "received_a.txt").read_bytes() == Path(file).read_bytes()
 
 
 def test_a_flowgraph_of_the_usual_blocks_gives_the_usual_results(tmp_path):

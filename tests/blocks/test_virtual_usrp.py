@@ -10,7 +10,7 @@ from command import WPLNC
 from flowgraphs import Graph
 from gnuradio import blocks, gr
 from running import serving
-from wplnc_testbed.node.usrp import load_uhd
+from wplnc_testbed.radios.uhd.usrp import load_uhd
 
 uhd = load_uhd()
 RATE, FREQUENCY = 250e3, 2.4e9

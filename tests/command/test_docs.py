@@ -16,10 +16,9 @@ import pytest
 import reference
 import surface
 from command import WPLNC
-from gnuradio import wplnc
 from namespaces import ENVIRONMENT
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.network import make_format, make_scheme
+from wplnc_testbed.system import make_format, make_scheme
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -67,13 +66,11 @@ def furnish(folder, page, is_in_full):
         (folder / name).write_text(text)
         (folder / name).chmod(0o755)
     path = f"{folder}:{Path(sys.executable).parent}:{ENVIRONMENT['PATH']}"
-    environment = ENVIRONMENT | {"PATH": path, "DISPLAY": "none"}
-    for code in blocks_of(page, "python", "goes into lattice_schemes.py"):
-        copy = shutil.copytree(Path(wplnc.__file__).parent, folder / "edited/gnuradio/wplnc")
-        with (copy / "lattice_schemes.py").open("a") as file:
-            file.write(code)
-        environment["PYTHONPATH"] = str(folder / "edited")
-    return environment
+    for name, code in re.findall(
+        r"<!-- saved as (\S+) -->\n```python\n(.*?)```", page.read_text(), re.DOTALL
+    ):
+        (folder / name).write_text(code)
+    return ENVIRONMENT | {"PATH": path, "DISPLAY": "none"}
 
 
 def pages_with_commands():

@@ -9,7 +9,7 @@ from command import attempt, summary_of
 from gnuradio.wplnc import hierarchy, ldpc
 from numpy.testing import assert_allclose
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.errors import BadInputError
+from wplnc_testbed.base.errors import BadInputError
 
 SCENARIO = (
     "# Café\nrounds: 1000000\ncode: ldpc\nsnr_db: {mac: 9.5}\nradio:\n  frequency: 2.4e9\n"

@@ -49,3 +49,22 @@ def test_the_kernels_include_without_a_circle_and_without_gnu_radio():
             needs[folder].discard(folder)
             assert folder == "blocks" or not re.search("<(pmt|gnuradio)/(?!wplnc)", text), path
     assert next(TopologicalSorter(needs).static_order()) == "core"
+
+
+@pytest.mark.parametrize(
+    ("question", "may_ask"),
+    [
+        (
+            r"[!=]= .graph.|\.schedule\b|MultiHop|TwoHop",
+            "scenario/networks.py",
+        ),
+        (r"\bscheme (==|!=|(not )?in [(\[{A-Z])|\[\w*\.?scheme\]", None),
+        (r"\.backend\b", "radios/|scenario/consistency.py"),
+        (r"emulated\b.* import|AirModel|air\.preset", "radios/"),
+    ],
+    ids=["graph", "scheme", "back end", "the air's model"],
+)
+def test_only_one_place_asks_which_kind_it_has(question, may_ask):
+    for path in (*ROOT.glob("testbed/**/*.py"), *ROOT.glob("apps/**/*.py")):
+        if not (may_ask and re.search(may_ask, str(path))):
+            assert not re.search(question, path.read_text()), path

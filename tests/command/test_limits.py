@@ -13,7 +13,7 @@ from gnuradio.wplnc import air, graphs, hierarchy, ldpc
 from running import agent
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed import sweep
-from wplnc_testbed.network import make_scheme, make_simulator
+from wplnc_testbed.system import make_scheme, make_simulator
 from zmq.utils.monitor import recv_monitor_message
 
 # The address sanitizer reserves terabytes.
@@ -53,7 +53,7 @@ PAST = {
     "bytes": ("#" * (1 << 20) + "\n", "at most 1048576 bytes"),
     "columns": ("code: wide.qc", "each must be from 1 to 131072"),
     "ones": ("code: dense.qc", "over 4194304 ones"),
-    "matrix-file": ("code: endless.txt", "the limit is 67108864"),
+    "matrix-file": ("code: endless.txt", "has at most 67108864 bytes"),
     "table-file": ("hierarchy: {map: endless.txt}", "at most 1048576 bytes"),
     "npy": ("hierarchy: {map: hollow.npy}", "and not numbers"),
 }

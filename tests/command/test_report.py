@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 from command import WPLNC, frames, summary_of
 from wplnc_testbed import scenario, sweep
-from wplnc_testbed.errors import BadInputError
+from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.report import report
 
 AWKWARD = '=<script>alert("x")</script> $\\frac$ & co'
@@ -53,7 +53,7 @@ def test_a_run_gets_one_self_contained_page_and_its_frames(tmp_path):
     done = subprocess.run([WPLNC, "report", tmp_path], capture_output=True, text=True)
     page = tmp_path / "report/index.html"
     assert (done.returncode, done.stderr, str(page) in done.stdout) == (0, "", True)
-    assert pictures(page) == ["constellations", "losses", "timeline"]
+    assert pictures(page) == ["constellations", "graph", "losses", "schedule", "timeline"]
     assert "seed 77" in Page(page).text
     assert "gnuradio: 3.10" in Page(page).text
     exported = [row for row in rows_of(page.with_name("frames.csv")) if row["flow"] == "a"]

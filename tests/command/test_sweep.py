@@ -10,7 +10,7 @@ from command import arguments, attempt, errors, summary_of
 from hypothesis import given
 from hypothesis import strategies as st
 from wplnc_testbed import scenario, sweep
-from wplnc_testbed.errors import BadInputError
+from wplnc_testbed.base.errors import BadInputError
 
 LONG = ("--over=snr_db.hsi=8:12.5:0.25", "--errors=200")
 UNCODED = {"scenario": "butterfly-uncoded", "rounds": 1500}

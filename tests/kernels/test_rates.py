@@ -10,7 +10,7 @@ from gnuradio.wplnc import information, modem, modes, rates
 from gnuradio.wplnc.rates import Modulation
 from hypothesis import given
 from hypothesis import strategies as st
-from test_simulate import UNCODED_TABLE
+from simulating import BINARY, UNCODED_TABLE
 
 # From a brute-force model of chapter 2 of DIWINE D4.03, good to 0.02. For each (γ_MAC, γ_BC,
 # γ_HSI): a modulation, its r_b and r_s, the best sum of (2,1) and (2,2) with all SNRs 1.5 dB
@@ -92,7 +92,7 @@ def test_bpsk_information_equals_its_integral(snr_db):
 
 @given(
     snrs=st.tuples(*[st.integers(-10, 30)] * 3),
-    scheme=st.sampled_from(list(modes.KINDS)),
+    scheme=st.sampled_from(list(BINARY)),
 )
 def test_the_best_pair_is_the_best_corner_and_obeys_shannon(snrs, scheme):
     regions = [rates.region(modulation, snrs) for modulation in modes.modulations(scheme)]

@@ -22,6 +22,7 @@ from gnuradio.wplnc import (
     waveform,
 )
 from gnuradio.wplnc.lattice import Alphabet, Code, FieldCode, Receiver
+from simulating import BINARY
 
 N = 256
 Y = np.exp(1j * np.arange(N)).astype(np.complex64)
@@ -53,7 +54,7 @@ LATTICES = {
 }
 SCHEMES = {
     name: schemes.make(modes.Modulation(*kind.usual_levels, name), N, iterations=3)
-    for name, kind in modes.KINDS.items()
+    for name, kind in BINARY.items()
 } | {
     "uncoded": schemes.uncoded(LEVELS, N),
     "mapped": hierarchy.scheme(XOR, symbols=N, iterations=3),
@@ -168,7 +169,7 @@ def of_schemes():
     yield hierarchy.scheme, XOR, topologies.TWO_WAY, N, 0.5
     yield lattice_schemes.make, lattice_schemes.Recipe(), topologies.TWO_WAY, N, 0.5
     for name, scheme in SCHEMES.items():
-        levels = modes.KINDS[name].usual_levels if name in modes.KINDS else None
+        levels = BINARY[name].usual_levels if name in BINARY else None
         if levels:
             yield schemes.make, modes.Modulation(*levels, name), N
         mac, broadcast = np.ones(scheme.mac_symbols), np.ones(scheme.broadcast_symbols)

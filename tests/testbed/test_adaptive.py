@@ -4,18 +4,17 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from command import attempt, errors, frames, summary_of
+from command import attempt, errors, frames, make_files, summary_of
 from flowgraphs import Graph, pdu, post
 from gnuradio import wplnc
-from gnuradio.wplnc import modem, modes, rates, schemes
+from gnuradio.wplnc import modem, rates, schemes
 from hypothesis import given
 from hypothesis import strategies as st
-from test_files import make_files
-from test_simulate import simulated
+from simulating import BINARY, simulated
 from wplnc_testbed import scenario
 from wplnc_testbed.adaptive.forecast import Forecast
 from wplnc_testbed.adaptive.search import ModeSearch
-from wplnc_testbed.network import make_scheme
+from wplnc_testbed.system import make_scheme
 
 DIP = "[{round: 20, over: 60, snr_db: {hsi: 0}}, {round: 100, over: 30, snr_db: {hsi: 9}}]"
 
@@ -37,7 +36,7 @@ def test_the_link_comes_close_to_the_bound(tmp_path, snrs, bound):
         assert 0.87 * bound <= flow["throughput"] < rates.best_region(snrs).throughput
 
 
-@pytest.mark.parametrize("scheme", modes.KINDS)
+@pytest.mark.parametrize("scheme", BINARY)
 def test_every_scheme_adapts_within_its_own_bound(tmp_path, scheme):
     summary = simulated(
         tmp_path, "adaptive=true", f"scheme={scheme}", "rounds=60", "snr_db.mac=12"
@@ -50,7 +49,7 @@ def test_every_scheme_adapts_within_its_own_bound(tmp_path, scheme):
 
 
 @given(
-    scheme=st.sampled_from(list(modes.KINDS)),
+    scheme=st.sampled_from(list(BINARY)),
     code=st.sampled_from(["ldpc", "none"]),
     symbols=st.integers(256, 3000),
     snrs=st.tuples(*[st.floats(-30, 60)] * 3),

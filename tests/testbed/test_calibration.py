@@ -2,23 +2,25 @@
 
 import pytest
 from wplnc_testbed import scenario as scenarios
+from wplnc_testbed.control.reports import Burst
 from wplnc_testbed.run.calibration import Calibration
+from wplnc_testbed.run.rounds import Reports
 
 
 def report(*snrs_db):
-    heard = [{"detected": True, "header": True, "delay": 0, "snr_db": snr} for snr in snrs_db]
-    return {"transmitters": heard, "peak": 0.3, "clipped": False, "slot_delay": 0}
+    heard = [{"detected": True, "header": True, "snr_db": snr} for snr in snrs_db]
+    return Burst(kind="mac", round=0, time=0, peak=0.3, equalised=False, transmitters=heard)
 
 
 def warnings_of(spare_db, last_error_db):
     """The relay has `spare_db` at full amplitude, and the last measurement is off."""
     scenario = scenarios.load("butterfly", ["calibration.enabled=true"])
-    calibration = Calibration(scenario)
+    calibration = Calibration(scenario, scenarios.network_of(scenario), window=7, headroom_db=0)
     for round in range(-200, 0):
         error_db = last_error_db if calibration.is_settled(round) else 0
         broadcast = report(15 + spare_db + calibration.gain_db("relay") + error_db)
-        reports = {(node, "broadcast", "relay"): broadcast for node in ("da", "db")}
-        calibration.observe(round, reports | {("relay", "mac", "relay"): report(15, 15)})
+        reports = {(node, Burst, 1): broadcast for node in ("a", "b", "da", "db")}
+        calibration.observe(round, Reports(reports | {("relay", Burst, 0): report(15, 15)}))
     return calibration.details()["calibration"]["warnings"]
 
 

@@ -29,7 +29,7 @@ from gnuradio.wplnc._watchdog import StalledError, Watchdog
 from processes import children_of
 from running import exist, running, wait_until_ended
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.errors import RunFailedError
+from wplnc_testbed.base.errors import RunFailedError
 from wplnc_testbed.results.database import Database
 from wplnc_testbed.results.wording import title_of
 from wplnc_testbed.run import controller

@@ -3,7 +3,7 @@ import pytest
 from command import attempt, make_files, received_files, summary_of
 from hypothesis import given
 from hypothesis import strategies as st
-from wplnc_testbed.payloads import split
+from wplnc_testbed.base.payloads import split
 from wplnc_testbed.run.transfer import FileReceiver, FileSender
 
 

@@ -18,9 +18,9 @@ from gnuradio.wplnc.graphs import Graph, Stage
 from hypothesis import given
 from hypothesis import strategies as st
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.errors import BadInputError
-from wplnc_testbed.network import make_format, make_scheme
+from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.report import report
+from wplnc_testbed.system import make_format, make_scheme
 
 # DIWINE D4.03, section 4.2.
 SEVEN = Graph(
@@ -35,7 +35,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples/own-graph.yaml"
 def arrive(schedule, relaying="compute", **channel):
     forwarding = lattice_schemes.forwarding(CODE, schedule, relaying=relaying)
     result = schemes.GraphSimulator(forwarding, schedule, 1, **channel).run(0, mac=50)
-    return [result[flow]["complete"] for flow in schedule.topology.sources]
+    return [result[flow]["complete"] for flow in "abcd"[: len(schedule.graph.flows)]]
 
 
 def test_the_seven_nodes_get_the_papers_schedule():
@@ -193,8 +193,7 @@ def test_a_graph_runs_on_virtual_usrps(tmp_path):
         ("graph.gains.a>b=2", "a>b, which is no link"),
         (f"graph.links=[a-{'-'.join(f'n{n}' for n in range(15))}-b]", "17 nodes"),
         ("scheme=ldlc", "a graph needs one of"),
-        ("air.preset=free-running", "needs a shared one"),
-        ("record.nodes=n1", "cannot record"),
+        ("scheme=superposition", "a graph needs one of"),
     ],
 )
 def test_a_wrong_graph_is_named(setting, text):

@@ -163,11 +163,12 @@ def client(port):
 
 def test_an_agent_takes_only_settings(tmp_path):
     opening = {"kind": "open", "run": "1", "version": own_version(), "patience_seconds": 60}
-    mode = scenarios.family_of(scenarios.load()).mode.model_dump()
+    mode = scenarios.mode_of(scenarios.load()).model_dump()
 
     def configure(scenario, **more):
         command = {"kind": "configure", "network": {"scenario": scenario}, "mode": mode}
-        command |= {"first_round": 0, "restarts": 0, "listen": "127.0.0.1"} | more
+        command |= {"first_round": 0, "restarts": 0, "listen": "127.0.0.1"}
+        command |= {"format": {}, "window": 7} | more
         return {"kind": "pass", "run": "1", "node": "a", "command": command}
 
     image = {"nodes": {"a": {"device": f"type=wplnc_absent,fpga={tmp_path}/image.bin"}}}
@@ -178,7 +179,9 @@ def test_an_agent_takes_only_settings(tmp_path):
         assert ask(opening | {"nodes": ["a"], "run": "2"}) == "it is busy with another run"
         assert "names a file" in ask(configure({"code": f"{tmp_path}/own.alist"}))
         assert "names a file" in ask(configure({"adaptation": {"margins": str(tmp_path)}}))
-        assert "does not accept" in ask(configure({"radio": image}))
+        assert "does not accept" in ask(configure({"radio": image | {"backend": "uhd"}}))
+        assert "takes no code" in ask(configure({"scheme": "own.py:Own"}))
+        assert "names a file" in ask(configure({"scheme": f"{tmp_path}/own.py:Own"}))
         assert "air" in ask(configure({}, air=f"ipc://{tmp_path}/air"))
         assert "Extra inputs" in ask(configure({}, folder=str(tmp_path)))
         assert "scenario" in ask(configure(True))

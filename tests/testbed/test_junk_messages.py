@@ -5,19 +5,20 @@ With --hypothesis-profile=thorough each gets thousands of new examples.
 
 import contextlib
 import json
+from dataclasses import asdict
 
 import matrices
 from gnuradio.wplnc import _tables
 from hypothesis import example, given
 from hypothesis import strategies as st
 from wplnc_testbed import scenario as scenarios
+from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.control import agent, commands
 from wplnc_testbed.control.keys import Key, make_keys
-from wplnc_testbed.errors import BadInputError
-from wplnc_testbed.network import make_format, make_scheme
 from wplnc_testbed.node.traffic import Packer, Unpacker
 from wplnc_testbed.recordings.sigmf import open_recording
 from wplnc_testbed.run.transfer import FileReceiver
+from wplnc_testbed.system import make_format, make_scheme
 
 BUILTIN = scenarios.builtin_scenarios()
 SOME = ["butterfly-room", "line", "caf-gaussian", "three-way", "virtual-usrp"]
@@ -68,15 +69,16 @@ def with_bytes_changed(draw, *originals):
 
 
 def requests():
-    mode = scenarios.family_of(scenarios.load()).mode.model_dump(mode="json")
+    mode = scenarios.mode_of(scenarios.load()).model_dump(mode="json")
     matrix = commands.as_text(matrices.qc([[0, 1, 0, -1], [1, 2, 0, 0]], 64).encode())
     networks = [{"scenario": scenarios.load(name).as_plain()} for name in SOME]
     networks.append({"scenario": {"code": "matrix.qc"}, "matrix": matrix})
     setup = {"kind": "configure", "mode": mode, "first_round": 0, "restarts": 0, "listen": "x"}
+    setup |= {"format": asdict(make_format(scenarios.load())), "window": 7}
     for command in [
         *(setup | {"network": network} for network in networks),
         {"kind": "start", "seconds": 1, "gain": {"round": 0, "gain_db": 1}},
-        {"kind": "aim", "advances": {"0": 0.5}, "gain_db": 0},
+        {"kind": "gain", "round": 0, "advances": [0.5], "gain_db": 0},
         {"kind": "switch", "round": 3, "mode": mode},
         {"kind": "send", "round": 3, "payload": "AA=="},
     ]:

@@ -23,10 +23,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.bounds import bounds_of
+from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.control.commands import Portable
-from wplnc_testbed.errors import BadInputError
-from wplnc_testbed.network import make_scheme
+from wplnc_testbed.system import make_scheme
+from wplnc_testbed.system.bounds import bounds_of
 
 BUILT_IN = [
     "two-way-fading",
@@ -177,7 +177,9 @@ def test_a_scenario_simulates_and_carries_files_whole(tmp_path, name):
     assert max(errors(simulated)) <= 2
     assert simulated["payload_rate"] < bounds_of(loaded)["throughput"]
 
-    sizes = dict(zip(loaded.roles.sources, (20_000, 15_000, 10_000), strict=False))
+    sizes = dict(
+        zip(scenarios.network_of(loaded).flows, (20_000, 15_000, 10_000), strict=False)
+    )
     summary = summary_of("run", tmp_path / "out", *make_files(tmp_path, **sizes), scenario=name)
     assert received_files(tmp_path / "out") == {f: (tmp_path / f).read_bytes() for f in sizes}
     if name.startswith("two-way"):

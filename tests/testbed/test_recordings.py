@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sigmf
 from command import attempt, frames, summary_of
-from wplnc_testbed.payloads import seeded_payload
+from wplnc_testbed.base.payloads import seeded_payload
 
 DIPS = {
     8: {"mac": 6},

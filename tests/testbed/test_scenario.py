@@ -6,11 +6,13 @@ import pytest
 from command import attempt
 from hypothesis import given
 from hypothesis import strategies as st
-from wplnc_testbed import air_model, scenario
-from wplnc_testbed.errors import BadInputError
-from wplnc_testbed.ignored import ignored_keys
-from wplnc_testbed.network import make_format, make_scheme
+from wplnc_testbed import scenario
+from wplnc_testbed.base.errors import BadInputError
+from wplnc_testbed.radios import driver_of
+from wplnc_testbed.radios.emulated import presets
 from wplnc_testbed.scenario.mistakes import all_keys
+from wplnc_testbed.system import make_format, make_scheme
+from wplnc_testbed.system.warnings import warnings_for
 
 
 def load_text(folder, text, *settings):
@@ -66,7 +68,7 @@ def test_any_setting_is_taken_or_refused_cleanly(key, value):
 @pytest.mark.parametrize(("paced", "warnings"), [(False, 1), (True, 0)])
 def test_patience_without_the_wall_clock_is_warned_of(paced, warnings):
     loaded = scenario.load(None, ["air.patience_seconds=1", f"air.paced={paced}"])
-    assert len(ignored_keys(loaded, is_simulated=False)) == warnings
+    assert len(warnings_for(loaded, is_simulated=False)) == warnings
 
 
 def test_set_overrides_one_key_and_a_matrix_is_found_beside_its_scenario(tmp_path):
@@ -111,7 +113,7 @@ def test_builtin_scenarios_are_valid_and_described(name):
     loaded = scenario.load(name)
     assert loaded.description
     assert make_scheme(loaded).payload_bytes > 0
-    assert air_model.make_medium(loaded, make_format(loaded), 1)
+    assert driver_of(loaded).make_air(scenario.network_of(loaded), make_format(loaded), 1)
 
 
 def test_presets_keep_to_their_ranges_and_yield_to_keys():
@@ -119,12 +121,12 @@ def test_presets_keep_to_their_ranges_and_yield_to_keys():
     for seed in range(20):
         drawn = scenario.load("butterfly-free-running", [f"seed={seed}", "air.nodes.a.ppm=7"])
         link, node = (
-            air_model.link_settings(drawn, "a-relay"),
-            air_model.node_settings(drawn, "b"),
+            presets.link_settings(drawn, scenario.network_of(drawn).links[0]),
+            presets.node_settings(drawn, "b"),
         )
         assert max(abs(link["gain_db"]), abs(link["delay"]), abs(node["ppm"])) <= 2
         assert 0 <= node["clock_offset_ms"] <= 10
-        assert air_model.node_settings(drawn, "a")["ppm"] == 7
+        assert presets.node_settings(drawn, "a")["ppm"] == 7
         delays.add(link["delay"])
     assert len(delays) == 20
 

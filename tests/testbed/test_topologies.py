@@ -18,15 +18,16 @@ from command import (
     saved_summary,
     summary_of,
 )
-from gnuradio.wplnc import lattice_schemes, modes, schemes, topologies
+from gnuradio.wplnc import lattice_schemes, modes, registry, schemes, topologies
 from hypothesis import given
 from hypothesis import strategies as st
+from simulating import BINARY
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.bounds import bounds_of
-from wplnc_testbed.errors import BadInputError
-from wplnc_testbed.ignored import ignored_keys
-from wplnc_testbed.network import make_scheme
-from wplnc_testbed.payloads import seeded_payload
+from wplnc_testbed.base.errors import BadInputError
+from wplnc_testbed.base.payloads import seeded_payload
+from wplnc_testbed.system import make_scheme
+from wplnc_testbed.system.bounds import bounds_of
+from wplnc_testbed.system.warnings import warnings_for
 
 BUILT_IN = [
     "two-way",
@@ -118,7 +119,7 @@ def test_every_lattice_works_on_every_topology(design, topology, symbols):
     ] * scheme.sources
 
 
-@pytest.mark.parametrize("scheme", list(lattice_schemes.KINDS)[4:])
+@pytest.mark.parametrize("scheme", list(registry.built_in(lattice_schemes.Kind))[4:])
 @pytest.mark.parametrize("topology", FOR_LATTICES, ids=lambda topology: topology.name)
 def test_every_advanced_lattice_works_on_every_topology(scheme, topology):
     made = lattice_schemes.make(lattice_schemes.Recipe(scheme), topology, 1301)
@@ -168,9 +169,9 @@ def test_delays_give_two_relays_with_equal_gains_a_full_rank(tmp_path):
     assert (errors(late), errors(prompt)) == ([0, 0], [10, 10])
 
 
-@pytest.mark.parametrize("name", modes.KINDS)
+@pytest.mark.parametrize("name", BINARY)
 def test_every_binary_scheme_works_on_the_two_way_relay(name):
-    scheme = schemes.make(modes.Modulation(*modes.KINDS[name].usual_levels, name), 1000)
+    scheme = schemes.make(modes.Modulation(*BINARY[name].usual_levels, name), 1000)
     round = schemes.Simulator(scheme, 1, topology=topologies.TWO_WAY).run(0, 20, 20, hsi=-50)
     assert (round["a"]["complete"], round["b"]["complete"]) == (True, True)
 
@@ -304,7 +305,7 @@ def test_a_sweep_has_the_limit_beside_each_point(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ("topology=link scheme=xor", "needs a lattice scheme"),
+        ("topology=link scheme=mapped", "needs a lattice scheme"),
         ("sources=3", "topology butterfly has 2"),
         ("topology=many-relay sources=5", "less than or equal to 4"),
         (
@@ -352,9 +353,9 @@ def test_a_file_needs_a_flow(tmp_path):
 
 def test_keys_without_effect_get_a_warning():
     loaded = scenarios.load("two-way-construction-d", ["lattice.q=5", "snr_db.hsi=3"])
-    first, second = ignored_keys(loaded, is_simulated=True)
+    first, second = warnings_for(loaded, is_simulated=True)
     assert (first.split()[0], second.split()[:3]) == (
         "lattice.q",
         ["nothing", "is", "overheard"],
     )
-    assert not any(ignored_keys(scenarios.load(name), True) for name in BUILT_IN)
+    assert not any(warnings_for(scenarios.load(name), True) for name in BUILT_IN)

@@ -18,10 +18,10 @@ from command import (
     summary_of,
 )
 from running import running
-from wplnc_testbed import devices
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.errors import BadInputError
-from wplnc_testbed.network import make_format
+from wplnc_testbed.base.errors import BadInputError
+from wplnc_testbed.radios.uhd import devices
+from wplnc_testbed.system import make_format
 
 VIRTUAL = "type=wplnc_virtual"
 EXAMPLES = sorted(Path(__file__).parents[2].glob("examples/*-bench.yaml"))
@@ -81,7 +81,7 @@ def test_a_frequency_out_of_range_is_not_replaced(tmp_path):
 def test_an_absent_device_is_named(tmp_path):
     nodes = {
         node: {"device": f"type=wplnc_absent,name={node}"}
-        for node in scenarios.Scenario().roles.nodes
+        for node in scenarios.network_of(scenarios.Scenario()).nodes
     }
     done = attempt("run", tmp_path, **SHORT, radio__nodes=nodes, faults__action="restart")
     assert done.returncode == 1

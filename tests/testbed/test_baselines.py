@@ -2,21 +2,23 @@ import math
 
 import numpy as np
 import pytest
+from butterfly import Butterfly, payloads_for
 from command import errors, frames, summary_of
 from flowgraphs import pdu
-from gnuradio.wplnc import modes, schemes
+from gnuradio.wplnc import schemes
 from gnuradio.wplnc.modes import Modulation
-from test_blocks import Butterfly, payloads_for
-from test_simulate import simulated
+from simulating import BINARY, simulated
+from wplnc_testbed import scenario
+from wplnc_testbed.system import make_format
 
-BASELINES = [scheme for scheme in modes.KINDS if scheme != "superposition"]
+BASELINES = [scheme for scheme in BINARY if scheme != "superposition"]
 
 
 def usual(scheme, **settings):
-    return schemes.make(Modulation(*modes.KINDS[scheme].usual_levels, scheme), 3000, **settings)
+    return schemes.make(Modulation(*BINARY[scheme].usual_levels, scheme), 3000, **settings)
 
 
-@pytest.mark.parametrize("name", modes.KINDS)
+@pytest.mark.parametrize("name", BINARY)
 def test_every_scheme_spends_the_same_energy_and_air_time(name):
     scheme = usual(name)
     butterfly = Butterfly(scheme)
@@ -28,7 +30,9 @@ def test_every_scheme_spends_the_same_energy_and_air_time(name):
         a, b = (tap.one()[1] for tap in butterfly.sent.values())
         butterfly.inlets["in"].send(pdu(a + b, round=0, noise_var=0.01))
         answer = butterfly.answers.one()[1]
-    assert (a.size, answer.size) == schemes.slot_symbols(name, 3000)
+    slots = {"three-slot": (4000, 2000)}.get(name, (3000, 3000))
+    format = make_format(scenario.load(None, [f"scheme={name}", "frame.symbols=3000"]))
+    assert (a.size, answer.size) == slots == (format.symbols, format.broadcast_symbols)
     assert a.size + answer.size == 6000
     assert [np.sum(abs(x) ** 2) for x in (a, b, answer)] == pytest.approx([3000] * 3, rel=0.06)
 
@@ -54,7 +58,7 @@ def test_unequal_slots_work_on_free_clocks_and_overheard_from_the_air(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("name", modes.KINDS)
+@pytest.mark.parametrize("name", BINARY)
 def test_a_crc_of_no_bits_is_refused(name):
     with pytest.raises(ValueError, match="the CRC has 0 bits"):
         usual(name, code="none", crc=0)
