@@ -150,7 +150,9 @@ private:
     {
         for (size_t i = 0; i < 2 * d_half && position < d_positions; ++i) {
             const size_t column = 2 * d_half * position + i;
-            state.set_beliefs(column, &from_channel[column * lift * field().size()]);
+            const size_t q = field().size();
+            const auto own = std::span(from_channel).subspan(column * lift * q, lift * q);
+            state.set_beliefs(column, with_doubt(own, q).data());
         }
         for (size_t i = 0; i < d_half; ++i) {
             state.open(position * d_half + i);

@@ -16,6 +16,7 @@ namespace {
 constexpr size_t frames_per_batch = 32;
 /// Fewer frames go into a batch when it would outgrow the cache.
 constexpr size_t positions_per_batch = 1 << 18;
+constexpr float erased_llr = 1e-4F;
 
 /// LLRs for every position: sums for repeated bits, 0 for punctured ones.
 Llrs undo_rate_matching(const Layout& layout, std::span<const float> llrs, bool has_repeats)
@@ -75,6 +76,10 @@ Decoded Decoder::decode(std::span<const float> llrs, bool with_codeword) const
 
 void Decoder::decode_batch(std::span<const float> llrs, size_t first_frame, Decoded& out) const
 {
+    // An erased frame would take every iteration, just when a slow host has dropped it.
+    if (std::ranges::all_of(llrs, [](float llr) { return std::abs(llr) < erased_llr; })) {
+        return;
+    }
     const Layout& layout = d_code.layout();
     const size_t n = d_code.n();
     const size_t frames = llrs.size() / n;

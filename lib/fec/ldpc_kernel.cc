@@ -27,6 +27,8 @@ using Size = hn::Vec<SizeTag>;
 constexpr float llr_scale = 4;
 /// A lower limit leaves an error floor, and so does a higher one, which saturates the beliefs.
 constexpr uint8_t strongest_message = 36;
+/// Two checks can then overturn any input, however sure a spike has made it.
+constexpr float strongest_input = 40;
 /// In a wider check the second weakest input gets what the rest do, which decodes no worse.
 constexpr size_t widest_exact_check = 6;
 
@@ -34,9 +36,11 @@ void quantise_with_target(std::span<const float> llrs, Belief* out)
 {
     const hn::CappedTag<float, 16> df;
     const hn::Rebind<Belief, decltype(df)> narrow;
-    const auto limit = hn::Set(df, 127);
     const auto convert = [&](const float* in, Belief* to) HWY_ATTR {
         const auto scaled = hn::Mul(hn::LoadU(df, in), hn::Set(df, llr_scale));
+        // An infinite LLR is that of a known bit.
+        const auto limit =
+            hn::IfThenElse(hn::IsInf(scaled), hn::Set(df, 127), hn::Set(df, strongest_input));
         const auto clipped =
             hn::IfThenZeroElse(hn::IsNaN(scaled), hn::Clamp(scaled, hn::Neg(limit), limit));
         hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(clipped)), narrow, to);

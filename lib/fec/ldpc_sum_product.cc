@@ -7,7 +7,9 @@
 namespace gr::wplnc::ldpc {
 namespace {
 
-constexpr double strongest_llr = 1000;
+/// Less than the strongest message, so that the checks can overturn any input.
+constexpr double strongest_input = 25;
+constexpr double known_bit = 1000;
 /// Keeps atanh finite; messages then reach about 35.
 constexpr double largest_product = 1 - 1e-15;
 
@@ -30,7 +32,8 @@ public:
         for (size_t block = 0; block < ok.size(); ++block) {
             std::ranges::transform(
                 llrs.subspan(block * d_columns, d_columns), beliefs.begin(), [](double llr) {
-                    return std::isnan(llr) ? 0 : std::clamp(llr, -strongest_llr, strongest_llr);
+                    const double limit = std::isinf(llr) ? known_bit : strongest_input;
+                    return std::isnan(llr) ? 0 : std::clamp(llr, -limit, limit);
                 });
             std::vector<double> messages(d_ones);
             for (int iteration = 0; iteration < d_settings.iterations; ++iteration) {

@@ -41,6 +41,10 @@ PropagationPtr make_scalar_propagation(const FieldGraph& graph);
 /// The memory of the SIMD decoder, in bytes.
 double propagation_memory(int q, Window window, size_t degree);
 
+/// Raises each label's likelihoods to a millionth of its largest, so that the checks can
+/// overturn a label however sure a spike has made it.
+Likelihoods with_doubt(std::span<const float> likelihoods, size_t q);
+
 /// Iterates until the decisions are a codeword, and returns that whole word as the message.
 Estimate propagate(const FieldGraph& graph,
                    const Likelihoods& likelihoods,
