@@ -56,6 +56,38 @@ void distort(const Chain& chain, std::span<Sample> samples)
     }
 }
 
+void interfere(const Interferer& interferer,
+               const RandomSequence& random,
+               int64_t first,
+               std::span<Sample> samples)
+{
+    // Time is cut into periods, and each has one stretch at a random place.
+    const int64_t length = interferer.length;
+    const int64_t period = std::llround(static_cast<double>(length) / interferer.share);
+    const int64_t end = first + std::ssize(samples);
+    const RandomSequence places = random.branch("places");
+    for (int64_t number = divide_down(first, period); number * period < end; ++number) {
+        const int64_t start =
+            number * period + static_cast<int64_t>(places.word(number) % (period - length + 1));
+        const int64_t from = std::max(first, start);
+        const int64_t to = std::min(end, start + length);
+        if (from >= to) {
+            continue;
+        }
+        const std::span<Sample> hit = samples.subspan(from - first, to - from);
+        if (!interferer.frequency) {
+            random.add_noise(hit, static_cast<float>(interferer.power), from);
+            continue;
+        }
+        const double step = *interferer.frequency;
+        Samples tone(hit.size(), 1);
+        dsp::rotate(tone,
+                    std::polar(std::sqrt(interferer.power), step * static_cast<double>(from)),
+                    step);
+        std::ranges::transform(hit, tone, hit.begin(), std::plus());
+    }
+}
+
 PhaseNoise::PhaseNoise(double rms_per_sample, RandomSequence random)
     : d_hold(hold_for(rms_per_sample)),
       d_step_rms(rms_per_sample * std::sqrt(static_cast<double>(d_hold))), d_random(random)

@@ -10,6 +10,12 @@ namespace gr::wplnc::air {
 
 void distort(const Chain& chain, std::span<Sample> samples);
 
+/// Adds it to the samples from time `first` on. It depends on their times alone.
+void interfere(const Interferer& interferer,
+               const RandomSequence& random,
+               int64_t first,
+               std::span<Sample> samples);
+
 /// Wiener phase noise. The phase keeps drifting while no samples pass.
 class PhaseNoise
 {

@@ -13,10 +13,11 @@
 namespace gr::wplnc::air {
 
 struct Medium::Radio : Node {
-    Radio(Node node, const RandomSequence& random)
+    Radio(Node node, const RandomSequence& random, const RandomSequence& of_oscillator)
         : Node(std::move(node)), noise(random.branch("noise")),
-          tx_phase_noise(phase_walk, random.branch("tx")),
-          rx_phase_noise(phase_walk, random.branch("rx")),
+          interference(random.branch("interference")),
+          tx_phase_noise(phase_walk, of_oscillator.branch("tx")),
+          rx_phase_noise(phase_walk, of_oscillator.branch("rx")),
           silent_until(std::llround(clock_offset)), received_until(silent_until)
     {
         require_range("ppm", ppm, -100, 100);
@@ -25,6 +26,12 @@ struct Medium::Radio : Node {
         require_range("noise_var", noise_var, 0, 1e12);
         for (const Gap& gap : gaps) {
             require_range("a gap's length", gap.count, 1, 1 << 24);
+        }
+        for (const Interferer& each : interferers) {
+            require_range("an interferer's power", each.power, 0, 1e12);
+            require_range("an interferer's share", each.share, 1e-9, 1);
+            require_range("an interferer's length", each.length, 1, 1 << 30);
+            require_range("an interferer's frequency", each.frequency.value_or(0), -pi, pi);
         }
     }
 
@@ -60,6 +67,7 @@ struct Medium::Radio : Node {
     }
 
     RandomSequence noise;
+    RandomSequence interference;
     PhaseNoise tx_phase_noise;
     PhaseNoise rx_phase_noise;
     int64_t silent_until;
@@ -152,7 +160,9 @@ Medium::Medium(std::vector<Node> nodes,
     const RandomSequence random = RandomSequence(seed).branch("air");
     for (Node& node : nodes) {
         const RandomSequence own = random.branch(node.name);
-        d_radios.emplace_back(std::move(node), own);
+        const RandomSequence of_oscillator =
+            node.oscillator.empty() ? own : random.branch(node.oscillator);
+        d_radios.emplace_back(std::move(node), own, of_oscillator);
     }
     for (Link& link : links) {
         const Radio& sender = radio(link.from);
@@ -184,6 +194,8 @@ std::vector<std::string> Medium::nodes() const
     std::ranges::transform(d_radios, names.begin(), &Radio::name);
     return names;
 }
+
+double Medium::noise_var(const std::string& node) { return radio(node).noise_var; }
 
 double Medium::own_time(const std::string& node, double time)
 {
@@ -296,6 +308,9 @@ Stretch Medium::receive(const std::string& node, size_t most, int64_t until)
     receiver.rx_phase_noise.apply(first, samples);
     if (receiver.noise_var > 0 && !samples.empty()) {
         receiver.noise.add_noise(samples, static_cast<float>(receiver.noise_var), first);
+    }
+    for (size_t i = 0; i < receiver.interferers.size(); ++i) {
+        interfere(receiver.interferers[i], receiver.interference.branch(i), first, samples);
     }
     distort(receiver.rx, samples);
     return {first, std::move(samples)};

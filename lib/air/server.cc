@@ -143,7 +143,8 @@ void Server::handle_paced(const Received& request)
     if (request.kind == Kind::describe) {
         std::ostringstream text;
         text << std::setprecision(17) << d_medium->sample_rate() << ' '
-             << d_medium->frequency_hz() << ' ' << d_pace->patience_seconds();
+             << d_medium->frequency_hz() << ' ' << d_pace->patience_seconds() << ' '
+             << d_medium->noise_var(node);
         answer.text = text.str();
     } else if (request.kind == Kind::read_pps) {
         answer.time = d_clocks->last_pps(node);

@@ -2,6 +2,8 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "air/clock_reader.h"
+
 #include <gnuradio/wplnc/air/server.h>
 
 namespace gr::wplnc::python {
@@ -17,11 +19,17 @@ void bind_description(py::module_& module)
              "dc"_a = 0, "clip"_a = never);
     py::class_<Gap>(module, "Gap", "Samples that a receiver loses, on its own clock.")
         .def(py::init<int64_t, int64_t>(), "first"_a, "count"_a);
+    py::class_<Interferer>(module, "Interferer",
+                           "White noise, or a tone of `frequency`, that a receiver hears for a "
+                           "`share` of the time, in stretches of `length` samples.")
+        .def(py::init<double, double, int64_t, std::optional<double>>(), "power"_a,
+             "share"_a = 1, "length"_a = 1, "frequency"_a = py::none());
     py::class_<Node>(module, "Node", "A radio.")
         .def(py::init<std::string, double, double, double, double, Chain, Chain,
-                      std::vector<Gap>>(),
+                      std::vector<Gap>, std::vector<Interferer>, std::string>(),
              "name"_a, "ppm"_a = 0, "clock_offset"_a = 0, "phase_walk"_a = 0, "noise_var"_a = 0,
-             "tx"_a = Chain(), "rx"_a = Chain(), "gaps"_a = std::vector<Gap>());
+             "tx"_a = Chain(), "rx"_a = Chain(), "gaps"_a = std::vector<Gap>(),
+             "interferers"_a = std::vector<Interferer>(), "oscillator"_a = "");
     py::class_<Path>(module, "Path", "One of a link's paths.")
         .def(py::init<double, Complex>(), "delay"_a = 0, "gain"_a = 1);
     py::class_<Change>(module, "Change", "A link's factor from a true time on.")
@@ -39,6 +47,9 @@ void bind_description(py::module_& module)
 void bind_air(py::module_& module)
 {
     bind_description(module);
+    py::class_<ClockReader>(module, "ClockReader")
+        .def(py::init<std::string, std::string>())
+        .def("latest", &ClockReader::latest);
 
     py::class_<Medium, std::shared_ptr<Medium>>(module, "Medium",
                                                 "Sums what the nodes send, on virtual time.")

@@ -5,13 +5,14 @@ A Medium joins Nodes by Links. Use it directly, or let a Server offer it to the 
 air_source blocks. docs/reference/air.md describes each effect.
 """
 
-from ._native import Chain, Change, Gap, Link, Medium, Node, Path, Server
+from ._native import Chain, Change, Gap, Interferer, Link, Medium, Node, Path, Server
 
 __all__ = [
     "VIRTUAL_USRP",
     "Chain",
     "Change",
     "Gap",
+    "Interferer",
     "Link",
     "Medium",
     "Node",

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .values import AnyCase, Decibels, Real, Round, Section, Whole
+from .values import AnyCase, Decibels, Hertz, Real, Round, Section, Whole
 
 Degrees = Annotated[Real, Field(ge=-3600, le=3600)]
 Delay = Annotated[Real, Field(ge=-16, le=256)]
@@ -23,6 +23,14 @@ class Gap(Section):
     samples: Annotated[Whole, Field(ge=1, le=10**6)]
 
 
+class Interferer(Section):
+    kind: Annotated[Literal["impulses", "bursts", "tone"], AnyCase]
+    level_db: Annotated[Decibels, Field(le=60)] = 20
+    share: Annotated[Real, Field(ge=1e-6, le=1)] | None = None
+    length_us: Annotated[Real, Field(gt=0, le=1e6)] | None = None
+    offset_hz: Hertz = 50e3
+
+
 class Node(Section):
     gain_db: Decibels | None = None
     phase_deg: Degrees | None = None
@@ -33,6 +41,7 @@ class Node(Section):
     tx: Chain = Chain()
     rx: Chain = Chain()
     gaps: Annotated[list[Gap], Field(max_length=1000)] | None = None
+    interference: Annotated[list[Interferer], Field(max_length=16)] | None = None
 
 
 class Echo(Section):

@@ -5,6 +5,7 @@
 
 #include <limits>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 
@@ -29,6 +30,17 @@ struct Gap {
     int64_t count;
 };
 
+/// Another user of the band, as one receiver hears it.
+struct Interferer {
+    /// Per sample, while it is on.
+    double power = 0;
+    /// It is on for this share of the time, in stretches of `length` samples at random times.
+    double share = 1;
+    int64_t length = 1;
+    /// In radians per sample, for a tone. Otherwise it is white and Gaussian.
+    std::optional<double> frequency = {};
+};
+
 struct Node {
     std::string name;
     /// One oscillator drives the carrier and the samples, and it runs this much too fast, which
@@ -43,6 +55,9 @@ struct Node {
     Chain tx;
     Chain rx;
     std::vector<Gap> gaps;
+    std::vector<Interferer> interferers = {};
+    /// Another node, on the same radio: both then have its phase noise.
+    std::string oscillator = {};
 };
 
 struct Path {
@@ -97,6 +112,8 @@ public:
     double sample_rate() const { return d_sample_rate; }
     double frequency_hz() const { return d_frequency_hz; }
     std::vector<std::string> nodes() const;
+
+    double noise_var(const std::string& node);
 
     /// What the node's clock reads at this true time.
     double own_time(const std::string& node, double time);

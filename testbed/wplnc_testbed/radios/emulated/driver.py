@@ -4,7 +4,7 @@
 from collections.abc import Iterator
 
 from gnuradio import wplnc
-from gnuradio.wplnc import air, waveform
+from gnuradio.wplnc import _native, air, waveform
 from gnuradio.wplnc.network import Network
 
 from ...scenario import network_of
@@ -15,7 +15,6 @@ from .presets import Settings, node_settings
 
 class Emulated(Driver):
     is_hardware = False
-    guard_symbols = 48
 
     def open(
         self, node: str, transmits: bool, format: waveform.Format, air_address: str | None
@@ -26,7 +25,15 @@ class Emulated(Driver):
         sink = wplnc.air_sink(air_address or "", node, rate) if transmits else None
         reports = [(block, "error") for block in (*sources, sink) if block]
         reports += [(sink, "async_msgs")] if sink and self.is_real_time else []
-        return Radio([(source, 0) for source in sources], sink, reports=reports)
+        radio = Radio([(source, 0) for source in sources], sink, reports=reports)
+        if self.is_real_time:
+            clock = _native.ClockReader(air_address, node)
+            radio.now = lambda: clock.latest() / rate
+        return radio
+
+    @property
+    def guard_symbols(self) -> int:
+        return 48
 
     @property
     def is_real_time(self) -> bool:

@@ -6,7 +6,7 @@ Each receiver's noise is fixed by the first SNR of its main link; all else is li
 
 import cmath
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from gnuradio.wplnc import air, waveform
 from gnuradio.wplnc.network import Link, Network
@@ -16,6 +16,9 @@ from ...scenario.snr_keys import snrs_at
 from .presets import Settings, link_settings, node_settings
 
 _LEAKAGE_DB = 10  # from a virtual USRP's transmitter into its own receiver
+_OSCILLATOR = ("ppm", "clock_offset_ms", "phase_noise_deg")
+_WIFI_PACKET_US = 200
+_USUAL_SHARE = 0.01
 
 
 def _amplitude(db: float) -> float:
@@ -34,8 +37,10 @@ class AirModel:
         network: Network,
         format: waveform.Format,
         usrps_on_own_clocks: Collection[str] | None = None,
+        owners: Mapping[str, str] | None = None,
     ) -> None:
-        """For virtual USRPs, say which of them have no external reference."""
+        """For virtual USRPs, say which of them have no external reference, and for each node
+        on another's radio, which that is."""
         for name in scenario.air.links.keys() - {"all", *(each.name for each in network.links)}:
             needs = network.absent_links[name]
             raise ValueError(f"air.links.{name} is set, but that link exists only with {needs}")
@@ -55,6 +60,9 @@ class AirModel:
             for node in network.nodes
             for antenna in network.antennas_of(node)
         }
+        self._owners = owners or {}
+        for node, owner in self._owners.items():
+            self._nodes[node] |= {key: self._nodes[owner].get(key, 0) for key in _OSCILLATOR}
 
     def medium(self, seed: int) -> air.Medium:
         """`seed` is that of the noise; the scenario's own decides the preset's draws."""
@@ -88,6 +96,24 @@ class AirModel:
                 )
                 for gap in settings.get("gaps", [])
             ],
+            interferers=list(map(self._interferer, settings.get("interference", []))),
+            oscillator=self._owners.get(name, ""),
+        )
+
+    def _interferer(self, settings: Settings) -> air.Interferer:
+        rate, kind = self._format.sample_rate, settings["kind"]
+        power = (self._format.amplitude * _amplitude(settings["level_db"])) ** 2
+        length_us = settings.get("length_us", 0 if kind == "impulses" else _WIFI_PACKET_US)
+        length = max(1, round(length_us * 1e-6 * rate))
+        if kind != "tone":
+            return air.Interferer(power, settings.get("share", _USUAL_SHARE), length)
+        if abs(offset_hz := settings["offset_hz"]) > rate / 2:
+            raise ValueError(
+                f"a tone's offset_hz is {offset_hz:g}; it must be within ±{rate / 2:g}, which "
+                "is half the sample rate"
+            )
+        return air.Interferer(
+            power, settings.get("share", 1), length, math.tau * offset_hz / rate
         )
 
     def _link(self, link: Link) -> air.Link:
