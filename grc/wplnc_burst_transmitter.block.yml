@@ -12,6 +12,7 @@ parameters:
   hide: part
   category: Advanced
 - {id: relay, label: Relay Number, dtype: int, default: '0', hide: part, category: Advanced}
+- {id: lo_offset_hz, label: LO Offset (Hz), dtype: real, default: '0', hide: part, category: Advanced}
 - {id: gain_db, label: Gain (dB), dtype: real, default: '0', hide: part}
 - id: show_error
   label: Show Error Port
@@ -45,7 +46,8 @@ templates:
         format=${format},
         source=${source},
         padding=${padding},
-        relay=${relay})
+        relay=${relay},
+        lo_offset_hz=${lo_offset_hz})
     self.${id}.set_gain_db(${gain_db})
   callbacks:
   - set_gain_db(${gain_db})
@@ -53,7 +55,8 @@ templates:
 documentation: |-
   Turns frames into timed bursts. Source A is number 0, and a relay has None. The padding is
   zeros on either side of a burst, for a radio that takes time to switch. The gain is cut to
-  what keeps the burst below full scale.
+  what keeps the burst below full scale. The LO offset is a USRP's oscillator less its carrier,
+  from the tune result; the phase that it gives each burst is undone.
 
   in: PDUs of symbols, with their round.
   plan: from the same node's Burst Receiver.

@@ -53,6 +53,14 @@ public:
         return with_ports::start();
     }
 
+    void drop_before(int64_t time) { d_drop_before = time; }
+
+    void thin_out(Round first, int period)
+    {
+        const std::scoped_lock lock(d_periods_mutex);
+        d_new_periods.emplace_back(first, period);
+    }
+
 private:
     /// Up to the next tag, so a tag is always on the first sample.
     int take(std::span<const Sample> samples, uint64_t start) override
@@ -67,6 +75,13 @@ private:
                 samples = samples.first(std::min<size_t>(samples.size(), tag.offset - start));
             }
         }
+        guarded("load shedding", [this] {
+            d_station.drop_before(d_drop_before);
+            const std::scoped_lock lock(d_periods_mutex);
+            for (const auto& [first, period] : std::exchange(d_new_periods, {})) {
+                d_station.thin_out(first, period);
+            }
+        });
         guarded("samples", [&] { announce(d_station.receive(d_time, samples)); });
         d_time += std::ssize(samples);
         return static_cast<int>(samples.size());
@@ -101,6 +116,12 @@ private:
                 pmt::vector_set(described, i, describe(estimates[i], d_format).to_pmt());
             }
             Dict meta = Dict().set("round", reception.round).set("stage", reception.slot);
+            if (reception.reading.dropped) {
+                meta.set("dropped", true);
+            }
+            if (const int period = d_station.period_at(reception.round); period > 1) {
+                meta.set("period", period);
+            }
             if (!is_mac) {
                 meta.set("relay", estimates.front().transmitter - relay_transmitter);
             }
@@ -112,6 +133,10 @@ private:
             publish("report", meta.set("kind", slot)
                                   .set("time", time ? pmt::from_double(*time) : pmt::PMT_NIL)
                                   .set("peak", reception.reading.peak)
+                                  .set("blanked", reception.reading.blanked)
+                                  .set("multipath", reception.reading.multipath)
+                                  .set("narrowband", reception.reading.narrowband)
+                                  .set("due", reception.due)
                                   .set("equalised", reception.reading.equalised)
                                   .set("transmitters", described));
         }
@@ -121,6 +146,9 @@ private:
     Station d_station;
     bool d_has_started = false;
     int64_t d_time = 0;
+    std::mutex d_periods_mutex;
+    std::vector<std::pair<Round, int>> d_new_periods;
+    std::atomic<int64_t> d_drop_before = std::numeric_limits<int64_t>::min();
 };
 
 } // namespace
@@ -128,6 +156,16 @@ private:
 burst_receiver::sptr make_burst_receiver(const Format& format, const Assignment& assignment)
 {
     return gnuradio::make_block_sptr<burst_receiver_impl>(format, assignment);
+}
+
+void thin_out(burst_receiver& receiver, Round first, int period)
+{
+    dynamic_cast<burst_receiver_impl&>(receiver).thin_out(first, period);
+}
+
+void drop_before(burst_receiver& receiver, int64_t time)
+{
+    dynamic_cast<burst_receiver_impl&>(receiver).drop_before(time);
 }
 
 burst_receiver::sptr

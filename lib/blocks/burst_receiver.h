@@ -11,4 +11,9 @@ namespace gr::wplnc::blocks {
 burst_receiver::sptr make_burst_receiver(const waveform::Format& format,
                                          const mac::Assignment& assignment);
 
+/// From any thread: slots before this time are reported as dropped, and not read.
+void drop_before(burst_receiver& receiver, int64_t time);
+/// From any thread; see mac::Station::thin_out(). The PDUs then state the `period`.
+void thin_out(burst_receiver& receiver, Round first, int period);
+
 } // namespace gr::wplnc::blocks

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/waveform.h>
 
+#include "blocks/burst_source.h"
 #include "blocks/messages.h"
-#include "blocks/with_ports.h"
 #include "core/require.h"
 
 #include <deque>
@@ -14,20 +14,20 @@ namespace {
 using namespace waveform;
 using mac::Plan;
 
-/// Long enough that a usual burst passes in one call.
-constexpr long buffer_items = 1 << 16;
 constexpr Round no_end = std::numeric_limits<Round>::max();
 
-class burst_transmitter_impl : public with_ports<burst_transmitter>
+class burst_transmitter_impl : public burst_source<burst_transmitter>
 {
 public:
-    burst_transmitter_impl(const Format& format, int transmitter, int padding)
+    burst_transmitter_impl(const Format& format,
+                           int transmitter,
+                           int padding,
+                           double lo_offset_hz)
         : gr::sync_block("burst_transmitter", no_stream(), stream_of<Sample>()),
-          d_format(format), d_waveform(make_waveform(format)), d_transmitter(transmitter),
-          d_padding(padding)
+          burst_source(format.sample_rate, {lo_offset_hz}), d_format(format),
+          d_waveform(make_waveform(format)), d_transmitter(transmitter), d_padding(padding)
     {
         writer_for(transmitter);
-        set_min_output_buffer(0, buffer_items);
         add_outputs({"request", "silence"});
         add_input("plan", [this](const Pdu& pdu) {
             const Plan& plan = d_plans.emplace_back(to_plan(pdu));
@@ -59,24 +59,7 @@ public:
 
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
     {
-        if (d_bursts.empty()) {
-            return has_ended("plan") && d_plans.empty() ? WORK_DONE : 0;
-        }
-        const Burst& burst = d_bursts.front();
-        if (d_position == 0) {
-            add_item_tag(0, nitems_written(0), pmt::mp("packet_len"),
-                         pmt::from_long(std::ssize(burst.samples)));
-            add_item_tag(0, nitems_written(0), pmt::mp("tx_time"),
-                         to_time(burst.first_sample, d_format.sample_rate));
-        }
-        const size_t count = std::min<size_t>(room, burst.samples.size() - d_position);
-        std::copy_n(&burst.samples[d_position], count, static_cast<Sample*>(out[0]));
-        d_position += count;
-        if (d_position == burst.samples.size()) {
-            d_bursts.pop_front();
-            d_position = 0;
-        }
-        return static_cast<int>(count);
+        return is_idle() && has_ended("plan") && d_plans.empty() ? WORK_DONE : write(room, out);
     }
 
 private:
@@ -174,7 +157,9 @@ private:
         if (burst.first_sample + d_padding >= d_silent_until && burst.first_sample >= 0) {
             d_silent_until = burst.first_sample + std::ssize(burst.samples);
             d_items_queued += burst.samples.size();
-            d_bursts.push_back(std::move(burst));
+            std::vector<Samples> channels(1);
+            channels.front() = std::move(burst.samples);
+            queue(burst.first_sample, std::move(channels));
         }
     }
 
@@ -190,22 +175,23 @@ private:
     Round d_gain_known_until = no_end;
     std::deque<Plan> d_plans;
     Frames d_frames;
-    std::deque<Burst> d_bursts;
-    size_t d_position = 0;
     uint64_t d_items_queued = 0;
     int64_t d_silent_until = 0;
 };
 
 } // namespace
 
-burst_transmitter::sptr
-burst_transmitter::make(const Format& format, std::optional<int> source, int padding, int relay)
+burst_transmitter::sptr burst_transmitter::make(const Format& format,
+                                                std::optional<int> source,
+                                                int padding,
+                                                int relay,
+                                                double lo_offset_hz)
 {
     require_range("padding", padding, 0, format.round_samples() / 8);
     require_range("relay", relay, 0, format.broadcast_slots() - 1);
     require_range("source", source.value_or(0), 0, format.sources - 1);
     return gnuradio::make_block_sptr<burst_transmitter_impl>(
-        format, source.value_or(relay_transmitter + relay), padding);
+        format, source.value_or(relay_transmitter + relay), padding, lo_offset_hz);
 }
 
 } // namespace gr::wplnc::blocks

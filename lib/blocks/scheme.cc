@@ -45,6 +45,30 @@ Pdu to_pdu(Round round, const Word& word)
     return {meta, to_pmt(std::get<Llrs>(word))};
 }
 
+/// Dropped slots are all alike, and must cost a host that is behind nothing. So the first one's
+/// result stands for the rest.
+template <typename Result>
+class DropCache
+{
+public:
+    template <typename Decode>
+    Result decode(const Pdu& pdu, const schemes::SchemePtr& scheme, const Decode& decode)
+    {
+        if (!pdu.meta.has("dropped")) {
+            return decode();
+        }
+        if (d_scheme != scheme) {
+            d_result = decode();
+            d_scheme = scheme;
+        }
+        return d_result;
+    }
+
+private:
+    schemes::SchemePtr d_scheme;
+    Result d_result;
+};
+
 class relay_decoder_impl : public with_ports<relay_decoder>
 {
 public:
@@ -53,15 +77,20 @@ public:
     {
         add_outputs({"out", "report"});
         add_input("in", [this, timetable, relay](const Pdu& pdu) {
-            const auto [scheme, mode] = timetable.at(pdu.round());
-            const auto [word, ok] = scheme->decode_collision(
-                pdu.round(), pdu.observation(scheme->sources()), relay);
+            const Timetable::Mode mode = timetable.at(pdu.round());
+            const auto [word, ok] = d_drops.decode(pdu, mode.scheme, [&] {
+                return mode.scheme->decode_collision(
+                    pdu.round(), pdu.observation(mode.scheme->sources()), relay);
+            });
             Pdu out = to_pdu(pdu.round(), word);
-            out.meta.set("mode", mode);
+            out.meta.set("mode", mode.number);
             publish("out", out);
             publish("report", relay_report(pdu.round(), ok));
         });
     }
+
+private:
+    DropCache<schemes::Relayed> d_drops;
 };
 
 class antenna_combiner_impl : public with_ports<antenna_combiner>
@@ -207,13 +236,16 @@ broadcast_encoder::sptr broadcast_encoder::make(const Timetable& timetable)
 
 broadcast_decoder::sptr broadcast_decoder::make(const Timetable& timetable)
 {
-    return make_step<broadcast_decoder>("broadcast_decoder", [timetable](const Pdu& pdu) {
-        const Round round = pdu.round();
-        Pdu out =
-            to_pdu(round, timetable.at(round).scheme->decode_broadcast(pdu.observation(1)));
-        out.meta.set("relay", pdu.relay());
-        return out;
-    });
+    const auto drops = std::make_shared<DropCache<Word>>();
+    return make_step<broadcast_decoder>(
+        "broadcast_decoder", [timetable, drops](const Pdu& pdu) {
+            const schemes::SchemePtr scheme = timetable.at(pdu.round()).scheme;
+            Pdu out = to_pdu(pdu.round(), drops->decode(pdu, scheme, [&] {
+                return scheme->decode_broadcast(pdu.observation(1));
+            }));
+            out.meta.set("relay", pdu.relay());
+            return out;
+        });
 }
 
 canceller::sptr

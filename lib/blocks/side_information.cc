@@ -9,6 +9,7 @@
 
 #include <mutex>
 #include <thread>
+#include <utility>
 
 namespace gr::wplnc::blocks {
 namespace {
@@ -47,6 +48,11 @@ public:
         d_socket.bind(host, port);
         add_outputs({"out", "report"});
         add_input("due", [this](const Pdu& pdu) {
+            const bool is_thinned = pdu.meta.has("period");
+            if (std::exchange(d_was_thinned, is_thinned) || is_thinned) {
+                const std::scoped_lock lock(d_mutex);
+                d_reassembler.leave_out(d_last_due + 1, pdu.round());
+            }
             d_last_due = std::max(d_last_due, pdu.round());
             mark_due();
         });
@@ -157,6 +163,7 @@ private:
     /// By the round that each holds from.
     std::map<Round, float> d_noise_vars;
     Round d_last_due = -1;
+    bool d_was_thinned = false;
     std::atomic<Round> d_last_delivered = -1;
     std::jthread d_thread;
 };

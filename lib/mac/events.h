@@ -13,6 +13,8 @@ struct Reception {
     /// The gains of its burst estimates have moved to `channel`.
     waveform::Reading reading;
     Channel channel;
+    /// When the node expected the burst, on its own clock.
+    double due = 0;
 };
 
 /// What a node's transmitter does in one slot.

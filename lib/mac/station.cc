@@ -60,8 +60,34 @@ Expectation Station::next_slot() const
         (!d_timeline.is_known() || d_missed_beacons >= misses_before_search);
     // The loop brings the senders that this node steers to its own oscillator.
     return {clock().header_round(round, slot), d_timeline.burst_time(round, slot),
-            is_searching ? search_reach() : waveform().timing_margin(),
+            is_searching ? search_reach() : reach_in(slot),
             d_reporters.contains(slot) ? 1 : d_timeline.stretch(), clock().kind(slot)};
+}
+
+void Station::thin_out(Round first, int period)
+{
+    require_range("period", period, 1, 1024);
+    d_periods[first] = period;
+    constexpr size_t most_kept = 8;
+    if (d_periods.size() > most_kept) {
+        d_periods.erase(d_periods.begin());
+    }
+}
+
+int Station::period_at(Round frame) const
+{
+    const auto next = d_periods.upper_bound(frame);
+    return next == d_periods.begin() ? 1 : std::prev(next)->second;
+}
+
+int Station::reach_in(int slot) const
+{
+    // A radio's filters delay a burst, and on free clocks its sender has copied the beacon's
+    // delay too. The loop can take that out only once it has found the burst.
+    const auto half_slot = static_cast<int>(waveform().slot_samples(clock().kind(slot)) /
+                                            waveform().samples_per_symbol() / 2);
+    const int widest = std::min(waveform::widest_steering_reach, half_slot);
+    return std::max(waveform().timing_margin(), d_unsettled.contains(slot) ? widest : 0);
 }
 
 void Station::skip_rounds(Round count)
@@ -74,9 +100,13 @@ void Station::skip_rounds(Round count)
 
 void Station::handle_slot(Events& events)
 {
-    if (d_readers.empty()) {
+    if (d_readers.empty() || !is_in_use(d_reading.frame())) {
         d_reading.advance();
         plan_due_bursts(events);
+    } else if (next_slot().time < static_cast<double>(d_drop_before)) {
+        Reading reading = d_readers.at(d_reading.slot())->nothing();
+        reading.dropped = true;
+        take(std::move(reading), events);
     } else if (d_reading.slot() == d_assignment.beacon) {
         handle_beacon(events);
     } else {
@@ -136,6 +166,15 @@ void Station::take(Reading reading, Events& events)
     if (const auto reporter = d_reporters.find(slot); reporter != d_reporters.end()) {
         reporter->second->observe(reading);
     }
+    if (slot != d_assignment.beacon && d_timeline.is_known() && !reading.dropped) {
+        const auto is_settled = [&](const waveform::BurstEstimate& sender) {
+            return sender.detected && std::abs(sender.delay) < waveform().timing_margin() - 1;
+        };
+        d_unsettled.erase(slot);
+        if (!std::ranges::all_of(reading.sightings, is_settled)) {
+            d_unsettled.insert(slot);
+        }
+    }
     const std::optional<waveform::Header>& header = reading.sightings.front().header;
     for (const auto& [steered, steering] : d_steerings) {
         if (header && d_assignment.sends.at(steered).steered_in == slot) {
@@ -143,10 +182,11 @@ void Station::take(Reading reading, Events& events)
             steering->observe(round, *header, d_timeline.sending_time(round, steered));
         }
     }
-    if (d_assignment.listens.at(slot).is_reported) {
+    if (d_assignment.listens.at(slot).is_reported && is_in_use(d_reading.frame())) {
         Channel channel = d_readers.at(slot)->take_channel(reading);
-        events.receptions.push_back(
-            {slot, d_reading.frame(), std::move(reading), std::move(channel)});
+        events.receptions.push_back({slot, d_reading.frame(), std::move(reading),
+                                     std::move(channel),
+                                     d_timeline.burst_time(d_reading.round(), slot)});
     }
     d_reading.advance();
     plan_due_bursts(events);
@@ -156,7 +196,11 @@ void Station::plan_due_bursts(Events& events)
 {
     while (d_planning && std::pair(d_planning->round() - clock().delay(), d_planning->slot()) <
                              std::pair(d_reading.round(), d_reading.slot())) {
-        events.plans.push_back(plan(*d_planning));
+        if (is_in_use(d_planning->frame())) {
+            events.plans.push_back(plan(*d_planning));
+        } else {
+            d_planning->advance();
+        }
     }
 }
 

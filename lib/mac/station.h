@@ -20,6 +20,13 @@ public:
     /// The plans of the first rounds, which depend on nothing that is received. Call it once.
     Events start();
 
+    /// Slots before this time are not read, so that a host that is behind catches up.
+    void drop_before(int64_t time) { d_drop_before = time; }
+    /// From this frame on, only those whose number is a multiple of `period` are sent and
+    /// read. The others give no event at all.
+    void thin_out(Round first, int period);
+    int period_at(Round frame) const;
+
 private:
     Expectation next_slot() const override;
     void handle_slot(Events& events) override;
@@ -28,6 +35,9 @@ private:
 
     void handle_beacon(Events& events);
     Reading read_if_in_time();
+    bool is_in_use(Round frame) const { return frame % period_at(frame) == 0; }
+    /// In symbols, for a slot that is not searched for.
+    int reach_in(int slot) const;
     /// Uses the reading of the next slot, and moves on.
     void take(Reading reading, Events& events);
     void plan_due_bursts(Events& events);
@@ -44,6 +54,11 @@ private:
     std::map<int, std::unique_ptr<Waveform::Reader>> d_readers;
     std::map<int, std::unique_ptr<Waveform::Reporter>> d_reporters;
     std::map<int, std::unique_ptr<Waveform::Steering>> d_steerings;
+    /// The slots in which a sender was last missing, or at the edge of the guard.
+    std::set<int> d_unsettled;
+    int64_t d_drop_before = std::numeric_limits<int64_t>::min();
+    /// By the frame that each holds from.
+    std::map<Round, int> d_periods;
     int d_data_slots = 0;
     int d_missed_beacons = 0;
 };

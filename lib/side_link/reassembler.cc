@@ -96,8 +96,18 @@ void Reassembler::mark_due(Round round, Clock::time_point now)
     }
 }
 
+void Reassembler::leave_out(Round first, Round end)
+{
+    if (first < end) {
+        d_left_out[first] = end;
+    }
+}
+
 std::optional<Frame> Reassembler::take(Clock::time_point now)
 {
+    while (!d_left_out.empty() && d_left_out.begin()->first <= d_next) {
+        d_next = std::max(d_next, d_left_out.extract(d_left_out.begin()).mapped());
+    }
     Assembly& next = assembly(d_next);
     if (next.missing > 0 && now < next.deadline) {
         return {};
@@ -114,7 +124,8 @@ std::optional<Frame> Reassembler::take(Clock::time_point now)
             frame.lost_symbols += has_arrived ? 0 : 1;
         }
     }
-    d_assemblies.erase(d_next - rounds_remembered - 1);
+    d_assemblies.erase(d_assemblies.begin(),
+                       d_assemblies.lower_bound(d_next - rounds_remembered));
     return frame;
 }
 

@@ -49,6 +49,8 @@ public:
 
     /// This round and those before it have been sent. A later round's datagram says so too.
     void mark_due(Round round, Clock::time_point now);
+    /// These rounds are not in use, so none of them is waited for or counted.
+    void leave_out(Round first, Round end);
 
     std::optional<Frame> take(Clock::time_point now);
 
@@ -70,6 +72,7 @@ private:
     Counts d_counts;
     /// This also keeps the last rounds given out, to tell a repeated datagram from a late one.
     std::map<Round, Assembly> d_assemblies;
+    std::map<Round, Round> d_left_out;
     Round d_next = 0;
     Round d_first_not_due = 0;
     std::optional<uint32_t> d_highest_sequence;

@@ -2,6 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "blocks/burst_merger.h"
 #include "blocks/burst_receiver.h"
 
 #include <gnuradio/wplnc/blocks/air.h>
@@ -264,13 +265,20 @@ void bind_link_blocks(py::module_& module)
     BlockClass<burst_transmitter, gr::sync_block>(module, "burst_transmitter",
                                                   "Symbols to timed bursts.")
         .def(py::init([](const py::object& format, std::optional<int> source, int padding,
-                         int relay) {
+                         int relay, double lo_offset_hz) {
                  return burst_transmitter::make(
                      native<waveform::Format>(format, "waveform.Format"), source, padding,
-                     relay);
+                     relay, lo_offset_hz);
              }),
-             "format"_a, "source"_a = py::none(), "padding"_a = 0, "relay"_a = 0)
+             "format"_a, "source"_a = py::none(), "padding"_a = 0, "relay"_a = 0,
+             "lo_offset_hz"_a = 0)
         .def("set_gain_db", &burst_transmitter::set_gain_db, "gain_db"_a);
+    BlockClass<burst_collector>(module, "burst_collector")
+        .def(py::init(&burst_collector::make));
+    BlockClass<burst_merger, gr::sync_block>(module, "burst_merger")
+        .def(py::init(&burst_merger::make));
+    module.def("drop_before", &drop_before);
+    module.def("thin_out", &thin_out);
 
     BlockClass<air_sink, gr::sync_block>(module, "air_sink",
                                          "A transmitter on the emulated air.")

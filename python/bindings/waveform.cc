@@ -20,12 +20,12 @@ void bind_format(py::module_& module)
 
     py::class_<Settings>(module, "Settings")
         .def(py::init<int, int, int, int, int, int, int, double, double, double, double, double,
-                      bool, bool, PhaseControl, int, bool, bool, int, int, int>(),
+                      bool, bool, PhaseControl, int, bool, bool, int, int, int, bool>(),
              "symbols"_a, "broadcast_symbols"_a, "samples_per_symbol"_a, "sources"_a,
              "guard_symbols"_a, "training_rounds"_a, "relay_delay"_a, "sample_rate"_a,
              "frequency_hz"_a, "max_offset_hz"_a, "start_seconds"_a, "amplitude"_a,
              "shared_clock"_a, "loop"_a, "phase"_a, "relays"_a, "late_start"_a, "timing_loop"_a,
-             "fades"_a, "stages"_a, "feedback_slots"_a);
+             "fades"_a, "stages"_a, "feedback_slots"_a, "coherent_sources"_a);
     py::class_<Format>(module, "Format")
         .def(py::init<const Settings&>())
         .def_property_readonly("burst_symbols", &Format::burst_symbols)
@@ -75,7 +75,7 @@ void bind_scanner(py::module_& module)
             mac::Events events =
                 without_gil([&] { return self.receive(first, view(samples)); });
             py::list found;
-            for (auto& [slot, round, reading, channel] : events.receptions) {
+            for (auto& [slot, round, reading, channel, due] : events.receptions) {
                 found.append(
                     py::make_tuple(round, reading.time,
                                    Observation{std::move(reading.symbols), std::move(channel)},

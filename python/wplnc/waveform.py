@@ -72,6 +72,8 @@ class Format:
     """For a graph, whose round is so many MAC slots; `sources` then counts its signatures."""
     feedback_slots: int = 0
     """Broadcast slots without data after a graph's stages, for its beacons and its feedback."""
+    coherent_sources: bool = False
+    """The sources share an oscillator that the relay lacks; they are aligned to each other."""
 
     def __post_init__(self) -> None:
         _ = self._native

@@ -4,7 +4,9 @@
 #include "core/dsp.h"
 #include "core/require.h"
 #include "core/units.h"
+#include "waveform/single_carrier/blanking.h"
 #include "waveform/single_carrier/equaliser.h"
+#include "waveform/single_carrier/preamble_residual.h"
 #include "waveform/single_carrier/preamble_search.h"
 #include "waveform/single_carrier/pulse.h"
 #include "waveform/single_carrier/stagger.h"
@@ -51,6 +53,12 @@ public:
     Samples take_burst() { return std::move(d_burst); }
     double noise_var() const { return d_noise_var; }
     double cfo() const { return d_cfo; }
+    const SymbolClock& clock() const { return d_clock; }
+
+    void repair(const Damage& damage, const std::vector<Preamble>& wanted)
+    {
+        d_noisy_share = damage.repair(d_burst, wanted, d_cfo);
+    }
 
     void sample_at(double time)
     {
@@ -88,7 +96,7 @@ public:
                 interference += std::norm(preamble.gain);
             }
         }
-        d_pilot_noise_var = estimate_noise(d_format, d_burst, transmitters);
+        d_pilot_noise_var = estimate_noise(d_format, d_burst, transmitters) / d_noisy_share;
         d_noise_var = d_pilot_noise_var + interference;
     }
 
@@ -124,6 +132,8 @@ private:
     double d_cfo = 0;
     std::span<Sample> d_samples;
     Samples d_burst;
+    /// Of the known symbols; those that were repaired have no noise of their own.
+    double d_noisy_share = 1;
     double d_pilot_noise_var = 1;
     double d_noise_var = 1;
 };
@@ -143,6 +153,27 @@ double time_between(const Format& format, const std::vector<Preamble>& preambles
 {
     const auto [first, last] = std::ranges::minmax(preambles, {}, &Preamble::time);
     return first.time + std::remainder(last.time - first.time, format.samples_per_symbol) / 2;
+}
+
+/// Takes each preamble from the last burst, if this one's is mostly gone.
+void recall_if_hit(const Format& format,
+                   const Blanks& blanks,
+                   double time,
+                   std::span<const BurstEstimate> last,
+                   std::vector<Preamble>& preambles)
+{
+    constexpr double largest_harmless_share = 0.15;
+    for (const BurstEstimate& estimate : last) {
+        const double due = time + estimate.delay * format.samples_per_symbol;
+        if (estimate.detected &&
+            blanked_share(format, blanks, due, preamble_symbols) > largest_harmless_share) {
+            std::erase_if(preambles, [&](const Preamble& preamble) {
+                return preamble.transmitter == estimate.transmitter;
+            });
+            preambles.push_back({estimate.transmitter, due, estimate.frequency,
+                                 static_cast<float>(estimate.amplitude)});
+        }
+    }
 }
 
 void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Reading& reading)
@@ -187,10 +218,28 @@ Reading BurstReader::nothing() const
 
 Reading BurstReader::read(std::span<Sample> window, const Expectation& expected) const
 {
+    return read(window, expected, {});
+}
+
+Reading BurstReader::read(std::span<Sample> window,
+                          const Expectation& expected,
+                          std::span<const BurstEstimate> last) const
+{
+    // A search does not know yet which of the window's levels is the burst's.
+    const bool is_search =
+        expected.reach > std::max(widest_steering_reach, d_format.timing_margin());
+    Blanks blanks = is_search
+                        ? Blanks()
+                        : blank_interference(d_format, window, expected.time, expected.reach);
+    std::vector<Preamble> found =
+        find_preambles(d_format, window, d_possible, expected.time, expected.reach);
+    recall_if_hit(d_format, blanks, expected.time, last, found);
+    if (is_search && !found.empty()) {
+        blanks = blank_interference(d_format, window, found.front().time, 0);
+    }
     std::vector<Preamble> wanted;
     std::vector<Preamble> unwanted;
-    for (const Preamble& preamble :
-         find_preambles(d_format, window, d_possible, expected.time, expected.reach)) {
+    for (const Preamble& preamble : found) {
         (std::ranges::count(d_wanted, preamble.transmitter) != 0 ? wanted : unwanted)
             .push_back(preamble);
     }
@@ -201,11 +250,18 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
     Reading reading = without_symbols(d_wanted);
     reading.time = std::ranges::min(wanted, {}, &Preamble::transmitter).time;
     Demodulation slot(d_format, window, wanted, expected.stretch);
-    slot.measure_noise(wanted, unwanted);
     const bool is_staggered = !d_format.timing_loop && d_wanted.size() > 1;
+    reading.blanked = static_cast<float>(
+        blanked_share(d_format, blanks, *reading.time, d_format.burst_symbols()));
+    const Damage damage(d_format, is_staggered ? Blanks() : blanks, slot.clock());
+    slot.repair(damage, wanted);
+    slot.measure_noise(wanted, unwanted);
     const double common_time = time_between(d_format, wanted);
     std::vector<Arrival> arrivals;
+    std::vector<Samples*> gains;
+    PreambleResidual residual;
     double error_var = 0;
+    double power = 0;
     for (const Preamble& preamble : wanted) {
         if (is_staggered) {
             slot.follow(preamble);
@@ -232,7 +288,9 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
             const double delay = (preamble.time - common_time) / d_format.samples_per_symbol;
             arrivals.push_back({preamble.transmitter, delay, track.gains});
         }
-        estimate.gains = d_format.data_of(std::move(track.gains));
+        residual.add(preamble.transmitter, track.gains);
+        gains.push_back(&(estimate.gains = d_format.data_of(std::move(track.gains))));
+        power += square(estimate.amplitude);
         error_var += track.error_var;
     }
     if (is_staggered) {
@@ -240,8 +298,12 @@ Reading BurstReader::read(std::span<Sample> window, const Expectation& expected)
         take_staggered(close_gaps(d_format, slot.take_burst(), arrivals), arrivals, reading);
         return reading;
     }
+    const auto [multipath, narrowband] = residual.measure(slot.burst());
+    reading.multipath = multipath;
+    reading.narrowband = narrowband;
     reading.symbols = d_format.data_of(slot.take_burst());
     reading.noise_var = static_cast<float>(slot.noise_var() + error_var);
+    damage.weigh(reading.symbols, gains, power, reading.noise_var);
     return reading;
 }
 

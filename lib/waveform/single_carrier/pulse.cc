@@ -29,6 +29,8 @@ double root_raised_cosine(double t)
            (pi * t * (1 - square(4 * rolloff * t)));
 }
 
+} // namespace
+
 float pulse_at(double t)
 {
     static const std::vector<float> table = [] {
@@ -47,6 +49,8 @@ float pulse_at(double t)
     const auto fraction = static_cast<float>(position - static_cast<double>(index));
     return table[index] + fraction * (table[index + 1] - table[index]);
 }
+
+namespace {
 
 /// Some symbols, and the samples of one phase from pulse_reach symbols before the first.
 struct Branch {

@@ -3,6 +3,8 @@
 
 #include "core/units.h"
 
+#include <utility>
+
 namespace gr::wplnc::waveform {
 namespace {
 
@@ -27,7 +29,8 @@ CarrierFilter::CarrierFilter(const Format& format)
 
 double CarrierFilter::phase_in(Round round) const
 {
-    return wrap(d_phase + d_frequency * d_round_symbols * static_cast<double>(round - d_round));
+    const double per_round = d_frequency * d_round_symbols + d_step;
+    return wrap(d_phase + per_round * static_cast<double>(round - d_round));
 }
 
 void CarrierFilter::observe(Round round,
@@ -57,6 +60,9 @@ void CarrierFilter::predict(Round round)
 {
     const auto rounds = static_cast<double>(round - d_round);
     const double elapsed = rounds * d_round_symbols;
+    if (rounds > 1) {
+        d_jumps.clear(); // a step shows only from one round to the next
+    }
     d_phase = phase_in(round);
     d_phase_var +=
         elapsed * (2 * d_covariance + elapsed * d_frequency_var) + rounds * square(phase_noise);
@@ -86,8 +92,13 @@ void CarrierFilter::observe_phase(double phase, double variance)
     const double innovation = wrap(phase - d_phase);
     // A jump says nothing about the frequency, nor does a phase whose whole cycles are in
     // doubt.
-    if (square(innovation) > square(jump_sigmas) * (d_phase_var + variance) ||
-        d_phase_var > 1) {
+    const bool is_jump = square(innovation) > square(jump_sigmas) * (d_phase_var + variance);
+    if (is_jump) {
+        observe_jump(innovation, d_phase_var + variance);
+    } else if (d_phase_var <= 1) {
+        d_jumps.clear();
+    }
+    if (is_jump || d_phase_var > 1) {
         d_phase_var = unknown_phase_var;
         d_covariance = 0;
     }
@@ -97,6 +108,25 @@ void CarrierFilter::observe_phase(double phase, double variance)
     d_frequency_var -= square(d_covariance) / total;
     d_covariance *= variance / total;
     d_phase_var *= variance / total;
+}
+
+void CarrierFilter::observe_jump(double innovation, double variance)
+{
+    constexpr size_t jumps_to_judge = 3;
+    constexpr double sigmas_apart = 3;
+    d_jumps.push_back(innovation);
+    if (d_jumps.size() < jumps_to_judge) {
+        return;
+    }
+    // Equal jumps are a new step. Unequal ones are phase noise, which no step predicts.
+    double mean = 0;
+    bool are_equal = true;
+    for (const double jump : std::exchange(d_jumps, {})) {
+        const double apart = wrap(jump - innovation);
+        mean += apart / jumps_to_judge;
+        are_equal &= square(apart) < square(sigmas_apart) * variance;
+    }
+    d_step = are_equal ? wrap(d_step + innovation + mean) : 0;
 }
 
 CarrierSteering::CarrierSteering(const Format& format, int transmitter)
@@ -179,6 +209,11 @@ void FeedbackReporter::observe(const Reading& reading)
         }
         goal = *found;
         goal_db = level_db(goal);
+    } else if (const auto first = std::ranges::find_if(sources, is_heard);
+               d_is_coherent && first != sources.end()) {
+        // Their common phase noise against this node is then no error.
+        goal.frequency = first->frequency;
+        goal.phase = first->phase;
     }
     for (const BurstEstimate& source : sources) {
         if (is_heard(source)) {

@@ -27,6 +27,7 @@ private:
     void predict(Round round);
     void observe_frequency(double frequency, double variance);
     void observe_phase(double phase, double variance);
+    void observe_jump(double innovation, double variance);
 
     double d_round_symbols;
     double d_burst_symbols;
@@ -38,6 +39,11 @@ private:
     double d_phase_var = 0;
     double d_frequency_var = 0;
     double d_covariance = 0;
+    /// What the phase gains from burst to burst besides the CFO's share, as from a digital
+    /// mixer that starts afresh in each.
+    double d_step = 0;
+    /// The innovations of the latest bursts, while each was a jump.
+    std::vector<double> d_jumps;
 };
 
 /// A source's side of the closed loop.
@@ -71,6 +77,7 @@ class FeedbackReporter : public Waveform::Reporter
 public:
     FeedbackReporter(const Format& format, std::optional<int> reference)
         : d_reference(reference), d_feedback(format.sources), d_control(format.phase),
+          d_is_coherent(format.coherent_sources),
           d_loop_rounds(format.relay_delay + format.source_lead())
     {
     }
@@ -86,6 +93,7 @@ private:
     /// By transmitter.
     std::vector<Feedback> d_feedback;
     PhaseControl d_control;
+    bool d_is_coherent;
     /// From a burst to the first one that its feedback can mend.
     int d_loop_rounds;
     /// Counted from the first failure of the present trouble; 0 if there is none.

@@ -37,7 +37,7 @@ public:
 
     Reading read(std::span<Sample> window, const Expectation& expected) const override
     {
-        return d_reader.read(window, expected);
+        return d_reader.read(window, expected, d_last);
     }
 
     Reading nothing() const override { return d_reader.nothing(); }
@@ -55,11 +55,13 @@ public:
                 }
             }
         }
+        d_last = reading.sightings;
         return channel;
     }
 
 private:
     BurstReader d_reader;
+    std::vector<BurstEstimate> d_last;
     /// From each source's last readable header.
     std::array<bool, max_sources> d_is_rotated{};
 };

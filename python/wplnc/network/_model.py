@@ -208,6 +208,13 @@ class Network(ABC):
             if len(each.senders) > 1 and not aligned.issuperset(each.senders):
                 yield each
 
+    def is_feedback(self, reception: Reception) -> bool:
+        """Whether its header steers the listener."""
+        return any(
+            reception.slot == loop.feedback_slot and reception.listener in loop.senders
+            for loop in self.loops
+        )
+
     def flow_from(self, node: str) -> str | None:
         return next((name for name, flow in self.flows.items() if flow.source == node), None)
 

@@ -40,6 +40,9 @@ public:
 /// frame of that round waits for the next message. Its `advances` are a timing advance in
 /// symbols for the data in each slot. `padding` zeros go on either side of a burst, for a radio
 /// that takes time to switch.
+///
+/// `lo_offset_hz` is a USRP's analogue oscillator less its carrier, which is minus the tune
+/// result's actual_dsp_freq. The phase that this gives each burst is undone.
 class burst_transmitter : virtual public gr::sync_block
 {
 public:
@@ -47,7 +50,8 @@ public:
     static sptr make(const waveform::Format& format,
                      std::optional<int> source = {},
                      int padding = 0,
-                     int relay = 0);
+                     int relay = 0,
+                     double lo_offset_hz = 0);
 
     /// From the next burst on, in place of what `gain` has set.
     virtual void set_gain_db(double gain_db) = 0;

@@ -40,7 +40,18 @@ struct Reading {
     std::vector<Sighting> sightings;
     /// As in Channel; none, unless the timing loop is off.
     std::vector<Samples> responses;
+    /// The share of the burst's samples that interference has hit.
+    float blanked = 0;
+    /// The shares of the noise that look like multipath, and like a tone. Each scatters by
+    /// about 0.1 from burst to burst.
+    float multipath = 0;
+    float narrowband = 0;
+    /// The slot was not read, because the host had fallen behind.
+    bool dropped = false;
 };
+
+/// In symbols: how far from its slot a sender can be found, and be steered back.
+constexpr int widest_steering_reach = 240;
 
 /// Where to look for a burst.
 struct Expectation {
@@ -63,6 +74,11 @@ public:
 
     /// The samples must be finite, and are overwritten.
     Reading read(std::span<Sample> window, const Expectation& expected) const;
+    /// Where interference has hit the preamble, the timing and the CFO of the `last` burst
+    /// hold.
+    Reading read(std::span<Sample> window,
+                 const Expectation& expected,
+                 std::span<const BurstEstimate> last) const;
 
     /// The reading of a slot without a burst.
     Reading nothing() const;

@@ -81,6 +81,9 @@ struct Settings {
     int stages = 0;
     /// Broadcast slots without data after a graph's stages, for its beacons and its feedback.
     int feedback_slots = 0;
+    /// The sources share one oscillator and the relay has another, so the loop aligns their
+    /// carriers to the first source's.
+    bool coherent_sources = false;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
