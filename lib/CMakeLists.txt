@@ -35,10 +35,11 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION ${WPLNC_PREFIX}incl
 find_package(UHD)
 if(UHD_FOUND)
     file(GLOB device_sources CONFIGURE_DEPENDS virtual_usrp/*.cc)
-    add_library(wplnc-virtual-usrp MODULE ${device_sources} air/protocol.cc)
+    add_library(wplnc-virtual-usrp MODULE ${device_sources}
+        "$<FILTER:$<TARGET_OBJECTS:wplnc-kernels>,INCLUDE,/(core/[^/]*|air/(protocol|impairments))\\.cc\\.o$>")
     target_include_directories(wplnc-virtual-usrp PRIVATE ${PROJECT_SOURCE_DIR}/include .)
     target_include_directories(wplnc-virtual-usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
-    target_link_libraries(wplnc-virtual-usrp PRIVATE ${UHD_LIBRARIES} PkgConfig::zmq)
+    target_link_libraries(wplnc-virtual-usrp PRIVATE ${UHD_LIBRARIES} hwy::hwy PkgConfig::zmq)
     set_target_properties(wplnc-virtual-usrp PROPERTIES CXX_VISIBILITY_PRESET hidden)
     install(TARGETS wplnc-virtual-usrp LIBRARY DESTINATION ${WPLNC_PREFIX}lib/gr-wplnc/uhd)
 endif()

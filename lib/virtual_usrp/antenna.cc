@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "virtual_usrp/antenna.h"
 
+#include "core/dsp.h"
 #include "core/units.h"
 
 #include <uhd/exception.hpp>
@@ -11,12 +12,13 @@ namespace gr::wplnc::virtual_usrp {
 
 using namespace std::chrono_literals;
 
-Antenna::Antenna(std::string address, std::string node)
-    : d_address(std::move(address)), d_node(std::move(node)), d_socket(connect())
+Antenna::Antenna(std::string address, std::string node, const Model* model)
+    : d_address(std::move(address)), d_node(std::move(node)), d_model(model),
+      d_socket(connect())
 {
     d_socket.send({air::Kind::describe, 0, d_node});
     std::istringstream(reply_on(d_socket).text) >> d_sample_rate >> d_frequency_hz >>
-        d_patience_seconds;
+        d_patience_seconds >> d_noise_var;
 }
 
 air::Received Antenna::reply_on(air::Socket& socket) const
@@ -63,23 +65,13 @@ void Antenna::check_rate(const Chain& chain) const
 void Antenna::pass(const Chain& chain,
                    int direction,
                    int64_t first,
+                   double gain_db,
                    std::span<Sample> samples) const
 {
     const double cycles = direction * (chain.frequency_hz - d_frequency_hz) / d_sample_rate;
-    const double gain = std::abs(cycles) < 0.5 ? amplitude_of(chain.gain_db) : 0;
-    if (std::abs(cycles) < 1e-12) {
-        for (Sample& sample : samples) {
-            sample *= static_cast<float>(gain);
-        }
-        return;
-    }
-    const std::complex<double> step = std::polar(1.0, two_pi * cycles);
-    std::complex<double> phasor =
-        std::polar(gain, two_pi * cycles * static_cast<double>(first));
-    for (Sample& sample : samples) {
-        sample *= Sample(phasor);
-        phasor *= step;
-    }
+    const double gain = std::abs(cycles) < 0.5 ? amplitude_of(gain_db) : 0;
+    dsp::rotate(samples, std::polar(gain, two_pi * cycles * static_cast<double>(first)),
+                two_pi * cycles);
 }
 
 } // namespace gr::wplnc::virtual_usrp

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "air/protocol.h"
+#include "virtual_usrp/model.h"
 
 #include <uhd/types/time_spec.hpp>
 
 #include <atomic>
 #include <mutex>
 
-/// A UHD device whose antenna is the paced air. docs/how-to/usrps.md lists its arguments.
+/// A UHD device whose antenna is the paced air. docs/reference/virtual-usrp.md lists its
+/// arguments.
 namespace gr::wplnc::virtual_usrp {
 
 /// The settings of the TX or RX chain. The streamers read them while the user may change them.
@@ -16,15 +18,21 @@ struct Chain {
     std::atomic<double> rate = 0;
     std::atomic<double> frequency_hz = 0;
     std::atomic<double> gain_db = 0;
+    /// The digital mixer's part of the frequency.
+    std::atomic<double> shift_hz = 0;
+    std::atomic<double> decimation = 1;
 };
 
 /// One node of the air, shared by a device and its streamers.
 class Antenna
 {
 public:
-    Antenna(std::string address, std::string node);
+    Antenna(std::string address, std::string node, const Model* model);
 
     const std::string& node() const { return d_node; }
+    /// Null for the ideal radio.
+    const Model* model() const { return d_model; }
+    double noise_var() const { return d_noise_var; }
     double sample_rate() const { return d_sample_rate; }
     double frequency_hz() const { return d_frequency_hz; }
     double patience_seconds() const { return d_patience_seconds; }
@@ -45,10 +53,13 @@ public:
     /// Throws unless the chain has the air's sample rate.
     void check_rate(const Chain& chain) const;
 
-    /// Applies the chain's gain and its frequency offset from the air's frequency; `direction`
+    /// Applies a gain and the chain's offset from the air's frequency; `direction`
     /// is 1 for sending and -1 for receiving. Beyond half the sample rate nothing passes.
-    void
-    pass(const Chain& chain, int direction, int64_t first, std::span<Sample> samples) const;
+    void pass(const Chain& chain,
+              int direction,
+              int64_t first,
+              double gain_db,
+              std::span<Sample> samples) const;
 
     Chain tx;
     Chain rx;
@@ -56,11 +67,13 @@ public:
 private:
     std::string d_address;
     std::string d_node;
+    const Model* d_model;
     std::mutex d_mutex;
     air::Socket d_socket;
     double d_sample_rate = 0;
     double d_frequency_hz = 0;
     double d_patience_seconds = 0;
+    double d_noise_var = 0;
 };
 
 } // namespace gr::wplnc::virtual_usrp

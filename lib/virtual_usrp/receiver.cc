@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "virtual_usrp/front_end.h"
 #include "virtual_usrp/streamer.h"
 
 #include <uhd/exception.hpp>
@@ -17,6 +18,7 @@ using Metadata = uhd::rx_metadata_t;
 /// What one antenna has heard, and the host has not taken yet.
 struct Feed {
     std::shared_ptr<Antenna> antenna;
+    RxFrontEnd front_end;
     std::deque<air::Received> queue;
 
     void drop_before(int64_t time)
@@ -48,15 +50,13 @@ class Receiver : public Streamer<uhd::rx_streamer>
 {
 public:
     Receiver(const Antennas& antennas, const uhd::stream_args_t& args, double buffer_seconds)
-        : Streamer(antennas.front(), args),
+        : Streamer(antennas, args),
           d_capacity(std::llround(buffer_seconds * d_antenna->sample_rate()))
     {
         for (const auto& antenna : antennas) {
-            d_feeds.push_back({antenna, {}});
+            d_feeds.push_back({antenna, {antenna, antennas.size() == 1}, {}});
         }
     }
-
-    size_t get_num_channels() const override { return d_feeds.size(); }
 
     void issue_stream_cmd(const Command& command) override
     {
@@ -174,14 +174,14 @@ private:
         for (const Feed& feed : d_feeds) {
             count = std::min(count, feed.queue.front().samples.size());
         }
-        if (offset == 0) {
-            metadata.has_time_spec = true;
-            metadata.time_spec = d_antenna->to_time(time);
-        }
         for (size_t channel = 0; channel < d_feeds.size(); ++channel) {
             Feed& feed = d_feeds[channel];
             const std::span samples = std::span(feed.queue.front().samples).first(count);
-            feed.antenna->pass(feed.antenna->rx, -1, time, samples);
+            const uhd::time_spec_t stamp = feed.front_end.receive(time, samples);
+            if (offset == 0) {
+                metadata.has_time_spec = true;
+                metadata.time_spec = stamp;
+            }
             d_format.write(samples, buffers[channel], offset);
             feed.drop_front(count);
         }

@@ -33,12 +33,13 @@ template <typename Interface>
 class Streamer : public Interface
 {
 public:
-    Streamer(std::shared_ptr<Antenna> antenna, const uhd::stream_args_t& args)
-        : d_antenna(std::move(antenna)), d_format(args), d_socket(d_antenna->connect())
+    Streamer(const Antennas& antennas, const uhd::stream_args_t& args)
+        : d_antennas(antennas), d_antenna(antennas.front()), d_format(args),
+          d_socket(d_antenna->connect())
     {
     }
 
-    size_t get_num_channels() const override { return 1; }
+    size_t get_num_channels() const override { return d_antennas.size(); }
     size_t get_max_num_samps() const override { return 2040; }
 
     // Newer UHD asks for one of these. They serve RFNoC graphs, which this device lacks.
@@ -48,6 +49,8 @@ public:
 #endif
 
 protected:
+    /// One for each channel, and the first of them.
+    Antennas d_antennas;
     std::shared_ptr<Antenna> d_antenna;
     SampleFormat d_format;
     air::Socket d_socket;
@@ -58,7 +61,7 @@ protected:
 uhd::rx_streamer::sptr
 make_receiver(const Antennas& antennas, const uhd::stream_args_t& args, double buffer_seconds);
 
-uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<Antenna> antenna,
+uhd::tx_streamer::sptr make_transmitter(const Antennas& antennas,
                                         const uhd::stream_args_t& args);
 
 } // namespace gr::wplnc::virtual_usrp

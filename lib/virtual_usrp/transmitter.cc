@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "virtual_usrp/front_end.h"
 #include "virtual_usrp/streamer.h"
 
 #include <condition_variable>
@@ -35,7 +36,7 @@ public:
             d_next = d_antenna->to_sample(metadata.time_spec);
         }
         if (count > 0) {
-            transmit(d_format.read(buffers[0], count));
+            transmit(buffers, count, metadata.end_of_burst);
         }
         if (metadata.end_of_burst) {
             if (d_is_in_burst) {
@@ -60,7 +61,7 @@ public:
     }
 
 private:
-    struct Packet {
+    struct Held {
         int64_t end;
         int64_t count;
     };
@@ -88,19 +89,28 @@ private:
         return true;
     }
 
-    void transmit(Samples samples)
+    void transmit(const buffs_type& buffers, size_t count, bool is_last)
     {
         d_antenna->check_rate(d_antenna->tx);
         const int64_t first =
             d_next ? *d_next
                    : std::max(d_antenna->now() + in_samples(untimed_lead_seconds),
                               d_held.empty() ? 0 : d_held.back().end);
-        const int64_t end = first + std::ssize(samples);
-        d_antenna->pass(d_antenna->tx, 1, first, samples);
-        d_socket.send({d_is_in_burst ? air::Kind::more_of_burst : air::Kind::burst, first,
-                       d_antenna->node()},
-                      samples);
-        if (d_antenna->reply_on(d_socket).kind == air::Kind::burst_ack) {
+        const int64_t end = first + static_cast<int64_t>(count);
+        d_burst_start = d_is_in_burst ? d_burst_start : first;
+        for (size_t channel = 0; channel < d_antennas.size(); ++channel) {
+            const Antenna& antenna = *d_antennas[channel];
+            Samples samples = d_format.read(buffers[channel], count);
+            const int64_t time = radiate(antenna, {d_burst_start, first, is_last}, samples);
+            d_socket.send({d_is_in_burst ? air::Kind::more_of_burst : air::Kind::burst, time,
+                           antenna.node()},
+                          samples);
+        }
+        bool is_in_time = true;
+        for (const auto& antenna : d_antennas) {
+            is_in_time &= antenna->reply_on(d_socket).kind == air::Kind::burst_ack;
+        }
+        if (is_in_time) {
             d_held.push_back({end, end - first});
             d_held_samples += end - first;
             d_is_in_burst = true;
@@ -129,9 +139,10 @@ private:
     }
 
     bool d_is_in_burst = false;
+    int64_t d_burst_start = 0;
     std::optional<int64_t> d_next;
     /// Sent, and perhaps not yet on the air.
-    std::deque<Packet> d_held;
+    std::deque<Held> d_held;
     int64_t d_held_samples = 0;
 
     std::mutex d_mutex;
@@ -141,10 +152,10 @@ private:
 
 } // namespace
 
-uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<Antenna> antenna,
+uhd::tx_streamer::sptr make_transmitter(const Antennas& antennas,
                                         const uhd::stream_args_t& args)
 {
-    return std::make_shared<Transmitter>(std::move(antenna), args);
+    return std::make_shared<Transmitter>(antennas, args);
 }
 
 } // namespace gr::wplnc::virtual_usrp
