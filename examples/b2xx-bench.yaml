@@ -13,8 +13,10 @@ radio:
       time_source: external
       tx_antenna: TX/RX
       rx_antenna: RX2
-      tx_gain_db: 45
-      rx_gain_db: 30
+      tx_gain_db: 55
+      tx_gain_range_db: [45, 70]
+      rx_gain_db: 66
+      rx_gain_range_db: [50, 72]
       lo_offset: 2 MHz
     # The serial number is on the label. A fixed master clock leaves room for the LO offset.
     a: {device: "type=b200,serial=FILL_IN,master_clock_rate=16e6"}

@@ -14,8 +14,10 @@ radio:
       time_source: external
       tx_antenna: TX/RX
       rx_antenna: RX2
-      tx_gain_db: 0
-      rx_gain_db: 10
+      tx_gain_db: 5
+      tx_gain_range_db: [0, 20]
+      rx_gain_db: 31.5
+      rx_gain_range_db: [20, 31.5]
       lo_offset: 4 MHz
     a: {device: "type=usrp2,addr=FILL_IN"}
     b: {device: "type=usrp2,addr=FILL_IN", clock_source: mimo, time_source: mimo}

@@ -67,6 +67,44 @@ def print_replay(summary: dict[str, Any], folder: Path) -> None:
     _say(f"Results are in {folder}")
 
 
+def print_survey(summary: dict[str, Any], folder: Path) -> None:
+    columns = {
+        "heard": ("Heard", ".0%"),
+        "snr_db": ("SNR, dB", ".1f"),
+        "level_dbfs": ("Level, dBFS", ".1f"),
+        "peak": ("Peak", ".3f"),
+        "delay_samples": ("Delay, samples", ".1f"),
+        "cfo_hz": ("CFO, Hz", "+.0f"),
+        "phase_wander_deg": ("Wander, °/round", ".1f"),
+    }
+    lines = [["Link", *(title for title, _ in columns.values())]]
+    for link in summary.get("links", []):
+        cells = (
+            format(link[key], spec) if key in link else "" for key, (_, spec) in columns.items()
+        )
+        lines.append([f"{link['sender']} → {link['receiver']}", *cells])
+    if lines[1:]:
+        _table(lines)
+    for warning in summary.get("warnings", []):
+        _say(warning[0].upper() + warning[1:], "yellow")
+    for node, events in summary["radio_events"].items():
+        counts = ", ".join(f"{event} × {count}" for event, count in events.items())
+        _say(f"Radio events at {wording.title_of(node)}: {counts}", "yellow")
+    if gains := summary.get("gains"):
+        _say("For the scenario's SNRs, set under radio.nodes:")
+        for node, own in gains.items():
+            _say(f"  {node}: {{{', '.join(f'{key}: {db}' for key, db in own.items())}}}")
+    if expected := summary.get("expected"):
+        can = "can" if expected["holds_phase"] else "cannot"
+        _say(f"The loop {can} hold the phase between the senders")
+        if "throughput" in expected:
+            _say(
+                f"At these SNRs, expect at most {expected['throughput']:.2f} bit/symbol, or "
+                f"{expected['goodput_bps'] / 1000:.0f} kbit/s for each flow"
+            )
+    _say(f"The survey is in {folder}; attach that folder to a bug report")
+
+
 def print_finding(finding: Finding) -> None:
     style = {"ok": None, "warning": "yellow", "problem": "bold red"}[finding.level]
     _say(f"{finding.level:8} {finding.text}", style)

@@ -19,6 +19,7 @@ from wplnc_testbed.recordings import replay as replays
 from wplnc_testbed.recordings.sigmf import open_recording
 from wplnc_testbed.run import controller
 from wplnc_testbed.scenario.testbed_keys import split_address
+from wplnc_testbed.survey import survey as survey_links
 from wplnc_testbed.system import make_format
 
 from . import display
@@ -171,4 +172,20 @@ def doctor(
     sys.exit(any(finding["level"] == "problem" for finding in findings))
 
 
-COMMANDS = (run, replay, serve_nodes, keys, air, doctor)
+@click.command()
+@scenario_options
+@OUT
+@JSON
+def survey(
+    scenario: str | None, settings: tuple[str, ...], out: Path | None, as_json: bool
+) -> None:
+    """Measure each of SCENARIO's links alone, and say which gains to set. It transmits."""
+    folder, summary = survey_links(scenarios.load(scenario, settings), out)
+    if as_json:
+        click.echo(json.dumps(summary, indent=2))
+    else:
+        display.print_survey(summary, folder)
+    exit_as(summary)
+
+
+COMMANDS = (run, replay, serve_nodes, keys, air, doctor, survey)

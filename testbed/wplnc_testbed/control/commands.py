@@ -148,6 +148,23 @@ class Gain(Section):
     """The timing advance in symbols, for the data in each slot."""
 
 
+class RadioGain(Section):
+    """At once, for the node itself or for one that shares its radio."""
+
+    kind: Literal["radio_gain"] = "radio_gain"
+    node: Annotated[str, Field(max_length=32)]
+    direction: Literal["tx", "rx"]
+    gain_db: Annotated[float, Field(ge=-100, le=100)]
+
+
+class Thin(Section):
+    """From this round on, only those whose number is a multiple of `period` are used."""
+
+    kind: Literal["thin"] = "thin"
+    round: Round
+    period: Annotated[int, Field(ge=1, le=1024)]
+
+
 class Start(Section):
     """The answer is `started`."""
 
@@ -176,7 +193,7 @@ class Send(Section):
     payload: str | None = None
 
 
-Command = Configure | ReadClock | ZeroClock | Start | Gain | Switch | Send
+Command = Configure | ReadClock | ZeroClock | Start | Gain | RadioGain | Thin | Switch | Send
 _COMMANDS: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="kind")])
 
 

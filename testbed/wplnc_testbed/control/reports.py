@@ -128,6 +128,12 @@ class Burst(OfSlot):
     peak: float
     equalised: bool
     transmitters: list[BurstEstimate]
+    due: float | None = None
+    """When the node expected it, in samples on its own clock."""
+    dropped: bool = False
+    blanked: float = 0
+    multipath: float = 0
+    narrowband: float = 0
     clipped: bool = False
     slot_delay: float = 0
     """In symbols: how far the node has moved its slots to follow its beacon."""

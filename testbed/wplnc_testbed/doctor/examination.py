@@ -6,12 +6,9 @@ import os
 import secrets
 import shlex
 import shutil
-import statistics
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Literal, NamedTuple
 
 import zmq
 from gnuradio.wplnc import installation, schemes
@@ -19,30 +16,22 @@ from gnuradio.wplnc import installation, schemes
 from .. import scenario as scenarios
 from ..adaptive import Adapter
 from ..base.errors import BadInputError, RunFailedError
-from ..base.machine import cores
 from ..control.cluster import Cluster
 from ..radios import driver_of
 from ..results.place import versions
-from ..results.record import LOSS_NAMES
 from ..results.wording import title_of
 from ..run import controller
 from ..run.flowgraphs import Flowgraphs
 from ..run.launch import Launch, Plan
 from ..scenario import Scenario, family_of, mode_of
 from ..scenario.keys import Mode
-from ..system import make_scheme, make_simulator
+from ..system import make_scheme
 from ..system.warnings import warnings_for
+from .finding import Finding
+from .trial import trial
 
-_TRIAL_ROUNDS = 20
-_TRIAL_SECONDS = 3
 _BYTES_PER_ROUND = 400
 _SAMPLE_BYTES = {"cf32": 8, "ci16": 4}
-
-
-class Finding(NamedTuple):
-    level: Literal["ok", "warning", "problem"]
-    text: str
-    remedy: str | None = None
 
 
 def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> Iterator[Finding]:
@@ -55,17 +44,21 @@ def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> It
         plan = controller.checked_plan(scenario)
         Flowgraphs(scenario)
         mode = Adapter(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
-        scheme = make_scheme(scenario, mode)
+        make_scheme(scenario, mode)
     except (BadInputError, schemes.UserCodeError) as error:
         refusal = Finding("problem", "The scenario cannot run", str(error))
-    yield from _installation(scenario, needs)
+    yield from installation_findings(scenario, needs)
     if refusal:
         yield refusal
         return
     yield Finding("ok", "The scenario is valid")
     for warning in warnings_for(scenario, is_simulated=False):
-        yield Finding("warning", warning, "remove it from the scenario")
-    yield from _trial(plan, scheme)
+        yield Finding(
+            "warning",
+            warning,
+            "remove it from the scenario" if "no effect" in warning else None,
+        )
+    yield from trial(plan)
     yield from _disk(plan)
     yield from _hosts(scenario)
     yield from _radio_settings(plan)
@@ -81,7 +74,7 @@ def _need(is_there: bool, is_needed: bool, what: str, remedy: str) -> Finding:
     return Finding("problem" if is_needed else "warning", f"{what} is missing", remedy)
 
 
-def _installation(scenario: Scenario, needs: Sequence[str]) -> Iterator[Finding]:
+def installation_findings(scenario: Scenario, needs: Sequence[str]) -> Iterator[Finding]:
     found = (
         "gr-wplnc {gr-wplnc} on GNU Radio {gnuradio}, Python {python}, NumPy {numpy}, {simd}"
     )
@@ -101,37 +94,6 @@ def _installation(scenario: Scenario, needs: Sequence[str]) -> Iterator[Finding]
     yield _need(
         zmq.has("curve"), bool(scenario.hosts), "CURVE", "install a libzmq built with libsodium"
     )
-
-
-def _trial(plan: Plan, scheme: schemes.Scheme) -> Iterator[Finding]:
-    """A few simulated rounds at the first SNRs."""
-    scenario, family = plan.scenario, family_of(plan.scenario)
-    simulator, snrs = make_simulator(scenario, scheme), scenario.first_snrs
-    flows = plan.network.flows
-    losses: list[str] = []
-    seconds: list[float] = []
-    while len(seconds) < _TRIAL_ROUNDS and sum(seconds) < _TRIAL_SECONDS:
-        start = time.process_time()
-        round = simulator.run(len(seconds), **dict(snrs))
-        seconds.append(time.process_time() - start)
-        losses += [round[flow]["loss"] for flow in flows if not round[flow]["complete"]]
-    frames = len(flows) * len(seconds)
-    text = f"{frames - len(losses)} of {frames} simulated frames arrived"
-    if 4 * len(losses) > frames:
-        loss = LOSS_NAMES[statistics.mode(losses)]
-        remedy = "lower the rates" + " below those of 'wplnc rates'" * family.has_bound
-        remedy += ", or set adaptive=true" * family.can_adapt
-        yield Finding("warning", f"{text}; most were lost {loss}", remedy)
-    else:
-        yield Finding("ok", text)
-    if plan.driver.is_real_time and not scenario.adaptive:
-        share = statistics.median(seconds) / plan.format.round_seconds
-        text = f"Decoding for all nodes takes {share:.0%} of one core at this sample rate"
-        # The waveform needs about as much again, and no node's decoder can use two cores.
-        if share > min(1, cores() / 2):
-            yield Finding("warning", text, "lower radio.sample_rate, or use more hosts")
-        else:
-            yield Finding("ok", text)
 
 
 def _disk(plan: Plan) -> Iterator[Finding]:
@@ -162,11 +124,15 @@ def _hosts(scenario: Scenario) -> Iterator[Finding]:
 
 
 def _radio_settings(plan: Plan) -> Iterator[Finding]:
-    if plan.driver.is_hardware and not plan.format.shared_clock:
+    if plan.driver.is_hardware and not (
+        plan.format.shared_clock or plan.format.coherent_sources
+    ):
         yield Finding(
             "warning",
             "The radios run on their own clocks, so the sources' phase cannot be held",
-            "give them all 10 MHz and PPS, or use adaptive=true for rates that allow for it",
+            "give them all 10 MHz and PPS, or put the sources on the two channels of one radio"
+            + ", or use adaptive=true for rates that allow for it"
+            * (family_of(plan.scenario).can_adapt and not plan.scenario.adaptive),
         )
     for advice in plan.driver.advice():
         yield Finding("warning", *advice)

@@ -36,15 +36,34 @@ class Flowgraph(gr.top_block):
         self.transmitter: Any = None
         self.payloads: Any = None
         """Has send(round, payload), in a source."""
+        self._stations: list[Any] = []
         self.receiver = custom.block if custom and custom.takes_samples else self.make_station()
         self.connect(radio.antennas[0], self.watch(self.receiver, "report", "anchor"))
         for ends in radio.connections:
             self.connect(*ends)
+        for ports in radio.messages:
+            self.msg_connect(*ports)
         for block, port in radio.reports:
             self.msg_connect(block, port, self.reports, "in")
 
     def make_station(self) -> Any:
-        return _native.station(self.format, self._network.assignment(self.node_name))
+        self._stations.append(
+            _native.station(self.format, self._network.assignment(self.node_name))
+        )
+        return self._stations[-1]
+
+    def drop_before(self, time: int) -> None:
+        """A receiver of the user's own reads every slot."""
+        for station in self._stations:
+            _native.drop_before(station, time)
+
+    def thin_out(self, first: int, period: int) -> None:
+        for station in self._stations:
+            _native.thin_out(station, first, period)
+
+    def release(self) -> None:
+        """Once it has stopped. The scheduler holds every block for as long as it lives."""
+        self._impl = None
 
     def watch(self, block: Any, *ports: str) -> Any:
         """Sends the block's errors, and its messages on these ports, to the controller."""
@@ -97,7 +116,12 @@ class Flowgraph(gr.top_block):
             if preamble >= waveform.RELAY
             else {"source": preamble}
         )
-        block = wplnc.burst_transmitter(self.format, padding=self.radio.padding, **number)
+        block = wplnc.burst_transmitter(
+            self.format,
+            padding=self.radio.padding,
+            lo_offset_hz=self.radio.lo_offset_hz,
+            **number,
+        )
         self.transmitter = self.watch(block)
         self.connect(block, self.radio.sink)
         self.link(self.receiver, "plan", block, "plan")

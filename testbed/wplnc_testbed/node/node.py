@@ -2,6 +2,7 @@
 """One node: it obeys the controller's commands, and reports what its flowgraph says."""
 
 import math
+import threading
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from ..recordings.sigmf import meta_path
 from ..system import make_scheme, network_on_air
 from .custom import Custom
 from .flowgraph import Flowgraph
+from .overload import LoadShedder
 from .recorder import Recorder
 from .roles import Roles
 from .side_link import SideLink
@@ -59,7 +61,11 @@ class Node:
         self._radio = self._driver.open(name, transmits, setup.format, setup.air)
         self._side_link = SideLink(name, network, setup)
         self._roles = Roles(network.roles_of(name), self._scheme, self._side_link)
-        self._data_slots = {each.slot for each in network.receptions_at(name) if each.has_data}
+        self._reported_slots = {
+            each.slot
+            for each in network.receptions_at(name)
+            if each.has_data or network.is_feedback(each)
+        }
         self._flow = network.flow_from(name)
         traffic = scenario.traffic.get(self._flow or "")
         self._inlet = Inlet(traffic.listen, traffic.queue_bytes) if traffic else None
@@ -71,6 +77,8 @@ class Node:
         self._graph: Flowgraph | None = None
         self._recorder: Recorder | None = None
         self._watchdog: Watchdog | None = None
+        self._shedder: LoadShedder | None = None
+        self._radio_in_use = threading.Lock()
 
     def ready(self) -> reports.Ready:
         receiver = self._side_link.receiver
@@ -92,6 +100,13 @@ class Node:
         if isinstance(command, commands.Gain) and graph and graph.transmitter:
             graph.set_gain(command.model_dump(exclude_none=True))
             return None
+        if isinstance(command, commands.Thin) and graph and self._shedder:
+            self._shedder.expect_period(command.period)
+            graph.thin_out(command.round, command.period)
+            return None
+        if isinstance(command, commands.RadioGain):
+            self._set_radio_gain(command)
+            return None
         raise RunFailedError(f"it cannot take the command {command.kind!r} now")
 
     def take_reports(self, patience_seconds: float) -> list[Report]:
@@ -109,16 +124,31 @@ class Node:
             raise RunFailedError(
                 f"a block gave a wrong report: {first_complaint(error)}"
             ) from None
-        self._watchdog.check()
+        with self._radio_in_use:
+            if self._shedder:
+                self._shedder.check()
+            self._watchdog.check()
         return taken
 
     def close(self) -> None:
-        """A USRP should be told to stop streaming, and a recording must have its last burst."""
+        """A USRP should be stopped and released, and a recording must have its last burst."""
+        self._radio_in_use.acquire()  # for good
         if self._graph and self._watchdog and (self._recorder or self._driver.is_hardware):
             if self._recorder:
                 self._recorder.catch_up()
             self._graph.stop()
             self._graph.wait()
+            self._graph.release()
+        if self._driver.is_hardware:
+            self._radio.release()
+
+    def _set_radio_gain(self, command: commands.RadioGain) -> None:
+        gains = self._driver.gains(command.node, command.direction)
+        if not (gains and gains.lowest <= command.gain_db <= gains.highest):
+            raise RunFailedError(
+                f"a gain of {command.gain_db:g} dB is past the scenario's limits"
+            )
+        self._radio.set_gain(command.node, command.direction, command.gain_db)
 
     def _start(self, start: commands.Start) -> Report:
         scenario, name, planned = self._scenario, self._name, self._setup.format
@@ -146,7 +176,20 @@ class Node:
             raise RunFailedError(f"{custom.name} needs a Pad Sink with the label {pad}")
         if start.gain:
             self.obey(start.gain)
-        graph.start()
+        if self._driver.is_real_time:
+            self._shedder = LoadShedder(
+                name,
+                self._network,
+                format,
+                self._setup.window,
+                self._driver.patience_seconds,
+                self._radio.now,
+                graph.drop_before,
+            )
+        try:
+            graph.start()
+        except RuntimeError as error:  # gr-uhd makes its streams only now
+            raise RunFailedError(f"its flowgraph does not start: {error}") from None
         # It gives the controller time to name a node that this one is only waiting for.
         patience = scenario.faults.patience_seconds + SECONDS_PAST_PATIENCE
         is_counted = self._driver.is_real_time and self._radio.samples_read() is not None
@@ -184,6 +227,8 @@ class Node:
         if signal not in reports.OF_BLOCKS:
             return []  # a user's flowgraph may have reports of its own on the same port
         report = reports.parse(message)
+        if self._shedder:
+            self._shedder.observe(report)
         if isinstance(report, reports.Anchor):
             if self._recorder:
                 self._recorder.anchor(report)
@@ -202,9 +247,10 @@ class Node:
             self._recorder.burst(burst)
         burst.clipped = self._driver.is_hardware and burst.peak > CLIPPING
         if burst.round >= 0:
-            # Only calibration wants to know how a node hears its beacon.
-            wanted: list[Report] = [burst] * (burst.slot in self._data_slots)
-            return wanted + [reports.RadioEvent(event="clipping")] * burst.clipped
+            # Only calibration wants to know how a node hears a mere beacon.
+            wanted: list[Report] = [burst] * (burst.slot in self._reported_slots)
+            events = ["clipping"] * burst.clipped + ["dropped slot"] * burst.dropped
+            return wanted + [reports.RadioEvent(event=event) for event in events]
         if burst.time is not None:
             late = burst.time - graph.format.data_time(burst.round, burst.slot)
             first = next(estimate for estimate in burst.transmitters if estimate.detected)
@@ -218,6 +264,8 @@ class Node:
             return []
         fields |= {"part_valid": list(fields.get("part_valid", ())), "payload": as_text(data)}
         frame = reports.Frame.model_validate(fields)
+        if self._shedder:
+            self._shedder.observe(frame)
         if outlet := self._outlets.get(frame.flow):
             for part in valid_parts(data, frame.part_bytes, frame.part_valid):
                 outlet.deliver(part or b"")

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Radio drivers. A package adds one under the entry point group `wplnc.radios`.
 
-Advice, Driver, Emulated and Radio are public. docs/how-to/plugins.md explains them.
+Advice, Driver, Emulated, Gains and Radio are public. docs/how-to/plugins.md explains them.
 """
 
 from gnuradio.wplnc._user_code import installed
@@ -9,11 +9,11 @@ from gnuradio.wplnc._user_code import installed
 from ..base.errors import BadInputError
 from ..scenario import Scenario
 from ..scenario.radio_keys import BACKENDS, DRIVERS
-from .driver import Advice, Driver, Radio
+from .driver import Advice, Driver, Gains, Radio
 from .emulated import Emulated
 from .uhd import Uhd
 
-__all__ = ["Advice", "Driver", "Emulated", "Radio"]
+__all__ = ["Advice", "Driver", "Emulated", "Gains", "Radio"]
 
 _BUILT_IN = dict(zip(BACKENDS, (Emulated, Uhd), strict=True))
 

@@ -2,7 +2,7 @@
 """What the testbed asks of a kind of radio. Nothing else knows which kind a node has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -11,6 +11,7 @@ from gnuradio.wplnc.network import Network
 
 from ..base.errors import BadInputError, RunFailedError
 from ..scenario import Scenario, network_of
+from ..scenario.radio_keys import BACKENDS
 
 
 class Advice(NamedTuple):
@@ -18,6 +19,14 @@ class Advice(NamedTuple):
 
     text: str
     remedy: str
+
+
+class Gains(NamedTuple):
+    """A radio's analogue gain in dB, and how far calibration may turn it."""
+
+    start: float
+    lowest: float
+    highest: float
 
 
 @dataclass
@@ -34,6 +43,12 @@ class Radio:
     """Message ports with UHD's asynchronous messages, or with the errors of our own blocks."""
     connections: list[tuple[Any, Any]] = field(default_factory=list)
     """The streams between its own blocks, each as the arguments of connect()."""
+    messages: list[tuple[Any, str, Any, str]] = field(default_factory=list)
+    """The same for msg_connect()."""
+    lo_offset_hz: float = 0
+    """Its transmitter's oscillator less the carrier, if its mixer restarts in each burst."""
+    now: Callable[[], float] | None = None
+    """Reads its clock while it streams; never ahead. A host that falls behind goes by it."""
 
     def describe(self) -> dict[str, Any]:
         """The `model`, `serial` and `sample_rate` of a radio with a clock of its own to set."""
@@ -45,6 +60,15 @@ class Radio:
 
     def zero_clock(self, at_pps: bool) -> None:
         raise RunFailedError("this radio has no clock to set")
+
+    def set_gain(self, node: str, direction: str, gain_db: float) -> None:
+        """`direction` is tx or rx. The node is its own, or one that shares it."""
+        raise RunFailedError("this radio has no gain to set")
+
+    def release(self) -> None:
+        """The flowgraph is gone. A device is free once nothing refers to its blocks."""
+        self.antennas, self.reports, self.connections, self.messages = [], [], [], []
+        self.sink = self.now = None
 
     def samples_read(self) -> int | None:
         """So far, if it can tell. In real time, a count that stands still is a fault."""
@@ -60,8 +84,6 @@ class Driver(ABC):
     is_hardware = True
     """Its converters clip, its stream must be stopped, and only the senders' amplitudes can
     set an SNR, which takes calibration."""
-    guard_symbols = 160
-    """A radio's filters delay a burst by tens of samples, which the guard takes up at first."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -83,9 +105,24 @@ class Driver(ABC):
         return network_of(self.scenario).nodes
 
     @property
+    def guard_symbols(self) -> int:
+        """A radio's filters delay a burst by tens of samples, which the guard takes up."""
+        return 160
+
+    @property
+    def seconds_to_start(self) -> float:
+        """From the command to start until every radio streams, in real time."""
+        return 0.7
+
+    @property
     def is_real_time(self) -> bool:
         """Otherwise time waits for the nodes."""
         return True
+
+    @property
+    def patience_seconds(self) -> float:
+        """How long real time waits for a late node, which only emulated air can."""
+        return self.scenario.air.patience_seconds if self.has_air else 0
 
     @property
     def is_calibrated(self) -> bool:
@@ -96,6 +133,42 @@ class Driver(ABC):
     def has_shared_clock(self) -> bool:
         """Unless `radio.clock` says otherwise."""
         return False
+
+    @property
+    def has_coherent_sources(self) -> bool:
+        """Whether, without a shared clock, the senders that collide share one oscillator."""
+        return False
+
+    @property
+    def holds_phase(self) -> bool:
+        return self.has_shared_clock or self.has_coherent_sources
+
+    def owner_of(self, node: str) -> str:
+        """The node whose process has opened this one's radio."""
+        return node
+
+    def gains(self, node: str, direction: str) -> Gains | None:
+        """None if the radio has no such gain."""
+        return None
+
+    def rehearsal(self) -> Scenario:
+        """The scenario on emulated air in virtual time, with clocks like these radios'."""
+        scenario = self.scenario
+        air = (
+            scenario.air
+            if self.has_air
+            else Scenario().air.model_copy(update={"preset": "bench"})
+        )
+        air = air.model_copy(update={"paced": False, "patience_seconds": 0})
+        if not self.is_hardware:
+            return scenario.model_copy(update={"air": air})
+        if not self.holds_phase:
+            air = air.model_copy(update={"preset": "free-running"})
+        clock = scenario.radio.clock or ("shared" if self.has_shared_clock else "free")
+        radio = {"backend": BACKENDS[0], "options": {}, "nodes": {}, "clock": clock}
+        return scenario.model_copy(
+            update={"air": air, "radio": scenario.radio.model_copy(update=radio)}
+        )
 
     @property
     def clock_spread_seconds(self) -> float:

@@ -25,8 +25,8 @@ class Run:
 
     def query(self, sql: str, *arguments: Any) -> Iterator[sqlite3.Row]:
         path = (self.folder / database.NAME).absolute()
-        # After a run was killed, SQLite may have to undo half a commit.
-        mode = "rw" if path.with_name(f"{path.name}-journal").exists() else "ro"
+        # After a run was killed, SQLite may have to finish or undo a commit.
+        mode = "rw" if any(path.parent.glob(f"{path.name}-*")) else "ro"
         with closing(sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True)) as connection:
             connection.row_factory = sqlite3.Row
             yield from connection.execute(sql, arguments)

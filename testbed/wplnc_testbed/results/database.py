@@ -5,6 +5,7 @@ import json
 import sqlite3
 import typing
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ..scenario.keys import Mode
@@ -23,6 +24,7 @@ class Database:
         )
         self._connection = sqlite3.connect(folder / NAME)
         self._connection.executescript(f"""
+            PRAGMA journal_mode = WAL;  -- so that a reader's open query holds up no commit
             BEGIN;
             PRAGMA user_version = {FORMAT};
             CREATE TABLE frames ({columns}, PRIMARY KEY (round, flow)) WITHOUT ROWID;
@@ -50,5 +52,9 @@ class Database:
         self._connection.commit()
 
     def close(self) -> None:
-        """Drops what was not committed."""
+        """Drops what was not committed. Unless a reader is left, the file then stands alone."""
+        with suppress(sqlite3.Error):
+            self._connection.rollback()
+            self._connection.execute("PRAGMA busy_timeout = 0")
+            self._connection.execute("PRAGMA journal_mode = DELETE")
         self._connection.close()

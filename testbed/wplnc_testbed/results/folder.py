@@ -17,7 +17,7 @@ from ..scenario import Scenario, network_of
 from ..scenario.schemes import code_files
 from ..system import make_format
 from .database import FORMAT, Database
-from .diagnosis import diagnose
+from .diagnosis import Diagnosis
 from .interruptions import Interruptions
 from .place import claim, fresh_folder, save_code, save_summary, versions
 from .record import RoundRecord
@@ -42,6 +42,8 @@ class Results:
         self.restarts = 0
         self._all = Tally()
         self._modes = ModeTally()
+        self._diagnosis = Diagnosis(scenario, self._format, command != "run")
+        self._dropped_rounds = 0
         try:
             self._database = Database(self.folder)
         except sqlite3.Error as error:
@@ -74,6 +76,8 @@ class Results:
         for record in round.frames:
             self.flows[record.flow].add(record)
             self._all.add(record)
+        self._diagnosis.add(round)
+        self._dropped_rounds += bool(round.impairments and round.impairments["dropped"])
         self._is_whole = True
         if time.monotonic() - self._saved > _SECONDS_BETWEEN_SAVES:
             self._save({"status": "running"})
@@ -139,7 +143,8 @@ class Results:
         lag = max(map(format.lag, range(len(network_of(self._scenario).slots))))
         extra_rounds = format.training_rounds + lag if self._command == "run" else 0
         air_seconds = (self.rounds + (1 + self.restarts) * extra_rounds) * format.round_seconds
-        datagrams = self.details.get("datagrams", {}).values()
+        is_over = outcome["status"] != "running"
+        cause, diagnosis = self._diagnosis.conclude(self.details) if is_over else (None, None)
         return {
             "format": FORMAT,
             "command": self._command,
@@ -152,9 +157,9 @@ class Results:
             },
             "alignment": self._all.alignment() if self._command == "run" else None,
             **self.details,
-            "diagnosis": diagnose(
-                self._all, self._scenario, format.phase, sum(d["lost"] for d in datagrams)
-            ),
+            "dropped_rounds": self._dropped_rounds,
+            "cause": cause,
+            "diagnosis": diagnosis,
             "air_seconds": air_seconds,
             "wall_seconds": round(time.monotonic() - self._started, 3),
             "code_files": self._code_files,

@@ -61,3 +61,5 @@ class RoundRecord(NamedTuple):
     mode: Mode
     snapshots: dict[str, bytes]
     """Complex floats by the name of the signal; empty in most rounds."""
+    impairments: dict[str, float] | None = None
+    """What the receivers of a run saw besides the frames."""

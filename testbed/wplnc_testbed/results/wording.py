@@ -115,9 +115,14 @@ def notes(summary: dict[str, Any]) -> Iterator[str]:
     for node, events in summary.get("radio_events", {}).items():
         counts = ", ".join(f"{event} × {count}" for event, count in events.items())
         yield f"Radio events at {title_of(node)}: {counts}"
+    if dropped := summary.get("dropped_rounds"):
+        yield f"The host fell behind, and dropped {dropped} of {summary['rounds']} rounds"
     if calibration := summary.get("calibration"):
         amplitudes = (f"{title_of(n)} {a:.3g}" for n, a in calibration["amplitudes"].items())
         yield f"Calibrated amplitudes: {', '.join(amplitudes)}"
+        for node, gains in calibration.get("gains", {}).items():
+            turned = ", ".join(f"{key} {gain_db:g}" for key, gain_db in gains.items())
+            yield f"Calibrated gains of {title_of(node)}: {turned}"
         yield from (f"Calibration: {warning}" for warning in calibration["warnings"])
     for fault in summary.get("faults", []):
         yield f"Fault in round {fault['round']}: {fault['text']}"

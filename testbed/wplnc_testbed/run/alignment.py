@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 from gnuradio.wplnc.network import Network
 
-from ..control.commands import Gain, Message
+from ..control.commands import Gain, Message, RadioGain
 from .rounds import Reports
 from .training import Training
 
@@ -27,7 +27,7 @@ class Alignment(Training):
         return _until_the_data(self._levels.first_gain() or Gain(round=-(10**5), gain_db=0))
 
     def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
-        for each in self._network.receptions:
+        for each in self._network.receptions if reports else ():
             for sender, estimate in zip(
                 each.senders, reports.burst(each).transmitters, strict=True
             ):
@@ -45,6 +45,9 @@ class Alignment(Training):
             )
             for node in self._network.data_senders
         }
+
+    def take_radio_gains(self) -> list[RadioGain]:
+        return self._levels.take_radio_gains()
 
     def is_settled(self, round: int) -> bool:
         return self._levels.is_settled(round)

@@ -1,20 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sets the transmitters' amplitudes for the SNRs that were asked, in the training rounds."""
+"""Sets the amplitudes and the radios' gains for the SNRs that were asked, during training."""
 
 import logging
 import math
 import statistics
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from gnuradio.wplnc.network import Network
 
-from ..control.commands import Gain, Message
+from ..control.commands import Gain, Message, RadioGain
 from ..control.reports import Burst, BurstEstimate
+from ..radios import driver_of
 from ..results.wording import title_of
 from ..scenario import Scenario
 from ..system import CALIBRATION_STEPS
+from .radio_gains import RadioGains
 from .rounds import Reports
 from .training import Training
 
@@ -50,11 +52,11 @@ class Calibration(Training):
         self._snrs = scenario.first_snrs
         self._last_round = -self._window - 1
         self._next_decision = self._last_round - CALIBRATION_STEPS * self._step
-        self._heard: defaultdict[tuple[str, str], deque[_Heard]] = defaultdict(
-            lambda: deque(maxlen=scenario.calibration.rounds)
-        )
+        self._heard: defaultdict[tuple[str, str], list[_Heard]] = defaultdict(list)
+        """In this step. It stays empty if the host was behind in all its rounds."""
         self._first_delays: dict[tuple[str, str], float] = {}
         self._gains_db = dict.fromkeys(self._links_sent_on, 0.0)
+        self._radio_gains = RadioGains(driver_of(scenario))
         self._summary: Message | None = None
 
     def is_settled(self, round: int) -> bool:
@@ -63,6 +65,9 @@ class Calibration(Training):
     def gain_db(self, sender: str) -> float:
         return self._gains_db[sender]
 
+    def take_radio_gains(self) -> list[RadioGain]:
+        return self._radio_gains.take_commands()
+
     def details(self) -> Message:
         return {"calibration": self._summary}
 
@@ -70,8 +75,10 @@ class Calibration(Training):
         return Gain(round=-(10**5), gain_db=0, until=self._next_decision + 1 + self._window)
 
     def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
-        for link, heard in _by_link(self._network, reports):
-            self._heard[link].append(heard)
+        is_measured = 0 <= self._next_decision - round < self._scenario.calibration.rounds
+        for link, heard in _by_link(self._network, reports) if reports else ():
+            if is_measured:
+                self._heard[link].append(heard)
             if heard.estimate.detected:
                 # Later the loop has taken the sources' delays out.
                 self._first_delays.setdefault(
@@ -85,17 +92,37 @@ class Calibration(Training):
         self._next_decision += self._step
         first = round + 1 + self._window
         until = None if self._next_decision == self._last_round else first + self._step
-        for sender, gain_db in self._gains_db.items():
-            missing_db = self._missing_db(sender)
-            gain_db += _RISE_WHEN_UNHEARD_DB if missing_db is None else missing_db
-            self._gains_db[sender] = min(self._headroom_db, max(self._floor_db, gain_db))
+        rises_db = {sender: self._adjust(sender) for sender in self._gains_db if self._heard}
+        if (
+            until is not None
+        ):  # a receive gain changes the noise figure, and so needs a step more
+            self._fit_receivers(rises_db)
+        self._heard.clear()
         return {
             sender: Gain(round=first, gain_db=gain_db, until=until)
             for sender, gain_db in self._gains_db.items()
         }
 
+    def _adjust(self, sender: str) -> float:
+        """Returns how much stronger it gets."""
+        missing_db, old_db = self._missing_db(sender), self._gains_db[sender]
+        gain_db = old_db + (_RISE_WHEN_UNHEARD_DB if missing_db is None else missing_db)
+        analogue_db = self._radio_gains.relieve_amplitude(sender, self._headroom_db - gain_db)
+        self._gains_db[sender] = min(
+            self._headroom_db, max(self._floor_db, gain_db - analogue_db)
+        )
+        return self._gains_db[sender] + analogue_db - old_db
+
+    def _fit_receivers(self, rises_db: dict[str, float]) -> None:
+        peaks: defaultdict[str, float] = defaultdict(float)
+        for (sender, receiver), heard in self._heard.items():
+            peak = statistics.median(each.burst.peak for each in heard)
+            peaks[receiver] = max(peaks[receiver], peak * 10 ** (rises_db.get(sender, 0) / 20))
+        for receiver, peak in peaks.items():
+            self._radio_gains.fit_peak(receiver, peak)
+
     def _snr_db(self, link: tuple[str, str]) -> float | None:
-        estimates = [heard.estimate for heard in self._heard[link]]
+        estimates = [heard.estimate for heard in self._heard.get(link, ())]
         snrs = [estimate.snr_db for estimate in estimates if estimate.detected]
         return statistics.median(snrs) if 2 * len(snrs) > len(estimates) else None
 
@@ -131,6 +158,7 @@ class Calibration(Training):
                 sender: round(self._scenario.radio.amplitude * 10 ** (gain_db / 20), 5)
                 for sender, gain_db in self._gains_db.items()
             },
+            "gains": self._radio_gains.as_summary(),
             "warnings": warnings,
         }
 

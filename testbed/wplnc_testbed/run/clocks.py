@@ -17,9 +17,8 @@ _SAME_EDGE_SECONDS = 0.001
 _SAME_TIME_SECONDS = 0.25
 
 
-def set_clocks(cluster: Cluster, driver: Driver) -> None:
+def set_clocks(cluster: Cluster, driver: Driver, nodes: list[str]) -> None:
     """A radio on a MIMO cable takes its master's time, and one without PPS is set by hand."""
-    nodes = driver.nodes
     sources = {node: driver.time_source(node) for node in nodes}
     on_pps = [node for node in nodes if sources[node] in ("external", "gpsdo")]
     by_hand = [node for node in nodes if sources[node] == "internal"]

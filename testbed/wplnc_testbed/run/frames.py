@@ -133,6 +133,24 @@ class FlowReports:
         return found
 
 
+def impairments_in(network: Network, reports: Reports) -> dict[str, float]:
+    """What one round's receivers saw, each figure of the worst of them."""
+    found: dict[str, float] = {}
+    for each in network.receptions:
+        is_feedback = network.is_feedback(each)
+        if not (each.is_on_air and (each.has_data or is_feedback)):
+            continue
+        burst = reports.burst(each)
+        seen: dict[str, float] = {"dropped": burst.dropped, "clipped": burst.clipped}
+        if is_feedback and not burst.dropped:
+            seen["feedback_missed"] = not burst.transmitters[0].header
+        if each.has_data and burst.time is not None:
+            figures = ("blanked", "multipath", "narrowband")
+            seen |= {f"{each.kind}_{name}": getattr(burst, name) for name in figures}
+        found |= {key: max(float(value), found.get(key, -1)) for key, value in seen.items()}
+    return found
+
+
 def _residuals(own: BurstEstimate, other: BurstEstimate) -> dict[str, Any]:
     if not (own.detected and other.detected):
         return {}

@@ -13,8 +13,6 @@ from ..scenario.keys import Mode
 from ..system import make_format, network_on_air, window_of
 from .clocks import set_clocks
 
-_SECONDS_TO_START = 0.7
-
 
 class Plan:
     """What the controller works out once, and every node is told."""
@@ -37,6 +35,7 @@ class Launch:
     ) -> None:
         self._cluster = cluster
         self._plan = plan
+        self._master = plan.driver.owner_of(plan.network.time_master)
         network, rest = plan.network, plan.portable.scenario.from_round(first_round)
         common: Message = {
             "network": plan.portable.model_copy(update={"scenario": rest}),
@@ -58,14 +57,14 @@ class Launch:
         self.radios = {node: ready.radio for node, ready in self._ready.items() if ready.radio}
         if self.radios:
             self._check_rates()
-            set_clocks(cluster, plan.driver)
+            set_clocks(cluster, plan.driver, list(self.radios))
 
     def start(self, gain: Gain | None) -> dict[str, str]:
         """Returns the recordings."""
         network, seconds = self._plan.network, self._start_seconds()
         settings: dict[str, Message] = {n: {"seconds": seconds} for n in self._plan.processes}
-        for node, radio in self.radios.items():
-            settings[node]["sample_rate"] = radio["sample_rate"]
+        for node in network.nodes if self.radios else ():
+            settings[node]["sample_rate"] = self.radios[self._master]["sample_rate"]
         for node in network.data_senders:
             settings[node]["gain"] = gain
         for source, destination in network.overhearers.items():
@@ -76,7 +75,7 @@ class Launch:
         return {node: path for node in network.nodes if (path := started[node].recording)}
 
     def _check_rates(self) -> None:
-        master = self._plan.network.time_master
+        master = self._master
         rate = self.radios[master]["sample_rate"]
         for node, radio in self.radios.items():
             if abs(radio["sample_rate"] / rate - 1) > 1e-12:
@@ -91,5 +90,6 @@ class Launch:
         if not self._plan.driver.is_real_time:
             return None
         is_airs = self._plan.driver.has_air and not self.radios
-        master = "air" if is_airs else self._plan.network.time_master
-        return self._cluster.ask({master: ReadClock()}, Clock)[master].now + _SECONDS_TO_START
+        master = "air" if is_airs else self._master
+        now = self._cluster.ask({master: ReadClock()}, Clock)[master].now
+        return now + self._plan.driver.seconds_to_start

@@ -2,7 +2,7 @@
 """Gathers the nodes' reports into whole rounds."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import TypeVar
 
 from gnuradio.wplnc._native import has_snapshot
@@ -39,7 +39,13 @@ class Reports(dict[Key, OfRound]):
 
 
 class Rounds:
-    def __init__(self, first: int, network: Network, traffic: Collection[str]) -> None:
+    def __init__(
+        self,
+        first: int,
+        network: Network,
+        traffic: Collection[str],
+        is_in_use: Callable[[int], bool] | None = None,
+    ) -> None:
         """`traffic` has the flows whose sources make their own payloads."""
         with_data = [each for each in network.receptions if each.has_data]
         # Each is in the order in which a round passes the nodes.
@@ -47,6 +53,7 @@ class Rounds:
         self._with_data: dict[Key, None] = dict.fromkeys(
             [
                 *((network.flows[flow].source, Sent, "") for flow in traffic),
+                *(_heard(each) for each in network.receptions if network.is_feedback(each)),
                 *(key for each in with_data for key in (_heard(each), *_checked(each))),
                 *(
                     (end, Frame, n)
@@ -62,6 +69,8 @@ class Rounds:
         self._with_snapshots = self._with_data | {(n, Snapshot, s): None for n, s in signals}
         self._open: defaultdict[int, Reports] = defaultdict(Reports)
         self._next = first
+        self._is_in_use = is_in_use or (lambda round: True)
+        self._may_leave_out = is_in_use is not None
 
     def add(self, node: str, report: OfRound) -> None:
         key = (node, type(report), report.about)
@@ -69,11 +78,23 @@ class Rounds:
             self._open[report.round][key] = report
 
     def take(self) -> tuple[int, Reports] | None:
-        """The next round in order, once all its reports are in."""
-        if len(self._open[self._next]) < len(self._needed(self._next)):
+        """The next round in order, once all its reports are in. One that is not in use has
+        none, and nor has one that a node left out: a later round is then whole before it."""
+        round = self._next
+        is_whole = self._is_whole(round)
+        if not is_whole and self._is_in_use(round) and not self._is_overtaken(round):
             return None
         self._next += 1
-        return self._next - 1, self._open.pop(self._next - 1)
+        reports = self._open.pop(round, Reports())
+        return round, reports if is_whole and self._is_in_use(round) else Reports()
+
+    def _is_whole(self, round: int) -> bool:
+        return len(self._open.get(round, ())) == len(self._needed(round))
+
+    def _is_overtaken(self, round: int) -> bool:
+        return self._may_leave_out and any(
+            self._is_whole(later) for later in self._open if later > round
+        )
 
     def awaited(self) -> str:
         """The first node that the next round lacks a report of."""

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from ..adaptive import Adapter
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Gain, Send, Switch, as_bytes, as_text
-from ..control.reports import Lag, OfRound, RadioEvent, Sent, Switched
-from ..results import RoundRecord
+from ..control.reports import Burst, Lag, OfRound, RadioEvent, Sent, Switched
+from ..results import FrameRecord, RoundRecord
 from ..results.folder import Results
 from ..scenario import mode_of
 from ..scenario.keys import Mode
@@ -18,9 +18,10 @@ from ..system import make_scheme
 from .alignment import Alignment
 from .calibration import Calibration
 from .flows import Flow, Traffic
-from .frames import FlowReports
+from .frames import FlowReports, impairments_in
 from .launch import Launch, Plan
 from .rounds import Reports, Rounds
+from .thinning import Thinning
 from .training import Training
 
 _SECONDS_FOR_A_ROUND = 120
@@ -65,7 +66,15 @@ class Session:
         self._snr_steps = scenario.snr_steps()
         self._first_snrs = self._snrs = snrs_at(self._snr_steps, self._offset)
         self._training = _training_for(plan, self._offset)
-        self._rounds = Rounds(-self._format.training_rounds, plan.network, scenario.traffic)
+        self._thinning = Thinning(self._window, self._format.round_seconds)
+        self._may_thin = plan.driver.is_real_time and not plan.driver.patience_seconds
+        self._had_trouble = False
+        self._rounds = Rounds(
+            -self._format.training_rounds,
+            plan.network,
+            scenario.traffic,
+            self._thinning.is_in_use if self._may_thin else None,
+        )
 
     def start(self) -> None:
         launch = Launch(self._cluster, self._plan, self._mode, self._offset, self._restarts)
@@ -80,10 +89,11 @@ class Session:
             self._release(round)
         while True:
             round, reports = self._next_round()
+            is_troubled = self._watch_load(round, reports)
             if round < 0:
-                self._train(round, reports)
+                self._train(round, Reports() if is_troubled else reports)
             else:
-                yield self._record(round, reports)
+                yield self._record(round, reports) if reports else self._dropped(round)
             if round + self._window >= 0:
                 self._release(round + self._window)
 
@@ -97,6 +107,7 @@ class Session:
             node, report = received
             if isinstance(report, RadioEvent):
                 self._details["radio_events"].setdefault(node, Counter())[report.event] += 1
+                self._had_trouble |= report.event != "clipping"
             elif isinstance(report, Lag):
                 lag = max(self._details.get("air_lag_seconds", 0), round(report.seconds, 3))
                 self._details["air_lag_seconds"] = lag
@@ -104,11 +115,43 @@ class Session:
                 self._rounds.add(node, report)
         return whole
 
+    def _watch_load(self, round: int, reports: Reports) -> bool:
+        """Returns whether a host was behind in this round."""
+        if not (self._may_thin and self._thinning.is_in_use(round)):
+            return False
+        bursts = (report for report in reports.values() if isinstance(report, Burst))
+        is_troubled = self._had_trouble or any(burst.dropped for burst in bursts)
+        self._had_trouble = False
+        if command := self._thinning.observe(round, is_troubled):
+            for node in self._network.nodes:
+                self._cluster.send(node, command)
+        return is_troubled
+
+    def _dropped(self, round: int) -> RoundRecord:
+        mode, payloads = self._in_flight.pop(round)
+        for name in payloads:
+            lost = [None] * len(make_scheme(self._scenario, mode).part_bytes_of(name))
+            self._flows[name].receive(self._offset + round, lost)
+        frames = [
+            FrameRecord(
+                self._offset + round,
+                name,
+                False,
+                False,
+                0,
+                sum(self._scheme.part_bytes_of(name)),
+            )
+            for name in self._flows
+        ]
+        return RoundRecord(frames, mode, {}, {"dropped": 1})
+
     def _train(self, round: int, reports: Reports) -> None:
         for node, gain in self._training.observe(round, reports).items():
             self._cluster.send(node, gain)
+        for command in self._training.take_radio_gains():
+            self._cluster.send(self._plan.driver.owner_of(command.node), command)
         self._details |= self._training.details()
-        if self._adapter and self._training.is_settled(round):
+        if self._adapter and reports and self._training.is_settled(round):
             # Side information by UDP has no training, and its SNR is the controller's to set.
             hsi_db = self._first_snrs.hsi
             views = (FlowReports(self._network, flow, reports, round) for flow in self._flows)
@@ -131,11 +174,16 @@ class Session:
                 self._details.setdefault("datagrams", {})[name] = side.datagrams
         if self._adapter:
             self._adapter.observe(frames)
-        return RoundRecord(frames, mode, reports.snapshots())
+        return RoundRecord(
+            frames, mode, reports.snapshots(), impairments_in(self._network, reports)
+        )
 
     def _release(self, round: int) -> None:
         """Lets the sources send. Modes and acknowledgements are tied to a stated round, so
         that the run does not depend on when they arrive."""
+        if not self._thinning.is_in_use(round):
+            self._in_flight[round] = self._mode, {}
+            return
         if self._adapter and self._adapter.choose(self._offset + round) != self._mode:
             self._switch(round, self._adapter.mode)
         if self._plan.driver.is_hardware:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the controller does in the training rounds."""
 
-from ..control.commands import Gain, Message
+from ..control.commands import Gain, Message, RadioGain
 from .rounds import Reports
 
 
@@ -12,8 +12,12 @@ class Training:
         return None
 
     def observe(self, round: int, reports: Reports) -> dict[str, Gain]:
-        """Returns what to tell the transmitters."""
+        """Returns what to tell the transmitters. A round that a host missed has no reports."""
         return {}
+
+    def take_radio_gains(self) -> list[RadioGain]:
+        """What `observe` has decided for the radios themselves."""
+        return []
 
     def is_settled(self, round: int) -> bool:
         """Whether this round has the final amplitudes."""

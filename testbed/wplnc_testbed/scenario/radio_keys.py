@@ -3,7 +3,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from .values import AnyCase, Decibels, Hertz, Options, Real, Section, Whole
 
@@ -16,6 +16,15 @@ Reference = Annotated[Literal["internal", "external", "gpsdo", "mimo"], AnyCase]
 Port = Annotated[str, Field(pattern=r"^[A-Za-z0-9/_: ]{1,32}$")]
 
 
+def _in_order(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] > limits[1]:
+        raise ValueError("it must be the lowest gain and then the highest")
+    return limits
+
+
+GainRange = Annotated[tuple[Decibels, Decibels], AfterValidator(_in_order)]
+
+
 class Usrp(Section):
     device: Annotated[str, Field(max_length=1000)] | None = None
     subdevice: Port | None = None
@@ -24,6 +33,8 @@ class Usrp(Section):
     rx_antenna: Port | None = None
     tx_gain_db: Decibels | None = None
     rx_gain_db: Decibels | None = None
+    tx_gain_range_db: GainRange | None = None
+    rx_gain_range_db: GainRange | None = None
     lo_offset: Annotated[Hertz, Field(ge=-1e9, le=1e9)] | None = None
     clock_source: Reference | None = None
     time_source: Reference | None = None
@@ -48,7 +59,7 @@ class Radio(Section):
     clock: Annotated[Literal["shared", "free"], AnyCase] | None = None
     nodes: dict[str, Usrp] = Field(default_factory=dict)
     lock_seconds: Annotated[Real, Field(ge=0, le=100)] = 30
-    padding_us: Annotated[Real, Field(ge=0, le=1000)] = 20
+    padding_us: Annotated[Real, Field(ge=0, le=1000)] | None = None
 
     @property
     def frequency_hz(self) -> float:

@@ -118,6 +118,7 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         amplitude=radio.amplitude,
         start_seconds=0.001 + driver.clock_spread_seconds,
         shared_clock=shared_clock,
+        coherent_sources=driver.has_coherent_sources,
         loop=scenario.loop.enabled,
         phase=phase,
         timing_loop=scenario.loop.timing,

@@ -1,20 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A USRP on the stock gr-uhd blocks. Each setting is read back, as UHD coerces in silence."""
 
-import importlib
-import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
-from gnuradio.wplnc import installation, waveform
+from gnuradio.wplnc import _native
 from gnuradio.wplnc.air import VIRTUAL_USRP
 
 from ...base.errors import RunFailedError
 from ...scenario import Scenario, network_of
 from ..driver import Radio
-from . import devices
+from . import devices, sharing
+from .families import family_of
+from .opening import NOT_FOUND, load_uhd, open_in_turn
 
+_USB_FRAMES = 256  # half a second at 1 MS/s, where UHD's 16 overflow after 33 ms
 _RATE_TOLERANCE = 1e-6
 _FREQUENCY_TOLERANCE_HZ = 10
 _GAIN_TOLERANCE_DB = 1
@@ -26,57 +28,95 @@ _LOCK_ADVICE = {
 }
 
 
-def load_uhd() -> Any:
-    """UHD looks for modules once, as it is loaded."""
-    os.environ["UHD_MODULE_PATH"] = installation.environment()["UHD_MODULE_PATH"]
-    try:
-        return importlib.import_module("gnuradio.uhd")
-    except ImportError as error:
-        raise RunFailedError(f"this GNU Radio has no gr-uhd: {error}") from None
-
-
 class Usrp(Radio):
     def __init__(
         self,
         scenario: Scenario,
         name: str,
-        transmits: bool,
-        format: waveform.Format,
+        guests: Sequence[str],
+        senders: Sequence[str],
+        padding: int,
         air: str | None,
     ) -> None:
+        """`guests` has the node on its other channel, if there is one. `senders` are those of
+        the two that transmit."""
         self._uhd = uhd = load_uhd()
         self._radio = scenario.radio
         self._settings = settings = scenario.radio.usrp(name)
-        self._key = f"radio.nodes.{name}"
         arguments = devices.check_device(scenario, name)
-        count = len(network_of(scenario).antennas_of(name))
+        is_on_usb = family_of(arguments).is_on_usb
+        antennas = len(network_of(scenario).antennas_of(name))
+        if is_on_usb:
+            arguments.setdefault("num_recv_frames", str(_USB_FRAMES))
         if arguments.get("type") == VIRTUAL_USRP:
-            arguments |= {"air": air or "", "node": name, "antennas": str(count)}
+            arguments |= {"air": air or "", "node": name, "antennas": str(antennas)}
+            arguments |= {"second": guests[0]} if guests else {}
         device = ",".join(f"{key}={value}" for key, value in arguments.items())
-        channels = [(settings.channel or 0) + antenna for antenna in range(count)]
-        rx, tx = (uhd.stream_args("fc32", "sc16", channels=c) for c in (channels, channels[:1]))
-        padding = round(1e-6 * self._radio.padding_us * self._radio.sample_rate)
-        try:
-            self.source = uhd.usrp_source(device, rx)
-            sink = uhd.usrp_sink(device, tx, "packet_len") if transmits else None
-            super().__init__(
-                [(self.source, port) for port in range(count)],
-                sink,
-                min(padding, format.round_samples // 8),
-                [(sink, "async_msgs")] if sink else [],
+        # By direction: the node that each port serves. A B210 cannot stream three channels.
+        users = [name] * antennas + list(guests)
+        self._users = {"rx": users, "tx": users if guests or is_on_usb else users[:1]}
+        if not senders:
+            self._users["tx"] = []
+
+        def make() -> dict[str, Any]:
+            rx, tx = (
+                uhd.stream_args(
+                    "fc32",
+                    "sc16",
+                    channels=[(settings.channel or 0) + n for n in range(len(ports))],
+                )
+                for ports in self._users.values()
             )
+            source = uhd.usrp_source(device, rx)
+            return {
+                "rx": source,
+                "tx": uhd.usrp_sink(device, tx, "packet_len") if senders else None,
+            }
+
+        try:
+            self._blocks = open_in_turn(make)
             self._lock_references()
-            for port in range(count):
-                self._tune(self.source, "rx", port)
-            if self.sink:
-                self._tune(self.sink, "tx", 0)
+            shifts_hz = {
+                direction: [
+                    self._tune(direction, port, node) for port, node in enumerate(nodes)
+                ]
+                for direction, nodes in self._users.items()
+            }
         except (RuntimeError, ValueError, IndexError) as error:
-            if "No devices found" in str(error):
-                raise RunFailedError(
-                    f"there is no radio at {settings.device}; check its power and cable, and "
-                    f"{self._key}.device"
-                ) from None
-            raise RunFailedError(f"UHD says {' '.join(str(error).split())}") from None
+            raise RunFailedError(_explain(error, name, settings.device, is_on_usb)) from None
+        super().__init__([(self.source, port) for port in range(antennas)], None, padding)
+        self.now = lambda: self.source.get_time_now().get_real_secs()
+        self.connections += [((self.source, 1), sharing.samples_to(guest)) for guest in guests]
+        if senders:
+            self._add_sink(name, senders, [-shift for shift in shifts_hz["tx"]])
+
+    @property
+    def source(self) -> Any:
+        return self._blocks["rx"]
+
+    def _add_sink(self, name: str, senders: Sequence[str], lo_offsets_hz: list[float]) -> None:
+        sink, users = self._blocks["tx"], self._users["tx"]
+        self.reports.append((sink, "async_msgs"))
+        if len(users) == 1:
+            self.sink, self.lo_offset_hz = sink, lo_offsets_hz[0]
+            return
+        ports = {node: users.index(node) for node in senders}
+        merger = _native.burst_merger(sink.get_samp_rate(), lo_offsets_hz, list(ports.values()))
+        self.connections += [((merger, port), (sink, port)) for port in range(len(users))]
+        self.reports.append((merger, "error"))
+        self.sink = _native.burst_collector() if name in senders else None
+        for node, port in ports.items():
+            bursts = self.sink if node == name else sharing.bursts_from(node)
+            self.messages.append((bursts, "out", merger, f"in{port}"))
+
+    def set_gain(self, node: str, direction: str, gain_db: float) -> None:
+        for port, user in enumerate(self._users[direction]):
+            if user == node:
+                self._blocks[direction].set_gain(gain_db, port)
+
+    def release(self) -> None:
+        super().release()
+        self._blocks.clear()
 
     def describe(self) -> dict[str, Any]:
         info = self.source.get_usrp_info(0)
@@ -86,7 +126,7 @@ class Usrp(Radio):
             "sample_rate": self.source.get_samp_rate(),
             "frequency_hz": self.source.get_center_freq(0),
             "rx_gain_db": self.source.get_gain(0),
-            "tx_gain_db": self.sink.get_gain(0) if self.sink else None,
+            "tx_gain_db": self._blocks["tx"].get_gain(0) if self._users["tx"] else None,
         }
 
     def read_clock(self) -> tuple[float, float]:
@@ -115,15 +155,20 @@ class Usrp(Radio):
 
     def _await(self, sensor: str, read: Callable[[str, int], Any], number: int = 0) -> None:
         deadline = time.monotonic() + self._radio.lock_seconds
-        while not read(sensor, number).to_bool():
+        while True:
+            # A GPSDO's sensor throws while its sentences are late.
+            with suppress(RuntimeError, ValueError):
+                if read(sensor, number).to_bool():
+                    return
             if time.monotonic() > deadline:
                 raise RunFailedError(
                     f"after {self._radio.lock_seconds:g} s, {_LOCK_ADVICE[sensor]}"
                 )
             time.sleep(0.05)
 
-    def _tune(self, block: Any, direction: str, port: int) -> None:
-        radio, settings = self._radio, self._settings
+    def _tune(self, direction: str, port: int, node: str) -> float:
+        """Returns the frequency of the digital mixer."""
+        block, radio, settings = self._blocks[direction], self._radio, self._radio.usrp(node)
         if settings.subdevice and port == 0:
             block.set_subdev_spec(settings.subdevice, 0)
         block.set_samp_rate(radio.sample_rate)
@@ -132,7 +177,7 @@ class Usrp(Radio):
                 f"its radio gives {rate:.9g} samples a second for the {radio.sample_rate:.9g} "
                 "asked; set radio.sample_rate to that, or change its master_clock_rate"
             )
-        block.set_center_freq(
+        tuning = block.set_center_freq(
             self._uhd.tune_request(radio.frequency_hz, settings.lo_offset), port
         )
         if (
@@ -148,14 +193,38 @@ class Usrp(Radio):
         if antenna := getattr(settings, f"{direction}_antenna"):
             if antenna not in (known := block.get_antennas(port)):
                 raise RunFailedError(
-                    f"{self._key}.{direction}_antenna is {antenna}; it has {', '.join(known)}"
+                    f"radio.nodes.{node}.{direction}_antenna is {antenna}; it has "
+                    + ", ".join(known)
                 )
             block.set_antenna(antenna, port)
-        gain_db = getattr(settings, f"{direction}_gain_db")
-        block.set_gain(gain_db, port)
-        if abs(block.get_gain(port) - gain_db) > _GAIN_TOLERANCE_DB:
-            limits = block.get_gain_range(port)
-            raise RunFailedError(
-                f"{self._key}.{direction}_gain_db is {gain_db:g}; its radio has "
-                f"{limits.start():g} to {limits.stop():g}"
-            )
+        limits = block.get_gain_range(port)
+        for key in (f"{direction}_gain_db", f"{direction}_gain_range_db"):
+            given = getattr(settings, key)
+            for gain_db in (
+                given if isinstance(given, tuple) else [] if given is None else [given]
+            ):
+                if abs(limits.clip(gain_db, False) - gain_db) > _GAIN_TOLERANCE_DB:
+                    raise RunFailedError(
+                        f"radio.nodes.{node}.{key} is {gain_db:g}; its radio has "
+                        f"{limits.start():g} to {limits.stop():g}"
+                    )
+        block.set_gain(getattr(settings, f"{direction}_gain_db"), port)
+        return tuning.actual_dsp_freq
+
+
+def _explain(error: Exception, node: str, device: str | None, is_on_usb: bool) -> str:
+    text = " ".join(str(error).split())
+    if NOT_FOUND in text:
+        images = ", and with 'wplnc doctor' UHD's images and udev rules" * is_on_usb
+        return (
+            f"there is no radio at {device}, or another program has it; check its power and "
+            f"cable, radio.nodes.{node}.device{images}"
+        )
+    if "failed to lock" in text:
+        return _LOCK_ADVICE["ref_locked"]
+    if "both a time source and a clock source" in text:
+        return (
+            "a B200mini has one input, for 10 MHz or for PPS; set "
+            f"radio.nodes.{node}.time_source to internal"
+        )
+    return f"UHD says {text}"
