@@ -21,6 +21,12 @@ def pytest_configure():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which fill the cores
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_temporary_folder(tmp_path_factory):
+    """Virtual USRPs keep their claims there, so each worker has a bench of its own."""
+    os.environ["TMPDIR"] = str(tmp_path_factory.mktemp("tmp"))
+
+
 @pytest.fixture(params=simd.targets())
 def simd_target(request):
     """Runs the test once on each instruction set that this machine has."""

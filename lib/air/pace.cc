@@ -53,7 +53,10 @@ bool Pace::step()
     d_lag_seconds = wall - d_seconds;
 
     if (d_waited_seconds > d_patience_seconds) {
-        std::erase_if(d_sent_until, [&](const auto& sent) { return sent.second <= d_seconds; });
+        // Those whose bursts end at about the same time have had the same patience.
+        std::erase_if(d_sent_until, [&](const auto& sent) {
+            return sent.second <= d_seconds + longest_step_seconds;
+        });
     }
     double goal = std::min(wall, d_seconds + highest_speed * elapsed);
     for (const auto& [node, seconds] : d_sent_until) {

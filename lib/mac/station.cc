@@ -240,10 +240,15 @@ Plan Station::plan(SlotCursor& cursor)
 
 int64_t Station::start_of(const SlotCursor& cursor) const
 {
-    const auto steering = d_steerings.find(cursor.slot());
-    return clock().slot_start(
-        d_timeline.sending_time(cursor.round(), cursor.slot()) +
-        (steering == d_steerings.end() ? 0 : steering->second->time_correction()));
+    double time = d_timeline.sending_time(cursor.round(), cursor.slot());
+    if (const auto steering = d_steerings.find(cursor.slot()); steering != d_steerings.end()) {
+        // Feedback that is still on its way may advance the burst by a radio's delay.
+        const int64_t advance = std::min<int64_t>(int64_t{waveform::widest_steering_reach} *
+                                                      waveform().samples_per_symbol(),
+                                                  waveform().slot_samples(Slot::mac) / 4);
+        time += steering->second->time_correction() - static_cast<double>(advance);
+    }
+    return clock().slot_start(time);
 }
 
 } // namespace gr::wplnc::mac

@@ -42,7 +42,7 @@ private:
     void take(Reading reading, Events& events);
     void plan_due_bursts(Events& events);
     Plan plan(SlotCursor& cursor);
-    /// The first sample of a slot in which this node sends, on its own clock.
+    /// The earliest sample that this node may send in one of its slots, on its own clock.
     int64_t start_of(const SlotCursor& cursor) const;
 
     Assignment d_assignment;

@@ -28,10 +28,13 @@ def tag(key, value, offset=0):
     return gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": value})
 
 
-def burst(samples, seconds, repeat=False):
+def burst_tags(length, seconds, offset=0):
     time = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(seconds % 1))
-    tags = [tag("packet_len", pmt.from_long(len(samples))), tag("tx_time", time)]
-    return blocks.vector_source_c([*samples], repeat, 1, tags)
+    return [tag("packet_len", pmt.from_long(length), offset), tag("tx_time", time, offset)]
+
+
+def burst(samples, seconds, repeat=False):
+    return blocks.vector_source_c([*samples], repeat, 1, burst_tags(len(samples), seconds))
 
 
 def listen(graph, source, count):
@@ -100,3 +103,47 @@ def test_clocks_set_on_one_edge_agree_and_a_rate_is_coerced(devices):
     assert [radio.get_time_last_pps().get_real_secs() for radio in radios] == [50, 50]
     radios[0].set_samp_rate(3e6)
     assert radios[0].get_samp_rate() == pytest.approx(100e6 / 33)
+
+
+def b210(devices, node, kind, channels=(0,)):
+    arguments = (
+        f"{devices[node]},model=b210,num_recv_frames=256",
+        uhd.stream_args("fc32", channels=channels),
+    )
+    return (
+        uhd.usrp_sink(*arguments, "packet_len") if kind == "tx" else uhd.usrp_source(*arguments)
+    )
+
+
+def test_a_b210_delays_a_burst_cuts_its_edges_and_restarts_its_mixer(devices):
+    sink, source = b210(devices, "a", "tx"), b210(devices, "relay", "rx")
+    for radio in (sink, source):
+        radio.set_samp_rate(RATE)
+        radio.set_gain(55 if radio is sink else 50)
+    lo_offset = -sink.set_center_freq(uhd.tune_request(FREQUENCY, 310e3)).actual_dsp_freq
+    source.set_center_freq(FREQUENCY)
+    start = np.ceil(source.get_time_now().get_real_secs() + 0.5)
+    source.set_start_time(uhd.time_spec(start))
+    tags = [
+        *burst_tags(1000, start + 1000 / RATE),
+        *burst_tags(1000, start + 3001 / RATE, 1000),
+    ]
+    graph = Graph()
+    graph.connect(blocks.vector_source_c([0.02j] * 2000, False, 1, tags), sink)
+    heard = listen(graph, source, 5000)
+    graph.run()
+    samples = np.array(heard.data())
+    edges = np.flatnonzero(np.diff(abs(samples) > abs(samples[1500]) / 2))
+    # 47 samples late, without the first 200 µs and the last 20 samples.
+    assert edges[:2] == pytest.approx([1000 + 47 + 50, 2000 + 47 - 20], abs=3)
+    step = samples[3200:3900].mean() / samples[1200:1900].mean()
+    assert step == pytest.approx(np.exp(2j * np.pi * lo_offset * 2001 / RATE), abs=0.05)
+
+
+def test_a_b210_has_its_own_ranges_and_no_third_channel(devices):
+    sink, source = b210(devices, "a", "tx"), b210(devices, "a", "rx", (0, 1))
+    assert (sink.get_gain_range().stop(), source.get_gain_range().stop()) == (89.75, 76)
+    assert sink.start()
+    with pytest.raises(RuntimeError, match="2 RX 1 TX"):
+        source.start()
+    sink.stop()

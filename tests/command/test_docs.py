@@ -77,7 +77,7 @@ def pages_with_commands():
     for page in PAGES:
         if script := "".join(blocks_of(page, "sh")):
             # A Dask scheduler has 10 s to come up.
-            is_timed = "run virtual-usrp" in script or "--scheduler" in script
+            is_timed = "run virtual-" in script or "--scheduler" in script
             yield pytest.param(page, id=page.stem, marks=[pytest.mark.real_time] * is_timed)
 
 

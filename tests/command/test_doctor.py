@@ -49,3 +49,23 @@ def test_a_python_without_gnu_radio_gets_advice():
     )
     assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
     assert "use GNU Radio's own Python" in done.stderr
+
+
+def test_the_trial_has_the_scenarios_own_clocks():
+    _, ((_, text, _),) = findings(
+        "two-way", "--set=air.preset=free-running", "--set=snr_db.mac=5"
+    )
+    assert text.startswith("0 of") and "their own clocks" in text
+
+
+def test_adaptation_is_not_advised_where_it_is_in_use():
+    _, found = findings("virtual-three-b210", "--set=adaptive=true")
+    assert "phase cannot be held" in found[-1][1]
+    assert not any("adaptive" in (remedy or "") for _, _, remedy in found)
+
+
+def test_a_sample_rate_beyond_this_host_is_warned_of():
+    _, found = findings(
+        "butterfly-bench", "--set=air.paced=true", "--set=radio.sample_rate=1e8"
+    )
+    assert any("this host holds the scenario up to about" in text for _, text, _ in found)

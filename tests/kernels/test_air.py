@@ -228,3 +228,18 @@ def test_patient_air_waits_for_a_senders_next_burst_and_then_gives_it_up():
 def test_the_origin_is_on_the_clock_of_a_known_node():
     with pytest.raises(ValueError, match="no node named 'nobody'"):
         paced_air().set_origin(1, "nobody")
+
+
+@pytest.mark.parametrize("length", [1, 200])
+def test_interference_has_its_share_of_the_time_and_its_power(length):
+    receiver = {"interferers": [air.Interferer(4, share=0.05, length=length)]}
+    heard = carry(np.zeros(1), 2_000_000, receiver=receiver)
+    assert np.mean(heard != 0) == pytest.approx(0.05, rel=0.15)
+    assert np.mean(abs(heard[heard != 0]) ** 2) == pytest.approx(4, rel=0.05)
+
+
+def test_an_interfering_tone_has_its_frequency():
+    heard = carry(
+        np.zeros(1), 1000, receiver={"interferers": [air.Interferer(4, frequency=0.3)]}
+    )
+    assert_allclose(heard[1:] * heard[:-1].conj(), 4 * np.exp(0.3j), atol=1e-3)

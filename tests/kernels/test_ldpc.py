@@ -204,3 +204,13 @@ def test_crcs_equal_the_standard_library(data):
     assert _native.crc(data, 16) == binascii.crc_hqx(data, 0)
     reflected = zlib.crc32(bytes(reflect(byte, 8) for byte in data), 0xFFFFFFFF) ^ 0xFFFFFFFF
     assert _native.crc(data, 32) == reflect(reflected, 32)
+
+
+@pytest.mark.parametrize("algorithm", ["fixed-point", "sum-product"])
+@pytest.mark.parametrize("size", [10, 30, 127, 1e6])
+def test_one_confident_wrong_llr_is_outvoted(algorithm, size):
+    code, rng = ldpc.Code.wifi(1944, 972), np.random.default_rng(0)
+    bits = rng.integers(2, size=(40, code.k))
+    llrs = size * (1.0 - 2 * code.encode(bits))
+    llrs[np.arange(40), rng.integers(code.n, size=40)] *= -1
+    assert_array_equal(ldpc.Decoder(code, algorithm=algorithm).decode(llrs).bits, bits)

@@ -5,7 +5,9 @@ import os
 import pty
 import re
 import select
+import signal
 import subprocess
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -19,6 +21,12 @@ def wait_until_ended(pids):
             handle = os.pidfd_open(pid)
             assert select.select([handle], [], [], 60)[0], f"process {pid} lives on"
             os.close(handle)
+
+
+def freeze(pid, seconds):
+    os.kill(pid, signal.SIGSTOP)
+    time.sleep(seconds)  # the fault itself
+    os.kill(pid, signal.SIGCONT)
 
 
 def exist(pids):

@@ -1,8 +1,6 @@
 """Runs on real gr-uhd and virtual USRPs. No test names a device that UHD would search for."""
 
-import os
 import signal
-import time
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +15,10 @@ from command import (
     make_files,
     summary_of,
 )
-from running import running
+from running import freeze, running
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import BadInputError
-from wplnc_testbed.radios.uhd import devices
+from wplnc_testbed.radios.uhd import devices, host
 from wplnc_testbed.system import make_format
 
 VIRTUAL = "type=wplnc_virtual"
@@ -86,12 +84,6 @@ def test_an_absent_device_is_named(tmp_path):
     done = attempt("run", tmp_path, **SHORT, radio__nodes=nodes, faults__action="restart")
     assert done.returncode == 1
     assert "failed: there is no radio at type=wplnc_absent,name=" in done.stderr
-
-
-def freeze(pid, seconds):
-    os.kill(pid, signal.SIGSTOP)
-    time.sleep(seconds)  # the fault itself
-    os.kill(pid, signal.SIGCONT)
 
 
 def test_patient_air_loses_nothing_to_processes_that_stall(tmp_path):
@@ -171,6 +163,9 @@ def test_calibration_turns_down_warns_of_clipping_and_follows_a_change(tmp_path)
         ("type=x300", "makes UHD search every network; add addr="),
         ("type=usrp2,addr=", "makes UHD search every network"),
         ("type=wplnc_absent", "is also that of a"),
+        ("type=B210,serial=1", "UHD knows that radio as type=b200"),
+        ("type=x310,addr=127.0.0.1", "UHD knows that radio as type=x300"),
+        (f"{VIRTUAL},model=b999", "its model must be one of b210, n210, x310"),
     ],
 )
 def test_unsafe_device_arguments_are_refused_without_uhd(device, message):
@@ -191,4 +186,30 @@ def test_the_examples_are_valid_but_cannot_transmit_until_filled_in(path):
     scenario = scenarios.load(path, ["radio.frequency=2.4 GHz"])
     with pytest.raises(BadInputError, match="replace FILL_IN"):
         devices.check_devices(scenario)
-    assert make_format(scenario).shared_clock
+    assert make_format(scenario).shared_clock == ("b210" not in path.name)
+
+
+def test_a_host_is_checked_for_images_rules_and_socket_buffers(tmp_path, monkeypatch):
+    def remedies():
+        return [each.remedy for each in host.advice(True, True, tmp_path)]
+
+    def create(path, text=""):
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_text(text)
+        (tmp_path / path).chmod(0o755)
+
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    monkeypatch.delenv("UHD_IMAGES_DIR", raising=False)
+    create("proc/sys/net/core/rmem_max", "212992\n")
+    assert remedies() == [
+        "sudo apt install uhd-host",
+        "sudo uhd_images_downloader -t b2xx",
+        "sudo apt install uhd-host, and plug the radios in again",
+        "sudo sysctl -w net.core.rmem_max=50000000",
+    ]
+    create("bin/uhd_images_downloader")
+    create("usr/share/uhd/4.3.0/images/usrp_b200_fw.hex")
+    create("usr/share/uhd/4.3.0/images/usrp_b210_fpga.bin")
+    create("lib/udev/rules.d/60-uhd-host.rules", 'ATTRS{idVendor}=="2500", MODE:="0666"')
+    create("proc/sys/net/core/rmem_max", "50000000\n")
+    assert remedies() == []

@@ -71,8 +71,11 @@ blank_interference(const Format& format, std::span<Sample> window, double time, 
         return {};
     }
     // The level is the power that a tenth of the samples pass, so that the stronger of two
-    // fades or turns sets it. Where the data is mostly silent, the preamble and header do.
-    const float level = std::max(power_quantile(part(0, format.burst_symbols()), 384, 0.9),
+    // fades sets it. Without fades the median limits it, since interference may hit more than a
+    // tenth. Where the data is mostly silent, the preamble and header set it.
+    const std::span<Sample> whole = part(0, format.burst_symbols());
+    const float limit = format.fades > 1 ? INFINITY : 5 * power_quantile(whole, 128, 0.5);
+    const float level = std::max(std::min(power_quantile(whole, 384, 0.9), limit),
                                  1.5F * power_quantile(head, 64, 0.5));
     const std::span<Sample> samples =
         part(-reach - pulse_reach, format.burst_symbols() + reach + pulse_reach);

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From the measured links to the gains to set, and the rate to expect."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..base.errors import BadInputError
@@ -24,8 +24,16 @@ _TELLING = {
 }
 
 
-def gains_to_set(plan: Plan, links: Sequence[Link]) -> dict[str, dict[str, float]]:
+def gains_to_set(
+    plan: Plan, links: Sequence[Link], radios: Mapping[str, Any]
+) -> dict[str, dict[str, float]]:
     """They give the scenario's SNRs with room to spare, and peaks that suit the converters."""
+
+    def settable(node: str, direction: str, gain_db: float) -> float:
+        radio = radios.get(plan.driver.owner_of(node), {})
+        lowest, highest = radio.get(f"{direction}_gain_range_db") or (gain_db, gain_db)
+        return round(min(highest, max(lowest, gain_db)))
+
     rises_db: dict[str, float] = {}
     gains: dict[str, dict[str, float]] = {}
     for sender, kind in plan.network.data_senders.items():
@@ -38,7 +46,9 @@ def gains_to_set(plan: Plan, links: Sequence[Link]) -> dict[str, dict[str, float
         if snrs and (tx := plan.driver.gains(sender, "tx")):
             rises_db[sender] = getattr(plan.scenario.first_snrs, kind) - min(snrs)
             spare_db = GOOD_BACK_OFF_DB - plan.format.headroom_db
-            gains[sender] = {"tx_gain_db": round(tx.start + rises_db[sender] + spare_db)}
+            gains[sender] = {
+                "tx_gain_db": settable(sender, "tx", tx.start + rises_db[sender] + spare_db)
+            }
     for receiver in dict.fromkeys(link["receiver"] for link in links):
         # The senders of a slot add up.
         peaks = [
@@ -52,8 +62,8 @@ def gains_to_set(plan: Plan, links: Sequence[Link]) -> dict[str, dict[str, float
             for each in plan.network.receptions_at(receiver)
         ]
         if max(peaks) and (rx := plan.driver.gains(receiver, "rx")):
-            gains.setdefault(receiver, {})["rx_gain_db"] = round(
-                rx.start + rx_change_db(max(peaks))
+            gains.setdefault(receiver, {})["rx_gain_db"] = settable(
+                receiver, "rx", rx.start + rx_change_db(max(peaks))
             )
     return gains
 

@@ -53,7 +53,7 @@ def survey(scenario: Scenario, out: Path | None) -> tuple[Path, dict[str, Any]]:
         summary |= {
             "links": measured,
             "warnings": list(advice.warnings(measured)),
-            "gains": advice.gains_to_set(plan, measured),
+            "gains": advice.gains_to_set(plan, measured, summary["radios"]),
             "expected": advice.expectation(scenario, plan, measured),
         }
     except KeyboardInterrupt:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What each family of USRPs needs. docs/how-to/usrps.md gives the sources of the figures."""
+"""What each family of USRPs needs. docs/reference/virtual-usrp.md has the figures' sources."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

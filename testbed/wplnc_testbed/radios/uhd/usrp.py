@@ -120,6 +120,7 @@ class Usrp(Radio):
 
     def describe(self) -> dict[str, Any]:
         info = self.source.get_usrp_info(0)
+        limits = {d: block.get_gain_range(0) for d, block in self._blocks.items() if block}
         return {
             "model": info.get("mboard_id"),
             "serial": info.get("mboard_serial"),
@@ -127,6 +128,7 @@ class Usrp(Radio):
             "frequency_hz": self.source.get_center_freq(0),
             "rx_gain_db": self.source.get_gain(0),
             "tx_gain_db": self._blocks["tx"].get_gain(0) if self._users["tx"] else None,
+            **{f"{d}_gain_range_db": [each.start(), each.stop()] for d, each in limits.items()},
         }
 
     def read_clock(self) -> tuple[float, float]:
