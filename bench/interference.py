@@ -3,7 +3,7 @@
 
 from functools import partial
 
-from scenarios import run
+from scenarios import summary_of
 from thresholds import threshold
 
 ROUNDS = 1500
@@ -11,7 +11,7 @@ ROUNDS = 1500
 
 def frame_error_rate(interference: str, snr_db: float) -> float:
     settings = {"air.nodes.relay.interference": interference, "snr_db.mac": snr_db}
-    summary = run("butterfly", settings | {"rounds": ROUNDS})
+    summary = summary_of("run", "butterfly", settings | {"rounds": ROUNDS})
     return max(flow["fer"] for flow in summary["flows"].values())
 
 

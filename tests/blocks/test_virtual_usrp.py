@@ -132,7 +132,10 @@ def test_a_b210_delays_a_burst_cuts_its_edges_and_restarts_its_mixer(devices):
     graph.connect(blocks.vector_source_c([0.02j] * 2000, False, 1, tags), sink)
     heard = listen(graph, source, 5000)
     graph.run()
-    samples = np.array(heard.data())
+    (time,) = (t.value for t in heard.tags() if pmt.eq(t.key, pmt.intern("rx_time")))
+    samples = np.pad(
+        heard.data(), (round((sum(pmt.to_python(time)) - start) * RATE), 0), "edge"
+    )
     edges = np.flatnonzero(np.diff(abs(samples) > abs(samples[1500]) / 2))
     # 47 samples late, without the first 200 µs and the last 20 samples.
     assert edges[:2] == pytest.approx([1000 + 47 + 50, 2000 + 47 - 20], abs=3)

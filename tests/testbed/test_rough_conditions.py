@@ -1,15 +1,22 @@
 """Delay, phase steps, interference and a slow host; and the cause that a bad run names."""
 
-import re
 import sqlite3
-import subprocess
 from contextlib import closing
 
 import pytest
-from command import PATIENT_AIR, WPLNC, errors, summary_of
+from command import PATIENT_AIR, errors, summary_of
 from running import running
 
 ECHO = [{"delay": 2, "gain_db": -3, "phase_deg": 70}]
+SLOW_RECEIVER = """
+import time
+from gnuradio.wplnc.schemes import RelayReceiver
+
+class Slow(RelayReceiver):
+    def estimate(self, round, collision):
+        time.sleep(0.04)  # two rounds
+        return collision
+"""
 
 
 def interference(**interferer):
@@ -46,21 +53,15 @@ def test_interference_on_1_percent_of_the_samples_costs_under_1_db(tmp_path, kin
 
 
 @pytest.mark.real_time
-def test_at_twice_the_rate_that_the_host_holds_a_run_drops_rounds_and_says_so(tmp_path):
-    words = [WPLNC, "doctor", "butterfly-bench", "--set=air.paced=true"]
-    advice = subprocess.run(words, capture_output=True, text=True).stdout
-    # Where the host is faster than doctor's cautious figure, the rate doubles again.
-    for factor in (2, 4, 8):
-        rate = factor * 1e6 * float(re.search(r"up to about (\S+) MS/s", advice)[1])
-        settings = {"air__paced": True, "radio__sample_rate": rate, "rounds": 1000}
-        summary = summary_of(
-            "run", tmp_path / str(factor), scenario="butterfly-bench", **settings
-        )
-        if summary["dropped_rounds"] > 200:
-            break
+def test_a_relay_at_half_the_speed_it_needs_drops_rounds_and_says_so(tmp_path):
+    (tmp_path / "slow.py").write_text(SLOW_RECEIVER)
+    settings = {"air__paced": True, "waveform__relay_delay": 8, "rounds": 200}
+    settings |= {"receiver": f"{tmp_path}/slow.py:Slow"}
+    summary = summary_of("run", tmp_path / "out", scenario="butterfly-bench", **settings)
     assert (summary["status"], summary["cause"]) == ("complete", "overload")
+    assert summary["dropped_rounds"] > 50
     for flow in summary["flows"].values():
-        assert flow["frame_errors"] < flow["frames"] == 1000
+        assert flow["frame_errors"] < flow["frames"] - 20
         assert flow["undetected_errors"] == 0
 
 

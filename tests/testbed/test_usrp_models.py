@@ -136,7 +136,7 @@ def test_calibration_turns_the_gains_within_their_limits(tmp_path):
     assert gains["a"]["tx_gain_db"] == pytest.approx(55 + 6, abs=3)
     assert gains["b"]["tx_gain_db"] == 50
     assert 55 < gains["relay"]["rx_gain_db"] <= 72
-    assert len(warnings) == 1 and "source B" in warnings[0]
+    assert "source B" in warnings[-1] and "at full amplitude" in warnings[-1]
 
 
 def test_an_x310_without_its_reference_is_named(tmp_path):

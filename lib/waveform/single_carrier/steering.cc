@@ -172,9 +172,13 @@ void CarrierSteering::observe(Round round, const Header& header, double time)
 
     const bool is_fine =
         feedback.quality == Feedback::Quality::fine && d_format.phase != PhaseControl::free;
-    d_carrier.observe(round,
-                      is_fine ? std::optional(feedback.phase - applied.phase) : std::nullopt,
-                      feedback.frequency - applied.frequency, power_of(feedback.snr_db));
+    // The first of coherent sources is the others' reference, and would hear only its own
+    // corrections again. It keeps the carrier that it began with.
+    if (!(d_format.coherent_sources && d_transmitter == 0 && d_carrier.has_started())) {
+        d_carrier.observe(
+            round, is_fine ? std::optional(feedback.phase - applied.phase) : std::nullopt,
+            feedback.frequency - applied.frequency, power_of(feedback.snr_db));
+    }
     if (is_fine) {
         d_gain_db.add(std::clamp(gain_leak * (applied.gain_db - feedback.gain_db),
                                  lowest_gain_db, highest_gain_db));

@@ -1,16 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The scenario's `radio` and `calibration` sections. docs/how-to/usrps.md explains them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
-from .values import AnyCase, Decibels, Hertz, Options, Real, Section, Whole
+from .values import AnyCase, Decibels, Hertz, Options, Real, Section, Whole, as_name
 
 BACKENDS = ("zmq", "uhd")
 DRIVERS = "wplnc.radios"
 """The entry point group in which packages add further back ends."""
 _EMULATED_FREQUENCY_HZ = 2.4e9
+_USUAL_PADDING_US = 20.0
 
 Reference = Annotated[Literal["internal", "external", "gpsdo", "mimo"], AnyCase]
 Port = Annotated[str, Field(pattern=r"^[A-Za-z0-9/_: ]{1,32}$")]
@@ -60,6 +61,15 @@ class Radio(Section):
     nodes: dict[str, Usrp] = Field(default_factory=dict)
     lock_seconds: Annotated[Real, Field(ge=0, le=100)] = 30
     padding_us: Annotated[Real, Field(ge=0, le=1000)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _usual_padding(cls, given: Any) -> Any:
+        """That of a USRP depends on its family."""
+        if not isinstance(given, dict) or given.get("padding_us") is not None:
+            return given
+        is_uhd = as_name(str(given.get("backend"))) == "uhd"
+        return given | {"padding_us": None if is_uhd else _USUAL_PADDING_US}
 
     @property
     def frequency_hz(self) -> float:
