@@ -26,6 +26,8 @@ find_package(PkgConfig REQUIRED)
 # From the cache its flags come in another order, and the second build would compile all again.
 unset(zmq_FOUND CACHE)
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
+unset(fftw_FOUND CACHE)
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
 include(cmake/CheckPython.cmake)
 include(cmake/Layout.cmake)
 

@@ -6,6 +6,30 @@ flags: [show_id, python]
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
 - {id: schedule, label: Graph, dtype: raw, default: None, hide: part}
+- id: kind
+  label: Kind
+  dtype: enum
+  default: single-carrier
+  options: [single-carrier, ofdm]
+  option_labels: [Single carrier, OFDM]
+- id: fft_size
+  label: FFT Size
+  dtype: int
+  default: '128'
+  options: ['128', '256', '512']
+  hide: ${ 'part' if kind == 'ofdm' else 'all' }
+- id: cyclic_prefix
+  label: Cyclic Prefix (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if kind == 'ofdm' else 'all' }
+- id: precoding
+  label: Precoding
+  dtype: enum
+  default: none
+  options: [none, phase, phase-and-level]
+  option_labels: [None, Phase, Phase and level]
+  hide: ${ 'part' if kind == 'ofdm' else 'all' }
 - {id: sample_rate, label: Sample Rate, dtype: real, default: samp_rate}
 - {id: frequency_hz, label: Frequency (Hz), dtype: real, default: 2.4e9}
 - {id: shared_clock, label: Shared Clock, dtype: bool, default: 'True'}
@@ -63,7 +87,8 @@ value: |-
       scheme, schedule, sample_rate=sample_rate, frequency_hz=frequency_hz,
       shared_clock=shared_clock, late_start=late_start,
       relay_delay=relay_delay, phase=phase, loop=closed_loop,
-      timing_loop=timing_loop, fades=fades,
+      timing_loop=timing_loop, fades=fades, kind=kind, fft_size=fft_size,
+      cyclic_prefix=cyclic_prefix, precoding=precoding if kind == 'ofdm' else 'none',
       samples_per_symbol=samples_per_symbol, guard_symbols=guard_symbols,
       amplitude=amplitude, max_offset_hz=max_offset_hz,
       training_rounds=training_rounds, start_seconds=start_seconds) }
@@ -78,7 +103,8 @@ templates:
         ${scheme}, ${schedule}, sample_rate=${sample_rate}, frequency_hz=${frequency_hz},
         shared_clock=${shared_clock}, late_start=${late_start},
         relay_delay=${relay_delay}, phase='${phase}', loop=${closed_loop},
-        timing_loop=${timing_loop}, fades=${fades},
+        timing_loop=${timing_loop}, fades=${fades}, kind='${kind}', fft_size=${fft_size},
+        cyclic_prefix=${cyclic_prefix}, precoding='${precoding if kind == "ofdm" else "none"}',
         samples_per_symbol=${samples_per_symbol}, guard_symbols=${guard_symbols},
         amplitude=${amplitude}, max_offset_hz=${max_offset_hz},
         training_rounds=${training_rounds}, start_seconds=${start_seconds})
@@ -87,6 +113,9 @@ documentation: |-
   The slots and bursts, for Burst Transmitter and Burst Receiver. All nodes need the same.
 
   Graph: with a Forwarding as the scheme, its Graph. It needs a shared clock and no late start.
+  Kind: OFDM lets the relay decode a collision through multipath.
+  Cyclic Prefix: 0 for an eighth of the FFT size. It must be longer than the echoes.
+  Precoding: the sources align each group of subcarriers at the relay. It needs a shared clock.
   Shared Clock: the radios have one reference and one time. Without it, nodes take both from
       the relay's bursts.
   Late Start: a node joins the round that is on when it starts, so nodes may start in any

@@ -10,7 +10,7 @@ target_compile_definitions(wplnc-kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 # Without -fcx-limited-range, each complex product calls a library function to sort out NaN.
 target_compile_options(wplnc-kernels PRIVATE -fno-semantic-interposition -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
-target_link_libraries(wplnc-kernels PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::zmq)
+target_link_libraries(wplnc-kernels PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::zmq PkgConfig::fftw)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-wplnc SHARED ${block_sources})
@@ -20,7 +20,7 @@ target_include_directories(gnuradio-wplnc PRIVATE .
 target_compile_features(gnuradio-wplnc PUBLIC cxx_std_20)
 target_link_libraries(gnuradio-wplnc
     PUBLIC gnuradio::gnuradio-runtime
-    PRIVATE wplnc-kernels PkgConfig::zmq)
+    PRIVATE wplnc-kernels PkgConfig::zmq PkgConfig::fftw fftw3f_threads)
 
 set(config_dir ${WPLNC_PREFIX}lib/cmake/gnuradio-wplnc)
 include(CMakePackageConfigHelpers)

@@ -163,19 +163,37 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
     _table(lines, text_columns=3)
     if has_one_rate:
         _say(f"Each flow: {bounds['throughput']:.3f} bit/symbol, by the {bounds['kind']}")
-        if "outage" in bounds:
-            _say(f"Outage at the scenario's rate: {bounds['outage']:.1%}")
+        _print_outage(bounds)
         return
     _say(
         f"Coded: at most {bounds['throughput']:.3f} bit/symbol, "
         f"with r_b {basic:.3f} and r_s {superposed:.3f}"
     )
+    _print_outage(bounds)
     if uncoded := bounds["uncoded"]:
         _say(
             f"Uncoded: at least {uncoded['throughput']:.3f} bit/symbol, with "
             f"{wording.levels_text(uncoded['modulation'])} in frames of "
             f"{uncoded['symbols']} symbols"
         )
+
+
+def _print_outage(bounds: dict[str, Any]) -> None:
+    if "fading" in bounds:
+        draws = f", over {bounds['draws']} draws" if "draws" in bounds else ""
+        _say(wording.fading_text(bounds["fading"]) + draws)
+    if "outage" in bounds:
+        _say(f"Outage at the scenario's rate: {bounds['outage']:.1%}{_at_outage(bounds)}")
+    if sic := bounds.get("with_sic"):
+        _say(
+            f"If the relay may decode both sources instead: {sic['throughput']:.3f} bit/symbol, "
+            f"and an outage of {sic['outage']:.1%}{_at_outage(sic)}"
+        )
+
+
+def _at_outage(bounds: dict[str, Any]) -> str:
+    bits = bounds.get("outage_throughput")
+    return "" if bits is None else f"; {bits:.3f} bit/symbol has 1%"
 
 
 def print_scenarios(descriptions: dict[str, str]) -> None:

@@ -10,20 +10,6 @@
 namespace gr::wplnc::air {
 namespace {
 
-using Taps = std::array<float, size_t{2} * interpolator_reach>;
-
-/// A sinc under a Blackman window, for a time `fraction` past tap interpolator_reach - 1.
-Taps interpolator(double fraction)
-{
-    Taps taps{};
-    for (int k = 0; k < std::ssize(taps); ++k) {
-        const double x = pi * (k - (interpolator_reach - 1) - fraction) + 1e-12;
-        const double edge = std::cos(x / interpolator_reach);
-        taps[k] = static_cast<float>(std::sin(x) / x * (0.34 + edge * (0.5 + 0.16 * edge)));
-    }
-    return taps;
-}
-
 int64_t hold_for(double rms_per_sample)
 {
     constexpr double step_rms = radians(0.4);
@@ -117,6 +103,17 @@ void PhaseNoise::apply(int64_t first, std::span<Sample> samples)
             samples[at - first] *= phasor;
         }
     }
+}
+
+Interpolator interpolator(double fraction)
+{
+    Interpolator taps{};
+    for (int k = 0; k < std::ssize(taps); ++k) {
+        const double x = pi * (k - (interpolator_reach - 1) - fraction) + 1e-12;
+        const double edge = std::cos(x / interpolator_reach);
+        taps[k] = static_cast<float>(std::sin(x) / x * (0.34 + edge * (0.5 + 0.16 * edge)));
+    }
+    return taps;
 }
 
 Samples resample(std::span<const Sample> samples, double first, double step, size_t count)

@@ -37,6 +37,11 @@ private:
 /// The interpolator reaches this many samples to either side.
 constexpr int interpolator_reach = 9;
 
+using Interpolator = std::array<float, size_t{2} * interpolator_reach>;
+
+/// A sinc under a Blackman window, for a time `fraction` past tap interpolator_reach - 1.
+Interpolator interpolator(double fraction);
+
 /// The signal at times first, first + step, ..., for a `step` near 1. It is zero outside
 /// the samples, and the error is below -60 dB up to a third of the sample rate.
 Samples resample(std::span<const Sample> samples, double first, double step, size_t count);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/air/medium.h>
 
-#include "air/impairments.h"
+#include "air/delay_line.h"
 #include "channel/rice.h"
 #include "core/dsp.h"
 #include "core/require.h"
@@ -88,6 +88,9 @@ struct Medium::Route : Link {
             require_range("a fade's time", time, 0, 1e9);
         }
         require_range("rice_factor", rice_factor, 0, never);
+        if (multipath) {
+            delay_line.emplace(*multipath);
+        }
     }
 
     /// When the sender's sample arrives, on the receiver's clock.
@@ -97,6 +100,11 @@ struct Medium::Route : Link {
     }
 
     int64_t first_touched_by(int64_t sent) const
+    {
+        return first_on_paths(sent) - (delay_line ? interpolator_reach : 0);
+    }
+
+    int64_t first_on_paths(int64_t sent) const
     {
         const double delay = std::ranges::min(paths, {}, &Path::delay).delay;
         return std::llround(std::floor(arrival(sent, delay))) - interpolator_reach;
@@ -142,6 +150,7 @@ struct Medium::Route : Link {
     const Radio* receiver;
     RandomSequence fading;
     PhaseNoise phase_noise;
+    std::optional<DelayLine> delay_line;
     uint64_t bursts = 0;
     int64_t burst_start = 0;
     /// Kept apart until they are received, so that they are always summed in one order.
@@ -242,7 +251,7 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
     const Radio& sender = *route.sender;
     const Radio& receiver = *route.receiver;
     const double latest = std::ranges::max(route.paths, {}, &Path::delay).delay;
-    const int64_t start = route.first_touched_by(first);
+    const int64_t start = route.first_on_paths(first);
     const auto count =
         static_cast<size_t>(std::llround(route.arrival(first + std::ssize(samples), latest)) +
                             interpolator_reach - start);
@@ -266,7 +275,12 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
         sum = std::move(part);
     }
     route.phase_noise.apply(start, sum);
-    route.arriving.push_back({start, std::move(sum)});
+    Stretch arriving{start, std::move(sum)};
+    if (route.delay_line) {
+        const double began = sender.to_true(static_cast<double>(route.burst_start));
+        arriving = route.delay_line->apply(arriving, began - d_origin, start_time - began);
+    }
+    route.arriving.push_back(std::move(arriving));
 }
 
 void Medium::stay_silent(const std::string& node, int64_t until)

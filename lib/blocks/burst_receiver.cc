@@ -32,6 +32,9 @@ Dict describe(const BurstEstimate& estimate, const Format& format)
             .set("level_db", to_db(square(estimate.amplitude / format.amplitude) + 1e-30))
             .set("snr_db", to_db(estimate.snr + 1e-30));
     }
+    if (!estimate.response.empty()) {
+        dict.set("response", to_pmt(estimate.response));
+    }
     return dict;
 }
 

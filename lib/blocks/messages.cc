@@ -19,6 +19,9 @@ Pdu to_pdu(const Plan& plan)
     if (plan.transmitter) {
         meta.set("transmitter", *plan.transmitter);
     }
+    if (!plan.header.precoders.empty()) {
+        meta.set("precoders", to_pmt(plan.header.precoders));
+    }
     if (plan.correction) {
         meta.set("time", plan.correction->time)
             .set("frequency", plan.correction->frequency)
@@ -39,6 +42,9 @@ Plan to_plan(const Pdu& pdu)
               meta.has("picks_by_slot")};
     if (meta.has("transmitter")) {
         plan.transmitter = static_cast<int>(meta.integer("transmitter"));
+    }
+    if (meta.has("precoders")) {
+        plan.header.precoders = pmt::u8vector_elements(meta.at("precoders"));
     }
     if (meta.has("time")) {
         plan.correction = {meta.number("time"), meta.number("frequency"), meta.number("phase"),

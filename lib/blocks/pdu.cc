@@ -85,6 +85,9 @@ Dict& Dict::set_channel(const Channel& channel)
         set(key_of("response", i, channel.responses.size()).c_str(),
             blocks::to_pmt(channel.responses[i]));
     }
+    if (channel.fft_size > 0) {
+        set("fft_size", channel.fft_size);
+    }
     return set("noise_var", channel.noise_var);
 }
 
@@ -107,6 +110,7 @@ Channel Dict::channel(int transmitters, std::optional<float> fallback) const
                 "' must be a vector of complex floats");
         channel.responses.push_back(copy_of(elements<Sample>(at(key.c_str()))));
     }
+    channel.fft_size = has("fft_size") ? static_cast<int>(integer("fft_size")) : 0;
     return channel;
 }
 

@@ -44,7 +44,7 @@ public:
     }
 
     /// `gain` for one transmitter, or `gain_a`, `gain_b`, ...; `response` likewise, if there
-    /// are any; and `noise_var`.
+    /// are any; `fft_size`, for OFDM; and `noise_var`.
     Dict& set_channel(const Channel& channel);
     /// A missing gain is 1. A missing noise variance is `fallback`, or else an error.
     Channel channel(int transmitters, std::optional<float> fallback = {}) const;

@@ -302,6 +302,19 @@ void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample>
     HWY_DYNAMIC_DISPATCH(filter_with_target)(in, taps, out);
 }
 
+void filter_add(const Sample* in, std::span<const Sample> taps, std::span<Sample> out)
+{
+    std::vector<float> part(taps.size());
+    std::ranges::transform(taps, part.begin(), [](Sample tap) { return tap.real(); });
+    filter_add(in, part, out);
+    std::ranges::transform(taps, part.begin(), [](Sample tap) { return tap.imag(); });
+    Samples by_imaginary(out.size());
+    filter_add(in, part, by_imaginary);
+    for (size_t i = 0; i < out.size(); ++i) {
+        out[i] += Sample(-by_imaginary[i].imag(), by_imaginary[i].real());
+    }
+}
+
 void decimate(const Sample* in, size_t step, std::span<Sample> out)
 {
     HWY_DYNAMIC_DISPATCH(decimate_with_target)(in, step, out);

@@ -11,6 +11,7 @@ namespace gr::wplnc::dsp {
 
 /// out[i] += sum of taps[k] * in[i + k]; `in` holds out.size() + taps.size() - 1 samples.
 void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample> out);
+void filter_add(const Sample* in, std::span<const Sample> taps, std::span<Sample> out);
 
 /// out[i] = in[i * step]
 void decimate(const Sample* in, size_t step, std::span<Sample> out);

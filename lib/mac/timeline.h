@@ -13,7 +13,8 @@ public:
     /// With `is_synchronous` the node's own clock is as good as the time master's.
     Timeline(const SlotClock& clock, const waveform::Waveform& waveform, bool is_synchronous)
         : d_clock(clock), d_waveform(waveform), d_is_synchronous(is_synchronous),
-          d_is_known(is_synchronous), d_offset(5, 0.5 * waveform.samples_per_symbol()),
+          d_is_known(is_synchronous),
+          d_offset(5, 0.5 * waveform.samples_per_symbol() + waveform.timing_scatter()),
           d_frequency(10, 0.002)
     {
     }

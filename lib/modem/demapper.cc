@@ -108,6 +108,17 @@ std::vector<Hypotheses> groups_of(const Superposition& modulation, bool by_axis)
         [&](unsigned a, unsigned b) { return modulation.relay_label(a, b); }, by_axis);
 }
 
+std::vector<Hypotheses> groups_of(const Superposition& modulation, Source source, bool by_axis)
+{
+    require_range("the bits of a source", modulation.source_bits(), 1, max_bits_per_symbol / 2);
+    const auto meaning = [&](unsigned a, unsigned b) {
+        const unsigned basic = (source == Source::a ? a : b) & ((1U << modulation.basic()) - 1);
+        return modulation.relay_label(a, b) | basic << modulation.relay_bits();
+    };
+    return groups_of(modulation.constellation(Source::a).points(),
+                     modulation.constellation(Source::b).points(), meaning, by_axis);
+}
+
 /// Whether both sources have the same phase, or opposite ones, so that I and Q stay apart: what
 /// one leaks into the other moves no cost by more than the merges' own error.
 bool is_aligned(const Channel& channel, size_t symbols)
@@ -167,6 +178,14 @@ HierarchicalDemapper::HierarchicalDemapper(const Superposition& modulation, Metr
     // The carry of a modulo sum crosses from one axis to the other.
     : SoftDemapper(groups_of(modulation, false),
                    groups_of(modulation, modulation.map() == Map::bitwise_xor),
+                   2,
+                   metric)
+{
+}
+
+JointDemapper::JointDemapper(const Superposition& modulation, Source source, Metric metric)
+    : SoftDemapper(groups_of(modulation, source, false),
+                   groups_of(modulation, source, modulation.map() == Map::bitwise_xor),
                    2,
                    metric)
 {

@@ -2,7 +2,6 @@
 #include "network/simulator.h"
 
 #include "analysis/snapshot.h"
-#include "channel/fading.h"
 #include "core/dsp.h"
 #include "core/require.h"
 #include "core/units.h"
@@ -38,16 +37,15 @@ class OneRound
 {
 public:
     OneRound(const Simulator& simulator, Round round, const schemes::Snrs& snrs)
-        : d_simulator(simulator), d_protocol(*simulator.protocol),
-          d_nodes(simulator.network.nodes), d_round(round),
-          d_snrs_db{snrs.mac, snrs.bc, snrs.hsi},
-          d_random(RandomSequence(simulator.seed).branch("noise").branch(round)),
+        : d_protocol(*simulator.protocol), d_channels(simulator.channels),
+          d_nodes(d_channels.network().nodes), d_round(round),
+          d_snrs_db{snrs.mac, snrs.bc, snrs.hsi}, d_random(d_channels.draws_of(round)),
           d_sent(d_nodes.size())
     {
         d_result.frames.resize(simulator.flows);
         for (int flow = 0; flow < simulator.flows; ++flow) {
             const auto source = static_cast<Source>(flow);
-            d_payloads.push_back(schemes::random_payload(simulator.seed, source, round,
+            d_payloads.push_back(schemes::random_payload(d_channels.seed(), source, round,
                                                          d_protocol.payload_bytes(source)));
         }
     }
@@ -61,7 +59,7 @@ public:
                 at(node, [&](NodeProcessor& processor) { processor.originate(payload); });
             }
         }
-        const std::vector<Slot>& slots = d_simulator.network.slots;
+        const std::vector<Slot>& slots = d_channels.network().slots;
         for (int slot = 0; slot < std::ssize(slots); ++slot) {
             for (const size_t sender : slots[slot].senders) {
                 transmit(slot, sender);
@@ -114,15 +112,18 @@ private:
     void receive(int slot, const Reception& reception)
     {
         const size_t node = reception.listener;
-        Heard first = hear(reception, reception.antennas.front());
+        Heard first = hear({d_round, slot, reception});
         Observation& heard = first.observation;
         measure(reception, first);
+        if (d_channels.fft_size() > 0) {
+            keep_responses({d_round, slot, reception}, heard.channel.noise_var);
+        }
         keep(node, reception.kind == LinkKind::hsi ? ".overheard" : ".heard", heard.symbols,
              heard.channel.gains.front());
         if (reception.antennas.size() > 1) {
             std::vector all{heard};
-            for (const Antenna& antenna : std::span(reception.antennas).subspan(1)) {
-                all.push_back(hear(reception, antenna).observation);
+            for (size_t antenna = 1; antenna < reception.antennas.size(); ++antenna) {
+                all.push_back(hear({d_round, slot, reception, antenna}).observation);
             }
             heard = combine_antennas(all);
         }
@@ -134,30 +135,36 @@ private:
         }
     }
 
-    Heard hear(const Reception& reception, const Antenna& antenna) const
+    Heard hear(const Channels::Place& place) const
     {
+        const Reception& reception = place.reception;
+        const Antenna& antenna = reception.antennas[place.antenna];
         require(!reception.senders.empty(), "node ", d_nodes[reception.listener].name,
                 " listens in a slot in which it hears nobody");
         const size_t symbols = d_sent[reception.senders.front()].size();
-        const auto stagger =
-            antenna.delays.empty() ? std::nullopt : std::optional<Stagger>(antenna.delays);
+        // OFDM's prefix turns a delay into a gain.
+        const auto stagger = antenna.delays.empty() || d_channels.fft_size() > 0
+                                 ? std::nullopt
+                                 : std::optional<Stagger>(antenna.delays);
         const size_t samples = symbols * (stagger ? stagger->samples_per_symbol : 1);
         const double snr_db = d_snrs_db.at(static_cast<size_t>(reception.kind));
-        Observation heard{Samples(samples), {{}, noise_var_for(snr_db)}};
+        Observation heard{Samples(samples),
+                          {{}, noise_var_for(snr_db), {}, d_channels.fft_size()}};
         antenna.noise_draws(d_random).add_noise(heard.symbols, heard.channel.noise_var);
         const double noise_power = mean_power(heard.symbols);
+        heard.channel.gains =
+            d_channels.gains(place, symbols, samples, heard.channel.noise_var);
         for (size_t i = 0; i < reception.senders.size(); ++i) {
             const Samples& sent = d_sent[reception.senders[i]];
             require(symbols > 0 && sent.size() == symbols, "node ",
                     d_nodes[reception.senders[i]].name, " sends what it has not received");
-            Gain gain = gain_of(antenna.paths[i], symbols, samples);
+            const Gain& gain = heard.channel.gains[i];
             if (stagger) {
                 add(heard.symbols, stagger->apply(i, sent), gain);
                 heard.channel.responses.push_back(stagger->responses[i]);
             } else {
                 add(heard.symbols, sent, gain);
             }
-            heard.channel.gains.push_back(std::move(gain));
         }
         return {std::move(heard), noise_power};
     }
@@ -170,21 +177,17 @@ private:
         }
     }
 
-    Gain gain_of(const Path& path, size_t symbols, size_t samples) const
+    /// The first slot in which a link is used has its response.
+    void keep_responses(const Channels::Place& place, float noise_var)
     {
-        Gain gain{path.gain};
-        if (path.phase_step != 0) {
-            gain.resize(samples, path.gain);
-            dsp::rotate(gain, 1,
-                        path.phase_step * static_cast<double>(symbols) /
-                            static_cast<double>(samples));
+        const Reception& reception = place.reception;
+        std::vector<Samples> responses = d_channels.responses(place);
+        for (size_t i = 0; i < responses.size(); ++i) {
+            dsp::rotate(responses[i], 1 / std::sqrt(noise_var), 0);
+            d_result.responses.try_emplace(d_nodes[reception.senders[i]].name + "-" +
+                                               d_nodes[reception.listener].name,
+                                           std::move(responses[i]));
         }
-        if (path.fading_draws) {
-            channel::apply_block_fading(gain, samples, path.fading.rice_factor,
-                                        path.fading.fades, path.fading_draws(d_random),
-                                        path.first_fading_draw);
-        }
-        return gain;
     }
 
     /// A flow's SNRs are those of the first link of each kind that it takes.
@@ -224,8 +227,8 @@ private:
         }
     }
 
-    const Simulator& d_simulator;
     const Protocol& d_protocol;
+    const Channels& d_channels;
     const std::vector<Node>& d_nodes;
     Round d_round;
     /// By LinkKind.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "network/channels.h"
 #include "network/processor.h"
 
 namespace gr::wplnc::network {
@@ -8,9 +9,8 @@ namespace gr::wplnc::network {
 /// Any network at symbol level, with receivers that know the channel. Threads may share one.
 struct Simulator {
     ProtocolPtr protocol;
-    Network network;
+    Channels channels;
     int flows;
-    uint64_t seed;
 
     /// The result depends only on the seed and the arguments.
     schemes::SimulatedRound run(Round round, const schemes::Snrs& snrs) const;

@@ -8,7 +8,11 @@
 // NOLINTBEGIN(performance-unnecessary-value-param)
 namespace gr::wplnc::schemes {
 
-Simulator::Simulator(SchemePtr scheme, Topology topology, Uplink uplink, uint64_t seed)
+Simulator::Simulator(SchemePtr scheme,
+                     Topology topology,
+                     Uplink uplink,
+                     uint64_t seed,
+                     const std::optional<Propagation>& propagation)
 {
     const int sources = scheme->sources();
     std::set<Source> flows;
@@ -20,7 +24,8 @@ Simulator::Simulator(SchemePtr scheme, Topology topology, Uplink uplink, uint64_
             " relays; the topology has ", flows.size(), " and ", topology.relays.size());
     d_simulator = std::make_shared<network::Simulator>(
         network::Simulator{network::protocol_of(std::move(scheme)),
-                           network::compile(topology, uplink), sources, seed});
+                           {network::compile(topology, uplink), seed, propagation},
+                           sources});
 }
 
 SimulatedRound Simulator::run(Round round, const Snrs& snrs) const
@@ -32,12 +37,14 @@ GraphSimulator::GraphSimulator(ForwardingPtr forwarding,
                                std::vector<GraphNode> nodes,
                                Links links,
                                Fading fading,
-                               uint64_t seed)
+                               uint64_t seed,
+                               const std::optional<Propagation>& propagation)
 {
     const int sources = forwarding->sources();
     d_simulator = std::make_shared<network::Simulator>(
         network::Simulator{network::protocol_of(std::move(forwarding)),
-                           network::compile(nodes, links, fading), sources, seed});
+                           {network::compile(nodes, links, fading), seed, propagation},
+                           sources});
 }
 
 SimulatedRound GraphSimulator::run(Round round, const Snrs& snrs) const

@@ -5,8 +5,8 @@
 // both hops. It demaps each pair of symbols with priors from the overheard source.
 #include "core/require.h"
 #include "schemes/layer.h"
-#include "schemes/path_pilots.h"
 #include "schemes/scramblers.h"
+#include "schemes/selective_paths.h"
 
 #include <algorithm>
 #include <cmath>
@@ -65,6 +65,9 @@ public:
     {
         check_size("the frame", collision.symbols.size(), symbols());
         collision.channel.check(2, symbols());
+        if (collision.channel.fft_size > 0) {
+            return {Observation{without_drift(collision), {}}, {}};
+        }
         // Dividing by the stronger source's gain removes its drift, so the pilots stay valid.
         const std::vector<Gain>& gains = collision.channel.gains;
         const Gain& stronger = gains[mean_power(gains[0]) >= mean_power(gains[1]) ? 0 : 1];
@@ -81,6 +84,9 @@ public:
     {
         check_size("the broadcast", heard.symbols.size(), symbols());
         heard.channel.check(1, symbols());
+        if (heard.channel.fft_size > 0) {
+            return through_selective_paths(heard, d_pilots);
+        }
         const Samples sum = divided_by(heard.symbols, heard.channel.gains.front());
         const auto [gains, noise_var] = d_pilots.estimate(sum);
         const Channel channel{{Gain{gains[0]}, Gain{gains[1]}},

@@ -12,7 +12,7 @@ public:
     bool has_relay_demapper() const final { return true; }
 
     Relayed
-    decode_collision(Round round, const Observation& collision, int /*relay*/) const final
+    decode_collision(Round round, const Observation& collision, int /*relay*/) const override
     {
         return decode_demapped(round, [&](std::span<const float> priors) {
             return demap_at_relay(collision, priors);

@@ -36,6 +36,12 @@ public:
                                      true)},
           d_broadcast_decoder(make_broadcast_code(), coding.decoder)
     {
+        if (coding.sic && modulation.basic() > 0 &&
+            2 * modulation.source_bits() <= modem::max_bits_per_symbol) {
+            for (const Source source : {Source::a, Source::b}) {
+                d_joint_demappers.emplace_back(modulation, source, coding.metric);
+            }
+        }
     }
 
     std::vector<size_t> part_bytes(Source /*source*/) const override
@@ -50,18 +56,28 @@ public:
                             frame_bits(modulation().source_bits()));
     }
 
+    Relayed
+    decode_collision(Round round, const Observation& collision, int /*relay*/) const override
+    {
+        Words words = decode_in_stages(relay_words(round), [&](std::span<const float> priors) {
+            return demap_at_relay(collision, priors);
+        });
+        const std::vector<Gain>& gains = collision.channel.gains;
+        if (!is_whole(words) && !d_joint_demappers.empty()) {
+            const Source stronger =
+                mean_power(gains[0]) >= mean_power(gains[1]) ? Source::a : Source::b;
+            words = decode_with_source(stronger, round, collision, std::move(words));
+            if (!is_whole(words)) {
+                words = decode_with_source(other(stronger), round, collision, std::move(words));
+            }
+        }
+        return relayed(round, words);
+    }
+
     Relayed decode_demapped(Round round, const Demap& demap) const override
     {
-        const std::vector<Wanted> wanted = relay_words(round);
-        const Words words = decode_in_stages(wanted, checked(demap, relay_llrs()));
-        uint8_t status = 0;
-        for (size_t i = 0; i < words.size(); ++i) {
-            status |= words[i] ? 1U << i : 0;
-        }
-        Bytes message = join(wanted, words);
-        message.insert(message.begin(), status);
-        return {as_certain(unpack(d_crc.seal(message, broadcast_scrambler(round)))),
-                is_whole(words)};
+        return relayed(round,
+                       decode_in_stages(relay_words(round), checked(demap, relay_llrs())));
     }
 
     Samples encode_broadcast(const Word& word) const override
@@ -176,6 +192,35 @@ private:
                superposed_words(Source::b, levels.superposed_in_relay(Source::b), round);
     }
 
+    Words decode_with_source(Source source,
+                             Round round,
+                             const Observation& collision,
+                             Words words) const
+    {
+        const modem::JointDemapper& demapper = d_joint_demappers.at(index_of(source));
+        const Columns own{modulation().relay_bits(), modulation().basic(), demapper.bits()};
+        std::vector<Wanted> wanted = relay_words(round) + d_basic.words(own, {source}, round);
+        for (Wanted& word : wanted) {
+            word.columns.table_width = demapper.bits();
+        }
+        const auto demap = [&](std::span<const float> priors) {
+            return demapper.demap(collision.symbols, collision.channel, priors);
+        };
+        return decode_with_help(wanted, demap, std::move(words), symbols());
+    }
+
+    Relayed relayed(Round round, const Words& words) const
+    {
+        uint8_t status = 0;
+        for (size_t i = 0; i < words.size(); ++i) {
+            status |= words[i] ? 1U << i : 0;
+        }
+        Bytes message = join(relay_words(round), words);
+        message.insert(message.begin(), status);
+        return {as_certain(unpack(d_crc.seal(message, broadcast_scrambler(round)))),
+                is_whole(words)};
+    }
+
     /// Where a source's superposed words start among the relay's.
     size_t first_word_of(Source source) const
     {
@@ -219,6 +264,8 @@ private:
     LayeredStream d_basic;
     std::array<LayeredStream, 2> d_superposed;
     ldpc::Decoder d_broadcast_decoder;
+    /// By source; none without SIC.
+    std::vector<modem::JointDemapper> d_joint_demappers;
 };
 
 } // namespace

@@ -11,6 +11,10 @@ namespace {
 
 /// A word with a smaller margin waits for fresh LLRs, since a failed try costs every iteration.
 constexpr double comfortable_margin = 0.05;
+/// The margin errs on the high side, so below this a word cannot be decoded.
+constexpr double hopeless_margin = 0;
+
+using Demap = std::function<Llrs(std::span<const float>)>;
 
 ldpc::Code fit(const Coding& coding, int n, int k, const ldpc::Levels& levels)
 {
@@ -45,6 +49,58 @@ double rate_margin(const Wanted& word, const Llrs& llrs)
     return 1 - entropy / static_cast<double>(count * columns.count) -
            static_cast<double>(word.layer->word_bits()) /
                static_cast<double>(word.layer->coded_bits());
+}
+
+std::optional<Bytes> try_word(const Wanted& wanted, const Llrs& llrs)
+{
+    Bytes word = wanted.layer->decode(wanted.columns.take<float>(llrs));
+    return wanted.layer->check_crc(word, wanted.scramblers) ? std::optional(std::move(word))
+                                                            : std::nullopt;
+}
+
+bool is_none(const Words& words)
+{
+    return std::ranges::none_of(words, [](const auto& word) { return word.has_value(); });
+}
+
+/// `priors` holds the `words` that are known already.
+Words decode_from(const std::vector<Wanted>& wanted,
+                  const Demap& demap,
+                  size_t needed,
+                  Words words,
+                  Llrs priors)
+{
+    const auto is_done = [&] {
+        return is_whole(std::span(words).first(std::min(needed, words.size())));
+    };
+    while (!is_done()) {
+        const Llrs llrs = demap(priors);
+        std::vector<std::pair<double, size_t>> missing;
+        for (size_t i = 0; i < wanted.size(); ++i) {
+            if (!words[i]) {
+                missing.emplace_back(wanted.size() > 1 ? rate_margin(wanted[i], llrs) : 0, i);
+            }
+        }
+        std::ranges::sort(missing, std::greater());
+
+        std::vector<std::pair<size_t, Bytes>> found;
+        for (const auto& [margin, i] : missing) {
+            if (!found.empty() && (margin < comfortable_margin || is_done())) {
+                break;
+            }
+            if (const std::optional<Bytes>& word = words[i] = try_word(wanted[i], llrs)) {
+                found.emplace_back(i, *word);
+            }
+        }
+        if (found.empty() || is_done()) {
+            break;
+        }
+        priors.resize(llrs.size());
+        for (const auto& [i, word] : found) {
+            wanted[i].settle(word, priors);
+        }
+    }
+    return words;
 }
 
 } // namespace
@@ -106,44 +162,36 @@ bool is_whole(std::span<const std::optional<Bytes>> words)
     return std::ranges::all_of(words, [](const auto& word) { return word.has_value(); });
 }
 
-Words decode_in_stages(const std::vector<Wanted>& wanted,
-                       const std::function<Llrs(std::span<const float>)>& demap,
-                       size_t needed)
+Words decode_in_stages(const std::vector<Wanted>& wanted, const Demap& demap, size_t needed)
 {
-    Words words(wanted.size());
-    Llrs priors;
-    const auto is_done = [&] {
-        return is_whole(std::span(words).first(std::min(needed, words.size())));
-    };
-    while (!is_done()) {
-        const Llrs llrs = demap(priors);
-        std::vector<std::pair<double, size_t>> missing;
-        for (size_t i = 0; i < wanted.size(); ++i) {
-            if (!words[i]) {
-                missing.emplace_back(wanted.size() > 1 ? rate_margin(wanted[i], llrs) : 0, i);
-            }
-        }
-        std::ranges::sort(missing, std::greater());
+    return decode_from(wanted, demap, needed, Words(wanted.size()), {});
+}
 
-        std::vector<std::pair<size_t, Bytes>> found;
-        for (const auto& [margin, i] : missing) {
-            if (!found.empty() && (margin < comfortable_margin || is_done())) {
-                break;
-            }
-            Bytes word = wanted[i].layer->decode(wanted[i].columns.take<float>(llrs));
-            if (wanted[i].layer->check_crc(word, wanted[i].scramblers)) {
-                words[i] = word;
-                found.emplace_back(i, std::move(word));
-            }
-        }
-        if (found.empty() || is_done()) {
-            break;
-        }
-        priors.resize(llrs.size());
-        for (const auto& [i, word] : found) {
-            wanted[i].settle(word, priors);
+Words decode_with_help(const std::vector<Wanted>& wanted,
+                       const Demap& demap,
+                       Words words,
+                       size_t symbols)
+{
+    const size_t needed = words.size();
+    Llrs priors(is_none(words) ? 0 : symbols * wanted.front().columns.table_width);
+    for (size_t i = 0; i < needed; ++i) {
+        if (const std::optional<Bytes>& word = words[i]) {
+            wanted[i].settle(*word, priors);
         }
     }
+    const Llrs llrs = demap(priors);
+    words.resize(wanted.size());
+    priors.resize(llrs.size());
+    for (size_t i = needed; i < wanted.size(); ++i) {
+        if (rate_margin(wanted[i], llrs) > hopeless_margin) {
+            if (const std::optional<Bytes>& word = words[i] = try_word(wanted[i], llrs)) {
+                wanted[i].settle(*word, priors);
+                words = decode_from(wanted, demap, needed, std::move(words), std::move(priors));
+                break;
+            }
+        }
+    }
+    words.resize(needed);
     return words;
 }
 

@@ -82,4 +82,11 @@ Words decode_in_stages(const std::vector<Wanted>& wanted,
                        const std::function<Llrs(std::span<const float>)>& demap,
                        size_t needed = SIZE_MAX);
 
+/// Goes on where decode_in_stages() has stalled with `words`. `wanted` has further words
+/// behind those, which serve only as priors; `symbols` is the frame's length.
+Words decode_with_help(const std::vector<Wanted>& wanted,
+                       const std::function<Llrs(std::span<const float>)>& demap,
+                       Words words,
+                       size_t symbols);
+
 } // namespace gr::wplnc::schemes

@@ -16,6 +16,7 @@ class TimeShared : public Bitwise
 {
 public:
     int mac_symbols() const final { return 2 * d_turn; }
+    bool takes_turns() const final { return true; }
     std::vector<size_t> part_bytes(Source /*source*/) const final
     {
         return {d_layer.payload_bytes()};

@@ -69,6 +69,8 @@ public:
     virtual int64_t lead_samples() const = 0;
     /// How early or late a burst may be, in symbols, and still lie within its slot.
     virtual int timing_margin() const = 0;
+    /// How far a sender's measured time may move by fading alone.
+    virtual double timing_scatter() const = 0;
     /// How much longer an oscillator's symbols last, when its carrier has this CFO.
     virtual double stretch(double frequency) const = 0;
     /// The first sample that a Reader needs, and the one past its last.

@@ -36,10 +36,12 @@ void bind_description(py::module_& module)
         .def(py::init<double, Complex>(), "time"_a, "factor"_a);
     py::class_<Link>(module, "Link", "How one node hears another.")
         .def(py::init<std::string, std::string, std::vector<Path>, double, double,
-                      std::vector<Change>, std::vector<double>, bool>(),
+                      std::vector<Change>, std::vector<double>, bool,
+                      std::optional<channel::Multipath>>(),
              "sender"_a, "receiver"_a, "paths"_a = std::vector{Path()}, "phase_walk"_a = 0,
              "rice_factor"_a = never, "changes"_a = std::vector<Change>(),
-             "fade_times"_a = std::vector<double>(), "is_incoherent"_a = false);
+             "fade_times"_a = std::vector<double>(), "is_incoherent"_a = false,
+             "multipath"_a = py::none());
 }
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "analysis/equivocation.h"
 #include "analysis/information.h"
 #include "analysis/snapshot.h"
 
@@ -15,6 +16,14 @@ void bind_analysis(py::module_& module)
         return without_gil(
             [&] { return analysis::mutual_information(view(points), noise_var); });
     });
+    module.def("equivocations",
+               [](const std::vector<Samples>& alphabets, const Array<uint8_t>& labels,
+                  int antennas, const Array<Sample>& gains, size_t states, size_t trials) {
+                   const analysis::Collision collision{alphabets, copy(labels), antennas};
+                   return to_array(without_gil([&] {
+                       return analysis::equivocations(collision, view(gains), states, trials);
+                   }));
+               });
 }
 
 } // namespace gr::wplnc::python

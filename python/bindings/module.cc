@@ -46,6 +46,7 @@ PYBIND11_MODULE(_native, module)
     bind_analysis(module);
     bind_fec(module);
     bind_lattice(module);
+    bind_channel(module);
     bind_schemes(module);
     bind_waveform(module);
     bind_air(module);

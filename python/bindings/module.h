@@ -14,6 +14,7 @@ void bind_lattice(pybind11::module_& module);
 void bind_schemes(pybind11::module_& module);
 void bind_scheme(pybind11::module_& module);
 void bind_network(pybind11::module_& module);
+void bind_channel(pybind11::module_& module);
 void bind_waveform(pybind11::module_& module);
 void bind_air(pybind11::module_& module);
 void bind_blocks(pybind11::module_& module);

@@ -4,6 +4,7 @@
 
 #include "core/require.h"
 #include "mac/assignment.h"
+#include "network/channels.h"
 #include "network/processor.h"
 
 namespace gr::wplnc::python {
@@ -21,13 +22,21 @@ py::dict describe(const SimulatedFrame& frame)
                     "mac"_a = frame.mac_db, "bc"_a = frame.bc_db, "hsi"_a = frame.hsi_db);
 }
 
+py::dict describe(std::map<std::string, Samples>& by_name)
+{
+    py::dict described;
+    for (auto& [name, values] : by_name) {
+        described[name.c_str()] = to_array(std::move(values));
+    }
+    return described;
+}
+
 py::dict describe(SimulatedRound& result)
 {
-    py::dict snapshots;
-    for (auto& [name, symbols] : result.snapshots) {
-        snapshots[name.c_str()] = to_array(std::move(symbols));
+    py::dict described("snapshots"_a = describe(result.snapshots));
+    if (!result.responses.empty()) {
+        described["responses"] = describe(result.responses);
     }
-    py::dict described("snapshots"_a = snapshots);
     for (size_t flow = 0; flow < result.frames.size(); ++flow) {
         described[name_of(static_cast<Source>(flow))] = describe(result.frames[flow]);
     }
@@ -52,6 +61,38 @@ py::list run(const AnySimulator& simulator,
         described.append(describe(result));
     }
     return described;
+}
+
+/// For each reception: its gains by round, antenna, sender and symbol, over the noise's rms.
+py::list draw_gains(const network::Channels& channels,
+                    const std::array<double, 3>& snrs_db,
+                    Round rounds,
+                    size_t symbols)
+{
+    py::list drawn;
+    const std::vector<network::Slot>& slots = channels.network().slots;
+    for (int slot = 0; slot < std::ssize(slots); ++slot) {
+        for (const network::Reception& reception : slots[slot].receptions) {
+            const float noise_var =
+                noise_var_for(snrs_db.at(static_cast<size_t>(reception.kind)));
+            const Round antennas = std::ssize(reception.antennas);
+            Samples all;
+            for (Round i = 0; i < rounds * antennas; ++i) {
+                const network::Channels::Place place{i / antennas, slot, reception,
+                                                     static_cast<size_t>(i % antennas)};
+                for (Gain& gain : channels.gains(place, symbols, symbols, noise_var)) {
+                    gain.resize(symbols, Sample(gain.front()));
+                    all.insert(all.end(), gain.begin(), gain.end());
+                }
+            }
+            const py::array gains =
+                to_array(std::move(all))
+                    .reshape({rounds, antennas, std::ssize(reception.senders),
+                              static_cast<Round>(symbols)});
+            drawn.append(gains / py::float_(std::sqrt(noise_var)));
+        }
+    }
+    return drawn;
 }
 
 /// For each slot its senders, and each listener with the link's kind and those that it hears.
@@ -148,14 +189,25 @@ void bind_network(py::module_& module)
     py::class_<Uplink>(module, "Uplink")
         .def(
             py::init<std::vector<Samples>, Fading, double, std::vector<std::vector<double>>>());
+    py::class_<Propagation>(module, "Propagation")
+        .def(py::init<waveform::Format, decltype(Propagation::links)>());
+    module.def("draw_gains", [](const Topology& topology, const Uplink& uplink, uint64_t seed,
+                                const std::optional<Propagation>& propagation,
+                                const std::array<double, 3>& snrs_db, Round rounds,
+                                size_t symbols) {
+        network::Channels channels(network::compile(topology, uplink), seed, propagation);
+        channels.make_feedback_instant();
+        return draw_gains(channels, snrs_db, rounds, symbols);
+    });
     py::class_<Simulator>(module, "Simulator")
-        .def(py::init<SchemePtr, Topology, Uplink, uint64_t>(), "scheme"_a.none(false),
-             "topology"_a, "uplink"_a, "seed"_a)
+        .def(py::init<SchemePtr, Topology, Uplink, uint64_t, std::optional<Propagation>>(),
+             "scheme"_a.none(false), "topology"_a, "uplink"_a, "seed"_a, "propagation"_a)
         .def("run", &run<Simulator>);
     py::class_<GraphSimulator>(module, "GraphSimulator")
         .def(py::init<ForwardingPtr, std::vector<GraphNode>, GraphSimulator::Links, Fading,
-                      uint64_t>(),
-             "forwarding"_a.none(false), "nodes"_a, "links"_a, "fading"_a, "seed"_a)
+                      uint64_t, std::optional<Propagation>>(),
+             "forwarding"_a.none(false), "nodes"_a, "links"_a, "fading"_a, "seed"_a,
+             "propagation"_a)
         .def("run", &run<GraphSimulator>);
     bind_processors(module);
     bind_assignments(module);

@@ -222,12 +222,17 @@ void bind_scheme(py::module_& module)
 
     py::class_<Observation>(module, "Observation", "A frame's symbols as a receiver has them.")
         .def(py::init([](const Array<Sample>& symbols, const std::vector<Array<Sample>>& gains,
-                         float noise_var, const std::vector<Samples>& responses) {
+                         float noise_var, const std::vector<Samples>& responses, int fft_size) {
                  Observation observation{copy(symbols), to_channel(gains, noise_var)};
                  observation.channel.responses = responses;
+                 observation.channel.fft_size = fft_size;
                  return observation;
              }),
-             "symbols"_a, "gains"_a, "noise_var"_a, "responses"_a = std::vector<Samples>())
+             "symbols"_a, "gains"_a, "noise_var"_a, "responses"_a = std::vector<Samples>(),
+             "fft_size"_a = 0)
+        .def_property_readonly(
+            "fft_size", [](const Observation& self) { return self.channel.fft_size; },
+            "Of the OFDM waveform that carried the symbols, or 0; see waveform.subcarriers().")
         .def_property_readonly("symbols",
                                [](const Observation& self) { return to_array(self.symbols); })
         .def_property_readonly(
@@ -272,6 +277,7 @@ void bind_scheme(py::module_& module)
         .def_property_readonly("symbols", &Scheme::symbols)
         .def_property_readonly("mac_symbols", &Scheme::mac_symbols)
         .def_property_readonly("broadcast_symbols", &Scheme::broadcast_symbols)
+        .def_property_readonly("takes_turns", &Scheme::takes_turns)
         .def_property_readonly("part_bytes",
                                [](const Scheme& self) { return self.part_bytes(Source::a); })
         .def_property_readonly("payload_bytes",

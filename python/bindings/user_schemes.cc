@@ -63,6 +63,7 @@ public:
     int relays() const override { return d_scheme->relays(); }
     int mac_symbols() const override { return d_scheme->mac_symbols(); }
     int broadcast_symbols() const override { return d_scheme->broadcast_symbols(); }
+    bool takes_turns() const override { return d_scheme->takes_turns(); }
     std::vector<size_t> part_bytes(Source source) const override
     {
         return d_scheme->part_bytes(source);

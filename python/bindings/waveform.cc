@@ -16,16 +16,25 @@ void bind_format(py::module_& module)
         .value("hold", PhaseControl::hold)
         .value("sweep", PhaseControl::sweep)
         .value("free", PhaseControl::free);
+    py::enum_<Kind>(module, "WaveformKind")
+        .value("single_carrier", Kind::single_carrier)
+        .value("ofdm", Kind::ofdm);
+    py::enum_<Precoding>(module, "Precoding")
+        .value("none", Precoding::none)
+        .value("phase", Precoding::phase)
+        .value("phase_and_level", Precoding::phase_and_level);
     py::enum_<Slot>(module, "Slot").value("mac", Slot::mac).value("broadcast", Slot::broadcast);
 
     py::class_<Settings>(module, "Settings")
         .def(py::init<int, int, int, int, int, int, int, double, double, double, double, double,
-                      bool, bool, PhaseControl, int, bool, bool, int, int, int, bool>(),
+                      bool, bool, PhaseControl, int, bool, bool, int, int, int, bool, Kind, int,
+                      int, Precoding, bool>(),
              "symbols"_a, "broadcast_symbols"_a, "samples_per_symbol"_a, "sources"_a,
              "guard_symbols"_a, "training_rounds"_a, "relay_delay"_a, "sample_rate"_a,
              "frequency_hz"_a, "max_offset_hz"_a, "start_seconds"_a, "amplitude"_a,
              "shared_clock"_a, "loop"_a, "phase"_a, "relays"_a, "late_start"_a, "timing_loop"_a,
-             "fades"_a, "stages"_a, "feedback_slots"_a, "coherent_sources"_a);
+             "fades"_a, "stages"_a, "feedback_slots"_a, "coherent_sources"_a, "kind"_a,
+             "fft_size"_a, "cyclic_prefix"_a, "precoding"_a, "turns"_a);
     py::class_<Format>(module, "Format")
         .def(py::init<const Settings&>())
         .def_property_readonly("burst_symbols", &Format::burst_symbols)
@@ -33,6 +42,7 @@ void bind_format(py::module_& module)
         .def_property_readonly("round_samples", &Format::round_samples)
         .def_property_readonly("headroom_db", &Format::headroom_db)
         .def_property_readonly("timing_margin", &Format::timing_margin)
+        .def_property_readonly("symbol_energy", &Format::symbol_energy)
         .def("fade_time",
              [](const Format& self, int fade) {
                  return (pulse_reach + self.fade_start(fade) - 0.5) * self.samples_per_symbol;
@@ -55,7 +65,8 @@ py::dict describe(const BurstEstimate& estimate)
     return py::dict("detected"_a = estimate.detected, "in_step"_a = estimate.in_step,
                     "round"_a = round, "mode"_a = mode, "delay"_a = estimate.delay,
                     "frequency"_a = estimate.frequency, "phase"_a = estimate.phase,
-                    "snr"_a = estimate.snr, "gains"_a = to_array(estimate.gains));
+                    "snr"_a = estimate.snr, "gains"_a = to_array(estimate.gains),
+                    "response"_a = to_array(estimate.response));
 }
 
 py::list describe(const std::vector<BurstEstimate>& estimates)

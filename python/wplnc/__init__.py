@@ -10,6 +10,7 @@ from . import _diagnosis  # noqa: F401
 from . import (
     air,
     alphabets,
+    channels,
     design,
     graphs,
     hierarchy,
@@ -83,6 +84,7 @@ __all__ = [
     "burst_receiver",
     "burst_transmitter",
     "canceller",
+    "channels",
     "constellation_probe",
     "demapper",
     "demapper_cf",

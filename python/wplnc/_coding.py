@@ -35,7 +35,12 @@ def loaded(code: Code) -> str | ldpc.Code:
 
 
 def native_coding(
-    code: str | ldpc.Code, crc: int, iterations: int, algorithm: str, metric: str
+    code: str | ldpc.Code,
+    crc: int,
+    iterations: int,
+    algorithm: str,
+    metric: str,
+    sic: bool = True,
 ) -> Any:
     name, matrix = ("matrix", code._native) if isinstance(code, ldpc.Code) else (code, None)
     return _native.Coding(
@@ -44,6 +49,7 @@ def native_coding(
         crc,
         ldpc._settings(iterations, True, algorithm),
         choose("metric", metric, _native.Metric),
+        sic,
     )
 
 

@@ -127,12 +127,12 @@ def _checked(snrs: Sequence[float]) -> Snrs:
     return Snrs(*snrs)
 
 
-def _relay_cuts(modulation: Modulation, mac_db: float, phase: Phase) -> Iterator[Cut]:
-    link = information.collision(modulation, phase)
+def relay_subsets(modulation: Modulation) -> list[tuple[str, int, int, int]]:
+    """For each set of the relay's words: its cut's name and weights, and a mask of its bits."""
     f = (1 << modulation.basic) - 1
     a = (1 << modulation.superposed) - 1 << modulation.basic
     b = a << modulation.superposed
-    for name, basic, superposed, wanted in (
+    return [
         ("(2.12)", 1, 2, f | a | b),
         ("(2.13)", 0, 2, a | b),
         ("(2.14)", 1, 1, f | a),
@@ -140,7 +140,12 @@ def _relay_cuts(modulation: Modulation, mac_db: float, phase: Phase) -> Iterator
         ("(2.16)", 0, 1, a),
         ("(2.17)", 0, 1, b),
         ("(2.18)", 1, 0, f),
-    ):
+    ]
+
+
+def _relay_cuts(modulation: Modulation, mac_db: float, phase: Phase) -> Iterator[Cut]:
+    link = information.collision(modulation, phase)
+    for name, basic, superposed, wanted in relay_subsets(modulation):
         bits = link.information(mac_db, wanted, known=link.all_bits & ~wanted)
         yield Cut("mac", name, basic, superposed, bits)
 

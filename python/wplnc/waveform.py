@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Bursts on the air, one slot at a time. docs/reference/waveform.md gives the format.
+"""Bursts on the air, one slot at a time. docs/reference/waveform.md and ofdm.md give them.
 
 Times are in samples. The burst_transmitter and burst_receiver blocks add the slot timing and
 the closed loop.
@@ -7,11 +7,11 @@ the closed loop.
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._choices import choose
@@ -29,6 +29,7 @@ __all__ = [
     "Reading",
     "Scanner",
     "Sighting",
+    "subcarriers",
 ]
 
 RELAY = 4
@@ -74,6 +75,15 @@ class Format:
     """Broadcast slots without data after a graph's stages, for its beacons and its feedback."""
     coherent_sources: bool = False
     """The sources share an oscillator that the relay lacks; they are aligned to each other."""
+    kind: str = "single-carrier"
+    """Or "ofdm". Delays and the guard count in symbols of the preamble, which both have."""
+    fft_size: int = 128
+    cyclic_prefix: int = 0
+    """In samples; 0 for fft_size / 8."""
+    precoding: str = "none"
+    """Or "phase" or "phase-and-level", which OFDM sources set in each group of subcarriers."""
+    turns: bool = False
+    """Source A has the first half of the data to itself and B the second."""
 
     def __post_init__(self) -> None:
         _ = self._native
@@ -91,12 +101,27 @@ class Format:
                 scheme.slot_symbols, sources=schedule.signatures, stages=stages, **settings
             )
         slots = (scheme.mac_symbols, scheme.broadcast_symbols)
+        settings = {"turns": scheme.takes_turns} | settings
         return cls(*slots, sources=scheme.sources, relays=scheme.relays, **settings)
 
     @property
     def _native(self) -> Any:
-        phase = choose("phase", self.phase, _native.PhaseControl)
-        return _native.Format(_native.Settings(**asdict(self) | {"phase": phase}))
+        named = {
+            "phase": choose("phase", self.phase, _native.PhaseControl),
+            "kind": choose("kind", self.kind, _native.WaveformKind),
+            "precoding": choose("precoding", self.precoding, _native.Precoding),
+        }
+        return _native.Format(_native.Settings(**asdict(self) | named))
+
+    @property
+    def is_ofdm(self) -> bool:
+        return choose("kind", self.kind, _native.WaveformKind) == _native.WaveformKind.ofdm
+
+    @property
+    def symbol_energy(self) -> float:
+        """Of a data symbol, in samples of the burst's mean power. Es/N0 is so many times the
+        SNR of a sample."""
+        return self._native.symbol_energy
 
     @property
     def slot_symbols(self) -> int:
@@ -136,7 +161,7 @@ class Format:
         """The share of the air time that is not data symbols."""
         data = self.symbols + self.relays * (self.broadcast_symbols or self.symbols)
         data = self.stages * self.symbols or data
-        return 1 - data * self.samples_per_symbol / self.round_samples
+        return 1 - data * self.symbol_energy / self.round_samples
 
     @property
     def hz_per_radian(self) -> float:
@@ -147,6 +172,12 @@ class Format:
         """Of the first symbol in the slot "mac" or "broadcast", on the relay's clock."""
         return self._native.burst_time(round, choose("slot", slot, _native.Slot), relay)
 
+    @property
+    def round_origin(self) -> float:
+        """A time after the start of every burst of round -1, and before any of round 0."""
+        shortest = min(map(self.burst_samples, ("mac", "broadcast")))
+        return self.data_time(0, 0) - shortest / 2
+
     def lag(self, slot: int) -> int:
         """A slot carries the data of so many rounds before. The MAC slots count first."""
         return _native.SlotClock(self._native).lag(slot)
@@ -155,6 +186,11 @@ class Format:
         """Of the burst in which a slot carries this round's data."""
         clock = _native.SlotClock(self._native)
         return clock.burst_time(round + clock.lag(slot), slot)
+
+
+def subcarriers(fft_size: int, symbols: int) -> NDArray[np.int32]:
+    """The OFDM subcarrier of each data symbol, in spacings from the carrier."""
+    return _native.subcarriers(fft_size, symbols)
 
 
 class BurstWriter:
@@ -196,6 +232,8 @@ class BurstEstimate:
     snr_db: float
     gains: Samples
     """One for each data symbol."""
+    response: Samples = field(default_factory=lambda: np.empty(0, np.complex64))
+    """For OFDM: at 52 points across the band, scaled so that its squared size is the SNR."""
 
 
 Sighting = BurstEstimate

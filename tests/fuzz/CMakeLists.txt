@@ -9,6 +9,7 @@ find_package(hwy REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
 
 set(sanitizers address,undefined,float-cast-overflow)
 add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,${sanitizers}
@@ -18,7 +19,7 @@ add_link_options(-fsanitize=fuzzer,${sanitizers})
 
 set(lib ${PROJECT_SOURCE_DIR}/../../lib)
 file(GLOB sources CONFIGURE_DEPENDS ${lib}/air/*.cc ${lib}/core/*.cc ${lib}/side_link/*.cc
-    ${lib}/mac/*.cc ${lib}/waveform/single_carrier/*.cc
+    ${lib}/mac/*.cc ${lib}/channel/*.cc ${lib}/waveform/*.cc ${lib}/waveform/*/*.cc
     ${lib}/fec/ldpc_*.cc ${lib}/fec/*_tables.cc ${lib}/modem/demap*.cc)
 foreach(name fec/crc fec/matrix_file fec/number_lines fec/parity_check fec/peeling
         modem/constellation modem/superposition released/assignments released/matrix_file
@@ -27,7 +28,8 @@ foreach(name fec/crc fec/matrix_file fec/number_lines fec/parity_check fec/peeli
 endforeach()
 add_library(kernels STATIC ${sources})
 target_include_directories(kernels PUBLIC ${lib} ${lib}/../include)
-target_link_libraries(kernels PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::zmq)
+target_link_libraries(kernels PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::zmq PkgConfig::fftw
+    fftw3f_threads)
 
 foreach(parser air datagram header matrix)
     add_executable(${parser} ${parser}.cc)

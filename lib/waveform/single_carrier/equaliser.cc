@@ -7,6 +7,7 @@
 
 #include <Eigen/Cholesky>
 
+#include <algorithm>
 #include <array>
 
 namespace gr::wplnc::waveform {
@@ -85,23 +86,16 @@ Equalised equalise(const Format& format,
     normal.selfadjointView<Eigen::Lower>().rankUpdate(inputs);
     const Eigen::VectorXcd conjugate_taps = normal.llt().solve(inputs * wanted);
 
-    Samples by_real(burst.size());
-    Samples by_imaginary(burst.size());
+    Samples equalised(burst.size());
     for (int phase = 0; phase < 2; ++phase) {
-        std::array<float, taps_per_phase> real{};
-        std::array<float, taps_per_phase> imaginary{};
+        std::array<Sample, taps_per_phase> taps{};
         for (int tap = 0; tap < taps_per_phase; ++tap) {
-            const Sample conjugate(conjugate_taps[phase * taps_per_phase + tap]);
-            real[tap] = conjugate.real();
-            imaginary[tap] = -conjugate.imag();
+            taps[tap] = Sample(std::conj(conjugate_taps[phase * taps_per_phase + tap]));
         }
-        dsp::filter_add(phases[phase].data(), real, by_real);
-        dsp::filter_add(phases[phase].data(), imaginary, by_imaginary);
+        dsp::filter_add(phases[phase].data(), taps, equalised);
     }
-    for (size_t i = 0; i < burst.size(); ++i) {
-        by_real[i] = (by_real[i] + Sample(0, 1) * by_imaginary[i]) * track.gains[i];
-    }
-    return {std::move(by_real), static_cast<double>(known + tap_count) / (known - tap_count)};
+    std::ranges::transform(equalised, track.gains, equalised.begin(), std::multiplies());
+    return {std::move(equalised), static_cast<double>(known + tap_count) / (known - tap_count)};
 }
 
 } // namespace gr::wplnc::waveform

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A network is a TDMA frame, to which topologies and graphs both compile. It is private."""
 
-from ._model import FEEDBACK_SYMBOLS, Channel, Flow, Link, Loop, Network, Reception, Slot
+from ._channel import Channel, LinkChannel
+from ._model import FEEDBACK_SYMBOLS, Flow, Link, Loop, Network, Reception, Slot
 from ._multi_hop import MultiHop
 from ._roles import Destination, Forwarder, Relay, Role, Source
 from ._simulators import GraphSimulator, Simulator
-from ._two_hop import TwoHop
+from ._two_hop import Gains, TwoHop
 
 __all__ = [
     "FEEDBACK_SYMBOLS",
@@ -13,8 +14,10 @@ __all__ = [
     "Destination",
     "Flow",
     "Forwarder",
+    "Gains",
     "GraphSimulator",
     "Link",
+    "LinkChannel",
     "Loop",
     "MultiHop",
     "Network",

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import _native
+from ..waveform import Format
+from ._channel import Channel
 from ._roles import Role
 from ._simulators import Rounds
 
@@ -74,31 +76,6 @@ class Loop(NamedTuple):
     """A sender that another loop steers; the rest are then aligned to it."""
 
 
-@dataclass(frozen=True)
-class Channel:
-    """What a simulation, or a bound, adds to the gains of the links of kind mac."""
-
-    fading: str = "none"
-    rice_factor_db: float = 10
-    fades: int = 1
-    phase_deg: float = 0
-    """Of source B against A."""
-    rotates_phase: bool = False
-    keeps_delays: bool = False
-    seed: int = 1
-
-    @property
-    def rice_factor(self) -> float:
-        return 10 ** (self.rice_factor_db / 10) if self.fading == "rice" else 0
-
-    def fading_arguments(self) -> dict[str, Any]:
-        return {
-            "fading": self.fading != "none",
-            "fades": self.fades,
-            "rice_factor_db": self.rice_factor_db if self.fading == "rice" else None,
-        }
-
-
 @dataclass(frozen=True, eq=False)
 class Network(ABC):
     name: str
@@ -135,7 +112,8 @@ class Network(ABC):
         """The nodes whose data it holds."""
 
     @abstractmethod
-    def simulator(self, scheme: Any, channel: Channel) -> Rounds: ...
+    def simulator(self, scheme: Any, channel: Channel, format: Format | None = None) -> Rounds:
+        """OFDM and multipath need the waveform's format."""
 
     @abstractmethod
     def slot_counts(self) -> dict[str, int]:

@@ -7,8 +7,10 @@ from typing import Any
 
 from .. import _native
 from ..graphs import Schedule
+from ..waveform import Format
+from ._channel import Channel
 from ._feedback import close_loop
-from ._model import Channel, Flow, Link, Network, Reception, data_slots
+from ._model import Flow, Link, Network, Reception, data_slots
 from ._roles import Forwarder, Role
 from ._simulators import GraphSimulator, Rounds, native_graph
 
@@ -73,8 +75,8 @@ class MultiHop(Network):
     def sources_in(self, reception: Reception) -> list[str]:
         return self.schedule.sources_heard()[reception.slot, reception.listener]
 
-    def simulator(self, scheme: Any, channel: Channel) -> Rounds:
-        fading = channel.fading_arguments()
+    def simulator(self, scheme: Any, channel: Channel, format: Format | None = None) -> Rounds:
+        fading = channel.fading_arguments() | channel.multipath_arguments(format)
         return GraphSimulator(scheme, self.schedule, channel.seed, self.gains, **fading)
 
     def slot_counts(self) -> dict[str, int]:

@@ -9,13 +9,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
+from ..channels import Multipath
 from ..graphs import Schedule
 from ..topologies import BUTTERFLY, Topology
+from ..waveform import Format
+
+Multipaths = Mapping[tuple[str, str], Multipath]
 
 
 def _fading(fading: bool, fades: int, rice_factor_db: float | None) -> Any:
     rice_factor = 0 if rice_factor_db is None else 10 ** (rice_factor_db / 10)
     return _native.Fading(rice_factor if fading else math.inf, fades)
+
+
+def native_uplink(
+    gains: ArrayLike,
+    phase_deg: float,
+    sweep: bool,
+    delays: ArrayLike | None,
+    **fading: Any,
+) -> Any:
+    rows = np.array(gains, complex, ndmin=2)
+    rows[:, 1:2] *= np.exp(1j * math.radians(math.remainder(phase_deg, 360)))
+    late = [] if delays is None else np.array(delays, float, ndmin=2).tolist()
+    return _native.Uplink(rows.tolist(), _fading(**fading), _native.sweep_step(1) * sweep, late)
+
+
+def native_propagation(format: Format | None, multipath: Multipaths | None) -> Any:
+    if multipath and not format:
+        raise ValueError("what multipath does depends on the waveform, so it needs a format")
+    return format and _native.Propagation(format._native, dict(multipath or {}))
 
 
 def native_graph(
@@ -49,6 +72,9 @@ class Simulator(Rounds):
     equal shares of a frame. B is rotated by `phase_deg` besides, and with `sweep` further from
     symbol to symbol. `delays` are in symbols and in the shape of the gains, for an asynchronous
     code; see lattice.stagger().
+
+    `multipath` is by sender and antenna, such as ("a", "relay") or ("a", "relay@2"), and needs
+    the waveform's `format`; see channels.Profile. On OFDM a round also gives its `responses`.
     """
 
     def __init__(
@@ -63,18 +89,21 @@ class Simulator(Rounds):
         fades: int = 1,
         delays: ArrayLike | None = None,
         rice_factor_db: float | None = None,
+        format: Format | None = None,
+        multipath: Multipaths | None = None,
     ) -> None:
         ones = np.ones((len(topology.relays), len(topology.sources)))
-        rows = np.array(ones if gains is None else gains, complex, ndmin=2)
-        rows[:, 1:2] *= np.exp(1j * math.radians(math.remainder(phase_deg, 360)))
-        late = [] if delays is None else np.array(delays, float, ndmin=2).tolist()
-        uplink = _native.Uplink(
-            rows.tolist(),
-            _fading(fading, fades, rice_factor_db),
-            _native.sweep_step(1) * sweep,
-            late,
+        uplink = native_uplink(
+            ones if gains is None else gains,
+            phase_deg,
+            sweep,
+            delays,
+            fading=fading,
+            fades=fades,
+            rice_factor_db=rice_factor_db,
         )
-        self._native = _native.Simulator(scheme, topology._native, uplink, seed)
+        propagation = native_propagation(format, multipath)
+        self._native = _native.Simulator(scheme, topology._native, uplink, seed, propagation)
 
 
 class GraphSimulator(Rounds):
@@ -92,7 +121,11 @@ class GraphSimulator(Rounds):
         fading: bool = False,
         fades: int = 1,
         rice_factor_db: float | None = None,
+        format: Format | None = None,
+        multipath: Multipaths | None = None,
     ) -> None:
         nodes, links = native_graph(schedule, gains or {})
         fade = _fading(fading, fades, rice_factor_db)
-        self._native = _native.GraphSimulator(forwarding, nodes, links, fade, seed)
+        self._native = _native.GraphSimulator(
+            forwarding, nodes, links, fade, seed, native_propagation(format, multipath)
+        )

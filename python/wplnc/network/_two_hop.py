@@ -2,16 +2,20 @@
 """Compiles a topology: a MAC slot for all sources, and a broadcast slot for each relay."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from .. import _native
 from ..topologies import Topology
+from ..waveform import Format
+from ._channel import Channel
 from ._model import (
     FIRST_BROADCAST_PREAMBLE,
-    Channel,
+    LINK_KINDS,
     Flow,
     Link,
     Loop,
@@ -21,9 +25,13 @@ from ._model import (
     data_slots,
 )
 from ._roles import Relay, Role, Source
-from ._simulators import Rounds, Simulator
+from ._simulators import Rounds, Simulator, native_propagation, native_uplink
 
 _FIRST_BROADCAST = 1
+_SYMBOLS_IN_A_DRAW = 96  # one OFDM symbol
+
+Gains = Mapping[Reception, np.ndarray]
+"""By draw, symbol, antenna and sender, and scaled to noise of variance 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +98,7 @@ class TwoHop(Network):
     def sources_in(self, reception: Reception) -> list[str]:
         return list(self.topology.sources if reception.kind == "bc" else reception.senders)
 
-    def simulator(self, scheme: Any, channel: Channel) -> Rounds:
+    def simulator(self, scheme: Any, channel: Channel, format: Format | None = None) -> Rounds:
         return Simulator(
             scheme,
             channel.seed,
@@ -100,7 +108,35 @@ class TwoHop(Network):
             self.gains,
             delays=self.delays if channel.keeps_delays else None,
             **channel.fading_arguments(),
+            **channel.multipath_arguments(format),
         )
+
+    def draw_gains(
+        self, channel: Channel, format: Format, snr_db: Mapping[str, float], draws: int
+    ) -> Gains:
+        """Independent draws of what a simulation's symbols meet, each still through a frame."""
+        still = {ends: link._replace(doppler_hz=None) for ends, link in channel.links.items()}
+        uplink = native_uplink(
+            self.gains,
+            channel.phase_deg,
+            channel.rotates_phase,
+            None,
+            **channel.fading_arguments(),
+        )
+        multipath = replace(channel, links=still).multipath_arguments(format)
+        drawn = _native.draw_gains(
+            self.topology._native,
+            uplink,
+            channel.seed,
+            native_propagation(**multipath),
+            [snr_db[kind] for kind in LINK_KINDS],
+            draws,
+            _SYMBOLS_IN_A_DRAW * (format.fft_size // 128 if format.is_ofdm else 1),
+        )
+        receptions = [each for each in self.receptions if each.has_data]
+        return {
+            e: gains.transpose(0, 3, 1, 2) for e, gains in zip(receptions, drawn, strict=True)
+        }
 
     def slot_counts(self) -> dict[str, int]:
         return {"sources": len(self.flows), "relays": len(self.topology.forwarders)}

@@ -12,10 +12,12 @@ import numpy as np
 
 from .. import _native, ldpc
 from ..hierarchy import Hierarchy
-from ..network import Channel, Network, TwoHop
+from ..network import Channel, Gains, Network, TwoHop
 
 DECIMALS = 4
 """Of a bound."""
+OUTAGE = 0.01
+"""The share of the draws that falls short of a bound's `outage_throughput`."""
 KNOWN_SIDE_DB = 40
 """Stands for γ_HSI where a destination knows the other source's symbols."""
 
@@ -37,6 +39,7 @@ class Settings:
     """Stands in for the file that `code` names."""
     crc: int | None
     decoder: Mapping[str, Any]
+    sic: bool
     lattice: Mapping[str, Any]
     """Only the keys that differ from their defaults."""
     hierarchy: Mapping[str, Any]
@@ -118,6 +121,10 @@ class Family(ABC, Generic[AnyNetwork]):
     def amplifies(self) -> bool:
         return False
 
+    @property
+    def takes_turns(self) -> bool:
+        return False
+
     @abstractmethod
     def build(self) -> _native.Scheme | _native.Forwarding: ...
 
@@ -153,6 +160,15 @@ class Family(ABC, Generic[AnyNetwork]):
         raise ValueError(
             f"no bound is known for a {self.network.name}; 'wplnc design' shows its schedule"
         )
+
+    @property
+    def needs_draws(self) -> bool:
+        """Whether its bounds on this channel come from bounds_on()."""
+        return self.has_bound and bool(self.settings.channel.links)
+
+    def bounds_on(self, gains: Gains) -> dict[str, Any]:
+        """As bounds(), for these draws of the channel."""
+        raise ValueError(f"no bound of {self.entry.name} is known with multipath or path loss")
 
     def likely_cause(self, link: str) -> str | None:
         """Of losses on this link, beyond a low SNR."""
@@ -206,6 +222,17 @@ def one_rate_bound(
         "throughput": rate,
         "cuts": cuts,
         "uncoded": None,
+    }
+
+
+def outage_bounds(throughputs: np.ndarray, holds: np.ndarray) -> dict[str, Any]:
+    """From each draw's largest throughput, and whether it bears the scenario's rates."""
+    is_enough = len(throughputs) >= 5 / OUTAGE
+    at_outage = round(float(np.quantile(throughputs, OUTAGE)), DECIMALS) if is_enough else None
+    return {
+        "outage": round(1 - float(np.mean(holds)), DECIMALS),
+        "outage_throughput": at_outage,
+        "draws": len(throughputs),
     }
 
 

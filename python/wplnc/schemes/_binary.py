@@ -35,16 +35,18 @@ def coded(
     iterations: int = 50,
     algorithm: str = "fixed-point",
     metric: str = "exact",
+    sic: bool = True,
 ) -> Scheme:
     """An LDPC code and a CRC-32 on each of the basic and superposed streams.
 
     A list of rates gives a code to each superposed bit, or each pair of basic bits, lowest
     level first. `code` is "nr", "wifi", a matrix file or a Code, and is fitted to the frame.
+    With `sic`, a relay whose own words fail decodes one source, and tries again with it known.
     """
     if (code := loaded(code)) == "none":
         raise ValueError("code is 'none'; use uncoded() for that")
     rates = _layer_rates(modulation, symbols, basic_rate, superposed_rate, code)
-    coding = native_coding(code, CRC_BITS, iterations, algorithm, metric)
+    coding = native_coding(code, CRC_BITS, iterations, algorithm, metric, sic)
     return _native.make_coded(modulation._native, symbols, *rates, coding)
 
 
@@ -58,6 +60,7 @@ def make(
     iterations: int = 50,
     algorithm: str = "fixed-point",
     metric: str = "exact",
+    sic: bool = True,
 ) -> Scheme:
     """The scheme that `modulation` names. `code` may be "none"; only then does `crc` count."""
     code = loaded(code)
@@ -71,7 +74,15 @@ def make(
                 superposed_rate, n, _JOINT_DECODING_CODE_RATE, symbols, code
             )
         return coded(
-            levels, symbols, basic_rate, superposed_rate, code, iterations, algorithm, metric
+            levels,
+            symbols,
+            basic_rate,
+            superposed_rate,
+            code,
+            iterations,
+            algorithm,
+            metric,
+            sic,
         )
 
     rate = _word_rate(modulation, n, symbols, basic_rate, superposed_rate, code)

@@ -5,12 +5,25 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import _native, information, modes, rates, registry
+from .._faded_link import FadedLink
 from ..hierarchy import Hierarchy
+from ..modem import Constellation
 from ..modes import Kind, Modulation
-from ..network import MultiHop, TwoHop
+from ..network import Gains, MultiHop, TwoHop
 from ..registry import Conflict, Entry, Family, Points
-from ..registry._family import DECIMALS, KNOWN_SIDE_DB, AnyNetwork, cut, one_rate_bound
+from ..registry._family import (
+    DECIMALS,
+    KNOWN_SIDE_DB,
+    AnyNetwork,
+    cut,
+    one_rate_bound,
+    outage_bounds,
+)
 from . import _binary
+from ._binary_fading import MOST_SIC_BITS, FadedRegion, of_kind
+
+_TRIALS_ON_A_LINK = 400_000
+_WORK_TO_RANK = 2e6
 
 
 class _Binary(Family[AnyNetwork]):
@@ -54,18 +67,20 @@ class _Binary(Family[AnyNetwork]):
         given = (settings.basic_rate, settings.superposed_rate) if is_coded else (None, None)
         return self._modulation(), settings.symbols, *given, settings.binary_code, settings.crc
 
-    def _check_unit_gains(self) -> None:
-        if not self.settings.has_unit_gains:
-            raise ValueError(
-                f"channel: the bound of {self.entry.name} is known for unit gains only"
-            )
+    @property
+    def needs_draws(self) -> bool:
+        return self.has_bound and not self.settings.has_unit_gains
 
 
 class _Relayed(_Binary[TwoHop]):
     can_adapt = True
 
     def build(self) -> _native.Scheme:
-        return _binary.make(*self._arguments(), **self.settings.decoder)
+        return _binary.make(*self._arguments(), **self.settings.decoder, sic=self.settings.sic)
+
+    @property
+    def takes_turns(self) -> bool:
+        return self.entry.kind.slots > 2
 
     def slot_symbols(self) -> tuple[int, int]:
         """They are the same in every mode, and without a code."""
@@ -106,7 +121,6 @@ class _Relayed(_Binary[TwoHop]):
 
     def bounds(self) -> dict[str, Any]:
         """For the scenario's modulation or, if it is adaptive, for the best one."""
-        self._check_unit_gains()
         settings = self.settings
         snrs = rates.Snrs(**settings.snr_db)
         if not self.network.overhearers:
@@ -121,17 +135,9 @@ class _Relayed(_Binary[TwoHop]):
             region = rates.region(uncoded, snrs, phase)
             lower_bound = rates.uncoded_throughput(uncoded, snrs, symbols)
 
-        basic, superposed = region.best_pair()
         has_lower_bound = phase == 0 and not uncoded.kind.shares_qam
         return {
-            "kind": "cut-set bound",
-            "modulation": _as_plain(region.modulation),
-            "rate": {
-                "basic": round(basic, DECIMALS),
-                "superposed": round(superposed, DECIMALS),
-            },
-            "throughput": round(basic + superposed, DECIMALS),
-            "cuts": [each._asdict() for each in region.cuts],
+            **_as_bounds("cut-set bound", region),
             "uncoded": {
                 "modulation": _as_plain(uncoded),
                 "symbols": symbols,
@@ -140,6 +146,34 @@ class _Relayed(_Binary[TwoHop]):
             if has_lower_bound
             else None,
         }
+
+    def bounds_on(self, gains: Gains) -> dict[str, Any]:
+        settings = self.settings
+        if settings.adaptive:
+            choices = modes.modulations(
+                self.entry.name, settings.modulation["map"], settings.relay_bits
+            )
+            few = {reception: each[:100] for reception, each in gains.items()}
+            modulation = max(
+                (m for m in choices if m.bits <= MOST_SIC_BITS or not m.kind.is_layered),
+                key=lambda m: FadedRegion(m, few, _WORK_TO_RANK).ergodic.throughput,
+            )
+        else:
+            modulation = self._modulation()
+        region = FadedRegion(modulation, gains)
+        kind = "ergodic " * settings.channel.varies + "cut-set bound"
+        found = _as_bounds(kind, region.ergodic) | {"uncoded": None}
+        if settings.code == "none":
+            return found
+        # An adaptive link has no rate of its own, so its outage is that of the ergodic rates.
+        pair = region.ergodic.best_pair() if settings.adaptive else self._rates(modulation)
+        return found | region.bounds(*pair, settings.sic)
+
+    def _rates(self, modulation: Modulation) -> tuple[float, float]:
+        """Basic and superposed."""
+        parts = [8 * size / self.settings.symbols for size in self.build().part_bytes]
+        basic_words = len(self.settings.basic_rate or [0]) if modulation.basic else 0
+        return sum(parts[:basic_words]), sum(parts[basic_words:])
 
 
 class _Direct(_Binary[TwoHop]):
@@ -159,7 +193,6 @@ class _Direct(_Binary[TwoHop]):
             )
 
     def bounds(self) -> dict[str, Any]:
-        self._check_unit_gains()
         modulation = self._modulation()
         is_layered = modulation.kind.is_layered
         link = (
@@ -172,6 +205,20 @@ class _Direct(_Binary[TwoHop]):
         return one_rate_bound(
             "mutual information", points, bits, [cut("mac", "the link", bits)]
         )
+
+    def bounds_on(self, gains: Gains) -> dict[str, Any]:
+        modulation, (drawn,) = self._modulation(), of_kind(gains, "mac")
+        alphabet = (
+            modulation.superposition.points("a")
+            if modulation.kind.is_layered
+            else Constellation.qam(modulation.bits).points()
+        )
+        bits = FadedLink([alphabet], None, drawn, _TRIALS_ON_A_LINK // len(drawn)).information()
+        mean, rate = float(bits.mean()), 8 * self.build().payload_bytes / self.settings.symbols
+        kind = "mean " * self.settings.channel.varies + "mutual information"
+        points = Points(str(modulation), modulation.bits)
+        found = one_rate_bound(kind, points, mean, [cut("mac", "the link", mean)])
+        return found | outage_bounds(bits, bits >= rate)
 
 
 class _XorOverHops(_Binary[MultiHop]):
@@ -204,6 +251,17 @@ class _XorOverHops(_Binary[MultiHop]):
             yield "decoder.metric has no effect over several hops, where it is always exact"
         if self.settings.crc == 16:
             yield "frame.crc has no effect over several hops, where it always has 32 bits"
+
+
+def _as_bounds(kind: str, region: rates.Region) -> dict[str, Any]:
+    basic, superposed = region.best_pair()
+    return {
+        "kind": kind,
+        "modulation": _as_plain(region.modulation),
+        "rate": {"basic": round(basic, DECIMALS), "superposed": round(superposed, DECIMALS)},
+        "throughput": round(basic + superposed, DECIMALS),
+        "cuts": [each._asdict() for each in region.cuts],
+    }
 
 
 def _as_plain(modulation: Modulation) -> dict[str, Any]:

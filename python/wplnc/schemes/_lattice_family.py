@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _native, lattice_schemes, registry
 from ..lattice_schemes import Kind, Recipe
-from ..network import MultiHop, TwoHop
+from ..network import Gains, MultiHop, TwoHop
 from ..registry import Conflict, Entry, Family, Points
 from ..registry._family import AnyNetwork, one_rate_bound
 from ._lattice_limits import Limits
@@ -96,7 +96,7 @@ class _Relayed(_Lattice[TwoHop]):
         has_delays = channel.keeps_delays and network.delays
         if relays < sources:
             yield "there are fewer relays than sources, so some flows cannot be solved"
-        elif channel.fading != "none":
+        elif channel.varies:
             if relays == sources and self._recipe.strategy == "classical":
                 yield (
                     "in fading, relays that each take their best equation often take the "
@@ -109,13 +109,16 @@ class _Relayed(_Lattice[TwoHop]):
             )
 
     def bounds(self) -> dict[str, Any]:
+        return self.bounds_on({})
+
+    def bounds_on(self, gains: Gains) -> dict[str, Any]:
         if self.settings.channel.rotates_phase:
             raise ValueError(
                 "loop.phase is sweep; a lattice's limit is known for a steady phase"
             )
-        limits = Limits(self._recipe, self.settings, self.network, self.build())
+        limits = Limits(self._recipe, self.settings, self.network, self.build(), gains)
         bound = one_rate_bound(limits.kind, self.points(), limits.throughput, limits.cuts())
-        return bound | {"outage": limits.outage}
+        return bound | limits.outages
 
 
 class _OverHops(_Lattice[MultiHop]):

@@ -9,11 +9,14 @@ import numpy as np
 
 from .. import _native, lattice
 from ..lattice_schemes import Recipe
-from ..network import TwoHop
+from ..network import Gains, TwoHop
 from ..rates import Snrs
-from ..registry._family import Settings, cut, uplink_states
+from ..registry._family import Settings, cut, outage_bounds, uplink_states
 
 _FADING_DRAWS = 2000
+# Each state of each draw takes a search for coefficients.
+_SELECTIVE_DRAWS = 500
+_STATES = 12
 _MOST_BROADCAST_BITS = 8
 
 
@@ -29,25 +32,41 @@ class Limits:
     """
 
     def __init__(
-        self, recipe: Recipe, settings: Settings, network: TwoHop, scheme: _native.Scheme
+        self,
+        recipe: Recipe,
+        settings: Settings,
+        network: TwoHop,
+        scheme: _native.Scheme,
+        gains: Gains,
     ) -> None:
+        """Without `gains` it draws the uplink's own."""
         self._topology, self._recipe = network.topology, recipe
         self._link_kinds = network.link_kinds
         code = recipe.code(settings.symbols, sources=len(network.flows))
         self._alphabets = [layer.alphabet for layer in code.layers]
         self._alphabet = code.alphabet
         self._snrs = Snrs(**settings.snr_db)
-        self._is_fading = settings.channel.fading != "none"
+        self._is_fading = settings.channel.fading != "none" or bool(gains)
         # Over thousands of channels, the integrals would take minutes.
         self._is_exact = self._recipe.receiver != "scale" and not self._is_fading
-        self._outer = self._outer_cuts()
+        if gains:
+            drawn = {
+                e: g[:_SELECTIVE_DRAWS, :: g.shape[1] // _STATES | 1, 0]
+                for e, g in gains.items()
+            }
+            uplinks = [g for e, g in drawn.items() if e.kind == "mac"]
+            states = np.stack(uplinks, axis=1) * 10 ** (-self._snrs.mac / 20)
+            self._outer = self._faded_outer_cuts(gains)
+        else:
+            states = uplink_states(network, settings.channel, _FADING_DRAWS)
+            self._outer = {k: np.full(len(states), b) for k, b in self._outer_cuts().items()}
         self._draws = [
-            [self._across_fades(h, relay) for relay, h in enumerate(gains)]
-            for gains in uplink_states(network, settings.channel, _FADING_DRAWS)
+            [self._across_fades(h, relay) for relay, h in enumerate(state)] for state in states
         ]
         rates = np.array([self._common_rate(equations) for equations in self._draws])
+        rates = np.min([rates, *self._outer.values()], axis=0)
         self.throughput = float(rates.mean())
-        self.outage = float(np.mean(rates < 8 * scheme.payload_bytes / scheme.symbols))
+        self.outages = outage_bounds(rates, rates >= 8 * scheme.payload_bytes / scheme.symbols)
         self.kind = "mutual information" if self._is_exact else "computation rate"
 
     def cuts(self) -> list[dict[str, Any]]:
@@ -59,7 +78,7 @@ class Limits:
         ]
         cuts = [(link, name, np.mean([e.bits for e in draws])) for link, name, draws in relays]
         names = {"bc": "broadcast", "hsi": "overheard word"}
-        cuts += [(link, names[link], bits) for link, bits in self._outer.items()]
+        cuts += [(link, names[link], bits.mean()) for link, bits in self._outer.items()]
         return [cut(*each) for each in cuts]
 
     def _outer_cuts(self) -> dict[str, float]:
@@ -68,6 +87,17 @@ class Limits:
             cuts["bc"] = min(math.log2(1 + 10 ** (self._snrs.bc / 10)), _MOST_BROADCAST_BITS)
         if "hsi" in self._link_kinds:
             cuts["hsi"] = self._bits(np.ones(1), np.ones(1), self._snrs.hsi)
+        return cuts
+
+    def _faded_outer_cuts(self, gains: Gains) -> dict[str, np.ndarray]:
+        cuts: dict[str, np.ndarray] = {}
+        most = {"bc": _MOST_BROADCAST_BITS, "hsi": self._recipe.points.bits}
+        for reception, drawn in gains.items():
+            if (kind := reception.kind) in most:
+                bits = np.minimum(
+                    np.log2(1 + np.abs(drawn[:_SELECTIVE_DRAWS]) ** 2), most[kind]
+                )
+                cuts[kind] = np.minimum(cuts.get(kind, np.inf), bits.mean(axis=(1, 2, 3)))
         return cuts
 
     def _bits(self, h: np.ndarray, a: np.ndarray, snr_db: float) -> float:
@@ -86,7 +116,7 @@ class Limits:
         if len(found) > 1:
             found = [
                 _Equation(a, sum(self._bits(h, a, self._snrs.mac) for h in fades) / len(fades))
-                for a, _ in found
+                for a in {each.a.tobytes(): each.a for each in found}.values()
             ]
         return max(found, key=lambda equation: equation.bits)
 
@@ -122,13 +152,13 @@ class Limits:
         """The highest at which the equations that still decode determine every source."""
         sources = len(self._topology.sources)
         if self._topology.has_side_information:
-            return min(equations[0].bits, *self._outer.values())
+            return equations[0].bits
         rates = [
             min(equation.bits for equation in chosen)
             for chosen in combinations(equations, sources)
             if self._has_full_rank([equation.a for equation in chosen])
         ]
-        return min([max(rates, default=0), *self._outer.values()])
+        return max(rates, default=0)
 
     def _has_full_rank(self, vectors: list[np.ndarray]) -> bool:
         shape = (len(self._alphabets), len(vectors))

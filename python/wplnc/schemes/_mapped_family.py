@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from .. import _native, design, hierarchy, registry, topologies
+from .._faded_link import FadedLink
 from ..hierarchy import Hierarchy
-from ..network import TwoHop
+from ..network import Gains, TwoHop
 from ..registry import Conflict, Entry, Family, Points
-from ..registry._family import cut, one_rate_bound, uplink_states
+from ..registry._family import cut, one_rate_bound, outage_bounds, uplink_states
 
 _CHANNEL_DRAWS = 24
+_HYPOTHESES_TO_TRY = 2e7
+_BROADCAST_GRID_DB = np.arange(-20, 61, 4)
 _USUAL_ROTATION_OF_THREE_DEG = 60
 
 
@@ -80,7 +83,7 @@ class _Mapped(Family[TwoHop]):
             yield "decoder.metric has no effect with scheme: mapped, which is always exact"
 
     def likely_cause(self, link: str) -> str | None:
-        if link == "mac" and self.settings.channel.fading == "none":
+        if link == "mac" and not self.settings.channel.varies:
             return "labels lie too near at this SNR and these gains; see 'wplnc design'"
         return None
 
@@ -98,13 +101,49 @@ class _Mapped(Family[TwoHop]):
             states = np.repeat(states, _CHANNEL_DRAWS, 0)
             states[..., 1] *= phasors[:, np.newaxis]
         at_relay = np.mean([design.rate(made, h, snr_db["mac"]) for h in states])
-        share = np.log2(len(np.unique(made.map))) / max(made.bits)
-        yield cut("mac", "the relay's labels", float(at_relay), round(float(share), 3))
+        yield self._relay_cut(float(at_relay))
         for end in self.network.topology.destinations:
-            known = topologies.SOURCES.index(end.other_source)
-            hsi_db = snr_db["hsi"] if end.side == "overheard" else None
-            bits = design.destination_rate(made, known, snr_db["bc"], hsi_db)
-            yield cut("bc", f"{end.name} with its side information", bits, len(end.flows))
+            yield self._end_cut(end, self._end_rate(end, snr_db["bc"]))
+
+    def _relay_cut(self, bits: float) -> dict[str, Any]:
+        made = self.hierarchy()
+        share = np.log2(len(np.unique(made.map))) / max(made.bits)
+        return cut("mac", "the relay's labels", bits, round(float(share), 3))
+
+    def _end_rate(self, end: topologies.Destination, bc_db: float) -> float:
+        known = topologies.SOURCES.index(end.other_source)
+        hsi_db = self.settings.snr_db["hsi"] if end.side == "overheard" else None
+        return design.destination_rate(self.hierarchy(), known, bc_db, hsi_db)
+
+    @staticmethod
+    def _end_cut(end: topologies.Destination, bits: float) -> dict[str, Any]:
+        return cut("bc", f"{end.name} with its side information", bits, len(end.flows))
+
+    def bounds_on(self, gains: Gains) -> dict[str, Any]:
+        """The side information counts at its mean SNR."""
+        made = self.hierarchy()
+        if made.dimensions > 1:
+            raise ValueError(
+                "no bound is known for points of several symbols, which meet different gains"
+            )
+        mac = next(each for reception, each in gains.items() if reception.kind == "mac")
+        trials = max(24, int(_HYPOTHESES_TO_TRY / made.map.size / len(mac)))
+        labels = np.unique(made.map, return_inverse=True)[1]
+        drawn = [FadedLink(made.alphabets, labels, mac, trials).information()]
+        cuts = [self._relay_cut(float(drawn[0].mean()))]
+        heard = {e.listener: each for e, each in gains.items() if e.kind == "bc"}
+        for end in self.network.topology.destinations:
+            table = [self._end_rate(end, float(bc_db)) for bc_db in _BROADCAST_GRID_DB]
+            snrs_db = 20 * np.log10(np.abs(heard[end.name]) + 1e-9)
+            drawn.append(np.interp(snrs_db, _BROADCAST_GRID_DB, table).mean(axis=(1, 2, 3)))
+            cuts.append(self._end_cut(end, float(drawn[-1].mean())))
+        rates = np.min([b / each["basic"] for b, each in zip(drawn, cuts, strict=True)], axis=0)
+        kind = "mean " * self.settings.channel.varies + "mutual information"
+        ergodic = min(each["bits"] / each["basic"] for each in cuts)
+        scheme = self.build()
+        most_bytes = max(sum(scheme.part_bytes_of(flow)) for flow in self.network.flows)
+        holds = rates >= 8 * most_bytes / scheme.symbols
+        return one_rate_bound(kind, self.points(), ergodic, cuts) | outage_bounds(rates, holds)
 
 
 _FAMILIES: dict[str, Any] = {

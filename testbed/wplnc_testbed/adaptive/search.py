@@ -22,14 +22,14 @@ from ..scenario import Scenario, keys
 from .margins import margins_for
 
 _GRID_DB = 0.5
-_COST_OF_A_BIT = 1.004
+COST_OF_A_BIT = 1.004
 _BEST_SHARE_OF_BOUND = 0.93
 # Out of phase, larger constellations gain little and take seconds to analyse.
 _MOST_TURNED_BITS = 5
 _MOST_SWEPT_BITS = 4
 _FEWEST_BYTES = 16
 # Points that coincide erase bits outright, which costs NR codes more than noise does.
-_JOINT_DECODING_SHARE = 0.87
+JOINT_DECODING_SHARE = 0.87
 
 Payloads = list[float]
 """The payload bits of each layer: the basic ones, and then the superposed ones."""
@@ -72,7 +72,7 @@ class ModeSearch:
                 continue
             for payloads in self._choices(modulation, snrs, phase):
                 # A larger modulation must be worth its slower demapper.
-                score = sum(payloads) / _COST_OF_A_BIT**modulation.bits
+                score = sum(payloads) / COST_OF_A_BIT**modulation.bits
                 if score > best_score and min(payloads) >= self._fewest_bits:
                     best, best_score = self._as_mode(modulation, payloads), score
         return best
@@ -97,33 +97,31 @@ class ModeSearch:
 
     def _as_mode(self, modulation: Modulation, payloads: Payloads) -> keys.Mode:
         layers = tuple(8 * (bits // 8) / self._symbols for bits in payloads)
-        basic_layers = len(_basic_layers(modulation))
+        count = len(basic_layers(modulation))
         return keys.Mode(
             modulation=keys.Modulation(
                 basic=modulation.basic,
                 superposed=modulation.superposed,
                 map=self._scenario.modulation.map,
             ),
-            rate=keys.Rate(
-                basic=layers[:basic_layers] or None, superposed=layers[basic_layers:] or None
-            ),
+            rate=keys.Rate(basic=layers[:count] or None, superposed=layers[count:] or None),
         )
 
     def _choices(self, modulation: Modulation, snrs: Snrs, phase: Phase) -> Iterator[Payloads]:
         if not modulation.kind.is_layered:
             yield [self._single_word(modulation, snrs)]
             return
-        basic, superposed = _basic_layers(modulation), _superposed_layers(modulation)
+        basic, superposed = basic_layers(modulation), superposed_layers(modulation)
         room = self._broadcast_room(modulation, snrs.bc, len(basic) + 2 * len(superposed))
         overheard = list(
             self._layer_by_layer(information.cancelled(modulation), snrs.hsi, basic)
         )
         collision = information.collision(modulation, phase)
-        share = _JOINT_DECODING_SHARE if modulation.kind.shares_qam else 1
+        share = JOINT_DECODING_SHARE if modulation.kind.shares_qam else 1
         for payloads in self._layer_by_layer(collision, snrs.mac, basic, superposed):
             relayed = [share * bits for bits in payloads]
             for limits in overheard:
-                yield _fitted(list(map(min, relayed, limits)), relayed[len(basic) :], room)
+                yield fitted(list(map(min, relayed, limits)), relayed[len(basic) :], room)
 
     def _layer_by_layer(
         self, link: Link, snr_db: float, basic: Sequence[int], superposed: Sequence[int] = ()
@@ -132,7 +130,7 @@ class ModeSearch:
 
         @lru_cache
         def payload(layer: int, known: int) -> float:
-            words = _halves(layer) if layer in superposed else [layer]
+            words = halves(layer) if layer in superposed else [layer]
             return min(
                 self._payload(link, snr_db, self._symbols, word, known) for word in words
             )
@@ -184,23 +182,23 @@ class ModeSearch:
         return payload
 
 
-def _basic_layers(modulation: Modulation) -> list[int]:
+def basic_layers(modulation: Modulation) -> list[int]:
     """As masks of the relay's bits."""
     every = (1 << modulation.basic) - 1
     width = 2 if modulation.kind.is_layered else modulation.bits
     return [every & ((1 << width) - 1) << first for first in range(0, modulation.basic, width)]
 
 
-def _superposed_layers(modulation: Modulation) -> list[int]:
+def superposed_layers(modulation: Modulation) -> list[int]:
     of_both = 1 | 1 << modulation.superposed
     return [of_both << modulation.basic + level for level in range(modulation.superposed)]
 
 
-def _halves(layer: int) -> list[int]:
+def halves(layer: int) -> list[int]:
     return [layer & -layer, layer & (layer - 1)]
 
 
-def _fitted(basic: Payloads, superposed: Payloads, room: float) -> Payloads:
+def fitted(basic: Payloads, superposed: Payloads, room: float) -> Payloads:
     """Cut down to the broadcast's room; superposed data first, as it takes that room twice."""
 
     def share_kept(room: float, payloads: Payloads) -> float:

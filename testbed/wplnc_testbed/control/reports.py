@@ -117,6 +117,8 @@ class BurstEstimate(BaseModel):
     phase_deg: float = 0
     level_db: float = 0
     snr_db: float = 0
+    response: str = ""
+    """Of OFDM: complex floats across the band."""
 
     def measured(self, name: str) -> float | None:
         return getattr(self, name) if self.detected else None

@@ -14,7 +14,7 @@ import zmq
 from gnuradio.wplnc import installation, schemes
 
 from .. import scenario as scenarios
-from ..adaptive import Adapter
+from ..adaptive import adapter_for
 from ..base.errors import BadInputError, RunFailedError
 from ..control.cluster import Cluster
 from ..radios import driver_of
@@ -43,7 +43,9 @@ def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> It
         needs = driver_of(scenario).needs
         plan = controller.checked_plan(scenario)
         Flowgraphs(scenario)
-        mode = Adapter(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
+        mode = (
+            adapter_for(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
+        )
         make_scheme(scenario, mode)
     except (BadInputError, schemes.UserCodeError) as error:
         refusal = Finding("problem", "The scenario cannot run", str(error))

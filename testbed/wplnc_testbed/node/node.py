@@ -226,6 +226,9 @@ class Node:
             return [reports.Snapshot(round=message["round"], signal=signal, symbols=symbols)]
         if signal not in reports.OF_BLOCKS:
             return []  # a user's flowgraph may have reports of its own on the same port
+        for estimate in message.get("transmitters", ()):
+            if "response" in estimate:
+                estimate["response"] = as_text(estimate["response"].tobytes())
         report = reports.parse(message)
         if self._shedder:
             self._shedder.observe(report)

@@ -3,23 +3,25 @@
 
 import os
 import sqlite3
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from ..base.errors import BadInputError
 from ..results import FrameRecord
 from ..results.place import fresh_folder
-from ..results.wording import flow_table, headline, notes, scenario_of
+from ..results.wording import fading_text, flow_table, headline, notes, scenario_of
 from ..scenario import network_of
 from ..sweep import table
-from . import constellations, curves, maps, networks, regions, timeline
+from . import constellations, curves, maps, networks, regions, responses, timeline
 from .folder import PAGE, add_plot, report_folder
 from .page import Page, save_csv
 from .reading import Run, Sweep, read
 from .series import grouped
-from .style import COLOURS, Plot
+from .style import COLOURS, GREY, Plot
 
 _MOST_TABLE_ROWS = 500
 # What a damaged folder raises as it is read and drawn.
@@ -70,8 +72,15 @@ class _Report:
         # The page marks the folder as a report, so one that fails halfway can be made again.
         self._page.save(self._out / PAGE)
         if overlay and not self._is_single:
+            sources = [
+                s
+                for r in self._results
+                for s in ([r.summary] if isinstance(r, Run) else r.rows)
+            ]
             for number, plot in enumerate(_overlays(self._results), 1):
-                add_plot(self._page, self._out, plot, f"overlay-{number}-")
+                add_plot(
+                    self._page, self._out, _with_fading(plot, sources), f"overlay-{number}-"
+                )
         for number, result in enumerate(self._results, 1):
             try:
                 self._section(result, "" if self._is_single else f"{number:02}-")
@@ -112,10 +121,11 @@ class _Report:
         for note in notes(summary):
             self._page.paragraph(note)
         network = network_of(scenario_of(summary))
-        plots = [constellations.received(run), timeline.timeline(run)]
+        plots = [constellations.received(run), timeline.timeline(run), responses.responses(run)]
         if any(flow["frame_errors"] for flow in summary["flows"].values()):
             plots.append(timeline.losses(run))
-        for plot in filter(None, [*plots, *networks.plots(network)]):
+        measured = (_with_fading(plot, [summary]) for plot in plots if plot)
+        for plot in [*measured, *networks.plots(network)]:
             add_plot(self._page, self._out, plot, prefix)
         frames = run.query(f"SELECT {', '.join(FrameRecord._fields)} FROM frames")
         save_csv(self._out / f"{prefix}frames.csv", FrameRecord._fields, frames)
@@ -127,13 +137,25 @@ class _Report:
                 f"The sweep is unfinished: it has {finished} of {planned} points."
             )
         for plot in _sweep_plots(sweep):
-            add_plot(self._page, self._out, plot, prefix)
+            add_plot(self._page, self._out, _with_fading(plot, sweep.rows), prefix)
         if finished <= _MOST_TABLE_ROWS:
             self._page.table(table.readable(sweep.rows), f"The {finished} points")
         rows = [table.flat(row) for row in sweep.rows]
+        columns = list(dict.fromkeys(name for row in rows for name in row))
         save_csv(
-            self._out / f"{prefix}points.csv", list(rows[0]), (row.values() for row in rows)
+            self._out / f"{prefix}points.csv", columns, (map(row.get, columns) for row in rows)
         )
+
+
+def _with_fading(plot: Plot, sources: Sequence[dict[str, Any]]) -> Plot:
+    """Says on the plot which links fade in these summaries or rows."""
+    each = {tuple(source.get("fading", ())) for source in sources}
+    if links := list(dict.fromkeys(link for fading in sorted(each) for link in fading)):
+        text = fading_text(links) + (", at some points" if len(each) > 1 else "")
+        if not plot.figure.texts:
+            plot.figure.suptitle(textwrap.fill(text, 100), fontsize=9, color=GREY)
+        return plot._replace(caption=f"{plot.caption} {text}.")
+    return plot
 
 
 def _sweep_plots(sweep: Sweep) -> Iterator[Plot]:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..sweep.point import Row
-from ..sweep.table import METHOD_NAMES, bound_of
+from ..sweep.table import METHOD_NAMES, best_receiver_bound, bound_of
 from .reading import Sweep
 from .series import grouped, with_method
 from .style import GREY, RATE_UNIT, Plot, axis_label, colour, legend_beside, literal, panels
@@ -70,13 +70,25 @@ def _size(curves: int) -> tuple[float, float]:
     return 8.5, max(4.4, 0.23 * curves + 1.5)
 
 
+def _of_fading(rows: list[Row], key: str, name: str) -> dict[float, float]:
+    """A figure of the bound, where links fade and it is above 0."""
+    figures = {
+        row["values"][key]: best_receiver_bound(row).get(name)
+        for row in rows
+        if "fading" in row
+    }
+    return {x: y for x, y in figures.items() if y}
+
+
 def throughput(sweeps: Sequence[Sweep], key: str) -> Plot:
     curves = _curves(sweeps, key)
     figure, (axes,) = panels(1, 1, _size(len(curves)))
     kinds_of_bound = {}
     for number, rows in enumerate(curves.values()):
         bounds = {
-            row["values"][key]: bound["throughput"] for row in rows if (bound := bound_of(row))
+            row["values"][key]: bound["throughput"]
+            for row in rows
+            if (bound := best_receiver_bound(row))
         }
         is_coded = rows[0]["coded"]
         if bounds:
@@ -86,6 +98,9 @@ def throughput(sweeps: Sequence[Sweep], key: str) -> Plot:
             )
             kind = next(row["bounds"]["kind"] for row in rows if row["bounds"])
             kinds_of_bound[kind.capitalize() if is_coded else "Lower bound"] = dashes
+        if at_outage := _of_fading(rows, key, "outage_throughput"):
+            axes.plot(list(at_outage), list(at_outage.values()), ":", color=colour(number))
+            kinds_of_bound["At 1% outage"] = ":"
         _draw_measured(
             axes, rows, key, "throughput", colour(number), "-" if is_coded or not bounds else ""
         )
@@ -108,7 +123,11 @@ def error_rate(sweeps: Sequence[Sweep], key: str) -> Plot:
     curves = _curves(sweeps, key)
     figure, (axes,) = panels(1, 1, _size(len(curves)))
     measured = [row for sweep in sweeps for row in sweep.rows if "fer" in row]
+    has_outage = False
     for number, rows in enumerate(curves.values()):
+        if outages := _of_fading(rows, key, "outage"):
+            axes.plot(list(outages), list(outages.values()), ":", color=colour(number))
+            has_outage = True
         _draw_measured(
             axes, [row for row in rows if row.get("fer")], key, "fer", colour(number), "-"
         )
@@ -122,6 +141,8 @@ def error_rate(sweeps: Sequence[Sweep], key: str) -> Plot:
             markersize=4,
         )
     keys = _method_handles(measured)
+    if has_outage:
+        keys.append(Line2D([], [], color=GREY, linestyle=":", label="Outage"))
     if any(row["fer"] == 0 for row in measured):
         keys.append(
             Line2D([], [], color=GREY, linestyle="", marker="v", label="No errors: upper limit")

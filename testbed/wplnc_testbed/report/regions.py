@@ -19,7 +19,9 @@ def is_binary(scheme: str) -> bool:
 def has_region(row: Row) -> bool:
     """Regions are of superposition and its baselines on the butterfly."""
     bounds = row["bounds"]
-    return bool(bounds) and is_binary(row["scheme"]) and bounds["snr_db"]["hsi"] is not None
+    if not bounds or "draws" in bounds or "fading" in row:
+        return False  # regions and baselines are drawn for unit gains
+    return is_binary(row["scheme"]) and bounds["snr_db"]["hsi"] is not None
 
 
 def regions(sweep: Sweep) -> Plot:

@@ -87,6 +87,8 @@ def axis_label(key: str) -> str:
         return f"{gamma(key.removeprefix('snr_db.'))} (dB)"
     named = {
         "relative_phase_deg": "Phase of B against A (degrees)",
+        "channel.delay_spread_ns": "Delay spread (ns)",
+        "channel.doppler_hz": "Doppler (Hz)",
         "frame.symbols": "Frame length (symbols)",
         "rate.basic": f"Basic rate ({RATE_UNIT})",
         "rate.superposed": f"Superposed rate ({RATE_UNIT})",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""frames.sqlite: a row for each frame, for each mode and for each snapshot."""
+"""frames.sqlite: a row for each frame, for each mode, snapshot and frequency response."""
 
 import json
 import sqlite3
@@ -13,6 +13,7 @@ from .record import FrameRecord
 
 FORMAT = 1
 NAME = "frames.sqlite"
+_ROUNDS_WITH_RESPONSES = 512
 _SQL_TYPES = {int: "INTEGER", bool: "INTEGER", float: "REAL", str: "TEXT"}
 
 
@@ -32,6 +33,8 @@ class Database:
                 rate TEXT, name TEXT);
             CREATE TABLE snapshots (round INTEGER, name TEXT, symbols BLOB,
                 PRIMARY KEY (round, name));
+            CREATE TABLE responses (round INTEGER, link TEXT, gains BLOB,
+                PRIMARY KEY (link, round));
             COMMIT;
         """)
 
@@ -47,6 +50,12 @@ class Database:
     def add_snapshots(self, round: int, snapshots: dict[str, bytes]) -> None:
         rows = [(round, name, symbols) for name, symbols in sorted(snapshots.items())]
         self._connection.executemany("INSERT INTO snapshots VALUES (?, ?, ?)", rows)
+
+    def add_responses(self, round: int, responses: dict[str, bytes]) -> None:
+        """Those of the first rounds, and then half as many each time that the run doubles."""
+        if round % 2 ** (round // _ROUNDS_WITH_RESPONSES).bit_length() == 0:
+            rows = [(round, link, gains) for link, gains in sorted(responses.items())]
+            self._connection.executemany("INSERT INTO responses VALUES (?, ?, ?)", rows)
 
     def commit(self) -> None:
         self._connection.commit()

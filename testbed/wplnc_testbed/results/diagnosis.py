@@ -143,18 +143,40 @@ class Diagnosis:
             yield "singular", f"the relays' equations did not determine the flow; set {remedy}"
         apart = self._lost.alignment() if link == "mac" else None
         why = "" if self._scenario.loop.enabled else " (the loop is off)"
-        if apart and apart["delay"] > 0.15 and self._format.timing_loop:
+        if apart and apart["delay"] > self._harmless_delay() and self._format.timing_loop:
             yield "timing", f"the sources arrive {apart['delay']:.2f} symbols apart{why}"
-        family, is_fading = family_of(self._scenario), self._scenario.channel.fading != "none"
-        if not is_fading and self._loses_frames(dict.fromkeys(LINKS, _AMPLE_SNR_DB)):
+        family = family_of(self._scenario)
+        channel = family.settings.channel
+        if not (channel.varies or channel.links) and self._loses_frames(
+            dict.fromkeys(LINKS, _AMPLE_SNR_DB)
+        ):
             cause = family.likely_cause("mac") or "this scheme cannot decode with these gains"
             yield "scheme", f"{cause}; no SNR would help"
         yield from self._of_noise(link)
+        if link in self._kinds_with_profiles():
+            text = f"γ_{link.upper()}"
+            snr_db = self._lost.snr_db()[link]
+            yield (
+                "fading",
+                "the link faded" + (f": {text} was {snr_db:.1f} dB" if snr_db else ""),
+            )
         if apart and self._format.phase != "free":
             yield from _of_carriers(apart, why)
-        if is_fading and link == "mac":
+        if channel.fading != "none" and link == "mac":
             yield "fading", "the uplink faded"
         yield self._of_snr(link)
+
+    def _harmless_delay(self) -> float:
+        """In symbols."""
+        format = self._format
+        if format.is_ofdm:
+            return (format.cyclic_prefix or format.fft_size / 8) / 4
+        return math.inf if self._kinds_with_profiles() else 0.15
+
+    def _kinds_with_profiles(self) -> set[str]:
+        channels = family_of(self._scenario).settings.channel.links
+        fading = {ends for ends, channel in channels.items() if channel.profile.fades}
+        return {link.kind for link in network_of(self._scenario).links if link[:2] in fading}
 
     def _of_noise(self, link: str) -> Iterator[Finding]:
         if (blanked := self._seen(f"{link}_blanked")) > _TELLING_BLANKED_SHARE:

@@ -14,6 +14,7 @@ from gnuradio.wplnc.schemes import UserCodeError
 
 from ..base.errors import RunFailedError
 from ..scenario import Scenario, network_of
+from ..scenario.multipath import fading_links
 from ..scenario.schemes import code_files
 from ..system import make_format
 from .database import FORMAT, Database
@@ -44,6 +45,7 @@ class Results:
         self._modes = ModeTally()
         self._diagnosis = Diagnosis(scenario, self._format, command != "run")
         self._dropped_rounds = 0
+        self._fading = fading_links(scenario, network_of(scenario), command != "run")
         try:
             self._database = Database(self.folder)
         except sqlite3.Error as error:
@@ -72,6 +74,8 @@ class Results:
             self._database.add_mode(number, round.mode)
         if round.snapshots:
             self._database.add_snapshots(number, round.snapshots)
+        if round.responses:
+            self._database.add_responses(number, round.responses)
         self._database.add_frames(round.frames)
         for record in round.frames:
             self.flows[record.flow].add(record)
@@ -156,6 +160,7 @@ class Results:
                 flow: tally.as_flow(symbols, air_seconds) for flow, tally in self.flows.items()
             },
             "alignment": self._all.alignment() if self._command == "run" else None,
+            "fading": self._fading,
             **self.details,
             "dropped_rounds": self._dropped_rounds,
             "cause": cause,

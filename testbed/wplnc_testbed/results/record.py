@@ -63,3 +63,5 @@ class RoundRecord(NamedTuple):
     """Complex floats by the name of the signal; empty in most rounds."""
     impairments: dict[str, float] | None = None
     """What the receivers of a run saw besides the frames."""
+    responses: dict[str, bytes] | None = None
+    """Of OFDM, by link: complex floats across the band, whose squared size is the SNR."""

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A run's summary in words, for the terminal and the report."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from gnuradio.wplnc import topologies
 from gnuradio.wplnc._user_code import CodeFile
 
 from ..scenario import Scenario, family_of, network_of
+from ..scenario.multipath import descriptions
 from .record import LOSS_NAMES
 
 _TITLES = {
@@ -25,6 +26,15 @@ def title_of(node: str) -> str:
     return _TITLES.get(node, f"node {node}")
 
 
+def fading_text(links: Sequence[str]) -> str:
+    """A link that fades in both directions is named once."""
+    pairs: dict[frozenset[str], list[str]] = {}
+    for link in links:
+        pairs.setdefault(frozenset(link.split("-")), []).append(link)
+    names = (both[0].replace("-", " ↔ " if both[1:] else " → ") for both in pairs.values())
+    return f"Fading on {', '.join(names)}"
+
+
 def levels_text(modulation: dict[str, Any]) -> str:
     return modulation.get("alphabet") or "({basic},{superposed})".format(**modulation)
 
@@ -40,6 +50,7 @@ def _scheme_text(scenario: Scenario) -> str:
         receiver and f"receiver {receiver_title(receiver)}",
         f"{antennas} antennas" * (antennas > 1),
         network_of(scenario).title,
+        "OFDM" * (scenario.waveform.kind == "ofdm"),
     )
     return ", ".join(filter(None, parts))
 
@@ -94,7 +105,11 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
 
 
 def notes(summary: dict[str, Any]) -> Iterator[str]:
-    yield from network_of(scenario_of(summary)).notes
+    scenario = scenario_of(summary)
+    network = network_of(scenario)
+    yield from network.notes
+    for text, links in descriptions(scenario, network, summary["command"] != "run").items():
+        yield f"{fading_text(links)}: {text}"
     for file in summary.get("code_files", []):
         yield f"{file['class']} is from {file['file']}, SHA-256 {file['sha256'][:12]}"
     if summary["scenario"]["adaptive"] and summary["rounds"]:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..adaptive import Adapter
+from ..adaptive import adapter_for
 from ..base.errors import BadInputError, FaultError, RunFailedError
 from ..control.agent import check_for_agent
 from ..control.cluster import Cluster, check_hosts
@@ -78,7 +78,9 @@ class _Controller:
             frame = scenario.frame.model_copy(update={"crc": 32})
             scenario = scenario.model_copy(update={"frame": frame})
         self._scenario = scenario
-        self._adapter = Adapter(scenario, window_of(scenario)) if scenario.adaptive else None
+        self._adapter = (
+            adapter_for(scenario, window_of(scenario)) if scenario.adaptive else None
+        )
         self._on_progress = on_progress
         self._most_errors = most_errors
         self._identity = secrets.token_hex(16)

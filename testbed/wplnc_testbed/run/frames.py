@@ -151,6 +151,17 @@ def impairments_in(network: Network, reports: Reports) -> dict[str, float]:
     return found
 
 
+def responses_in(network: Network, reports: Reports) -> dict[str, bytes]:
+    """The first slot in which a link carries data has its response."""
+    return {
+        f"{sender}-{each.listener}": as_bytes(estimate.response)
+        for each in reversed(network.receptions)
+        if each.is_on_air and each.has_data
+        for sender, estimate in zip(each.senders, reports.burst(each).transmitters, strict=True)
+        if estimate.response
+    }
+
+
 def _residuals(own: BurstEstimate, other: BurstEstimate) -> dict[str, Any]:
     if not (own.detected and other.detected):
         return {}

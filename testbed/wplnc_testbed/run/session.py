@@ -18,7 +18,7 @@ from ..system import make_scheme
 from .alignment import Alignment
 from .calibration import Calibration
 from .flows import Flow, Traffic
-from .frames import FlowReports, impairments_in
+from .frames import FlowReports, impairments_in, responses_in
 from .launch import Launch, Plan
 from .rounds import Reports, Rounds
 from .thinning import Thinning
@@ -155,7 +155,8 @@ class Session:
             # Side information by UDP has no training, and its SNR is the controller's to set.
             hsi_db = self._first_snrs.hsi
             views = (FlowReports(self._network, flow, reports, round) for flow in self._flows)
-            self._adapter.observe([view.training_record(round, hsi_db) for view in views])
+            records = [view.training_record(round, hsi_db) for view in views]
+            self._adapter.observe(records, responses_in(self._network, reports))
 
     def _record(self, round: int, reports: Reports) -> RoundRecord:
         mode, payloads = self._in_flight.pop(round)
@@ -172,10 +173,11 @@ class Session:
             flow.receive(self._offset + round, parts)
             if side := view.side_information:
                 self._details.setdefault("datagrams", {})[name] = side.datagrams
+        responses = responses_in(self._network, reports)
         if self._adapter:
-            self._adapter.observe(frames)
+            self._adapter.observe(frames, responses)
         return RoundRecord(
-            frames, mode, reports.snapshots(), impairments_in(self._network, reports)
+            frames, mode, reports.snapshots(), impairments_in(self._network, reports), responses
         )
 
     def _release(self, round: int) -> None:

@@ -8,7 +8,7 @@ from gnuradio.wplnc._user_code import installed
 from gnuradio.wplnc.registry import Conflict
 from gnuradio.wplnc.schemes._own import find_receiver
 
-from . import networks
+from . import multipath, networks
 from .keys import Scenario
 from .radio_keys import BACKENDS, DRIVERS
 from .schemes import family_of
@@ -33,6 +33,7 @@ def conflicts(scenario: Scenario) -> Iterator[Conflict]:
     channel = scenario.channel
     if channel.fades > 1 and channel.fading == "none":
         yield ("channel", "fades"), f"channel.fades is {channel.fades}, with no channel.fading"
+    yield from _of_links(scenario)
 
 
 def names(scenario: Scenario) -> Iterator[Name]:
@@ -40,6 +41,8 @@ def names(scenario: Scenario) -> Iterator[Name]:
     nodes, flows = network.nodes, tuple(network.flows)
     for name in scenario.air.links:
         yield ("air", "links", name), name, ("all", *network.possible_links())
+    for name in scenario.channel.links or ():
+        yield ("channel", "links", name), name, tuple(multipath.link_names(network))
     for name in scenario.hierarchy.alphabets:
         yield ("hierarchy", "alphabets", name), name, flows
     for section in ("air", "radio"):
@@ -71,6 +74,25 @@ def _unknown_names(scenario: Scenario) -> Iterator[Conflict]:
         yield ("radio", "backend"), f"radio.backend is {name}; it must be one of {known}"
 
 
+def _of_links(scenario: Scenario) -> Iterator[Conflict]:
+    network, links = networks.network_of(scenario), scenario.channel.links or {}
+    for link in network.links:
+        if link.name in links and (back := f"{link.receiver}-{link.sender}") in links:
+            rule = "a link is the same in both directions, so name it once"
+            yield (
+                ("channel", "links", back),
+                f"channel.links has {link.name} and {back}; {rule}",
+            )
+    for name in links.keys() & network.absent_links.keys():
+        needs = f"that link exists only with {network.absent_links[name]}"
+        yield ("channel", "links", name), f"channel.links.{name} is set, but {needs}"
+    for ends, channel in multipath.link_channels(scenario, network).items():
+        try:
+            channel.multipath(scenario.radio.sample_rate, 0, 1)
+        except ValueError as error:
+            yield ("channel",), f"channel: on {'-'.join(ends)}, {error}"
+
+
 def _with_scheme(scenario: Scenario) -> Iterator[Conflict]:
     try:
         family = family_of(scenario)
@@ -84,7 +106,15 @@ def _with_scheme(scenario: Scenario) -> Iterator[Conflict]:
     if channel.antennas > 1 and not family.takes_antennas:
         rule = f"{scheme} takes one, and mapped several"
         yield ("channel", "antennas"), f"channel.antennas is {channel.antennas}; {rule}"
-    if scenario.loop.timing:
+    if (precoding := scenario.loop.precoding) != "none":
+        if scenario.waveform.kind != "ofdm":
+            rule = "it sets groups of subcarriers, so it needs waveform.kind: ofdm"
+            yield ("loop", "precoding"), f"loop.precoding is {precoding}; {rule}"
+        if family.amplifies:
+            rule = "its steps between subcarriers would defeat the end-to-end channel estimate"
+            yield ("loop", "precoding"), f"loop.precoding is {precoding}; with {scheme}, {rule}"
+    # OFDM's prefix takes up the delays.
+    if scenario.loop.timing or scenario.waveform.kind == "ofdm":
         return
     if not family.takes_delays:
         rule = f"{scheme} needs the sources in step; asynchronous does not"

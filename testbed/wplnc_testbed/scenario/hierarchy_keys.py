@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from gnuradio.wplnc import topologies
 from pydantic import BeforeValidator, Field
 
-from .lattice_keys import as_gain
+from .channel_keys import as_gain
 from .values import AnyCase, Real, Section, Whole, as_number, one_of
 
 

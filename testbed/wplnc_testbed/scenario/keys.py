@@ -9,9 +9,10 @@ from gnuradio.wplnc.information import Phase
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
+from .channel_keys import Channel
 from .graph_keys import Graph
 from .hierarchy_keys import Hierarchy
-from .lattice_keys import Channel, Lattice
+from .lattice_keys import Lattice
 from .radio_keys import Calibration, Radio
 from .snr_keys import Change, Changes, Snrs, SomeSnrs, snrs_at, steps_of
 from .sweep_keys import Sweep
@@ -101,12 +102,19 @@ class Decoder(Section):
     metric: Annotated[Literal["exact", "max-log"], AnyCase] = "exact"
 
 
+class SchemeDecoder(Decoder):
+    sic: bool = True
+
+
 class Hsi(Section):
     via: Annotated[Literal["udp", "air"], AnyCase] = "udp"
     loss: Annotated[Real, Field(ge=0, le=1)] = 0
 
 
 class Waveform(Section):
+    kind: Annotated[Literal["single-carrier", "ofdm"], AnyCase] = "single-carrier"
+    fft_size: Annotated[Whole, Field(ge=128, le=512)] | None = None
+    cyclic_prefix: Annotated[Whole, Field(ge=8, le=128)] | None = None
     samples_per_symbol: Annotated[Whole, Field(ge=2, le=16)] = 2
     guard_symbols: Annotated[Whole, Field(ge=24, le=512)] | None = None
     training_rounds: Annotated[Whole, Field(ge=0, le=10000)] = 20
@@ -118,6 +126,7 @@ class Loop(Section):
     enabled: bool = True
     phase: Annotated[Literal["auto", "hold", "sweep", "free"], AnyCase] = "auto"
     timing: bool = True
+    precoding: Annotated[Literal["none", "phase", "phase-and-level"], AnyCase] = "none"
 
 
 class Transfer(Section):
@@ -161,7 +170,7 @@ class Scenario(Section):
     rate: Rate = Rate()
     lattice: Lattice = Lattice()
     hierarchy: Hierarchy = Hierarchy()
-    decoder: Decoder = Decoder()
+    decoder: SchemeDecoder = SchemeDecoder()
     adaptive: bool = False
     adaptation: Adaptation = Adaptation()
     snr_db: Snrs = Snrs()

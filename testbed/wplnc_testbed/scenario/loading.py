@@ -6,12 +6,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from gnuradio.wplnc import hierarchy
+from gnuradio.wplnc import channels, hierarchy
 from gnuradio.wplnc._tables import is_file
 from gnuradio.wplnc._text import decode, read_bytes
 from pydantic import ValidationError
 
 from ..base.errors import BadInputError, as_bad_input
+from .channel_keys import Channel
 from .consistency import conflicts, names
 from .hierarchy_keys import Hierarchy
 from .keys import NAMED_CODES, Scenario
@@ -66,6 +67,7 @@ def check(document: Document) -> Scenario:
         for key, file in code_files(scenario).items()
     }
     scenario = _with_tables(scenario.model_copy(update=code), document)
+    scenario = _with_taps(scenario, document)
     _check_together(scenario, document)
 
     if scenario.code not in NAMED_CODES:
@@ -106,6 +108,18 @@ def _with_tables(scenario: Scenario, document: Document) -> Scenario:
         is_plain = values.shape[1:] == (1,)
         section[path[-1]] = (values.ravel() if is_plain else values).tolist()
     return scenario.model_copy(update={"hierarchy": Hierarchy.model_validate(keys)})
+
+
+def _with_taps(scenario: Scenario, document: Document) -> Scenario:
+    """Likewise the rows of a profile's file."""
+    keys = scenario.channel.model_dump()
+    for path, section in scenario.channel.sections().items():
+        if is_file(section.profile):
+            key = ("channel", *path, "profile")
+            with as_bad_input(f"{document.origin(key)}{dotted(key)}: "):
+                rows = channels.rows_in(document.locate(key, section.profile))
+            (keys["links"][path[-1]] if path else keys)["profile"] = rows
+    return scenario.model_copy(update={"channel": Channel.model_validate(keys)})
 
 
 def _check_together(scenario: Scenario, document: Document) -> None:

@@ -23,7 +23,9 @@ def network_of(scenario: Scenario) -> Network:
         entry = registry.describe(scenario.scheme)
         size = entry.field_size(scenario.lattice.model_dump(exclude_defaults=True))
         prime = next(n for n in range(2, size + 1) if size % n == 0)
-        is_even = channel.fading == "none" and not scenario.graph.gains
+        is_even = channel.fading == "none" and not (
+            scenario.graph.gains or channel.has_multipath
+        )
         return _graph(scenario.graph.model_dump_json(), prime, is_even or entry.has_plain_sums)
     settings = {
         "antennas": channel.antennas,

@@ -10,8 +10,9 @@ from gnuradio.wplnc._user_code import CodeFile
 from gnuradio.wplnc.network import Channel
 
 from ..base.errors import RunFailedError
-from . import lattice_keys
+from . import channel_keys
 from .keys import Mode, Modulation, Rate, Scenario
+from .multipath import link_channels
 from .networks import network_of
 
 CODE_KEYS = ("scheme", "receiver")
@@ -32,7 +33,8 @@ def family_of(
         code=scenario.code,
         matrix=matrix,
         crc=scenario.frame.crc,
-        decoder=dict(scenario.decoder),
+        decoder=scenario.decoder.model_dump(exclude={"sic"}),
+        sic=scenario.decoder.sic,
         lattice=scenario.lattice.model_dump(exclude_defaults=True),
         hierarchy=scenario.hierarchy.model_dump(exclude_none=True),
         options=scenario.options,
@@ -41,7 +43,7 @@ def family_of(
         relay_bits=scenario.adaptation.relay_bits,
         snr_db=dict(scenario.first_snrs),
         channel=channel_of(scenario),
-        has_unit_gains=scenario.channel == lattice_keys.Channel(),
+        has_unit_gains=scenario.channel == channel_keys.Channel(),
         phase_control=scenario.loop.phase,
     )
     return registry.describe(scenario.scheme).on(network_of(scenario), settings)
@@ -57,6 +59,7 @@ def channel_of(scenario: Scenario) -> Channel:
         rotates_phase=scenario.loop.phase == "sweep",
         keeps_delays=not scenario.loop.timing,
         seed=scenario.seed,
+        links=link_channels(scenario, network_of(scenario)),
     )
 
 

@@ -11,7 +11,7 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from ..adaptive import Adapter
+from ..adaptive import adapter_for
 from ..base.machine import cores
 from ..results import FrameRecord, Results, RoundRecord
 from ..results.progress import OnProgress, quietly
@@ -49,7 +49,7 @@ class Simulation:
         self._scenario = scenario
         self._snr_steps = scenario.snr_steps()
         self._window = window_of(scenario)
-        self._adapter = Adapter(scenario, self._window) if scenario.adaptive else None
+        self._adapter = adapter_for(scenario, self._window) if scenario.adaptive else None
         self._link = _Link(scenario, self._adapter.mode if self._adapter else mode_of(scenario))
 
     def rounds(
@@ -81,7 +81,7 @@ class Simulation:
     def _collect(self, task: Future[list[RoundRecord]]) -> Iterator[RoundRecord]:
         for round in task.result():
             if self._adapter:
-                self._adapter.observe(round.frames)
+                self._adapter.observe(round.frames, round.responses or {})
             if round.frames[0].round >= 0:
                 yield round
 
@@ -112,7 +112,8 @@ class _Link:
     def _record_round(self, round: int, result: dict[str, Any]) -> RoundRecord:
         frames = [self._record(round, flow, result[flow]) for flow in self._flows]
         snapshots = {name: symbols.tobytes() for name, symbols in result["snapshots"].items()}
-        return RoundRecord(frames, self.mode, snapshots)
+        responses = {link: each.tobytes() for link, each in result.get("responses", {}).items()}
+        return RoundRecord(frames, self.mode, snapshots, None, responses)
 
     def _record(self, round: int, flow: str, frame: dict[str, Any]) -> FrameRecord:
         lost_at = None if frame["complete"] else frame["loss"]

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-from ..adaptive import Adapter
+from ..adaptive import adapter_for
 from ..base.errors import RunFailedError
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Gain
@@ -97,7 +97,7 @@ def _listen(
     cluster: Cluster, plan: Plan, turns: dict[str, int], summary: dict[str, Any]
 ) -> dict[tuple[str, str], list[links.Heard]]:
     scenario, network = plan.scenario, plan.network
-    mode = Adapter(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
+    mode = adapter_for(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
     launch = Launch(cluster, plan, mode, 0, 0)
     summary["radios"] = launch.radios
     # The last window of the training would wait for data, and is left out.

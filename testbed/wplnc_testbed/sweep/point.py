@@ -14,6 +14,7 @@ from ..results.record import LOSSES
 from ..results.tally import ModeTally, Tally, wilson_interval
 from ..run import controller
 from ..scenario import Scenario, network_of
+from ..scenario.multipath import fading_links
 from ..scenario.schemes import check_unchanged, runs_python
 from ..simulation import Simulation
 from ..system.bounds import bounds_of
@@ -37,6 +38,8 @@ def measure(
     row: Row = {"index": point.index, "method": point.method, "case": point.case}
     row |= {"values": point.values, "scheme": scenario.scheme, "coded": scenario.code != "none"}
     row["bounds"] = _bounds(scenario)
+    if fading := fading_links(scenario, network_of(scenario), point.method != "run"):
+        row["fading"] = fading
     if point.method == "simulate":
         row |= _totals(
             _simulated(
@@ -64,7 +67,9 @@ def _bounds(scenario: Scenario) -> Row | None:
     except BadInputError:
         return None  # theory has none, which is no reason not to measure
     return {
-        key: value for key, value in bounds.items() if key not in ("format", "scheme", "cuts")
+        key: value
+        for key, value in bounds.items()
+        if key not in ("format", "scheme", "cuts", "fading")
     }
 
 

@@ -15,6 +15,12 @@ def bound_of(row: Row) -> Row | None:
     return bounds if row["coded"] or bounds is None else bounds["uncoded"]
 
 
+def best_receiver_bound(row: Row) -> Row:
+    """Of a relay that may also decode both sources, where it does; empty if there is none."""
+    bound = bound_of(row) or {}
+    return bound.get("with_sic") or bound
+
+
 def flat(row: Row) -> dict[str, Any]:
     bound = bound_of(row) or {}
     cells = {"case": row["case"], **row["values"], "method": row["method"]}
@@ -29,6 +35,10 @@ def flat(row: Row) -> dict[str, Any]:
     cells["bound_modulation"] = levels_text(bound["modulation"]) if bound else None
     for stream in ("basic", "superposed"):
         cells[f"bound_{stream}_rate"] = bound.get("rate", {}).get(stream)
+    if "outage" in bound:
+        cells |= {f"bound_{name}": bound.get(name) for name in ("outage", "outage_throughput")}
+    for name in ("throughput", "outage", "outage_throughput") if "with_sic" in bound else ():
+        cells[f"bound_{name}_with_sic"] = bound["with_sic"][name]
     return cells
 
 
@@ -52,6 +62,8 @@ def readable(rows: list[Row]) -> list[list[str]]:
         line["Errors"] = f"{row['frame_errors']}/{row['frames']}" if is_measured else ""
         line["Throughput (95%)"] = interval(row, "throughput", ".3f") if is_measured else ""
         line["Bound"] = f"{bound['throughput']:.3f}" if bound else ""
+        outage = best_receiver_bound(row).get("outage") if "fading" in row else None
+        line["Outage"] = "" if outage is None else f"{outage:.2g}"
         lines.append(line)
     shown = [name for name in lines[0] if any(line[name] for line in lines)]
     if len({line["Method"] for line in lines}) == 1:

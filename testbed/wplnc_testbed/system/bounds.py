@@ -3,19 +3,32 @@
 
 from typing import Any
 
+from gnuradio.wplnc.network import TwoHop
 from gnuradio.wplnc.registry._family import DECIMALS
 
 from ..base.errors import as_bad_input
 from ..scenario import Scenario, family_of, network_of
+from ..scenario.multipath import fading_links
+from .building import make_format
 
 FORMAT = 1
+_DRAWS = 2000
 
 
 def bounds_of(scenario: Scenario) -> dict[str, Any]:
-    snrs, link_kinds = scenario.first_snrs, network_of(scenario).link_kinds
+    family, network = family_of(scenario), network_of(scenario)
+    snrs, link_kinds, channel = scenario.first_snrs, network.link_kinds, family.settings.channel
     with as_bad_input():
-        found = family_of(scenario).bounds()
-    cuts = [cut for cut in found["cuts"] if cut["link"] in link_kinds]
+        if family.needs_draws and isinstance(network, TwoHop):
+            draws = _DRAWS if channel.varies else 1
+            found = family.bounds_on(
+                network.draw_gains(channel, make_format(scenario), dict(snrs), draws)
+            )
+        else:
+            found = family.bounds()
+    if fading := fading_links(scenario, network, is_simulated=True):
+        found["fading"] = fading
+    cuts = [cut for cut in found["cuts"] if cut["link"] in (*link_kinds, "all")]
     return {
         "format": FORMAT,
         "scheme": scenario.scheme,

@@ -38,7 +38,11 @@ def make_scheme(
 
 
 def make_simulator(scenario: Scenario, scheme: schemes.Scheme | schemes.Forwarding) -> Any:
-    return network_of(scenario).simulator(scheme, channel_of(scenario))
+    channel = channel_of(scenario)
+    needs_format = channel.links or scenario.waveform.kind == "ofdm"
+    return network_of(scenario).simulator(
+        scheme, channel, make_format(scenario) if needs_format else None
+    )
 
 
 def network_on_air(scenario: Scenario, format: waveform.Format) -> Network:
@@ -87,8 +91,9 @@ def _window(scenario: Scenario, format: waveform.Format) -> int:
 
 def _on_air(scenario: Scenario, shared_clock: bool, phase: str) -> Network:
     with as_bad_input("the radios have clocks of their own, and "):
+        needs_feedback = phase != "free" or scenario.loop.precoding != "none"
         return network_of(scenario).on_air(
-            shared_clock, scenario.loop.enabled and phase != "free"
+            shared_clock, scenario.loop.enabled and needs_feedback
         )
 
 
@@ -106,6 +111,11 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         "guard_symbols": driver.guard_symbols,
     } | scenario.waveform.model_dump(exclude_none=True)
     shared_clock = radio.clock == "shared" if radio.clock else driver.has_shared_clock
+    if scenario.loop.precoding != "none" and not driver.holds_phase:
+        raise BadInputError(
+            f"loop.precoding is {scenario.loop.precoding}; on their own oscillators the sources' "
+            "phases drift apart before feedback can reach them, so it needs a shared reference"
+        )
     phase = _phase_control(scenario)
     network = _on_air(scenario, shared_clock, phase)
     with as_bad_input():
@@ -123,6 +133,8 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         phase=phase,
         timing_loop=scenario.loop.timing,
         fades=scenario.channel.fades,
+        precoding=scenario.loop.precoding,
+        turns=family_of(scenario).takes_turns,
         **network.slot_counts(),
         **settings,
     )

@@ -6,13 +6,19 @@ from collections.abc import Iterator
 from ..radios import driver_of
 from ..scenario import Scenario, family_of, network_of, networks
 from .building import make_format, network_on_air
+from .channel_warnings import channel_warnings
 
 _SECTIONS = ("hierarchy", "lattice", "modulation", "options")
 
 
 def warnings_for(scenario: Scenario, is_simulated: bool) -> list[str]:
     of_command = _of_simulation(scenario) if is_simulated else _of_run(scenario)
-    return [*_of_scheme(scenario), *networks.warnings(scenario, is_simulated), *of_command]
+    return [
+        *_of_scheme(scenario),
+        *networks.warnings(scenario, is_simulated),
+        *channel_warnings(scenario, is_simulated),
+        *of_command,
+    ]
 
 
 def _of_scheme(scenario: Scenario) -> Iterator[str]:
@@ -63,7 +69,7 @@ def _of_phase(scenario: Scenario) -> Iterator[str]:
             "radios on their own oscillators cannot hold the phase between them, so this "
             "scheme may not decode; share a reference, or use a coded one such as xor"
         )
-    elif scenario.adaptive and not driver.holds_phase:
+    elif scenario.adaptive and not driver.holds_phase and scenario.waveform.kind != "ofdm":
         yield (
             "adaptive learns of the oscillators' phase noise from losses alone, so at a high "
             "SNR its first modes may not decode"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/core/types.h>
+#include <gnuradio/wplnc/channel/multipath.h>
 
 #include <limits>
 #include <memory>
@@ -86,6 +86,8 @@ struct Link {
     std::vector<double> fade_times = {};
     /// The line-of-sight component takes a random phase in each fade, in place of its path's.
     bool is_incoherent = false;
+    /// Follows the paths. Its times are true ones, from the medium's origin.
+    std::optional<channel::Multipath> multipath = {};
 };
 
 /// Samples on a node's own clock.
@@ -120,7 +122,7 @@ public:
     /// The true time at which the node's clock shows this reading.
     double true_time(const std::string& node, double reading);
 
-    /// Changes and gaps count their times from this true time on, in place of 0.
+    /// Changes, gaps and multipath count their times from this true time on, in place of 0.
     void set_origin(double time);
 
     /// Returns false and sends nothing if the burst starts before the node said it would be

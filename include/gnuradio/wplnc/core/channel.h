@@ -20,6 +20,9 @@ struct Channel {
     /// symbol's own period; empty if all are symbol-synchronous. Only an asynchronous lattice
     /// code reads them.
     std::vector<Samples> responses = {};
+    /// Of the OFDM waveform that carried the symbols, or 0. It tells each symbol's subcarrier,
+    /// for a receiver that estimates a channel of its own.
+    int fft_size = 0;
 
     /// Throws unless this describes `symbols` symbols from `transmitters` transmitters.
     void check(size_t transmitters, size_t symbols) const;

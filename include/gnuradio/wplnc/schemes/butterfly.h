@@ -19,6 +19,9 @@ struct Coding {
     int crc_bits = 32;
     ldpc::DecoderSettings decoder;
     modem::Metric metric = modem::Metric::exact;
+    /// Where its own words fail, the relay of make_coded() decodes one source's basic words,
+    /// and tries again with those known: successive interference cancellation (SIC).
+    bool sic = true;
 };
 
 /// Superposition modulation symbol by symbol, with one CRC of 16 or 32 bits over the frame.

@@ -18,7 +18,8 @@ public:
                    std::vector<GraphNode> nodes,
                    Links links,
                    Fading fading,
-                   uint64_t seed);
+                   uint64_t seed,
+                   const std::optional<Propagation>& propagation = {});
 
     /// Every link has the SNR of the MAC slot. The result depends only on the seed and these.
     SimulatedRound run(Round round, const Snrs& snrs) const;

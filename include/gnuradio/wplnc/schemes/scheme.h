@@ -69,6 +69,8 @@ public:
     /// How the round is shared between its two slots.
     virtual int mac_symbols() const { return d_symbols; }
     virtual int broadcast_symbols() const { return d_symbols; }
+    /// Whether source A sends only in the first half of the MAC slot, and B in the second.
+    virtual bool takes_turns() const { return false; }
 
     /// The sizes of the payload's parts, in order. Each has a CRC and may arrive alone.
     virtual std::vector<size_t> part_bytes(Source source) const = 0;
@@ -84,7 +86,7 @@ public:
 
     /// Gives the relay's LLRs. The priors are empty, or hold the words decoded so far.
     using Demap = std::function<Llrs(std::span<const float> priors)>;
-    /// Whether decode_collision() consists of the next two steps. If not, they throw.
+    /// Whether decode_collision() begins with the next two steps. If not, they throw.
     virtual bool has_relay_demapper() const { return false; }
     virtual Llrs demap_at_relay(const Observation& collision,
                                 std::span<const float> priors) const;

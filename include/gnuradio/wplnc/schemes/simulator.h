@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/wplnc/channel/multipath.h>
 #include <gnuradio/wplnc/core/random.h>
 #include <gnuradio/wplnc/schemes/scheme.h>
+#include <gnuradio/wplnc/waveform/format.h>
 
 #include <cmath>
 #include <map>
@@ -48,6 +50,14 @@ struct Uplink {
     std::vector<std::vector<double>> delays = {};
 };
 
+/// The waveform, and the multipath that its symbols meet.
+struct Propagation {
+    waveform::Format format;
+    /// By the names of the sender and of the receiving antenna: relay, relay@2, ... The times
+    /// are those of the format.
+    std::map<std::pair<std::string, std::string>, channel::Multipath> links;
+};
+
 /// Es/N0 of one transmitter at unit gain, in dB.
 struct Snrs {
     double mac = 0;
@@ -74,6 +84,8 @@ struct SimulatedRound {
     std::vector<SimulatedFrame> frames;
     /// By the names that docs/reference/formats.md lists; empty in most rounds.
     std::map<std::string, Samples> snapshots;
+    /// For OFDM, by links such as "a-relay": as in waveform::BurstEstimate.
+    std::map<std::string, Samples> responses = {};
 };
 
 /// A network at symbol level, as the papers assume it: sources aligned in time, and receivers
@@ -81,7 +93,11 @@ struct SimulatedRound {
 class Simulator
 {
 public:
-    Simulator(SchemePtr scheme, Topology topology, Uplink uplink, uint64_t seed);
+    Simulator(SchemePtr scheme,
+              Topology topology,
+              Uplink uplink,
+              uint64_t seed,
+              const std::optional<Propagation>& propagation = {});
 
     /// The result depends only on the seed and the arguments.
     SimulatedRound run(Round round, const Snrs& snrs) const;

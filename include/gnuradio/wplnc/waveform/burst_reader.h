@@ -22,6 +22,11 @@ struct Sighting {
     double snr = 0;
     /// For each data symbol, without the phase rotation; a single 0 if it was not detected.
     Gain gains{0};
+    /// For OFDM: the gain that its data met at 52 points across the band, at the middle of the
+    /// burst. The squared size is the SNR there.
+    Samples response = {};
+    /// The share of the response's power that one path explains.
+    double flatness = 1;
 };
 
 using BurstEstimate = Sighting;
@@ -65,6 +70,8 @@ struct Expectation {
     Slot slot = Slot::mac;
 };
 
+class Demodulator;
+
 /// Turns the samples of one slot into symbols and channel estimates, from nothing else.
 class BurstReader
 {
@@ -87,7 +94,7 @@ private:
     Format d_format;
     std::vector<int> d_wanted;
     std::vector<int> d_possible;
-    HeaderCodec d_header_codec;
+    std::shared_ptr<const Demodulator> d_demodulator;
 };
 
 } // namespace gr::wplnc::waveform

@@ -26,6 +26,8 @@ struct Burst {
     Samples samples;
 };
 
+class Modulator;
+
 class BurstWriter
 {
 public:
@@ -35,11 +37,9 @@ public:
     Burst write(const Header& header, std::span<const Sample> data, const Aim& aim) const;
 
 private:
-    Samples body(const Header& header, std::span<const Sample> data) const;
-
     Format d_format;
     int d_transmitter;
-    HeaderCodec d_header_codec;
+    std::shared_ptr<const Modulator> d_modulator;
 };
 
 } // namespace gr::wplnc::waveform

@@ -40,6 +40,11 @@ enum class PhaseControl : uint8_t {
     free,
 };
 
+enum class Kind : uint8_t { single_carrier, ofdm };
+
+/// What OFDM sources set in each group of subcarriers, from the relay's feedback.
+enum class Precoding : uint8_t { none, phase, phase_and_level };
+
 /// The two parts of a round.
 enum class Slot : uint8_t { mac, broadcast };
 
@@ -84,6 +89,16 @@ struct Settings {
     /// The sources share one oscillator and the relay has another, so the loop aligns their
     /// carriers to the first source's.
     bool coherent_sources = false;
+    /// Both kinds begin with the same preamble. Delays, frequencies and the guard count in its
+    /// symbols.
+    Kind kind = Kind::single_carrier;
+    /// These three are for OFDM. The prefix is in samples, and 0 stands for fft_size / 8.
+    int fft_size = 128;
+    int cyclic_prefix = 0;
+    Precoding precoding = Precoding::none;
+    /// Source A has the first half of the data to itself and B the second, so that a
+    /// single-carrier receiver can equalise each.
+    bool turns = false;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
@@ -102,10 +117,7 @@ public:
 
     int body_symbols() const { return header_symbols + symbols; }
     int pilot_groups() const { return (body_symbols() + block_symbols - 1) / block_symbols; }
-    int burst_symbols() const
-    {
-        return preamble_symbols + body_symbols() + group_symbols * pilot_groups();
-    }
+    int burst_symbols() const;
     int slot_symbols() const { return burst_symbols() + guard_symbols; }
     int broadcast_slots() const { return std::max(1, relays); }
     /// How many of the relays' preambles may be in use.
@@ -117,6 +129,10 @@ public:
     int64_t round_samples() const { return int64_t{round_symbols()} * samples_per_symbol; }
     /// How far the amplitude could be raised.
     double headroom_db() const;
+    /// The energy of a data symbol, in samples of the burst's mean power.
+    double symbol_energy() const;
+    /// In samples: how far a sender's measured time may move by fading alone.
+    double timing_scatter() const { return kind == Kind::ofdm ? cyclic_prefix / 4.0 : 0; }
     double symbol_rate() const { return sample_rate / samples_per_symbol; }
     /// How early or late a burst may be, in symbols, and still lie within its slot.
     int timing_margin() const { return guard_symbols / 2 - pulse_reach; }
@@ -134,7 +150,8 @@ public:
     /// How much longer an oscillator's symbols last, when its carrier is off by `frequency`.
     double stretch(double frequency) const { return 1 / (1 + to_hz(frequency) / frequency_hz); }
 
-    /// Known symbols come in groups: those of the preamble, and then the pilots.
+    /// The rest is of the single-carrier burst. Known symbols come in groups: those of the
+    /// preamble, and then the pilots.
     int known_groups() const { return preamble_symbols / group_symbols + pilot_groups(); }
     int group_start(int group) const;
 

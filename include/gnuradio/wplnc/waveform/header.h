@@ -43,6 +43,9 @@ struct Header {
     std::vector<Feedback> feedback;
     /// Which of the round's MAC slots the burst is sent in; 0 in a broadcast.
     uint8_t slot = 0;
+    /// With precoding: a source's own precoder, or from the relay one for each source in turn.
+    /// They follow the bytes below.
+    Bytes precoders = {};
 
     /// The round is taken modulo 2^32.
     Bytes to_bytes() const;
@@ -50,8 +53,11 @@ struct Header {
     static Header from_bytes(std::span<const uint8_t> bytes, Round near);
 };
 
-/// A header as header_symbols of QPSK, under a CRC and a short LDPC code. A source spreads
-/// each symbol over a group of its chips, so headers that overlap can all be read.
+class HeaderCode;
+
+/// The single-carrier header: header_symbols of QPSK, under a CRC and a short LDPC code. A
+/// source spreads each symbol over a group of its chips, so headers that overlap can all be
+/// read.
 class HeaderCodec
 {
 public:
@@ -67,13 +73,8 @@ public:
                                  Round near) const;
 
 private:
-    const ldpc::Decoder& decoder_for(int transmitter) const;
-
-    fec::Crc d_crc;
-    modem::Constellation d_qpsk;
-    modem::Demapper d_demapper;
-    ldpc::Decoder d_source_decoder;
-    ldpc::Decoder d_relay_decoder;
+    /// Of a source, and of a relay.
+    std::array<std::shared_ptr<const HeaderCode>, 2> d_codes;
 };
 
 } // namespace gr::wplnc::waveform

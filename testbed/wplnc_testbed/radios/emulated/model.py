@@ -8,10 +8,11 @@ import cmath
 import math
 from collections.abc import Collection, Mapping
 
-from gnuradio.wplnc import air, waveform
+from gnuradio.wplnc import air, channels, waveform
 from gnuradio.wplnc.network import Link, Network
 
 from ...scenario import Scenario
+from ...scenario.multipath import link_channels
 from ...scenario.snr_keys import snrs_at
 from .presets import Settings, link_settings, node_settings
 
@@ -60,6 +61,7 @@ class AirModel:
             for node in network.nodes
             for antenna in network.antennas_of(node)
         }
+        self._channels = link_channels(scenario, network)
         self._owners = owners or {}
         for node, owner in self._owners.items():
             self._nodes[node] |= {key: self._nodes[owner].get(key, 0) for key in _OSCILLATOR}
@@ -79,7 +81,7 @@ class AirModel:
 
     def _node(self, name: str) -> air.Node:
         settings, format = self._nodes[name], self._format
-        symbol_energy = format.amplitude**2 * format.samples_per_symbol
+        symbol_energy = format.amplitude**2 * format.symbol_energy
         noise_per_symbol = math.radians(settings.get("phase_noise_deg", 0))
         slot, _ = self._main_reception(name)
         return air.Node(
@@ -139,7 +141,15 @@ class AirModel:
             changes=self._changes(link, settings.get("jumps", [])),
             fade_times=self._format.fade_times if is_uplink else [],
             is_incoherent=is_uplink and self._scenario.channel.fading == "rice",
+            multipath=self._multipath(link),
         )
+
+    def _multipath(self, link: Link) -> channels.Multipath | None:
+        if not (channel := self._channels.get((link.sender, link.receiver))):
+            return None
+        format, rate = self._format, self._clock_rate(self._network.time_master)
+        origin = self._true_time(format.round_origin)
+        return channel.multipath(format.sample_rate, origin, format.round_samples / rate)
 
     def _changes(self, link: Link, jumps: list[Settings]) -> list[air.Change]:
         slot = self._network.slots_sent_in(link.sender)[0]
@@ -185,8 +195,10 @@ class AirModel:
 
     def _slot_time(self, round: int, slot: int) -> float:
         """The true time of the burst that carries this round's data."""
+        return self._true_time(self._format.data_time(round, slot))
+
+    def _true_time(self, on_master: float) -> float:
         master = self._network.time_master
-        on_master = self._format.data_time(round, slot)
         return (on_master - self._clock_offset(master)) / self._clock_rate(master)
 
     def _own_time(self, node: str, true_time: float) -> int:

@@ -2,7 +2,7 @@
 //
 // Both filters are polyphase: they run at the symbol rate, once for each sample phase. A
 // fractional delay costs nothing, as the taps are simply read off the pulse at other times.
-#include "waveform/single_carrier/pulse.h"
+#include "waveform/pulse.h"
 
 #include "core/dsp.h"
 #include "core/units.h"
@@ -30,6 +30,13 @@ double root_raised_cosine(double t)
 }
 
 } // namespace
+
+double raised_cosine(double t)
+{
+    t += 1e-7; // steps aside from the removable singularities
+    return std::sin(pi * t) / (pi * t) * std::cos(pi * rolloff * t) /
+           (1 - square(2 * rolloff * t));
+}
 
 float pulse_at(double t)
 {

@@ -4,7 +4,7 @@
 #include "core/dsp.h"
 #include "core/require.h"
 #include "core/units.h"
-#include "waveform/single_carrier/pulse.h"
+#include "waveform/modem.h"
 
 namespace gr::wplnc::waveform {
 namespace {
@@ -22,8 +22,7 @@ Samples filler(int transmitter, Round round, int symbols)
 } // namespace
 
 BurstWriter::BurstWriter(const Format& format, int transmitter)
-    : d_format(format.of_transmitter(transmitter)), d_transmitter(transmitter),
-      d_header_codec(format.sources)
+    : d_format(format.of_transmitter(transmitter)), d_transmitter(transmitter)
 {
     require(is_relay(transmitter)
                 ? transmitter < relay_transmitter + format.broadcast_preambles()
@@ -31,21 +30,9 @@ BurstWriter::BurstWriter(const Format& format, int transmitter)
             "transmitter is ", transmitter, "; it must be a source from 0 to ",
             format.sources - 1, ", or a relay from ", relay_transmitter, " to ",
             relay_transmitter + format.broadcast_preambles() - 1);
-}
-
-Samples BurstWriter::body(const Header& header, std::span<const Sample> data) const
-{
-    if (data.empty()) {
-        return body(header, filler(d_transmitter, header.round, d_format.symbols));
-    }
-    require(std::ssize(data) == d_format.symbols, "the frame has ", data.size(),
-            " symbols; the waveform needs ", d_format.symbols);
-    Samples symbols = d_header_codec.encode(d_transmitter, header);
-    symbols.insert(symbols.end(), data.begin(), data.end());
-    if (header.sweep && !is_relay(d_transmitter)) {
-        dsp::rotate(std::span(symbols).subspan(header_symbols), 1, sweep_step(d_transmitter));
-    }
-    return symbols;
+    d_modulator = format.kind == Kind::ofdm
+                      ? make_ofdm_modulator(d_format, transmitter)
+                      : make_single_carrier_modulator(d_format, transmitter);
 }
 
 Burst BurstWriter::write(const Header& header,
@@ -57,17 +44,12 @@ Burst BurstWriter::write(const Header& header,
     require_range("phase", aim.phase, -1e6, 1e6);
     require_range("gain_db", aim.gain_db, -200.0, highest_gain_db + d_format.headroom_db());
 
-    const Samples unknown = body(header, data);
-    Samples symbols;
-    symbols.reserve(d_format.burst_symbols());
-    auto next = unknown.begin();
-    for (int group = 0; group < d_format.known_groups(); ++group) {
-        const auto gap = d_format.group_start(group) - std::ssize(symbols);
-        symbols.insert(symbols.end(), next, next + gap);
-        next += gap;
-        for (int i = 0; i < group_symbols; ++i) {
-            symbols.emplace_back(chip(d_transmitter, group, i));
-        }
+    Samples symbols = data.empty() ? filler(d_transmitter, header.round, d_format.symbols)
+                                   : Samples(data.begin(), data.end());
+    require(std::ssize(symbols) == d_format.symbols, "the frame has ", symbols.size(),
+            " symbols; the waveform needs ", d_format.symbols);
+    if (header.sweep && !is_relay(d_transmitter)) {
+        dsp::rotate(symbols, 1, sweep_step(d_transmitter));
     }
 
     const int rate = d_format.samples_per_symbol;
@@ -75,7 +57,8 @@ Burst BurstWriter::write(const Header& header,
     const SymbolClock clock{aim.time - first_sample, rate, d_format.stretch(aim.frequency)};
     const int last_symbol = d_format.burst_symbols() - 1;
     const auto count = static_cast<size_t>(clock.time_of(last_symbol + pulse_reach)) + 1;
-    Burst burst{static_cast<int64_t>(first_sample), shape(symbols, clock, count)};
+    Burst burst{static_cast<int64_t>(first_sample),
+                d_modulator->modulate(header, symbols, clock, count)};
 
     const double step = aim.frequency / rate;
     dsp::rotate(burst.samples,

@@ -5,6 +5,7 @@
 
 #include "core/require.h"
 #include "core/units.h"
+#include "waveform/ofdm/layout.h"
 
 #include <algorithm>
 #include <array>
@@ -75,6 +76,35 @@ Format::Format(const Settings& settings) : Settings(settings)
     require(max_offset_hz >= 0 && max_offset_hz <= widest_offset * symbol_rate(),
             "max_offset_hz is ", max_offset_hz, "; at ", symbol_rate(),
             " symbols a second it must be from 0 to ", widest_offset * symbol_rate());
+    require(!turns || sources == 2, "turns are for two sources, and there are ", sources);
+    if (kind != Kind::ofdm) {
+        require(precoding == Precoding::none,
+                "precoding sets groups of subcarriers, so it needs kind: ofdm");
+        return;
+    }
+    channel::Subcarriers::of(fft_size);
+    cyclic_prefix = cyclic_prefix == 0 ? fft_size / 8 : cyclic_prefix;
+    require_range("cyclic_prefix", cyclic_prefix, 8, fft_size / 4);
+    require(samples_per_symbol == 2, "samples_per_symbol is ", samples_per_symbol,
+            "; OFDM fills the band at any sample rate, and its preamble needs 2 to match");
+    require(fades == 1, "fades is ", fades,
+            "; a gain that jumps within an OFDM symbol mixes its subcarriers, so take the "
+            "diversity from a delay spread instead");
+}
+
+int Format::burst_symbols() const
+{
+    if (kind == Kind::ofdm) {
+        return (ofdm::Layout(*this).samples() + samples_per_symbol - 1) / samples_per_symbol;
+    }
+    return preamble_symbols + body_symbols() + group_symbols * pilot_groups();
+}
+
+double Format::symbol_energy() const
+{
+    return kind == Kind::ofdm
+               ? static_cast<double>(fft_size) / channel::Subcarriers::of(fft_size).used()
+               : samples_per_symbol;
 }
 
 Format Format::of(Slot slot) const

@@ -24,6 +24,9 @@ struct SymbolClock {
 /// The pulse at a time in symbols. Its energy is that of a rectangle of height and length 1.
 float pulse_at(double t);
 
+/// The pulse after its matched filter.
+double raised_cosine(double t);
+
 /// `count` samples of root-raised-cosine (RRC) pulses, with the symbols' mean power.
 Samples shape(std::span<const Sample> symbols, const SymbolClock& clock, size_t count);
 

@@ -68,6 +68,7 @@ private:
     RunningMean d_time_correction;
     RunningMean d_gain_db;
     CarrierFilter d_carrier;
+    Bytes d_precoder;
 };
 
 /// The relay's side: it reports each source's errors, and chooses between holding the phase
@@ -77,7 +78,7 @@ class FeedbackReporter : public Waveform::Reporter
 public:
     FeedbackReporter(const Format& format, std::optional<int> reference)
         : d_reference(reference), d_feedback(format.sources), d_control(format.phase),
-          d_is_coherent(format.coherent_sources),
+          d_precoding(format.precoding), d_is_coherent(format.coherent_sources),
           d_loop_rounds(format.relay_delay + format.source_lead())
     {
     }
@@ -88,11 +89,16 @@ public:
 private:
     /// Takes the gains of two sources through one burst, without the phase rotation.
     void supervise_phase(std::span<const Sample> first, std::span<const Sample> second);
+    /// They stay as they are unless every source was heard, with its header.
+    void update_precoders(std::vector<BurstEstimate> sources);
 
     std::optional<int> d_reference;
     /// By transmitter.
     std::vector<Feedback> d_feedback;
     PhaseControl d_control;
+    Precoding d_precoding;
+    Bytes d_precoders;
+    RunningMean d_flatness{32, INFINITY};
     bool d_is_coherent;
     /// From a burst to the first one that its feedback can mend.
     int d_loop_rounds;

@@ -2,19 +2,17 @@
 #include "waveform/waveform.h"
 
 #include "core/dsp.h"
-#include "waveform/single_carrier/steering.h"
+#include "waveform/steering.h"
 
 #include <utility>
 
 namespace gr::wplnc::waveform {
 namespace {
 
-class SingleCarrierWriter : public Waveform::Writer
+class SlotWriter : public Waveform::Writer
 {
 public:
-    SingleCarrierWriter(const Format& format, int transmitter) : d_writer(format, transmitter)
-    {
-    }
+    SlotWriter(const Format& format, int transmitter) : d_writer(format, transmitter) {}
 
     Burst write(const Header& header,
                 std::span<const Sample> data,
@@ -27,11 +25,12 @@ private:
     BurstWriter d_writer;
 };
 
-class SingleCarrierReader : public Waveform::Reader
+class SlotReader : public Waveform::Reader
 {
 public:
-    SingleCarrierReader(const Format& format, const std::vector<int>& transmitters)
-        : d_reader(format, transmitters)
+    SlotReader(const Format& format, const std::vector<int>& transmitters)
+        : d_reader(format, transmitters),
+          d_fft_size(format.kind == Kind::ofdm ? format.fft_size : 0)
     {
     }
 
@@ -44,7 +43,8 @@ public:
 
     Channel take_channel(Reading& reading) override
     {
-        Channel channel{{}, reading.noise_var, std::exchange(reading.responses, {})};
+        Channel channel{
+            {}, reading.noise_var, std::exchange(reading.responses, {}), d_fft_size};
         for (BurstEstimate& estimate : reading.sightings) {
             Gain& gain = channel.gains.emplace_back(std::exchange(estimate.gains, {}));
             if (!is_relay(estimate.transmitter)) {
@@ -61,15 +61,17 @@ public:
 
 private:
     BurstReader d_reader;
+    int d_fft_size;
     std::vector<BurstEstimate> d_last;
     /// From each source's last readable header.
     std::array<bool, max_sources> d_is_rotated{};
 };
 
-class SingleCarrier : public Waveform
+/// Single-carrier and OFDM bursts alike: they share the preamble, the slots and the loop.
+class PreambleWaveform : public Waveform
 {
 public:
-    explicit SingleCarrier(const Format& format) : d_format(format) {}
+    explicit PreambleWaveform(const Format& format) : d_format(format) {}
 
     int samples_per_symbol() const override { return d_format.samples_per_symbol; }
     int64_t slot_samples(Slot slot) const override
@@ -81,6 +83,7 @@ public:
         return int64_t{d_format.guard_symbols / 2} * samples_per_symbol();
     }
     int timing_margin() const override { return d_format.timing_margin(); }
+    double timing_scatter() const override { return d_format.timing_scatter(); }
     double stretch(double frequency) const override { return d_format.stretch(frequency); }
 
     std::pair<int64_t, int64_t> window(const Expectation& expected) const override
@@ -102,12 +105,12 @@ public:
 
     std::unique_ptr<Writer> writer(int transmitter) const override
     {
-        return std::make_unique<SingleCarrierWriter>(d_format, transmitter);
+        return std::make_unique<SlotWriter>(d_format, transmitter);
     }
 
     std::unique_ptr<Reader> reader(const std::vector<int>& transmitters) const override
     {
-        return std::make_unique<SingleCarrierReader>(d_format, transmitters);
+        return std::make_unique<SlotReader>(d_format, transmitters);
     }
 
     std::unique_ptr<Reporter> reporter(std::optional<int> reference) const override
@@ -134,7 +137,7 @@ private:
 
 std::unique_ptr<Waveform> make_waveform(const Format& format)
 {
-    return std::make_unique<SingleCarrier>(format);
+    return std::make_unique<PreambleWaveform>(format);
 }
 
 } // namespace gr::wplnc::waveform

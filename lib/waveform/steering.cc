@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "waveform/single_carrier/steering.h"
+#include "waveform/steering.h"
 
 #include "core/units.h"
+#include "waveform/ofdm/precoder.h"
 
 #include <utility>
 
@@ -132,8 +133,8 @@ void CarrierFilter::observe_jump(double innovation, double variance)
 CarrierSteering::CarrierSteering(const Format& format, int transmitter)
     : d_format(format), d_transmitter(transmitter),
       d_rotates_phase(format.phase == PhaseControl::sweep),
-      d_time_correction(10, 0.2 * format.samples_per_symbol), d_gain_db(10, INFINITY),
-      d_carrier(format)
+      d_time_correction(10, 0.2 * format.samples_per_symbol + format.timing_scatter()),
+      d_gain_db(10, INFINITY), d_carrier(format)
 {
 }
 
@@ -147,6 +148,7 @@ CarrierSteering::correct(Round round, const PreCorrection& open_loop, Header& he
         d_format.phase == PhaseControl::free ? 0 : -d_carrier.phase_in(round),
         d_gain_db.value()};
     header.sweep = d_rotates_phase;
+    header.precoders = d_precoder;
     d_applied[round] = correction;
     const Round oldest = round - d_format.source_lead() - d_format.relay_delay;
     d_applied.erase(d_applied.begin(), d_applied.lower_bound(oldest));
@@ -159,6 +161,11 @@ void CarrierSteering::observe(Round round, const Header& header, double time)
         return;
     }
     d_rotates_phase = header.sweep;
+    if (const int first = d_transmitter * ofdm::precoder_groups;
+        first < std::ssize(header.precoders)) {
+        const auto own = std::span(header.precoders).subspan(first, ofdm::precoder_groups);
+        d_precoder.assign(own.begin(), own.end());
+    }
     const Feedback& feedback = header.feedback.at(d_transmitter);
     const auto entry = d_applied.find(round);
     if (entry == d_applied.end() || feedback.quality == Feedback::Quality::not_heard) {
@@ -182,6 +189,8 @@ void CarrierSteering::observe(Round round, const Header& header, double time)
     if (is_fine) {
         d_gain_db.add(std::clamp(gain_leak * (applied.gain_db - feedback.gain_db),
                                  lowest_gain_db, highest_gain_db));
+    } else if (d_format.kind == Kind::ofdm) {
+        d_gain_db.add(0); // the first bursts on a selective channel may have passed for flat
     }
 }
 
@@ -190,6 +199,17 @@ void FeedbackReporter::observe(const Reading& reading)
     const std::vector<BurstEstimate>& sources = reading.sightings;
     if (sources.size() >= 2 && sources[0].in_step && sources[1].in_step) {
         supervise_phase(sources[0].gains, sources[1].gains);
+    }
+    for (const BurstEstimate& source : sources) {
+        if (source.in_step) {
+            d_flatness.add(source.flatness);
+        }
+    }
+    // On a selective channel no one phase or level would align the sources.
+    constexpr double least_flatness = 0.9;
+    const bool is_flat = d_flatness.value() >= least_flatness;
+    if (d_precoding != Precoding::none) {
+        update_precoders(sources);
     }
     const auto level_db = [](const BurstEstimate& source) {
         return to_db(square(source.amplitude));
@@ -221,7 +241,7 @@ void FeedbackReporter::observe(const Reading& reading)
     }
     for (const BurstEstimate& source : sources) {
         if (is_heard(source)) {
-            const bool is_fine = source.in_step && goal.in_step;
+            const bool is_fine = source.in_step && goal.in_step && is_flat;
             d_feedback.at(source.transmitter) = {is_fine ? Feedback::Quality::fine
                                                          : Feedback::Quality::coarse,
                                                  source.delay - goal.delay,
@@ -236,8 +256,35 @@ void FeedbackReporter::observe(const Reading& reading)
 void FeedbackReporter::fill(Header& header) const
 {
     header.feedback = d_feedback;
-    header.sweep =
-        d_control == PhaseControl::automatic ? d_is_lost : d_control == PhaseControl::sweep;
+    header.precoders = d_precoders;
+    header.sweep = d_control == PhaseControl::automatic
+                       ? d_is_lost && d_precoding == Precoding::none
+                       : d_control == PhaseControl::sweep;
+}
+
+void FeedbackReporter::update_precoders(std::vector<BurstEstimate> sources)
+{
+    const auto is_reference = [&](const BurstEstimate& source) {
+        return source.transmitter == d_reference;
+    };
+    std::ranges::stable_partition(sources, is_reference);
+    std::vector<Samples> responses;
+    for (const BurstEstimate& source : sources) {
+        if (!source.header) {
+            return;
+        }
+        // The reference counts as its own precoder leaves it, and the others as they are bare.
+        Samples& response = responses.emplace_back(source.response.size(), 1);
+        ofdm::precode(is_reference(source) ? Bytes() : source.header->precoders, response);
+        std::ranges::transform(source.response, response, response.begin(), std::divides());
+    }
+    const std::vector<Bytes> designed =
+        ofdm::design_precoders(responses, d_precoding, d_reference.has_value());
+    d_precoders.resize(d_feedback.size() * ofdm::precoder_groups);
+    for (size_t i = 0; i < sources.size(); ++i) {
+        std::ranges::copy(designed[i], &d_precoders.at(size_t{ofdm::precoder_groups} *
+                                                       sources[i].transmitter));
+    }
 }
 
 void FeedbackReporter::supervise_phase(std::span<const Sample> first,

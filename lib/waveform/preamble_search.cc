@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "waveform/single_carrier/preamble_search.h"
+#include "waveform/preamble_search.h"
 
 #include "core/dsp.h"
 #include "core/units.h"
-#include "waveform/single_carrier/pulse.h"
+#include "waveform/pulse.h"
 
 #include <algorithm>
 #include <array>
@@ -15,6 +15,13 @@ namespace {
 /// Noise alone passes a match of t with probability (1 - t)^127: 5e-9 for each lag and
 /// frequency. One of four equal sources has a match of 0.25.
 constexpr float detection_threshold = 0.14F;
+/// Multipath spreads a preamble's energy. OFDM can afford the false alarms of 1.5e-6, since
+/// its training symbols confirm a burst.
+constexpr float first_threshold_of_ofdm = 0.1F;
+/// For a further path of a preamble that is found, within so many symbols of it.
+constexpr float echo_threshold = 0.06F;
+constexpr int echo_reach = 8;
+constexpr int most_echoes = 4;
 /// The CFO grid has half the preamble's resolution as its step, which loses 0.2 dB at most.
 constexpr double cfo_spacing = pi / preamble_symbols;
 /// The early and late probes, in symbols to either side of a correlation peak.
@@ -46,10 +53,11 @@ public:
     }
 
     /// Coarse acquisition, to half a symbol in time and half a step of the CFO grid.
-    std::optional<Preamble> strongest(const std::vector<int>& transmitters) const
+    std::optional<Preamble> strongest(const std::vector<int>& transmitters,
+                                      float threshold) const
     {
         std::optional<Preamble> best;
-        float best_match = detection_threshold;
+        float best_match = threshold;
         for (const double half_symbols : {0.0, 0.5}) {
             const SymbolClock clock = SymbolClock{d_earliest, d_rate}.later_by(half_symbols);
             const Samples symbols = match(d_samples, clock, d_lags + preamble_symbols - 1);
@@ -86,6 +94,33 @@ public:
         preamble.gain = sum(correlate(preamble, remove_cfo(preamble), 0)) /
                         static_cast<float>(preamble_symbols);
         add(preamble, -1);
+    }
+
+    /// Subtracts a preamble's further paths by matching pursuit, and says if there were any.
+    bool cancel_echoes(const Preamble& preamble)
+    {
+        const std::array frequency{static_cast<float>(preamble.frequency)};
+        for (int count = 0; count < most_echoes; ++count) {
+            Preamble echo = preamble;
+            float best_match = echo_threshold;
+            for (const double half_symbols : {0.0, 0.5}) {
+                const SymbolClock clock =
+                    SymbolClock{preamble.time, d_rate}.later_by(half_symbols - echo_reach);
+                const dsp::Correlation peak =
+                    dsp::correlate(match(d_samples, clock, 2 * echo_reach + preamble_symbols),
+                                   chips(preamble.transmitter), frequency);
+                if (peak.match > best_match) {
+                    best_match = peak.match;
+                    echo.time = clock.time_of(static_cast<double>(peak.lag));
+                }
+            }
+            if (best_match == echo_threshold) {
+                return count > 0;
+            }
+            echo.gain = sum(correlate(echo, remove_cfo(echo), 0)) / float{preamble_symbols};
+            add(echo, -1);
+        }
+        return true;
     }
 
 private:
@@ -163,7 +198,15 @@ std::vector<Preamble> find_preambles(const Format& format,
     Residual residual(format, window, time, reach);
     std::vector<Preamble> found;
     while (!transmitters.empty()) {
-        std::optional<Preamble> preamble = residual.strongest(transmitters);
+        const bool is_ofdm = format.kind == Kind::ofdm;
+        std::optional<Preamble> preamble =
+            residual.strongest(transmitters, is_ofdm && found.empty() ? first_threshold_of_ofdm
+                                                                      : detection_threshold);
+        // A weak source may lie under the multipath of a strong one.
+        if (!preamble && !found.empty() && (is_ofdm || format.turns) &&
+            residual.cancel_echoes(found.back())) {
+            preamble = residual.strongest(transmitters, detection_threshold);
+        }
         if (!preamble) {
             break;
         }

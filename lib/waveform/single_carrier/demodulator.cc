@@ -1,18 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/waveform/burst_reader.h>
-
 #include "core/dsp.h"
-#include "core/require.h"
 #include "core/units.h"
-#include "waveform/single_carrier/blanking.h"
+#include "waveform/modem.h"
+#include "waveform/single_carrier/damage.h"
 #include "waveform/single_carrier/equaliser.h"
 #include "waveform/single_carrier/preamble_residual.h"
-#include "waveform/single_carrier/preamble_search.h"
-#include "waveform/single_carrier/pulse.h"
 #include "waveform/single_carrier/stagger.h"
+#include "waveform/single_carrier/turns.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::wplnc::waveform {
 namespace {
@@ -54,6 +50,9 @@ public:
     double noise_var() const { return d_noise_var; }
     double cfo() const { return d_cfo; }
     const SymbolClock& clock() const { return d_clock; }
+
+    /// The matched filter's output half a symbol after each of burst().
+    Samples halfway() const { return match(d_samples, d_clock.later_by(0.5), d_burst.size()); }
 
     void repair(const Damage& damage, const std::vector<Preamble>& wanted)
     {
@@ -112,8 +111,7 @@ public:
         if (!has_multipath(d_format, d_burst, transmitter, track)) {
             return false;
         }
-        const Samples halfway = match(d_samples, d_clock.later_by(0.5), d_burst.size());
-        auto [burst, overfit] = equalise(d_format, d_burst, halfway, transmitter, track);
+        auto [burst, overfit] = equalise(d_format, d_burst, halfway(), transmitter, track);
         const double noise_var = overfit * estimate_noise(d_format, burst, {&transmitter, 1});
         GainTrack cleaner =
             track_gain(d_format, burst, transmitter, track.frequency, noise_var);
@@ -138,42 +136,12 @@ private:
     double d_noise_var = 1;
 };
 
-Reading without_symbols(const std::vector<int>& wanted)
-{
-    Reading reading;
-    for (const int transmitter : wanted) {
-        reading.sightings.emplace_back().transmitter = transmitter;
-    }
-    return reading;
-}
-
 /// A sampling time near the earliest preamble, at which it and the latest are equally far off a
 /// whole symbol.
 double time_between(const Format& format, const std::vector<Preamble>& preambles)
 {
     const auto [first, last] = std::ranges::minmax(preambles, {}, &Preamble::time);
     return first.time + std::remainder(last.time - first.time, format.samples_per_symbol) / 2;
-}
-
-/// Takes each preamble from the last burst, if this one's is mostly gone.
-void recall_if_hit(const Format& format,
-                   const Blanks& blanks,
-                   double time,
-                   std::span<const BurstEstimate> last,
-                   std::vector<Preamble>& preambles)
-{
-    constexpr double largest_harmless_share = 0.15;
-    for (const BurstEstimate& estimate : last) {
-        const double due = time + estimate.delay * format.samples_per_symbol;
-        if (estimate.detected &&
-            blanked_share(format, blanks, due, preamble_symbols) > largest_harmless_share) {
-            std::erase_if(preambles, [&](const Preamble& preamble) {
-                return preamble.transmitter == estimate.transmitter;
-            });
-            preambles.push_back({estimate.transmitter, due, estimate.frequency,
-                                 static_cast<float>(estimate.amplitude)});
-        }
-    }
 }
 
 void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Reading& reading)
@@ -190,70 +158,75 @@ void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Read
     }
 }
 
-} // namespace
-
-BurstReader::BurstReader(const Format& format, std::vector<int> wanted)
-    : d_format(format.of_transmitter(wanted.empty() ? 0 : wanted.front())),
-      d_wanted(std::move(wanted)), d_possible(d_wanted), d_header_codec(format.sources)
+/// Takes the place of the plain reading of two sources, if the weaker one gains by it.
+void take_equalised_turns(const Format& format,
+                          const Demodulation& slot,
+                          std::vector<Preamble> preambles,
+                          Reading& reading)
 {
-    if (d_wanted.size() == 1 && is_relay(d_wanted.front())) {
-        require_range("the relay", d_wanted.front(), relay_transmitter,
-                      relay_transmitter + format.broadcast_slots() - 1);
-    } else {
-        d_possible.resize(format.sources);
-        std::iota(d_possible.begin(), d_possible.end(), 0);
-        require(!d_wanted.empty() && std::ranges::is_sorted(d_wanted) &&
-                    std::ranges::includes(d_possible, d_wanted),
-                "the wanted transmitters must be a relay alone, or sources from 0 to ",
-                format.sources - 1, " in order");
+    // Below this share of the noise, an equaliser's own errors cost what it gains.
+    constexpr float telling_multipath = 0.15F;
+    if (reading.multipath < telling_multipath) {
+        return;
+    }
+    std::ranges::sort(preambles, {}, &Preamble::transmitter);
+    EqualisedTurns turns = equalise_turns(
+        format, {slot.burst(), slot.halfway()},
+        {preambles[0].frequency - slot.cfo(), preambles[1].frequency - slot.cfo()});
+    std::vector<BurstEstimate>& estimates = reading.sightings;
+    if (!(std::ranges::min(turns.snrs) > std::min(estimates[0].snr, estimates[1].snr))) {
+        return;
+    }
+    reading.equalised = true;
+    reading.symbols = std::move(turns.symbols);
+    reading.noise_var = 1;
+    for (size_t source = 0; source < turns.snrs.size(); ++source) {
+        estimates[source].snr = turns.snrs[source];
+        estimates[source].gains.assign(format.symbols,
+                                       static_cast<float>(std::sqrt(turns.snrs[source])));
     }
 }
 
-Reading BurstReader::nothing() const
+class SingleCarrierDemodulator : public Demodulator
 {
-    Reading reading = without_symbols(d_wanted);
-    reading.symbols.resize(d_format.symbols);
-    return reading;
-}
-
-Reading BurstReader::read(std::span<Sample> window, const Expectation& expected) const
-{
-    return read(window, expected, {});
-}
-
-Reading BurstReader::read(std::span<Sample> window,
-                          const Expectation& expected,
-                          std::span<const BurstEstimate> last) const
-{
-    // A search does not know yet which of the window's levels is the burst's.
-    const bool is_search =
-        expected.reach > std::max(widest_steering_reach, d_format.timing_margin());
-    Blanks blanks = is_search
-                        ? Blanks()
-                        : blank_interference(d_format, window, expected.time, expected.reach);
-    std::vector<Preamble> found =
-        find_preambles(d_format, window, d_possible, expected.time, expected.reach);
-    recall_if_hit(d_format, blanks, expected.time, last, found);
-    if (is_search && !found.empty()) {
-        blanks = blank_interference(d_format, window, found.front().time, 0);
+public:
+    explicit SingleCarrierDemodulator(const Format& format)
+        : d_format(format), d_header_codec(format.sources)
+    {
     }
+
+    void demodulate(std::span<Sample> window,
+                    const Expectation& expected,
+                    const Acquisition& found,
+                    Reading& reading) const override;
+
+private:
+    Format d_format;
+    HeaderCodec d_header_codec;
+};
+
+void SingleCarrierDemodulator::demodulate(std::span<Sample> window,
+                                          const Expectation& expected,
+                                          const Acquisition& found,
+                                          Reading& reading) const
+{
     std::vector<Preamble> wanted;
     std::vector<Preamble> unwanted;
-    for (const Preamble& preamble : found) {
-        (std::ranges::count(d_wanted, preamble.transmitter) != 0 ? wanted : unwanted)
+    for (const Preamble& preamble : found.preambles) {
+        (std::ranges::count(reading.sightings, preamble.transmitter, &Sighting::transmitter) !=
+                 0
+             ? wanted
+             : unwanted)
             .push_back(preamble);
     }
     if (wanted.empty()) {
-        return nothing();
+        return;
     }
 
-    Reading reading = without_symbols(d_wanted);
     reading.time = std::ranges::min(wanted, {}, &Preamble::transmitter).time;
     Demodulation slot(d_format, window, wanted, expected.stretch);
-    const bool is_staggered = !d_format.timing_loop && d_wanted.size() > 1;
-    reading.blanked = static_cast<float>(
-        blanked_share(d_format, blanks, *reading.time, d_format.burst_symbols()));
-    const Damage damage(d_format, is_staggered ? Blanks() : blanks, slot.clock());
+    const bool is_staggered = !d_format.timing_loop && reading.sightings.size() > 1;
+    const Damage damage(d_format, is_staggered ? Blanks() : found.blanks, slot.clock());
     slot.repair(damage, wanted);
     slot.measure_noise(wanted, unwanted);
     const double common_time = time_between(d_format, wanted);
@@ -267,7 +240,7 @@ Reading BurstReader::read(std::span<Sample> window,
             slot.follow(preamble);
         }
         GainTrack track = slot.track(preamble);
-        if (d_wanted.size() == 1 && d_format.fades == 1) {
+        if (reading.sightings.size() == 1 && d_format.fades == 1) {
             reading.equalised = slot.equalise_multipath(preamble.transmitter, track);
         }
         Sighting& estimate =
@@ -296,15 +269,24 @@ Reading BurstReader::read(std::span<Sample> window,
     if (is_staggered) {
         slot.sample_at(common_time);
         take_staggered(close_gaps(d_format, slot.take_burst(), arrivals), arrivals, reading);
-        return reading;
+        return;
     }
     const auto [multipath, narrowband] = residual.measure(slot.burst());
     reading.multipath = multipath;
     reading.narrowband = narrowband;
-    reading.symbols = d_format.data_of(slot.take_burst());
+    reading.symbols = d_format.data_of(d_format.turns ? slot.burst() : slot.take_burst());
     reading.noise_var = static_cast<float>(slot.noise_var() + error_var);
-    damage.weigh(reading.symbols, gains, power, reading.noise_var);
-    return reading;
+    if (d_format.turns && wanted.size() == 2 && d_format.fades == 1) {
+        take_equalised_turns(d_format, slot, wanted, reading);
+    }
+    damage.weigh(reading.symbols, gains, power, slot.noise_var() + error_var);
+}
+
+} // namespace
+
+std::unique_ptr<Demodulator> make_single_carrier_demodulator(const Format& format)
+{
+    return std::make_unique<SingleCarrierDemodulator>(format);
 }
 
 } // namespace gr::wplnc::waveform

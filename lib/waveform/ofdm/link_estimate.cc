@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/ofdm/link_estimate.h"
+
+#include "core/units.h"
+
+namespace gr::wplnc::waveform::ofdm {
+namespace {
+
+/// Noise alone passes it with a probability of about 1e-6, and a burst from about -7 dB.
+constexpr double detection_threshold = 3.5;
+/// Weighs a damaged symbol's pilots, before the noise is known.
+constexpr double usual_snr = 30;
+
+/// The pilots from the start that have about the weight of undamaged training.
+size_t first_pilots(const Layout& layout, const std::vector<Pilot>& pilots)
+{
+    const double wanted = 0.8 * layout.training_symbols() * layout.subcarriers().used();
+    double weight = 0;
+    size_t count = 0;
+    while (count < pilots.size() &&
+           (weight < wanted || pilots[count].symbol < layout.training_symbols())) {
+        weight += pilots[count++].weight;
+    }
+    return count;
+}
+
+/// The channel and the common phase are each fitted with the other taken as known.
+void fit_whole_burst(ResponseFit& fit, std::span<const Pilot> pilots, double noise_var)
+{
+    constexpr int most_passes = 3;
+    const auto follow_phase = [&] {
+        fit.set_track(track_phase(fit.matches(pilots), fit.track().frequency, noise_var));
+        fit.solve(noise_var);
+    };
+    fit.learn_profile(noise_var);
+    fit.solve(noise_var);
+    follow_phase();
+    if (!fit.learn_variation(noise_var)) {
+        return;
+    }
+    // The tracker has taken some of the Doppler spread for phase noise.
+    fit.set_track(PhaseTrack::of_cfo(fit.track().phases.size(), fit.track().frequency));
+    fit.learn_profile(noise_var);
+    fit.solve(noise_var);
+    for (int pass = 0; pass < most_passes && fit.learn_variation(noise_var); ++pass) {
+        fit.solve(noise_var);
+    }
+    follow_phase();
+}
+
+} // namespace
+
+Signature::Signature(const Layout& layout, int number)
+    : transmitter(number), header_cells(layout.header_cells(number)),
+      header_code(layout.header_content(number), static_cast<int>(header_cells.size()))
+{
+    const double comb = layout.comb(number);
+    for (const Cell cell : layout.known_cells(number)) {
+        pilots.push_back({cell, Layout::known_value(number, cell) / std::sqrt(comb), comb});
+    }
+}
+
+std::optional<LinkEstimate> LinkEstimate::find(const Layout& layout,
+                                               const DelayBasis& basis,
+                                               const Signature& signature,
+                                               const Grid& grid,
+                                               double delay,
+                                               double frequency)
+{
+    const int used = layout.subcarriers().used();
+    // It moves the basis to this link's delay.
+    std::vector<std::complex<double>> shift(used);
+    for (int k = 0; k < used; ++k) {
+        shift[k] = std::polar(1.0, two_pi * layout.subcarriers().frequency(k) *
+                                       (delay + basis.first_delay()) / layout.fft_size());
+    }
+    std::vector<Pilot> pilots = signature.pilots;
+    for (Pilot& pilot : pilots) {
+        pilot.value *= std::complex<double>(grid.at(pilot)) * shift[pilot.subcarrier];
+        pilot.weight /= 1 + usual_snr * grid.damage(pilot.symbol) / (grid.power() + 1e-60);
+    }
+
+    ResponseFit start(basis, std::span(pilots).first(first_pilots(layout, pilots)),
+                      PhaseTrack::of_cfo(layout.symbols(), frequency));
+    const auto [noise_var, significance] = start.survey();
+    if (!(significance > detection_threshold)) {
+        return {};
+    }
+    start.learn_profile(noise_var);
+    start.solve(noise_var);
+    ResponseFit fit(basis, pilots, track_phase(start.matches(pilots), frequency, noise_var));
+    fit_whole_burst(fit, pilots, noise_var);
+
+    LinkEstimate link;
+    link.d_used = used;
+    link.d_gains.reserve(static_cast<size_t>(used) * layout.symbols());
+    for (int symbol = 0; symbol < layout.symbols(); ++symbol) {
+        const std::complex<double> phasor = std::polar(1.0, fit.track().phases[symbol]);
+        for (int k = 0; k < used; ++k) {
+            link.d_gains.emplace_back(fit.at({symbol, k}) * std::conj(shift[k]) * phasor);
+        }
+    }
+    link.frequency = fit.track().frequency;
+    const double middle =
+        (layout.samples() / 2.0 - layout.start_of(0) - layout.prefix()) / layout.period() - 0.5;
+    const int nearest = std::max(0, static_cast<int>(std::lround(middle)));
+    const Sample onwards(std::polar(1.0, link.frequency * (middle - nearest)));
+    for (int k = 0; k < used; ++k) {
+        link.d_response.push_back(onwards * link.at({nearest, k}));
+    }
+    link.power = mean_power(link.d_gains);
+    link.error_var = noise_var * fit.degrees_of_freedom() / fit.total_weight() +
+                     link.power * fit.track().error_var;
+    const double left =
+        std::max(0.3, 1 - fit.degrees_of_freedom() / static_cast<double>(pilots.size()));
+    for (const std::complex<double> residual : fit.residuals()) {
+        link.noises.push_back(std::norm(residual) * layout.comb(signature.transmitter) / left);
+    }
+    return link;
+}
+
+} // namespace gr::wplnc::waveform::ofdm

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/subcarriers.h"
+
+struct fftwf_plan_s;
+
+namespace gr::wplnc::waveform::ofdm {
+
+/// Between the used subcarriers and one period of samples, which have the same mean power.
+/// Threads may share one.
+class Transform
+{
+public:
+    explicit Transform(const channel::Subcarriers& subcarriers);
+    ~Transform();
+    Transform(const Transform&) = delete;
+    Transform& operator=(const Transform&) = delete;
+
+    void to_samples(std::span<const Sample> cells, std::span<Sample> samples) const;
+    void to_cells(std::span<const Sample> samples, std::span<Sample> cells) const;
+
+    /// Makes the cells those of a signal that is so many samples later.
+    void delay(std::span<Sample> cells, double samples) const;
+
+private:
+    const channel::Subcarriers& d_subcarriers;
+    fftwf_plan_s* d_forward;
+    fftwf_plan_s* d_backward;
+};
+
+} // namespace gr::wplnc::waveform::ofdm

@@ -1,0 +1,172 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Multipath fading, for a Simulator and for the air. docs/reference/channels.md has the model."""
+
+import cmath
+import math
+import os
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native, _tables, _tdl
+from ._choices import choose
+from ._native import Multipath
+
+__all__ = ["PROFILES", "Multipath", "Profile", "Tap"]
+
+PROFILES = ("flat", "exponential", *_tdl.RAYLEIGH_TAPS)
+USUAL_DELAY_SPREAD_NS = 100.0
+"""The nominal one of TR 38.901."""
+
+_EXPONENTIAL_TAPS = 24
+_TAPS_PER_TIME_CONSTANT = 3
+_MOST_TAPS = 256
+_LONGEST_DELAY_SAMPLES = 1024
+_HIGHEST_DOPPLER = 0.01  # of the sample rate
+
+
+class Tap(NamedTuple):
+    delay_ns: float
+    gain: complex
+    """Its size is the rms."""
+    kind: str = "scattered"
+    """That is Rayleigh fading. Or "line-of-sight", with a random phase; or "fixed"."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A power delay profile (PDP). The class's methods give one of unit power."""
+
+    taps: tuple[Tap, ...]
+
+    @classmethod
+    def named(cls, name: str, delay_spread_ns: float = USUAL_DELAY_SPREAD_NS) -> "Profile":
+        """One of PROFILES. "flat" is a single Rayleigh tap."""
+        if name not in PROFILES:
+            raise ValueError(
+                f"the profile is {name!r}; it must be one of {', '.join(PROFILES)}"
+            )
+        if name == "flat":
+            return cls((Tap(0, 1),))
+        if name == "exponential":
+            delays = np.arange(_EXPONENTIAL_TAPS) / _TAPS_PER_TIME_CONSTANT
+            taps = [Tap(delay, math.exp(-delay / 2)) for delay in delays.tolist()]
+            return cls._normalised(taps).with_delay_spread(delay_spread_ns)
+        taps = [
+            Tap(delay * delay_spread_ns, 10 ** (db / 20))
+            for delay, db in _tdl.RAYLEIGH_TAPS[name]
+        ]
+        if name in _tdl.LINE_OF_SIGHT_DB:
+            taps.insert(0, Tap(0, 10 ** (_tdl.LINE_OF_SIGHT_DB[name] / 20), "line-of-sight"))
+        return cls._normalised(taps)
+
+    @classmethod
+    def from_rows(cls, rows: ArrayLike) -> "Profile":
+        """A row for each tap: its delay in ns and its power in dB. A third column of phases in
+        degrees fixes the taps, which otherwise fade. Delays count from the earliest."""
+        table = np.array(rows, complex, ndmin=2)
+        if table.ndim != 2 or table.shape[1] not in (2, 3) or table.imag.any():
+            raise ValueError(
+                "each tap needs a row of real numbers: its delay in ns, its power in dB and, "
+                "if it does not fade, its phase in degrees"
+            )
+        values = table.real
+        if not 1 <= len(values) <= _MOST_TAPS:
+            raise ValueError(f"there are {len(values)} taps; there may be 1 to {_MOST_TAPS}")
+        if not (np.abs(values) < 1e9).all():
+            raise ValueError("the taps' values must be finite, and below 1e9")
+        values[:, :2] -= values[:, 0].min(), values[:, 1].max()
+        if 0 < values[:, 0].max() < 1e-3:
+            raise ValueError("the delays seem to be in seconds; give them in ns")
+        return cls._normalised(
+            [
+                Tap(delay, cmath.rect(10 ** (db / 20), math.radians(phase[0])), "fixed")
+                if phase
+                else Tap(delay, 10 ** (db / 20))
+                for delay, db, *phase in values.tolist()
+            ]
+        )
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Profile":
+        """Those rows from a text file, or from NumPy's .npy."""
+        return cls.from_rows(rows_in(path))
+
+    @classmethod
+    def _normalised(cls, taps: list[Tap]) -> "Profile":
+        size = math.hypot(*(abs(tap.gain) for tap in taps))
+        return cls(tuple(tap._replace(gain=tap.gain / size) for tap in taps))
+
+    @property
+    def fades(self) -> bool:
+        return any(tap.kind != "fixed" for tap in self.taps)
+
+    @property
+    def delay_spread_ns(self) -> float:
+        """The rms spread of the delays, weighted by power."""
+        delays, powers = self._delays_and_powers()
+        return math.sqrt(powers @ (delays - powers @ delays) ** 2)
+
+    def share_beyond(self, span_ns: float) -> float:
+        """Of the power, outside the window of this length that holds the most."""
+        delays, powers = self._delays_and_powers()
+        later = delays - delays[:, np.newaxis]
+        return float((((later < 0) | (later > span_ns)) @ powers).min())
+
+    def _delays_and_powers(self) -> tuple[np.ndarray, np.ndarray]:
+        powers = np.abs([tap.gain for tap in self.taps]) ** 2
+        return np.array([tap.delay_ns for tap in self.taps]), powers / powers.sum()
+
+    def with_delay_spread(self, delay_spread_ns: float) -> "Profile":
+        """A profile without any stays as it is."""
+        scale = delay_spread_ns / (self.delay_spread_ns or math.inf)
+        return Profile(tuple(tap._replace(delay_ns=scale * tap.delay_ns) for tap in self.taps))
+
+    def multipath(
+        self,
+        sample_rate: float,
+        doppler_hz: float | None = None,
+        seed: int = 1,
+        path_loss_db: float = 0,
+        origin: float = 0,
+        round_samples: float = 1,
+        antenna: int = 0,
+        antenna_correlation: float = 0,
+    ) -> Multipath:
+        """One link; give its reverse the same. Without `doppler_hz` there is a new draw in
+        each round of `round_samples`, from the time `origin` on."""
+        longest_ns = max(tap.delay_ns for tap in self.taps)
+        if longest_ns * 1e-9 * sample_rate > _LONGEST_DELAY_SAMPLES:
+            raise ValueError(
+                f"the last tap comes after {longest_ns:g} ns; at this sample rate it must come "
+                f"within {_LONGEST_DELAY_SAMPLES / sample_rate * 1e9:g}"
+            )
+        if not 0 <= (doppler_hz or 0) <= _HIGHEST_DOPPLER * sample_rate:
+            raise ValueError(
+                f"doppler_hz is {doppler_hz:g}; at this sample rate it must be from 0 to "
+                f"{_HIGHEST_DOPPLER * sample_rate:g}"
+            )
+        taps = [
+            _native.Tap(
+                tap.delay_ns * 1e-9 * sample_rate,
+                tap.gain * 10 ** (-path_loss_db / 20),
+                choose("a tap's kind", tap.kind, _native.TapKind),
+            )
+            for tap in self.taps
+        ]
+        doppler = None if doppler_hz is None else doppler_hz / sample_rate
+        return Multipath(
+            taps, doppler, seed, origin, round_samples, antenna, antenna_correlation
+        )
+
+
+def rows_in(path: str | os.PathLike[str]) -> list[list[float]]:
+    """Checked to be those of a profile."""
+    rows = _tables.load(path)
+    try:
+        Profile.from_rows(rows)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    return np.atleast_2d(rows.real).tolist()
