@@ -186,7 +186,7 @@ def _print_outage(bounds: dict[str, Any]) -> None:
         _say(f"Outage at the scenario's rate: {bounds['outage']:.1%}{_at_outage(bounds)}")
     if sic := bounds.get("with_sic"):
         _say(
-            f"If the relay may decode both sources instead: {sic['throughput']:.3f} bit/symbol, "
+            f"If the relay may decode both sources: {sic['throughput']:.3f} bit/symbol, "
             f"and an outage of {sic['outage']:.1%}{_at_outage(sic)}"
         )
 

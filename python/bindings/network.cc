@@ -189,7 +189,7 @@ void bind_network(py::module_& module)
     py::class_<Uplink>(module, "Uplink")
         .def(
             py::init<std::vector<Samples>, Fading, double, std::vector<std::vector<double>>>());
-    py::class_<Propagation>(module, "Propagation")
+    py::class_<Propagation>(module, "ChannelPropagation")
         .def(py::init<waveform::Format, decltype(Propagation::links)>());
     module.def("draw_gains", [](const Topology& topology, const Uplink& uplink, uint64_t seed,
                                 const std::optional<Propagation>& propagation,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Multipath fading, for a Simulator and for the air. docs/reference/channels.md has the model."""
+"""Multipath fading, for a Simulator and for the air. See docs/reference/channels.md."""
 
 import cmath
 import math

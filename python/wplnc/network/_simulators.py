@@ -38,7 +38,7 @@ def native_uplink(
 def native_propagation(format: Format | None, multipath: Multipaths | None) -> Any:
     if multipath and not format:
         raise ValueError("what multipath does depends on the waveform, so it needs a format")
-    return format and _native.Propagation(format._native, dict(multipath or {}))
+    return format and _native.ChannelPropagation(format._native, dict(multipath or {}))
 
 
 def native_graph(

@@ -76,7 +76,9 @@ class _Relayed(_Binary[TwoHop]):
     can_adapt = True
 
     def build(self) -> _native.Scheme:
-        return _binary.make(*self._arguments(), **self.settings.decoder, sic=self.settings.sic)
+        return _binary.make(
+            *self._arguments(), **{**self.settings.decoder, "sic": self.settings.sic}
+        )
 
     @property
     def takes_turns(self) -> bool:

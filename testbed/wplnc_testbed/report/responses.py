@@ -17,7 +17,7 @@ def responses(run: Run) -> Plot | None:
     scenario = scenario_of(run.summary)
     if scenario.waveform.kind != "ofdm":
         return None
-    heard = {}
+    heard: dict[tuple[str, str], tuple[list[int], np.ndarray]] = {}
     for each in network_of(scenario).data_receptions("mac"):
         for sender in each.senders:
             sql = "SELECT round, gains FROM responses WHERE link = ? ORDER BY round"

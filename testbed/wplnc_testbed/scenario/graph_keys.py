@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from gnuradio.wplnc.graphs._graph import parse_links
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from .lattice_keys import Gain
+from .channel_keys import Gain
 from .values import AnyCase, OneOrMore, Section, as_name
 
 _TAKEN_NAMES = ("air", "all")

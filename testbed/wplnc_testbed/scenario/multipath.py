@@ -34,7 +34,7 @@ def keys_between(scenario: Scenario, node: str, other: str) -> Link:
         if "doppler_hz" in given
         else "none"
     )
-    return Link.model_construct(**{"profile": implied} | given)
+    return Link().model_copy(update={"profile": implied} | given)
 
 
 def profile_of(keys: Link) -> Profile:
@@ -92,8 +92,9 @@ def _fadings(
         if (profile := profile_of(keys)).fades:
             name = keys.profile if isinstance(keys.profile, str) else "own taps"
             spread = f", {profile.delay_spread_ns:.0f} ns" * (len(profile.taps) > 1)
-            motion = {None: "a new draw in each round", 0: "still"}.get(keys.doppler_hz)
-            yield link.name, f"{name}{spread}, {motion or f'{keys.doppler_hz:g} Hz of Doppler'}"
+            motion = "a new draw in each round" if keys.doppler_hz is None else "still"
+            motion = f"{keys.doppler_hz:g} Hz of Doppler" if keys.doppler_hz else motion
+            yield link.name, f"{name}{spread}, {motion}"
         flat: str = scenario.channel.fading if link.kind == "mac" else "none"
         for own in (air[key] for key in ("all", link.name) if key in air):
             flat = own.fading or flat

@@ -113,8 +113,9 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
     shared_clock = radio.clock == "shared" if radio.clock else driver.has_shared_clock
     if scenario.loop.precoding != "none" and not driver.holds_phase:
         raise BadInputError(
-            f"loop.precoding is {scenario.loop.precoding}; on their own oscillators the sources' "
-            "phases drift apart before feedback can reach them, so it needs a shared reference"
+            f"loop.precoding is {scenario.loop.precoding}; on their own oscillators the "
+            "sources' phases drift apart before feedback can reach them, so it needs a shared "
+            "reference"
         )
     phase = _phase_control(scenario)
     network = _on_air(scenario, shared_clock, phase)

@@ -36,8 +36,8 @@ def channel_warnings(scenario: Scenario, is_simulated: bool) -> Iterator[str]:
         yield from _of_ofdm(scenario, links, spread > _TELLING_SPREAD)
     elif spread > _TELLING_SPREAD * waveform.samples_per_symbol and _has_collisions(scenario):
         yield (
-            "a single-carrier receiver cannot equalise a collision, so with this delay spread "
-            "it may not decode at any SNR; use waveform.kind: ofdm"
+            "a single-carrier receiver cannot equalise a collision, so with this delay "
+            "spread it may not decode at any SNR; use waveform.kind: ofdm"
         )
     if channel.varies and family_of(scenario).needs_steady_phase and _has_collisions(scenario):
         yield "fading moves the phase between the senders, and at some this scheme may not decode"
@@ -76,13 +76,14 @@ def _of_ofdm(
         share := max(k.profile.share_beyond(span_ns) for k in links)
     ) > _TELLING_SHARE_PAST_PREFIX:
         yield (
-            f"{share:.0%} of the power comes too late for the prefix. That limits the SNR of a "
-            "run, and simulate leaves it out; raise waveform.cyclic_prefix or waveform.fft_size"
+            f"{share:.0%} of the power comes too late for the prefix. That limits the SNR of "
+            "a run, and simulate leaves it out; raise waveform.cyclic_prefix or "
+            "waveform.fft_size"
         )
     if is_selective and scenario.code == "none":
         yield "without a code, a frame is lost with its weakest subcarrier"
     if is_selective and family.settings.amplifies:
         yield (
-            "a graph's amplifying nodes pass on one gain for the whole band, so with this delay "
-            "spread they may not decode"
+            "a graph's amplifying nodes pass on one gain for the whole band, so with this "
+            "delay spread they may not decode"
         )
