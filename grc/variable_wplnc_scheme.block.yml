@@ -59,12 +59,13 @@ parameters:
   option_labels: [Exact, Max-log]
   hide: part
   category: Advanced
+- {id: sic, label: SIC, dtype: bool, default: 'True', hide: part, category: Advanced}
 
 value: |-
   ${ wplnc.schemes.make(
       wplnc.modes.Modulation(basic, superposed, name, map), symbols,
       basic_rate, superposed_rate, matrix if code == 'own' else code,
-      iterations=iterations, algorithm=algorithm, metric=metric) }
+      iterations=iterations, algorithm=algorithm, metric=metric, sic=sic) }
 
 templates:
   imports: from gnuradio import wplnc
@@ -72,7 +73,7 @@ templates:
     self.${id} = ${id} = wplnc.schemes.make(
         wplnc.modes.Modulation(${basic}, ${superposed}, '${name}', '${map}'), ${symbols},
         ${basic_rate}, ${superposed_rate}, ${matrix} if '${code}' == 'own' else '${code}',
-        iterations=${iterations}, algorithm='${algorithm}', metric='${metric}')
+        iterations=${iterations}, algorithm='${algorithm}', metric='${metric}', sic=${sic})
 
 documentation: |-
   What source, relay and destination each do to a frame. Give its ID to all of their blocks.
@@ -83,5 +84,7 @@ documentation: |-
 
   Rates are payload bits for each symbol: a number, a list with one for each level, or None
   for what suits the modulation. ID.payload_bytes is the size of a frame.
+
+  SIC: when the XOR fails, the relay decodes one source and tries again with that one known.
 
 file_format: 1

@@ -79,6 +79,16 @@ def test_every_kind_of_run_can_be_drawn(tmp_path, settings):
     assert {"constellations", "timeline"} <= set(pictures(report([tmp_path])))
 
 
+def test_ofdm_shows_its_responses_and_a_sweep_its_outage(tmp_path):
+    summary_of("run", tmp_path / "run", scenario="office", rounds=5)
+    page = report([tmp_path / "run"])
+    assert "responses" in pictures(page)
+    assert "Fading on a ↔ relay, b ↔ relay" in Page(page).text
+    swept(tmp_path / "sweep", "snr_db.mac=8,14", name="office", settings=["rounds=5"])
+    rows = rows_of(report([tmp_path / "sweep"]).with_name("points.csv"))
+    assert float(rows[0]["bound_outage"]) > 0.5 > float(rows[-1]["bound_outage"]) > 0
+
+
 def test_a_users_text_stays_text(tmp_path):
     cases = json.dumps([{"label": AWKWARD}, {"label": "_hidden", "set": {"seed": 2}}])
     settings = [f"description={json.dumps(AWKWARD)}", f"sweep.cases={cases}", "rounds=2"]

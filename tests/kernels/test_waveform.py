@@ -6,7 +6,7 @@ import formulas
 import numpy as np
 import pytest
 from flowgraphs import Graph, pdu, post
-from formulas import MODULATIONS, complex_noise
+from formulas import MODULATIONS, complex_noise, qpsk, splitmix_bytes
 from gnuradio import blocks, gr, wplnc
 from gnuradio.pdu import tagged_stream_to_pdu
 from gnuradio.wplnc import ldpc, modem, schemes, simd
@@ -18,10 +18,6 @@ from numpy.testing import assert_allclose
 MANUAL = (Path(__file__).parents[2] / "docs/reference/waveform.md").read_text()
 FORMAT = Format(symbols=1000, sources=4)
 TIME = 100.0
-
-
-def qpsk(seed, count):
-    return np.exp(1j * np.pi * (np.random.default_rng(seed).integers(4, size=count) + 0.5) / 2)
 
 
 def slot(format, bursts, snr_db=None, seed=0, time=TIME):
@@ -47,18 +43,6 @@ def symbol_snr_db(reading, transmitters):
     expected = sum(seen.gains * qpsk(sender, len(reading.symbols)) for seen, sender in pairs)
     power = np.mean(abs(reading.sightings[0].gains) ** 2)
     return 10 * np.log10(power / np.mean(abs(reading.symbols - expected) ** 2))
-
-
-def splitmix_bytes(key, count):
-    def word(index):
-        z = (key + (index + 1) * 0x9E3779B97F4A7C15) % 2**64
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
-        return z ^ z >> 31
-
-    return np.frombuffer(
-        b"".join(word(i).to_bytes(8, "little") for i in range(count)), np.uint8
-    )[:count]
 
 
 @pytest.mark.parametrize("transmitter", [0, 3, RELAY])

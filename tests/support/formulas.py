@@ -65,3 +65,19 @@ def raised_cosine_root(times, rolloff):
     f = (np.arange(4000) + 0.5) / 4000
     edge = np.clip((f - (1 - rolloff) / 2) / rolloff, 0, 1)
     return 2 * np.cos(2 * np.pi * np.outer(times, f)) @ np.cos(np.pi / 2 * edge) / len(f)
+
+
+def qpsk(seed, count):
+    return np.exp(1j * np.pi * (np.random.default_rng(seed).integers(4, size=count) + 0.5) / 2)
+
+
+def splitmix_bytes(key, count):
+    def word(index):
+        z = (key + (index + 1) * 0x9E3779B97F4A7C15) % 2**64
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+        return z ^ z >> 31
+
+    return np.frombuffer(
+        b"".join(word(i).to_bytes(8, "little") for i in range(count)), np.uint8
+    )[:count]

@@ -43,6 +43,12 @@ OPTIONS = [
     {"graph__relaying": "amplify"},
     {"record__nodes": "a"},
 ]
+OFDM_CHANNELS = [
+    {},
+    {"channel__delay_spread_ns": 1000, "channel__doppler_hz": 1},
+    {"channel__profile": "tdl-d", "channel__doppler_hz": 0, "loop__precoding": "phase"},
+]
+FIRST_OFDM_SEED = 1000
 ROUNDS = 12
 
 
@@ -50,6 +56,8 @@ def draw(seed):
     rng = Random(seed)
     settings = {"scheme": rng.choice(SCHEMES), **rng.choice(NETWORKS)}
     settings |= {"air__preset": rng.choice(PRESETS), **rng.choice(OPTIONS)}
+    if seed >= FIRST_OFDM_SEED:
+        settings |= {"waveform__kind": "ofdm", **rng.choice(OFDM_CHANNELS)}
     return settings | {"seed": seed, "snr_db": {"mac": 30, "bc": 30, "hsi": 30}}
 
 
@@ -64,7 +72,7 @@ def refusal(*settings):
     return None
 
 
-@pytest.mark.parametrize("seed", [*range(90), 114, 214, 373, 460, 544, 714])
+@pytest.mark.parametrize("seed", [*range(60), 114, 214, 373, 460, 544, 714, *range(1000, 1030)])
 def test_at_30_db_it_delivers_or_says_why_not(tmp_path, seed):
     settings = draw(seed)
     if reason := refusal(*(f"{k.replace('__', '.')}={v}" for k, v in settings.items())):

@@ -13,7 +13,9 @@ from ..modes import Modulation
 from ..network import Gains
 from ..registry._family import DECIMALS, outage_bounds
 
-_TRIALS = 192
+_TRIALS = 96
+_WORST_SHARE = 0.1
+_TRIALS_OF_THE_WORST = 768
 _MOST_TRIALS = 200_000
 _FEWEST_TRIALS = 24
 _WORK = 1e8
@@ -54,13 +56,15 @@ def forwarded(gains: Gains) -> list[np.ndarray]:
 class FadedRegion:
     """Gains in which nothing varies may come as a single draw."""
 
-    def __init__(self, modulation: Modulation, gains: Gains, work: float = _WORK) -> None:
+    def __init__(
+        self, modulation: Modulation, gains: Gains, work: float = _WORK, usual: int = _TRIALS
+    ) -> None:
         self.modulation = modulation
         hypotheses = 2 ** (modulation.bits * (2 if modulation.kind.is_layered else 1))
         draws = len(next(iter(gains.values())))
         trials = int(work / hypotheses)
         self._draws = min(draws, max(1, trials // _FEWEST_TRIALS))
-        usual = _TRIALS if draws > 1 else _MOST_TRIALS
+        usual = usual if draws > 1 else _MOST_TRIALS
         self._trials = max(_FEWEST_TRIALS, min(usual, trials // self._draws))
         self._gains = {reception: each[: self._draws] for reception, each in gains.items()}
         self.cuts = list(self._cuts())
@@ -72,18 +76,39 @@ class FadedRegion:
 
     def bounds(self, basic: float, superposed: float, has_sic: bool) -> dict[str, Any]:
         """The outage is that of these rates."""
-        throughputs = self._throughputs(self.cuts)
-        found = outage_bounds(throughputs, self._holds(self.cuts, basic, superposed))
         kind, bits = self.modulation.kind, self.modulation.bits
-        if has_sic and kind.is_layered and self.modulation.basic and bits <= MOST_SIC_BITS:
-            both = [self._both_sources(), *(cut for cut in self.cuts if cut.link != "mac")]
-            best = np.maximum(throughputs, self._throughputs(both))
-            holds = (self._holds(cuts, basic, superposed) for cuts in (self.cuts, both))
+        has_sic &= kind.is_layered and self.modulation.basic > 0 and bits <= MOST_SIC_BITS
+        throughputs, holds = self._by_receiver(basic, superposed, has_sic)
+        # The Monte Carlo noise would widen the lower tail, so that gets more trials.
+        worst = np.unique(np.argsort(throughputs)[:, : int(_WORST_SHARE * self._draws)])
+        if worst.size > 1:
+            gains = {reception: each[worst] for reception, each in self._gains.items()}
+            closer = FadedRegion(self.modulation, gains, usual=_TRIALS_OF_THE_WORST)
+            throughputs[:, worst], holds[:, worst] = closer._by_receiver(
+                basic, superposed, has_sic
+            )
+        found = outage_bounds(throughputs[0], holds[0])
+        if has_sic:
             found["with_sic"] = {
-                "throughput": round(float(best.mean()), DECIMALS),
-                **outage_bounds(best, np.logical_or(*holds)),
+                "throughput": round(float(throughputs[1].mean()), DECIMALS),
+                **outage_bounds(throughputs[1], holds[1]),
             }
         return found
+
+    def _by_receiver(
+        self, basic: float, superposed: float, has_sic: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each draw's throughput, and whether it bears these rates. A second row is for a
+        relay that may also decode both sources."""
+        ways = [self.cuts]
+        if has_sic:
+            ways.append(
+                [self._both_sources(), *(cut for cut in self.cuts if cut.link != "mac")]
+            )
+        return (
+            np.maximum.accumulate([self._throughputs(cuts) for cuts in ways]),
+            np.logical_or.accumulate([self._holds(cuts, basic, superposed) for cuts in ways]),
+        )
 
     def _throughputs(self, cuts: list[Cut]) -> Bits:
         """As Region.best_pair()."""

@@ -12,7 +12,7 @@ from ..scenario.multipath import fading_links
 from .building import make_format
 
 FORMAT = 1
-_DRAWS = 2000
+_DRAWS = 5000
 
 
 def bounds_of(scenario: Scenario) -> dict[str, Any]:

@@ -40,7 +40,7 @@ def channel_warnings(scenario: Scenario, is_simulated: bool) -> Iterator[str]:
             "spread it may not decode at any SNR; use waveform.kind: ofdm"
         )
     if channel.varies and family_of(scenario).needs_steady_phase and _has_collisions(scenario):
-        yield "fading moves the phase between the senders, and at some this scheme may not decode"
+        yield "fading moves the phase between the senders; at some this scheme may not decode"
 
 
 def _has_collisions(scenario: Scenario) -> bool:
