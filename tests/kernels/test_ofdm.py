@@ -103,7 +103,7 @@ def test_a_burst_built_from_the_manual_equals_the_real_one(transmitter, settings
     periods = cells @ np.exp(2j * np.pi * np.outer(frequencies, range(size)) / size)
     periods /= np.sqrt(2 * half)
     limits = 10**0.4 * np.sqrt(np.maximum(1, np.mean(abs(periods) ** 2, 1, keepdims=True)))
-    periods *= np.minimum(1, limits / abs(periods))
+    periods *= np.minimum(1, limits / (abs(periods) + 1e-9))
     prefix = format.cyclic_prefix or size // 8
     expected = np.r_[np.zeros(TIME + 264), np.hstack([periods[:, -prefix:], periods]).ravel()]
     digits = re.findall(r"`([0-9A-F]{16}) ([0-9A-F]{16})`", MANUAL)[transmitter]
@@ -163,6 +163,16 @@ def test_each_sources_response_is_estimated_from_their_collision(sources, loss_d
     assert 10 * np.log10(np.mean(errors)) + 15 < loss_db
 
 
+def test_a_preamble_that_echoes_mislead_does_not_lose_its_source():
+    format = ofdm(fft_size=512)
+    reader = BurstReader(format, [0, 1])
+    for seed in range(40):
+        heard = sum(
+            through(OFFICE.multipath(10e6, 0, 2 * seed + s), burst(format, s)) for s in (0, 1)
+        )
+        assert all(reader.read(noisy(format, heard, 20, seed), TIME).sightings)
+
+
 def test_an_absent_source_is_not_invented():
     format = ofdm()
     reader = BurstReader(format, [0, 1])
@@ -215,7 +225,6 @@ def test_the_xor_decodes_through_gnu_radios_frequency_selective_fading_model():
         ({"fft_size": 200}, "128, 256 or 512"),
         ({"cyclic_prefix": 64}, "cyclic_prefix"),
         ({"samples_per_symbol": 4}, "samples_per_symbol"),
-        ({"precoding": "phase", "shared_clock": False}, "reference"),
     ],
 )
 def test_a_format_that_cannot_work_is_refused(settings, complaint):

@@ -22,6 +22,8 @@ from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.system.bounds import bounds_of
 
 CLEAN = {"snr_db": {"mac": 28, "bc": 30, "hsi": 30}}
+FOUR_SOURCES = {"topology": "many-relay", "sources": 4, "relays": 4, "rate.basic": 0.5}
+FOUR_SOURCES |= {"lattice": {"receiver": "separation", "strategy": "subspace"}}
 ECHO = {"channel.profile": [[0, 0, 0], [230, -5, 70]], "channel.delay_spread_ns": ""}
 
 
@@ -59,7 +61,7 @@ PRECODED = {"loop.precoding": "phase"}
 )
 def test_the_bounds_are_those_of_an_independent_model(changes, snr_db, mean, outage, jointly):
     found = bounds_of(scenario.load(None, settings_of(changes | {"snr_db.mac": snr_db})))
-    assert found["throughput"] == pytest.approx(mean, abs=0.06)
+    assert found["mean_throughput"] == pytest.approx(mean, abs=0.06)
     assert found["outage_throughput"] == pytest.approx(outage, abs=0.06)
     if jointly:
         assert found["with_sic"]["outage_throughput"] == pytest.approx(jointly, abs=0.06)
@@ -88,7 +90,8 @@ def test_a_run_loses_little_against_known_gains_on_the_same_draws(tmp_path, air,
 def test_sic_saves_frames_that_the_xor_loses(tmp_path, waveform):
     point = {"waveform.kind": waveform, "rounds": 200, "snr_db.mac": 9}
     if waveform != "ofdm":
-        point |= {"channel.delay_spread_ns": "", "relative_phase_deg": 45, "snr_db.mac": 5}
+        point |= {"channel.delay_spread_ns": "", "relative_phase_deg": 45}
+        point |= {"snr_db.mac": 3, "channel.gains": [1.5, 1]}
     without, with_sic = (
         errors(simulated(tmp_path / sic, *settings_of(point | {"decoder.sic": sic})))[0]
         for sic in ("false", "true")
@@ -114,11 +117,12 @@ def test_the_office_carries_files(tmp_path, name, changes):
 
 def test_a_link_is_the_same_in_both_directions_and_has_its_own_path_loss(tmp_path):
     links = {"relay-b": {"profile": "none", "path_loss_db": 6}}
-    point = {"channel.doppler_hz": 0, "channel.links": links, "rounds": 3}
+    point = {"channel.doppler_hz": 0, "channel.links": links, "rounds": 20}
     summary = run(tmp_path, point | {"snr_db.mac": 25, "snr_db.bc": 25, "loop.phase": "free"})
     up, down = (abs(responses(tmp_path, link)[-1]) for link in ("a-relay", "relay-a"))
     assert np.corrcoef(up, down)[0, 1] > 0.99
-    assert 20 * np.log10(abs(responses(tmp_path, "b-relay")[-1])) == pytest.approx(19, abs=1)
+    flat = np.mean(abs(responses(tmp_path, "b-relay")) ** 2, axis=0)
+    assert 10 * np.log10(flat) == pytest.approx(19, abs=0.8)
     assert summary["fading"] == ["a-relay", "relay-a"]
 
 
@@ -145,7 +149,8 @@ def test_precoding_aligns_each_group_of_subcarriers(tmp_path, command):
         {"scheme": "four-slot"},
         {"scheme": "mapped", "channel.antennas": 2, "channel.antenna_correlation": 0.5},
         {"scheme": "construction-a", "loop.precoding": "phase-and-level"},
-        {"scheme": "construction-a", "topology": "many-relay", "sources": 4, "relays": 4},
+        {"scheme": "construction-a", "lattice.receiver": "separation"},
+        {"scheme": "construction-a", **FOUR_SOURCES},
         {"topology": "", "graph": "{links: [a-n1-n2-b], flows: {a: b, b: a}}"},
         {"scheme": "three-slot", "waveform.kind": "single-carrier", **ECHO},
         {"scheme": "four-slot", "waveform.kind": "single-carrier", **ECHO},
@@ -158,19 +163,31 @@ def test_other_schemes_and_networks_deliver(tmp_path, changes):
     assert not any(errors(simulated(tmp_path / "known", *settings_of(point))))
 
 
-def test_a_single_carrier_collision_is_warned_of(tmp_path):
-    point = {"waveform.kind": "single-carrier", "rounds": 2}
-    assert "use waveform.kind: ofdm" in attempt("run", tmp_path, **REFERENCE | point).stderr
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"waveform.kind": "single-carrier"}, "use waveform.kind: ofdm"),
+        ({"scheme": "construction-a"}, "use lattice.receiver: separation"),
+        ({"channel.delay_spread_ns": 600}, "too late for the prefix"),
+        ({"loop.precoding": "phase"}, "always out of date"),
+    ],
+)
+def test_what_suits_the_channel_badly_is_warned_of(tmp_path, changes, warning):
+    done = attempt("simulate", tmp_path, **REFERENCE | changes | {"rounds": 1})
+    assert warning in " ".join(done.stderr.split())
 
 
-def test_adaptation_follows_a_selective_channel(tmp_path):
-    point = TWO_ONE | SHARED | {"adaptive": True, "channel.doppler_hz": 0, "rounds": 60}
-    weak, strong = (
-        run(tmp_path / str(db), point | {"snr_db.mac": db})["flows"]["a"] for db in (10, 20)
-    )
-    assert weak["frame_errors"] + strong["frame_errors"] <= 2
-    assert weak["throughput"] > 0.75 * 1.54
-    assert strong["throughput"] > 0.75 * 2.67
+def test_adaptation_gets_three_quarters_of_a_selective_channels_bound(tmp_path):
+    links = {
+        "a-relay": {"profile": [[0, 0, 0], [130, -2, 100], [400, -7, 250]]},
+        "b-relay": {"profile": [[0, -3, 40], [210, 0, 170]]},
+    }
+    point = TWO_ONE | SHARED | {"channel.delay_spread_ns": "", "channel.links": links}
+    point |= {"snr_db.mac": 13, "rounds": 80}
+    bound = bounds_of(scenario.load(None, settings_of(point)))["throughput"]
+    summary = run(tmp_path, point | {"adaptive": True})
+    assert max(errors(summary)) <= 1
+    assert summary["flows"]["a"]["throughput"] > 0.75 * bound > 1.3
 
 
 def test_a_recording_replays_as_it_ran(tmp_path):
@@ -200,7 +217,7 @@ def test_virtual_usrps_carry_ofdm_through_multipath(tmp_path):
         ({"channel.profile": "tdl-f"}, "tdl-a, tdl-b"),
         ({"channel.profile": "missing.csv"}, "missing.csv"),
         ({"channel.doppler_hz": -1}, "doppler_hz"),
-        ({"channel.links": {"a-b": {"path_loss_db": 3}}}, "a-relay"),
+        ({"channel.links": {"a-b": {"path_loss_db": 3}}}, "channel.links.a-b"),
         ({"loop.precoding": "phase", **FREE}, "reference"),
         ({"loop.precoding": "phase", "waveform.kind": "single-carrier"}, "ofdm"),
     ],

@@ -118,14 +118,19 @@ private:
         for (const Signature& signature : d_signatures) {
             const auto own =
                 std::ranges::find(preambles, signature.transmitter, &Preamble::transmitter);
-            const bool has_preamble = own != preambles.end() && is_near(*own, clock.first);
-            const double cfo = has_preamble
-                                   ? (own->frequency / clock.samples_per_symbol - grid.cfo()) *
-                                         d_layout.period()
-                                   : 0;
-            if (auto link = LinkEstimate::find(d_layout, d_basis, signature, grid,
-                                               has_preamble ? own->time - clock.first : 0,
-                                               std::abs(cfo) > least_cfo ? cfo : 0)) {
+            std::vector<LinkEstimate::Guess> guesses;
+            if (own != preambles.end() && is_near(*own, clock.first)) {
+                const double cfo = (own->frequency / clock.samples_per_symbol - grid.cfo()) *
+                                   d_layout.period();
+                guesses.push_back(
+                    {own->time - clock.first, std::abs(cfo) > least_cfo ? cfo : 0});
+            }
+            // The others' echoes can mislead a preamble, and the loop keeps a source in step.
+            if (guesses.empty() || guesses.front().frequency != 0 ||
+                std::abs(guesses.front().delay) > d_layout.prefix() / 4.0) {
+                guesses.push_back({0, 0});
+            }
+            if (auto link = LinkEstimate::find(d_layout, d_basis, signature, grid, guesses)) {
                 heard.push_back(
                     {signature, std::move(*link), estimate_of(reading, signature.transmitter)});
             }

@@ -24,6 +24,44 @@ size_t first_pilots(const Layout& layout, const std::vector<Pilot>& pilots)
     return count;
 }
 
+ResponseFit fit_of_training(const Layout& layout,
+                            const DelayBasis& basis,
+                            const std::vector<Pilot>& pilots,
+                            double frequency)
+{
+    return {basis, std::span(pilots).first(first_pilots(layout, pilots)),
+            PhaseTrack::of_cfo(layout.symbols(), frequency)};
+}
+
+/// The pilots as they look under one guess.
+struct Aligned {
+    double frequency;
+    /// By subcarrier. It moves the basis to the link's delay.
+    std::vector<std::complex<double>> shift;
+    std::vector<Pilot> pilots;
+    ResponseFit::Survey survey;
+};
+
+Aligned align(const Layout& layout,
+              const DelayBasis& basis,
+              const Signature& signature,
+              const Grid& grid,
+              LinkEstimate::Guess guess)
+{
+    std::vector<std::complex<double>> shift(layout.subcarriers().used());
+    for (int k = 0; k < std::ssize(shift); ++k) {
+        shift[k] = std::polar(1.0, two_pi * layout.subcarriers().frequency(k) *
+                                       (guess.delay + basis.first_delay()) / layout.fft_size());
+    }
+    std::vector<Pilot> pilots = signature.pilots;
+    for (Pilot& pilot : pilots) {
+        pilot.value *= std::complex<double>(grid.at(pilot)) * shift[pilot.subcarrier];
+        pilot.weight /= 1 + usual_snr * grid.damage(pilot.symbol) / (grid.power() + 1e-60);
+    }
+    const auto survey = fit_of_training(layout, basis, pilots, guess.frequency).survey();
+    return {guess.frequency, std::move(shift), std::move(pilots), survey};
+}
+
 /// The channel and the common phase are each fitted with the other taken as known.
 void fit_whole_burst(ResponseFit& fit, std::span<const Pilot> pilots, double noise_var)
 {
@@ -64,28 +102,23 @@ std::optional<LinkEstimate> LinkEstimate::find(const Layout& layout,
                                                const DelayBasis& basis,
                                                const Signature& signature,
                                                const Grid& grid,
-                                               double delay,
-                                               double frequency)
+                                               std::span<const Guess> guesses)
 {
-    const int used = layout.subcarriers().used();
-    // It moves the basis to this link's delay.
-    std::vector<std::complex<double>> shift(used);
-    for (int k = 0; k < used; ++k) {
-        shift[k] = std::polar(1.0, two_pi * layout.subcarriers().frequency(k) *
-                                       (delay + basis.first_delay()) / layout.fft_size());
+    std::optional<Aligned> best;
+    for (const Guess guess : guesses) {
+        Aligned tried = align(layout, basis, signature, grid, guess);
+        if (tried.survey.significance >
+            (best ? best->survey.significance : detection_threshold)) {
+            best = std::move(tried);
+        }
     }
-    std::vector<Pilot> pilots = signature.pilots;
-    for (Pilot& pilot : pilots) {
-        pilot.value *= std::complex<double>(grid.at(pilot)) * shift[pilot.subcarrier];
-        pilot.weight /= 1 + usual_snr * grid.damage(pilot.symbol) / (grid.power() + 1e-60);
-    }
-
-    ResponseFit start(basis, std::span(pilots).first(first_pilots(layout, pilots)),
-                      PhaseTrack::of_cfo(layout.symbols(), frequency));
-    const auto [noise_var, significance] = start.survey();
-    if (!(significance > detection_threshold)) {
+    if (!best) {
         return {};
     }
+    const int used = layout.subcarriers().used();
+    const auto& [frequency, shift, pilots, survey] = *best;
+    const double noise_var = survey.noise_var;
+    ResponseFit start = fit_of_training(layout, basis, pilots, frequency);
     start.learn_profile(noise_var);
     start.solve(noise_var);
     ResponseFit fit(basis, pilots, track_phase(start.matches(pilots), frequency, noise_var));

@@ -21,14 +21,19 @@ struct Signature {
 class LinkEstimate
 {
 public:
-    /// Against the grid: the `delay` of the strongest path in samples, and a coarse CFO in
-    /// radians per OFDM symbol. Absent if the training does not show the transmitter.
+    /// Against the grid: the delay of the strongest path in samples, and a coarse CFO in
+    /// radians per OFDM symbol.
+    struct Guess {
+        double delay;
+        double frequency;
+    };
+
+    /// From the guess that suits the training best. Absent if none shows the transmitter.
     static std::optional<LinkEstimate> find(const Layout& layout,
                                             const DelayBasis& basis,
                                             const Signature& signature,
                                             const Grid& grid,
-                                            double delay,
-                                            double frequency);
+                                            std::span<const Guess> guesses);
 
     Sample at(Cell cell) const { return d_gains[cell.symbol * d_used + cell.subcarrier]; }
     /// On each subcarrier, halfway through the burst.

@@ -104,6 +104,11 @@ class Family(ABC, Generic[AnyNetwork]):
         return False
 
     @property
+    def rounds_the_channel(self) -> bool:
+        """To one vector of integers, which must then suit every subcarrier."""
+        return False
+
+    @property
     def needs_equal_phase(self) -> bool:
         return False
 
@@ -232,6 +237,7 @@ def outage_bounds(throughputs: np.ndarray, holds: np.ndarray) -> dict[str, Any]:
     return {
         "outage": round(1 - float(np.mean(holds)), DECIMALS),
         "outage_throughput": at_outage,
+        "mean_throughput": round(float(throughputs.mean()), DECIMALS),
         "draws": len(throughputs),
     }
 

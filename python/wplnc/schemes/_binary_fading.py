@@ -11,11 +11,11 @@ from .._faded_link import Bits, FadedLink
 from ..modem import Constellation
 from ..modes import Modulation
 from ..network import Gains
-from ..registry._family import DECIMALS, outage_bounds
+from ..registry._family import outage_bounds
 
-_TRIALS = 96
-_WORST_SHARE = 0.1
-_TRIALS_OF_THE_WORST = 768
+_TRIALS = 192
+_TRIALS_OF_THE_WORST = {0.1: 576, 0.025: 3072}
+"""By their share of the draws."""
 _MOST_TRIALS = 200_000
 _FEWEST_TRIALS = 24
 _WORK = 1e8
@@ -80,19 +80,18 @@ class FadedRegion:
         has_sic &= kind.is_layered and self.modulation.basic > 0 and bits <= MOST_SIC_BITS
         throughputs, holds = self._by_receiver(basic, superposed, has_sic)
         # The Monte Carlo noise would widen the lower tail, so that gets more trials.
-        worst = np.unique(np.argsort(throughputs)[:, : int(_WORST_SHARE * self._draws)])
-        if worst.size > 1:
-            gains = {reception: each[worst] for reception, each in self._gains.items()}
-            closer = FadedRegion(self.modulation, gains, usual=_TRIALS_OF_THE_WORST)
-            throughputs[:, worst], holds[:, worst] = closer._by_receiver(
-                basic, superposed, has_sic
-            )
+        for share, trials in _TRIALS_OF_THE_WORST.items():
+            worst = np.unique(np.argsort(throughputs)[:, : int(share * self._draws)])
+            if worst.size > 1:
+                gains = {reception: each[worst] for reception, each in self._gains.items()}
+                closer = FadedRegion(self.modulation, gains, usual=trials)
+                throughputs[:, worst], holds[:, worst] = closer._by_receiver(
+                    basic, superposed, has_sic
+                )
         found = outage_bounds(throughputs[0], holds[0])
         if has_sic:
-            found["with_sic"] = {
-                "throughput": round(float(throughputs[1].mean()), DECIMALS),
-                **outage_bounds(throughputs[1], holds[1]),
-            }
+            with_sic = outage_bounds(throughputs[1], holds[1])
+            found["with_sic"] = {"throughput": with_sic.pop("mean_throughput"), **with_sic}
         return found
 
     def _by_receiver(

@@ -37,6 +37,10 @@ class _Lattice(Family[AnyNetwork]):
         has_long_code = kind.is_over_field and "trellis" not in kind.reads
         return not has_long_code or self._recipe.ring == "integer" or self.settings.amplifies
 
+    @property
+    def rounds_the_channel(self) -> bool:
+        return self._recipe.receiver == "scale"
+
     def points(self) -> Points:
         return Points(*self._recipe.points)
 

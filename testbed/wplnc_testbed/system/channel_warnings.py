@@ -82,6 +82,17 @@ def _of_ofdm(
         )
     if is_selective and scenario.code == "none":
         yield "without a code, a frame is lost with its weakest subcarrier"
+    is_aligned = scenario.loop.precoding == "phase-and-level"
+    if (
+        is_selective
+        and family.rounds_the_channel
+        and not is_aligned
+        and _has_collisions(scenario)
+    ):
+        yield (
+            "no one vector of coefficients suits all subcarriers, so the relay may not "
+            "decode; use lattice.receiver: separation, or loop.precoding: phase-and-level"
+        )
     if is_selective and family.settings.amplifies:
         yield (
             "a graph's amplifying nodes pass on one gain for the whole band, so with this "
