@@ -38,12 +38,13 @@ def reference() -> None:
 def receivers() -> None:
     """The SNR for FER 0.01 with known gains. The channel moves slowly, for the feedback."""
     slow = {"channel.doppler_hz": 8, "rounds": 30_000}
-    for name, settings in {
+    cases: dict[str, dict[str, Any]] = {
         "XOR alone": {"decoder.sic": False},
         "XOR alone, precoded": {"decoder.sic": False, "loop.precoding": "phase"},
         "with SIC": {},
         "with SIC, precoded": {"loop.precoding": "phase"},
-    }.items():
+    }
+    for name, settings in cases.items():
         found = threshold(partial(fer, "simulate", slow | settings), 12, 1)
         print(f"{name}: {found:.1f} dB", flush=True)
 
@@ -74,11 +75,12 @@ def doppler() -> None:
     shifts_hz = (100, 300, 1000, 2000, 3000, 5000)
     print(f"{'':28}", *(f"{hz:6}" for hz in shifts_hz))
     flat = {"waveform.kind": "single-carrier", "channel.profile": "flat"}
-    for name, settings in {
+    cases: dict[str, dict[str, Any]] = {
         "OFDM, reference channel": {},
         "single carrier, flat": flat,
         "the same at 1 Msample/s": flat | {"radio.sample_rate": 1e6},
-    }.items():
+    }
+    for name, settings in cases.items():
         fers = (
             fer("run", settings | {"channel.doppler_hz": hz, "rounds": 400}, 25)
             for hz in shifts_hz

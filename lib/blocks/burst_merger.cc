@@ -56,13 +56,15 @@ class burst_merger_impl : public burst_source<burst_merger>
 public:
     burst_merger_impl(double sample_rate,
                       const std::vector<double>& lo_offsets_hz,
-                      const std::vector<int>& senders)
+                      const std::vector<int>& senders,
+                      int patience)
         : gr::sync_block("burst_merger",
                          no_stream(),
                          io_signature::make(static_cast<int>(lo_offsets_hz.size()),
                                             static_cast<int>(lo_offsets_hz.size()),
                                             sizeof(Sample))),
-          burst_source(sample_rate, lo_offsets_hz), d_channels(lo_offsets_hz.size())
+          burst_source(sample_rate, lo_offsets_hz), d_channels(lo_offsets_hz.size()),
+          d_patience(patience)
     {
         add_outputs({});
         for (const int channel : senders) {
@@ -86,12 +88,11 @@ public:
     }
 
 private:
-    /// A channel that has let another's second burst come is taken to be silent.
     bool can_merge() const
     {
         const auto count = [](const auto& entry) { return entry.second.size(); };
         const auto [fewest, most] = std::ranges::minmax_element(d_waiting, {}, count);
-        return count(*fewest) > 0 || count(*most) > 1;
+        return count(*fewest) > 0 || count(*most) > (d_were_all_in ? d_patience : 1);
     }
 
     /// Sends the earliest burst, together with those that overlap it.
@@ -107,6 +108,8 @@ private:
         const int64_t first = std::max(earliest.first_sample, d_end);
         const int64_t limit = end_of(earliest);
         std::vector<Samples> channels(d_channels);
+        d_were_all_in = std::ranges::all_of(
+            d_waiting, [&](const auto& entry) { return start_of(entry) < limit; });
         for (auto& entry : d_waiting) {
             if (start_of(entry) >= limit) {
                 continue;
@@ -131,6 +134,9 @@ private:
     }
 
     size_t d_channels;
+    size_t d_patience;
+    /// In the last merged burst.
+    bool d_were_all_in = false;
     std::map<int, std::deque<Burst>> d_waiting;
     int64_t d_end = 0;
 };
@@ -144,9 +150,11 @@ std::shared_ptr<burst_collector> burst_collector::make()
 
 std::shared_ptr<burst_merger> burst_merger::make(double sample_rate,
                                                  const std::vector<double>& lo_offsets_hz,
-                                                 const std::vector<int>& senders)
+                                                 const std::vector<int>& senders,
+                                                 int patience)
 {
-    return gnuradio::make_block_sptr<burst_merger_impl>(sample_rate, lo_offsets_hz, senders);
+    return gnuradio::make_block_sptr<burst_merger_impl>(sample_rate, lo_offsets_hz, senders,
+                                                        patience);
 }
 
 } // namespace gr::wplnc::blocks

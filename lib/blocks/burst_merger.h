@@ -15,13 +15,15 @@ public:
 };
 
 /// Takes those PDUs on `in0`, `in1` and so on, and has a stream for each of the radio's
-/// channels. Only the channels in `senders` have bursts; the others get zeros.
+/// channels. Only the channels in `senders` have bursts; the others get zeros. A channel that
+/// has just sent is taken to be silent once another is more than `patience` bursts ahead.
 class burst_merger : virtual public gr::sync_block
 {
 public:
     static std::shared_ptr<burst_merger> make(double sample_rate,
                                               const std::vector<double>& lo_offsets_hz,
-                                              const std::vector<int>& senders);
+                                              const std::vector<int>& senders,
+                                              int patience);
 };
 
 } // namespace gr::wplnc::blocks

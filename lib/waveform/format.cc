@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/waveform/format.h>
 
-#include <gnuradio/wplnc/schemes/scheme.h>
-
 #include "core/require.h"
 #include "core/units.h"
 #include "waveform/ofdm/layout.h"
@@ -55,9 +53,8 @@ void gather_body(std::span<const Sample> burst, size_t first, std::span<Sample> 
 
 Format::Format(const Settings& settings) : Settings(settings)
 {
-    require_range("symbols", symbols, schemes::min_frame_symbols,
-                  2 * schemes::max_frame_symbols);
-    require_range("broadcast_symbols", broadcast_symbols, 0, 2 * schemes::max_frame_symbols);
+    require_range("symbols", symbols, min_frame_symbols, 2 * max_frame_symbols);
+    require_range("broadcast_symbols", broadcast_symbols, 0, 2 * max_frame_symbols);
     require_range("samples_per_symbol", samples_per_symbol, 2, 16);
     require_range("sources", sources, 1, max_sources);
     require_range("relays", relays, 0, max_relays);

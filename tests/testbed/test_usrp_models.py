@@ -95,6 +95,12 @@ def test_a_run_waits_for_the_claims_of_a_killed_one_and_leaves_none(tmp_path, mo
     assert list(claims.iterdir()) == []
 
 
+def test_patient_air_waits_for_a_node_that_shares_a_radio(tmp_path):
+    with running(tmp_path, scenario="virtual-two-b210", **QUICK | {"rounds": 80}) as run:
+        freeze(run.nodes()["b"], 0.3)
+        assert errors(run.finish()[1]) == [0, 0]
+
+
 def test_a_b210_relay_with_two_antennas_starts(tmp_path):
     settings = {"topology": "two-way", "scheme": "mapped", "channel__antennas": 2}
     summary = summary_of("run", tmp_path, scenario="virtual-b210", **settings, **QUICK)

@@ -2,11 +2,11 @@
 """A network is a TDMA frame, to which topologies and graphs both compile. It is private."""
 
 from ._channel import Channel, LinkChannel
-from ._model import FEEDBACK_SYMBOLS, Flow, Link, Loop, Network, Reception, Slot
+from ._model import FEEDBACK_SYMBOLS, Flow, Gains, Link, Loop, Network, Reception, Slot
 from ._multi_hop import MultiHop
 from ._roles import Destination, Forwarder, Relay, Role, Source
 from ._simulators import GraphSimulator, Simulator
-from ._two_hop import Gains, TwoHop
+from ._two_hop import TwoHop
 
 __all__ = [
     "FEEDBACK_SYMBOLS",

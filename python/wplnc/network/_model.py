@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .. import _native
 from ..waveform import Format
 from ._channel import Channel
@@ -76,6 +78,10 @@ class Loop(NamedTuple):
     """A sender that another loop steers; the rest are then aligned to it."""
 
 
+Gains = Mapping[Reception, np.ndarray]
+"""By draw, symbol, antenna and sender, and scaled to noise of variance 1."""
+
+
 @dataclass(frozen=True, eq=False)
 class Network(ABC):
     name: str
@@ -114,6 +120,12 @@ class Network(ABC):
     @abstractmethod
     def simulator(self, scheme: Any, channel: Channel, format: Format | None = None) -> Rounds:
         """OFDM and multipath need the waveform's format."""
+
+    def draw_gains(
+        self, channel: Channel, format: Format, snr_db: Mapping[str, float], draws: int
+    ) -> Gains:
+        """Independent draws of what a simulation's symbols meet, each still through a frame."""
+        raise ValueError(f"no bound is known for topology {self.name}")
 
     @abstractmethod
     def slot_counts(self) -> dict[str, int]:

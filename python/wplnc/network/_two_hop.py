@@ -7,8 +7,6 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-import numpy as np
-
 from .. import _native
 from ..topologies import Topology
 from ..waveform import Format
@@ -17,6 +15,7 @@ from ._model import (
     FIRST_BROADCAST_PREAMBLE,
     LINK_KINDS,
     Flow,
+    Gains,
     Link,
     Loop,
     Network,
@@ -29,9 +28,6 @@ from ._simulators import Rounds, Simulator, native_propagation, native_uplink
 
 _FIRST_BROADCAST = 1
 _SYMBOLS_IN_A_DRAW = 96  # one OFDM symbol
-
-Gains = Mapping[Reception, np.ndarray]
-"""By draw, symbol, antenna and sender, and scaled to noise of variance 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +110,6 @@ class TwoHop(Network):
     def draw_gains(
         self, channel: Channel, format: Format, snr_db: Mapping[str, float], draws: int
     ) -> Gains:
-        """Independent draws of what a simulation's symbols meet, each still through a frame."""
         still = {ends: link._replace(doppler_hz=None) for ends, link in channel.links.items()}
         uplink = native_uplink(
             self.gains,

@@ -3,7 +3,6 @@
 
 from typing import Any
 
-from gnuradio.wplnc.network import TwoHop
 from gnuradio.wplnc.registry._family import DECIMALS
 
 from ..base.errors import as_bad_input
@@ -19,7 +18,7 @@ def bounds_of(scenario: Scenario) -> dict[str, Any]:
     family, network = family_of(scenario), network_of(scenario)
     snrs, link_kinds, channel = scenario.first_snrs, network.link_kinds, family.settings.channel
     with as_bad_input():
-        if family.needs_draws and isinstance(network, TwoHop):
+        if family.needs_draws:
             draws = _DRAWS if channel.varies else 1
             found = family.bounds_on(
                 network.draw_gains(channel, make_format(scenario), dict(snrs), draws)

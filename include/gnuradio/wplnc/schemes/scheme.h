@@ -11,8 +11,8 @@
 
 namespace gr::wplnc::schemes {
 
-constexpr int min_frame_symbols = 64;
-constexpr int max_frame_symbols = 1 << 17;
+using wplnc::max_frame_symbols;
+using wplnc::min_frame_symbols;
 
 /// What the relay passes on: bits, as LLRs, or symbols if it does not decode. A destination of
 /// the mapped scheme has likelihoods in place of LLRs.

@@ -35,7 +35,10 @@ class Uhd(Driver):
         )
         guests = [guest for guest, owner in self._owners.items() if owner == node]
         senders = [each for each in (node, *guests) if network.slots_sent_in(each)]
-        return Usrp(self.scenario, node, guests, senders, padding, air_address)
+        # Patient air waits for a node that stalls, so the other on its radio must too.
+        is_patient = self.has_air and self.scenario.air.patience_seconds
+        patience = 2 * format.relay_delay + 2 if is_patient else 1
+        return Usrp(self.scenario, node, guests, senders, padding, air_address, patience)
 
     @property
     def guard_symbols(self) -> int:

@@ -37,9 +37,10 @@ class Usrp(Radio):
         senders: Sequence[str],
         padding: int,
         air: str | None,
+        patience: int,
     ) -> None:
         """`guests` has the node on its other channel, if there is one. `senders` are those of
-        the two that transmit."""
+        the two that transmit, and one may hold up `patience` bursts of the other."""
         self._uhd = uhd = load_uhd()
         self._radio = scenario.radio
         self._settings = settings = scenario.radio.usrp(name)
@@ -88,20 +89,24 @@ class Usrp(Radio):
         self.now = lambda: self.source.get_time_now().get_real_secs()
         self.connections += [((self.source, 1), sharing.samples_to(guest)) for guest in guests]
         if senders:
-            self._add_sink(name, senders, [-shift for shift in shifts_hz["tx"]])
+            self._add_sink(name, senders, [-shift for shift in shifts_hz["tx"]], patience)
 
     @property
     def source(self) -> Any:
         return self._blocks["rx"]
 
-    def _add_sink(self, name: str, senders: Sequence[str], lo_offsets_hz: list[float]) -> None:
+    def _add_sink(
+        self, name: str, senders: Sequence[str], lo_offsets_hz: list[float], patience: int
+    ) -> None:
         sink, users = self._blocks["tx"], self._users["tx"]
         self.reports.append((sink, "async_msgs"))
         if len(users) == 1:
             self.sink, self.lo_offset_hz = sink, lo_offsets_hz[0]
             return
         ports = {node: users.index(node) for node in senders}
-        merger = _native.burst_merger(sink.get_samp_rate(), lo_offsets_hz, list(ports.values()))
+        merger = _native.burst_merger(
+            sink.get_samp_rate(), lo_offsets_hz, list(ports.values()), patience
+        )
         self.connections += [((merger, port), (sink, port)) for port in range(len(users))]
         self.reports.append((merger, "error"))
         self.sink = _native.burst_collector() if name in senders else None
