@@ -72,7 +72,7 @@ def apart() -> None:
 
 def doppler() -> None:
     """The FER at 25 dB in `run`, by Doppler shift."""
-    shifts_hz = (100, 300, 1000, 2000, 3000, 5000)
+    shifts_hz = (10, 30, 100, 300, 1000, 2000, 3000)
     print(f"{'':28}", *(f"{hz:6}" for hz in shifts_hz))
     flat = {"waveform.kind": "single-carrier", "channel.profile": "flat"}
     cases: dict[str, dict[str, Any]] = {

@@ -77,7 +77,12 @@ class Profile:
             raise ValueError(f"there are {len(values)} taps; there may be 1 to {_MOST_TAPS}")
         if not (np.abs(values) < 1e9).all():
             raise ValueError("the taps' values must be finite, and below 1e9")
-        values[:, :2] -= values[:, 0].min(), values[:, 1].max()
+        if (earliest := values[:, 0].min()) < 0:
+            raise ValueError(
+                f"a delay is {earliest:g}; the first column is the delay in ns, from 0 up, and "
+                "the second the power in dB"
+            )
+        values[:, :2] -= earliest, values[:, 1].max()
         if 0 < values[:, 0].max() < 1e-3:
             raise ValueError("the delays seem to be in seconds; give them in ns")
         return cls._normalised(

@@ -127,6 +127,7 @@ def test_taps_with_phases_do_not_fade():
     [
         ([[0], [1]], "its delay in ns, its power in dB"),
         ([[0, 0], [1e-7, -3]], "seem to be in seconds"),
+        ([[0, 0], [-3, 100]], "the first column is the delay"),
         ([[0, np.nan]], "finite"),
         ([[0, 0]] * 300, "1 to 256"),
         ([[0, 0], [1e6, 0]], "must come within 102400"),

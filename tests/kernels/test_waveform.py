@@ -187,6 +187,14 @@ def test_gains_follow_a_wandering_phase_and_the_noise_allows_for_their_error():
     assert abs(np.mean(ratios)) < 0.25
 
 
+def test_gains_follow_an_amplitude_that_fades_within_the_burst():
+    format = Format()
+    envelope = np.linspace(1.5, -0.5, format.round_samples)
+    samples = slot(format, {0: {}}) * envelope + slot(format, {1: {}}, 20)
+    reading = BurstReader(format, [0, 1]).read(samples, TIME)
+    assert symbol_snr_db(reading, [0, 1]) > 19
+
+
 @pytest.mark.parametrize("transmitter", [RELAY, 1])
 def test_the_equaliser_removes_an_echo(transmitter):
     format = Format()

@@ -42,7 +42,7 @@ def responses(out, link):
 
 
 TWO_ONE = {"scheme": "superposition", "rate.basic": ""}
-TDL_A = {"channel.profile": "tdl-a", "channel.delay_spread_ns": 100}
+TDL_A = {"channel.profile": "tdl-a", "channel.delay_spread_ns": "100 ns"}
 TDL_C = {"channel.profile": "tdl-c", "channel.delay_spread_ns": 300}
 WIDE = {"radio.sample_rate": 20e6, "waveform.fft_size": 256, "channel.delay_spread_ns": 50}
 PRECODED = {"loop.precoding": "phase"}
@@ -216,6 +216,7 @@ def test_virtual_usrps_carry_ofdm_through_multipath(tmp_path):
     [
         ({"channel.profile": "tdl-f"}, "tdl-a, tdl-b"),
         ({"channel.profile": "missing.csv"}, "missing.csv"),
+        ({"channel.delay_spread_ns": 150e-9}, "in seconds"),
         ({"channel.doppler_hz": -1}, "doppler_hz"),
         ({"channel.links": {"a-b": {"path_loss_db": 3}}}, "channel.links.a-b"),
         ({"loop.precoding": "phase", **FREE}, "reference"),

@@ -22,6 +22,8 @@ constexpr int pilot_spacing = block_symbols + group_symbols;
 constexpr std::array phase_noise_grid_deg{0.02, 0.05, 0.12, 0.3, 0.7, 1.7};
 /// The log-likelihood by which a model with phase noise must beat a constant phase.
 constexpr double phase_noise_threshold = 2;
+/// In error variances, of which noise alone puts at most half into the amplitude.
+constexpr double fading_threshold = 2;
 
 /// The least-squares channel estimate from one group of known symbols.
 struct Observation {
@@ -252,16 +254,21 @@ void fit_phase_noise(const Format& format,
     const double process_var = 2 * likeliest_process_var(observations, group_noise_var);
     track.error_var =
         KalmanSmoother(observations, process_var, group_noise_var).smooth(observations);
-    if (process_var > 0) {
-        track.error_var = (track.error_var + process_var * pilot_spacing / 6) / 2;
-    }
+    track.error_var += process_var * pilot_spacing / 6;
 
+    double power = 0;
     for (const Observation& observation : observations) {
+        power += std::norm(observation.gain) / static_cast<double>(observations.size());
         track.amplitude +=
             std::sqrt(std::norm(observation.gain)) / static_cast<double>(observations.size());
     }
-    for (Observation& observation : observations) {
-        observation.gain *= track.amplitude / (std::sqrt(std::norm(observation.gain)) + 1e-60);
+    // An amplitude that varies by more than its error is fading. Otherwise it is held, which
+    // halves the error.
+    if (power - square(track.amplitude) < fading_threshold * track.error_var) {
+        for (auto& [time, gain] : observations) {
+            gain *= track.amplitude / (std::sqrt(std::norm(gain)) + 1e-60);
+        }
+        track.error_var /= process_var > 0 ? 2 : 1;
     }
     track.phase =
         std::arg(mean_of({observations.begin() + preamble_groups, observations.end()}));

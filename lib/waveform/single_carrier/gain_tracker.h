@@ -24,7 +24,8 @@ double estimate_noise(const Format& format,
 
 /// Tracks a gain of constant amplitude under a carrier frequency offset (CFO) and Wiener phase
 /// noise. The level of phase noise is chosen by likelihood, so a static channel gets the full
-/// averaging. With block fading, each block has a constant gain.
+/// averaging. An amplitude that clearly fades is followed too. With block fading, each block
+/// has a constant gain.
 ///
 /// `frequency` is a coarse CFO in radians per symbol, good to pi between pilot groups.
 GainTrack track_gain(const Format& format,

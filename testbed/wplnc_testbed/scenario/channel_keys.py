@@ -6,9 +6,19 @@ from typing import Annotated, Any, Literal
 
 from gnuradio.wplnc import channels
 from gnuradio.wplnc._tables import as_complex, is_file
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from .values import AnyCase, Decibels, Hertz, Real, Section, Whole, as_name, as_number
+from .values import (
+    AnyCase,
+    Decibels,
+    Hertz,
+    Nanoseconds,
+    Real,
+    Section,
+    Whole,
+    as_name,
+    as_number,
+)
 
 _LARGEST_GAIN = 1000
 
@@ -53,11 +63,17 @@ def _as_table(given: Any) -> list[Any]:
     return rows
 
 
+def _not_in_seconds(spread_ns: float) -> float:
+    if 0 < spread_ns < 1e-3:
+        raise ValueError("it seems to be in seconds; give it in ns")
+    return spread_ns
+
+
 class Link(Section):
     """It holds in both directions."""
 
     profile: Annotated[Any, BeforeValidator(_as_profile)] = None
-    delay_spread_ns: Annotated[Real, Field(ge=0, le=1e7)] | None = None
+    delay_spread_ns: Annotated[Nanoseconds, AfterValidator(_not_in_seconds)] | None = None
     doppler_hz: Annotated[Hertz, Field(ge=0)] | None = None
     path_loss_db: Decibels | None = None
 

@@ -48,6 +48,10 @@ def _from_text(parse: Callable[[str], Any]) -> BeforeValidator:
     return BeforeValidator(lambda value: parse(value) if isinstance(value, str) else value)
 
 
+def _in_unit(unit: str) -> BeforeValidator:
+    return _from_text(lambda text: float(as_number(re.sub(rf"(?i){unit}\s*$", "", text))))
+
+
 def _whole(text: str) -> int:
     number = as_number(text)
     if number != number.to_integral_value():
@@ -105,11 +109,8 @@ Options = Annotated[dict[str, Any], BeforeValidator(_as_option)]
 Whole = Annotated[int, _from_text(_whole)]
 Real = Annotated[float, _from_text(lambda text: float(as_number(text)))]
 Hertz = Annotated[float, _from_text(_hertz)]
-Decibels = Annotated[
-    float,
-    Field(ge=-100, le=100),
-    _from_text(lambda text: float(as_number(re.sub(r"(?i)db\s*$", "", text)))),
-]
+Decibels = Annotated[float, Field(ge=-100, le=100), _in_unit("db")]
+Nanoseconds = Annotated[float, Field(ge=0, le=1e7), _in_unit("ns")]
 Round = Annotated[Whole, Field(ge=0, le=10**9)]
 AnyCase = _from_text(as_name)
 OneOrMore = _from_text(lambda text: [text])

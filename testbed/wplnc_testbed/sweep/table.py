@@ -61,8 +61,9 @@ def readable(rows: list[Row]) -> list[list[str]]:
         )
         line["Errors"] = f"{row['frame_errors']}/{row['frames']}" if is_measured else ""
         line["Throughput (95%)"] = interval(row, "throughput", ".3f") if is_measured else ""
-        line["Bound"] = f"{bound['throughput']:.3f}" if bound else ""
-        outage = best_receiver_bound(row).get("outage") if "fading" in row else None
+        best = best_receiver_bound(row)
+        line["Bound"] = f"{best['throughput']:.3f}" if best else ""
+        outage = best.get("outage") if "fading" in row else None
         line["Outage"] = "" if outage is None else f"{outage:.2g}"
         lines.append(line)
     shown = [name for name in lines[0] if any(line[name] for line in lines)]
