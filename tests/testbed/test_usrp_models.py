@@ -19,6 +19,7 @@ from command import (
     summary_of,
 )
 from running import freeze, running, wait_until_ended
+from wplnc_testbed.radios.uhd.families import B2XX
 
 EXAMPLES = sorted(Path(__file__).parents[2].glob("examples/*-bench.yaml"))
 MODELS = {"b200": "b210", "usrp2": "n210", "x300": "x310"}
@@ -118,6 +119,10 @@ def test_the_padding_covers_the_switch_on_time_and_the_cut_tail(tmp_path):
     bench |= {"snr_db__mac": 30, "radio__sample_rate": 2e6}
     assert errors(summary_of("run", tmp_path / "padded", **bench)) == [0]
     assert errors(summary_of("run", tmp_path / "bare", **bench, radio__padding_us=0))[0] > 20
+
+
+def test_the_padding_covers_a_b2xxs_filters_at_its_lowest_rates():
+    assert B2XX.padding(62.5e3, None) >= 32
 
 
 def test_a_b210s_buffer_outlasts_a_short_stall(tmp_path):
