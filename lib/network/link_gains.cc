@@ -34,6 +34,34 @@ Samples combine(const std::vector<Samples>& rows, const Samples& gains)
     return sum;
 }
 
+/// What multiplies each sender's gain, with the noise kept at its variance.
+Samples factors_of(const std::vector<const LinkGains*>& links,
+                   const std::vector<double>& snrs,
+                   bool is_alone,
+                   double start,
+                   double elapsed)
+{
+    Samples factors(links.size(), 1);
+    double noise = 1;
+    for (size_t sender = 0; sender < links.size(); ++sender) {
+        if (links[sender] == nullptr) {
+            continue;
+        }
+        const auto [main, interference] = links[sender]->cursors(start, elapsed);
+        factors[sender] = main;
+        if (!is_alone) {
+            noise += snrs[sender] * interference;
+        } else if (!links[sender]->is_flat()) {
+            const double snr = links[sender]->equalised_snr(start, elapsed, snrs[sender]);
+            factors[sender] = std::polar<float>(std::sqrt(snr / snrs[sender]), std::arg(main));
+        }
+    }
+    for (Sample& factor : factors) {
+        factor /= static_cast<float>(std::sqrt(noise));
+    }
+    return factors;
+}
+
 } // namespace
 
 LinkGains::LinkGains(const channel::Multipath& multipath, const waveform::Format& format)
@@ -130,27 +158,8 @@ void apply_single_carrier(const waveform::Format& format,
          first_time) /
         static_cast<double>(samples);
     const auto factors_at = [&](size_t i) {
-        const double elapsed = first_time + period * static_cast<double>(i);
-        Samples factors(links.size(), 1);
-        double noise = 1;
-        for (size_t sender = 0; sender < links.size(); ++sender) {
-            if (links[sender] == nullptr) {
-                continue;
-            }
-            const auto [main, interference] = links[sender]->cursors(start, elapsed);
-            factors[sender] = main;
-            if (!is_alone) {
-                noise += snrs[sender] * interference;
-            } else if (!links[sender]->is_flat()) {
-                const double snr = links[sender]->equalised_snr(start, elapsed, snrs[sender]);
-                factors[sender] =
-                    std::polar<float>(std::sqrt(snr / snrs[sender]), std::arg(main));
-            }
-        }
-        for (Sample& factor : factors) {
-            factor /= static_cast<float>(std::sqrt(noise));
-        }
-        return factors;
+        return factors_of(links, snrs, is_alone, start,
+                          first_time + period * static_cast<double>(i));
     };
 
     const auto run =

@@ -63,7 +63,7 @@ const Scheme& built_in(const Scheme& scheme, const char* step)
         PyErr_Format(PyExc_NotImplementedError, "the class needs a method %s()", step);
         throw py::error_already_set();
     }
-    return scheme;
+    return scheme; // NOLINT(bugprone-return-const-ref-from-parameter): Python owns it.
 }
 
 Source source_of(const Scheme& scheme, const char* what, Name name)

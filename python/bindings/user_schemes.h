@@ -76,6 +76,7 @@ class type_caster<gr::wplnc::schemes::SchemePtr>
     : public copyable_holder_caster<gr::wplnc::schemes::Scheme, gr::wplnc::schemes::SchemePtr>
 {
 public:
+    // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method): pybind11 calls it by name.
     bool load(handle source, bool convert)
     {
         if (!copyable_holder_caster::load(source, convert)) {
