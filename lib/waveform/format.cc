@@ -53,8 +53,8 @@ void gather_body(std::span<const Sample> burst, size_t first, std::span<Sample> 
 
 Format::Format(const Settings& settings) : Settings(settings)
 {
-    require_range("symbols", symbols, min_frame_symbols, 2 * max_frame_symbols);
-    require_range("broadcast_symbols", broadcast_symbols, 0, 2 * max_frame_symbols);
+    require_range("symbols", symbols, shortest_frame, 2 * longest_frame);
+    require_range("broadcast_symbols", broadcast_symbols, 0, 2 * longest_frame);
     require_range("samples_per_symbol", samples_per_symbol, 2, 16);
     require_range("sources", sources, 1, max_sources);
     require_range("relays", relays, 0, max_relays);

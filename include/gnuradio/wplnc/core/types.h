@@ -23,8 +23,9 @@ using Round = int64_t;
 constexpr int max_sources = 4;
 constexpr int max_relays = 4;
 constexpr int max_antennas = 8;
-constexpr int min_frame_symbols = 64;
-constexpr int max_frame_symbols = 1 << 17;
+/// In symbols.
+constexpr int shortest_frame = 64;
+constexpr int longest_frame = 1 << 17;
 
 /// A source, and also the flow that starts at it.
 enum class Source : uint8_t { a, b, c, d };

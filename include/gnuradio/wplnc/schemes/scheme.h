@@ -11,8 +11,8 @@
 
 namespace gr::wplnc::schemes {
 
-using wplnc::max_frame_symbols;
-using wplnc::min_frame_symbols;
+constexpr int min_frame_symbols = shortest_frame;
+constexpr int max_frame_symbols = longest_frame;
 
 /// What the relay passes on: bits, as LLRs, or symbols if it does not decode. A destination of
 /// the mapped scheme has likelihoods in place of LLRs.
