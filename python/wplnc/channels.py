@@ -52,7 +52,7 @@ class Profile:
             return cls((Tap(0, 1),))
         if name == "exponential":
             delays = np.arange(_EXPONENTIAL_TAPS) / _TAPS_PER_TIME_CONSTANT
-            taps = [Tap(delay, math.exp(-delay / 2)) for delay in delays.tolist()]
+            taps = [Tap(delay, math.exp(-delay / 2)) for delay in map(float, delays)]
             return cls._normalised(taps).with_delay_spread(delay_spread_ns)
         taps = [
             Tap(delay * delay_spread_ns, 10 ** (db / 20))
@@ -90,7 +90,7 @@ class Profile:
                 Tap(delay, cmath.rect(10 ** (db / 20), math.radians(phase[0])), "fixed")
                 if phase
                 else Tap(delay, 10 ** (db / 20))
-                for delay, db, *phase in values.tolist()
+                for delay, db, *phase in _as_lists(values)
             ]
         )
 
@@ -174,4 +174,8 @@ def rows_in(path: str | os.PathLike[str]) -> list[list[float]]:
         Profile.from_rows(rows)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    return np.atleast_2d(rows.real).tolist()
+    return _as_lists(np.atleast_2d(rows.real))
+
+
+def _as_lists(table: np.ndarray) -> list[list[float]]:
+    return [[float(value) for value in row] for row in table]

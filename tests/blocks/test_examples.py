@@ -165,6 +165,11 @@ def test_a_flowgraph_of_the_usual_blocks_gives_the_usual_results(tmp_path):
     assert (tmp_path / "own/flowgraphs/da/destination_node.grc").exists()
 
 
+def test_a_relay_drawn_in_companion_works_on_ofdm(tmp_path):
+    own = {"flowgraphs__relay": EXAMPLES / "relay_node.grc"}
+    assert errors(summary_of("run", tmp_path, scenario="office", rounds=10, **own)) == [0, 0]
+
+
 def test_a_receiver_of_ones_own_shows_in_the_results(tmp_path):
     steady = summary_of("run", tmp_path / "1", scenario=EXAMPLES / "own-relay.yaml", rounds=30)
     assert errors(steady) == [0, 0]
