@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A node's flowgraph: its radio and its station, to which the roles add their blocks."""
 
+import inspect
 from typing import Any
 
 import pmt
@@ -13,6 +14,8 @@ from .custom import Custom, Inlet
 
 
 class Flowgraph(gr.top_block):
+    _impl: Any
+
     def __init__(
         self,
         name: str,
@@ -63,6 +66,10 @@ class Flowgraph(gr.top_block):
 
     def release(self) -> None:
         """Once it has stopped. The scheduler holds every block for as long as it lives."""
+        # GNU Radio 3.10.12 keeps each of the scheduler's methods as an attribute.
+        for name, value in list(vars(self).items()):
+            if inspect.ismethod(value) and value.__self__ is self._impl:
+                delattr(self, name)
         self._impl = None
 
     def watch(self, block: Any, *ports: str) -> Any:
