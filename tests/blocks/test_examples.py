@@ -166,13 +166,13 @@ def test_a_flowgraph_of_the_usual_blocks_gives_the_usual_results(tmp_path):
 
 
 def test_a_relay_drawn_in_companion_works_on_ofdm(tmp_path):
-    def with_both_gains(flowgraph, parameters):
-        """The example takes the sources to be aligned, which in multipath they never are."""
+    def bypass_one_gain(flowgraph, parameters):
+        """One Gain takes both sources to have one channel, which multipath rules out."""
         flowgraph["blocks"] = [b for b in flowgraph["blocks"] if b["name"] != "one_gain"]
         kept = [each for each in flowgraph["connections"] if "one_gain" not in each]
         flowgraph["connections"] = [*kept, ["receiver", "mac", "decoder", "in"]]
 
-    own = {"flowgraphs__relay": edited(tmp_path, "relay_node", with_both_gains)}
+    own = {"flowgraphs__relay": edited(tmp_path, "relay_node", bypass_one_gain)}
     summary = summary_of("run", tmp_path / "out", scenario="office", rounds=10, **own)
     assert errors(summary) == [0, 0]
 

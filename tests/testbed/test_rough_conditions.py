@@ -54,7 +54,7 @@ def test_interference_on_1_percent_of_the_samples_costs_under_1_db(tmp_path, kin
 
 @pytest.mark.real_time
 def test_a_relay_at_half_the_speed_it_needs_drops_rounds_and_says_so(tmp_path):
-    """The nodes take up to 200 rounds to find a pace that the relay holds."""
+    """The nodes take up to 200 rounds to settle on how many rounds to skip."""
     (tmp_path / "slow.py").write_text(SLOW_RECEIVER)
     settings = {"air__paced": True, "waveform__relay_delay": 8, "rounds": 500}
     settings |= {"receiver": f"{tmp_path}/slow.py:Slow"}

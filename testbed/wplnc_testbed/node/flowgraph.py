@@ -15,6 +15,7 @@ from .custom import Custom, Inlet
 
 class Flowgraph(gr.top_block):
     _impl: Any
+    """GNU Radio's C++ top block, which runs the scheduler."""
 
     def __init__(
         self,
@@ -65,8 +66,8 @@ class Flowgraph(gr.top_block):
             _native.thin_out(station, first, period)
 
     def release(self) -> None:
-        """Once it has stopped. The scheduler holds every block for as long as it lives."""
-        # GNU Radio 3.10.12 keeps each of the scheduler's methods as an attribute.
+        """Frees the radio after a stop. The C++ top block holds every block while it lives."""
+        # GNU Radio 3.10.12 stores its bound methods here, and each would keep it alive.
         for name, value in list(vars(self).items()):
             if inspect.ismethod(value) and value.__self__ is self._impl:
                 delattr(self, name)
