@@ -22,6 +22,9 @@ Dict describe(const BurstEstimate& estimate, const Format& format)
     dict.set("detected", estimate.detected).set("header", estimate.header.has_value());
     if (estimate.header) {
         dict.set("mode", estimate.header->mode);
+        if (!estimate.header->link.empty()) {
+            dict.set("link", to_pmt(estimate.header->link));
+        }
     }
     if (estimate.detected) {
         dict.set("in_step", estimate.in_step)
@@ -105,44 +108,54 @@ private:
         d_time = time;
     }
 
+    /// In the order of their causes, which a link layer relies on.
     void announce(const Events& events)
     {
+        size_t told = 0;
         for (const Plan& plan : events.plans) {
+            for (; told < plan.after_receptions; ++told) {
+                announce(events.receptions[told]);
+            }
             publish("plan", to_pdu(plan));
         }
-        for (const Reception& reception : events.receptions) {
-            const bool is_mac = d_station.clock().kind(reception.slot) == Slot::mac;
-            const char* slot = is_mac ? "mac" : "broadcast";
-            const std::vector<BurstEstimate>& estimates = reception.reading.sightings;
-            const pmt::pmt_t described = pmt::make_vector(estimates.size(), pmt::PMT_NIL);
-            for (size_t i = 0; i < estimates.size(); ++i) {
-                pmt::vector_set(described, i, describe(estimates[i], d_format).to_pmt());
-            }
-            Dict meta = Dict().set("round", reception.round).set("stage", reception.slot);
-            if (reception.reading.dropped) {
-                meta.set("dropped", true);
-            }
-            if (const int period = d_station.period_at(reception.round); period > 1) {
-                meta.set("period", period);
-            }
-            if (!is_mac) {
-                meta.set("relay", estimates.front().transmitter - relay_transmitter);
-            }
-            if (reception.round >= 0) {
-                publish(slot, Pdu{Dict(meta).set_channel(reception.channel),
-                                  to_pmt(reception.reading.symbols)});
-            }
-            const std::optional<double> time = reception.reading.time;
-            publish("report", meta.set("kind", slot)
-                                  .set("time", time ? pmt::from_double(*time) : pmt::PMT_NIL)
-                                  .set("peak", reception.reading.peak)
-                                  .set("blanked", reception.reading.blanked)
-                                  .set("multipath", reception.reading.multipath)
-                                  .set("narrowband", reception.reading.narrowband)
-                                  .set("due", reception.due)
-                                  .set("equalised", reception.reading.equalised)
-                                  .set("transmitters", described));
+        for (; told < events.receptions.size(); ++told) {
+            announce(events.receptions[told]);
         }
+    }
+
+    void announce(const Reception& reception)
+    {
+        const Slot kind = d_station.clock().kind(reception.slot);
+        const char* slot = std::array{"mac", "broadcast", "control"}.at(static_cast<int>(kind));
+        const std::vector<BurstEstimate>& estimates = reception.reading.sightings;
+        const pmt::pmt_t described = pmt::make_vector(estimates.size(), pmt::PMT_NIL);
+        for (size_t i = 0; i < estimates.size(); ++i) {
+            pmt::vector_set(described, i, describe(estimates[i], d_format).to_pmt());
+        }
+        Dict meta = Dict().set("round", reception.round).set("stage", reception.slot);
+        if (reception.reading.dropped) {
+            meta.set("dropped", true);
+        }
+        if (const int period = d_station.period_at(reception.round); period > 1) {
+            meta.set("period", period);
+        }
+        if (kind == Slot::broadcast) {
+            meta.set("relay", estimates.front().transmitter - relay_transmitter);
+        }
+        if (reception.round >= 0 && kind != Slot::control) {
+            publish(slot, Pdu{Dict(meta).set_channel(reception.channel),
+                              to_pmt(reception.reading.symbols)});
+        }
+        const std::optional<double> time = reception.reading.time;
+        publish("report", meta.set("kind", slot)
+                              .set("time", time ? pmt::from_double(*time) : pmt::PMT_NIL)
+                              .set("peak", reception.reading.peak)
+                              .set("blanked", reception.reading.blanked)
+                              .set("multipath", reception.reading.multipath)
+                              .set("narrowband", reception.reading.narrowband)
+                              .set("due", reception.due)
+                              .set("equalised", reception.reading.equalised)
+                              .set("transmitters", described));
     }
 
     Format d_format;

@@ -22,6 +22,9 @@ Pdu to_pdu(const Plan& plan)
     if (!plan.header.precoders.empty()) {
         meta.set("precoders", to_pmt(plan.header.precoders));
     }
+    if (!plan.header.link.empty()) {
+        meta.set("link", to_pmt(plan.header.link));
+    }
     if (plan.correction) {
         meta.set("time", plan.correction->time)
             .set("frequency", plan.correction->frequency)
@@ -45,6 +48,9 @@ Plan to_plan(const Pdu& pdu)
     }
     if (meta.has("precoders")) {
         plan.header.precoders = pmt::u8vector_elements(meta.at("precoders"));
+    }
+    if (meta.has("link")) {
+        plan.header.link = pmt::u8vector_elements(meta.at("link"));
     }
     if (meta.has("time")) {
         plan.correction = {meta.number("time"), meta.number("frequency"), meta.number("phase"),

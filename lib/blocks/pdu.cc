@@ -193,7 +193,10 @@ std::optional<std::vector<Pdu>> Join::add(size_t port, const Pdu& pdu)
         return all;
     }
     if (d_waiting.size() > most_waiting_rounds) {
-        refuse("round ", d_waiting.extract(d_waiting.begin()).key(),
+        // The rounds may have jumped back, to those of a new time master.
+        const bool is_lowest = pdu.round() == d_waiting.begin()->first;
+        const auto furthest = is_lowest ? std::prev(d_waiting.end()) : d_waiting.begin();
+        refuse("round ", d_waiting.extract(furthest).key(),
                " is dropped: the other port is over ", most_waiting_rounds, " rounds behind");
     }
     return {};

@@ -32,6 +32,8 @@ struct Plan {
     bool picks_by_slot = false;
     /// For a burst without data, which has another preamble than the node's data may have.
     std::optional<int> transmitter = {};
+    /// How many of the receptions in its Events came before it.
+    size_t after_receptions = 0;
 };
 
 struct Events {

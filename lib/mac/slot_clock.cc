@@ -9,21 +9,37 @@ namespace gr::wplnc::mac {
 
 SlotClock::SlotClock(const waveform::Format& format)
     : d_mac_slots(std::max(1, format.stages)),
-      d_slots(d_mac_slots +
-              (format.stages > 0 ? format.feedback_slots : format.broadcast_slots())),
+      d_broadcast_slots(format.stages > 0 ? format.feedback_slots : format.broadcast_slots()),
+      d_slots(d_mac_slots + d_broadcast_slots + (format.control_slot ? 1 : 0)),
       d_first_round(format.first_round()), d_delay(format.relay_delay),
       d_origin(std::round(format.start_seconds * format.sample_rate))
 {
     const std::unique_ptr<waveform::Waveform> waveform = waveform::make_waveform(format);
     d_mac_samples = waveform->slot_samples(Slot::mac);
     d_broadcast_samples = waveform->slot_samples(Slot::broadcast);
+    d_control_samples = waveform->slot_samples(Slot::control);
     d_lead_samples = waveform->lead_samples();
+}
+
+Slot SlotClock::kind(int slot) const
+{
+    return slot < d_mac_slots                       ? Slot::mac
+           : slot < d_mac_slots + d_broadcast_slots ? Slot::broadcast
+                                                    : Slot::control;
+}
+
+Round SlotClock::lag(int slot) const
+{
+    const int hops = kind(slot) == Slot::mac ? slot : kind(slot) == Slot::broadcast ? 1 : 0;
+    return Round{d_delay} * hops;
 }
 
 int64_t SlotClock::offset(int slot) const
 {
     const int mac_slots = std::min(slot, d_mac_slots);
-    return mac_slots * d_mac_samples + (slot - mac_slots) * d_broadcast_samples;
+    const int broadcasts = std::min(slot - mac_slots, d_broadcast_slots);
+    return mac_slots * d_mac_samples + broadcasts * d_broadcast_samples +
+           (slot - mac_slots - broadcasts) * d_control_samples;
 }
 
 double SlotClock::burst_time(Round round, int slot) const

@@ -10,8 +10,8 @@ namespace gr::wplnc::mac {
 
 using waveform::Slot;
 
-/// When each slot is, on the time master's clock. A round has its MAC slots first, and then its
-/// broadcast slots; they are numbered through.
+/// When each slot is, on the time master's clock. A round has its MAC slots first, then its
+/// broadcast slots, and last any control slot; they are numbered through.
 class SlotClock
 {
 public:
@@ -19,12 +19,12 @@ public:
 
     int mac_slots() const { return d_mac_slots; }
     int slots() const { return d_slots; }
-    Slot kind(int slot) const { return slot < d_mac_slots ? Slot::mac : Slot::broadcast; }
+    Slot kind(int slot) const;
     Round first_round() const { return d_first_round; }
     /// How many rounds a node has for answering what it heard.
     int delay() const { return d_delay; }
     /// The slot carries the data of so many rounds before.
-    Round lag(int slot) const { return Round{d_delay} * (kind(slot) == Slot::mac ? slot : 1); }
+    Round lag(int slot) const;
     /// The round that a burst's header states.
     Round header_round(Round round, int slot) const
     {
@@ -41,12 +41,14 @@ private:
     int64_t offset(int slot) const;
 
     int d_mac_slots;
+    int d_broadcast_slots;
     int d_slots;
     Round d_first_round;
     int d_delay;
     double d_origin;
     int64_t d_mac_samples;
     int64_t d_broadcast_samples;
+    int64_t d_control_samples;
     int64_t d_lead_samples;
 };
 

@@ -7,6 +7,8 @@ namespace gr::wplnc::mac {
 namespace {
 
 constexpr int misses_before_search = 2;
+/// A new time master may have its slot where this node still sends, and so cannot listen.
+constexpr int misses_before_silence = 8;
 
 } // namespace
 
@@ -15,7 +17,8 @@ Station::Station(const waveform::Format& format, Assignment assignment)
       d_timeline(clock(), waveform(), format.shared_clock || !d_assignment.beacon),
       d_reading(clock(),
                 d_assignment.listens.empty() ? SlotCursor::keys_of(d_assignment.sends)
-                                             : SlotCursor::keys_of(d_assignment.listens))
+                                             : SlotCursor::keys_of(d_assignment.listens)),
+      d_rejoins(format.late_start && format.link_headers)
 {
     for (const auto& [slot, listening] : d_assignment.listens) {
         d_readers[slot] = waveform().reader(listening.transmitters);
@@ -128,12 +131,8 @@ void Station::handle_beacon(Events& events)
     Reading reading = read(reader, expected);
     const waveform::BurstEstimate& beacon = reading.sightings.front();
 
-    if (starts_late() && !d_timeline.is_known()) {
-        const bool has_round = beacon.header && beacon.header->round >= clock().first_round();
-        skip_rounds(has_round ? beacon.header->round - d_reading.round() : 1);
-        if (!has_round) {
-            return;
-        }
+    if (starts_late() && !join(beacon.header)) {
+        return;
     }
 
     // Noise may pass for a preamble, so only a header moves the timeline.
@@ -148,16 +147,39 @@ void Station::handle_beacon(Events& events)
                std::abs(beacon.delay) <= waveform().timing_margin()) {
         heard = d_reading.round();
     }
-    d_missed_beacons = heard ? 0 : std::min(d_missed_beacons + 1, misses_before_search);
+    d_missed_beacons = heard ? 0 : std::min(d_missed_beacons + 1, misses_before_silence);
+    if (d_rejoins && d_missed_beacons == misses_before_silence) {
+        d_timeline.forget();
+    }
 
     if (!heard || *heard < d_reading.round()) {
-        take(reader.nothing(), events);
+        // A user should learn of a beacon that is there and cannot be read.
+        const bool is_foreign = d_rejoins && !d_timeline.is_known() && !beacon.header;
+        take(is_foreign ? std::move(reading) : reader.nothing(), events);
         return;
     }
     while (d_reading.round() < *heard || d_reading.slot() != slot) {
         take(d_reading.slot() == slot ? reader.nothing() : read_if_in_time(), events);
     }
     take(std::move(reading), events);
+}
+
+bool Station::join(const std::optional<waveform::Header>& header)
+{
+    const bool has_round = header && header->round >= clock().first_round();
+    const bool is_new = d_rejoins && has_round && header->round != d_reading.round();
+    if (d_timeline.is_known() && !is_new) {
+        return true;
+    }
+    if (has_round) {
+        skip_rounds(header->round - d_reading.round());
+        for (auto& [slot, steering] : d_steerings) {
+            steering = waveform().steering(d_assignment.sends.at(slot).transmitter);
+        }
+    } else if (!d_rejoins) {
+        skip_rounds(1);
+    }
+    return has_round || d_rejoins;
 }
 
 void Station::take(Reading reading, Events& events)
@@ -198,6 +220,7 @@ void Station::plan_due_bursts(Events& events)
                              std::pair(d_reading.round(), d_reading.slot())) {
         if (is_in_use(d_planning->frame())) {
             events.plans.push_back(plan(*d_planning));
+            events.plans.back().after_receptions = events.receptions.size();
         } else {
             d_planning->advance();
         }

@@ -12,6 +12,9 @@ namespace gr::wplnc::mac {
 /// Every round gives a reception for each slot that the node listens in, and a plan for each
 /// that it sends in, in order, whatever the samples hold. A burst is planned as soon as all
 /// slots up to SlotClock::delay() rounds before it are read.
+///
+/// A node that starts late and has link headers outlives its time master: without the beacon it
+/// falls silent, and its rounds then jump to those of the next beacon that it hears.
 class Station : public Listener
 {
 public:
@@ -34,6 +37,8 @@ private:
     bool may_search() const override { return d_assignment.beacon.has_value(); }
 
     void handle_beacon(Events& events);
+    /// Takes the beacon's round for its own. Returns whether the slot shall give events.
+    bool join(const std::optional<waveform::Header>& header);
     Reading read_if_in_time();
     bool is_in_use(Round frame) const { return frame % period_at(frame) == 0; }
     /// In symbols, for a slot that is not searched for.
@@ -61,6 +66,7 @@ private:
     std::map<Round, int> d_periods;
     int d_data_slots = 0;
     int d_missed_beacons = 0;
+    bool d_rejoins;
 };
 
 } // namespace gr::wplnc::mac

@@ -21,6 +21,8 @@ public:
 
     /// Until then, the times are those of a clock that agrees with the time master's.
     bool is_known() const { return d_is_known; }
+    /// Until the next beacon. The times go on as they were.
+    void forget() { d_is_known = d_is_synchronous; }
 
     /// The beacon's carrier frequency offset (CFO), as this node hears it.
     double frequency() const { return d_is_synchronous ? 0 : d_frequency.value(); }

@@ -13,6 +13,11 @@ using waveform::relay_transmitter;
 constexpr int mac_slot = 0;
 constexpr int first_broadcast = 1;
 
+int control_slot(const waveform::Format& format)
+{
+    return first_broadcast + format.broadcast_slots();
+}
+
 } // namespace
 
 Assignment of_source(const waveform::Format& format, int source)
@@ -33,6 +38,9 @@ Assignment of_relay(const waveform::Format& format, int relay)
     sending = {relay_transmitter + relay, format.relays > 0};
     if (relay == 0) {
         sending.reports_on = mac_slot;
+        if (format.control_slot) {
+            assignment.listens[control_slot(format)] = {{waveform::control_transmitter}};
+        }
     } else {
         assignment.listens[first_broadcast] = {{relay_transmitter}, false};
         assignment.beacon = first_broadcast;
@@ -45,6 +53,9 @@ Assignment of_destination(const waveform::Format& format, std::optional<int> ove
     Assignment assignment{{}, {}, first_broadcast};
     for (int relay = 0; relay < format.broadcast_slots(); ++relay) {
         assignment.listens[first_broadcast + relay] = {{relay_transmitter + relay}};
+    }
+    if (format.control_slot) {
+        assignment.sends[control_slot(format)] = {waveform::control_transmitter, false};
     }
     if (overheard) {
         require_range("the source", *overheard, 0, format.sources - 1);

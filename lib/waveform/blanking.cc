@@ -55,7 +55,7 @@ blank_interference(const Format& format, std::span<Sample> window, double time, 
         };
         return window.subspan(place(from), place(to) - place(from));
     };
-    const std::span<Sample> head = part(0, preamble_symbols + header_symbols);
+    const std::span<Sample> head = part(0, preamble_symbols + format.header_length());
     if (head.empty()) {
         return {};
     }

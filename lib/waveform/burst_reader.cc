@@ -47,8 +47,10 @@ BurstReader::BurstReader(const Format& format, std::vector<int> wanted)
       d_wanted(std::move(wanted)), d_possible(d_wanted)
 {
     if (d_wanted.size() == 1 && is_relay(d_wanted.front())) {
-        require_range("the relay", d_wanted.front(), relay_transmitter,
-                      relay_transmitter + format.broadcast_slots() - 1);
+        if (!format.control_slot || d_wanted.front() != control_transmitter) {
+            require_range("the relay", d_wanted.front(), relay_transmitter,
+                          relay_transmitter + format.broadcast_slots() - 1);
+        }
     } else {
         d_possible.resize(format.sources);
         std::iota(d_possible.begin(), d_possible.end(), 0);

@@ -24,12 +24,9 @@ Samples filler(int transmitter, Round round, int symbols)
 BurstWriter::BurstWriter(const Format& format, int transmitter)
     : d_format(format.of_transmitter(transmitter)), d_transmitter(transmitter)
 {
-    require(is_relay(transmitter)
-                ? transmitter < relay_transmitter + format.broadcast_preambles()
-                : transmitter >= 0 && transmitter < format.sources,
-            "transmitter is ", transmitter, "; it must be a source from 0 to ",
-            format.sources - 1, ", or a relay from ", relay_transmitter, " to ",
-            relay_transmitter + format.broadcast_preambles() - 1);
+    require(format.has_transmitter(transmitter), "transmitter is ", transmitter,
+            "; it must be a source from 0 to ", format.sources - 1, ", or a relay from ",
+            relay_transmitter, " to ", relay_transmitter + format.broadcast_preambles() - 1);
     d_modulator = format.kind == Kind::ofdm
                       ? make_ofdm_modulator(d_format, transmitter)
                       : make_single_carrier_modulator(d_format, transmitter);

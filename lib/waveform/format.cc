@@ -37,6 +37,7 @@ constexpr std::array preambles{
     from_bits(0x150734CE74D9E560, 0x3B46D4E9A738CF83),
     from_bits(0x06574E8F4CFCCE1B, 0x44A5B61D0D8BF20B),
     from_bits(0x2426C11BF41FDC9E, 0x0C3B9755E1DA09F8),
+    from_bits(0xE1D9F1BAE9E60345, 0xAE2F74740053B8CA),
 };
 
 /// Fills `body` from block `first` on. It may be the start of `burst`.
@@ -73,6 +74,9 @@ Format::Format(const Settings& settings) : Settings(settings)
     require(max_offset_hz >= 0 && max_offset_hz <= widest_offset * symbol_rate(),
             "max_offset_hz is ", max_offset_hz, "; at ", symbol_rate(),
             " symbols a second it must be from 0 to ", widest_offset * symbol_rate());
+    require_range("network", network, 0, 65535);
+    require(!link_headers || stages == 0, "the nodes of a graph have no link headers");
+    require(link_headers || !control_slot, "the control slot needs link_headers");
     require(!turns || sources == 2, "turns are for two sources, and there are ", sources);
     if (kind != Kind::ofdm) {
         require(precoding == Precoding::none,
@@ -107,11 +111,40 @@ double Format::symbol_energy() const
 Format Format::of(Slot slot) const
 {
     Format format = *this;
-    if (slot == Slot::broadcast) {
-        format.symbols = broadcast_symbols > 0 ? broadcast_symbols : symbols;
+    if (slot != Slot::mac) {
+        format.symbols = slot == Slot::control   ? shortest_frame
+                         : broadcast_symbols > 0 ? broadcast_symbols
+                                                 : symbols;
         format.fades = 1;
     }
     return format;
+}
+
+bool Format::has_transmitter(int transmitter) const
+{
+    if (transmitter == control_transmitter) {
+        return control_slot;
+    }
+    return is_relay(transmitter) ? transmitter < relay_transmitter + broadcast_preambles()
+                                 : transmitter >= 0 && transmitter < sources;
+}
+
+int Format::link_bytes(int transmitter) const
+{
+    // lib/link/headers.h has the fields.
+    constexpr int of_source = 6;
+    constexpr int of_control = 14;
+    constexpr int of_relay = 9;
+    constexpr int acknowledgement = 9;
+    if (!link_headers) {
+        return 0;
+    }
+    if (transmitter == control_transmitter) {
+        return of_control;
+    }
+    return is_relay(transmitter)
+               ? of_relay + (control_slot || relays == 0 ? acknowledgement : 0)
+               : of_source;
 }
 
 double Format::headroom_db() const { return to_db(square(highest_amplitude / amplitude)); }
@@ -130,7 +163,7 @@ int Format::group_start(int group) const
 
 int Format::data_place(int symbol) const
 {
-    const int in_body = header_symbols + symbol;
+    const int in_body = header_length() + symbol;
     return preamble_symbols + in_body + in_body / block_symbols * group_symbols;
 }
 
@@ -142,16 +175,18 @@ int Format::fade_start(int fade) const
     return data_place(static_cast<int>(int64_t{fade} * symbols / fades));
 }
 
-Samples Format::header_of(std::span<const Sample> burst)
+Samples Format::header_of(std::span<const Sample> burst) { return Format({}).header_in(burst); }
+
+Samples Format::header_in(std::span<const Sample> burst) const
 {
-    Samples header(header_symbols);
+    Samples header(header_length());
     gather_body(burst, 0, header);
     return header;
 }
 
 Samples Format::data_of(Samples burst) const
 {
-    gather_body(burst, header_symbols / block_symbols, std::span(burst).first(symbols));
+    gather_body(burst, header_length() / block_symbols, std::span(burst).first(symbols));
     burst.resize(symbols);
     return burst;
 }

@@ -16,6 +16,12 @@ public:
     struct Content {
         int feedbacks = 0;
         int precoder_bytes = 0;
+        int link_bytes = 0;
+        /// It is XORed into the CRC.
+        int network = 0;
+
+        /// With so many bytes for each source's precoder.
+        static Content of(const Format& format, int transmitter, int precoder_bytes = 0);
 
         /// With the CRC.
         int bits() const;
@@ -28,6 +34,8 @@ public:
     std::optional<Header> decode(int transmitter, const Observation& heard, Round near) const;
 
 private:
+    void mask_crc(Bytes& sealed) const;
+
     Content d_content;
     fec::Crc d_crc;
     modem::Constellation d_qpsk;

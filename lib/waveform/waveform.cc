@@ -100,7 +100,8 @@ public:
 
     Header blank_header(Slot slot) const override
     {
-        return {0, 0, false, std::vector<Feedback>(slot == Slot::mac ? 0 : d_format.sources)};
+        return {0, 0, false,
+                std::vector<Feedback>(slot == Slot::broadcast ? d_format.sources : 0)};
     }
 
     std::unique_ptr<Writer> writer(int transmitter) const override

@@ -34,6 +34,7 @@ __all__ = [
 
 RELAY = 4
 """The first relay's number as a transmitter; the others follow, and the sources are 0 to 3."""
+_CONTROL = 8
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,12 @@ class Format:
     """Or "phase" or "phase-and-level", which OFDM sources set in each group of subcarriers."""
     turns: bool = False
     """Source A has the first half of the data to itself and B the second."""
+    link_headers: bool = False
+    """The headers also carry the link layer's mode, reports and acknowledgements."""
+    network: int = 0
+    """From 0 to 65535. The headers of another network fail their CRC."""
+    control_slot: bool = False
+    """The round ends in a slot for the link headers of destinations that send no data."""
 
     def __post_init__(self) -> None:
         _ = self._native
@@ -196,7 +203,7 @@ def subcarriers(fft_size: int, symbols: int) -> NDArray[np.int32]:
 class BurstWriter:
     def __init__(self, format: Format, transmitter: int) -> None:
         self._format = format
-        self._feedbacks = format.sources if transmitter >= RELAY else 0
+        self._feedbacks = format.sources if RELAY <= transmitter < _CONTROL else 0
         self._native = _native.BurstWriter(format._native, transmitter)
 
     def write(
@@ -223,7 +230,7 @@ class BurstEstimate:
     """Within a quarter symbol of the sampling time, so that its pilots could be read."""
     round: int | None
     mode: int | None
-    """None if the header failed."""
+    """None if the header failed. With link headers, `mode` is the mode's whole number."""
     delay: float
     """In symbols."""
     frequency_hz: float

@@ -1,5 +1,6 @@
 import binascii
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import formulas
@@ -45,26 +46,34 @@ def symbol_snr_db(reading, transmitters):
     return 10 * np.log10(power / np.mean(abs(reading.symbols - expected) ** 2))
 
 
-@pytest.mark.parametrize("transmitter", [0, 3, RELAY])
-def test_a_burst_built_from_the_manual_equals_the_real_one(transmitter):
+@pytest.mark.parametrize(
+    ("transmitter", "link_bytes"), [(0, 0), (3, 0), (RELAY, 0), (1, 6), (RELAY, 18), (8, 14)]
+)
+def test_a_burst_built_from_the_manual_equals_the_real_one(transmitter, link_bytes):
+    format, header_symbols = FORMAT, 384 if link_bytes else 256
+    if link_bytes:
+        format = replace(FORMAT, link_headers=True, control_slot=True, network=0x1234)
     digits = re.findall(r"`([0-9A-F]{16}) ([0-9A-F]{16})`", MANUAL)[transmitter]
     chips = 1.0 - 2 * np.unpackbits(np.frombuffer(bytes.fromhex("".join(digits)), np.uint8))
     header = (-5).to_bytes(4, signed=True) + bytes([9, 0])
     if transmitter == RELAY:
         header += bytes([10, 0, 0, 0, 0, 0, 0, 0]) * FORMAT.sources
-    word = np.frombuffer(header + binascii.crc_hqx(header, 0).to_bytes(2), np.uint8)
+    header += bytes(link_bytes)
+    crc = binascii.crc_hqx(header, 0) ^ format.network
+    word = np.frombuffer(header + crc.to_bytes(2), np.uint8)
     bits = np.unpackbits(word ^ splitmix_bytes(16 + transmitter, len(word)))
-    coded = ldpc.Code.nr(512 if transmitter == RELAY else 128, len(bits)).encode(bits)
+    spreading = 4 if transmitter < RELAY else 1
+    coded = ldpc.Code.nr(2 * header_symbols // spreading, len(bits)).encode(bits)
     symbols = (2.0 * coded.reshape(-1, 2) - 1) @ [1, 1j] / np.sqrt(2)
-    if transmitter != RELAY:
-        symbols = np.repeat(symbols, 4) * np.tile(chips, 2)
-    data = qpsk(1, FORMAT.symbols)
+    if transmitter < RELAY:
+        symbols = np.repeat(symbols, 4) * np.resize(chips, header_symbols)
+    data = qpsk(1, 64 if transmitter == 8 else FORMAT.symbols)
     body, burst = np.concatenate([symbols, data]), [chips]
     for group, start in enumerate(range(0, len(body), 64)):
         burst += [body[start : start + 64], np.roll(chips, -4 * group)[:4]]
     burst = np.concatenate(burst)
 
-    first, samples = BurstWriter(FORMAT, transmitter).write(data, 40.25, round=-5, mode=9)
+    first, samples = BurstWriter(format, transmitter).write(data, 40.25, round=-5, mode=9)
     spread = np.zeros(2 * len(burst), complex)
     spread[::2] = burst
     pulse = formulas.raised_cosine_root((np.arange(-15, 17) - 0.25) / 2, 0.35)
@@ -72,6 +81,17 @@ def test_a_burst_built_from_the_manual_equals_the_real_one(transmitter):
     assert_allclose(
         samples[1:], 0.25 * np.convolve(spread, pulse)[: len(samples) - 1], atol=1e-4
     )
+
+
+@pytest.mark.parametrize("kind", ["single-carrier", "ofdm"])
+def test_only_its_own_network_reads_a_header(kind):
+    format = Format(symbols=1000, kind=kind, link_headers=True, network=300)
+    samples = slot(format, {RELAY: {"round": 7}}, snr_db=5)
+    for network, round in ((300, 7), (301, None), (44, None)):
+        (seen,) = (
+            BurstReader(replace(format, network=network), [RELAY]).read(samples, TIME).sightings
+        )
+        assert seen.round == round
 
 
 def test_a_frames_mode_goes_into_its_header():

@@ -22,8 +22,7 @@ int divide_up(int value, int divisor) { return (value + divisor - 1) / divisor; 
 
 Layout::Layout(const Format& format)
     : d_subcarriers(&Subcarriers::of(format.fft_size)), d_prefix(format.cyclic_prefix),
-      d_sources(format.sources),
-      d_precoder_bytes(format.precoding == Precoding::none ? 0 : precoder_groups),
+      d_format(format),
       d_comb(static_cast<int>(std::bit_ceil(static_cast<unsigned>(format.sources)))),
       d_training(std::max(d_comb, least_training / d_subcarriers->used())),
       // QPSK at a code rate of 1/2 at most takes a cell for each bit.
@@ -72,8 +71,8 @@ std::vector<Cell> Layout::header_cells(int transmitter) const
 
 HeaderCode::Content Layout::header_content(int transmitter) const
 {
-    return is_relay(transmitter) ? HeaderCode::Content{d_sources, d_sources * d_precoder_bytes}
-                                 : HeaderCode::Content{0, d_precoder_bytes};
+    const bool has_precoders = d_format.precoding != Precoding::none;
+    return HeaderCode::Content::of(d_format, transmitter, has_precoders ? precoder_groups : 0);
 }
 
 } // namespace gr::wplnc::waveform::ofdm

@@ -54,8 +54,7 @@ public:
 private:
     const Subcarriers* d_subcarriers;
     int d_prefix;
-    int d_sources;
-    int d_precoder_bytes;
+    Format d_format;
     int d_comb;
     int d_training;
     int d_header;

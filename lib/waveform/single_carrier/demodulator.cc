@@ -191,7 +191,7 @@ class SingleCarrierDemodulator : public Demodulator
 {
 public:
     explicit SingleCarrierDemodulator(const Format& format)
-        : d_format(format), d_header_codec(format.sources)
+        : d_format(format), d_header_codec(format)
     {
     }
 
@@ -248,8 +248,8 @@ void SingleCarrierDemodulator::demodulate(std::span<Sample> window,
         estimate.detected = true;
         estimate.in_step = slot.is_in_step(preamble);
         estimate.header =
-            d_header_codec.decode(preamble.transmitter, d_format.header_of(slot.burst()),
-                                  d_format.header_of(track.gains),
+            d_header_codec.decode(preamble.transmitter, d_format.header_in(slot.burst()),
+                                  d_format.header_in(track.gains),
                                   static_cast<float>(slot.noise_var()), expected.round);
         estimate.delay = (preamble.time - expected.time) / d_format.samples_per_symbol;
         estimate.frequency =
@@ -276,7 +276,11 @@ void SingleCarrierDemodulator::demodulate(std::span<Sample> window,
     reading.narrowband = narrowband;
     reading.symbols = d_format.data_of(d_format.turns ? slot.burst() : slot.take_burst());
     reading.noise_var = static_cast<float>(slot.noise_var() + error_var);
-    if (d_format.turns && wanted.size() == 2 && d_format.fades == 1) {
+    const auto is_uneven = [&](const Sighting& source) {
+        return d_format.link_headers && source.header && source.header->mode >= uneven_turns;
+    };
+    if (d_format.turns && wanted.size() == 2 && d_format.fades == 1 &&
+        std::ranges::none_of(reading.sightings, is_uneven)) {
         take_equalised_turns(d_format, slot, wanted, reading);
     }
     damage.weigh(reading.symbols, gains, power, slot.noise_var() + error_var);

@@ -14,18 +14,29 @@ float spreading_chip(int transmitter, int i)
 
 } // namespace
 
-HeaderCodec::HeaderCodec(int sources)
-    : d_codes{
-          std::make_shared<HeaderCode>(HeaderCode::Content(), header_symbols / group_symbols),
-          std::make_shared<HeaderCode>(HeaderCode::Content{sources}, header_symbols)}
+HeaderCodec::HeaderCodec(int sources) : HeaderCodec(Format({.sources = sources})) {}
+
+HeaderCodec::HeaderCodec(const Format& format) : d_symbols(format.header_length())
 {
+    const std::array transmitters{0, relay_transmitter, control_transmitter};
+    for (size_t i = 0; i < (format.control_slot ? 3 : 2); ++i) {
+        d_codes.at(i) =
+            std::make_shared<HeaderCode>(HeaderCode::Content::of(format, transmitters.at(i)),
+                                         d_symbols / spreading(transmitters.at(i)));
+    }
+}
+
+const HeaderCode& HeaderCodec::code_of(int transmitter) const
+{
+    const bool is_control = transmitter == control_transmitter && d_codes.back();
+    return *d_codes.at(is_control ? 2 : is_relay(transmitter) ? 1 : 0);
 }
 
 Samples HeaderCodec::encode(int transmitter, const Header& header) const
 {
-    const Samples coded = d_codes[is_relay(transmitter) ? 1 : 0]->encode(transmitter, header);
-    Samples symbols(header_symbols);
-    for (int i = 0; i < header_symbols; ++i) {
+    const Samples coded = code_of(transmitter).encode(transmitter, header);
+    Samples symbols(d_symbols);
+    for (int i = 0; i < d_symbols; ++i) {
         symbols[i] = coded[i / spreading(transmitter)] * spreading_chip(transmitter, i);
     }
     return symbols;
@@ -39,13 +50,13 @@ std::optional<Header> HeaderCodec::decode(int transmitter,
 {
     const int spread = spreading(transmitter);
     const auto share = 1 / static_cast<float>(spread);
-    const size_t count = header_symbols / spread;
+    const size_t count = d_symbols / spread;
     Observation despread{Samples(count), {{Gain(count)}, noise_var * share}};
-    for (int i = 0; i < header_symbols; ++i) {
+    for (int i = 0; i < d_symbols; ++i) {
         despread.symbols[i / spread] += symbols[i] * spreading_chip(transmitter, i) * share;
         despread.channel.gains[0][i / spread] += gains[i] * share;
     }
-    return d_codes[is_relay(transmitter) ? 1 : 0]->decode(transmitter, despread, near);
+    return code_of(transmitter).decode(transmitter, despread, near);
 }
 
 } // namespace gr::wplnc::waveform

@@ -8,7 +8,7 @@ class SingleCarrierModulator : public Modulator
 {
 public:
     SingleCarrierModulator(const Format& format, int transmitter)
-        : d_format(format), d_transmitter(transmitter), d_header_codec(format.sources)
+        : d_format(format), d_transmitter(transmitter), d_header_codec(format)
     {
     }
 

@@ -16,11 +16,15 @@ namespace gr::wplnc::waveform {
 /// defines the slots, and the sources act on its feedback.
 constexpr int relay_transmitter = max_sources;
 constexpr bool is_relay(int transmitter) { return transmitter >= relay_transmitter; }
+/// Whichever destination has its turn in the control slot. Its burst is like a relay's.
+constexpr int control_transmitter = relay_transmitter + max_relays;
 
 constexpr int max_stages = 32;
 
 constexpr int preamble_symbols = 128;
 constexpr int header_symbols = 256;
+/// With the link layer's fields.
+constexpr int long_header_symbols = 384;
 /// A group of pilots follows each block of the body, which is the header and then the data.
 constexpr int block_symbols = 64;
 constexpr int group_symbols = 4;
@@ -45,8 +49,8 @@ enum class Kind : uint8_t { single_carrier, ofdm };
 /// What OFDM sources set in each group of subcarriers, from the relay's feedback.
 enum class Precoding : uint8_t { none, phase, phase_and_level };
 
-/// The two parts of a round.
-enum class Slot : uint8_t { mac, broadcast };
+/// The parts of a round.
+enum class Slot : uint8_t { mac, broadcast, control };
 
 /// What all nodes of a network agree on.
 struct Settings {
@@ -99,6 +103,12 @@ struct Settings {
     /// Source A has the first half of the data to itself and B the second, so that a
     /// single-carrier receiver can equalise each.
     bool turns = false;
+    /// The headers also carry the link layer's fields: the mode, reports and acknowledgements.
+    bool link_headers = false;
+    /// From 0 to 65535. The headers of another network fail their CRC.
+    int network = 0;
+    /// The round ends in a slot for the link headers of destinations that send no data.
+    bool control_slot = false;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
@@ -112,10 +122,15 @@ public:
     Format of(Slot slot) const;
     Format of_transmitter(int transmitter) const
     {
-        return of(is_relay(transmitter) ? Slot::broadcast : Slot::mac);
+        return of(transmitter == control_transmitter ? Slot::control
+                  : is_relay(transmitter)            ? Slot::broadcast
+                                                     : Slot::mac);
     }
 
-    int body_symbols() const { return header_symbols + symbols; }
+    int header_length() const { return link_headers ? long_header_symbols : header_symbols; }
+    /// How many bytes of this transmitter's header are the link layer's.
+    int link_bytes(int transmitter) const;
+    int body_symbols() const { return header_length() + symbols; }
     int pilot_groups() const { return (body_symbols() + block_symbols - 1) / block_symbols; }
     int burst_symbols() const;
     int slot_symbols() const { return burst_symbols() + guard_symbols; }
@@ -125,6 +140,7 @@ public:
     {
         return feedback_slots > 0 ? max_relays : broadcast_slots();
     }
+    bool has_transmitter(int transmitter) const;
     int round_symbols() const;
     int64_t round_samples() const { return int64_t{round_symbols()} * samples_per_symbol; }
     /// How far the amplitude could be raised.
@@ -160,8 +176,9 @@ public:
     /// Where a fade begins in the burst. The first has the preamble and the header too.
     int fade_start(int fade) const;
 
-    /// These pick from a value for each symbol of the burst.
+    /// These pick from a value for each symbol of the burst; the first, without link headers.
     static Samples header_of(std::span<const Sample> burst);
+    Samples header_in(std::span<const Sample> burst) const;
     Samples data_of(Samples burst) const;
 };
 

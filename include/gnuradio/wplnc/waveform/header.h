@@ -31,10 +31,13 @@ struct Feedback {
 
 constexpr double feedback_frequency_step = 6.283185307179586 / (1 << 25);
 
+constexpr uint8_t uneven_turns = 128;
+
 struct Header {
     /// In a broadcast, the round whose slot it is sent in; otherwise the round of the data.
     Round round = 0;
-    /// Which of the scenario's schemes the data uses.
+    /// Which of the scenario's schemes the data uses. With link headers it is the first byte of
+    /// the mode's number, and from uneven_turns on the sources have unequal shares of the slot.
     uint8_t mode = 0;
     /// From a source: its data has the phase rotation. From the relay: the sources shall add
     /// it.
@@ -46,6 +49,8 @@ struct Header {
     /// With precoding: a source's own precoder, or from the relay one for each source in turn.
     /// They follow the bytes below.
     Bytes precoders = {};
+    /// The link layer's fields, which come last.
+    Bytes link = {};
 
     /// The round is taken modulo 2^32.
     Bytes to_bytes() const;
@@ -55,13 +60,14 @@ struct Header {
 
 class HeaderCode;
 
-/// The single-carrier header: header_symbols of QPSK, under a CRC and a short LDPC code. A
+/// The single-carrier header: QPSK under a CRC and a short LDPC code. A
 /// source spreads each symbol over a group of its chips, so headers that overlap can all be
 /// read.
 class HeaderCodec
 {
 public:
     explicit HeaderCodec(int sources);
+    explicit HeaderCodec(const Format& format);
 
     Samples encode(int transmitter, const Header& header) const;
 
@@ -73,8 +79,11 @@ public:
                                  Round near) const;
 
 private:
-    /// Of a source, and of a relay.
-    std::array<std::shared_ptr<const HeaderCode>, 2> d_codes;
+    const HeaderCode& code_of(int transmitter) const;
+
+    int d_symbols;
+    /// Of a source, of a relay, and in the control slot.
+    std::array<std::shared_ptr<const HeaderCode>, 3> d_codes;
 };
 
 } // namespace gr::wplnc::waveform
