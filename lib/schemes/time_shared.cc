@@ -1,38 +1,44 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// The sources take turns: A has the first half of the MAC slot and B the second. Each
-// transmitter spends its whole energy in its share of the round. The relay forwards its best
+// The sources take turns: A has the first part of the MAC slot and B the rest. Both have the
+// power at which the longer turn spends a round's whole energy. The relay forwards its best
 // guess even if that fails its CRC, which the destination then sees for itself.
+#include "core/require.h"
 #include "schemes/bitwise.h"
 #include "schemes/layer.h"
 #include "schemes/scramblers.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::wplnc::schemes {
 namespace {
 
+using Turns = std::array<int, 2>;
+
 class TimeShared : public Bitwise
 {
 public:
-    int mac_symbols() const final { return 2 * d_turn; }
+    int mac_symbols() const final { return d_turns[0] + d_turns[1]; }
     bool takes_turns() const final { return true; }
-    std::vector<size_t> part_bytes(Source /*source*/) const final
+    std::vector<size_t> part_bytes(Source source) const final
     {
-        return {d_layer.payload_bytes()};
+        return {layer(source).payload_bytes()};
     }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const final
     {
         check_size("the payload", payload.size(), payload_bytes(source));
-        return d_layer.encode(d_layer.attach_crc(payload, scrambler_of(source, round)));
+        const Layer& own = layer(source);
+        return own.encode(own.attach_crc(payload, scrambler_of(source, round)));
     }
 
     Samples modulate(Source source, std::span<const uint8_t> bits) const final
     {
-        check_size("the frame", bits.size(), d_layer.coded_bits());
+        check_size("the frame", bits.size(), layer(source).coded_bits());
         Samples symbols = send(bits, turn_amplitude());
-        symbols.insert(source == Source::a ? symbols.end() : symbols.begin(), d_turn, 0);
+        symbols.insert(source == Source::a ? symbols.end() : symbols.begin(),
+                       turn(other(source)), 0);
         return symbols;
     }
 
@@ -46,23 +52,32 @@ public:
     }
 
 protected:
-    TimeShared(
-        Stream stream, int slots, int bits, int symbols, double rate, const Coding& coding)
-        : Bitwise(symbols), d_stream(stream), d_turn(symbols_per_turn(symbols, slots)),
-          d_qam(modem::Constellation::qam(bits)), d_demapper(d_qam, coding.metric),
-          d_layer({stream == Stream::basic ? "basic" : "superposed",
-                   modem::qam_bits_by_reliability(bits), d_turn, symbols},
-                  rate,
-                  coding)
+    TimeShared(Stream stream,
+               Turns turns,
+               int bits,
+               int symbols,
+               std::array<double, 2> rates,
+               const Coding& coding)
+        : Bitwise(symbols), d_stream(stream), d_turns(turns),
+          d_qam(modem::Constellation::qam(bits)), d_demapper(d_qam, coding.metric)
     {
+        for (size_t i = 0; i < (turns[0] == turns[1] && rates[0] == rates[1] ? 1 : 2); ++i) {
+            d_layers.emplace_back(Layer::Shape{stream == Stream::basic ? "basic" : "superposed",
+                                               modem::qam_bits_by_reliability(bits),
+                                               turns.at(i), symbols},
+                                  rates.at(i), coding);
+        }
     }
 
-    int turn() const { return d_turn; }
-    const Layer& layer() const { return d_layer; }
-    /// Of a transmitter that has one turn in a round.
+    int turn(Source source = Source::a) const { return d_turns.at(index_of(source)); }
+    const Layer& layer(Source source = Source::a) const
+    {
+        return source == Source::a ? d_layers.front() : d_layers.back();
+    }
     float turn_amplitude() const
     {
-        return std::sqrt(static_cast<float>(symbols()) / static_cast<float>(d_turn));
+        return std::sqrt(static_cast<float>(symbols()) /
+                         static_cast<float>(std::ranges::max(d_turns)));
     }
 
     RandomSequence scrambler_of(Source source, Round round) const
@@ -79,56 +94,69 @@ protected:
         return symbols;
     }
 
-    Llrs demap_turn(Observation one_turn, float amplitude) const
+    /// `transmitter` says which of the slot's gains holds in the source's turn.
+    Llrs demap_turn(Source source,
+                    const Observation& slot,
+                    size_t transmitter,
+                    float amplitude) const
     {
-        for (Sample& gain : one_turn.channel.gains.front()) {
+        Observation own =
+            slot.part(source == Source::a ? 0 : turn(), turn(source), transmitter);
+        for (Sample& gain : own.channel.gains.front()) {
             gain *= amplitude;
         }
-        return d_demapper.demap(one_turn.symbols, one_turn.channel);
+        return d_demapper.demap(own.symbols, own.channel);
     }
 
-    Bytes read(Observation one_turn, float amplitude) const
+    Bytes read(Source source, const Observation& broadcast, float amplitude) const
     {
-        return d_layer.decode(demap_turn(std::move(one_turn), amplitude));
+        return layer(source).decode(demap_turn(source, broadcast, 0, amplitude));
     }
 
-    /// `transmitter` says which of the slot's gains is the source's.
     Llrs demap_source(Source source, const Observation& slot, size_t transmitter) const
     {
         check_size("the frame", slot.symbols.size(), mac_symbols());
-        return demap_turn(slot.part(index_of(source) * d_turn, d_turn, transmitter),
-                          turn_amplitude());
+        return demap_turn(source, slot, transmitter, turn_amplitude());
     }
 
     std::pair<Bytes, Bytes> decode_both(const Demap& demap) const
     {
-        const Llrs llrs = checked(demap, 2 * d_layer.coded_bits())({});
-        const auto middle = llrs.begin() + std::ssize(llrs) / 2;
-        return {d_layer.decode({llrs.begin(), middle}), d_layer.decode({middle, llrs.end()})};
+        const Layer& a = layer(Source::a);
+        const Layer& b = layer(Source::b);
+        const Llrs llrs = checked(demap, a.coded_bits() + b.coded_bits())({});
+        const auto middle = llrs.begin() + static_cast<ptrdiff_t>(a.coded_bits());
+        return {a.decode({llrs.begin(), middle}), b.decode({middle, llrs.end()})};
     }
 
     Delivery deliver(Source flow, Round round, const Bytes& word, Loss otherwise) const
     {
         Delivery delivery;
         delivery.append(payload_bytes(flow),
-                        d_layer.check_crc(word, {scrambler_of(flow, round)}));
+                        layer(flow).check_crc(word, {scrambler_of(flow, round)}));
         delivery.loss = delivery.is_complete() ? Loss::none : otherwise;
         return delivery;
     }
 
 private:
     Stream d_stream;
-    int d_turn;
+    Turns d_turns;
     modem::Constellation d_qam;
     modem::Demapper d_demapper;
-    Layer d_layer;
+    /// One serves both sources if their turns and rates are equal.
+    std::vector<Layer> d_layers;
 };
+
+Turns equal_turns(int symbols, int slots)
+{
+    return {symbols_per_turn(symbols, slots), symbols_per_turn(symbols, slots)};
+}
 
 class ThreeSlot : public TimeShared
 {
 public:
     ThreeSlot(int bits, int symbols, double rate, const Coding& coding)
-        : TimeShared(Stream::basic, 3, bits, symbols, rate, coding)
+        : TimeShared(
+              Stream::basic, equal_turns(symbols, 3), bits, symbols, {rate, rate}, coding)
     {
     }
 
@@ -149,7 +177,7 @@ public:
     Word decode_broadcast(const Observation& heard) const override
     {
         check_size("the broadcast", heard.symbols.size(), turn());
-        return as_certain(unpack(read(heard.part(0, turn()), turn_amplitude())));
+        return as_certain(unpack(read(Source::a, heard, turn_amplitude())));
     }
 
     SideInformation cancel(Source heard,
@@ -190,24 +218,26 @@ private:
 class FourSlot : public TimeShared
 {
 public:
-    FourSlot(int bits, int symbols, double rate, const Coding& coding)
-        : TimeShared(Stream::superposed, 4, bits, symbols, rate, coding)
+    FourSlot(
+        Turns turns, int bits, int symbols, std::array<double, 2> rates, const Coding& coding)
+        : TimeShared(Stream::superposed, turns, bits, symbols, rates, coding)
     {
     }
 
-    int broadcast_symbols() const override { return 2 * turn(); }
+    int broadcast_symbols() const override { return mac_symbols(); }
 
     Relayed decode_demapped(Round round, const Demap& demap) const override
     {
         const auto [a, b] = decode_both(demap);
-        return {join(a, b), layer().check_crc(a, {scrambler_of(Source::a, round)}) &&
-                                layer().check_crc(b, {scrambler_of(Source::b, round)})};
+        return {join(a, b),
+                layer().check_crc(a, {scrambler_of(Source::a, round)}) &&
+                    layer(Source::b).check_crc(b, {scrambler_of(Source::b, round)})};
     }
 
     Samples encode_broadcast(const Word& word) const override
     {
         Bits bits = layer().encode(word_of(Source::a, word));
-        const Bits second = layer().encode(word_of(Source::b, word));
+        const Bits second = layer(Source::b).encode(word_of(Source::b, word));
         bits.insert(bits.end(), second.begin(), second.end());
         return send(bits, 1);
     }
@@ -215,7 +245,7 @@ public:
     Word decode_broadcast(const Observation& heard) const override
     {
         check_size("the broadcast", heard.symbols.size(), broadcast_symbols());
-        return join(read(heard.part(0, turn()), 1), read(heard.part(turn(), turn()), 1));
+        return join(read(Source::a, heard, 1), read(Source::b, heard, 1));
     }
 
     SideInformation cancel(Source /*heard*/,
@@ -244,9 +274,9 @@ private:
 
     Bytes word_of(Source source, const Word& both) const
     {
-        const size_t bits = layer().word_bits();
-        return pack(
-            decide(std::span(bits_of(both, 2 * bits)).subspan(index_of(source) * bits, bits)));
+        const size_t of_a = layer(Source::a).word_bits();
+        const std::span bits(bits_of(both, of_a + layer(Source::b).word_bits()));
+        return pack(decide(source == Source::a ? bits.first(of_a) : bits.subspan(of_a)));
     }
 };
 
@@ -259,7 +289,20 @@ SchemePtr make_three_slot(int bits, int symbols, double rate, const Coding& codi
 
 SchemePtr make_four_slot(int bits, int symbols, double rate, const Coding& coding)
 {
-    return std::make_shared<FourSlot>(bits, symbols, rate, coding);
+    return std::make_shared<FourSlot>(equal_turns(symbols, 4), bits, symbols,
+                                      std::array{rate, rate}, coding);
+}
+
+SchemePtr make_uneven_turns(int bits,
+                            int symbols,
+                            std::array<int, 2> turns,
+                            std::array<double, 2> rates,
+                            const Coding& coding)
+{
+    for (const int turn : turns) {
+        require_range("a turn", turn, 1, symbols - 1);
+    }
+    return std::make_shared<FourSlot>(turns, bits, symbols, rates, coding);
 }
 
 } // namespace gr::wplnc::schemes

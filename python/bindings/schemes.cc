@@ -27,6 +27,7 @@ void bind_factories(py::module_& module)
     module.def("make_coded", &make_coded);
     module.def("make_three_slot", &make_three_slot);
     module.def("make_four_slot", &make_four_slot);
+    module.def("make_uneven_turns", &make_uneven_turns);
     module.def("make_amplify_forward", &make_amplify_forward);
     module.def("make_compute_forward", &make_compute_forward);
     module.def("make_layered_link", &make_layered_link);

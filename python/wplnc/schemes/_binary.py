@@ -90,6 +90,19 @@ def make(
     return make_single_word(modulation.bits, symbols, rate, coding)
 
 
+def uneven_turns(
+    bits: int,
+    symbols: int,
+    turns: Sequence[int],
+    rates: Sequence[float],
+    code: Code,
+    **decoder: Any,
+) -> Scheme:
+    """Four-slot in which each source has so many symbols of both slots, at its own rate."""
+    coding = native_coding(loaded(code), CRC_BITS, **decoder)
+    return _native.make_uneven_turns(bits, symbols, turns, rates, coding)
+
+
 def point_to_point(
     modulation: Modulation,
     symbols: int,

@@ -46,6 +46,14 @@ SchemePtr make_three_slot(int bits, int symbols, double rate, const Coding& codi
 /// A sends, B sends, and the relay repeats one word and then the other.
 SchemePtr make_four_slot(int bits, int symbols, double rate, const Coding& coding = {});
 
+/// Four-slot for unequal traffic: each source has so many symbols of both slots, and its own
+/// rate.
+SchemePtr make_uneven_turns(int bits,
+                            int symbols,
+                            std::array<int, 2> turns,
+                            std::array<double, 2> rates,
+                            const Coding& coding = {});
+
 /// Both send Gray QAM of 1 to 4 `bits` at once, and the relay repeats what it hears.
 SchemePtr make_amplify_forward(int bits, int symbols, double rate, const Coding& coding = {});
 
