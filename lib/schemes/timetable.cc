@@ -40,6 +40,19 @@ void Timetable::switch_at(Round round, const SchemePtr& scheme, int keep_rounds)
                                    std::max(round - keep_rounds, modes.begin()->first))));
 }
 
+void Timetable::assign(Round round, const Mode& mode, int keep_rounds) const
+{
+    require(mode.scheme != nullptr, "a mode needs a scheme");
+    const std::scoped_lock lock(d_switches->mutex);
+    std::map<Round, Mode>& modes = d_switches->modes;
+    modes[round] = mode;
+    // The first entry stays, so that every round has a mode.
+    modes.erase(modes.upper_bound(round + keep_rounds), modes.end());
+    if (modes.begin()->first < round - keep_rounds) {
+        modes.erase(std::next(modes.begin()), modes.lower_bound(round - keep_rounds));
+    }
+}
+
 Timetable::Mode Timetable::at(Round round) const
 {
     const std::scoped_lock lock(d_switches->mutex);

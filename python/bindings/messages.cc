@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
 // pmt.to_python() takes longer over a round's reports than the decoders over its frames.
-#include "arrays.h"
+#include "messages.h"
+
 #include "module.h"
 
 #include <gnuradio/wplnc/blocks/measurement.h>
@@ -11,8 +12,6 @@
 
 namespace gr::wplnc::python {
 namespace {
-
-py::object to_python(const pmt::pmt_t& value);
 
 bool is_entry(const pmt::pmt_t& value)
 {
@@ -50,6 +49,8 @@ py::object from_uniform_vector(const pmt::pmt_t& value)
     return pmt::is_c32vector(value) ? to_array(pmt::c32vector_elements(value))
                                     : py::cast(value);
 }
+
+} // namespace
 
 py::object to_python(const pmt::pmt_t& value)
 {
@@ -89,8 +90,6 @@ py::object to_python(const pmt::pmt_t& value)
     }
     return py::cast(value);
 }
-
-} // namespace
 
 void bind_messages(py::module_& module)
 {

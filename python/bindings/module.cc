@@ -51,5 +51,6 @@ PYBIND11_MODULE(_native, module)
     bind_waveform(module);
     bind_air(module);
     bind_blocks(module);
+    bind_link(module);
     bind_messages(module);
 }

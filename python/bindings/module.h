@@ -18,6 +18,7 @@ void bind_channel(pybind11::module_& module);
 void bind_waveform(pybind11::module_& module);
 void bind_air(pybind11::module_& module);
 void bind_blocks(pybind11::module_& module);
+void bind_link(pybind11::module_& module);
 void bind_messages(pybind11::module_& module);
 
 } // namespace gr::wplnc::python

@@ -30,6 +30,7 @@ from . import (
     topologies,
     waveform,
 )
+from ._link import link_node
 from ._native import (
     air_sink,
     air_source,
@@ -111,6 +112,7 @@ __all__ = [
     "ldpc",
     "ldpc_decoder",
     "ldpc_encoder",
+    "link_node",
     "lockstep",
     "maps",
     "message_queue",

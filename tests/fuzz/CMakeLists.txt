@@ -19,7 +19,8 @@ add_link_options(-fsanitize=fuzzer,${sanitizers})
 
 set(lib ${PROJECT_SOURCE_DIR}/../../lib)
 file(GLOB sources CONFIGURE_DEPENDS ${lib}/air/*.cc ${lib}/core/*.cc ${lib}/side_link/*.cc
-    ${lib}/mac/*.cc ${lib}/channel/*.cc ${lib}/waveform/*.cc ${lib}/waveform/*/*.cc
+    ${lib}/link/*.cc ${lib}/mac/*.cc ${lib}/channel/*.cc ${lib}/waveform/*.cc
+    ${lib}/waveform/*/*.cc
     ${lib}/fec/ldpc_*.cc ${lib}/fec/*_tables.cc ${lib}/modem/demap*.cc)
 foreach(name fec/crc fec/matrix_file fec/number_lines fec/parity_check fec/peeling
         modem/constellation modem/superposition released/assignments released/matrix_file
@@ -31,7 +32,7 @@ target_include_directories(kernels PUBLIC ${lib} ${lib}/../include)
 target_link_libraries(kernels PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::zmq PkgConfig::fftw
     fftw3f_threads)
 
-foreach(parser air datagram header matrix)
+foreach(parser air datagram header link matrix)
     add_executable(${parser} ${parser}.cc)
     target_link_libraries(${parser} PRIVATE kernels)
 endforeach()

@@ -22,6 +22,8 @@ def to_air(kind, time, node, samples=0):
     return message(struct.pack(">BBq", 1, kind, time) + node) + message(bytes(8 * samples))
 
 
+ACKNOWLEDGEMENT = bytes([0x80, 0, 1, 0, 0, 0, 0, 0x10, 0x11])
+PIECE = struct.pack(">IHH", 0, 7, 1) + message(b"hello")
 SEEDS = {
     "matrix": [
         b"4 2 3\n0 1 0 -1\n2 -1 0 0\n",
@@ -33,7 +35,18 @@ SEEDS = {
         struct.pack(">H", 1) + b"".join(datagram(9 * n, n, 2, 0) for n in range(4)),
         struct.pack(">H", 360) + datagram(1, 0, 361, 360) + datagram(0, 1, 361, 0),
     ],
-    "header": [bytes([choices]) + b"".join(map(header, range(-2, 4))) for choices in range(8)],
+    "header": [bytes([choices]) + b"".join(map(header, range(-2, 4))) for choices in range(16)],
+    "link": [
+        bytes([choices])
+        + b"\0"
+        + message(b"\x45" + bytes(8) + b"\6" + bytes(50))
+        + b"".join(bytes([kind]) + message(ACKNOWLEDGEMENT * 2) for kind in (1, 2, 3))
+        + b"\5"
+        + message(ACKNOWLEDGEMENT + PIECE)
+        + b"\4"
+        + message(PIECE)
+        for choices in (0, 1)
+    ],
     "air": [
         bytes([paced])
         + to_air(0, 0, b"b")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _native
-from ..waveform import Format
+from ..waveform import _CONTROL, Format
 from ._channel import Channel
 from ._roles import Role
 from ._simulators import Rounds
@@ -109,6 +109,9 @@ class Network(ABC):
     """The senders that a greedy scheduler has built the slots around."""
     notes: tuple[str, ...] = ()
     """What a summary says of the slots."""
+    control_turns: tuple[tuple[str, str], ...] = ()
+    """The destinations that send no data, each with a flow that it acknowledges. They take
+    turns in the control slot, which follows the others."""
 
     @abstractmethod
     def roles_of(self, node: str) -> tuple[Role, ...]: ...
@@ -214,6 +217,9 @@ class Network(ABC):
     def slots_sent_in(self, node: str) -> list[int]:
         return [number for number, slot in enumerate(self.slots) if node in slot.senders]
 
+    def transmits(self, node: str) -> bool:
+        return bool(self.slots_sent_in(node)) or node in dict(self.control_turns)
+
     def preambles_in(self, reception: Reception) -> list[int]:
         return [self.slots[reception.slot].senders[sender] for sender in reception.senders]
 
@@ -229,6 +235,10 @@ class Network(ABC):
             if each.is_on_air
         }
         sends = {number: self._sending(node, number) for number in self.slots_sent_in(node)}
+        if node in dict(self.control_turns):
+            sends[len(self.slots)] = _native.Sending(_CONTROL, False, None, None, None)
+        if self.control_turns and node == self.time_master:
+            listens[len(self.slots)] = _native.Listening([_CONTROL])
         return _native.Assignment(listens, sends, self.beacons.get(node))
 
     def _sending(self, node: str, number: int) -> Any:

@@ -46,8 +46,10 @@ class TwoHop(Network):
         delays: Sequence[Sequence[float]] | None = None,
         overheard_on_air: bool = False,
         direct_links: bool = False,
+        air_control: bool = False,
     ) -> "TwoHop":
-        """The first relay is the time master, and its broadcast carries the feedback."""
+        """The first relay is the time master, and its broadcast carries the feedback. With
+        `air_control` every destination has a way to it."""
         sources, first = topology.sources, topology.relays[0]
         rows = [r + f"@{n}" * (n > 1) for r in topology.relays for n in range(1, antennas + 1)]
         gains = gains or [[1] * len(sources)] * len(rows)
@@ -60,6 +62,9 @@ class TwoHop(Network):
             links[ends] = Link(
                 *ends, "mac", gains[row][column], delays[row][column] if delays else 0
             )
+        mute = [d for d in topology.destinations if d.name not in (*sources, first)]
+        turns = [(d.name, flow) for d in mute for flow in d.flows] * air_control
+        links |= {(name, first): Link(name, first, "bc") for name, _ in turns}
         return cls(
             topology.name,
             _title(topology),
@@ -79,6 +84,7 @@ class TwoHop(Network):
             {node: _FIRST_BROADCAST for node in topology.nodes if node != first},
             dict.fromkeys(topology.relays, antennas),
             absent,
+            control_turns=tuple(turns),
             topology=topology,
             gains=gains,
             delays=delays,

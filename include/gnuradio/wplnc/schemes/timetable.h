@@ -23,6 +23,10 @@ public:
     /// that ended over `keep_rounds` before it are forgotten, since each holds its codes.
     void switch_at(Round round, const SchemePtr& scheme, int keep_rounds = 1024) const;
 
+    /// For a node that learns each round's mode from the air, in any order. It is kept while
+    /// no round over `keep_rounds` away is given one.
+    void assign(Round round, const Mode& mode, int keep_rounds) const;
+
     /// Throws for a mode that is forgotten.
     Mode at(Round round) const;
 
