@@ -14,14 +14,14 @@ import yaml
 from gnuradio import wplnc
 from gnuradio.wplnc import alphabets, hierarchy, installation, registry
 from headers import declarations
-from wplnc_command import companion, studies, testbed
+from wplnc_command import companion, network, studies, testbed
 from wplnc_testbed import radios
 from wplnc_testbed.scenario import builtin_scenarios
 from wplnc_testbed.scenario.keys import NAMED_CODES, TOPOLOGIES
 from wplnc_testbed.scenario.mistakes import all_keys
 from wplnc_testbed.scenario.radio_keys import BACKENDS
 
-COMMANDS = (*testbed.COMMANDS, *studies.COMMANDS, *companion.COMMANDS)
+COMMANDS = (*testbed.COMMANDS, *network.COMMANDS, *studies.COMMANDS, *companion.COMMANDS)
 _FOR_THE_TESTBED = re.compile(
     r"graphs\.Graph\.(demands|flow_from|heard_by|hearers|shortest_paths)"
     r"|graphs\.Schedule\.(check_amplifiable|most_senders|sources_heard)"

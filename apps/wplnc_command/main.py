@@ -43,7 +43,7 @@ def main() -> None:
         from gnuradio.wplnc.schemes import UserCodeError
         from wplnc_testbed.base.errors import BadInputError, RunFailedError
 
-        from . import common, companion, studies, testbed
+        from . import common, companion, network, studies, testbed
     except ImportError as error:
         click.echo(f"wplnc: {_explain(error)}", err=True)
         sys.exit(_FAILED)
@@ -53,7 +53,12 @@ def main() -> None:
     logger = logging.getLogger("wplnc_testbed")
     logger.addHandler(common.Notices())
     logger.setLevel(logging.INFO)
-    for command in (*testbed.COMMANDS, *studies.COMMANDS, *companion.COMMANDS):
+    for command in (
+        *testbed.COMMANDS,
+        *network.COMMANDS,
+        *studies.COMMANDS,
+        *companion.COMMANDS,
+    ):
         wplnc.add_command(command)
     click.version_option(VERSION)(wplnc)
     try:

@@ -133,12 +133,23 @@ def keys(folder: Path) -> None:
 @click.option(
     "--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any]"
 )
-def air(scenario: str | None, settings: tuple[str, ...], port: int) -> None:
-    """Serve SCENARIO's air on the wall clock, for your own flowgraphs."""
+@click.option(
+    "--socket",
+    type=ANY_PATH,
+    metavar="FILE",
+    help="Listen on a Unix socket instead, which other network namespaces reach too.",
+)
+def air(
+    scenario: str | None, settings: tuple[str, ...], port: int, socket: Path | None
+) -> None:
+    """Serve SCENARIO's air on the wall clock, for 'wplnc join' or your own flowgraphs."""
     loaded = scenarios.load(scenario, settings)
-    server = make_server(
-        loaded, make_format(loaded), loaded.seed, f"tcp://127.0.0.1:{port or '*'}", paced=True
-    )
+    if socket and port:
+        raise BadInputError("the air listens on --port or on --socket, and not on both")
+    if socket and socket.exists() and not socket.is_socket():  # ZMQ would delete it
+        raise BadInputError(f"--socket: {socket} exists and is no socket; choose another name")
+    address = f"ipc://{socket.absolute()}" if socket else f"tcp://127.0.0.1:{port or '*'}"
+    server = make_server(loaded, make_format(loaded), loaded.seed, address, paced=True)
     rate, megahertz = loaded.radio.sample_rate, loaded.radio.frequency_hz / 1e6
     click.echo(
         f"The air has {rate:.9g} samples a second at {megahertz:.9g} MHz, on {server.endpoint}"

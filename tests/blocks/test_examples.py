@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -14,6 +15,8 @@ import yaml
 from command import SANITIZERS, WPLNC, attempt, errors, frames, summary_of
 from gnuradio.wplnc.installation import EXAMPLES
 from running import serving
+from wplnc_command.lab import ADDRESSES, Lab
+from wplnc_testbed import scenario as scenarios
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +42,7 @@ def python(home, *arguments):
 
 def test_every_example_compiles(home):
     made = {path.stem for path in (home / "made").glob("*.py")}
-    assert len(examples := {path.stem for path in EXAMPLES.glob("*.grc")}) == 13
+    assert len(examples := {path.stem for path in EXAMPLES.glob("*.grc")}) == 15
     assert examples <= made
 
 
@@ -105,6 +108,29 @@ def test_nodes_that_start_one_after_another_deliver_frames(home, radio, monkeypa
                 if count - lost >= 100 or count > 3000:
                     break
     assert (count - lost >= 100, undetected) == (True, 0)
+
+
+@pytest.mark.real_time
+@pytest.mark.parametrize("kind", ["ip", "udp"])
+def test_terminals_drawn_in_companion_carry_packets_through_a_relay_that_joins(home, kind):
+    setting = "air.patience_seconds=2"
+    with Lab(
+        scenarios.load("two-way-ip", [setting]), ["two-way-ip", f"--set={setting}"]
+    ) as lab:
+        lab.start("relay")
+        for node in "ab":
+            flags = (f"--node={node}", f"--address={lab.air_address}")
+            lab.spawn(node, sys.executable, f"{home}/made/{kind}_terminal.py", *flags)
+        lab.wait_for("relay", lambda status: len(status.snr_db) == 2 and status.loss == 0)
+        if kind == "ip":
+            subprocess.run(lab.at("a", "ping", "-qc1", "-w60", ADDRESSES["b"]), check=True)
+            return
+        a, b = (lab.socket_at(node, socket.SOCK_DGRAM) for node in "ab")
+        for user in (b, a):  # a UDP server answers whoever spoke last
+            user.settimeout(60)
+            user.connect(("127.0.0.1", 52001))
+            user.send(b"hello" if user is b else bytes(range(256)) * 20)
+        assert b.recv(2**16) == bytes(range(256)) * 20
 
 
 @pytest.mark.parametrize("role", ["source", "relay", "destination"])

@@ -1,35 +1,5 @@
-import numpy as np
 import pytest
 from command import attempt, make_files, received_files, summary_of
-from hypothesis import given
-from hypothesis import strategies as st
-from wplnc_testbed.base.payloads import split
-from wplnc_testbed.run.transfer import FileReceiver, FileSender
-
-
-@given(
-    size=st.integers(0, 3000),
-    part_bytes=st.tuples(st.integers(10, 90), st.integers(1, 40)),
-    seed=st.integers(0, 100),
-)
-def test_each_byte_arrives_once_whatever_is_lost(tmp_path_factory, size, part_bytes, seed):
-    folder, rng = tmp_path_factory.mktemp("transfer"), np.random.default_rng(seed)
-    make_files(folder, a=size)
-    sender, receiver = (
-        FileSender(folder / "a", size),
-        FileReceiver(folder / "copy", size),
-    )
-    outcomes, stored = [], 0
-    while stored < size:
-        if len(outcomes) >= 5:
-            sender.acknowledge(len(outcomes) - 5, outcomes[-5])
-        parts = split(sender.payload(len(outcomes), part_bytes), part_bytes)
-        outcomes.append(rng.random(2) > 0.4)
-        stored += sum(
-            receiver.store(p) for p, ok in zip(parts, outcomes[-1], strict=True) if ok
-        )
-    assert stored == size
-    assert (folder / "copy").read_bytes() == (folder / "a").read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -8,16 +8,14 @@ import json
 from dataclasses import asdict
 
 import matrices
-from gnuradio.wplnc import _tables
+from gnuradio.wplnc import _native, _tables
 from hypothesis import example, given
 from hypothesis import strategies as st
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.control import agent, commands
 from wplnc_testbed.control.keys import Key, make_keys
-from wplnc_testbed.node.traffic import Packer, Unpacker
 from wplnc_testbed.recordings.sigmf import open_recording
-from wplnc_testbed.run.transfer import FileReceiver
 from wplnc_testbed.system import make_format, make_scheme
 
 BUILTIN = scenarios.builtin_scenarios()
@@ -80,7 +78,8 @@ def requests():
         {"kind": "start", "seconds": 1, "gain": {"round": 0, "gain_db": 1}},
         {"kind": "gain", "round": 0, "advances": [0.5], "gain_db": 0},
         {"kind": "switch", "round": 3, "mode": mode},
-        {"kind": "send", "round": 3, "payload": "AA=="},
+        {"kind": "send", "round": 3, "arrived": {"0": [True, False]}},
+        {"kind": "store", "data": "AA=="},
     ]:
         yield {"kind": "pass", "run": "1", "node": "a", "command": command}
     opening = {"kind": "open", "run": "1", "version": agent.own_version()}
@@ -159,17 +158,10 @@ def test_a_key_is_refused_or_has_its_two_halves(fields):
         assert len(key.secret) == len(key.peer) == 40
 
 
-@given(with_bytes_changed(bytes([0, 0, 0, 0, 0, 2, 0, 0, 3, 7, 7, 7]) * 2))
-def test_a_wrong_frame_writes_nothing_beyond_the_file(tmp_path_factory, part):
-    path = tmp_path_factory.getbasetemp() / "fuzzed.part"
-    path.unlink(missing_ok=True)
-    assert FileReceiver(path, 10).store(part) <= len(part)
-    assert path.stat().st_size <= 10
-
-
-@given(with_bytes_changed(bytes([0, 1, 0, 9, 0, 0, 0, 3, 7, 7, 7]) * 2))
+@given(with_bytes_changed(bytes([0, 0, 0, 0, 0, 5, 0, 1, 0, 3, 7, 7, 7]) * 2))
 def test_traffic_goes_on_after_a_wrong_frame(part):
-    packer, unpacker = Packer(100), Unpacker()
-    packer.add(b"whole")
-    assert all(len(datagram) <= len(part) for datagram in unpacker.datagrams(part))
-    assert list(unpacker.datagrams(packer.part(20))) == [b"whole"]
+    packets = iter([b"lost", None, b"whole", None])
+    sender, receiver = _native.StreamSender(packets.__next__), _native.StreamReceiver(True)
+    sender.cut(0, [20])
+    assert all(len(datagram) <= len(part) for datagram in receiver.take(part))
+    assert receiver.take(*sender.cut(1, [20])) == [b"whole"]

@@ -5,10 +5,11 @@ import socket
 
 import numpy as np
 from command import attempt
+from gnuradio.wplnc import _native
 from hypothesis import given
 from hypothesis import strategies as st
 from running import running
-from wplnc_testbed.node.traffic import Packer, Unpacker
+from wplnc_testbed.node.controlled_link import DatagramQueue
 
 
 @given(
@@ -17,24 +18,27 @@ from wplnc_testbed.node.traffic import Packer, Unpacker
     loss=st.sampled_from([0, 0.3]),
 )
 def test_datagrams_arrive_whole_and_in_order_or_not_at_all(sizes, part_bytes, loss):
-    rng, packer, unpacker = np.random.default_rng(part_bytes), Packer(2**16), Unpacker()
+    rng, queue = np.random.default_rng(part_bytes), DatagramQueue(2**16)
+    sender, receiver = _native.StreamSender(queue.take), _native.StreamReceiver(skips_gaps=True)
     sent, received = [rng.bytes(size) for size in sizes], []
     for datagram in sent:
-        packer.add(datagram)
-    while any(part := packer.part(part_bytes)):
-        assert len(part) == part_bytes
+        queue.add(datagram)
+    for round in range((sum(sizes) + 2 * len(sizes)) // (part_bytes - 8) + 1):
+        (part,) = sender.cut(round, [part_bytes])
+        sender.settle(round, [True])
+        assert len(part) <= part_bytes
         if rng.random() >= loss:
-            received += unpacker.datagrams(part)
+            received += receiver.take(part)
     rest = iter(sent)
     assert all(datagram in rest for datagram in received)
     assert loss or received == sent
 
 
 def test_a_full_queue_drops_and_counts():
-    packer = Packer(2**16)
+    queue = DatagramQueue(2**16)
     for _ in range(70):
-        packer.add(bytes(1016))
-    assert packer.counts == {"taken": 64, "dropped": 6}
+        queue.add(bytes(1016))
+    assert queue.counts == {"taken_packets": 64, "dropped_packets": 6}
 
 
 def bound():

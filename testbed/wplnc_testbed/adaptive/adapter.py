@@ -4,6 +4,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
+from gnuradio.wplnc.rates import Snrs
+
 from ..results import FrameRecord
 from ..scenario.keys import Mode
 
@@ -20,3 +22,7 @@ class Adapter(ABC):
 
     @abstractmethod
     def choose(self, round: int) -> Mode: ...
+
+    @abstractmethod
+    def safe_snrs(self) -> Snrs | None:
+        """What it would plan flat links for, once it has measured them."""

@@ -63,7 +63,7 @@ class FlatAdapter(Adapter):
             self._learn(records, planned)
 
     def choose(self, round: int) -> Mode:
-        if (snrs := self._safe_snrs()) is None:
+        if (snrs := self.safe_snrs()) is None:
             return self.mode
         phase = self._phase()
         best = self._search.best(snrs, phase)
@@ -84,7 +84,7 @@ class FlatAdapter(Adapter):
             or best.total_rate >= _WORTH_A_SWITCH * self.mode.total_rate
         )
 
-    def _safe_snrs(self) -> Snrs | None:
+    def safe_snrs(self) -> Snrs | None:
         safe = []
         for link in LINKS:
             forecasts = [self._forecasts[link, flow].snr_db for flow in self._flows]

@@ -84,9 +84,7 @@ class ModeSearch:
         return [m for m in self._modulations if m.bits <= most_bits or not m.kind.is_layered]
 
     def _most_robust(self) -> keys.Mode:
-        """Routing where the scheme allows it, since that needs no side information."""
-        routed = [modulation for modulation in self._modulations if not modulation.basic]
-        modulation = (routed or self._modulations)[0]
+        modulation = most_robust_of(self._modulations)
         if self._scenario.code == "none":
             return self._as_mode(modulation, [])
         if self._symbols < 256:
@@ -155,6 +153,10 @@ class ModeSearch:
         length = levels * symbols
         return length * self._margins.code_rate(information_bits / levels, length) - CRC_BITS
 
+    def on_qam(self, bits: int, snr_db: float, symbols: int) -> float:
+        """The payload bits of one word of so many symbols, alone on a link."""
+        return self._payload(information.qam(bits), snr_db, symbols)
+
     def _broadcast_room(self, modulation: Modulation, snr_db: float, words: int) -> float:
         message = self._payload(information.qam(modulation.relay_bits), snr_db, self._symbols)
         return message - STATUS_BITS - words * CRC_BITS
@@ -180,6 +182,11 @@ class ModeSearch:
             best = max(own, min(without_other, both - without_other))
             payload = max(payload, self._word_payload(best, modulation.bits, symbols))
         return payload
+
+
+def most_robust_of(choices: Sequence[Modulation]) -> Modulation:
+    """Routing where the scheme allows it, since that needs no side information."""
+    return next((modulation for modulation in choices if not modulation.basic), choices[0])
 
 
 def basic_layers(modulation: Modulation) -> list[int]:

@@ -9,6 +9,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from gnuradio.wplnc import _native
 from gnuradio.wplnc.network import Reception
+from gnuradio.wplnc.rates import Snrs
+from gnuradio.wplnc.registry._family import KNOWN_SIDE_DB
 
 from ..results import FrameRecord
 from ..results.tally import LINKS
@@ -23,6 +25,8 @@ _ERRORS_KEPT = 256
 _ERROR_SIGMAS = 2.3
 _ERROR_UNTIL_KNOWN_DB = 1.0
 _ESTIMATION_LOSS_DB = 0.3
+_QAM_ON_A_SELECTIVE_LINK_DB = 1.0
+"""It cannot use the strongest subcarriers as the capacity does."""
 _UNDETECTED_SNR = 0.1
 _FALL_DB, _RISE_DB = 0.15, 0.5
 """A level that has moved this far calls for a new plan."""
@@ -101,23 +105,18 @@ class SelectiveAdapter(Adapter):
             self._back_offs_db[kind] = min(_MOST_BACK_OFF_DB, max(0, back_off_db + step_db))
 
     def _off_air_snr(self, reception: Reception, records: Sequence[FrameRecord]) -> float:
+        """Of a link that comes with no response: UDP, or one that is only reported."""
         flows = self._network.flows_to(reception.listener)
-        snrs_db = [
-            r.hsi_snr_db for r in records if r.flow in flows and r.hsi_snr_db is not None
-        ]
-        if reception.is_on_air or not snrs_db:
+        measured = (getattr(r, f"{reception.kind}_snr_db") for r in records if r.flow in flows)
+        snrs_db = [snr_db for snr_db in measured if snr_db is not None]
+        if reception.kind == "mac" or not snrs_db:
             return _UNDETECTED_SNR
         return 10 ** (statistics.mean(snrs_db) / 10)
 
     def choose(self, round: int) -> Mode:
         if not self._has_measured:
             return self.mode
-        levels_db = np.array(
-            [
-                link.safe_db - self._margin_db - self._back_offs_db[reception.kind]
-                for (reception, _), link in self._links.items()
-            ]
-        )
+        levels_db = self._levels_db()
         if self._planned_db is not None and round - self._planned_round < _ROUNDS_BETWEEN_PLANS:
             moved_db = levels_db - self._planned_db
             if moved_db.min() > -_FALL_DB and moved_db.max() < _RISE_DB:
@@ -127,6 +126,21 @@ class SelectiveAdapter(Adapter):
         if not _is_slightly_above(best, self.mode):
             self.mode = best
         return self.mode
+
+    def safe_snrs(self) -> Snrs | None:
+        if not self._has_measured:
+            return None
+        kinds = np.array([reception.kind for reception, _ in self._links])
+        levels_db = self._levels_db() - _QAM_ON_A_SELECTIVE_LINK_DB
+        return Snrs(*(levels_db[kinds == kind].min(initial=KNOWN_SIDE_DB) for kind in LINKS))
+
+    def _levels_db(self) -> np.ndarray:
+        return np.array(
+            [
+                link.safe_db - self._margin_db - self._back_offs_db[reception.kind]
+                for (reception, _), link in self._links.items()
+            ]
+        )
 
     def _gains(self, levels_db: np.ndarray) -> dict[Reception, np.ndarray]:
         scaled = {

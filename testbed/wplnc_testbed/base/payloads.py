@@ -20,6 +20,11 @@ def valid_parts(
     return [part if is_valid else None for part, is_valid in parts]
 
 
+def digest(part: bytes) -> str:
+    """Stands for a part when it is judged. A CRC would miss what the frame's own CRC has."""
+    return hashlib.blake2b(part, digest_size=8).hexdigest()
+
+
 def seeded_payload(seed: int, flow: str, round: int, size: int) -> bytes:
     """The test data of a run."""
     return hashlib.shake_128(f"{seed} {flow} {round}".encode()).digest(size)

@@ -26,7 +26,7 @@ from .keys import Key
 from .workers import SECONDS_BETWEEN_HEARTBEATS, SECONDS_PAST_PATIENCE, Workers, wait_for
 
 PORT = 5710
-PROTOCOL = 2
+PROTOCOL = 3
 LISTENING = "Listening on "
 
 _LARGEST_MESSAGE = 1 << 27

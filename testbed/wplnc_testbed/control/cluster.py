@@ -2,6 +2,7 @@
 """All the nodes of a run, wherever they are."""
 
 import contextlib
+import os
 import threading
 import time
 from collections import deque
@@ -48,8 +49,15 @@ class Cluster:
     """Raises FaultError when a node or a host fails. Leaving it ends every node."""
 
     def __init__(
-        self, scenario: Scenario, names: Iterable[str], folder: Path, run: str
+        self,
+        scenario: Scenario,
+        names: Iterable[str],
+        folder: Path,
+        run: str,
+        files: Mapping[str, Path] | None = None,
     ) -> None:
+        """The nodes on this host may open the `files`, which they know by these keys."""
+        self._files = {key: str(path.absolute()) for key, path in (files or {}).items()}
         self._scenario = scenario
         self._names = list(names)
         self._folder = folder
@@ -76,7 +84,10 @@ class Cluster:
             local = [name for name in self._names if name not in self._addresses]
             folder = self._folder.absolute()
             code = {key: str(file.path) for key, file in code_files(self._scenario).items()}
-            self._add(Workers(local, folder / "recordings", folder / "flowgraphs", code), local)
+            paths = code | self._files
+            self._add(
+                Workers(local, folder / "recordings", folder / "flowgraphs", paths), local
+            )
             for name, host in self._scenario.hosts.items():
                 remote = RemoteHost(name, host, self._run)
                 self._add(remote, host.nodes)
@@ -101,6 +112,9 @@ class Cluster:
             except OSError as error:
                 raise FaultError(name, f"no way to {address}: {error.strerror}") from None
         return LOOPBACK
+
+    def is_local(self, name: str) -> bool:
+        return name not in self._addresses
 
     def send(self, name: str, command: Command) -> None:
         self._host_of[name].send(name, command)
@@ -171,6 +185,8 @@ class Cluster:
             return
         if isinstance(report, reports.Fault):
             raise fault_of(name, report.text)
+        if isinstance(report, reports.Unwritable):
+            raise OSError(report.errno, os.strerror(report.errno))
         if isinstance(report, reports.BlockError):
             if report.in_user_code:  # a restart would not mend it
                 raise RunFailedError(f"at node {name}, {report.text}")

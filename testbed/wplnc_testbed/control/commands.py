@@ -13,7 +13,7 @@ from pydantic import Field, TypeAdapter, ValidationError, WrapValidator, model_v
 
 from ..base.errors import BadInputError
 from ..scenario import Scenario, network_of
-from ..scenario.keys import NAMED_CODES, Adaptation, Mode
+from ..scenario.keys import NAMED_CODES, Mode
 from ..scenario.schemes import check_unchanged, code_files, hashes_of
 from ..scenario.testbed_keys import Address, HostName
 from ..scenario.values import Section
@@ -38,6 +38,8 @@ class Portable(Section):
 
     scenario: Scenario
     matrix: str | None = None
+    margins: str | None = None
+    """The file of `adaptation.margins`, where the relay chooses the modes."""
     sha256: dict[str, str] = Field(default_factory=dict)
     """Of each key's file."""
 
@@ -47,9 +49,11 @@ class Portable(Section):
             "hosts": {},
             "flowgraphs": {},
             "sweep": None,
-            "adaptation": Adaptation(),
+            "adaptation": scenario.adaptation.model_copy(update={"margins": None}),
         }
-        matrix = None
+        matrix = margins = None
+        if scenario.adaptive and scenario.link.is_on_air and scenario.adaptation.margins:
+            margins = as_text(Path(scenario.adaptation.margins).read_bytes())
         if scenario.code not in NAMED_CODES:
             path = Path(scenario.code)
             name, matrix = f"matrix{path.suffix.lower()}", as_text(path.read_bytes())
@@ -59,6 +63,7 @@ class Portable(Section):
         return cls(
             scenario=scenario.model_copy(update=stripped),
             matrix=matrix,
+            margins=margins,
             sha256=hashes_of(scenario),
         )
 
@@ -104,6 +109,13 @@ def _as_format(given: Any, validate: Callable[[Any], waveform.Format]) -> wavefo
         raise ValueError("a number is out of range") from None
 
 
+class FileSpan(Section):
+    """The bytes of a flow's file that have yet to arrive."""
+
+    first: Annotated[int, Field(ge=0)]
+    size: Annotated[int, Field(ge=0)]
+
+
 class Configure(Section):
     """Opens the radio and the sockets, and transmits nothing. The answer is `ready`."""
 
@@ -119,6 +131,7 @@ class Configure(Section):
     listen: HostName
     air: Annotated[str, Field(pattern=r"^tcp://[0-9.]+:\d+(#[a-p]+)?$")] | None = None
     stream: Stream = 0
+    files: dict[str, FileSpan] = Field(default_factory=dict)
 
     @property
     def noise_seed(self) -> int:
@@ -185,15 +198,25 @@ class Switch(Section):
     mode: Mode
 
 
+class Store(Section):
+    """The next bytes of its file, for a source on another host. The answer is `stored`."""
+
+    kind: Literal["store"] = "store"
+    data: str
+
+
 class Send(Section):
-    """Without a payload the source takes its traffic, and answers with `sent`."""
+    """Lets a source send a round, where the controller is in control. The answer is `sent`."""
 
     kind: Literal["send"] = "send"
     round: Round
-    payload: str | None = None
+    arrived: dict[Round, list[bool]] = Field(default_factory=dict)
+    """The acknowledgement: which parts of these earlier rounds have arrived."""
 
 
-Command = Configure | ReadClock | ZeroClock | Start | Gain | RadioGain | Thin | Switch | Send
+Command = (
+    Configure | ReadClock | ZeroClock | Store | Start | Gain | RadioGain | Thin | Switch | Send
+)
 _COMMANDS: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="kind")])
 
 

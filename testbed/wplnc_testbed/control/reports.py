@@ -3,7 +3,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, TypeAdapter, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, model_validator
+
+from .commands import Message, as_text
 
 
 class Hello(BaseModel):
@@ -37,6 +39,17 @@ class Started(BaseModel):
 
 class Switched(BaseModel):
     kind: Literal["switched"] = "switched"
+
+
+class Stored(BaseModel):
+    kind: Literal["stored"] = "stored"
+
+
+class Unwritable(BaseModel):
+    """A destination cannot write its file."""
+
+    kind: Literal["unwritable"] = "unwritable"
+    errno: Annotated[int, Field(ge=0, le=4095)]
 
 
 class Log(BaseModel):
@@ -148,14 +161,30 @@ class Check(OfSlot):
     ok: bool | None
 
 
+class Delivery(OfRound):
+    """What a destination's block says of a payload. It stays within the node."""
+
+    kind: str = "frame"
+    flow: str
+    part_bytes: list[int]
+    part_valid: Annotated[list[bool], BeforeValidator(list)]
+    loss: str
+    new_bytes: int = 0
+
+
 class Frame(OfRound):
     kind: Literal["frame"] = "frame"
     flow: str
-    payload: str
-    part_bytes: list[int]
-    part_valid: list[bool]
+    digests: list[str | None]
+    """Of each part that has arrived."""
     loss: str
-    traffic: dict[str, int] = Field(default_factory=dict)
+    new_bytes: int = 0
+    """Of the flow's stream, which this frame has brought for the first time."""
+    packets: int = 0
+    delivered_bytes: int = 0
+    """These two count what the destination has handed on since its start."""
+    file_data: str = ""
+    """What it would have written, were it on the controller's host."""
 
     @property
     def about(self) -> str:
@@ -180,17 +209,29 @@ class Snapshot(OfRound):
 
 
 class Sent(OfRound):
-    """The payload that a source has made of the user's datagrams."""
+    """Enough of a source's payload to judge what arrives."""
 
     kind: Literal["sent"] = "sent"
-    payload: str
-    traffic: dict[str, int]
+    part_bytes: list[int]
+    digests: list[str]
+    mode: int = 0
+    """Its number, where the modes travel over the air."""
+    counts: dict[str, int] = Field(default_factory=dict)
+    """Of the source's link layer, since its start."""
 
 
 Report = (
-    Hello | Alive | Ready | Clock | Started | Switched | Log | Fault | BlockError
-    | RadioEvent | Lag | Anchor | Burst | Check | Frame | SideInformation | Snapshot | Sent
+    Hello | Alive | Ready | Clock | Started | Switched | Stored | Unwritable | Log | Fault
+    | BlockError | RadioEvent | Lag | Anchor | Burst | Check | Frame | SideInformation
+    | Snapshot | Sent
 )  # fmt: skip
 OF_BLOCKS = ("anchor", "mac", "broadcast", "relay", "side_information", "error")
 """The kinds that blocks give as they are."""
 parse = TypeAdapter[Report](Annotated[Report, Field(discriminator="kind")]).validate_python
+
+
+def of_block(message: Message) -> Report:
+    for estimate in message.get("transmitters", ()):
+        if "response" in estimate:
+            estimate["response"] = as_text(estimate["response"].tobytes())
+    return parse(message)

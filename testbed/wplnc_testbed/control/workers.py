@@ -42,10 +42,10 @@ class Workers:
         names: Iterable[str],
         recordings: Path,
         flowgraphs: Path | None = None,
-        code_paths: Mapping[str, str] | None = None,
+        paths: Mapping[str, str] | None = None,
     ) -> None:
-        """`flowgraphs` may have a folder with a user's flowgraph for a node, and `code_paths`
-        has the files of their scheme and receiver. An agent has neither."""
+        """`flowgraphs` may have a folder with a user's flowgraph for a node, and `paths`
+        has the files of their scheme, receiver and flows. An agent has neither."""
         self._token = secrets.token_hex(TOKEN_LENGTH // 2)
         self._socket: zmq.Socket = zmq.Context.instance().socket(zmq.ROUTER)
         self._socket.setsockopt(zmq.LINGER, 0)
@@ -54,7 +54,7 @@ class Workers:
         self._peers: dict[str, bytes] = {}
         self._inputs: dict[str, int] = {}
         self._outputs: dict[int, str] = {}
-        places: list[Path | str] = [recordings, flowgraphs or "", json.dumps(code_paths or {})]
+        places: list[Path | str] = [recordings, flowgraphs or "", json.dumps(paths or {})]
         self._launcher = self._launch(list(names), places)
         self._tails = dict.fromkeys(self._inputs, "")
 

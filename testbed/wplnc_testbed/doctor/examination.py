@@ -147,7 +147,7 @@ def _devices(plan: Plan, mode: Mode) -> Iterator[Finding]:
             tempfile.TemporaryDirectory() as folder,
             Cluster(scenario, plan.processes, Path(folder), secrets.token_hex()) as nodes,
         ):
-            radios = Launch(nodes, plan, mode, 0, 0).radios
+            radios = Launch(nodes, plan, mode, 0, 0, {}).radios
     except RunFailedError as error:
         yield Finding("problem", "The nodes do not come up", str(error))
         return

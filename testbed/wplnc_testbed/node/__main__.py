@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""python -m wplnc_testbed.node ADDRESS RECORDINGS FLOWGRAPHS CODE NAME:INPUT:OUTPUT...
+"""python -m wplnc_testbed.node ADDRESS RECORDINGS FLOWGRAPHS PATHS NAME:INPUT:OUTPUT...
 
 Forks a process for each node, on those file descriptors, so that the imports are paid for once.
 It ends each node's output with its exit status. SIGTERM kills the nodes that are left.

@@ -40,6 +40,8 @@ class Flowgraph(gr.top_block):
         self.transmitter: Any = None
         self.payloads: Any = None
         """Has send(round, payload), in a source."""
+        self.link_layer: Any = None
+        """With link.control: air."""
         self._stations: list[Any] = []
         self.receiver = custom.block if custom and custom.takes_samples else self.make_station()
         self.connect(radio.antennas[0], self.watch(self.receiver, "report", "anchor"))
@@ -99,10 +101,40 @@ class Flowgraph(gr.top_block):
             self._links.add(ends)
             self.msg_connect(sender, output, receiver, input)
 
+    def add_link_layer(self, block: Any) -> None:
+        """Call it before the node's other blocks are added."""
+        self.link_layer = self.watch(block, "payload", "out", "frames", "report")
+        for port in ("plan", "report"):
+            self.link(self.receiver, port, block, "station")
+
     def feed(self, block: Any) -> None:
         """The payloads go to this block's `in`."""
-        self.payloads = Inlet()
-        self.link(self.payloads, "out", block, "in")
+        if self.link_layer:
+            self.link(self.link_layer, "payload", block, "in")
+        else:
+            self.payloads = Inlet()
+            self.link(self.payloads, "out", block, "in")
+
+    def hear_broadcast(self, block: Any) -> None:
+        """The link layer holds it back until it has set the mode that the header names."""
+        if self.link_layer and block is not self.receiver:
+            self.link(self.receiver, "broadcast", self.link_layer, "station")
+            self.link(self.link_layer, "broadcast", block, "broadcast")
+        else:
+            self.link(self.receiver, "broadcast", block, "broadcast")
+
+    def take_frames(self, block: Any) -> Any:
+        """Those on its `frames` are what the node delivers."""
+        if not self.link_layer:
+            return self.watch(block, "frames")
+        self.link(block, "frames", self.link_layer, "decoded")
+        return self.watch(block)
+
+    def take_report(self, block: Any) -> Any:
+        """The link layer too waits for its `report` on each round."""
+        if self.link_layer:
+            self.link(block, "report", self.link_layer, "decoded")
+        return self.watch(block, "report")
 
     def probe(self, block: Any, port: str, signal: str, slot: int | None = None) -> None:
         self.probed_slots[signal] = slot
@@ -115,10 +147,9 @@ class Flowgraph(gr.top_block):
 
     def add_transmitter(self, is_real_time: bool) -> None:
         """Call it first in a node that sends, be it only beacons or feedback."""
-        slot = self._network.slots[self._network.slots_sent_in(self.node_name)[0]]
-        preamble = slot.senders[self.node_name]
-        if not slot.has_data:
-            preamble = 0  # each plan names that of its burst
+        slots = [self._network.slots[n] for n in self._network.slots_sent_in(self.node_name)]
+        # Each plan for a burst without data names its preamble.
+        preamble = slots[0].senders[self.node_name] if slots and slots[0].has_data else 0
         number = (
             {"relay": preamble - waveform.RELAY}
             if preamble >= waveform.RELAY
@@ -132,7 +163,7 @@ class Flowgraph(gr.top_block):
         )
         self.transmitter = self.watch(block)
         self.connect(block, self.radio.sink)
-        self.link(self.receiver, "plan", block, "plan")
+        self.link(self.link_layer or self.receiver, "plan", block, "plan")
         if not is_real_time:
             self.msg_connect(block, "silence", self.radio.sink, "silence")
 

@@ -11,7 +11,7 @@ from gnuradio.wplnc._watchdog import Watchdog
 from pydantic import ValidationError
 
 from ..base.errors import RunFailedError
-from ..base.payloads import valid_parts
+from ..base.payloads import digest, valid_parts
 from ..control import commands, reports
 from ..control.commands import Message, as_bytes, as_text, first_complaint
 from ..control.reports import Report
@@ -19,13 +19,15 @@ from ..control.workers import SECONDS_PAST_PATIENCE
 from ..radios import driver_of
 from ..recordings.sigmf import meta_path
 from ..system import make_scheme, network_on_air
+from .air_link import AirLink
+from .controlled_link import ControlledLink
 from .custom import Custom
+from .ends import Ends, Port
 from .flowgraph import Flowgraph
 from .overload import LoadShedder
 from .recorder import Recorder
 from .roles import Roles
 from .side_link import SideLink
-from .traffic import Inlet, Outlet
 
 CLIPPING = 0.999
 _RADIO_EVENTS = {
@@ -46,18 +48,21 @@ class Node:
         setup: commands.Configure,
         recordings: Path,
         own_flowgraph: Path | None,
-        code_paths: dict[str, str],
+        paths: dict[str, str],
+        port: Port | None = None,
     ) -> None:
+        """`paths` has the files that its host allows it. A `port` stands in for its flows' own
+        data."""
         self._name = name
         self._setup = setup
         self._recordings = recordings
         self._own_flowgraph = own_flowgraph
-        self._scenario = scenario = setup.network.at_node(name, code_paths)
+        self._scenario = scenario = setup.network.at_node(name, paths)
         self._matrix = setup.network.load_matrix()
         self._network = network = network_on_air(scenario, setup.format)
         self._scheme = make_scheme(scenario, setup.mode, self._matrix)
         self._driver = driver_of(scenario)
-        transmits = bool(network.slots_sent_in(name))
+        transmits = network.transmits(name)
         self._radio = self._driver.open(name, transmits, setup.format, setup.air)
         self._side_link = SideLink(name, network, setup)
         self._roles = Roles(network.roles_of(name), self._scheme, self._side_link)
@@ -66,26 +71,29 @@ class Node:
             for each in network.receptions_at(name)
             if each.has_data or network.is_feedback(each)
         }
-        self._flow = network.flow_from(name)
-        traffic = scenario.traffic.get(self._flow or "")
-        self._inlet = Inlet(traffic.listen, traffic.queue_bytes) if traffic else None
-        self._outlets = {
-            flow: Outlet(traffic.deliver)
-            for flow, traffic in scenario.traffic.items()
-            if network.flows[flow].destinations[0] == name
-        }
+        self._ends = Ends(name, network, setup, paths, port)
+        self._link: AirLink | ControlledLink = (
+            AirLink(name, network, scenario, setup, self._ends)
+            if scenario.link.is_on_air
+            else ControlledLink(name, network, setup, self._ends)
+        )
         self._graph: Flowgraph | None = None
         self._recorder: Recorder | None = None
         self._watchdog: Watchdog | None = None
         self._shedder: LoadShedder | None = None
         self._radio_in_use = threading.Lock()
 
+    @property
+    def link_state(self) -> Message:
+        """What its link layer on the air last said."""
+        return self._link.state if isinstance(self._link, AirLink) else {}
+
     def ready(self) -> reports.Ready:
         receiver = self._side_link.receiver
         return reports.Ready(radio=self._radio.describe(), port=receiver and receiver.port())
 
     def obey(self, command: commands.Command) -> Report | None:
-        graph = self._graph
+        graph, link = self._graph, self._link
         if isinstance(command, commands.ZeroClock):
             self._radio.zero_clock(command.at_pps)
         if isinstance(command, commands.ZeroClock | commands.ReadClock):
@@ -93,10 +101,14 @@ class Node:
             return reports.Clock(now=now, last_pps=last_pps)
         if isinstance(command, commands.Start) and not graph:
             return self._start(command)
-        if isinstance(command, commands.Send) and graph and graph.payloads:
-            return self._send(command, graph)
-        if isinstance(command, commands.Switch) and self._scenario.adaptive:
-            return self._switch(command)
+        if isinstance(command, commands.Store) and not graph:
+            self._ends.store(as_bytes(command.data))
+            return reports.Stored()
+        if isinstance(link, ControlledLink):
+            if isinstance(command, commands.Send) and graph and graph.payloads:
+                return link.send(command, self._scheme, graph.payloads)
+            if isinstance(command, commands.Switch) and self._scenario.adaptive:
+                return self._switch(command)
         if isinstance(command, commands.Gain) and graph and graph.transmitter:
             graph.set_gain(command.model_dump(exclude_none=True))
             return None
@@ -133,7 +145,8 @@ class Node:
     def close(self) -> None:
         """A USRP should be stopped and released, and a recording must have its last burst."""
         self._radio_in_use.acquire()  # for good
-        if self._graph and self._watchdog and (self._recorder or self._driver.is_hardware):
+        must_stop = self._recorder or self._driver.is_hardware or self._setup.format.late_start
+        if self._graph and self._watchdog and must_stop:
             if self._recorder:
                 self._recorder.catch_up()
             self._graph.stop()
@@ -168,6 +181,8 @@ class Node:
         if is_recorded:
             self._recorder = Recorder(self._recordings, name, self._setup, format)
             self._recorder.connect(graph, self._radio.antennas[0])
+        if isinstance(self._link, AirLink):
+            graph.add_link_layer(self._link.make_block(format, self._roles.scheme))
         if self._radio.sink:
             graph.add_transmitter(self._driver.is_real_time)
         self._roles.wire(graph)
@@ -190,6 +205,8 @@ class Node:
             graph.start()
         except RuntimeError as error:  # gr-uhd makes its streams only now
             raise RunFailedError(f"its flowgraph does not start: {error}") from None
+        if isinstance(self._link, AirLink):
+            self._link.start()
         # It gives the controller time to name a node that this one is only waiting for.
         patience = scenario.faults.patience_seconds + SECONDS_PAST_PATIENCE
         is_counted = self._driver.is_real_time and self._radio.samples_read() is not None
@@ -198,16 +215,6 @@ class Node:
         )
         return reports.Started(
             recording=str(meta_path(self._recorder.path)) if self._recorder else None
-        )
-
-    def _send(self, command: commands.Send, graph: Flowgraph) -> Report | None:
-        if not self._inlet:
-            graph.payloads.send(command.round, as_bytes(command.payload or ""))
-            return None
-        payload = self._inlet.payload(self._scheme.part_bytes_of(self._flow))
-        graph.payloads.send(command.round, payload)
-        return reports.Sent(
-            round=command.round, payload=as_text(payload), traffic=self._inlet.counts
         )
 
     def _switch(self, command: commands.Switch) -> Report:
@@ -224,12 +231,12 @@ class Node:
                 return []
             symbols = as_text(message["symbols"].tobytes())
             return [reports.Snapshot(round=message["round"], signal=signal, symbols=symbols)]
+        if signal == "link" and isinstance(self._link, AirLink):
+            self._link.state = message
+            self._link.check()
         if signal not in reports.OF_BLOCKS:
             return []  # a user's flowgraph may have reports of its own on the same port
-        for estimate in message.get("transmitters", ()):
-            if "response" in estimate:
-                estimate["response"] = as_text(estimate["response"].tobytes())
-        report = reports.parse(message)
+        report = reports.of_block(message)
         if self._shedder:
             self._shedder.observe(report)
         if isinstance(report, reports.Anchor):
@@ -261,19 +268,37 @@ class Node:
         return [burst]
 
     def _on_pdu(self, fields: Message, data: Any) -> list[Report]:
+        kind = fields.get("kind")
+        if kind == "sent" and isinstance(data, bytes) and isinstance(self._link, AirLink):
+            return [self._link.sent(fields, data)]
         if "flow" not in fields:
             if self._recorder:
                 self._recorder.keep(fields, data)
             return []
-        fields |= {"part_valid": list(fields.get("part_valid", ())), "payload": as_text(data)}
-        frame = reports.Frame.model_validate(fields)
+        try:
+            if kind == "packet":
+                self._ends.deliver(fields["flow"], data)
+                return []
+            frame = self._on_frame(reports.Delivery.model_validate(fields), data)
+        except OSError as error:
+            return [reports.Unwritable(errno=error.errno or 0)]
         if self._shedder:
             self._shedder.observe(frame)
-        if outlet := self._outlets.get(frame.flow):
-            for part in valid_parts(data, frame.part_bytes, frame.part_valid):
-                outlet.deliver(part or b"")
-            frame.traffic = dict(outlet.counts)
         return [frame]
+
+    def _on_frame(self, delivery: reports.Delivery, payload: bytes) -> reports.Frame:
+        parts = valid_parts(payload, delivery.part_bytes, delivery.part_valid)
+        new_bytes = delivery.new_bytes
+        if isinstance(self._link, ControlledLink):
+            new_bytes = self._link.receive(delivery.flow, parts)
+        return reports.Frame(
+            round=delivery.round,
+            flow=delivery.flow,
+            digests=[None if part is None else digest(part) for part in parts],
+            loss=delivery.loss,
+            new_bytes=new_bytes,
+            **self._ends.progress(delivery.flow),
+        )
 
 
 def _radio_events(codes: tuple[str, Any] | None) -> list[Report]:

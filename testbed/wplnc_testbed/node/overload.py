@@ -36,9 +36,11 @@ class LoadShedder:
 
         # Only the controller's window limits what is not sent on.
         to_answer, to_deliver = slack(format.relay_delay), slack(window / 2)
-        self._reading_slack = to_answer if network.slots_sent_in(node) else to_deliver
+        self._reading_slack = to_answer if network.transmits(node) else to_deliver
         is_forwarder = node in network.relays and node in network.data_senders
-        self._decoding_slack = to_answer if is_forwarder else to_deliver
+        self._decoding_slack = to_answer if is_forwarder or format.link_headers else to_deliver
+        self._rounds_under_way = 2 * format.relay_delay if format.late_start else None
+        self._last_rounds: dict[int, int] = {}
         heard = [e for e in network.receptions_at(node) if e.has_data and e.kind != "hsi"]
         self._decoded_slots = {each.slot for each in heard}
         self._broadcasts = [each.slot for each in heard if each.kind == "bc"]
@@ -56,6 +58,7 @@ class LoadShedder:
     def observe(self, report: Report) -> None:
         if isinstance(report, Burst) and report.due is not None:
             self._last_read = report.due
+            self._follow_jump(report)
             # A decoder's report may overtake that of its burst.
             if report.round > self._finished.get(report.slot, report.round):
                 self._decoding[report.round, report.slot] = report.due
@@ -67,6 +70,14 @@ class LoadShedder:
                     for key, due in self._decoding.items()
                     if key > (report.round, slot) or key[1] != slot
                 }
+
+    def _follow_jump(self, burst: Burst) -> None:
+        """A node that joins does not decode the rounds that are under way."""
+        last, self._last_rounds[burst.slot] = self._last_rounds.get(burst.slot), burst.round
+        is_decoded = burst.slot in self._decoded_slots
+        if self._rounds_under_way is not None and is_decoded and last != burst.round - 1:
+            self._decoding.clear()
+            self._finished[burst.slot] = burst.round + self._rounds_under_way
 
     def check(self) -> None:
         if time.monotonic() - self._checked < _SECONDS_BETWEEN_CHECKS:

@@ -31,6 +31,7 @@ from .air import Air
 from .node import Node
 
 _SECONDS_TO_STOP = 2
+_SECONDS_IN_A_BATCH = 0.1
 
 
 class _Uplink:
@@ -57,12 +58,12 @@ class _Process:
         self,
         recordings: Path,
         flowgraph: Path | None,
-        code_paths: dict[str, str],
+        paths: dict[str, str],
         name: str,
         connect: Callable[[], _Uplink],
     ) -> None:
         self._flowgraph = flowgraph
-        self._code_paths = code_paths
+        self._paths = paths
         self._recordings = recordings
         self._name = name
         self._connect = connect
@@ -118,7 +119,7 @@ class _Process:
             self._in_background(node.serve)
         else:
             node = self._node = Node(
-                self._name, setup, self._recordings, self._flowgraph, self._code_paths
+                self._name, setup, self._recordings, self._flowgraph, self._paths
             )
         uplink.send(node.ready())
 
@@ -131,28 +132,42 @@ class _Process:
             if isinstance(command, commands.Start):
                 self._seconds_alone = patience + SECONDS_PAST_PATIENCE
                 self._wind_up()
-                self._in_background(lambda: self._report(node))
+                self._in_background(lambda: self._report(node, setup.format.link_headers))
             # A sign of life needs both threads.
             if self._last_work - last_sign > SECONDS_BETWEEN_HEARTBEATS / 2:
                 last_sign = self._last_work
                 uplink.send(reports.Alive())
 
-    def _report(self, node: Air | Node) -> None:
+    def _report(self, node: Air | Node, is_watched: bool) -> None:
+        """A controller that only watches waits for no round but those of the training, and
+        wakes less often for batches."""
+
+        def is_awaited(report: Report) -> bool:
+            return not (
+                is_watched and isinstance(report, reports.OfRound) and report.round >= 0
+            )
+
         uplink = self._connect()
+        held: list[Report] = []
+        sent_at = 0.0
         while not self._is_stopping:
-            if taken := node.take_reports(SECONDS_BETWEEN_HEARTBEATS):
-                uplink.send(*taken)
+            taken = node.take_reports(_SECONDS_IN_A_BATCH)
+            held += taken
             self._last_work = time.monotonic()
+            is_due = self._last_work - sent_at >= _SECONDS_IN_A_BATCH
+            if held and (is_due or any(map(is_awaited, taken))):
+                uplink.send(*held)
+                held, sent_at = [], self._last_work
 
 
-def live(name: str, address: str, recordings: str, flowgraphs: str, code_paths: str) -> None:
+def live(name: str, address: str, recordings: str, flowgraphs: str, paths: str) -> None:
     own = Path(flowgraphs, name)
     flowgraph = own if flowgraphs and own.is_dir() else None
     token = os.read(0, TOKEN_LENGTH).decode()
     _Process(
         Path(recordings),
         flowgraph,
-        json.loads(code_paths),
+        json.loads(paths),
         name,
         lambda: _Uplink(name, address, token),
     ).live()

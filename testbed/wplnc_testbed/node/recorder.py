@@ -78,7 +78,7 @@ class Recorder:
             "wplnc:round": report.round,
             "wplnc:snr_db": [estimate.measured("snr_db") for estimate in report.transmitters],
         }
-        if self._scenario.adaptive and report.round >= 0:
+        if self._scenario.adaptive and not self._format.link_headers and report.round >= 0:
             mode = [mode for first, mode in self._modes if first <= report.round][-1]
             fields["wplnc:mode"] = mode.model_dump(mode="json", exclude_none=True)
         count = self._format.burst_samples(report.kind)

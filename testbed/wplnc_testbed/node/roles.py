@@ -55,6 +55,8 @@ class Roles:
     def _source(self, role: Source, graph: Flowgraph) -> Any:
         if block := graph.custom_with("out"):
             graph.feed(block)
+        elif graph.link_layer:
+            graph.feed(block := wplnc.source(self.scheme, role.flow))
         else:
             block = graph.payloads = wplnc.source(self.scheme, role.flow)
         symbols = graph.watch(block)
@@ -68,7 +70,8 @@ class Roles:
     def _relay(self, role: Relay, graph: Flowgraph) -> Any:
         usual = wplnc.relay if role.forwards else wplnc.relay_decoder
         block = graph.custom_with("out") or usual(self.scheme, role.number)
-        graph.link(*_all_antennas(graph), graph.watch(block, "report"), "in")
+        watched = graph.watch(block, "report") if role.number else graph.take_report(block)
+        graph.link(*_all_antennas(graph), watched, "in")
         graph.probe(graph.receiver, "mac", "heard")
         if role.forwards:
             graph.transmit(block)
@@ -79,16 +82,16 @@ class Roles:
         own, flows, receiver = graph.custom_with("frames"), "".join(role.flows), graph.receiver
         if isinstance(self._roles[0], Relay):
             decoder = own or wplnc.network_decoder(self.scheme, flows, side_information=False)
-            graph.link(self._last_block, "out", graph.watch(decoder, "frames"), "broadcast")
+            graph.link(self._last_block, "out", graph.take_frames(decoder), "broadcast")
             return
-        block = graph.watch(own or wplnc.destination(self.scheme, flows, role.side), "frames")
-        graph.link(receiver, "broadcast", block, "broadcast")
+        block = graph.take_frames(own or wplnc.destination(self.scheme, flows, role.side))
+        graph.hear_broadcast(block)
         graph.probe(receiver, "broadcast", "heard")
         if role.side == "none":
             return
         if datagrams := self._side_link.receiver:
             # A source sends its datagrams before its burst, so by now they are all due.
-            graph.link(receiver, "broadcast", graph.watch(datagrams, "report"), "due")
+            graph.link(receiver, "broadcast", graph.take_report(datagrams), "due")
         off_air = self._last_block or datagrams
         overheard = (off_air, "out") if off_air else (receiver, "mac")
         graph.link(*overheard, block, "overheard")

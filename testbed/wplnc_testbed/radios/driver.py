@@ -197,6 +197,10 @@ class Driver(ABC):
     def check(self) -> None:  # noqa: B027
         """Raises ValueError for what it could not open. It touches no radio."""
 
+    def check_alone(self, node: str) -> None:
+        """The same for a node that stands alone, which need not know the others' radios."""
+        self.check()
+
     def check_remote(self, node: str) -> None:  # noqa: B027
         """Raises ValueError for settings that an agent must not take from another host."""
 

@@ -4,11 +4,13 @@
 import functools
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 from gnuradio.wplnc import _native, ldpc, schemes, waveform
 from gnuradio.wplnc.network import Destination, Forwarder, Reception
 
+from ..adaptive.table import ModeTable
 from ..base.errors import BadInputError
 from ..control.commands import Message, as_text
 from ..scenario import Scenario
@@ -61,9 +63,11 @@ class Receiver:
             self._off_air = OffAir(recording, format.symbols)
         except (ValueError, LookupError, TypeError) as error:
             raise BadInputError(f"the recording's annotations are damaged: {error!r}") from None
-        if scenario.adaptive and not self._modes:
+        self._table = ModeTable(scenario) if scenario.adaptive and format.link_headers else None
+        self._announced = self._table.mode(0) if self._table else None
+        if scenario.adaptive and not (self._modes or self._table):
             raise BadInputError("the modes of an adaptive run are in its SigMF annotations")
-        self._scheme_in(next(iter(self._modes.values()), None))
+        self._scheme_in(next(iter(self._modes.values()), self._announced))
 
     def frames(self, on_progress: Callable[[float], None]) -> Iterator[Message]:
         scanner, round_samples = self._scanner(self._first), self._format.round_samples
@@ -108,6 +112,9 @@ class Receiver:
         }
         if not self._first.has_data:
             return frame | {"ok": any(each and each.round is not None for each in estimates)}
+        for number in (each.mode for each in estimates if each and each.mode is not None):
+            with suppress(ValueError):  # as after a lost header, the last mode then holds
+                self._announced = self._table.mode(number) if self._table else None
         processor, has_own_data = self._processor(round)
         checks = [
             processor.receive(
@@ -151,5 +158,5 @@ class Receiver:
 
     def _mode_in(self, round: int) -> Mode | None:
         if round in self._modes or not self._modes:
-            return self._modes.get(round)
+            return self._modes.get(round, self._announced)
         return self._modes[min(self._modes, key=lambda known: abs(known - round))]

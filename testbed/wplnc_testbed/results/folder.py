@@ -142,6 +142,14 @@ class Results:
             return f"cannot write {self.folder}: {getattr(error, 'strerror', error)}"
         return str(error)
 
+    def _link_goodputs(self, air_seconds: float) -> dict[str, Any]:
+        """What reached the user in order, after the link layer's headers and repeats."""
+        flows = {
+            name: counts | {"goodput_bps": 8 * counts["delivered_bytes"] / (air_seconds or 1)}
+            for name, counts in self.details.get("link", {}).items()
+        }
+        return {"link": flows} if flows else {}
+
     def _summarise(self, outcome: dict[str, Any]) -> dict[str, Any]:
         format, symbols = self._format, self._scenario.frame.symbols
         lag = max(map(format.lag, range(len(network_of(self._scenario).slots))))
@@ -162,6 +170,7 @@ class Results:
             "alignment": self._all.alignment() if self._command == "run" else None,
             "fading": self._fading,
             **self.details,
+            **self._link_goodputs(air_seconds),
             "dropped_rounds": self._dropped_rounds,
             "cause": cause,
             "diagnosis": diagnosis,

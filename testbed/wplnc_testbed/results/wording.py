@@ -99,6 +99,9 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
     ):
         row("  with parts of lost frames", lambda flow: f"{flow['throughput_with_parts']:.3f}")
     row("Goodput, kbit/s", lambda flow: f"{flow['goodput_bps'] / 1000:.1f}")
+    if links := summary.get("link"):
+        delivered = (f"{link['goodput_bps'] / 1000:.1f}" for link in links.values())
+        lines.append(["  after the link layer", *delivered])
     for link in network_of(scenario_of(summary)).link_kinds:
         snr_row(link)
     return lines

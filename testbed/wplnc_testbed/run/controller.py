@@ -7,22 +7,23 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..adaptive import adapter_for
+from ..adaptive import adapter_for, first_mode_of
 from ..base.errors import BadInputError, FaultError, RunFailedError
 from ..control.agent import check_for_agent
 from ..control.cluster import Cluster, check_hosts
-from ..node.traffic import HEADER
 from ..results import Results
 from ..results.progress import OnProgress, quietly
 from ..scenario import Scenario, network_of
-from ..system import check_radios, make_scheme, window_of
+from ..system import check_radios, window_of
+from ..system.frames import check_room, with_long_crc
 from .flowgraphs import Flowgraphs
-from .flows import File, Flow, SeededData, Traffic
+from .flows import File, Flow
 from .launch import Plan
 from .session import Session
-from .transfer import RANGE_HEADER_BYTES
 
 _LONGEST_PAUSE_SECONDS = 60
+_TRAFFIC_COUNTS = ("taken", "dropped", "delivered")
+_LINK_COUNTS = ("new_bytes", "repeated_bytes", "delivered_bytes")
 _log = logging.getLogger(__name__)
 
 
@@ -66,26 +67,21 @@ class _Controller:
                 f"--send-{flow}: topology {scenario.topology} has only {', '.join(flows)}"
             )
         self._files = {flow: File(flow, path) for flow, path in send.items()}
-        self._traffic: dict[str, Traffic] = {flow: Traffic() for flow in scenario.traffic}
-        for flow in self._files.keys() & self._traffic.keys():
+        for flow in self._files.keys() & scenario.traffic.keys():
             raise BadInputError(
                 f"flow {flow.upper()} has both --send-{flow} and traffic.{flow}"
             )
-        seeded: dict[str, Flow] = {flow: SeededData(flow, scenario.seed) for flow in flows}
-        self._flows = seeded | self._files | self._traffic
-        if (send or self._traffic) and scenario.code == "none" and scenario.frame.crc is None:
-            # With 16 bits, one wrong frame in 65536 would spoil the user's data.
-            frame = scenario.frame.model_copy(update={"crc": 32})
-            scenario = scenario.model_copy(update={"frame": frame})
+        self._flows = {flow: self._files.get(flow) or Flow() for flow in flows}
+        if send or scenario.traffic or scenario.link.is_on_air:
+            scenario = with_long_crc(scenario)
         self._scenario = scenario
-        self._adapter = (
-            adapter_for(scenario, window_of(scenario)) if scenario.adaptive else None
-        )
+        is_adapted_here = scenario.adaptive and not scenario.link.is_on_air
+        self._adapter = adapter_for(scenario, window_of(scenario)) if is_adapted_here else None
         self._on_progress = on_progress
         self._most_errors = most_errors
         self._identity = secrets.token_hex(16)
         self._has_started = False
-        self._check_room()
+        check_room(scenario, first_mode_of(scenario), self._files)
         self._plan = checked_plan(scenario)
         self._flowgraphs = Flowgraphs(scenario)
 
@@ -106,22 +102,6 @@ class _Controller:
                     file.discard_partial()
                 self._describe_flows()
         return results
-
-    def _check_room(self) -> None:
-        scenario, adapter = self._scenario, self._adapter
-        scheme = make_scheme(scenario, adapter.mode if adapter else None)
-        for flows, what, header in (
-            (self._files, "a file", RANGE_HEADER_BYTES),
-            (self._traffic, "traffic", HEADER.size),
-        ):
-            largest = min(
-                (max(scheme.part_bytes_of(flow)) for flow in flows), default=header + 1
-            )
-            if not adapter and largest <= header:
-                raise BadInputError(
-                    f"frame.symbols is {scenario.frame.symbols}, which holds {largest} bytes "
-                    f"in one piece; {what} needs over {header}"
-                )
 
     def _run_sessions(self) -> None:
         results, faults, pause_seconds = self._results, self._scenario.faults, 0
@@ -148,7 +128,9 @@ class _Controller:
 
     def _run_session(self) -> None:
         scenario, results = self._scenario, self._results
-        with Cluster(scenario, self._plan.processes, results.folder, self._identity) as nodes:
+        paths = {k: path for file in self._files.values() for k, path in file.paths().items()}
+        processes = self._plan.processes
+        with Cluster(scenario, processes, results.folder, self._identity, paths) as nodes:
             session = Session(nodes, self._plan, self._flows, self._adapter, results)
             session.start()
             self._has_started = True
@@ -162,7 +144,15 @@ class _Controller:
     def _describe_flows(self) -> None:
         details = self._results.details
         details["files"] = {name: file.as_summary() for name, file in self._files.items()}
-        details["traffic"] = {name: flow.as_summary() for name, flow in self._traffic.items()}
+        details["traffic"] = {
+            name: {key: self._flows[name].count(f"{key}_packets") for key in _TRAFFIC_COUNTS}
+            for name in self._scenario.traffic
+        }
+        if self._scenario.link.is_on_air:
+            details["link"] = {
+                name: {key: flow.count(key) for key in _LINK_COUNTS}
+                for name, flow in self._flows.items()
+            }
 
     def _share_done(self) -> float:
         if not self._files:

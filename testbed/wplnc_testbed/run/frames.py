@@ -8,9 +8,8 @@ from typing import Any
 from gnuradio.wplnc import _native
 from gnuradio.wplnc.network import Network, Reception
 
-from ..base.payloads import split, valid_parts
 from ..control.commands import as_bytes
-from ..control.reports import BurstEstimate, Check, Frame, SideInformation
+from ..control.reports import BurstEstimate, Check, Frame, Sent, SideInformation
 from ..results import FrameRecord
 from ..results.record import LINK_OF_LOSS
 from .rounds import Reports
@@ -29,7 +28,7 @@ class FlowReports:
         self._reports = reports
         ends = network.flows[flow].destinations
         self._frames = {end: reports.of(end, Frame, flow) for end in ends if round >= 0}
-        lost = (end for end, frame in self._frames.items() if not all(frame.part_valid))
+        lost = (end for end, frame in self._frames.items() if None in frame.digests)
         self._destination = next(lost, ends[0])
 
     @property
@@ -37,21 +36,18 @@ class FlowReports:
         return self._reports.side_information(self._destination)
 
     @property
-    def traffic(self) -> dict[str, int]:
-        """The counts of the first destination, which hands the datagrams on."""
-        return next(iter(self._frames.values())).traffic
+    def frames(self) -> list[Frame]:
+        """From each destination."""
+        return list(self._frames.values())
 
-    def parts(self, sent: bytes) -> list[bytes | None]:
-        """A wrong part is worse than a lost one."""
-        copies = (
-            valid_parts(as_bytes(frame.payload), frame.part_bytes, frame.part_valid)
-            for frame in self._frames.values()
-        )
+    def digests(self, sent: Sent) -> list[str | None]:
+        """Of the parts as they arrived. A wrong part is worse than a lost one."""
+        count = len(sent.digests)
+        # A source that has missed a switch has sent other parts than its destination awaited.
+        copies = (f.digests if len(f.digests) == count else [None] * count for f in self.frames)
         return [
             min(arrived, key=lambda part: (part == right, part is None))
-            for right, *arrived in zip(
-                split(sent, self._frame.part_bytes), *copies, strict=True
-            )
+            for right, *arrived in zip(sent.digests, *copies, strict=True)
         ]
 
     def training_record(self, round: int, hsi_db: float) -> FrameRecord:
@@ -60,9 +56,9 @@ class FlowReports:
         return FrameRecord(round, self._flow, False, False, 0, 0, **measured)
 
     def record(
-        self, round: int, sent: bytes, parts: Sequence[bytes | None], scheme: Any
+        self, round: int, sent: Sent, parts: Sequence[str | None], scheme: Any
     ) -> FrameRecord:
-        pairs = list(zip(parts, split(sent, self._frame.part_bytes), strict=True))
+        pairs = list(zip(parts, sent.digests, sent.part_bytes, strict=True))
         checks = [report.ok for report in self._reports.values() if isinstance(report, Check)]
         relay_ok = False if False in checks else None if None in checks else True
         lost_at, lost_on = self._loss(relay_ok, scheme) if None in parts else (None, None)
@@ -70,9 +66,9 @@ class FlowReports:
             round,
             self._flow,
             None not in parts,
-            any(part not in (None, right) for part, right in pairs),
-            sum(len(right) for part, right in pairs if part == right),
-            len(sent),
+            any(part not in (None, right) for part, right, _ in pairs),
+            sum(size for part, right, size in pairs if part == right),
+            sum(sent.part_bytes),
             lost_at,
             lost_on,
             relay_ok,

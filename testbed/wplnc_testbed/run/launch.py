@@ -2,16 +2,28 @@
 """Brings the nodes from their start to their first round."""
 
 import secrets
+from collections.abc import Mapping
 
+from ..adaptive import first_mode_of
 from ..control.cluster import Cluster, fault_of
-from ..control.commands import Configure, Gain, Message, Portable, ReadClock, Start
-from ..control.reports import Clock, Ready, Started
+from ..control.commands import (
+    Configure,
+    Gain,
+    Message,
+    Portable,
+    ReadClock,
+    Start,
+    Store,
+    as_text,
+)
+from ..control.reports import Clock, Ready, Started, Stored
 from ..radios import driver_of
 from ..results.wording import title_of
 from ..scenario import Scenario
 from ..scenario.keys import Mode
 from ..system import make_format, network_on_air, window_of
 from .clocks import set_clocks
+from .flows import File
 
 
 class Plan:
@@ -23,6 +35,7 @@ class Plan:
         self.format = make_format(scenario)
         self.window = window_of(scenario)
         self.network = network_on_air(scenario, self.format)
+        self.first_mode = first_mode_of(scenario)
         self.portable = Portable.of(scenario)
         self.processes = ["air"] * self.driver.has_air + list(self.network.nodes)
 
@@ -31,7 +44,13 @@ class Launch:
     """Opens every radio and sets its clock. Nothing transmits before start()."""
 
     def __init__(
-        self, cluster: Cluster, plan: Plan, mode: Mode, first_round: int, restarts: int
+        self,
+        cluster: Cluster,
+        plan: Plan,
+        mode: Mode,
+        first_round: int,
+        restarts: int,
+        files: Mapping[str, File],
     ) -> None:
         self._cluster = cluster
         self._plan = plan
@@ -44,6 +63,7 @@ class Launch:
             "window": plan.window,
             "first_round": first_round,
             "restarts": restarts,
+            "files": {flow: file.resume() for flow, file in files.items()},
         }
         if plan.driver.has_air:
             setup = Configure(**common, listen=cluster.address_of("air", network.nodes))
@@ -54,6 +74,10 @@ class Launch:
             setup = Configure(**common, listen=listen, stream=secrets.randbits(63))
             self._setups |= {source: setup, destination: setup}
         self._ready = cluster.ask(self._setups, Ready)
+        for flow, file in files.items():
+            source = network.flows[flow].source
+            for data in () if cluster.is_local(source) else file.rest():
+                cluster.ask({source: Store(data=as_text(data))}, Stored)
         self.radios = {node: ready.radio for node, ready in self._ready.items() if ready.radio}
         if self.radios:
             self._check_rates()

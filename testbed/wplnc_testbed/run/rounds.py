@@ -2,7 +2,7 @@
 """Gathers the nodes' reports into whole rounds."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import TypeVar
 
 from gnuradio.wplnc._native import has_snapshot
@@ -43,16 +43,14 @@ class Rounds:
         self,
         first: int,
         network: Network,
-        traffic: Collection[str],
         is_in_use: Callable[[int], bool] | None = None,
     ) -> None:
-        """`traffic` has the flows whose sources make their own payloads."""
         with_data = [each for each in network.receptions if each.has_data]
         # Each is in the order in which a round passes the nodes.
         self._in_training = dict.fromkeys(_heard(e) for e in network.receptions if e.is_on_air)
         self._with_data: dict[Key, None] = dict.fromkeys(
             [
-                *((network.flows[flow].source, Sent, "") for flow in traffic),
+                *((flow.source, Sent, "") for flow in network.flows.values()),
                 *(_heard(each) for each in network.receptions if network.is_feedback(each)),
                 *(key for each in with_data for key in (_heard(each), *_checked(each))),
                 *(

@@ -80,9 +80,14 @@ class Mode(Section):
     rate: Rate
     alphabet: Annotated[str, Field(max_length=32)] | None = None
     """Of a lattice or a hierarchy, whose bits count as basic."""
+    turns: tuple[tuple[Whole, Real], tuple[Whole, Real]] | None = None
+    """Each source's symbols and rate, where they take uneven turns; `rate` is then the mean."""
 
     @property
     def name(self) -> str:
+        if self.turns:
+            (of_a, _), (of_b, _) = self.turns
+            return f"{self.modulation}, A {of_a / (of_a + of_b):.0%}"
         return self.alphabet or str(self.modulation)
 
     @property
@@ -127,6 +132,17 @@ class Loop(Section):
     phase: Annotated[Literal["auto", "hold", "sweep", "free"], AnyCase] = "auto"
     timing: bool = True
     precoding: Annotated[Literal["none", "phase", "phase-and-level"], AnyCase] = "none"
+
+
+class LinkLayer(Section):
+    control: Annotated[Literal["controller", "air"], AnyCase] = "controller"
+    network: Annotated[Whole, Field(ge=0, le=65535)] = 0
+    queue_ms: Annotated[Real, Field(gt=0, le=60_000)] | None = None
+    patience_seconds: Annotated[Real, Field(gt=0, le=600)] = 2
+
+    @property
+    def is_on_air(self) -> bool:
+        return self.control == "air"
 
 
 class Transfer(Section):
@@ -183,6 +199,7 @@ class Scenario(Section):
     waveform: Waveform = Waveform()
     loop: Loop = Loop()
     air: Air = Air()
+    link: LinkLayer = LinkLayer()
     transfer: Transfer = Transfer()
     flowgraphs: dict[str, str] = Field(default_factory=dict)
     traffic: dict[str, Traffic] = Field(default_factory=dict)

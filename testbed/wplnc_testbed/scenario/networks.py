@@ -33,6 +33,7 @@ def network_of(scenario: Scenario) -> Network:
         "delays": channel.delays,
         "overheard_on_air": scenario.hsi.via == "air",
         "direct_links": scenario.air.direct_links,
+        "air_control": scenario.link.is_on_air,
     }
     return _two_hop(_topology(scenario), json.dumps(settings))
 
@@ -84,6 +85,12 @@ def _of_graph(scenario: Scenario) -> Iterator[Conflict]:
     for key in ("links", "flows"):
         if not getattr(keys, key):
             yield ("graph",), f"graph.{key} is missing; scenario line has an example"
+    if scenario.link.is_on_air:
+        rule = (
+            "in a graph no node hears all the others, so acknowledgements have no way back; "
+            "use controller"
+        )
+        yield ("link", "control"), f"link.control is air; {rule}"
     for key, instead in {"gains": "graph.gains", "delays": "air.links"}.items():
         if getattr(scenario.channel, key):
             yield ("channel", key), f"channel.{key} is set; a graph has {instead}"

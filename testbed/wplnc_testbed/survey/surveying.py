@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-from ..adaptive import adapter_for
 from ..base.errors import RunFailedError
 from ..control.cluster import Cluster, fault_of
 from ..control.commands import Gain
@@ -17,7 +16,7 @@ from ..results.place import claim, fresh_folder, save_summary, versions
 from ..run.controller import checked_plan
 from ..run.launch import Launch, Plan
 from ..run.rounds import Rounds
-from ..scenario import Scenario, mode_of, network_of
+from ..scenario import Scenario, network_of
 from ..system import window_of
 from . import advice, links
 
@@ -83,7 +82,8 @@ def _in_training(scenario: Scenario, turns: int) -> Scenario:
         _ROUNDS_TO_FIND_A_BEACON + turns * _ROUNDS_IN_A_TURN + window_of(scenario),
     )
     changed = {
-        key: getattr(usual, key) for key in ("traffic", "record", "flowgraphs", "changes")
+        key: getattr(usual, key)
+        for key in ("traffic", "record", "flowgraphs", "changes", "link")
     }
     changed |= {
         "loop": scenario.loop.model_copy(update={"enabled": False}),
@@ -96,9 +96,8 @@ def _in_training(scenario: Scenario, turns: int) -> Scenario:
 def _listen(
     cluster: Cluster, plan: Plan, turns: dict[str, int], summary: dict[str, Any]
 ) -> dict[tuple[str, str], list[links.Heard]]:
-    scenario, network = plan.scenario, plan.network
-    mode = adapter_for(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
-    launch = Launch(cluster, plan, mode, 0, 0)
+    network = plan.network
+    launch = Launch(cluster, plan, plan.first_mode, 0, 0, {})
     summary["radios"] = launch.radios
     # The last window of the training would wait for data, and is left out.
     end = -plan.window
@@ -118,7 +117,7 @@ def _listen(
         if each.is_on_air
     }
     heard = defaultdict(list)
-    rounds = Rounds(-plan.format.training_rounds, network, ())
+    rounds = Rounds(-plan.format.training_rounds, network)
     for round in range(-plan.format.training_rounds, end):
         reports = _next_round(cluster, rounds, summary["radio_events"])
         turn = (round - starts[0]) // _ROUNDS_IN_A_TURN

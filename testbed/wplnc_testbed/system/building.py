@@ -7,6 +7,7 @@ from typing import Any
 
 from gnuradio.wplnc import ldpc, schemes, waveform
 from gnuradio.wplnc.network import FEEDBACK_SYMBOLS, Network
+from gnuradio.wplnc.schemes._binary import uneven_turns
 
 from ..base.errors import BadInputError, as_bad_input
 from ..radios import driver_of
@@ -31,10 +32,19 @@ def make_scheme(
     if scenario.code != "none" and scenario.frame.crc == 16:
         raise BadInputError("frame.crc is 16; coded frames always have 32 bits")
     with as_bad_input():
+        if mode and mode.turns:
+            return _uneven_turns(scenario, mode, matrix)
         scheme = family_of(scenario, mode, matrix).build()
         if scenario.receiver:
             return schemes.with_receiver(scheme, scenario.receiver, **scenario.receiver_options)
     return scheme
+
+
+def _uneven_turns(scenario: Scenario, mode: Mode, matrix: ldpc.Code | None) -> schemes.Scheme:
+    settings = family_of(scenario, matrix=matrix).settings
+    turns, rates = zip(*mode.turns or (), strict=True)
+    bits, code = mode.modulation.superposed, settings.binary_code
+    return uneven_turns(bits, settings.symbols, turns, rates, code, **settings.decoder)
 
 
 def make_simulator(scenario: Scenario, scheme: schemes.Scheme | schemes.Forwarding) -> Any:
@@ -136,6 +146,9 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         fades=scenario.channel.fades,
         precoding=scenario.loop.precoding,
         turns=family_of(scenario).takes_turns,
+        link_headers=scenario.link.is_on_air,
+        network=scenario.link.network,
+        control_slot=bool(network.control_turns),
         **network.slot_counts(),
         **settings,
     )

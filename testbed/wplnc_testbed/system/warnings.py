@@ -41,6 +41,8 @@ def _of_simulation(scenario: Scenario) -> Iterator[str]:
         yield "simulate has ideal links; air and hsi.loss apply to 'wplnc run' only"
     if scenario.channel.delays and scenario.loop.timing:
         yield "channel.delays has no effect on simulate with loop.timing: true"
+    if scenario.link.is_on_air:
+        yield "simulate has no link layer; link.control applies to 'wplnc run' and 'join' only"
     if scenario.traffic or scenario.hosts or scenario.record.nodes or scenario.flowgraphs:
         yield "traffic, hosts, record and flowgraphs apply to 'wplnc run' only"
 
@@ -53,6 +55,12 @@ def _of_run(scenario: Scenario) -> Iterator[str]:
         yield "hsi.loss has no effect with hsi.via: air"
     if any(len(network.antennas_of(node)) > 1 for node in scenario.record.nodes):
         yield "the relay records its first antenna only"
+    for key in scenario.link.model_dump(exclude_defaults=True, exclude={"network"}):
+        if not scenario.link.is_on_air:
+            yield f"link.{key} has no effect without link.control: air"
+    for flow, traffic in scenario.traffic.items() if scenario.link.is_on_air else ():
+        if "queue_bytes" in traffic.model_dump(exclude_defaults=True):
+            yield f"traffic.{flow}.queue_bytes has no effect here; see link.queue_ms"
     yield from driver.warnings()
     changes_hsi = any(change.snr_db.hsi is not None for change in scenario.changes)
     if driver.is_hardware and scenario.hsi.via == "air" and changes_hsi:

@@ -152,7 +152,9 @@ class AirModel:
         return channel.multipath(format.sample_rate, origin, format.round_samples / rate)
 
     def _changes(self, link: Link, jumps: list[Settings]) -> list[air.Change]:
-        slot = self._network.slots_sent_in(link.sender)[0]
+        # A destination's link to the relay changes with the broadcast, which it mirrors.
+        network = self._network
+        slot = (network.slots_sent_in(link.sender) or network.slots_sent_in(link.receiver))[0]
         snr_steps = self._snr_steps
 
         def factor(round: int) -> complex:

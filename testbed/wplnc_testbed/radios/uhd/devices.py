@@ -2,6 +2,7 @@
 """UHD's device arguments, checked before UHD sees them: some make it search every network."""
 
 import re
+from collections.abc import Sequence
 
 from gnuradio.wplnc.air import VIRTUAL_USRP
 
@@ -47,10 +48,11 @@ def is_virtual(scenario: Scenario) -> bool:
     )
 
 
-def check_devices(scenario: Scenario) -> None:
+def check_devices(scenario: Scenario, nodes: Sequence[str] = ()) -> None:
+    """Of these nodes, or else of all."""
     if scenario.radio.frequency is None:
         raise BadInputError("radio.frequency is missing; name one that you may transmit on")
-    for node in network_of(scenario).nodes:
+    for node in nodes or network_of(scenario).nodes:
         arguments = check_device(scenario, node)
         if (arguments.get("type") == VIRTUAL_USRP) != is_virtual(scenario):
             raise BadInputError(f"radio.nodes.{node}.device is real, and others are virtual")
@@ -65,7 +67,8 @@ def check_devices(scenario: Scenario) -> None:
                 f"its radio has {most}"
             )
     for guest, owner in owners(scenario).items():
-        _check_shared(scenario, guest, owner)
+        if not nodes:
+            _check_shared(scenario, guest, owner)
 
 
 def owners(scenario: Scenario) -> dict[str, str]:

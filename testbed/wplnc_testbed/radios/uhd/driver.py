@@ -34,7 +34,7 @@ class Uhd(Driver):
             format.shared_clock, self.scenario.loop.enabled and format.phase != "free"
         )
         guests = [guest for guest, owner in self._owners.items() if owner == node]
-        senders = [each for each in (node, *guests) if network.slots_sent_in(each)]
+        senders = [each for each in (node, *guests) if network.transmits(each)]
         # Patient air waits for a node that stalls, so the other on its radio must too.
         is_patient = self.has_air and self.scenario.air.patience_seconds
         patience = 2 * format.relay_delay + 2 if is_patient else 1
@@ -98,6 +98,14 @@ class Uhd(Driver):
 
     def check(self) -> None:
         devices.check_devices(self.scenario)
+
+    def check_alone(self, node: str) -> None:
+        devices.check_devices(self.scenario, [node])
+        if node in (*self._owners, *self._owners.values()):
+            raise ValueError(
+                f"radio.nodes.{node}.device is also another node's, and only one process can "
+                "open a radio; give each its own, or use 'wplnc run'"
+            )
 
     def check_remote(self, node: str) -> None:
         devices.check_harmless(self.scenario, node)

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The relay's choice of mode, from its own measurements and the reports in the headers."""
+
+import math
+import queue
+import statistics
+import threading
+from collections.abc import Sequence
+
+from gnuradio.wplnc import topologies, waveform
+from gnuradio.wplnc.network import Network
+
+from ..adaptive import adapter_for
+from ..adaptive.table import ModeTable
+from ..adaptive.uneven import UnevenTurns
+from ..control.commands import Message
+from ..results import FrameRecord
+from ..scenario import Scenario
+
+_TURNS_UNTIL_ABSENT = 4
+
+
+class Chooser:
+    """Takes a survey from the link layer in each round, and returns a mode's number. The
+    adapter sees one step for each pass through the turns of the control slot."""
+
+    def __init__(self, scenario: Scenario, network: Network, format: waveform.Format) -> None:
+        self._network = network
+        self._step_rounds = max(1, len(network.control_turns))
+        # A switch takes 2 D + 3 rounds, and may have to wait as long for the one before.
+        self._lead = math.ceil((4 * format.relay_delay + 6) / self._step_rounds)
+        self._adapter = adapter_for(scenario, self._lead)
+        self._table = ModeTable(scenario)
+        has_even_slots = format.symbols == format.broadcast_symbols == scenario.frame.symbols
+        may_take_turns = has_even_slots and scenario.code != "none" and not scenario.receiver
+        self._uneven = (
+            UnevenTurns(scenario, self._table)
+            if may_take_turns and len(network.flows) == 2
+            else None
+        )
+        self._peers = {flow: self._peer_of(flow) for flow in network.flows}
+        self._surveys: list[Message] = []
+        self._losses: dict[tuple[str, str], int] = {}
+        self._steps = 0
+        self._demands: list[float] = []
+        self.number = 0
+
+    def __call__(self, survey: Message) -> int:
+        if self.observe(survey):
+            self.choose()
+        return self.number
+
+    def observe(self, survey: Message) -> bool:
+        """Returns whether the adapter has learned anything. While a node is absent it does not,
+        as no mode would bring it back."""
+        self._surveys.append(survey)
+        if len(self._surveys) < self._step_rounds:
+            return False
+        surveys, self._surveys = self._surveys, []
+        oldest = survey["burst"]["round"] - _TURNS_UNTIL_ABSENT * self._step_rounds
+        peers = {n: p for n, p in (survey["peers"] or {}).items() if p["round"] >= oldest}
+        heard = [s for s in surveys if all(t["detected"] for t in s["burst"]["transmitters"])]
+        sources = [str(number) for number in range(len(self._network.flows))]
+        if not heard or not {*sources, *filter(None, self._peers.values())} <= peers.keys():
+            return False
+        self._steps += 1
+        self._demands = [peers[source]["demand"] for source in sources]
+        records = [
+            self._record(flow, heard, peers.get(peer or "", {}))
+            for flow, peer in self._peers.items()
+        ]
+        responses = {
+            f"{source}-{self._network.time_master}": estimate["response"].tobytes()
+            for source, estimate in zip(
+                self._network.flows, heard[-1]["burst"]["transmitters"], strict=True
+            )
+            if "response" in estimate
+        }
+        self._adapter.observe(records, responses)
+        return True
+
+    def choose(self) -> None:
+        mode = self._adapter.choose(self._steps + self._lead)
+        if self._uneven and (snrs := self._adapter.safe_snrs()):
+            mode = self._uneven.instead_of(mode, min(snrs.mac, snrs.bc), self._demands)
+        self.number = self._table.number(mode)
+
+    def _peer_of(self, flow: str) -> str | None:
+        """The link layer's number for the flow's destination, unless that is the relay."""
+        end, turns = self._network.flows[flow].destinations[0], self._network.control_turns
+        if (end, flow) in turns:
+            return str(len(topologies.SOURCES) + turns.index((end, flow)))
+        return str(topologies.SOURCES.index(end)) if end in self._network.flows else None
+
+    def _record(self, flow: str, surveys: Sequence[Message], peer: Message) -> FrameRecord:
+        own = topologies.SOURCES.index(flow)
+        collisions = [survey["burst"]["transmitters"] for survey in surveys]
+        lost_on = None
+        for link in ("hsi", "bc") if peer else ():
+            count = peer[f"{link}_losses"]
+            lost_on = link if self._losses.setdefault((flow, link), count) != count else lost_on
+            self._losses[flow, link] = count
+        first, last = collisions[-1][0], collisions[-1][-1]
+        return FrameRecord(
+            self._steps,
+            flow,
+            False,
+            False,
+            0,
+            0,
+            lost_on="mac" if any(survey["ok"] is False for survey in surveys) else lost_on,
+            mac_snr_db=statistics.fmean(each[own]["snr_db"] for each in collisions),
+            bc_snr_db=peer.get("bc_snr_db"),
+            hsi_snr_db=peer.get("hsi_snr_db"),
+            residual_phase_deg=math.remainder(first["phase_deg"] - last["phase_deg"], 360),
+            swept=first["sweep"] or last["sweep"],
+        )
+
+
+class BackgroundChooser:
+    """The wall clock does not wait for a search, so a choice holds from when it is ready."""
+
+    def __init__(self, chooser: Chooser) -> None:
+        self._chooser = chooser
+        self._surveys: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._work, daemon=True)
+        self._thread.start()
+
+    def __call__(self, survey: Message) -> int:
+        if not self._thread.is_alive():
+            raise RuntimeError("the choice of modes has failed")
+        self._surveys.put(survey)
+        return self._chooser.number
+
+    def _work(self) -> None:
+        has_news = False
+        while True:
+            has_news |= self._chooser.observe(self._surveys.get())
+            if has_news and self._surveys.empty():
+                self._chooser.choose()
+                has_news = False

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""With `link.control: controller`, this carries the link layer's control messages."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from ..adaptive import Adapter
+from ..control.cluster import Cluster
+from ..control.commands import Send, Switch
+from ..control.reports import Burst, Switched
+from ..results import FrameRecord
+from ..scenario.keys import Mode
+from .launch import Plan
+from .rounds import Reports
+from .thinning import Thinning
+
+
+class Dispatcher:
+    """Modes and acknowledgements are tied to a stated round, so that the run does not depend on
+    when they arrive. `offset` is the run's number for the nodes' round 0."""
+
+    def __init__(
+        self, cluster: Cluster, plan: Plan, adapter: Adapter | None, mode: Mode, offset: int
+    ) -> None:
+        self._cluster = cluster
+        self._network = plan.network
+        self._adapter = adapter
+        self._mode = mode
+        self._offset = offset
+        self._modes: dict[int, Mode] = {}
+        self._arrived: defaultdict[str, dict[int, list[bool]]] = defaultdict(dict)
+        self._thinning = Thinning(plan.window, plan.format.round_seconds)
+        self.may_thin = plan.driver.is_real_time and not plan.driver.patience_seconds
+        self.is_in_use = self._thinning.is_in_use
+
+    def release(self, round: int) -> None:
+        """Lets the sources send."""
+        if self.is_in_use(round):
+            if self._adapter and self._adapter.choose(self._offset + round) != self._mode:
+                self._switch(round, self._adapter.mode)
+            for name, flow in self._network.flows.items():
+                arrived = self._arrived.pop(name, {})
+                self._cluster.send(flow.source, Send(round=round, arrived=arrived))
+        self._modes[round] = self._mode
+
+    def take_mode(self, round: int) -> Mode:
+        return self._modes.pop(round)
+
+    def acknowledge(self, flow: str, round: int, arrived: list[bool]) -> None:
+        self._arrived[flow][round] = arrived
+
+    def observe(self, records: Sequence[FrameRecord], responses: Mapping[str, bytes]) -> None:
+        if self._adapter:
+            self._adapter.observe(records, responses)
+
+    def watch_load(self, round: int, reports: Reports, had_radio_events: bool) -> bool:
+        """Returns whether a host was behind in this round."""
+        bursts = (report for report in reports.values() if isinstance(report, Burst))
+        is_troubled = had_radio_events or any(burst.dropped for burst in bursts)
+        if command := self._thinning.observe(round, is_troubled):
+            for node in self._network.nodes:
+                self._cluster.send(node, command)
+        return is_troubled
+
+    def _switch(self, round: int, mode: Mode) -> None:
+        """Every node confirms before the first frame in the new mode is sent."""
+        for name in self._network.nodes:
+            self._cluster.send(name, Switch(round=round, mode=mode))
+        self._mode = mode
+        self._cluster.expect(Switched, self._network.nodes)
