@@ -48,6 +48,7 @@ def main() -> None:
         click.echo(f"wplnc: {_explain(error)}", err=True)
         sys.exit(_FAILED)
     gc.freeze()
+    gc.set_threshold(20_000)  # a batch of reports would set it off many times, for nothing
     gc.enable()
 
     logger = logging.getLogger("wplnc_testbed")

@@ -13,6 +13,7 @@ from wplnc_testbed.results.progress import OnProgress
 from .display import console
 
 _SECONDS_BETWEEN_LINES = 10
+_SECONDS_BETWEEN_UPDATES = 0.02
 
 Show = Callable[[float, str], None]
 """Takes the share that is done, and a status."""
@@ -57,5 +58,13 @@ def progress_in_rounds() -> Iterator[OnProgress]:
         )
         return f"round {results.rounds}, frame errors {', '.join(errors)}"
 
+    shown = 0.0
+
+    def on_progress(results: Results, share: float) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > _SECONDS_BETWEEN_UPDATES:
+            shown = time.monotonic()
+            show(share, status(results))
+
     with live_progress("starting") as show:
-        yield lambda results, share: show(share, status(results))
+        yield on_progress

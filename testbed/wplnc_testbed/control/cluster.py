@@ -179,6 +179,10 @@ class Cluster:
             report = reports.parse(message)
         except ValidationError as error:
             raise fault_of(name, f"sent a wrong report: {first_complaint(error)}") from None
+        if name in self._silent_seconds and isinstance(report, reports.OfRound):
+            self._silent_seconds[name] = 0
+            self._inbox.append((name, report))
+            return
         if isinstance(report, reports.Log):
             with (self._folder / "logs" / f"{self._known(name)}.log").open("a") as log:
                 log.write(report.text)

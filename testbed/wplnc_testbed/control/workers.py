@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import zmq
+from pydantic_core import from_json
 
 from .commands import Command, Message
 from .reports import Fault, Log
@@ -143,7 +144,7 @@ class Workers:
     def _unpack(self, frames: list[bytes]) -> list[tuple[str, Message]]:
         try:
             peer, text = frames
-            envelope = json.loads(text)
+            envelope = from_json(text)
             if envelope["token"] != self._token:
                 return []
         except (ValueError, KeyError, TypeError):

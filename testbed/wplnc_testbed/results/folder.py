@@ -41,7 +41,6 @@ class Results:
         """What the command adds to the summary."""
         self.summary: dict[str, Any] = {}
         self.restarts = 0
-        self._all = Tally()
         self._modes = ModeTally()
         self._diagnosis = Diagnosis(scenario, self._format, command != "run")
         self._dropped_rounds = 0
@@ -79,7 +78,6 @@ class Results:
         self._database.add_frames(round.frames)
         for record in round.frames:
             self.flows[record.flow].add(record)
-            self._all.add(record)
         self._diagnosis.add(round)
         self._dropped_rounds += bool(round.impairments and round.impairments["dropped"])
         self._is_whole = True
@@ -155,6 +153,7 @@ class Results:
         lag = max(map(format.lag, range(len(network_of(self._scenario).slots))))
         extra_rounds = format.training_rounds + lag if self._command == "run" else 0
         air_seconds = (self.rounds + (1 + self.restarts) * extra_rounds) * format.round_seconds
+        measured = Tally.of_measurements(self.flows.values())
         is_over = outcome["status"] != "running"
         cause, diagnosis = self._diagnosis.conclude(self.details) if is_over else (None, None)
         return {
@@ -163,11 +162,11 @@ class Results:
             **outcome,
             "rounds": self.rounds,
             **self._modes.as_summary(symbols),
-            "measured_snr_db": self._all.snr_db(),
+            "measured_snr_db": measured.snr_db(),
             "flows": {
                 flow: tally.as_flow(symbols, air_seconds) for flow, tally in self.flows.items()
             },
-            "alignment": self._all.alignment() if self._command == "run" else None,
+            "alignment": measured.alignment() if self._command == "run" else None,
             "fading": self._fading,
             **self.details,
             **self._link_goodputs(air_seconds),

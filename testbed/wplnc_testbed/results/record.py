@@ -62,6 +62,6 @@ class RoundRecord(NamedTuple):
     snapshots: dict[str, bytes]
     """Complex floats by the name of the signal; empty in most rounds."""
     impairments: dict[str, float] | None = None
-    """What the receivers of a run saw besides the frames."""
+    """What the receivers of a run saw besides the frames, if anything was lost."""
     responses: dict[str, bytes] | None = None
     """Of OFDM, by link: complex floats across the band, whose squared size is the SNR."""

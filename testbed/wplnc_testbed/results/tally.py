@@ -3,6 +3,8 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
 from ..scenario.keys import Mode
@@ -10,6 +12,8 @@ from .record import LOSSES, FrameRecord, RoundRecord
 
 LINKS = ("mac", "bc", "hsi")
 RESIDUALS = ("delay", "frequency_hz", "phase_deg", "gain_db")
+_snrs_of = attrgetter(*(f"{link}_snr_db" for link in LINKS))
+_residuals_of = attrgetter(*(f"residual_{name}" for name in RESIDUALS))
 
 
 class Mean:
@@ -20,6 +24,10 @@ class Mean:
     def add(self, value: float) -> None:
         self._total += value
         self._count += 1
+
+    def merge(self, other: "Mean") -> None:
+        self._total += other._total
+        self._count += other._count
 
     @property
     def value(self) -> float | None:
@@ -87,13 +95,25 @@ class Tally:
         self.delivered_bytes += 0 if record.is_error else record.payload_bytes
         if record.lost_at and record.lost_on:
             self.losses[record.lost_at, record.lost_on] += 1
-        for link, mean in self._snrs.items():
-            if (snr_db := getattr(record, f"{link}_snr_db")) is not None:
+        for mean, snr_db in zip(self._snrs.values(), _snrs_of(record), strict=True):
+            if snr_db is not None:
                 mean.add(10 ** (snr_db / 10))
         if record.swept is not None:
             self._swept.add(record.swept)
-            for name, mean in self._squares.items():
-                mean.add((getattr(record, f"residual_{name}") or 0) ** 2)
+            for mean, apart in zip(self._squares.values(), _residuals_of(record), strict=True):
+                mean.add((apart or 0) ** 2)
+
+    @classmethod
+    def of_measurements(cls, tallies: Iterable["Tally"]) -> "Tally":
+        """With the SNRs and the alignment of them all, and no counts."""
+        together = cls()
+        for tally in tallies:
+            for own, theirs in zip(together._means(), tally._means(), strict=True):
+                own.merge(theirs)
+        return together
+
+    def _means(self) -> list[Mean]:
+        return [*self._snrs.values(), *self._squares.values(), self._swept]
 
     def snr_db(self) -> dict[str, float | None]:
         return {

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from ..adaptive import Adapter
 from ..control.cluster import Cluster
 from ..control.commands import Send, Switch
-from ..control.reports import Burst, Switched
+from ..control.reports import Switched
 from ..results import FrameRecord
 from ..scenario.keys import Mode
 from .launch import Plan
@@ -55,8 +55,7 @@ class Dispatcher:
 
     def watch_load(self, round: int, reports: Reports, had_radio_events: bool) -> bool:
         """Returns whether a host was behind in this round."""
-        bursts = (report for report in reports.values() if isinstance(report, Burst))
-        is_troubled = had_radio_events or any(burst.dropped for burst in bursts)
+        is_troubled = had_radio_events or reports.has_dropped_slot()
         if command := self._thinning.observe(round, is_troubled):
             for node in self._network.nodes:
                 self._cluster.send(node, command)

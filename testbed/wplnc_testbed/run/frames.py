@@ -3,19 +3,22 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from gnuradio.wplnc import _native
 from gnuradio.wplnc.network import Network, Reception
 
 from ..control.commands import as_bytes
-from ..control.reports import BurstEstimate, Check, Frame, Sent, SideInformation
+from ..control.reports import BurstEstimate, Frame, Sent, SideInformation
 from ..results import FrameRecord
 from ..results.record import LINK_OF_LOSS
 from .rounds import Reports
 
-_AT_RELAY = ("snr_db", "delay", "frequency_hz", "phase_deg", "level_db")
-_AT_DESTINATION = ("snr_db", "delay", "frequency_hz")
+_AT_DESTINATION = {f"bc_{name}": name for name in ("snr_db", "delay", "frequency_hz")}
+_AT_RELAY = {
+    f"mac_{name}": name for name in (*_AT_DESTINATION.values(), "phase_deg", "level_db")
+}
 
 
 class FlowReports:
@@ -59,7 +62,7 @@ class FlowReports:
         self, round: int, sent: Sent, parts: Sequence[str | None], scheme: Any
     ) -> FrameRecord:
         pairs = list(zip(parts, sent.digests, sent.part_bytes, strict=True))
-        checks = [report.ok for report in self._reports.values() if isinstance(report, Check)]
+        checks = self._reports.checks()
         relay_ok = False if False in checks else None if None in checks else True
         lost_at, lost_on = self._loss(relay_ok, scheme) if None in parts else (None, None)
         return FrameRecord(
@@ -81,11 +84,7 @@ class FlowReports:
 
     def _receptions(self, kind: str) -> list[Reception]:
         """Those on the air that the flow depends on."""
-        return [
-            each
-            for each in self._network.data_receptions(kind)
-            if each.is_on_air and (kind == "mac" or each.listener == self._destination)
-        ]
+        return _on_the_way(self._network, kind, self._destination)
 
     def _burst_fault(self, kind: str) -> str | None:
         bursts = map(self._reports.burst, self._receptions(kind))
@@ -108,7 +107,7 @@ class FlowReports:
         source, uplinks = self._network.flows[self._flow].source, self._receptions("mac")
         first = next(each for each in uplinks if source in each.senders)
         own = self._reports.burst(first).transmitters[first.senders.index(source)]
-        found: dict[str, Any] = {f"mac_{name}": own.measured(name) for name in _AT_RELAY}
+        found: dict[str, Any] = _columns(own, _AT_RELAY)
         if collisions := [each for each in (first, *uplinks) if len(each.senders) > 1]:
             senders, heard = (
                 collisions[0].senders,
@@ -118,7 +117,7 @@ class FlowReports:
             found |= _residuals(heard[number], heard[0 if number else 1])
         for reception in self._receptions("bc")[:1]:
             burst = self._reports.burst(reception)
-            found |= {f"bc_{n}": burst.transmitters[0].measured(n) for n in _AT_DESTINATION}
+            found |= _columns(burst.transmitters[0], _AT_DESTINATION)
             found["bc_equalised"] = burst.equalised
         for reception in self._receptions("hsi"):
             found["hsi_snr_db"] = (
@@ -129,8 +128,17 @@ class FlowReports:
         return found
 
 
+@lru_cache(64)
+def _on_the_way(network: Network, kind: str, destination: str) -> list[Reception]:
+    return [
+        each
+        for each in network.data_receptions(kind)
+        if each.is_on_air and (kind == "mac" or each.listener == destination)
+    ]
+
+
 def impairments_in(network: Network, reports: Reports) -> dict[str, float]:
-    """What one round's receivers saw, each figure of the worst of them."""
+    """What one round's receivers saw, each figure of the worst of them. It explains a loss."""
     found: dict[str, float] = {}
     for each in network.receptions:
         is_feedback = network.is_feedback(each)
@@ -156,6 +164,12 @@ def responses_in(network: Network, reports: Reports) -> dict[str, bytes]:
         for sender, estimate in zip(each.senders, reports.burst(each).transmitters, strict=True)
         if estimate.response
     }
+
+
+def _columns(estimate: BurstEstimate, names: dict[str, str]) -> dict[str, Any]:
+    if not estimate.detected:
+        return {}
+    return {column: getattr(estimate, name) for column, name in names.items()}
 
 
 def _residuals(own: BurstEstimate, other: BurstEstimate) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from gnuradio.wplnc._native import has_snapshot
 from gnuradio.wplnc.network import Network, Reception
@@ -20,9 +20,7 @@ class Reports(dict[Key, OfRound]):
     """Those of one round."""
 
     def of(self, node: str, kind: type[Wanted], about: int | str = "") -> Wanted:
-        report = self[node, kind, about]
-        assert isinstance(report, kind)
-        return report
+        return cast(Wanted, self[node, kind, about])
 
     def burst(self, reception: Reception) -> Burst:
         return self.of(reception.listener, Burst, reception.slot)
@@ -32,10 +30,16 @@ class Reports(dict[Key, OfRound]):
 
     def snapshots(self) -> dict[str, bytes]:
         return {
-            f"{node}.{report.signal}": as_bytes(report.symbols)
-            for (node, _, _), report in self.items()
-            if isinstance(report, Snapshot)
+            f"{node}.{signal}": as_bytes(self.of(node, Snapshot, signal).symbols)
+            for node, kind, signal in self
+            if kind is Snapshot
         }
+
+    def has_dropped_slot(self) -> bool:
+        return any(self.of(n, Burst, slot).dropped for n, kind, slot in self if kind is Burst)
+
+    def checks(self) -> list[bool | None]:
+        return [self.of(node, Check, slot).ok for node, kind, slot in self if kind is Check]
 
 
 class Rounds:

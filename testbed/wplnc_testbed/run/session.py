@@ -111,14 +111,14 @@ class Session:
                     self._rounds.awaited(), f"has not reported for {self._patience:.0f} s"
                 )
             node, report = received
-            if isinstance(report, RadioEvent):
+            if isinstance(report, OfRound):
+                self._rounds.add(node, report)
+            elif isinstance(report, RadioEvent):
                 self._details["radio_events"].setdefault(node, Counter())[report.event] += 1
                 self._had_trouble |= report.event != "clipping"
             elif isinstance(report, Lag):
                 lag = max(self._details.get("air_lag_seconds", 0), round(report.seconds, 3))
                 self._details["air_lag_seconds"] = lag
-            elif isinstance(report, OfRound):
-                self._rounds.add(node, report)
         return whole
 
     def _watch_load(self, round: int, reports: Reports) -> bool:
@@ -168,11 +168,12 @@ class Session:
         responses = responses_in(self._network, reports)
         if self._dispatcher:
             self._dispatcher.observe(frames, responses)
+        is_notable = any(frame.is_error for frame in frames) or reports.has_dropped_slot()
         return RoundRecord(
             frames,
             self._mode_in(round, sent),
             reports.snapshots(),
-            impairments_in(self._network, reports),
+            impairments_in(self._network, reports) if is_notable else None,
             responses,
         )
 
