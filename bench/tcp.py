@@ -8,8 +8,9 @@ import re
 import statistics
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from gnuradio.wplnc.waveform import Format
 from wplnc_command.lab import ADDRESSES, Lab
@@ -52,18 +53,20 @@ def show_pings(title: str, pings: subprocess.Popen[str], format: Format) -> None
     )
 
 
-def measure(title: str, lab: Lab, sources: str, against: float | None = None) -> float:
+def measure(
+    title: str, lab: Lab, sources: str, baseline: Callable[[], float] | None = None
+) -> float:
     rates = transfer(lab, sources, SECONDS)
-    against = against or lab.status("a").payload_bps
+    against = baseline() if baseline else lab.status("a").payload_bps
     each = ", ".join(f"{bps / 1000:.1f} kbit/s = {bps / against:.3f}" for bps in rates.values())
     print(f"{title}: {each} of {against / 1000:.1f}", flush=True)
     return sum(rates.values())
 
 
-def plain_relaying_bps(lab: Lab, format: Format) -> float:
-    """TCP's share of the best QAM and code, when one flow has both slots wholly to itself. It
-    pays for no acknowledgement, link header or lost frame."""
-    heard = [db for node in lab.nodes for db in lab.status(node).snr_db.values()]
+def ceiling_bps(lab: Lab, format: Format) -> float:
+    """Of plain relaying: TCP's share of the best QAM and code, with both slots for one flow. It
+    pays for no acknowledgement, link header, margin or lost frame."""
+    heard = [lab.status("relay").snr_db["a"], lab.status("b").snr_db["relay"]]
     search = ModeSearch(scenarios.load("two-way-ip", sys.argv[1:]))
     bits = max(search.on_qam(bits, min(heard), format.symbols) for bits in range(1, 9))
     return TCP_SHARE * bits / format.round_seconds
@@ -73,7 +76,7 @@ def main() -> None:
     with network() as (lab, format):
         show_pings("idle", ping(lab), format)
         pnc = measure("XOR, both ways", lab, "ab")
-        measure("XOR, one way", lab, "a", TCP_SHARE * lab.status("a").payload_bps)
+        measure("XOR, one way", lab, "a", lambda: TCP_SHARE * lab.status("a").payload_bps)
         pings = ping(lab)
         measure("XOR, both ways beside the pings", lab, "ab")
         show_pings("under load", pings, format)
@@ -82,13 +85,15 @@ def main() -> None:
     with network(*FOUR_SLOT, "rate.superposed=0.65") as (lab, _):
         print(f"XOR has {pnc / measure('four-slot, both ways', lab, 'ab'):.2f} times that")
     for snr_db in (10, 20):
-        with network("adaptive=true", f"snr_db={{mac: {snr_db}, bc: {snr_db}}}") as (
-            lab,
-            format,
-        ):
-            lab.wait_for("relay", lambda status: status.payload_bps > 2e5)
-            plain = plain_relaying_bps(lab, format)
-            measure(f"adaptive at {snr_db} dB, one way", lab, "a", plain)
+        adaptive, bps = ("adaptive=true", f"snr_db={{mac: {snr_db}, bc: {snr_db}}}"), []
+        for scheme in ("xor", "four-slot"):
+            with network(*adaptive, f"scheme={scheme}") as (lab, format):
+                lab.wait_for("relay", lambda status: status.payload_bps > 2e5)
+                ceiling = partial(ceiling_bps, lab, format)
+                bps.append(
+                    measure(f"adaptive {scheme}, {snr_db} dB, one way", lab, "a", ceiling)
+                )
+        print(f"XOR has {bps[0] / bps[1]:.2f} times that")
 
 
 if __name__ == "__main__":

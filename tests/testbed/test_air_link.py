@@ -16,6 +16,7 @@ from command import (
     received_files,
     summary_of,
 )
+from gnuradio.wplnc import modes
 from gnuradio.wplnc.installation import EXAMPLES
 from hypothesis import given
 from hypothesis import strategies as st
@@ -126,7 +127,7 @@ def test_a_flow_alone_gets_most_of_both_slots(tmp_path, scheme, busy):
     summary = summary_of("run", tmp_path / "out", *files, **settings, **ON_AIR)
     assert_files_arrived(tmp_path, tmp_path / "out")
     assert max(summary["modulations"], key=summary["modulations"].get).endswith(
-        "A 94%" if busy == "a" else "A 6%"
+        "A 97%" if busy == "a" else "A 3%"
     )
     # 16-QAM has 3.16 bit at 10 dB, and the XOR of a collision 2.27 at best.
     assert summary["flows"][busy]["throughput"] > 2.5
@@ -179,18 +180,15 @@ def test_datagrams_are_repeated_and_an_idle_network_stays_locked(tmp_path):
         assert database.execute(query).fetchone()[0] > 0.98
 
 
-@given(number=st.integers(1, 2**32 - 1), scheme=st.sampled_from(["superposition", "four-slot"]))
-def test_a_mode_has_its_number_and_any_other_number_is_refused(number, scheme):
-    scenario = scenarios.load(None, [f"scheme={scheme}", "adaptive=true"])
-    table = ModeTable(scenario)
-    number = number % 2**24 | (number * 7 % 40 + number % 2 * 190) << 24 | 0x041041
-    try:
-        mode = table.mode(number)
-    except ValueError:
-        assert not (1 <= number >> 24 <= 8 or 128 <= number >> 24 < 224)
+@given(kind=st.integers(1, 255), rates=st.integers(0, 2**24 - 1))
+def test_a_mode_has_its_number_and_any_other_number_is_refused(kind, rates):
+    table = ModeTable(scenarios.load(None, ["adaptive=true"]))
+    if len(modes.modulations()) < kind < 128:
+        with pytest.raises(ValueError, match="no mode of kind"):
+            table.mode(kind << 24 | rates)
         return
-    if min(mode.rate.basic or (1,)) > 0 < min(mode.rate.superposed or (1,)):
-        assert table.mode(table.number(mode)) == mode
+    mode = table.mode(kind << 24 | rates | 0x051141)  # so that no layer is empty
+    assert table.mode(table.number(mode)) == mode
 
 
 def test_numbering_takes_little_from_a_rate():

@@ -14,8 +14,8 @@ from gnuradio.wplnc.schemes._binary import word_symbols
 from ..scenario import Scenario, keys
 from .search import basic_layers, most_robust_of
 
-SHORT_TURNS = (2, 3, 4, 6, 8, 12)
-"""In 32nds of a slot."""
+SHORT_TURNS = (2, 3, 4, 5, 6, 8, 12, 20)
+"""In 64ths of a slot."""
 MOST_QAM_BITS = 8
 _RATE_BITS = 24
 _FIRST_CODE_RATE = 0.25
@@ -29,7 +29,7 @@ class ModeTable:
         self._map = scenario.modulation.map
         self._is_coded = scenario.code != "none"
         self._modulations = modulations(scenario.scheme, self._map)
-        shorts = [symbols * share // 32 for share in SHORT_TURNS]
+        shorts = [symbols * share // 64 for share in SHORT_TURNS]
         self.turns = [(symbols - short, short) for short in shorts]
         self.turns += [(short, long) for long, short in self.turns]
 
@@ -92,7 +92,7 @@ class ModeTable:
 
     def _uneven(self, kind: int) -> tuple[int, tuple[int, int]]:
         index, bits = divmod(kind - uneven_turns, MOST_QAM_BITS)
-        if index >= len(self.turns) or not self._is_coded:
+        if not self._is_coded:
             raise ValueError(f"the scenario has no mode of kind {kind}")
         return bits + 1, self.turns[index]
 
