@@ -30,6 +30,7 @@ std::vector<Dict> transmitters_in(const Dict& report)
 {
     const pmt::pmt_t all = report.at("transmitters");
     std::vector<Dict> each;
+    each.reserve(pmt::length(all));
     for (size_t i = 0; i < pmt::length(all); ++i) {
         each.emplace_back(pmt::vector_ref(all, i));
     }
@@ -227,7 +228,7 @@ private:
         if (found == d_results.end()) {
             return false;
         }
-        const Pdu result = *found;
+        const Pdu result = std::move(*found);
         d_results.erase(found);
         guarded("decoded", [&] {
             if (awaited.kind == "frame") {

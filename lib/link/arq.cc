@@ -123,6 +123,7 @@ Arq::receive(Round round, Source flow, const std::vector<std::optional<Bytes>>& 
     require(d_inflows.contains(flow), "flow ", name_of(flow), " does not end at this node");
     Delivered delivered;
     std::vector<bool> valid;
+    valid.reserve(parts.size());
     for (const std::optional<Bytes>& part : parts) {
         valid.push_back(part && take_part(round, flow, *part, delivered));
     }

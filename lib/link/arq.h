@@ -90,10 +90,10 @@ private:
     };
 
     Bytes header(Round round, bool with_acknowledgements) const;
-    uint16_t check_of(Source flow, Round round, std::span<const uint8_t> header) const;
+    uint16_t check_of(Source flow, Round round, std::span<const uint8_t> fields) const;
     bool
     take_part(Round round, Source flow, std::span<const uint8_t> part, Delivered& delivered);
-    void settle(std::map<Round, Frame>::iterator frame);
+    void settle(std::map<Round, Frame>::iterator entry);
 
     ArqSettings d_settings;
     PacketQueue d_queue;
