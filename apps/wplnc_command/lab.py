@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from wplnc_testbed.base.errors import BadInputError, RunFailedError
-from wplnc_testbed.join import Status
+from wplnc_testbed.join import Status, check_link
 from wplnc_testbed.radios import driver_of
 from wplnc_testbed.scenario import Scenario, network_of
 
@@ -52,6 +52,7 @@ class Lab(ExitStack):
             raise BadInputError(
                 f"topology is {scenario.topology}; TCP needs flows both ways, as two-way has"
             )
+        check_link(scenario)
         if not driver_of(scenario).has_air:
             raise BadInputError("the scenario's radios are real; run 'wplnc join' for each")
         for program, package in _PACKAGES.items():

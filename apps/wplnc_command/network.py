@@ -11,16 +11,24 @@ from pathlib import Path
 import click
 from rich.live import Live
 from rich.text import Text
+from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import RunFailedError
-from wplnc_testbed.join import Attachments, Status
+from wplnc_testbed.join import Attachments, Status, on_the_wall_clock
 from wplnc_testbed.join import join as join_network
+from wplnc_testbed.system.warnings import warnings_for
 
-from .common import ANY_PATH, SETTINGS, load
+from .common import ANY_PATH, SETTINGS, warn
 from .display import console
 from .lab import ADDRESSES, Lab
 from .transfers import transfer
 
 _STATUSES_IN_A_LINE = 5
+
+
+def _load(name: str, settings: tuple[str, ...]) -> scenarios.Scenario:
+    scenario = on_the_wall_clock(scenarios.load(name, settings))
+    warn(warnings_for(scenario, is_simulated=False))
+    return scenario
 
 
 @click.command()
@@ -48,7 +56,7 @@ def join(
     as_json: bool,
 ) -> None:
     """Run one node of SCENARIO by itself, until it gets a signal. It transmits."""
-    loaded = load(scenario, settings, is_simulated=False)
+    loaded = _load(scenario, settings)
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup leaves it
         signal.signal(signal.SIGHUP, signal.default_int_handler)
     terminal = console()
@@ -76,17 +84,17 @@ def join(
 @SETTINGS
 @click.option(
     "--seconds",
-    type=click.FloatRange(1, 3600),
+    type=click.IntRange(1, 3600),
     default=10,
     show_default=True,
     help="Of the TCP transfer.",
 )
-def ip_demo(scenario: str, settings: tuple[str, ...], seconds: float) -> None:
+def ip_demo(scenario: str, settings: tuple[str, ...], seconds: int) -> None:
     """Ping and send TCP both ways through the relay, with no hardware and no root.
 
     It starts SCENARIO, by default two-way-ip, in network namespaces of its own.
     """
-    loaded = load(scenario, settings, is_simulated=False)
+    loaded = _load(scenario, settings)
     with Lab(loaded, [scenario, *(f"--set={each}" for each in settings)]) as lab:
         click.echo("The relay and terminals A and B each get a network namespace of their own.")
         click.echo("Nothing joins them but the emulated air.\n")
@@ -97,7 +105,7 @@ def ip_demo(scenario: str, settings: tuple[str, ...], seconds: float) -> None:
             if subprocess.run(ping, stdout=sys.stdout, check=False).returncode:
                 raise RunFailedError(f"the pings did not come back. {lab.status(node)}")
             click.echo()
-        click.echo(f"TCP both ways at once, for {seconds:g} s:")
+        click.echo(f"TCP both ways at once, for {seconds} s:")
         for source, bps in transfer(lab, "ab", seconds).items():
             share = f"{bps / lab.status(source).payload_bps:.0%} of the payload rate"
             click.echo(f"From {source.upper()}: {bps / 1000:.0f} kbit/s, {share}")

@@ -86,11 +86,7 @@ public:
         : gr::block("link_layer", no_stream(), no_stream()), d_format(format),
           d_timetable(std::move(timetable)), d_own_scheme(d_timetable.at(0).scheme),
           d_settings(std::move(settings)), d_arq(d_settings.arq),
-          d_signalling(d_settings.arq,
-                       d_arq,
-                       format.relay_delay,
-                       d_settings.first_turn,
-                       d_settings.turns)
+          d_signalling(d_settings.arq, d_arq, format.relay_delay, d_settings.turns)
     {
         add_outputs({"plan", "payload", "broadcast", "out", "frames", "report"});
         add_input("station", [this](const Pdu& pdu) {
@@ -364,7 +360,7 @@ private:
         const Round round = plan.header.round;
         if (!plan.correction) {
             d_joined_round.reset();
-        } else if (!d_joined_round || d_last_planned != round - 1) {
+        } else if (!d_joined_round || std::abs(round - d_last_planned) > 1) {
             d_joined_round = round;
         }
         d_last_planned = round;
@@ -426,7 +422,6 @@ link_layer::sptr link_layer::make(const waveform::Format& format,
                                   const LinkSettings& settings)
 {
     require(format.link_headers, "the link layer needs a waveform with link_headers");
-    require_range("turns", settings.turns, 1, 255);
     return gnuradio::make_block_sptr<link_layer_impl>(format, timetable, settings);
 }
 

@@ -12,9 +12,7 @@ namespace gr::wplnc::blocks {
 struct LinkSettings {
     link::ArqSettings arq;
     bool is_time_master = false;
-    /// Its turns in the control slot, as for link::Signalling.
-    int first_turn = 0;
-    int turns = 1;
+    link::Turns turns = {};
     /// It comes by UDP, with a report of its own.
     bool awaits_side_information = false;
     /// Builds any mode but 0. It throws for a number that has no mode.

@@ -46,7 +46,7 @@ struct RelayFields {
     ModeSchedule modes;
     /// It could not decode that round.
     bool has_failed = false;
-    /// From a destination that sends no data.
+    /// From a destination that sends no data to its source.
     std::optional<Acknowledgement> acknowledgement;
 
     void write(waveform::Header& header) const;
@@ -54,7 +54,7 @@ struct RelayFields {
 };
 
 struct ControlFields {
-    /// The destinations take turns, once for each of their flows.
+    /// The destinations take turns, once for each flow that they acknowledge here.
     int turn = 0;
     LinkReport broadcast;
     LinkReport overheard;

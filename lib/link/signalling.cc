@@ -5,9 +5,8 @@ namespace gr::wplnc::link {
 
 using waveform::Header;
 
-Signalling::Signalling(
-    const ArqSettings& settings, Arq& arq, int delay, int first_turn, int turns)
-    : d_arq(arq), d_delay(delay), d_first_turn(first_turn), d_turns(turns)
+Signalling::Signalling(const ArqSettings& settings, Arq& arq, int delay, Turns turns)
+    : d_arq(arq), d_delay(delay), d_turns(std::move(turns))
 {
     for (const auto& [flow, number] : settings.inflows) {
         d_inflows.push_back(flow);
@@ -92,13 +91,14 @@ void Signalling::fill_relay(Header& header, Round frame, bool has_failed) const
 
 bool Signalling::fill_control(Header& header)
 {
-    const Round turn = (header.round % d_turns + d_turns) % d_turns;
-    const Round own = turn - d_first_turn;
-    if (own < 0 || own >= std::ssize(d_inflows)) {
+    const Round count = std::max<Round>(1, std::ssize(d_turns));
+    const Round turn = (header.round % count + count) % count;
+    const std::optional<Source> flow = d_turns.empty() ? std::nullopt : d_turns[turn];
+    if (!flow) {
         return false;
     }
     ControlFields{static_cast<int>(turn), d_broadcast.take(), d_overheard.take(),
-                  d_arq.acknowledgement_of(d_inflows[own])}
+                  d_arq.acknowledgement_of(*flow)}
         .write(header);
     return true;
 }

@@ -16,14 +16,16 @@ struct Peer {
     double demand = 0;
 };
 
+/// For each turn in the control slot: the flow that this node acknowledges in it, if any.
+using Turns = std::vector<std::optional<Source>>;
+
 /// One node's use of the link headers: the schedule of modes, reports on the links, and the
 /// acknowledgements that cannot ride in a payload. The time master announces the modes.
 class Signalling
 {
 public:
-    /// The inflows of `settings` have the turns from `first_turn` on, of `turns` in all, in
-    /// the control slot. `delay` is the relay's.
-    Signalling(const ArqSettings& settings, Arq& arq, int delay, int first_turn, int turns);
+    /// `delay` is the relay's.
+    Signalling(const ArqSettings& settings, Arq& arq, int delay, Turns turns);
 
     /// As far as the node knows.
     ModeNumber mode_in(Round round) const { return d_modes.at(round); }
@@ -62,8 +64,7 @@ private:
     Arq& d_arq;
     std::vector<Source> d_inflows;
     int d_delay;
-    int d_first_turn;
-    int d_turns;
+    Turns d_turns;
     ModeSchedule d_modes{.switch_round = std::numeric_limits<int32_t>::min()};
     bool d_has_relay_failed = false;
     Meter d_broadcast;

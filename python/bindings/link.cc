@@ -114,7 +114,7 @@ void bind_link(py::module_& module)
     module.attr("uneven_turns") = waveform::uneven_turns;
     py::class_<link_layer, gr::block, gr::basic_block, link_layer::sptr>(module, "link_layer")
         .def(py::init([](const waveform::Format& format, const schemes::Timetable& timetable,
-                         const ArqSettings& arq, bool is_time_master, int first_turn, int turns,
+                         const ArqSettings& arq, bool is_time_master, const Turns& turns,
                          bool awaits_side_information, const py::object& build,
                          const py::object& choose) {
                  const auto call_build = [](const py::object& function, ModeNumber number) {
@@ -126,11 +126,11 @@ void bind_link(py::module_& module)
                  };
                  return link_layer::make(
                      format, timetable,
-                     {arq, is_time_master, first_turn, turns, awaits_side_information,
+                     {arq, is_time_master, turns, awaits_side_information,
                       callback<schemes::SchemePtr, ModeNumber>(build, call_build),
                       callback<ModeNumber, const pmt::pmt_t&>(choose, call_choose)});
              }),
-             "format"_a, "timetable"_a, "arq"_a, "is_time_master"_a, "first_turn"_a, "turns"_a,
+             "format"_a, "timetable"_a, "arq"_a, "is_time_master"_a, "turns"_a,
              "awaits_side_information"_a, "build"_a, "choose"_a);
 }
 

@@ -65,14 +65,15 @@ def link_layer(
     choose: Callable[[dict[str, Any]], int] | None = None,
 ) -> Any:
     """lib/blocks/link_layer.h has its ports, and what `build` and `choose` do."""
-    takers = [name for name, _ in network.control_turns]
     return _native.link_layer(
         format._native,
         timetable,
         arq,
         is_time_master=node == network.time_master,
-        first_turn=takers.index(node) if node in takers else 0,
-        turns=max(1, len(takers)),
+        turns=[
+            getattr(_native.Source, flow) if name == node else None
+            for name, flow in network.control_turns
+        ],
         awaits_side_information=not all(e.is_on_air for e in network.receptions_at(node)),
         build=build,
         choose=choose,

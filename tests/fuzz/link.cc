@@ -22,7 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     };
     Arq node(settings(Source::a));
     Arq peer(settings(Source::b));
-    Signalling signalling(settings(Source::a), node, 2, 0, 2);
+    Signalling signalling(settings(Source::a), node, 2, {Source::b, std::nullopt});
     Receiver lossy(0, true);
     const waveform::Format format({.link_headers = true, .control_slot = true});
 

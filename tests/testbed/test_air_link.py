@@ -112,6 +112,24 @@ def test_on_a_single_link_the_receiver_acknowledges_in_its_feedback(tmp_path):
     assert 0 < repeated <= 665 * lost
 
 
+def test_a_source_that_receives_no_flow_gets_its_acknowledgements(tmp_path):
+    files = make_files(tmp_path, c=20_000)
+    summary_of("run", tmp_path / "out", *files, scenario="hierarchical-cancellation", **ON_AIR)
+    assert received_files(tmp_path / "out") == {"c": (tmp_path / "c").read_bytes()}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"frame__symbols": 400}, {"snr_db": {"mac": -2, "bc": -2}}],
+    ids=["short", "weak"],
+)
+def test_the_relay_keeps_to_modes_that_carry_data(tmp_path, settings):
+    files = make_files(tmp_path, a=20_000, b=10)
+    settings = settings | {"scenario": "two-way", "adaptive": "true"}
+    summary_of("run", tmp_path / "out", *files, **settings, **ON_AIR)
+    assert_files_arrived(tmp_path, tmp_path / "out")
+
+
 def test_files_reach_nodes_on_another_host(tmp_path):
     files = make_files(tmp_path, a=40_000, b=30_000)
     with agent(tmp_path / "agent") as (_, port):

@@ -1,6 +1,7 @@
 """Nodes that join, each in a network namespace of its own, with no path but the air."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from command import WPLNC, make_files
 from wplnc_command.lab import ADDRESSES, Lab
 from wplnc_command.transfers import Transfer, pump
 from wplnc_testbed import scenario as scenarios
+from wplnc_testbed.base.errors import BadInputError
+from wplnc_testbed.join.pcap import Pcap
 
 pytestmark = pytest.mark.real_time
 PATIENT = ("air.patience_seconds=2", "link.control=air")
@@ -121,6 +124,29 @@ def test_another_network_number_keeps_a_node_out_and_packets_go_to_a_pcap(tmp_pa
     assert "192.0.2.2 > 192.0.2.1: ICMP echo reply" in shown
 
 
+def test_a_capture_goes_on_after_a_restart_and_spares_other_files(tmp_path):
+    for packet in (b"one", b"two"):
+        capture = Pcap(tmp_path / "a.pcap", holds_ip=False)
+        capture.write(packet)
+        capture.close()
+    written = (tmp_path / "a.pcap").read_bytes()
+    assert (len(written), written[40:43], written[59:]) == (62, b"one", b"two")
+    with pytest.raises(BadInputError, match="holds something else"):
+        Pcap(tmp_path / "a.pcap", holds_ip=True)
+
+
+def test_a_pipes_reader_that_pauses_and_leaves_holds_up_nothing(tmp_path, caplog):
+    os.mkfifo(tmp_path / "pipe")
+    reader = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+    capture = Pcap(tmp_path / "pipe", holds_ip=True)
+    for _ in range(10_000):
+        capture.write(bytes(1500))
+    os.close(reader)
+    capture.write(b"more")
+    capture.close()
+    assert "the capture has ended" in caplog.text
+
+
 def test_one_command_shows_it_all():
     command = [WPLNC, "ip-demo", "--seconds=2", f"--set={PATIENT[0]}"]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -141,7 +167,8 @@ AIR = "--air=ipc://nothing"
         (["two-way-ip", "--as=a", "--air=5555"], 2, "like tcp://127.0.0.1:5555"),
         (["two-way-ip", "--as=relay", AIR, "--tun=x"], 2, "--tun is for a terminal"),
         (["two-way-ip", "--as=a", AIR, "--tun=a/b"], 2, "1 to 15 letters"),
-        (["two-way-ip", "--as=a", AIR, "--pcap=."], 2, "File exists"),
+        (["two-way-ip", "--as=a", AIR, "--pcap=."], 2, "Is a directory"),
+        (["two-way-ip", "--as=a", AIR + "g" * 150], 2, "the air's address"),
         (["butterfly", "--as=a", AIR, "--set=link.control=air"], 2, "hsi.via is udp"),
         (["virtual-two-b210", "--as=a", AIR, "--set=link.control=air"], 2, "only one process"),
         (["two-way-ip", "--as=a", "--set=radio.backend=uhd"], 2, "radio.frequency is missing"),

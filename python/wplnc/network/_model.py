@@ -110,8 +110,8 @@ class Network(ABC):
     notes: tuple[str, ...] = ()
     """What a summary says of the slots."""
     control_turns: tuple[tuple[str, str], ...] = ()
-    """The destinations that send no data, each with a flow that it acknowledges. They take
-    turns in the control slot, which follows the others."""
+    """Destinations, each with a flow whose source gets no data from it. They take turns to
+    acknowledge those in the control slot, which follows the others."""
 
     @abstractmethod
     def roles_of(self, node: str) -> tuple[Role, ...]: ...

@@ -62,9 +62,9 @@ class TwoHop(Network):
             links[ends] = Link(
                 *ends, "mac", gains[row][column], delays[row][column] if delays else 0
             )
-        mute = [d for d in topology.destinations if d.name not in (*sources, first)]
-        turns = [(d.name, flow) for d in mute for flow in d.flows] * air_control
-        links |= {(name, first): Link(name, first, "bc") for name, _ in turns}
+        turns = _control_turns(topology) * air_control
+        for name, _ in turns:
+            links.setdefault((name, first), Link(name, first, "bc"))
         return cls(
             topology.name,
             _title(topology),
@@ -141,6 +141,17 @@ class TwoHop(Network):
 
     def slot_counts(self) -> dict[str, int]:
         return {"sources": len(self.flows), "relays": len(self.topology.forwarders)}
+
+
+def _control_turns(topology: Topology) -> list[tuple[str, str]]:
+    """An acknowledgement rides in its node's own flow, if that goes to the source."""
+    wanted = {(end.name, flow) for end in topology.destinations for flow in end.flows}
+    return [
+        (end.name, flow)
+        for end in topology.destinations
+        for flow in end.flows
+        if end.name != topology.relays[0] and (flow, end.name) not in wanted
+    ]
 
 
 def _title(topology: Topology) -> str:

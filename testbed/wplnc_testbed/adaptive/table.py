@@ -5,6 +5,7 @@ The first byte picks the modulation. The other 24 bits are shared equally among 
 at most for each, and give their payloads as shares of their coded bits.
 """
 
+import math
 from collections.abc import Sequence
 
 from gnuradio.wplnc._native import uneven_turns
@@ -34,7 +35,7 @@ class ModeTable:
         self.turns += [(short, long) for long, short in self.turns]
 
     def number(self, mode: keys.Mode) -> int:
-        """Of the nearest mode whose rates are no higher."""
+        """Of the nearest mode whose rates are no higher, but for a byte in each layer."""
         levels = mode.modulation
         if mode.turns:
             (of_a, rate_a), (of_b, rate_b) = mode.turns
@@ -47,7 +48,8 @@ class ModeTable:
         limits = self._limits(kind)
         bits, number = _bits_for_each(limits), kind << _RATE_BITS
         for layer, (rate, limit) in enumerate(zip(rates, limits, strict=True)):
-            number |= max(1, int(rate / limit * 2**bits + 1e-9)) << bits * layer
+            one_byte = math.ceil(8 / self._symbols / limit * 2**bits)
+            number |= max(one_byte, int(rate / limit * 2**bits + 1e-9)) << bits * layer
         return number
 
     def mode(self, number: int) -> keys.Mode:

@@ -16,7 +16,7 @@ from ..scenario.keys import Mode
 from .search import COST_OF_A_BIT, ModeSearch
 from .table import MOST_QAM_BITS, ModeTable, in_turns
 
-_OVERHEAD_BYTES = (
+OVERHEAD_BYTES = (
     _native.arq_header_bytes + _native.acknowledgement_bytes + _native.piece_header_bytes
 )
 _STEP_DB = 0.1
@@ -40,7 +40,7 @@ class UnevenTurns:
         busy = int(demands[1] > demands[0])
         snr_db = _STEP_DB * math.floor(snr_db / _STEP_DB)
         last, self._short_turn = self._short_turn, self._symbols
-        if demands[busy] < _BUSY_SHARE * (even_bytes - _OVERHEAD_BYTES):
+        if demands[busy] < _BUSY_SHARE * (even_bytes - OVERHEAD_BYTES):
             return even
         for turns in (each for each in self._turns if each[busy] == max(each)):
             bits = max(
@@ -49,7 +49,7 @@ class UnevenTurns:
             )
             sizes = [self._on_qam(bits, snr_db, turn) // 8 for turn in turns]
             needed = demands[1 - busy] * (_HEADROOM if min(turns) < last else 1)
-            if sizes[1 - busy] > needed + _OVERHEAD_BYTES:
+            if sizes[1 - busy] > needed + OVERHEAD_BYTES:
                 if sizes[busy] < _WORTH_A_SWITCH * even_bytes:
                     break
                 self._short_turn = min(turns)

@@ -45,6 +45,14 @@ class Stored(BaseModel):
     kind: Literal["stored"] = "stored"
 
 
+class FileData(BaseModel):
+    """What a destination would have written, were it on the controller's host."""
+
+    kind: Literal["file_data"] = "file_data"
+    flow: str
+    data: str
+
+
 class Unwritable(BaseModel):
     """A destination cannot write its file."""
 
@@ -183,8 +191,6 @@ class Frame(OfRound):
     packets: int = 0
     delivered_bytes: int = 0
     """These two count what the destination has handed on since its start."""
-    file_data: str = ""
-    """What it would have written, were it on the controller's host."""
 
     @property
     def about(self) -> str:
@@ -221,9 +227,9 @@ class Sent(OfRound):
 
 
 Report = (
-    Hello | Alive | Ready | Clock | Started | Switched | Stored | Unwritable | Log | Fault
-    | BlockError | RadioEvent | Lag | Anchor | Burst | Check | Frame | SideInformation
-    | Snapshot | Sent
+    Hello | Alive | Ready | Clock | Started | Switched | Stored | FileData | Unwritable | Log
+    | Fault | BlockError | RadioEvent | Lag | Anchor | Burst | Check | Frame
+    | SideInformation | Snapshot | Sent
 )  # fmt: skip
 OF_BLOCKS = ("anchor", "mac", "broadcast", "relay", "side_information", "error")
 """The kinds that blocks give as they are."""

@@ -65,16 +65,24 @@ class _Port:
         if self._pcap:
             self._pcap.write(packet)
 
+    def close(self) -> None:
+        if self._pcap:
+            self._pcap.close()
+
+
+def on_the_wall_clock(scenario: Scenario) -> Scenario:
+    """As `wplnc air` serves its air."""
+    if not driver_of(scenario).has_air:
+        return scenario
+    return scenario.model_copy(update={"air": scenario.air.model_copy(update={"paced": True})})
+
 
 def join(
     scenario: Scenario, name: str, given: Attachments, show: Callable[[Status], None]
 ) -> NoReturn:
     """It leaves with KeyboardInterrupt, once its radio has stopped."""
-    scenario = with_long_crc(scenario)
-    if driver_of(scenario).has_air:
-        scenario = scenario.model_copy(
-            update={"air": scenario.air.model_copy(update={"paced": True})}
-        )
+    scenario = with_long_crc(on_the_wall_clock(scenario))
+    check_link(scenario)
     _check_node(scenario, name, given)
     _check_radio(scenario, name, given.air)
     setup = _configure(scenario, given.air)
@@ -85,30 +93,36 @@ def join(
         flowgraphs.save(folder)
     own = folder / "flowgraphs" / name if name in scenario.flowgraphs else None
     paths = {key: str(file.path) for key, file in code_files(scenario).items()}
-    node = Node(name, setup, folder / "recordings", own, paths, port)
+    with as_bad_input():
+        node = Node(name, setup, folder / "recordings", own, paths, port)
     try:
         _start(node, scenario)
         _watch(node, _meter(scenario, name, setup), show)
     except StalledError as error:
-        advice = f"; is 'wplnc air' serving on {given.air}?" * bool(given.air)
+        advice = f"; is 'wplnc air' serving on {given.air}, and is no other node {name}?"
+        advice *= bool(given.air)
         raise RunFailedError(f"node {name} has stopped: {error}{advice}") from None
     finally:
         node.close()
+        port.close()
+
+
+def check_link(scenario: Scenario) -> None:
+    if not scenario.link.is_on_air:
+        raise BadInputError(
+            "link.control is controller, and a node that joins has none; set it to air for "
+            "every node and for the air, as scenario two-way-ip does"
+        )
+    if not all(each.is_on_air for each in network_of(scenario).receptions):
+        raise BadInputError(
+            "hsi.via is udp, and nodes that join have no path but the air; set it to air"
+        )
 
 
 def _check_node(scenario: Scenario, name: str, given: Attachments) -> None:
     network = network_of(scenario)
     if name not in network.nodes:
         raise BadInputError(f"--as is {name}; the scenario has {', '.join(network.nodes)}")
-    if not scenario.link.is_on_air:
-        raise BadInputError(
-            "link.control is controller, and a node that joins has none; set it to air for "
-            "every node and for the air, as scenario two-way-ip does"
-        )
-    if not all(each.is_on_air for each in network.receptions):
-        raise BadInputError(
-            "hsi.via is udp, and nodes that join have no path but the air; set it to air"
-        )
     flows = [*filter(None, [network.flow_from(name)]), *network.flows_to(name)]
     for option in ("tun", "pcap"):
         if getattr(given, option) is not None and not flows:

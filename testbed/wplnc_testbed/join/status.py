@@ -90,8 +90,9 @@ class Meter:
                 self._counts["detected"] += each.detected
                 if each.header:
                     self._snrs_db.setdefault(sender, []).append(each.snr_db)
-        elif isinstance(report, Check) and report.ok is not None:
-            self._counts.update(checked=1, failed=not report.ok)
+        elif isinstance(report, Check):
+            self._counts.update(checked=report.ok is not None, failed=report.ok is False)
+            self._counts["forwarded"] += report.ok is not False
         elif isinstance(report, Frame):
             self._counts.update(checked=1, failed=None in report.digests)
             if self._packets.get(report.flow, 0) != report.packets:
@@ -117,7 +118,7 @@ class Meter:
         if self._network.flow_from(self._node):
             frames, lost = since("frames"), since("lost_frames")
         elif not self._network.flows_to(self._node):
-            sent = received = (frames - lost) * payload_bytes
+            sent = received = counts["forwarded"] * payload_bytes
         is_foreign = not self._snrs_db and 2 * counts["detected"] > counts["rounds"]
         status = Status(
             self._node,

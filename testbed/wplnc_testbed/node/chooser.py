@@ -12,10 +12,11 @@ from gnuradio.wplnc.network import Network
 
 from ..adaptive import adapter_for
 from ..adaptive.table import ModeTable
-from ..adaptive.uneven import UnevenTurns
+from ..adaptive.uneven import OVERHEAD_BYTES, UnevenTurns
 from ..control.commands import Message
 from ..results import FrameRecord
 from ..scenario import Scenario
+from ..scenario.keys import Mode
 
 _TURNS_UNTIL_ABSENT = 4
 
@@ -31,6 +32,10 @@ class Chooser:
         self._lead = math.ceil((4 * format.relay_delay + 6) / self._step_rounds)
         self._adapter = adapter_for(scenario, self._lead)
         self._table = ModeTable(scenario)
+        # A smaller frame is mostly headers, and at such an SNR the bursts' own headers fail.
+        self._least_rate = min(
+            8 * 2 * OVERHEAD_BYTES / scenario.frame.symbols, _largest_rate(self._table.mode(0))
+        )
         has_even_slots = format.symbols == format.broadcast_symbols == scenario.frame.symbols
         may_take_turns = has_even_slots and scenario.code != "none" and not scenario.receiver
         self._uneven = (
@@ -83,7 +88,8 @@ class Chooser:
         mode = self._adapter.choose(self._steps + self._lead)
         if self._uneven and (snrs := self._adapter.safe_snrs()):
             mode = self._uneven.instead_of(mode, min(snrs.mac, snrs.bc), self._demands)
-        self.number = self._table.number(mode)
+        is_of_use = _largest_rate(mode) >= self._least_rate
+        self.number = self._table.number(mode) if is_of_use else 0
 
     def _peer_of(self, flow: str) -> str | None:
         """The link layer's number for the flow's destination, unless that is the relay."""
@@ -115,6 +121,10 @@ class Chooser:
             residual_phase_deg=math.remainder(first["phase_deg"] - last["phase_deg"], 360),
             swept=first["sweep"] or last["sweep"],
         )
+
+
+def _largest_rate(mode: Mode) -> float:
+    return max((*(mode.rate.basic or ()), *(mode.rate.superposed or ())), default=0)
 
 
 class BackgroundChooser:

@@ -15,6 +15,7 @@ from gnuradio.wplnc.network import Network
 from ..base.errors import RunFailedError
 from ..base.payloads import seeded_payload
 from ..control.commands import Configure, as_text
+from ..control.reports import FileData
 from .traffic import LONGEST_PACKET, Outlet, listen_on
 
 _PACKET_BYTES = 1500
@@ -118,13 +119,16 @@ class Ends:
             write(packet)
         self._counts[flow].update(packets=1, delivered_bytes=len(packet))
 
-    def progress(self, flow: str) -> dict[str, Any]:
-        """As a Frame reports it."""
-        told: dict[str, Any] = dict(self._counts.get(flow, ()))
-        if unwritten := self._unwritten.get(flow):
-            told["file_data"] = as_text(bytes(unwritten))
-            unwritten.clear()
-        return told
+    def counts(self, flow: str) -> dict[str, Any]:
+        """As a Frame reports them."""
+        return dict(self._counts.get(flow, ()))
+
+    def take_unwritten(self, flow: str) -> list[FileData]:
+        if not (unwritten := self._unwritten.get(flow)):
+            return []
+        told = FileData(flow=flow, data=as_text(bytes(unwritten)))
+        unwritten.clear()
+        return [told]
 
     def _read_file(self) -> bytes | None:
         assert self._file

@@ -284,7 +284,7 @@ class Node:
             return [reports.Unwritable(errno=error.errno or 0)]
         if self._shedder:
             self._shedder.observe(frame)
-        return [frame]
+        return [*self._ends.take_unwritten(frame.flow), frame]
 
     def _on_frame(self, delivery: reports.Delivery, payload: bytes) -> reports.Frame:
         parts = valid_parts(payload, delivery.part_bytes, delivery.part_valid)
@@ -297,7 +297,7 @@ class Node:
             digests=[None if part is None else digest(part) for part in parts],
             loss=delivery.loss,
             new_bytes=new_bytes,
-            **self._ends.progress(delivery.flow),
+            **self._ends.counts(delivery.flow),
         )
 
 

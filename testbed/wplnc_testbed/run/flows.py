@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..base.errors import BadInputError
-from ..control.commands import FileSpan, as_bytes
+from ..control.commands import FileSpan
 from ..control.reports import Frame, Sent
 from ..node.ends import received_key, sent_key
 
@@ -96,11 +96,13 @@ class File(Flow):
             while file.tell() < self.size and (data := file.read(_BYTES_IN_A_MESSAGE)):
                 yield data
 
-    def observe(self, sent: Sent | None, frames: Sequence[Frame]) -> None:
+    def append(self, data: bytes) -> None:
+        """From a destination on another host, also in rounds that are not counted."""
         assert self._copy
-        if frames and frames[0].file_data:
-            with self._copy.open("ab") as copy:
-                copy.write(as_bytes(frames[0].file_data))
+        with self._copy.open("ab") as copy:
+            copy.write(data)
+
+    def observe(self, sent: Sent | None, frames: Sequence[Frame]) -> None:
         super().observe(sent, frames)
         is_stuck = not self.is_whole and not any(frame.new_bytes for frame in frames)
         self.rounds_without_progress = self.rounds_without_progress + 1 if is_stuck else 0

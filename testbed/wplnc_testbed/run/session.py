@@ -9,8 +9,8 @@ from functools import lru_cache
 from ..adaptive import Adapter
 from ..adaptive.table import ModeTable
 from ..control.cluster import Cluster, fault_of
-from ..control.commands import Gain
-from ..control.reports import Lag, OfRound, RadioEvent, Sent
+from ..control.commands import Gain, as_bytes
+from ..control.reports import FileData, Lag, OfRound, RadioEvent, Sent
 from ..results import FrameRecord, RoundRecord
 from ..results.folder import Results
 from ..scenario.keys import Mode
@@ -116,6 +116,9 @@ class Session:
             elif isinstance(report, RadioEvent):
                 self._details["radio_events"].setdefault(node, Counter())[report.event] += 1
                 self._had_trouble |= report.event != "clipping"
+            elif isinstance(report, FileData):
+                if isinstance(file := self._flows.get(report.flow), File):
+                    file.append(as_bytes(report.data))
             elif isinstance(report, Lag):
                 lag = max(self._details.get("air_lag_seconds", 0), round(report.seconds, 3))
                 self._details["air_lag_seconds"] = lag
