@@ -5,6 +5,8 @@ file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS *.cc)
 list(FILTER kernel_sources EXCLUDE REGEX "/lib/(blocks|virtual_usrp)/[^/]+$")
 add_library(wplnc-kernels OBJECT ${kernel_sources})
 target_include_directories(wplnc-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+# GNU Radio has found Boost, whose interval sets the link layer uses.
+target_include_directories(wplnc-kernels SYSTEM PRIVATE ${Boost_INCLUDE_DIRS})
 # Highway otherwise leaves out its portable target, which the tests compare the others with.
 target_compile_definitions(wplnc-kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 # Without -fcx-limited-range, each complex product calls a library function to sort out NaN.

@@ -49,6 +49,7 @@ OFDM_CHANNELS = [
     {"channel__profile": "tdl-d", "channel__doppler_hz": 0, "loop__precoding": "phase"},
 ]
 FIRST_OFDM_SEED = 1000
+FIRST_SEED_WITH_AIR_CONTROL = 2000
 ROUNDS = 12
 
 
@@ -56,7 +57,9 @@ def draw(seed):
     rng = Random(seed)
     settings = {"scheme": rng.choice(SCHEMES), **rng.choice(NETWORKS)}
     settings |= {"air__preset": rng.choice(PRESETS), **rng.choice(OPTIONS)}
-    if seed >= FIRST_OFDM_SEED:
+    if seed >= FIRST_SEED_WITH_AIR_CONTROL:
+        settings |= {"link__control": "air"}
+    if seed >= FIRST_OFDM_SEED and (seed < FIRST_SEED_WITH_AIR_CONTROL or seed % 2):
         settings |= {"waveform__kind": "ofdm", **rng.choice(OFDM_CHANNELS)}
     return settings | {"seed": seed, "snr_db": {"mac": 30, "bc": 30, "hsi": 30}}
 
@@ -72,7 +75,9 @@ def refusal(*settings):
     return None
 
 
-@pytest.mark.parametrize("seed", [*range(60), 114, 214, 373, 460, 544, 714, *range(1000, 1030)])
+@pytest.mark.parametrize(
+    "seed", [*range(60), 114, 214, 373, 460, 544, 714, *range(1000, 1030), *range(2000, 2024)]
+)
 def test_at_30_db_it_delivers_or_says_why_not(tmp_path, seed):
     settings = draw(seed)
     if reason := refusal(*(f"{k.replace('__', '.')}={v}" for k, v in settings.items())):
