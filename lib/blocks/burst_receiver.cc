@@ -35,6 +35,12 @@ Dict describe(const BurstEstimate& estimate, const Format& format)
             .set("level_db", to_db(square(estimate.amplitude / format.amplitude) + 1e-30))
             .set("snr_db", to_db(estimate.snr + 1e-30));
     }
+    if (estimate.data_snr > 0) {
+        dict.set("data_snr_db", to_db(estimate.data_snr));
+    }
+    if (estimate.turn_snr > estimate.data_snr) {
+        dict.set("turn_snr_db", to_db(estimate.turn_snr));
+    }
     if (!estimate.response.empty()) {
         dict.set("response", to_pmt(estimate.response));
     }
@@ -133,6 +139,9 @@ private:
             pmt::vector_set(described, i, describe(estimates[i], d_format).to_pmt());
         }
         Dict meta = Dict().set("round", reception.round).set("stage", reception.slot);
+        if (d_format.flexible) {
+            meta.set("flexible", true);
+        }
         if (reception.reading.dropped) {
             meta.set("dropped", true);
         }
@@ -154,6 +163,7 @@ private:
                               .set("multipath", reception.reading.multipath)
                               .set("narrowband", reception.reading.narrowband)
                               .set("due", reception.due)
+                              .set("symbols", reception.reading.symbols.size())
                               .set("equalised", reception.reading.equalised)
                               .set("transmitters", described));
     }

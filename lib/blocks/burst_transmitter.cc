@@ -117,6 +117,9 @@ private:
                     plan.header.mode =
                         static_cast<uint8_t>(frame.mapped().meta.integer("mode"));
                 }
+                plan.header.turns = d_format.flexible && frame &&
+                                    frame.mapped().meta.has("turns") &&
+                                    pmt::is_true(frame.mapped().meta.at("turns"));
                 queue_burst(plan, frame ? frame.mapped().symbols() : std::span<const Sample>());
             });
             d_silent_until = std::max(d_silent_until, plan.silent_until);

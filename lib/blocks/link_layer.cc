@@ -53,8 +53,8 @@ Header header_of(const Dict& transmitter, Round round)
 std::optional<double> snr_db_of(const Dict& transmitter)
 {
     if (!transmitter.has("response")) {
-        return transmitter.has("snr_db") ? std::optional(transmitter.number("snr_db"))
-                                         : std::nullopt;
+        const char* key = transmitter.has("data_snr_db") ? "data_snr_db" : "snr_db";
+        return transmitter.has(key) ? std::optional(transmitter.number(key)) : std::nullopt;
     }
     const Samples response = pmt::c32vector_elements(transmitter.at("response"));
     double capacity = 0;
@@ -160,7 +160,7 @@ private:
             d_signalling.hear_source(source, header_of(sources[source], report.round()));
         }
         d_last_mac = report.meta;
-        d_relay_ok = pmt::PMT_NIL;
+        d_relay_ok = d_relay_gains = pmt::PMT_NIL;
         if (report.round() >= 0) {
             d_awaited.push_back({report.round(), "relay"});
             await_frames(report.round());
@@ -231,8 +231,10 @@ private:
                 take_frame(result, static_cast<Source>(awaited.flow.front() - 'a'));
             } else if (awaited.kind == "relay") {
                 d_relay_ok = result.meta.at("ok");
+                d_relay_gains =
+                    result.meta.has("gains") ? result.meta.at("gains") : pmt::PMT_NIL;
             } else if (result.meta.has("snr_db") && pmt::is_real(result.meta.at("snr_db"))) {
-                d_signalling.measure(true, result.meta.number("snr_db"));
+                d_signalling.measure(true, snr_db_of(result.meta));
             }
         });
         return true;
@@ -337,7 +339,9 @@ private:
         return Dict()
             .set("round", now + d_signalling.lead())
             .set("mode", d_signalling.mode_in(mac.integer("round")))
+            .set("announced", d_signalling.mode_in(now + d_signalling.lead()))
             .set("burst", mac.to_pmt())
+            .set("gains", d_relay_gains)
             .set("ok", d_relay_ok)
             .set("peers", peers.to_pmt())
             .to_pmt();
@@ -405,6 +409,7 @@ private:
         bool has_header = false;
     } d_heard;
     std::optional<Dict> d_last_mac;
+    pmt::pmt_t d_relay_gains = pmt::PMT_NIL;
     pmt::pmt_t d_relay_ok = pmt::PMT_NIL;
     std::optional<Round> d_last_frame;
     Round d_last_planned = 0;

@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 #include "blocks/with_ports.h"
 #include "core/require.h"
+#include "modem/antennas.h"
 
 namespace gr::wplnc::blocks {
 namespace {
@@ -45,6 +46,15 @@ Pdu to_pdu(Round round, const Word& word)
     return {meta, to_pmt(std::get<Llrs>(word))};
 }
 
+/// In a flexible round a burst may be longer than its frame, or be misread as the other length.
+Observation heard_in(const Pdu& pdu, int transmitters, const Timetable& timetable, int symbols)
+{
+    const size_t antennas = pdu.meta.has("antennas") ? pdu.meta.integer("antennas") : 1;
+    return timetable.is_flexible()
+               ? modem::resized(pdu.observation(transmitters), antennas, symbols)
+               : pdu.observation(transmitters);
+}
+
 /// Dropped slots are all alike, and must cost a host that is behind nothing. So the first one's
 /// result stands for the rest.
 template <typename Result>
@@ -79,19 +89,43 @@ public:
         add_input("in", [this, timetable, relay](const Pdu& pdu) {
             const Timetable::Mode mode = timetable.at(pdu.round());
             const auto [word, ok] = d_drops.decode(pdu, mode.scheme, [&] {
-                return mode.scheme->decode_collision(
-                    pdu.round(), pdu.observation(mode.scheme->sources()), relay);
+                return mode.scheme->decode_collision(pdu.round(),
+                                                     heard_in(pdu, mode.scheme->sources(),
+                                                              timetable,
+                                                              mode.scheme->mac_symbols()),
+                                                     relay);
             });
             Pdu out = to_pdu(pdu.round(), word);
             out.meta.set("mode", mode.number);
             publish("out", out);
-            publish("report", relay_report(pdu.round(), ok));
+            Dict report = relay_report(pdu.round(), ok);
+            publish("report",
+                    pdu.meta.has("gains") ? report.set("gains", pdu.meta.at("gains")) : report);
         });
     }
 
 private:
     DropCache<schemes::Relayed> d_drops;
 };
+
+/// An antenna that has lost the header may have read another length than the rest.
+Pdu combined(const std::vector<Pdu>& antennas, int sources)
+{
+    std::vector<Observation> heard(antennas.size());
+    std::ranges::transform(antennas, heard.begin(),
+                           [&](const Pdu& one) { return one.observation(sources); });
+    const auto length = [](const Observation& one) { return one.symbols.size(); };
+    const size_t symbols = length(*std::ranges::max_element(heard, {}, length));
+    for (Observation& one : heard) {
+        const bool is_flexible = antennas.front().meta.has("flexible");
+        one = is_flexible ? modem::resized(std::move(one), 1, symbols) : std::move(one);
+    }
+    const Observation all = combine_antennas(heard);
+    Pdu out = to_pdu(antennas.front().round(), all);
+    out.meta.set("antennas", antennas.size())
+        .set("gains", to_pmt(modem::sampled_gains(all, antennas.size())));
+    return out;
+}
 
 class antenna_combiner_impl : public with_ports<antenna_combiner>
 {
@@ -105,11 +139,7 @@ public:
             add_input(antennas == 1 ? "in" : "in" + std::to_string(antenna),
                       [this, antenna, sources](const Pdu& pdu) {
                           if (const auto all = d_join.add(antenna, pdu)) {
-                              std::vector<Observation> heard(all->size());
-                              std::ranges::transform(*all, heard.begin(), [&](const Pdu& one) {
-                                  return one.observation(sources);
-                              });
-                              publish("out", to_pdu(pdu.round(), combine_antennas(heard)));
+                              publish("out", combined(*all, sources));
                           }
                       });
         }
@@ -129,9 +159,11 @@ public:
         const auto cancel = [this, timetable, heard, own](const Pdu& broadcast,
                                                           const Pdu& overheard) {
             const Round round = broadcast.round();
-            const schemes::SideInformation side = timetable.at(round).scheme->cancel(
-                heard, round, to_word(broadcast),
-                own ? schemes::without_noise(overheard.symbols()) : overheard.observation(1));
+            const schemes::SchemePtr scheme = timetable.at(round).scheme;
+            const schemes::SideInformation side =
+                scheme->cancel(heard, round, to_word(broadcast),
+                               own ? schemes::without_noise(overheard.symbols())
+                                   : heard_in(overheard, 1, timetable, scheme->mac_symbols()));
             publish("out", overheard.with(side.llrs));
             if (!side.cancelled.empty()) {
                 publish("cancelled", overheard.with(side.cancelled));
@@ -210,7 +242,13 @@ frame_modulator::sptr frame_modulator::make(const Timetable& timetable, Source s
 {
     check_source(timetable, source);
     return make_step<frame_modulator>("frame_modulator", [timetable, source](const Pdu& pdu) {
-        return pdu.with(timetable.at(pdu.round()).scheme->modulate(source, pdu.bytes()));
+        const schemes::SchemePtr scheme = timetable.at(pdu.round()).scheme;
+        Pdu out = pdu.with(scheme->modulate(source, pdu.bytes()));
+        if (timetable.is_flexible()) {
+            out.meta.set("longest", timetable.longest_mac_symbols())
+                .set("turns", scheme->takes_turns());
+        }
+        return out;
     });
 }
 
@@ -241,7 +279,8 @@ broadcast_decoder::sptr broadcast_decoder::make(const Timetable& timetable)
         "broadcast_decoder", [timetable, drops](const Pdu& pdu) {
             const schemes::SchemePtr scheme = timetable.at(pdu.round()).scheme;
             Pdu out = to_pdu(pdu.round(), drops->decode(pdu, scheme, [&] {
-                return scheme->decode_broadcast(pdu.observation(1));
+                return scheme->decode_broadcast(
+                    heard_in(pdu, 1, timetable, scheme->broadcast_symbols()));
             }));
             out.meta.set("relay", pdu.relay());
             return out;

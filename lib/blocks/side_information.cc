@@ -26,7 +26,14 @@ public:
     {
         add_outputs({"out"});
         add_input("in", [this](const Pdu& pdu) {
-            d_sender.send(pdu.round(), pdu.symbols());
+            // The receiver takes frames of one length, whatever the mode.
+            Samples frame(pdu.symbols().begin(), pdu.symbols().end());
+            if (pdu.meta.has("longest")) {
+                const int64_t longest = pdu.meta.integer("longest");
+                require_range("longest", longest, std::ssize(frame), 2L * longest_frame);
+                frame.resize(longest);
+            }
+            d_sender.send(pdu.round(), frame);
             publish("out", pdu);
         });
     }
@@ -145,7 +152,8 @@ private:
                                   .set("foreign", counts.foreign)
                                   .to_pmt());
         if (const double power = mean_power(frame.symbols); power > 0) {
-            report.set("snr_db", to_db(power / mean_power(frame.gain) / mean_power(noise)));
+            report.set("snr_db", to_db(power / mean_power(frame.gain) / mean_power(noise)))
+                .set("data_snr_db", -to_db(mean_power(noise)));
         }
         std::ranges::transform(frame.symbols, noise, frame.symbols.begin(), std::plus());
         publish("out",

@@ -52,7 +52,8 @@ Observation combine_antennas(std::span<const Observation> antennas)
 {
     require_range("the number of antennas", std::ssize(antennas), 1, max_antennas);
     const size_t count = antennas.front().symbols.size();
-    Observation all{{}, {std::vector<Gain>(antennas.front().channel.gains.size()), 1}};
+    const Channel& first = antennas.front().channel;
+    Observation all{{}, {std::vector<Gain>(first.gains.size()), 1, {}, first.fft_size}};
     for (const auto& [symbols, channel] : antennas) {
         require(symbols.size() == count, "the antennas' frames have ", count, " and ",
                 symbols.size(), " symbols");

@@ -27,9 +27,15 @@ size_t rows_for(int n, int k)
 class FieldLdpc : public FieldCode
 {
 public:
-    FieldLdpc(const FiniteRing& field, int n, int k, int iterations, Propagation propagation)
+    FieldLdpc(const FiniteRing& field,
+              int n,
+              int k,
+              int iterations,
+              Propagation propagation,
+              bool is_sparse)
         : FieldCode(field, n, k),
-          d_graph(repeat_accumulate(field, lift, whole_circulants(k), rows_for(n, k))),
+          d_graph(
+              repeat_accumulate(field, lift, whole_circulants(k), rows_for(n, k), is_sparse)),
           d_iterations(iterations), d_propagation(propagation)
     {
         require_range("iterations", iterations, 1, 10000);
@@ -98,7 +104,14 @@ private:
 FieldCodePtr
 make_field_ldpc(const FiniteRing& field, int n, int k, int iterations, Propagation propagation)
 {
-    return std::make_shared<FieldLdpc>(field, n, k, iterations, propagation);
+    return std::make_shared<FieldLdpc>(field, n, k, iterations, propagation, false);
+}
+
+FieldCodePtr make_sparse_field_ldpc(
+    const FiniteRing& field, int n, int k, int iterations, Propagation propagation)
+{
+    const bool is_sparse = field.size() >= 5 && int64_t{n} - k >= 768;
+    return std::make_shared<FieldLdpc>(field, n, k, iterations, propagation, is_sparse);
 }
 
 } // namespace gr::wplnc::fec

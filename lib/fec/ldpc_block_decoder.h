@@ -12,9 +12,11 @@ public:
     virtual ~BlockDecoder() = default;
 
     /// One LLR in and one bit out for each column of each block, and one flag per block.
+    /// `gains` is empty, or takes what the decoder has added to each LLR.
     virtual void decode(std::span<const float> llrs,
                         std::span<uint8_t> bits,
-                        std::span<uint8_t> ok) const = 0;
+                        std::span<uint8_t> ok,
+                        std::span<float> gains) const = 0;
 };
 
 std::unique_ptr<BlockDecoder> make_fixed_point_decoder(const ParityCheck& matrix,

@@ -58,6 +58,26 @@ Bits Decoder::decode_bits(std::span<const float> llrs) const
     return decode(llrs, d_is_plain).bits;
 }
 
+Bits Decoder::decode_extrinsic(std::span<float> llrs) const
+{
+    require(std::ssize(llrs) == d_code.n(), llrs.size(),
+            " LLRs are not a frame of n = ", d_code.n());
+    const Layout& layout = d_code.layout();
+    const Llrs inputs = undo_rate_matching(layout, llrs, d_has_repeats);
+    Bits word(inputs.size());
+    Llrs gains(inputs.size());
+    std::vector<uint8_t> ok(layout.blocks);
+    d_block_decoder->decode(inputs, word, ok, gains);
+    for (size_t i = 0; i < llrs.size(); ++i) {
+        const int position = layout.sent[i];
+        const float repeats = d_has_repeats ? inputs[position] - llrs[i] : 0;
+        llrs[i] = gains[position] + (std::isnan(repeats) ? 0 : repeats);
+    }
+    Bits bits(d_code.k());
+    layout.information_runs.gather(word.data(), bits.data());
+    return bits;
+}
+
 Decoded Decoder::decode(std::span<const float> llrs, bool with_codeword) const
 {
     const size_t n = d_code.n();
@@ -88,10 +108,10 @@ void Decoder::decode_batch(std::span<const float> llrs, size_t first_frame, Deco
     const std::span<uint8_t> words =
         d_is_plain ? std::span(out.codeword).subspan(first_frame * n, llrs.size()) : storage;
     if (d_is_plain) {
-        d_block_decoder->decode(llrs, words, block_ok);
+        d_block_decoder->decode(llrs, words, block_ok, {});
     } else {
         d_block_decoder->decode(undo_rate_matching(layout, llrs, d_has_repeats), words,
-                                block_ok);
+                                block_ok, {});
     }
 
     for (size_t i = 0; i < frames; ++i) {

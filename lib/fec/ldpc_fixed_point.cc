@@ -38,15 +38,24 @@ public:
 
     void decode(std::span<const float> llrs,
                 std::span<uint8_t> bits,
-                std::span<uint8_t> ok) const override
+                std::span<uint8_t> ok,
+                std::span<float> gains) const override
     {
         for (size_t first = 0; first < ok.size();) {
             const size_t most = std::min(max_lanes, ok.size() - first);
             const bool is_wide = is_wide_faster(most);
             const size_t batch = is_wide ? most : 1;
             decode_batch(load(llrs.subspan(first * d_columns, batch * d_columns), is_wide),
-                         &bits[first * d_columns], ok.subspan(first, batch));
+                         &bits[first * d_columns], ok.subspan(first, batch),
+                         gains.empty() ? nullptr : &gains[first * d_columns]);
             first += batch;
+        }
+        if (!gains.empty()) {
+            std::vector<Belief> inputs(llrs.size() + max_lanes);
+            quantise(llrs, inputs.data());
+            for (size_t i = 0; i < gains.size(); ++i) {
+                gains[i] = (gains[i] - static_cast<float>(inputs[i])) / llr_scale;
+            }
         }
     }
 
@@ -61,7 +70,10 @@ private:
                                      static_cast<double>(d_lifting * max_lanes);
     }
 
-    void decode_batch(const Rings& rings, uint8_t* bits, std::span<uint8_t> ok) const
+    void decode_batch(const Rings& rings,
+                      uint8_t* bits,
+                      std::span<uint8_t> ok,
+                      float* posteriors) const
     {
         auto pending = static_cast<uint32_t>((uint64_t{1} << ok.size()) - 1);
         for (int iteration = 1; pending != 0; ++iteration) {
@@ -80,6 +92,10 @@ private:
                 if (((finished >> block) & 1) != 0) {
                     ok[block] = (valid >> block) & 1;
                     decide(beliefs + block * d_columns, d_columns, bits + block * d_columns);
+                    if (posteriors != nullptr) {
+                        std::copy_n(beliefs + block * d_columns, d_columns,
+                                    posteriors + block * d_columns);
+                    }
                 }
             }
             pending &= ~finished;

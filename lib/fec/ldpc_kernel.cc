@@ -24,7 +24,6 @@ using Vec = hn::Vec<Tag>;
 using SizeTag = hn::RebindToUnsigned<Tag>;
 using Size = hn::Vec<SizeTag>;
 
-constexpr float llr_scale = 4;
 /// A lower limit leaves an error floor, and so does a higher one, which saturates the beliefs.
 constexpr uint8_t strongest_message = 36;
 /// Two checks can then overturn any input, however sure a spike has made it.

@@ -19,8 +19,9 @@ namespace gr::wplnc::ldpc {
 
 constexpr size_t max_lanes = 32;
 
-/// A posterior LLR, in steps of 1/4.
+/// A posterior LLR, times llr_scale.
 using Belief = int8_t;
+constexpr float llr_scale = 4;
 
 /// One batch in progress. All pointers are aligned to max_lanes values.
 struct Rings {

@@ -26,7 +26,8 @@ public:
 
     void decode(std::span<const float> llrs,
                 std::span<uint8_t> bits,
-                std::span<uint8_t> ok) const override
+                std::span<uint8_t> ok,
+                std::span<float> gains) const override
     {
         std::vector<double> beliefs(d_columns);
         for (size_t block = 0; block < ok.size(); ++block) {
@@ -35,6 +36,7 @@ public:
                     const double limit = std::isinf(llr) ? known_bit : strongest_input;
                     return std::isnan(llr) ? 0 : std::clamp(llr, -limit, limit);
                 });
+            const std::vector<double> inputs = beliefs;
             std::vector<double> messages(d_ones);
             for (int iteration = 0; iteration < d_settings.iterations; ++iteration) {
                 iterate(beliefs, messages);
@@ -45,6 +47,10 @@ public:
             ok[block] = is_codeword(beliefs) ? 1 : 0;
             std::ranges::transform(beliefs, &bits[block * d_columns],
                                    [](double belief) { return belief < 0; });
+            if (!gains.empty()) {
+                std::ranges::transform(beliefs, inputs, &gains[block * d_columns],
+                                       std::minus());
+            }
         }
     }
 

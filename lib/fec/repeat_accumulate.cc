@@ -10,8 +10,12 @@ namespace gr::wplnc::fec {
 namespace {
 
 /// Larger fields do best with fewer edges.
-size_t degree_of(size_t column, int q)
+size_t degree_of(size_t column, int q, bool is_sparse)
 {
+    if (is_sparse) {
+        // More columns of two edges would leave an error floor.
+        return column % 10 == 0 ? 8 : column % 20 % 6 == 3 ? 2 : 3;
+    }
     const size_t period = q <= 3 ? 3 : q <= 9 ? 5 : 10;
     return column % period == 0 && q <= 32 ? 8 : 3;
 }
@@ -40,9 +44,9 @@ public:
         }
     }
 
-    void add_message_column(size_t column)
+    void add_message_column(size_t column, bool is_sparse)
     {
-        const size_t degree = std::min(degree_of(column, d_field.size()), d_rows);
+        const size_t degree = std::min(degree_of(column, d_field.size(), is_sparse), d_rows);
         for (size_t i = 0; i < degree; ++i) {
             const size_t row = draw_row(column, degree);
             connect(row, {column, draw_shift(row, column), draw_weight()});
@@ -80,15 +84,15 @@ private:
 
 } // namespace
 
-FieldGraph
-repeat_accumulate(const FiniteRing& field, size_t lift, size_t message_columns, size_t rows)
+FieldGraph repeat_accumulate(
+    const FiniteRing& field, size_t lift, size_t message_columns, size_t rows, bool is_sparse)
 {
     FieldGraph graph{field, lift, message_columns + rows, {}};
     graph.rows.resize(rows);
     Builder builder(graph);
     builder.add_parity(message_columns);
     for (size_t column = 0; column < message_columns; ++column) {
-        builder.add_message_column(column);
+        builder.add_message_column(column, is_sparse);
     }
     return graph;
 }

@@ -9,8 +9,11 @@
 namespace gr::wplnc::fec {
 
 /// Message columns come first, and then a parity column for each of three or more rows.
-FieldGraph
-repeat_accumulate(const FiniteRing& field, size_t lift, size_t message_columns, size_t rows);
+FieldGraph repeat_accumulate(const FiniteRing& field,
+                             size_t lift,
+                             size_t message_columns,
+                             size_t rows,
+                             bool is_sparse = false);
 
 /// Fills in the parity of such a graph's word, which must be zeros.
 void accumulate_parity(const FieldGraph& graph, Labels& word);

@@ -2,16 +2,42 @@
 #include <gnuradio/wplnc/lattice/receiver.h>
 
 #include "core/require.h"
+#include "lattice/choosing.h"
+#include "modem/antennas.h"
 
 namespace gr::wplnc::lattice {
 
 Receiver::Receiver(CodePtr code, int sources, const ReceiverSettings& settings)
-    : d_code(std::move(code)), d_sources(sources)
+    : d_code(std::move(code)), d_sources(sources), d_settings(settings)
 {
     require(d_code != nullptr, "a receiver needs a code");
     require_range("sources", sources, 1, max_sources);
     std::ignore = Permitted(sources, settings.strategy, 0, settings.two_way, {});
     d_detector = d_code->detector(sources, settings);
+}
+
+Observation Receiver::combine(const Observation& collision, int relay) const
+{
+    const size_t symbols = d_code->symbols();
+    if (collision.symbols.size() <= symbols || !collision.channel.responses.empty()) {
+        return collision;
+    }
+    collision.channel.check(d_sources, collision.symbols.size());
+    const modem::Weights errors = modem::mean_error_matrix(collision, symbols);
+    Square matrix{};
+    for (int row = 0; row < d_sources; ++row) {
+        std::copy_n(&errors[size_t{1} * row * d_sources], d_sources, matrix.at(row).begin());
+        matrix.at(row).at(row) += 1 / highest_searched_snr;
+    }
+    std::vector<const Alphabet*> alphabets;
+    for (const Layer& layer : d_code->layers()) {
+        alphabets.push_back(&layer.alphabet);
+    }
+    const Permitted permitted(d_sources, d_settings.strategy, relay, d_settings.two_way,
+                              alphabets);
+    const EffectiveNoise noise(d_sources, matrix);
+    return modem::combine_for(collision, symbols,
+                              permitted.best(d_code->alphabet().ring(), noise));
 }
 
 Vector Receiver::choose(const Observation& collision, int relay) const

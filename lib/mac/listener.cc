@@ -61,10 +61,27 @@ void Listener::handle_complete_slots(Events& events)
 
 Reading Listener::read(const Waveform::Reader& reader, Expectation slot, bool trial)
 {
-    const auto [first, end] = d_waveform->window(slot);
+    return read_with(*d_waveform, reader, slot, trial);
+}
+
+Reading
+Listener::peek(const Waveform& waveform, const Waveform::Reader& reader, Expectation slot)
+{
+    return read_with(waveform, reader, slot, true);
+}
+
+Reading Listener::read_with(const Waveform& waveform,
+                            const Waveform::Reader& reader,
+                            Expectation slot,
+                            bool trial)
+{
+    const auto [first, end] = waveform.window(slot);
     d_window.resize(end - first);
     d_buffer.read(first, d_window);
-    const dsp::Levels levels = dsp::sanitise(d_window);
+    dsp::Levels levels = dsp::sanitise(d_window);
+    if (const auto [from, to] = waveform.sure_window(slot); to - from < end - first) {
+        levels = dsp::sanitise(std::span(d_window).subspan(from - first, to - from));
+    }
     DcRemover copy = d_dc_remover;
     (trial ? copy : d_dc_remover)
         .remove_from(d_window, levels, d_waveform->samples_per_symbol());
@@ -79,7 +96,7 @@ Reading Listener::read(const Waveform::Reader& reader, Expectation slot, bool tr
 
 void Listener::ignore_own_burst(double time, Slot kind)
 {
-    const auto [first, end] = d_waveform->window({0, time, 0, 1, kind});
+    const auto [first, end] = d_waveform->sure_window({0, time, 0, 1, kind});
     d_buffer.blank(first, end);
 }
 

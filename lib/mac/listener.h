@@ -42,6 +42,8 @@ protected:
 
     /// The next slot to read, with its time on the node's clock.
     virtual Expectation next_slot() const = 0;
+    /// The sample that handle_slot() waits for, which may be before the slot's end.
+    virtual int64_t next_end() const { return d_waveform->window(next_slot()).second; }
     virtual void handle_slot(Events& events) = 0;
     /// Moves forwards or back, without events.
     virtual void skip_rounds(Round count) = 0;
@@ -50,11 +52,20 @@ protected:
 
     /// A `trial` leaves the estimate of the DC offset as it was.
     Reading read(const Waveform::Reader& reader, Expectation slot, bool trial = false);
+    /// A trial with another waveform's reader.
+    Reading peek(const Waveform& waveform, const Waveform::Reader& reader, Expectation slot);
     /// A radio hears its own burst far above any other, which would spoil a search.
     void ignore_own_burst(double time, Slot kind);
 
 private:
-    std::pair<int64_t, int64_t> next_window() const { return d_waveform->window(next_slot()); }
+    std::pair<int64_t, int64_t> next_window() const
+    {
+        return {d_waveform->window(next_slot()).first, next_end()};
+    }
+    Reading read_with(const Waveform& waveform,
+                      const Waveform::Reader& reader,
+                      Expectation slot,
+                      bool trial);
     void handle_complete_slots(Events& events);
 
     std::unique_ptr<Waveform> d_waveform;

@@ -33,6 +33,15 @@ Station::Station(const waveform::Format& format, Assignment assignment)
         if (sending.reports_on) {
             d_reporters[*sending.reports_on] = waveform().reporter(sending.reference);
         }
+        const std::optional<int> heard =
+            sending.reports_on ? sending.reports_on : sending.steered_in;
+        if (format.quick_loop && heard && d_assignment.listens.contains(*heard)) {
+            Head& head = d_head.emplace(Head{*heard,
+                                             waveform::make_head_waveform(format),
+                                             {},
+                                             waveform().starts(clock().kind(*heard))});
+            head.reader = head.waveform->reader(d_assignment.listens.at(*heard).transmitters);
+        }
     }
     if (!d_assignment.sends.empty()) {
         d_planning.emplace(clock(), SlotCursor::keys_of(d_assignment.sends));
@@ -65,6 +74,55 @@ Expectation Station::next_slot() const
     return {clock().header_round(round, slot), d_timeline.burst_time(round, slot),
             is_searching ? search_reach() : reach_in(slot),
             d_reporters.contains(slot) ? 1 : d_timeline.stretch(), clock().kind(slot)};
+}
+
+bool Station::awaits_head() const
+{
+    return d_head && d_head->slot == d_reading.slot() && !d_head->is_done();
+}
+
+Expectation Station::next_head() const
+{
+    Expectation expected = next_slot();
+    expected.time += d_head ? static_cast<double>(d_head->starts.at(d_head->tried)) : 0;
+    expected.reach = waveform().timing_margin();
+    return expected;
+}
+
+int64_t Station::next_end() const
+{
+    return d_head && awaits_head() ? d_head->waveform->window(next_head()).second
+                                   : Listener::next_end();
+}
+
+void Station::handle_head(Events& events)
+{
+    if (!d_head) {
+        return;
+    }
+    const Expectation expected = next_head();
+    const bool is_read =
+        is_in_use(d_reading.frame()) && expected.time >= static_cast<double>(d_drop_before);
+    const Reading reading = is_read ? peek(*d_head->waveform, *d_head->reader, expected)
+                                    : d_head->reader->nothing();
+    ++d_head->tried;
+    if (const auto reporter = d_reporters.find(d_head->slot); reporter != d_reporters.end()) {
+        reporter->second->observe_head(reading);
+    } else if (const auto& header = reading.sightings.front().header) {
+        d_head->has_header = true;
+        steer(*header);
+    }
+    plan_due_bursts(events);
+}
+
+void Station::steer(const waveform::Header& feedback)
+{
+    for (const auto& [steered, steering] : d_steerings) {
+        if (d_assignment.sends.at(steered).steered_in == d_reading.slot()) {
+            const Round round = d_reading.round() - clock().delay();
+            steering->observe(round, feedback, d_timeline.sending_time(round, steered));
+        }
+    }
 }
 
 void Station::thin_out(Round first, int period)
@@ -103,9 +161,10 @@ void Station::skip_rounds(Round count)
 
 void Station::handle_slot(Events& events)
 {
-    if (d_readers.empty() || !is_in_use(d_reading.frame())) {
-        d_reading.advance();
-        plan_due_bursts(events);
+    if (awaits_head()) {
+        handle_head(events);
+    } else if (d_readers.empty() || !is_in_use(d_reading.frame())) {
+        move_on(events);
     } else if (next_slot().time < static_cast<double>(d_drop_before)) {
         Reading reading = d_readers.at(d_reading.slot())->nothing();
         reading.dropped = true;
@@ -198,11 +257,8 @@ void Station::take(Reading reading, Events& events)
         }
     }
     const std::optional<waveform::Header>& header = reading.sightings.front().header;
-    for (const auto& [steered, steering] : d_steerings) {
-        if (header && d_assignment.sends.at(steered).steered_in == slot) {
-            const Round round = d_reading.round() - clock().delay();
-            steering->observe(round, *header, d_timeline.sending_time(round, steered));
-        }
+    if (header && !(d_head && d_head->has_header)) {
+        steer(*header);
     }
     if (d_assignment.listens.at(slot).is_reported && is_in_use(d_reading.frame())) {
         Channel channel = d_readers.at(slot)->take_channel(reading);
@@ -210,14 +266,33 @@ void Station::take(Reading reading, Events& events)
                                      std::move(channel),
                                      d_timeline.burst_time(d_reading.round(), slot)});
     }
+    move_on(events);
+}
+
+void Station::move_on(Events& events)
+{
     d_reading.advance();
+    if (d_head) {
+        d_head->tried = 0;
+        d_head->has_header = false;
+    }
     plan_due_bursts(events);
+}
+
+bool Station::is_due(const SlotCursor& sending) const
+{
+    const std::pair reading(d_reading.round(), d_reading.slot());
+    const Round round = sending.round() - clock().delay();
+    if (!d_head || clock().kind(sending.slot()) == Slot::control) {
+        return std::pair(round, sending.slot()) < reading;
+    }
+    const std::pair awaited(round + (d_head->slot < sending.slot() ? 1 : 0), d_head->slot);
+    return awaited < reading || (awaited == reading && d_head->is_done());
 }
 
 void Station::plan_due_bursts(Events& events)
 {
-    while (d_planning && std::pair(d_planning->round() - clock().delay(), d_planning->slot()) <
-                             std::pair(d_reading.round(), d_reading.slot())) {
+    while (d_planning && is_due(*d_planning)) {
         if (is_in_use(d_planning->frame())) {
             events.plans.push_back(plan(*d_planning));
             events.plans.back().after_receptions = events.receptions.size();
@@ -245,7 +320,10 @@ Plan Station::plan(SlotCursor& cursor)
     if (sending.reports_on) {
         d_reporters.at(*sending.reports_on)->fill(plan.header);
     }
-    if (d_timeline.is_known()) {
+    // A source that has missed the end of a shifted mode sends across the beacon's header.
+    const bool must_listen = d_missed_beacons == misses_before_silence && round % 4 == 0 &&
+                             waveform().starts(Slot::broadcast).size() > 1;
+    if (d_timeline.is_known() && !must_listen) {
         waveform::PreCorrection correction{d_timeline.sending_time(round, slot),
                                            d_timeline.frequency()};
         if (kind == Slot::mac) {

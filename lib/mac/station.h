@@ -11,7 +11,8 @@ namespace gr::wplnc::mac {
 ///
 /// Every round gives a reception for each slot that the node listens in, and a plan for each
 /// that it sends in, in order, whatever the samples hold. A burst is planned as soon as all
-/// slots up to SlotClock::delay() rounds before it are read.
+/// slots up to SlotClock::delay() rounds before it are read. In a quick loop, it waits for the
+/// head of the loop's next slot too.
 ///
 /// A node that starts late and has link headers outlives its time master: without the beacon it
 /// falls silent, and its rounds then jump to those of the next beacon that it hears.
@@ -32,9 +33,16 @@ public:
 
 private:
     Expectation next_slot() const override;
+    int64_t next_end() const override;
     void handle_slot(Events& events) override;
     void skip_rounds(Round count) override;
     bool may_search() const override { return d_assignment.beacon.has_value(); }
+
+    bool awaits_head() const;
+    Expectation next_head() const;
+    void handle_head(Events& events);
+    void steer(const waveform::Header& feedback);
+    bool is_due(const SlotCursor& sending) const;
 
     void handle_beacon(Events& events);
     /// Takes the beacon's round for its own. Returns whether the slot shall give events.
@@ -45,6 +53,7 @@ private:
     int reach_in(int slot) const;
     /// Uses the reading of the next slot, and moves on.
     void take(Reading reading, Events& events);
+    void move_on(Events& events);
     void plan_due_bursts(Events& events);
     Plan plan(SlotCursor& cursor);
     /// The earliest sample that this node may send in one of its slots, on its own clock.
@@ -67,6 +76,20 @@ private:
     int d_data_slots = 0;
     int d_missed_beacons = 0;
     bool d_rejoins;
+
+    /// Of a quick loop: the slot in which this node hears the loop's other side.
+    struct Head {
+        int slot;
+        std::unique_ptr<Waveform> waveform;
+        std::unique_ptr<Waveform::Reader> reader;
+        /// Where the burst may begin, and how many of those places were tried in this round.
+        std::vector<int64_t> starts;
+        size_t tried = 0;
+        bool has_header = false;
+
+        bool is_done() const { return has_header || tried == starts.size(); }
+    };
+    std::optional<Head> d_head;
 };
 
 } // namespace gr::wplnc::mac

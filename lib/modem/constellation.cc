@@ -24,6 +24,27 @@ float gray_amplitude(unsigned label, int bits)
 
 int real_axis_bits(int bits) { return (bits + 1) / 2; }
 
+Samples qam_points(int bits, float shaping)
+{
+    require_range("QAM bits", bits, 1, max_bits_per_symbol);
+    const int real_bits = real_axis_bits(bits);
+    // Both axes have the curve of the longer one.
+    const auto shaped = [&](float amplitude) {
+        const float u = amplitude / static_cast<float>(1U << real_bits);
+        return amplitude * (1 + shaping * u * u);
+    };
+    Samples points(size_t{1} << bits);
+    for (unsigned label = 0; label < points.size(); ++label) {
+        points[label] = {shaped(gray_amplitude(label, real_bits)),
+                         shaped(gray_amplitude(label >> real_bits, bits - real_bits))};
+    }
+    const auto rms = static_cast<float>(std::sqrt(mean_power(points)));
+    for (Sample& point : points) {
+        point /= rms;
+    }
+    return points;
+}
+
 } // namespace
 
 Constellation::Constellation(Samples points)
@@ -35,20 +56,12 @@ Constellation::Constellation(Samples points)
     require(std::isfinite(mean_power(d_points)), "constellation points must be finite");
 }
 
-Constellation Constellation::qam(int bits)
+Constellation Constellation::qam(int bits) { return Constellation(qam_points(bits, 0)); }
+
+Constellation Constellation::shaped_qam(int bits)
 {
-    require_range("QAM bits", bits, 1, max_bits_per_symbol);
-    const int real_bits = real_axis_bits(bits);
-    Samples points(size_t{1} << bits);
-    for (unsigned label = 0; label < points.size(); ++label) {
-        points[label] = {gray_amplitude(label, real_bits),
-                         gray_amplitude(label >> real_bits, bits - real_bits)};
-    }
-    const auto rms = static_cast<float>(std::sqrt(mean_power(points)));
-    for (Sample& point : points) {
-        point /= rms;
-    }
-    return Constellation(std::move(points));
+    // Below 32 points the gain is under 0.1 dB, and turns into a loss at high code rates.
+    return Constellation(qam_points(bits, bits > 4 ? 0.4F : 0));
 }
 
 Samples Constellation::modulate(std::span<const uint8_t> bits) const

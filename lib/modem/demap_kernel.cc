@@ -82,11 +82,12 @@ public:
         : d_group(group), d_job(job), d_bits(group.columns.size()),
           d_classes(size_t{1} << d_bits), d_scale(1 / std::sqrt(job.channel->noise_var)),
           d_memory(hwy::AllocateAligned<float>(
-              tile * (input_rows + 2 * group.points_a.size() + 2 * group.points_b.size() +
+              tile * (input_rows + 2 * group.points_a.size() + 4 * group.points_b.size() +
                       group.pairs.size() + d_classes + 2 * d_bits + 2))),
           d_inputs{d_memory.get()}, d_rest_a(d_inputs.from(input_rows)),
           d_minus_b(d_rest_a.from(2 * group.points_a.size())),
-          d_costs(d_minus_b.from(2 * group.points_b.size())),
+          d_rest_b(d_minus_b.from(2 * group.points_b.size())),
+          d_costs(d_rest_b.from(2 * group.points_b.size())),
           d_scratch(d_costs.from(group.pairs.size())), d_llrs(d_scratch.from(d_classes)),
           d_ones(d_llrs.from(d_bits)), d_sizes(d_ones.from(d_bits)), d_least(d_sizes.from(1))
     {
@@ -101,6 +102,9 @@ public:
             d_count = std::min(tile, d_job.received.size() - d_first);
             place_points();
             measure_distances();
+            if (d_job.second != nullptr) {
+                add_second_antenna();
+            }
             may_sum = may_sum && sum_likelihoods();
             if (!may_sum) {
                 fold<M>(d_costs, d_group.pairs.size(), d_classes, d_costs);
@@ -114,8 +118,8 @@ public:
     }
 
 private:
-    /// Both parts of y, h_a, h_b and 0.
-    static constexpr size_t input_rows = 8;
+    /// Both parts of y, h_a, h_b and 0, and of the second antenna's y and h_b.
+    static constexpr size_t input_rows = 12;
 
     /// Scales to noise of variance 1. A lone value is loaded once, for all tiles.
     HWY_INLINE void load(std::span<const Sample> values, Rows to) const
@@ -210,6 +214,25 @@ private:
         d_least.set(0, n, least1);
         d_least.set(0, 2 * n, least2);
         d_least.set(0, 3 * n, least3);
+    }
+
+    HWY_INLINE void add_second_antenna() const
+    {
+        load(d_job.second->symbols, d_inputs.from(8));
+        load(d_job.second->channel.gains.front(), d_inputs.from(10));
+        subtract_points(d_inputs.from(8), d_inputs.from(10), d_group.points_b, d_rest_b);
+        for (size_t at = 0; at < tile; at += hn::Lanes(Tag())) {
+            Vec least = hn::Set(Tag(), largest_input * largest_input);
+            for (size_t pair = 0; pair < d_group.pairs.size(); ++pair) {
+                const Rows rest = d_rest_b.from(size_t{2} * d_group.pairs[pair].b);
+                const Vec re = rest.get(0, at);
+                const Vec im = rest.get(1, at);
+                const Vec cost = hn::MulAdd(re, re, hn::MulAdd(im, im, d_costs.get(pair, at)));
+                d_costs.set(pair, at, cost);
+                least = hn::Min(least, cost);
+            }
+            d_least.set(0, at, least);
+        }
     }
 
     /// Returns false, with the costs unchanged, if a sum is too small to trust.
@@ -366,6 +389,7 @@ private:
     Rows d_inputs;
     Rows d_rest_a;
     Rows d_minus_b;
+    Rows d_rest_b;
     Rows d_costs;
     Rows d_scratch;
     /// These rows hold the priors until the LLRs replace them.

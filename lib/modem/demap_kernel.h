@@ -27,6 +27,8 @@ struct DemapJob {
     std::span<float> llrs;
     int bits_per_symbol;
     Metric metric;
+    /// Null, or what a further antenna has of B alone, in the same noise.
+    const Observation* second;
 };
 
 /// Fills this group's columns of job.llrs.

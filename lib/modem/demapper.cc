@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/modem/demapper.h>
 
 #include "core/require.h"
+#include "modem/antennas.h"
 #include "modem/demap_kernel.h"
 
 #include <optional>
@@ -158,13 +159,36 @@ Llrs SoftDemapper::demap(std::span<const Sample> received,
                          const Channel& channel,
                          std::span<const float> priors) const
 {
+    return demap_with(received, channel, priors, nullptr);
+}
+
+Llrs SoftDemapper::demap_antennas(const Observation& frame,
+                                  size_t symbols,
+                                  std::span<const float> priors) const
+{
+    if (antennas_in(frame, symbols) == 1) {
+        return demap(frame.symbols, frame.channel, priors);
+    }
+    if (d_transmitters == 1) {
+        const Observation one = combine_for(frame, symbols, {1});
+        return demap(one.symbols, one.channel, priors);
+    }
+    const auto [both, second] = triangulate(frame, symbols);
+    return demap_with(both.symbols, both.channel, priors, &second);
+}
+
+Llrs SoftDemapper::demap_with(std::span<const Sample> received,
+                              const Channel& channel,
+                              std::span<const float> priors,
+                              const Observation* second) const
+{
     channel.check(d_transmitters, received.size());
     Llrs llrs(received.size() * d_bits);
     require(priors.empty() || priors.size() == llrs.size(), "there are ", priors.size(),
             " priors; ", received.size(), " symbols need ", llrs.size());
     for (const Hypotheses& group :
          is_aligned(channel, received.size()) ? *d_aligned_groups : *d_groups) {
-        demap_group(group, {received, &channel, priors, llrs, d_bits, d_metric});
+        demap_group(group, {received, &channel, priors, llrs, d_bits, d_metric, second});
     }
     return llrs;
 }

@@ -93,8 +93,8 @@ Gain Channels::flat_gain(const Place& place,
     return gain;
 }
 
-std::vector<Gain>
-Channels::gains(const Place& place, size_t symbols, size_t samples, float noise_var) const
+std::vector<Gain> Channels::gains(
+    const Place& place, size_t symbols, size_t samples, float noise_var, bool has_turns) const
 {
     std::vector<Gain> gains;
     std::vector<const LinkGains*> links;
@@ -105,8 +105,9 @@ Channels::gains(const Place& place, size_t symbols, size_t samples, float noise_
     if (fft_size() > 0) {
         apply_ofdm(place, gains, symbols);
     } else if (d_format && std::ranges::count(links, nullptr) < std::ssize(links)) {
-        apply_single_carrier(*d_format, links, time_of(place), noise_var, symbols, samples,
-                             gains);
+        waveform::Format format = *d_format;
+        format.turns = format.flexible ? has_turns : format.turns;
+        apply_single_carrier(format, links, time_of(place), noise_var, symbols, samples, gains);
     }
     return gains;
 }

@@ -18,6 +18,7 @@ public:
     uint64_t seed() const { return d_seed; }
     /// 0 for a single carrier.
     int fft_size() const;
+    bool is_flexible() const { return d_format && d_format->flexible; }
     RandomSequence draws_of(Round round) const;
 
     /// Where and when a frame is heard.
@@ -27,9 +28,13 @@ public:
         const Reception& reception;
         size_t antenna = 0;
     };
-    /// For each sender, at `samples` evenly spaced times in a frame of `symbols`.
-    std::vector<Gain>
-    gains(const Place& place, size_t symbols, size_t samples, float noise_var) const;
+    /// For each sender, at `samples` evenly spaced times in a frame of `symbols`. Only a
+    /// flexible format heeds `has_turns`.
+    std::vector<Gain> gains(const Place& place,
+                            size_t symbols,
+                            size_t samples,
+                            float noise_var,
+                            bool has_turns = false) const;
     /// Of OFDM: for each sender, at channel::response_points points.
     std::vector<Samples> responses(const Place& place) const;
 

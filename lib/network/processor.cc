@@ -82,6 +82,7 @@ public:
         return d_scheme->payload_bytes(source);
     }
     int nominal_symbols() const override { return d_scheme->symbols(); }
+    bool takes_turns() const override { return d_scheme->takes_turns(); }
 
     std::unique_ptr<NodeProcessor> processor(const Node& node, Round round) const override
     {

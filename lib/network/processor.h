@@ -30,6 +30,7 @@ public:
     virtual size_t payload_bytes(Source source) const = 0;
     /// An SNR spreads a burst's energy over this many symbols, whatever its slot's length.
     virtual int nominal_symbols() const = 0;
+    virtual bool takes_turns() const { return false; }
     /// The protocol and the node must outlive the processor.
     virtual std::unique_ptr<NodeProcessor> processor(const Node& node, Round round) const = 0;
     /// Where a frame was lost, from what its destination saw and from the relays' own checks.

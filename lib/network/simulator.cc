@@ -6,6 +6,7 @@
 #include "core/require.h"
 #include "core/units.h"
 #include "core/user_code_error.h"
+#include "modem/antennas.h"
 
 #include <algorithm>
 
@@ -117,6 +118,8 @@ private:
         measure(reception, first);
         if (d_channels.fft_size() > 0) {
             keep_responses({d_round, slot, reception}, heard.channel.noise_var);
+        } else {
+            keep_snrs({d_round, slot, reception}, first);
         }
         keep(node, reception.kind == LinkKind::hsi ? ".overheard" : ".heard", heard.symbols,
              heard.channel.gains.front());
@@ -126,6 +129,7 @@ private:
                 all.push_back(hear({d_round, slot, reception, antenna}).observation);
             }
             heard = combine_antennas(all);
+            d_result.gains = modem::sampled_gains(heard, all.size());
         }
         const std::optional<bool> ok =
             at(node, [&](NodeProcessor& processor) { return processor.receive(slot, heard); });
@@ -152,8 +156,8 @@ private:
                           {{}, noise_var_for(snr_db), {}, d_channels.fft_size()}};
         antenna.noise_draws(d_random).add_noise(heard.symbols, heard.channel.noise_var);
         const double noise_power = mean_power(heard.symbols);
-        heard.channel.gains =
-            d_channels.gains(place, symbols, samples, heard.channel.noise_var);
+        heard.channel.gains = d_channels.gains(place, symbols, samples, heard.channel.noise_var,
+                                               d_protocol.takes_turns());
         for (size_t i = 0; i < reception.senders.size(); ++i) {
             const Samples& sent = d_sent[reception.senders[i]];
             require(symbols > 0 && sent.size() == symbols, "node ",
@@ -190,6 +194,29 @@ private:
         }
     }
 
+    void keep_snrs(const Channels::Place& place, const Heard& heard)
+    {
+        const Reception& reception = place.reception;
+        const auto keep_each = [&](const std::vector<Gain>& gains, const char* suffix) {
+            for (size_t i = 0; i < gains.size(); ++i) {
+                d_result.snrs_db.try_emplace(
+                    d_nodes[reception.senders[i]].name + "-" +
+                        d_nodes[reception.listener].name + suffix,
+                    to_db(mean_power(gains[i]) / heard.noise_power + 1e-30));
+            }
+        };
+        const Observation& seen = heard.observation;
+        if (reception.senders.size() == 1 || !d_channels.is_flexible()) {
+            keep_each(seen.channel.gains, "");
+            return;
+        }
+        for (const bool has_turns : {false, true}) {
+            keep_each(d_channels.gains(place, seen.symbols.size(), 1, seen.channel.noise_var,
+                                       has_turns),
+                      has_turns ? ":turn" : "");
+        }
+    }
+
     /// A flow's SNRs are those of the first link of each kind that it takes.
     void measure(const Reception& reception, const Heard& heard)
     {
@@ -198,10 +225,10 @@ private:
                 std::optional<double>& snr_db = d_result.frames.at(index_of(flow)).*field;
                 if (!snr_db) {
                     const Samples& sent = d_sent[reception.senders[i]];
-                    const double energy = mean_power(sent) * static_cast<double>(sent.size()) *
-                                          mean_power(heard.observation.channel.gains[i]);
-                    snr_db = to_db(energy / d_protocol.nominal_symbols() / heard.noise_power +
-                                   1e-30);
+                    snr_db =
+                        to_db(power_of(sent) * mean_power(heard.observation.channel.gains[i]) /
+                                  heard.noise_power +
+                              1e-30);
                 }
             };
             if (reception.kind != LinkKind::mac) {
@@ -213,6 +240,20 @@ private:
                 note(*source, &SimulatedFrame::mac_db);
             }
         }
+    }
+
+    /// A burst's energy over the nominal length. One that only fills its turn at unit power
+    /// has that power, as its pilots would show.
+    double power_of(const Samples& sent) const
+    {
+        const double energy = mean_power(sent) * static_cast<double>(sent.size());
+        const double spread = energy / d_protocol.nominal_symbols();
+        if (spread > 0.9) {
+            return spread;
+        }
+        const auto active =
+            static_cast<double>(std::ssize(sent) - std::ranges::count(sent, Sample()));
+        return std::max(spread, std::min(1.0, energy / std::max(1.0, active)));
     }
 
     void deliver(size_t node)

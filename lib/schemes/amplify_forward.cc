@@ -2,9 +2,12 @@
 //
 // Amplify-and-forward (AF): the relay scales the collision to unit power and sends it on. A
 // destination has no CSI for the first hop, so each frame starts with pilots that pass through
-// both hops. It demaps each pair of symbols with priors from the overheard source.
+// both hops. It demaps each pair of symbols with priors from the overheard source, and
+// decodes both words together if it cannot decode that source first.
 #include "core/require.h"
+#include "modem/antennas.h"
 #include "schemes/layer.h"
+#include "schemes/phase_drift.h"
 #include "schemes/scramblers.h"
 #include "schemes/selective_paths.h"
 
@@ -23,6 +26,36 @@ Samples divided_by(const Samples& symbols, const Gain& gain)
         quotients[i] = std::isfinite(std::norm(quotient)) ? quotient : 0;
     }
     return quotients;
+}
+
+/// Both sources with equal gains, at the phase between them that costs the least noise.
+Observation as_one_antenna(const Observation& collision, size_t symbols)
+{
+    collision.channel.check(2, collision.symbols.size());
+    if (modem::antennas_in(collision, symbols) == 1) {
+        return collision;
+    }
+    const double phase = std::arg(-modem::mean_error_matrix(collision, symbols)[2]);
+    return modem::combine_for(collision, symbols, {1, std::polar(1.0, phase)});
+}
+
+/// The expected symbols, for LLRs of independent bits.
+Samples means_of(const modem::Constellation& qam, const Llrs& llrs)
+{
+    const size_t bits = qam.bits();
+    Samples means(llrs.size() / bits);
+    Samples points(qam.points().size());
+    for (size_t i = 0; i < means.size(); ++i) {
+        std::ranges::copy(qam.points(), points.begin());
+        for (size_t bit = bits; bit-- > 0;) {
+            const float one = 1 / (1 + std::exp(std::clamp(llrs[i * bits + bit], -30.F, 30.F)));
+            for (size_t label = 0; label < size_t{1} << bit; ++label) {
+                points[label] += one * (points[label | size_t{1} << bit] - points[label]);
+            }
+        }
+        means[i] = points.front();
+    }
+    return means;
 }
 
 class AmplifyForward : public Scheme
@@ -59,19 +92,15 @@ public:
         return symbols;
     }
 
-    Relayed decode_collision(Round /*round*/,
-                             const Observation& collision,
-                             int /*relay*/) const override
+    Relayed
+    decode_collision(Round /*round*/, const Observation& heard, int /*relay*/) const override
     {
-        check_size("the frame", collision.symbols.size(), symbols());
-        collision.channel.check(2, symbols());
+        const Observation collision = as_one_antenna(heard, symbols());
         if (collision.channel.fft_size > 0) {
             return {Observation{without_drift(collision), {}}, {}};
         }
-        // Dividing by the stronger source's gain removes its drift, so the pilots stay valid.
-        const std::vector<Gain>& gains = collision.channel.gains;
-        const Gain& stronger = gains[mean_power(gains[0]) >= mean_power(gains[1]) ? 0 : 1];
-        return {Observation{divided_by(collision.symbols, stronger), {}}, {}};
+        return {Observation{divided_by(collision.symbols, common_gain(collision.channel)), {}},
+                {}};
     }
 
     Samples encode_broadcast(const Word& word) const override
@@ -102,13 +131,10 @@ public:
         check_size("the overheard frame", overheard.symbols.size(), symbols());
         const Observation data = overheard.part(d_pilot_count, data_symbols());
         const Llrs alone = d_demapper.demap(data.symbols, data.channel);
-        Llrs with_broadcast = demap(heard, broadcast, heard, alone);
-        std::ranges::transform(with_broadcast, alone, with_broadcast.begin(), std::plus());
-        const Layer& layer = d_layers[index_of(heard)];
-        const Bytes word = layer.decode(with_broadcast);
-        const bool is_known =
-            layer.check_crc(word, {scrambler(heard, Stream::basic, round)}).has_value();
-        return {is_known ? as_certain(layer.encode(word)) : alone, {}};
+        const std::optional<Bytes> word =
+            decode_in_stages({word_of(heard, round)}, demapper(broadcast, heard, alone))
+                .front();
+        return {word ? as_certain(d_layers[index_of(heard)].encode(*word)) : alone, {}};
     }
 
     Delivery recover(Source flow,
@@ -120,13 +146,21 @@ public:
         const Layer& layer = d_layers.at(index_of(flow));
         check_size("the side information", side_information.size(), layer.coded_bits());
         const Llrs known(side_information.begin(), side_information.end());
-        const Bytes word = layer.decode(demap(flow, broadcast, other(flow), known));
+        std::vector wanted{word_of(flow, round)};
+        const Demap demap = demapper(broadcast, other(flow), known);
+        const bool is_known = std::isinf(known.front());
+        if (!is_known) {
+            wanted.push_back(word_of(other(flow), round));
+        }
+        const std::optional<Bytes> word =
+            (is_known ? decode_in_stages(wanted, demap) : decode_jointly(wanted, demap, 1))
+                .front();
         Delivery delivery;
         delivery.append(payload_bytes(flow),
-                        layer.check_crc(word, {scrambler(flow, Stream::basic, round)}));
+                        word ? layer.check_crc(*word, wanted.front().scramblers)
+                             : std::nullopt);
         if (!delivery.is_complete()) {
-            delivery.loss =
-                std::isinf(known.front()) ? Loss::broadcast : Loss::side_information;
+            delivery.loss = is_known ? Loss::broadcast : Loss::side_information;
         }
         return delivery;
     }
@@ -147,14 +181,28 @@ private:
         return std::get<Observation>(word);
     }
 
-    /// The broadcast's extrinsic LLRs for the bits of `wanted`, given priors for `known`.
-    Llrs demap(Source wanted, const Word& broadcast, Source known, const Llrs& llrs) const
+    Wanted word_of(Source source, Round round) const
     {
-        const Observation& sum = symbols_of(broadcast, data_symbols());
-        Llrs priors(2 * llrs.size());
-        d_pairs.superposed_in_relay(known).put(llrs, priors);
-        return d_pairs.superposed_in_relay(wanted).take<float>(
-            d_pair_demapper.demap(sum.symbols, sum.channel, priors));
+        return {&d_layers.at(index_of(source)),
+                d_pairs.superposed_in_relay(source),
+                {scrambler(source, Stream::basic, round)}};
+    }
+
+    /// For both sources' bits, from the broadcast and from `side`, the LLRs of source `known`.
+    Demap demapper(const Word& broadcast, Source known, const Llrs& side) const
+    {
+        Llrs overheard(2 * side.size());
+        d_pairs.superposed_in_relay(known).put(side, overheard);
+        Observation sum = symbols_of(broadcast, data_symbols());
+        sum.channel.check(2, data_symbols());
+        sum = with_drift(std::move(sum), known, means_of(d_pairs.constellation(known), side));
+        return [this, overheard, sum](std::span<const float> decoded) {
+            Llrs priors = overheard;
+            std::ranges::transform(decoded, priors, priors.begin(), std::plus());
+            Llrs llrs = d_pair_demapper.demap(sum.symbols, sum.channel, priors);
+            std::ranges::transform(llrs, overheard, llrs.begin(), std::plus());
+            return llrs;
+        };
     }
 
     int d_pilot_count;

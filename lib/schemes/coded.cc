@@ -8,6 +8,7 @@
 // where status bit i says that word i was decoded. The words keep their own CRCs.
 #include "core/require.h"
 #include "schemes/layered_stream.h"
+#include "schemes/qam_word.h"
 #include "schemes/superposed.h"
 
 namespace gr::wplnc::schemes {
@@ -21,7 +22,13 @@ public:
           const std::vector<double>& basic_rates,
           const std::vector<double>& superposed_rates,
           const Coding& coding)
-        : Superposed(modulation, symbols, coding.metric), d_crc(coding.crc_bits),
+        : Superposed(modulation,
+                     symbols,
+                     qam_for(coding.broadcast_bits > 0 ? coding.broadcast_bits
+                                                       : modulation.relay_bits(),
+                             coding),
+                     coding.metric),
+          d_crc(coding.crc_bits),
           d_basic(Stream::basic, modulation.basic(), symbols, basic_rates, coding),
           d_superposed{LayeredStream(Stream::superposed,
                                      modulation.superposed(),
@@ -31,7 +38,9 @@ public:
                        LayeredStream(Stream::superposed,
                                      modulation.superposed(),
                                      symbols,
-                                     superposed_rates,
+                                     coding.crossed ? std::vector(superposed_rates.rbegin(),
+                                                                  superposed_rates.rend())
+                                                    : superposed_rates,
                                      coding,
                                      true)},
           d_broadcast_decoder(make_broadcast_code(), coding.decoder)
@@ -44,9 +53,9 @@ public:
         }
     }
 
-    std::vector<size_t> part_bytes(Source /*source*/) const override
+    std::vector<size_t> part_bytes(Source source) const override
     {
-        return payload_bytes_of(source_words(Source::a, 0));
+        return payload_bytes_of(source_words(source == Source::b ? source : Source::a, 0));
     }
 
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
@@ -59,7 +68,7 @@ public:
     Relayed
     decode_collision(Round round, const Observation& collision, int /*relay*/) const override
     {
-        Words words = decode_in_stages(relay_words(round), [&](std::span<const float> priors) {
+        Words words = decode_words(round, [&](std::span<const float> priors) {
             return demap_at_relay(collision, priors);
         });
         const std::vector<Gain>& gains = collision.channel.gains;
@@ -76,8 +85,7 @@ public:
 
     Relayed decode_demapped(Round round, const Demap& demap) const override
     {
-        return relayed(round,
-                       decode_in_stages(relay_words(round), checked(demap, relay_llrs())));
+        return relayed(round, decode_words(round, checked(demap, relay_llrs())));
     }
 
     Samples encode_broadcast(const Word& word) const override
@@ -192,6 +200,17 @@ private:
                superposed_words(Source::b, levels.superposed_in_relay(Source::b), round);
     }
 
+    /// Two sources on one constellation hide each other, so that neither word may be able to go
+    /// first.
+    Words decode_words(Round round, const Demap& demap) const
+    {
+        const bool shares_points =
+            modulation().basic() == 0 && modulation().constellation(Source::a).points() ==
+                                             modulation().constellation(Source::b).points();
+        return shares_points ? decode_jointly(relay_words(round), demap)
+                             : decode_in_stages(relay_words(round), demap);
+    }
+
     Words decode_with_source(Source source,
                              Round round,
                              const Observation& collision,
@@ -204,7 +223,7 @@ private:
             word.columns.table_width = demapper.bits();
         }
         const auto demap = [&](std::span<const float> priors) {
-            return demapper.demap(collision.symbols, collision.channel, priors);
+            return demapper.demap_antennas(collision, symbols(), priors);
         };
         return decode_with_help(wanted, demap, std::move(words), symbols());
     }
@@ -249,7 +268,7 @@ private:
     ldpc::Code make_broadcast_code() const
     {
         const size_t bytes = 1 + bytes_of(relay_words(0)) + d_crc.bytes();
-        const int bits = modulation().relay_bits();
+        const int bits = broadcast_bits();
         try {
             return ldpc::Code::nr(bits * symbols(), static_cast<int>(8 * bytes),
                                   modem::qam_bits_by_reliability(bits));

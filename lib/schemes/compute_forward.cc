@@ -3,7 +3,7 @@
 
 #include "core/radix.h"
 #include "core/require.h"
-#include "schemes/layer.h"
+#include "schemes/qam_word.h"
 #include "schemes/scramblers.h"
 
 #include <algorithm>
@@ -74,8 +74,7 @@ public:
           d_relays(relays), d_crc(crc_bits),
           d_source_packing(*d_code, Radix::for_bytes, &lattice::Layer::k),
           d_relay_packing(*d_code, Radix::for_digits, &lattice::Layer::sum_k),
-          d_word_bytes(d_source_packing.bytes()), d_qam(modem::Constellation::qam(qam_bits())),
-          d_demapper(d_qam, coding.metric), d_forward(make_forward_layer(coding))
+          d_word_bytes(d_source_packing.bytes()), d_forward(make_forward_word(coding))
     {
         require_range("relays", relays, 1, max_relays);
         require(d_word_bytes > crc_bytes, "a frame of ", symbols(),
@@ -102,9 +101,9 @@ public:
         return d_code->modulate(labels);
     }
 
-    Relayed
-    decode_collision(Round round, const Observation& collision, int relay) const override
+    Relayed decode_collision(Round round, const Observation& heard, int relay) const override
     {
+        const Observation collision = d_receiver.combine(heard, relay);
         lattice::Equation equation =
             d_receiver.decode(collision, d_receiver.choose(collision, relay), round);
         for (size_t i = 0; i < equation.coefficients.size(); ++i) {
@@ -121,21 +120,19 @@ public:
              {equation.coefficients, d_relay_packing.to_bytes(equation.message)}) {
             std::ranges::copy(part, std::back_inserter(frame));
         }
-        return {as_certain(unpack(d_forward.attach_crc(frame, broadcast_scrambler(round)))),
+        return {as_certain(unpack(forward().attach_crc(frame, broadcast_scrambler(round)))),
                 equation.ok};
     }
 
     Samples encode_broadcast(const Word& word) const override
     {
-        return d_qam.modulate(
-            d_forward.encode(pack(decide(bits_of(word, d_forward.word_bits())))));
+        return d_forward.send(pack(decide(bits_of(word, forward().word_bits()))));
     }
 
     Word decode_broadcast(const Observation& heard) const override
     {
         check_size("the broadcast", heard.symbols.size(), symbols());
-        return as_certain(
-            unpack(d_forward.decode(d_demapper.demap(heard.symbols, heard.channel))));
+        return as_certain(unpack(d_forward.read(heard)));
     }
 
     SideInformation cancel(Source heard,
@@ -190,6 +187,7 @@ public:
     }
 
 private:
+    const Layer& forward() const { return d_forward.layer(); }
     size_t coefficient_count() const { return d_code->rows() * d_receiver.sources(); }
     size_t frame_bytes() const { return 1 + coefficient_count() + d_relay_packing.bytes(); }
     double frame_rate() const { return 8.0 * static_cast<double>(frame_bytes()) / symbols(); }
@@ -201,25 +199,25 @@ private:
                           modem::max_bits_per_symbol);
     }
 
-    Layer make_forward_layer(Coding coding) const
+    QamWord make_forward_word(Coding coding) const
     {
         coding.family = Coding::Family::nr;
         coding.crc_bits = crc_bits;
+        const int bits = coding.broadcast_bits > 0 ? coding.broadcast_bits : qam_bits();
         try {
-            return {
-                {"basic", modem::qam_bits_by_reliability(d_qam.bits()), symbols(), symbols()},
-                frame_rate(),
-                coding};
+            return {{"basic", bits, symbols(), symbols()}, frame_rate(), coding};
         } catch (const std::invalid_argument&) {
             refuse("a relay would have to send on ", frame_rate(),
-                   " bits in each symbol, which 256-QAM cannot; lower the rate");
+                   " bits in each symbol, which ",
+                   1 << std::clamp(bits, 1, modem::max_bits_per_symbol),
+                   "-QAM cannot; lower the rate");
         }
     }
 
     std::optional<lattice::Equation> read_equation(Round round, const Word& broadcast) const
     {
         const std::optional<Bytes> frame =
-            d_forward.check_crc(pack(decide(bits_of(broadcast, d_forward.word_bits()))),
+            forward().check_crc(pack(decide(bits_of(broadcast, forward().word_bits()))),
                                 {broadcast_scrambler(round)});
         if (!frame) {
             return {};
@@ -244,9 +242,7 @@ private:
     Packing d_source_packing;
     Packing d_relay_packing;
     size_t d_word_bytes;
-    modem::Constellation d_qam;
-    modem::Demapper d_demapper;
-    Layer d_forward;
+    QamWord d_forward;
 };
 
 } // namespace

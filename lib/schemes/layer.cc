@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::wplnc::schemes {
 namespace {
@@ -157,6 +158,22 @@ Bytes Layer::decode(Llrs llrs) const
     return pack(d_decoder ? d_decoder->decode_bits(llrs) : decide(llrs));
 }
 
+Bytes Layer::decode_extrinsic(Llrs& llrs) const
+{
+    if (!d_decoder) {
+        return decode(std::exchange(llrs, Llrs(llrs.size())));
+    }
+    const auto turn_round = [&] {
+        if (d_is_backwards) {
+            std::ranges::reverse(llrs);
+        }
+    };
+    turn_round();
+    const Bytes word = pack(d_decoder->decode_extrinsic(llrs));
+    turn_round();
+    return word;
+}
+
 bool is_whole(std::span<const std::optional<Bytes>> words)
 {
     return std::ranges::all_of(words, [](const auto& word) { return word.has_value(); });
@@ -165,6 +182,49 @@ bool is_whole(std::span<const std::optional<Bytes>> words)
 Words decode_in_stages(const std::vector<Wanted>& wanted, const Demap& demap, size_t needed)
 {
     return decode_from(wanted, demap, needed, Words(wanted.size()), {});
+}
+
+Words decode_jointly(const std::vector<Wanted>& wanted, const Demap& demap, size_t needed)
+{
+    constexpr int most_passes = 30;
+    // In bits for each coded bit. An exchange that gains less in a pass has met a fixed point.
+    constexpr double least_progress = 1e-3;
+    Words words = decode_in_stages(wanted, demap, needed);
+    const auto is_done = [&] {
+        return is_whole(std::span(words).first(std::min(needed, words.size())));
+    };
+    const Wanted& first = wanted.front();
+    Llrs priors(is_done() ? 0
+                          : first.layer->coded_bits() / first.columns.count *
+                                first.columns.table_width);
+    for (size_t i = 0; i < words.size() && !is_done(); ++i) {
+        if (const std::optional<Bytes>& word = words[i]) {
+            wanted[i].settle(*word, priors);
+        }
+    }
+    std::vector<double> margins(wanted.size(), -1);
+    bool has_gained = true;
+    for (int pass = 0; pass < most_passes && std::exchange(has_gained, false); ++pass) {
+        for (size_t i = 0; i < wanted.size() && !is_done(); ++i) {
+            if (words[i]) {
+                continue;
+            }
+            const Llrs all = demap(priors);
+            const double margin = rate_margin(wanted[i], all);
+            has_gained |= margin > margins[i] + least_progress;
+            margins[i] = std::max(margins[i], margin);
+            Llrs llrs = wanted[i].columns.take<float>(all);
+            Bytes word = wanted[i].layer->decode_extrinsic(llrs);
+            if (wanted[i].layer->check_crc(word, wanted[i].scramblers)) {
+                wanted[i].settle(word, priors);
+                words[i] = std::move(word);
+                has_gained = true;
+            } else {
+                wanted[i].columns.put(llrs, priors);
+            }
+        }
+    }
+    return words;
 }
 
 Words decode_with_help(const std::vector<Wanted>& wanted,

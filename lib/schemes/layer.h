@@ -47,6 +47,8 @@ public:
     Bits encode(const Bytes& word) const;
     /// The likeliest word; only check_crc() tells whether it is right.
     Bytes decode(Llrs llrs) const;
+    /// The same, and the LLRs become the code's extrinsic ones.
+    Bytes decode_extrinsic(Llrs& llrs) const;
 
 private:
     fec::Crc d_crc;
@@ -81,6 +83,12 @@ bool is_whole(std::span<const std::optional<Bytes>> words);
 Words decode_in_stages(const std::vector<Wanted>& wanted,
                        const std::function<Llrs(std::span<const float>)>& demap,
                        size_t needed = SIZE_MAX);
+
+/// Where decode_in_stages() stalls, this goes on as a turbo receiver: each decoder's extrinsic
+/// LLRs are priors for the other words, for as long as that makes them surer.
+Words decode_jointly(const std::vector<Wanted>& wanted,
+                     const std::function<Llrs(std::span<const float>)>& demap,
+                     size_t needed = SIZE_MAX);
 
 /// Goes on where decode_in_stages() has stalled with `words`. `wanted` has further words
 /// behind those, which serve only as priors; `symbols` is the frame's length.

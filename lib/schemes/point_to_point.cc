@@ -4,6 +4,7 @@
 #include "core/require.h"
 #include "schemes/bitwise.h"
 #include "schemes/layered_stream.h"
+#include "schemes/qam_word.h"
 
 namespace gr::wplnc::schemes {
 namespace {
@@ -45,8 +46,7 @@ public:
 
     Llrs demap_at_relay(const Observation& heard, std::span<const float> priors) const override
     {
-        check_size("the frame", heard.symbols.size(), symbols());
-        return d_demapper.demap(heard.symbols, heard.channel, priors);
+        return d_demapper.demap_antennas(heard, symbols(), priors);
     }
 
     Relayed decode_demapped(Round round, const Demap& demap) const override
@@ -127,7 +127,7 @@ SchemePtr make_layered_link(const modem::Superposition& modulation,
 SchemePtr make_qam_link(int bits, bool is_basic, int symbols, double rate, const Coding& coding)
 {
     require_range("symbols", symbols, min_frame_symbols, max_frame_symbols);
-    const modem::Constellation qam = modem::Constellation::qam(bits);
+    const modem::Constellation qam = qam_for(bits, coding);
     const Stream stream = is_basic ? Stream::basic : Stream::superposed;
     PointToPoint::Streams streams{
         {LayeredStream::on_qam(stream, bits, symbols, rate, coding), {0, bits, bits}}};

@@ -20,15 +20,16 @@ public:
 
     Llrs demap_at_relay(const Observation& collision, std::span<const float> priors) const final
     {
-        check_size("the frame", collision.symbols.size(), symbols());
-        return d_relay_demapper.demap(collision.symbols, collision.channel, priors);
+        return d_relay_demapper.demap_antennas(collision, symbols(), priors);
     }
 
 protected:
-    Superposed(modem::Superposition modulation, int symbols, modem::Metric metric)
+    Superposed(modem::Superposition modulation,
+               int symbols,
+               modem::Constellation broadcast,
+               modem::Metric metric)
         : Bitwise(symbols), d_modulation(std::move(modulation)),
-          d_relay_demapper(d_modulation, metric),
-          d_qam(modem::Constellation::qam(d_modulation.relay_bits())),
+          d_relay_demapper(d_modulation, metric), d_qam(std::move(broadcast)),
           d_qam_demapper(d_qam, metric)
     {
         if (d_modulation.basic() > 0) {
@@ -46,6 +47,7 @@ protected:
 
     size_t relay_llrs() const { return frame_bits(d_modulation.relay_bits()); }
 
+    int broadcast_bits() const { return d_qam.bits(); }
     Samples modulate_broadcast(const Bits& bits) const { return d_qam.modulate(bits); }
 
     Llrs demap_broadcast(const Observation& heard) const

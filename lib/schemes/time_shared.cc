@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
 // The sources take turns: A has the first part of the MAC slot and B the rest. Both have the
-// power at which the longer turn spends a round's whole energy. The relay forwards its best
-// guess even if that fails its CRC, which the destination then sees for itself.
+// power at which the longer turn spends a round's whole energy, unless the peak is limited. The
+// relay forwards its best guess even if that fails its CRC, which the destination then sees for
+// itself.
 #include "core/require.h"
+#include "modem/antennas.h"
 #include "schemes/bitwise.h"
-#include "schemes/layer.h"
-#include "schemes/scramblers.h"
+#include "schemes/xor_of_words.h"
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +21,7 @@ class TimeShared : public Bitwise
 {
 public:
     int mac_symbols() const final { return d_turns[0] + d_turns[1]; }
-    bool takes_turns() const final { return true; }
+    bool takes_turns() const final { return d_turns[0] == d_turns[1]; }
     std::vector<size_t> part_bytes(Source source) const final
     {
         return {layer(source).payload_bytes()};
@@ -36,7 +37,7 @@ public:
     Samples modulate(Source source, std::span<const uint8_t> bits) const final
     {
         check_size("the frame", bits.size(), layer(source).coded_bits());
-        Samples symbols = send(bits, turn_amplitude());
+        Samples symbols = word_of(source).modulate(bits);
         symbols.insert(source == Source::a ? symbols.end() : symbols.begin(),
                        turn(other(source)), 0);
         return symbols;
@@ -58,65 +59,52 @@ protected:
                int symbols,
                std::array<double, 2> rates,
                const Coding& coding)
-        : Bitwise(symbols), d_stream(stream), d_turns(turns),
-          d_qam(modem::Constellation::qam(bits)), d_demapper(d_qam, coding.metric)
+        : Bitwise(symbols), d_stream(stream), d_turns(turns)
     {
-        for (size_t i = 0; i < (turns[0] == turns[1] && rates[0] == rates[1] ? 1 : 2); ++i) {
-            d_layers.emplace_back(Layer::Shape{stream == Stream::basic ? "basic" : "superposed",
-                                               modem::qam_bits_by_reliability(bits),
-                                               turns.at(i), symbols},
-                                  rates.at(i), coding);
+        const float boost = std::sqrt(static_cast<float>(symbols) /
+                                      static_cast<float>(std::ranges::max(turns)));
+        d_words = words_for(bits, coding.equal_peak ? 1 : boost, rates, coding);
+    }
+
+    /// One serves both sources if their turns and rates are equal.
+    std::vector<QamWord> words_for(int bits,
+                                   float amplitude,
+                                   std::array<double, 2> rates,
+                                   const Coding& coding) const
+    {
+        std::vector<QamWord> words;
+        for (size_t i = 0; i < (takes_turns() && rates[0] == rates[1] ? 1 : 2); ++i) {
+            words.emplace_back(
+                QamWord::Shape{d_stream == Stream::basic ? "basic" : "superposed", bits,
+                               d_turns.at(i), symbols(), amplitude},
+                rates.at(i), coding);
         }
+        return words;
     }
 
     int turn(Source source = Source::a) const { return d_turns.at(index_of(source)); }
-    const Layer& layer(Source source = Source::a) const
+    int start_of(Source source) const { return source == Source::a ? 0 : turn(); }
+    const QamWord& word_of(Source source = Source::a) const
     {
-        return source == Source::a ? d_layers.front() : d_layers.back();
+        return source == Source::a ? d_words.front() : d_words.back();
     }
-    float turn_amplitude() const
-    {
-        return std::sqrt(static_cast<float>(symbols()) /
-                         static_cast<float>(std::ranges::max(d_turns)));
-    }
+    const Layer& layer(Source source = Source::a) const { return word_of(source).layer(); }
 
     RandomSequence scrambler_of(Source source, Round round) const
     {
         return scrambler(source, d_stream, round);
     }
 
-    Samples send(std::span<const uint8_t> bits, float amplitude) const
-    {
-        Samples symbols = d_qam.modulate(bits);
-        for (Sample& symbol : symbols) {
-            symbol *= amplitude;
-        }
-        return symbols;
-    }
-
     /// `transmitter` says which of the slot's gains holds in the source's turn.
-    Llrs demap_turn(Source source,
-                    const Observation& slot,
-                    size_t transmitter,
-                    float amplitude) const
-    {
-        Observation own =
-            slot.part(source == Source::a ? 0 : turn(), turn(source), transmitter);
-        for (Sample& gain : own.channel.gains.front()) {
-            gain *= amplitude;
-        }
-        return d_demapper.demap(own.symbols, own.channel);
-    }
-
-    Bytes read(Source source, const Observation& broadcast, float amplitude) const
-    {
-        return layer(source).decode(demap_turn(source, broadcast, 0, amplitude));
-    }
-
     Llrs demap_source(Source source, const Observation& slot, size_t transmitter) const
     {
-        check_size("the frame", slot.symbols.size(), mac_symbols());
-        return demap_turn(source, slot, transmitter, turn_amplitude());
+        const size_t antennas = modem::antennas_in(slot, mac_symbols());
+        std::vector<Observation> turns;
+        for (size_t antenna = 0; antenna < antennas; ++antenna) {
+            turns.push_back(slot.part(antenna * mac_symbols() + start_of(source), turn(source),
+                                      transmitter));
+        }
+        return word_of(source).demap(antennas == 1 ? turns.front() : combine_antennas(turns));
     }
 
     std::pair<Bytes, Bytes> decode_both(const Demap& demap) const
@@ -128,22 +116,10 @@ protected:
         return {a.decode({llrs.begin(), middle}), b.decode({middle, llrs.end()})};
     }
 
-    Delivery deliver(Source flow, Round round, const Bytes& word, Loss otherwise) const
-    {
-        Delivery delivery;
-        delivery.append(payload_bytes(flow),
-                        layer(flow).check_crc(word, {scrambler_of(flow, round)}));
-        delivery.loss = delivery.is_complete() ? Loss::none : otherwise;
-        return delivery;
-    }
-
 private:
     Stream d_stream;
     Turns d_turns;
-    modem::Constellation d_qam;
-    modem::Demapper d_demapper;
-    /// One serves both sources if their turns and rates are equal.
-    std::vector<Layer> d_layers;
+    std::vector<QamWord> d_words;
 };
 
 Turns equal_turns(int symbols, int slots)
@@ -166,18 +142,18 @@ public:
     {
         auto [word, other] = decode_both(demap);
         xor_into(word, other);
-        return {as_certain(unpack(word)), is_good_xor(round, word)};
+        return {as_certain(unpack(word)), is_good_xor(layer(), round, word)};
     }
 
     Samples encode_broadcast(const Word& word) const override
     {
-        return send(layer().encode(bytes_of(word)), turn_amplitude());
+        return word_of().send(bytes_of(word));
     }
 
     Word decode_broadcast(const Observation& heard) const override
     {
         check_size("the broadcast", heard.symbols.size(), turn());
-        return as_certain(unpack(read(Source::a, heard, turn_amplitude())));
+        return as_certain(unpack(word_of().read(heard)));
     }
 
     SideInformation cancel(Source heard,
@@ -195,23 +171,14 @@ public:
     {
         const Word& broadcast = only(broadcasts);
         check_size("the side information", side_information.size(), layer().word_bits());
-        Bytes word = bytes_of(broadcast);
-        const Loss loss = is_good_xor(round, word) ? Loss::side_information : Loss::broadcast;
-        xor_into(word, pack(decide(side_information)));
-        return deliver(flow, round, word, loss);
+        return undo_xor(layer(), flow, round, bytes_of(broadcast),
+                        pack(decide(side_information)));
     }
 
 private:
     Bytes bytes_of(const Word& word) const
     {
         return pack(decide(bits_of(word, layer().word_bits())));
-    }
-
-    bool is_good_xor(Round round, const Bytes& word) const
-    {
-        return layer()
-            .check_crc(word, {scrambler_of(Source::a, round), scrambler_of(Source::b, round)})
-            .has_value();
     }
 };
 
@@ -220,7 +187,8 @@ class FourSlot : public TimeShared
 public:
     FourSlot(
         Turns turns, int bits, int symbols, std::array<double, 2> rates, const Coding& coding)
-        : TimeShared(Stream::superposed, turns, bits, symbols, rates, coding)
+        : TimeShared(Stream::superposed, turns, bits, symbols, rates, coding),
+          d_repeats(words_for(bits, 1, rates, coding))
     {
     }
 
@@ -236,16 +204,17 @@ public:
 
     Samples encode_broadcast(const Word& word) const override
     {
-        Bits bits = layer().encode(word_of(Source::a, word));
-        const Bits second = layer(Source::b).encode(word_of(Source::b, word));
-        bits.insert(bits.end(), second.begin(), second.end());
-        return send(bits, 1);
+        Samples symbols = d_repeats.front().send(bytes_of(Source::a, word));
+        const Samples second = d_repeats.back().send(bytes_of(Source::b, word));
+        symbols.insert(symbols.end(), second.begin(), second.end());
+        return symbols;
     }
 
     Word decode_broadcast(const Observation& heard) const override
     {
         check_size("the broadcast", heard.symbols.size(), broadcast_symbols());
-        return join(read(Source::a, heard, 1), read(Source::b, heard, 1));
+        return join(d_repeats.front().read(heard.part(0, turn())),
+                    d_repeats.back().read(heard.part(turn(), turn(Source::b))));
     }
 
     SideInformation cancel(Source /*heard*/,
@@ -261,8 +230,12 @@ public:
                      std::span<const Word> broadcasts,
                      std::span<const float> /*side_information*/) const override
     {
-        const Word& broadcast = only(broadcasts);
-        return deliver(flow, round, word_of(flow, broadcast), Loss::broadcast);
+        const Bytes word = bytes_of(flow, only(broadcasts));
+        Delivery delivery;
+        delivery.append(payload_bytes(flow),
+                        layer(flow).check_crc(word, {scrambler_of(flow, round)}));
+        delivery.loss = delivery.is_complete() ? Loss::none : Loss::broadcast;
+        return delivery;
     }
 
 private:
@@ -272,12 +245,15 @@ private:
         return as_certain(unpack(a));
     }
 
-    Bytes word_of(Source source, const Word& both) const
+    Bytes bytes_of(Source source, const Word& both) const
     {
         const size_t of_a = layer(Source::a).word_bits();
         const std::span bits(bits_of(both, of_a + layer(Source::b).word_bits()));
         return pack(decide(source == Source::a ? bits.first(of_a) : bits.subspan(of_a)));
     }
+
+    /// The sources' words at the relay's power.
+    std::vector<QamWord> d_repeats;
 };
 
 } // namespace

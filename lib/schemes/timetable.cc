@@ -13,6 +13,7 @@ struct Timetable::Switches {
     std::mutex mutex;
     /// By the round that each holds from.
     std::map<Round, Mode> modes;
+    int longest_mac_symbols = 0;
 };
 
 Timetable::Timetable(const SchemePtr& first) : d_switches(std::make_shared<Switches>())
@@ -20,6 +21,16 @@ Timetable::Timetable(const SchemePtr& first) : d_switches(std::make_shared<Switc
     require(first != nullptr, "a timetable needs a scheme");
     d_switches->modes[std::numeric_limits<Round>::min()] = {first, 0};
 }
+
+Timetable Timetable::flexible(const SchemePtr& first, int longest_mac_symbols)
+{
+    require_range("longest_mac_symbols", longest_mac_symbols, 1, 2 * max_frame_symbols);
+    Timetable timetable(first);
+    timetable.d_switches->longest_mac_symbols = longest_mac_symbols;
+    return timetable;
+}
+
+int Timetable::longest_mac_symbols() const { return d_switches->longest_mac_symbols; }
 
 void Timetable::switch_at(Round round, const SchemePtr& scheme, int keep_rounds) const
 {
@@ -29,8 +40,8 @@ void Timetable::switch_at(Round round, const SchemePtr& scheme, int keep_rounds)
     std::map<Round, Mode>& modes = d_switches->modes;
     const auto [last_round, last] = *modes.rbegin();
     require(round >= last_round, "round is ", round, "; the last switch was at ", last_round);
-    require(scheme->mac_symbols() == last.scheme->mac_symbols() &&
-                scheme->broadcast_symbols() == last.scheme->broadcast_symbols(),
+    require(is_flexible() || (scheme->mac_symbols() == last.scheme->mac_symbols() &&
+                              scheme->broadcast_symbols() == last.scheme->broadcast_symbols()),
             "a switch cannot change the number of symbols in a slot");
     require(scheme->sources() == last.scheme->sources() &&
                 scheme->relays() == last.scheme->relays(),

@@ -30,7 +30,9 @@ public:
             int symbols,
             int crc_bits,
             modem::Metric metric)
-        : Superposed(modulation, symbols, metric), d_crc(crc_bits)
+        : Superposed(
+              modulation, symbols, modem::Constellation::qam(modulation.relay_bits()), metric),
+          d_crc(crc_bits)
     {
     }
 

@@ -78,6 +78,14 @@ Format::Format(const Settings& settings) : Settings(settings)
     require(!link_headers || stages == 0, "the nodes of a graph have no link headers");
     require(link_headers || !control_slot, "the control slot needs link_headers");
     require(!turns || sources == 2, "turns are for two sources, and there are ", sources);
+    require(!flexible ||
+                (sources == 2 && relays == 1 && stages == 0 && timing_loop &&
+                 of(Slot::broadcast).symbols == symbols && symbols >= 4 * block_symbols),
+            "flexible is for two sources in step and one relay, with equal slots of ",
+            4 * block_symbols, " symbols or more");
+    require(!quick_loop || (stages == 0 && relays == 1 && shared_clock && !late_start &&
+                            kind == Kind::single_carrier),
+            "quick_loop is for one relay on a single carrier, with a shared clock");
     if (kind != Kind::ofdm) {
         require(precoding == Precoding::none,
                 "precoding sets groups of subcarriers, so it needs kind: ofdm");
@@ -117,6 +125,14 @@ Format Format::of(Slot slot) const
                                                  : symbols;
         format.fades = 1;
     }
+    return format;
+}
+
+Format Format::shifted() const
+{
+    Format format = *this;
+    format.broadcast_symbols = 2 * symbols / 3;
+    format.symbols = 2 * format.broadcast_symbols;
     return format;
 }
 

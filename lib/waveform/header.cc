@@ -16,6 +16,8 @@ constexpr double phase_step = two_pi / 256;
 constexpr double gain_step_db = 1.0 / 8;
 constexpr int lowest_snr_db = -10;
 constexpr int snr_bits = 6;
+constexpr int turns_flag = 0x40;
+constexpr int shifted_flag = 0x80;
 
 void put_scaled(Bytes& bytes, double value, double step, int size)
 {
@@ -30,7 +32,8 @@ Bytes Header::to_bytes() const
     Bytes bytes;
     put_integer(bytes, round, 4);
     bytes.push_back(mode);
-    bytes.push_back(slot << 1 | (sweep ? 1 : 0));
+    bytes.push_back((shifted ? shifted_flag : 0) | (turns ? turns_flag : 0) | slot << 1 |
+                    (sweep ? 1 : 0));
     for (const Feedback& source : feedback) {
         const auto snr = std::lround(std::clamp(source.snr_db - lowest_snr_db, 0.0, 63.0));
         put_integer(bytes, static_cast<int>(source.quality) << snr_bits | snr, 1);
@@ -54,7 +57,9 @@ Header Header::from_bytes(std::span<const uint8_t> bytes, Round near)
     header.mode = static_cast<uint8_t>(take_unsigned(bytes, 1));
     const uint64_t flags = take_unsigned(bytes, 1);
     header.sweep = (flags & 1) != 0;
-    header.slot = static_cast<uint8_t>(flags >> 1);
+    header.slot = static_cast<uint8_t>(flags >> 1) % max_stages;
+    header.turns = (flags & turns_flag) != 0;
+    header.shifted = (flags & shifted_flag) != 0;
     while (!bytes.empty()) {
         Feedback& source = header.feedback.emplace_back();
         const auto first = static_cast<int>(take_unsigned(bytes, 1));

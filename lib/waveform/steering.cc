@@ -24,7 +24,8 @@ constexpr double gain_leak = 0.98;
 
 CarrierFilter::CarrierFilter(const Format& format)
     : d_round_symbols(format.round_symbols()), d_burst_symbols(format.burst_symbols()),
-      d_known_symbols(group_symbols * format.known_groups())
+      d_known_symbols(format.quick_loop ? preamble_symbols
+                                        : group_symbols * format.known_groups())
 {
 }
 
@@ -181,14 +182,18 @@ void CarrierSteering::observe(Round round, const Header& header, double time)
         feedback.quality == Feedback::Quality::fine && d_format.phase != PhaseControl::free;
     // The first of coherent sources is the others' reference, and would hear only its own
     // corrections again. It keeps the carrier that it began with.
-    if (!(d_format.coherent_sources && d_transmitter == 0 && d_carrier.has_started())) {
-        d_carrier.observe(
-            round, is_fine ? std::optional(feedback.phase - applied.phase) : std::nullopt,
-            feedback.frequency - applied.frequency, power_of(feedback.snr_db));
+    // In a quick loop the phase is that of the next burst's head.
+    const auto measured = d_format.quick_loop ? std::next(entry) : entry;
+    if (measured != d_applied.end() &&
+        !(d_format.coherent_sources && d_transmitter == 0 && d_carrier.has_started())) {
+        d_carrier.observe(measured->first,
+                          is_fine ? std::optional(feedback.phase - measured->second.phase)
+                                  : std::nullopt,
+                          feedback.frequency - applied.frequency, power_of(feedback.snr_db));
     }
     if (is_fine) {
         d_gain_db.add(std::clamp(gain_leak * (applied.gain_db - feedback.gain_db),
-                                 lowest_gain_db, highest_gain_db));
+                                 lowest_gain_db, d_format.equal_peak ? 0 : highest_gain_db));
     } else if (d_format.kind == Kind::ofdm) {
         d_gain_db.add(0); // the first bursts on a selective channel may have passed for flat
     }
@@ -249,6 +254,20 @@ void FeedbackReporter::observe(const Reading& reading)
                                                  source.phase - goal.phase,
                                                  level_db(source) - goal_db,
                                                  to_db(source.snr)};
+        }
+    }
+}
+
+void FeedbackReporter::observe_head(const Reading& reading)
+{
+    const std::vector<BurstEstimate>& sources = reading.sightings;
+    const auto first = std::ranges::find(sources, true, &BurstEstimate::in_step);
+    const double goal = d_is_coherent && first != sources.end() ? first->phase : 0;
+    for (const BurstEstimate& source : sources) {
+        Feedback& feedback = d_feedback.at(source.transmitter);
+        feedback.phase = source.phase - goal;
+        if (!source.in_step) {
+            feedback.quality = std::min(feedback.quality, Feedback::Quality::coarse);
         }
     }
 }

@@ -84,6 +84,7 @@ public:
     }
 
     void observe(const Reading& reading) override;
+    void observe_head(const Reading& reading) override;
     void fill(Header& header) const override;
 
 private:

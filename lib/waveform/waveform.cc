@@ -2,7 +2,7 @@
 #include "waveform/waveform.h"
 
 #include "core/dsp.h"
-#include "waveform/steering.h"
+#include "waveform/preamble_waveform.h"
 
 #include <utility>
 
@@ -67,77 +67,30 @@ private:
     std::array<bool, max_sources> d_is_rotated{};
 };
 
-/// Single-carrier and OFDM bursts alike: they share the preamble, the slots and the loop.
-class PreambleWaveform : public Waveform
-{
-public:
-    explicit PreambleWaveform(const Format& format) : d_format(format) {}
-
-    int samples_per_symbol() const override { return d_format.samples_per_symbol; }
-    int64_t slot_samples(Slot slot) const override
-    {
-        return int64_t{d_format.of(slot).slot_symbols()} * samples_per_symbol();
-    }
-    int64_t lead_samples() const override
-    {
-        return int64_t{d_format.guard_symbols / 2} * samples_per_symbol();
-    }
-    int timing_margin() const override { return d_format.timing_margin(); }
-    double timing_scatter() const override { return d_format.timing_scatter(); }
-    double stretch(double frequency) const override { return d_format.stretch(frequency); }
-
-    std::pair<int64_t, int64_t> window(const Expectation& expected) const override
-    {
-        const double margin = expected.reach + pulse_reach;
-        return {std::llround(expected.time - margin * samples_per_symbol()),
-                end_of(expected, margin)};
-    }
-
-    int64_t earliest_end(const Expectation& expected) const override
-    {
-        return end_of(expected, -timing_margin());
-    }
-
-    Header blank_header(Slot slot) const override
-    {
-        return {0, 0, false,
-                std::vector<Feedback>(slot == Slot::broadcast ? d_format.sources : 0)};
-    }
-
-    std::unique_ptr<Writer> writer(int transmitter) const override
-    {
-        return std::make_unique<SlotWriter>(d_format, transmitter);
-    }
-
-    std::unique_ptr<Reader> reader(const std::vector<int>& transmitters) const override
-    {
-        return std::make_unique<SlotReader>(d_format, transmitters);
-    }
-
-    std::unique_ptr<Reporter> reporter(std::optional<int> reference) const override
-    {
-        return std::make_unique<FeedbackReporter>(d_format, reference);
-    }
-
-    std::unique_ptr<Steering> steering(int transmitter) const override
-    {
-        return std::make_unique<CarrierSteering>(d_format, transmitter);
-    }
-
-private:
-    int64_t end_of(const Expectation& expected, double margin_symbols) const
-    {
-        const double length = d_format.of(expected.slot).burst_symbols() * expected.stretch;
-        return std::llround(expected.time + (length + margin_symbols) * samples_per_symbol());
-    }
-
-    Format d_format;
-};
-
 } // namespace
+
+std::unique_ptr<Waveform::Writer> PreambleWaveform::writer(int transmitter) const
+{
+    return std::make_unique<SlotWriter>(d_format, transmitter);
+}
+
+std::unique_ptr<Waveform::Reader>
+PreambleWaveform::reader(const std::vector<int>& transmitters) const
+{
+    return std::make_unique<SlotReader>(d_format, transmitters);
+}
 
 std::unique_ptr<Waveform> make_waveform(const Format& format)
 {
+    return format.flexible ? make_flexible_waveform(format)
+                           : std::make_unique<PreambleWaveform>(format);
+}
+
+std::unique_ptr<Waveform> make_head_waveform(Format format)
+{
+    format.symbols = format.broadcast_symbols = shortest_frame;
+    format.fades = 1;
+    format.turns = false;
     return std::make_unique<PreambleWaveform>(format);
 }
 

@@ -42,6 +42,8 @@ public:
     public:
         virtual ~Reporter() = default;
         virtual void observe(const Reading& reading) = 0;
+        /// In a quick loop, the head of the next burst brings the phases up to date.
+        virtual void observe_head(const Reading& reading) = 0;
         /// Writes the feedback on the last reading.
         virtual void fill(Header& header) const = 0;
     };
@@ -75,6 +77,13 @@ public:
     virtual double stretch(double frequency) const = 0;
     /// The first sample that a Reader needs, and the one past its last.
     virtual std::pair<int64_t, int64_t> window(const Expectation& expected) const = 0;
+    /// The part of that in which this node does not send, whatever the layout of the round.
+    virtual std::pair<int64_t, int64_t> sure_window(const Expectation& expected) const
+    {
+        return window(expected);
+    }
+    /// How much later than its slot's start a burst may begin, for each layout of the round.
+    virtual std::vector<int64_t> starts(Slot /*slot*/) const { return {0}; }
     /// Where the expected burst ends if it comes as early as its slot allows.
     virtual int64_t earliest_end(const Expectation& expected) const = 0;
 
@@ -88,5 +97,7 @@ public:
 };
 
 std::unique_ptr<Waveform> make_waveform(const Format& format);
+/// For the first symbols of single-carrier bursts, which are the same at any length.
+std::unique_ptr<Waveform> make_head_waveform(Format format);
 
 } // namespace gr::wplnc::waveform

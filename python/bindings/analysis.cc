@@ -5,6 +5,7 @@
 #include "analysis/equivocation.h"
 #include "analysis/information.h"
 #include "analysis/snapshot.h"
+#include "modem/antennas.h"
 
 namespace gr::wplnc::python {
 
@@ -16,6 +17,8 @@ void bind_analysis(py::module_& module)
         return without_gil(
             [&] { return analysis::mutual_information(view(points), noise_var); });
     });
+    module.def("resized", &modem::resized);
+    module.attr("sampled_states") = modem::sampled_states;
     module.def("equivocations",
                [](const std::vector<Samples>& alphabets, const Array<uint8_t>& labels,
                   int antennas, const Array<Sample>& gains, size_t states, size_t trials) {

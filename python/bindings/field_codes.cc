@@ -32,6 +32,7 @@ void bind_field_codes(py::module_& module)
             return to_tuple(without_gil([&] { return self.decode(view(likelihoods)); }));
         });
     module.def("make_field_ldpc", &fec::make_field_ldpc);
+    module.def("make_sparse_field_ldpc", &fec::make_sparse_field_ldpc);
     module.def("make_coupled_ldpc", &fec::make_coupled_ldpc);
     module.def("make_root_ldpc", &fec::make_root_ldpc);
     module.def("make_gldpc", &fec::make_gldpc);

@@ -48,6 +48,7 @@ void bind_modem(py::module_& module)
     py::class_<Constellation>(module, "Constellation")
         .def(py::init([](const Array<Sample>& points) { return Constellation(copy(points)); }))
         .def_static("qam", &Constellation::qam)
+        .def_static("shaped_qam", &Constellation::shaped_qam)
         .def_property_readonly("bits", &Constellation::bits)
         .def("points", [](const Constellation& self) { return to_array(self.points()); })
         .def("modulate", [](const Constellation& self, const Array<uint8_t>& bits) {

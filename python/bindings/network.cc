@@ -37,6 +37,10 @@ py::dict describe(SimulatedRound& result)
     if (!result.responses.empty()) {
         described["responses"] = describe(result.responses);
     }
+    described["snrs_db"] = result.snrs_db;
+    if (!result.gains.empty()) {
+        described["gains"] = to_array(std::move(result.gains));
+    }
     for (size_t flow = 0; flow < result.frames.size(); ++flow) {
         described[name_of(static_cast<Source>(flow))] = describe(result.frames[flow]);
     }

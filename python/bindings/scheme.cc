@@ -302,6 +302,9 @@ void bind_scheme(py::module_& module)
         module, "Timetable",
         "Which scheme holds in which round. Blocks take it in place of a scheme.")
         .def(py::init<SchemePtr>(), "first"_a.none(false))
+        .def_static("flexible", &Timetable::flexible, "first"_a.none(false),
+                    "longest_mac_symbols"_a,
+                    "For a flexible waveform, whose modes may differ in their slots.")
         .def_property_readonly("sources", &Timetable::sources)
         .def_property_readonly("relays", &Timetable::relays)
         .def("switch_at", &Timetable::switch_at, "round"_a, "scheme"_a.none(false),

@@ -22,10 +22,11 @@ void bind_factories(py::module_& module)
         .value("matrix", Coding::Family::matrix);
     py::class_<Coding>(module, "Coding")
         .def(py::init<Coding::Family, std::optional<ldpc::Code>, int, ldpc::DecoderSettings,
-                      modem::Metric, bool>());
+                      modem::Metric, bool, bool, int, bool, bool>());
     module.def("make_uncoded", &make_uncoded);
     module.def("make_coded", &make_coded);
     module.def("make_three_slot", &make_three_slot);
+    module.def("make_mmse_sic", &make_mmse_sic);
     module.def("make_four_slot", &make_four_slot);
     module.def("make_uneven_turns", &make_uneven_turns);
     module.def("make_amplify_forward", &make_amplify_forward);
@@ -36,6 +37,8 @@ void bind_factories(py::module_& module)
     module.def("make_mapped", &make_mapped);
     py::class_<Strand>(module, "Strand")
         .def_property_readonly("width", &Strand::width)
+        .def_property_readonly("has_sums",
+                               [](const Strand& self) { return !self.sums.empty(); })
         .def_property_readonly("is_superposed", &Strand::is_superposed);
     module.def("strands_of", &strands_of);
     module.def("digits_for_payload", &digits_for_payload);

@@ -153,12 +153,25 @@ void take_staggered(Observation data, const std::vector<Arrival>& arrivals, Read
         const auto estimate = std::ranges::find(reading.sightings, arrivals[i].transmitter,
                                                 &Sighting::transmitter);
         estimate->gains = std::move(data.channel.gains[i]);
-        estimate->snr = square(estimate->amplitude) / reading.noise_var;
+        estimate->snr = estimate->data_snr = estimate->turn_snr =
+            square(estimate->amplitude) / reading.noise_var;
         reading.responses[estimate - reading.sightings.begin()] = data.channel.responses[i];
     }
 }
 
-/// Takes the place of the plain reading of two sources, if the weaker one gains by it.
+bool are_in_turns(const Format& format, const std::vector<BurstEstimate>& sources)
+{
+    const auto says_otherwise = [&](const BurstEstimate& source) {
+        const std::optional<Header>& header = source.header;
+        return header &&
+               (format.flexible ? !header->turns
+                                : format.link_headers && header->mode >= uneven_turns);
+    };
+    return std::ranges::none_of(sources, says_otherwise);
+}
+
+/// Takes the place of the plain reading of two sources, if they take turns and the weaker one
+/// gains by it.
 void take_equalised_turns(const Format& format,
                           const Demodulation& slot,
                           std::vector<Preamble> preambles,
@@ -175,6 +188,12 @@ void take_equalised_turns(const Format& format,
         {preambles[0].frequency - slot.cfo(), preambles[1].frequency - slot.cfo()});
     std::vector<BurstEstimate>& estimates = reading.sightings;
     if (!(std::ranges::min(turns.snrs) > std::min(estimates[0].snr, estimates[1].snr))) {
+        return;
+    }
+    for (size_t source = 0; source < turns.snrs.size(); ++source) {
+        estimates[source].turn_snr = turns.snrs[source];
+    }
+    if (!are_in_turns(format, estimates)) {
         return;
     }
     reading.equalised = true;
@@ -276,11 +295,10 @@ void SingleCarrierDemodulator::demodulate(std::span<Sample> window,
     reading.narrowband = narrowband;
     reading.symbols = d_format.data_of(d_format.turns ? slot.burst() : slot.take_burst());
     reading.noise_var = static_cast<float>(slot.noise_var() + error_var);
-    const auto is_uneven = [&](const Sighting& source) {
-        return d_format.link_headers && source.header && source.header->mode >= uneven_turns;
-    };
-    if (d_format.turns && wanted.size() == 2 && d_format.fades == 1 &&
-        std::ranges::none_of(reading.sightings, is_uneven)) {
+    for (BurstEstimate& estimate : reading.sightings) {
+        estimate.data_snr = estimate.turn_snr = square(estimate.amplitude) / reading.noise_var;
+    }
+    if (d_format.turns && wanted.size() == 2 && d_format.fades == 1) {
         take_equalised_turns(d_format, slot, wanted, reading);
     }
     damage.weigh(reading.symbols, gains, power, slot.noise_var() + error_var);

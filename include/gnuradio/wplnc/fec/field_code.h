@@ -82,6 +82,14 @@ FieldCodePtr make_field_ldpc(const FiniteRing& field,
                              int iterations = 50,
                              Propagation propagation = Propagation::simd);
 
+/// The same with fewer edges, which gains about 0.2 dB where the labels are the points of one
+/// axis. It is make_field_ldpc()'s code if q is under 5 or n - k under 768.
+FieldCodePtr make_sparse_field_ldpc(const FiniteRing& field,
+                                    int n,
+                                    int k,
+                                    int iterations = 50,
+                                    Propagation propagation = Propagation::simd);
+
 /// A spatially coupled (3,6) LDPC code: a chain of `positions` of `width` labels, a multiple of
 /// 32. Its rate is 1/2 - 1/(2 positions). The sliding-window decoder holds `window` positions,
 /// and gives each new one up to `iterations`.

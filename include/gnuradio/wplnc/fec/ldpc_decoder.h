@@ -45,6 +45,10 @@ public:
     /// The same, for the information bits alone.
     Bits decode_bits(std::span<const float> llrs) const;
 
+    /// For an iterative receiver: one frame's information bits. Each of its LLRs is replaced by
+    /// the extrinsic one, which is what the code and the other bits say of that bit.
+    Bits decode_extrinsic(std::span<float> llrs) const;
+
 private:
     Decoded decode(std::span<const float> llrs, bool with_codeword) const;
     void decode_batch(std::span<const float> llrs, size_t first_frame, Decoded& out) const;

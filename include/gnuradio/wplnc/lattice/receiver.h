@@ -14,6 +14,10 @@ public:
     const CodePtr& code() const { return d_code; }
     int sources() const { return d_sources; }
 
+    /// Integer forcing: turns the frames of several antennas, from combine_antennas(), into one
+    /// whose gains are near the best coefficients. One antenna's frame stays as it is.
+    Observation combine(const Observation& collision, int relay = 0) const;
+
     /// Chooses the coefficients, in the form that Code::spread() takes.
     Vector choose(const Observation& collision, int relay = 0) const;
 
@@ -35,6 +39,7 @@ private:
 
     CodePtr d_code;
     int d_sources;
+    ReceiverSettings d_settings;
     DetectorPtr d_detector;
 };
 

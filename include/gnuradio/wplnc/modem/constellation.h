@@ -20,6 +20,11 @@ public:
     /// the real part and the rest the imaginary part, each with its sign bit first.
     static Constellation qam(int bits);
 
+    /// The same with geometric shaping: each axis' evenly spaced u, within -1 and 1, move to
+    /// u + 0.4 u^3. With a code this saves up to 0.5 dB, and without one it loses. Up to
+    /// 16 points it is plain QAM.
+    static Constellation shaped_qam(int bits);
+
     int bits() const { return d_bits; }
     const Samples& points() const { return d_points; }
 

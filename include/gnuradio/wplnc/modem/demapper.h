@@ -28,6 +28,12 @@ public:
                const Channel& channel,
                std::span<const float> priors = {}) const;
 
+    /// The same for a frame of `symbols` from each of one or more antennas, as
+    /// combine_antennas() gives it.
+    Llrs demap_antennas(const Observation& frame,
+                        size_t symbols,
+                        std::span<const float> priors = {}) const;
+
 protected:
     SoftDemapper(std::vector<Hypotheses> groups,
                  std::vector<Hypotheses> aligned_groups,
@@ -35,6 +41,12 @@ protected:
                  Metric metric);
 
 private:
+    /// `second` is null, or a further look at the second transmitter alone.
+    Llrs demap_with(std::span<const Sample> received,
+                    const Channel& channel,
+                    std::span<const float> priors,
+                    const Observation* second) const;
+
     /// Groups of bits that can be demapped without regard to each other.
     std::shared_ptr<const std::vector<Hypotheses>> d_groups;
     /// The groups for two transmitters whose gains have the same phase.

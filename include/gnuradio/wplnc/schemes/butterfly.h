@@ -22,6 +22,15 @@ struct Coding {
     /// Where its own words fail, the relay of make_coded() decodes one source's basic words,
     /// and tries again with those known: successive interference cancellation (SIC).
     bool sic = true;
+    /// A coded word that is alone on its link goes on Constellation::shaped_qam().
+    bool shaping = false;
+    /// The QAM of a coded broadcast that has the whole slot; 0 for the scheme's usual one.
+    int broadcast_bits = 0;
+    /// No transmitter exceeds unit power, so one that takes turns spends less energy.
+    bool equal_peak = false;
+    /// B's superposed levels take their rates in reverse order. On one QAM a fast word then
+    /// meets a slow one, which can be decoded first: rate splitting.
+    bool crossed = false;
 };
 
 /// Superposition modulation symbol by symbol, with one CRC of 16 or 32 bits over the frame.
@@ -53,6 +62,10 @@ SchemePtr make_uneven_turns(int bits,
                             std::array<int, 2> turns,
                             std::array<double, 2> rates,
                             const Coding& coding = {});
+
+/// Both send Gray QAM at once. The relay decodes one source behind an MMSE combiner, cancels
+/// it, decodes the other, and sends the XOR. It is meant for a relay with several antennas.
+SchemePtr make_mmse_sic(int bits, int symbols, double rate, const Coding& coding = {});
 
 /// Both send Gray QAM of 1 to 4 `bits` at once, and the relay repeats what it hears.
 SchemePtr make_amplify_forward(int bits, int symbols, double rate, const Coding& coding = {});

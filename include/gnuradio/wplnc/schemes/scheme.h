@@ -55,7 +55,8 @@ struct SideInformation {
 ///     destination  decode_broadcast -> cancel -> recover
 ///
 /// With one relay a round has 2 symbols() symbols. Each transmitter spends an energy of
-/// symbols() in a round.
+/// symbols() in a round, or less if its power is limited. A collision may come from several
+/// antennas, as combine_antennas() gives it.
 /// A scheme holds no state between frames, so threads may share it.
 class Scheme
 {

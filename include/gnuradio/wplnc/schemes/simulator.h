@@ -86,6 +86,11 @@ struct SimulatedRound {
     std::map<std::string, Samples> snapshots;
     /// For OFDM, by links such as "a-relay": as in waveform::BurstEstimate.
     std::map<std::string, Samples> responses = {};
+    /// For adaptation on a single carrier, by link: the SNR of a unit-power sender, in dB. That
+    /// of sources that take turns has the link's name with ":turn", if it may differ.
+    std::map<std::string, double> snrs_db = {};
+    /// Of a relay with several antennas, as its decoder reports them.
+    Samples gains = {};
 };
 
 /// A network at symbol level, as the papers assume it: sources aligned in time, and receivers

@@ -18,9 +18,15 @@ public:
 
     /// Not explicit: a scheme is the timetable that never switches.
     Timetable(const SchemePtr& first);
+    /// For a flexible waveform, whose modes may differ in their slots. The blocks then cut or
+    /// fill each frame that they receive to its mode's length.
+    static Timetable flexible(const SchemePtr& first, int longest_mac_symbols);
+    bool is_flexible() const { return longest_mac_symbols() > 0; }
+    int longest_mac_symbols() const;
 
-    /// `round` is no earlier than the last switch, and the slots keep their lengths. Modes
-    /// that ended over `keep_rounds` before it are forgotten, since each holds its codes.
+    /// `round` is no earlier than the last switch, and the slots keep their lengths unless it
+    /// is flexible. Modes that ended over `keep_rounds` before it are forgotten, since each
+    /// holds its codes.
     void switch_at(Round round, const SchemePtr& scheme, int keep_rounds = 1024) const;
 
     /// For a node that learns each round's mode from the air, in any order. It is kept while

@@ -27,6 +27,10 @@ struct Sighting {
     Samples response = {};
     /// The share of the response's power that one path explains.
     double flatness = 1;
+    /// On a single carrier: the Es/N0 of data that all send at once, with the error of the
+    /// gains counted as noise; and of data that has a turn and an equaliser to itself.
+    double data_snr = 0;
+    double turn_snr = 0;
 };
 
 using BurstEstimate = Sighting;

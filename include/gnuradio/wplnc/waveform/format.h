@@ -109,6 +109,14 @@ struct Settings {
     int network = 0;
     /// The round ends in a slot for the link headers of destinations that send no data.
     bool control_slot = false;
+    /// In any round the MAC slot may take a third of the broadcast's, as three-slot relaying
+    /// needs. A burst is as long as its frame asks, and its header says so.
+    bool flexible = false;
+    /// The phase is measured on the head of a burst, and each side answers the other's header
+    /// before its burst has ended. That leaves half a round less for answering.
+    bool quick_loop = false;
+    /// Gain control never raises a source.
+    bool equal_peak = false;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
@@ -126,6 +134,9 @@ public:
                   : is_relay(transmitter)            ? Slot::broadcast
                                                      : Slot::mac);
     }
+
+    /// The other layout of a flexible round, with the long MAC slot.
+    Format shifted() const;
 
     int header_length() const { return link_headers ? long_header_symbols : header_symbols; }
     /// How many bytes of this transmitter's header are the link layer's.

@@ -51,6 +51,10 @@ struct Header {
     Bytes precoders = {};
     /// The link layer's fields, which come last.
     Bytes link = {};
+    /// In a flexible format: the burst has the length and place of Format::shifted(); and the
+    /// sources have half of the data each.
+    bool shifted = false;
+    bool turns = false;
 
     /// The round is taken modulo 2^32.
     Bytes to_bytes() const;
