@@ -4,7 +4,7 @@
 import math
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import _native, ldpc
 from ._choices import choose
@@ -18,6 +18,22 @@ STATUS_BITS = 8
 
 _LONGEST_FRAME_FOR_CRC_16 = 3824  # bits; the limit that 5G NR sets
 _HIGHEST_DEFAULT_CODE_RATE = 0.85
+
+
+class Sending(NamedTuple):
+    """What adaptation and the limit on power add to a scheme's transmitters."""
+
+    shaping: bool = False
+    """On Constellation.shaped_qam(), if they have a code."""
+    broadcast_bits: int = 0
+    """Of a coded broadcast that has the whole slot; 0 for the scheme's usual QAM."""
+    equal_peak: bool = False
+    """A transmitter that takes turns keeps to unit power, and so spends less energy."""
+    crossed: bool = False
+    """B's superposed levels take their rates in reverse order, which is rate splitting."""
+
+
+USUAL_SENDING = Sending()
 
 
 def uncoded_crc(given: int | None, frame_bits: int) -> int:
@@ -41,6 +57,7 @@ def native_coding(
     algorithm: str,
     metric: str,
     sic: bool = True,
+    sending: Sending = USUAL_SENDING,
 ) -> Any:
     name, matrix = ("matrix", code._native) if isinstance(code, ldpc.Code) else (code, None)
     return _native.Coding(
@@ -50,6 +67,7 @@ def native_coding(
         ldpc._settings(iterations, True, algorithm),
         choose("metric", metric, _native.Metric),
         sic,
+        *sending,
     )
 
 

@@ -83,7 +83,12 @@ def link_layer(
 def standing_alone(format: Format) -> Format:
     """For a node that starts by itself. Nobody has set its clock, so it follows the relay's."""
     return replace(
-        format, link_headers=True, late_start=True, shared_clock=False, training_rounds=0
+        format,
+        link_headers=True,
+        late_start=True,
+        shared_clock=False,
+        training_rounds=0,
+        quick_loop=False,
     )
 
 

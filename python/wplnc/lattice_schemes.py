@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from . import _native, graphs, lattice, registry, topologies
 from ._choices import choose
-from ._coding import CRC_BITS, native_coding
+from ._coding import CRC_BITS, USUAL_SENDING, Sending, native_coding
 from ._native import Forwarding, Scheme
 from .topologies import Topology
 
@@ -43,6 +43,7 @@ class Recipe:
     decisions: str = "soft"
     max_delay: int = 5
     punctured: bool = True
+    sparse: bool = False
 
     def __post_init__(self) -> None:
         kind = self._kind
@@ -112,9 +113,10 @@ def compute_forward(
     iterations: int = 50,
     algorithm: str = "fixed-point",
     metric: str = "exact",
+    sending: Sending = USUAL_SENDING,
 ) -> Scheme:
-    """A scheme on any lattice. The last three arguments are for the relays' binary code."""
-    coding = native_coding("nr", CRC_BITS, iterations, algorithm, metric)
+    """A scheme on any lattice. The last four arguments are for the relays' binary code."""
+    coding = native_coding("nr", CRC_BITS, iterations, algorithm, metric, sending=sending)
     return _native.make_compute_forward(receiver._native, relays, coding)
 
 
@@ -144,6 +146,7 @@ def make(
     iterations: int = 50,
     algorithm: str = "fixed-point",
     metric: str = "exact",
+    sending: Sending = USUAL_SENDING,
 ) -> Scheme:
     if topology.has_side_information and len(topology.sources) > 2:
         raise ValueError(f"one equation is too few for the terminals of {topology.name}")
@@ -155,4 +158,6 @@ def make(
         two_way=topology.has_side_information,
         cancellation=recipe.cancellation,
     )
-    return compute_forward(receiver, len(topology.relays), iterations, algorithm, metric)
+    return compute_forward(
+        receiver, len(topology.relays), iterations, algorithm, metric, sending
+    )

@@ -52,6 +52,12 @@ class Constellation:
         """Unit-energy rectangular Gray QAM of 1 to 8 bits, as the relay sends it."""
         return cls(_native.Constellation.qam(bits).points())
 
+    @classmethod
+    def shaped_qam(cls, bits: int) -> "Constellation":
+        """Non-uniform QAM, whose outer points stand further apart. It is for coded links, and
+        up to 16 points it is plain QAM."""
+        return cls(_native.Constellation.shaped_qam(bits).points())
+
     @property
     def bits(self) -> int:
         return self._native.bits

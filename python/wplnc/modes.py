@@ -20,17 +20,19 @@ class Kind:
     most_basic: int
     most_superposed: int
     make_single_word: Callable[..., _native.Scheme] | None = None
-    """For a scheme with one word on Gray QAM, whose relay does not decode the collision."""
+    """For a scheme with one word on Gray QAM, whose relay has no hierarchical demapper."""
     slots: int = 2
     """How many share a round. Beyond two, the sources take turns."""
     shares_qam: bool = False
     """Both sources send one Gray QAM at once, so points of different meaning coincide."""
+    separates: bool = False
+    """The relay decodes both sources' words out of the collision, and sends their XOR."""
     causes: Mapping[str, str] = field(default_factory=dict, hash=False)
     """The likely cause of losses on each link, beyond a low SNR."""
 
     @property
     def is_layered(self) -> bool:
-        """The relay decodes the collision."""
+        """The relay demaps the collision as a whole."""
         return self.make_single_word is None
 
     @property

@@ -94,6 +94,9 @@ def region(modulation: Modulation, snrs: Sequence[float], phase_deg: Phase = 0) 
         cuts = (_forwarding_cut(modulation.bits, snrs),)
     else:
         cuts = tuple(_time_sharing_cuts(modulation, snrs))
+        if modulation.kind.separates:
+            both = math.log2(1 + 2 * 10 ** (snrs.mac / 10))
+            cuts += (Cut("mac", "both sources", 2, 0, both),)
     return Region(modulation, cuts)
 
 
@@ -171,6 +174,12 @@ def time_shared_snrs(modulation: Modulation, snrs: Snrs) -> dict[str, float]:
     return {link: snr + boost_db for link, snr in snrs._asdict().items()}
 
 
+def at_equal_peak(modulation: Modulation, snrs: Snrs) -> Snrs:
+    """The SNRs that, at equal energy, give each link what it has at equal peak power."""
+    boosts_db = time_shared_snrs(modulation, Snrs(0, 0, 0)) if modulation.kind.slots > 2 else {}
+    return Snrs(**{link: db - boosts_db.get(link, 0) for link, db in snrs._asdict().items()})
+
+
 def _time_sharing_cuts(modulation: Modulation, snrs: Snrs) -> Iterator[Cut]:
     for link, snr_db in time_shared_snrs(modulation, snrs).items():
         bits = modulation.kind.air_share * information.qam(modulation.bits).information(snr_db)
@@ -192,9 +201,15 @@ def uncoded_throughput(
 
     A CRC is not counted. Where points of different meaning coincide, the bound is 0.
     """
-    snrs = _checked(snrs)
-    if modulation.kind.shares_qam:
+    if modulation.kind.shares_qam or modulation.kind.separates:
+        _checked(snrs)
         return 0.0
+    share = frames_without_error(modulation, _checked(snrs), symbols)
+    return modulation.kind.air_share * modulation.bits * share
+
+
+def frames_without_error(modulation: Modulation, snrs: Snrs, symbols: int) -> float:
+    """Their share, for uncoded and aligned sources."""
     if modulation.kind.is_layered:
         links = list(snrs._asdict().items())
     else:
@@ -207,8 +222,7 @@ def uncoded_throughput(
         for link, snr_db in links
         for axis in _borders(modulation, link)
     )
-    share = modulation.kind.air_share
-    return share * modulation.bits * right ** (share * symbols)
+    return right ** (modulation.kind.air_share * symbols)
 
 
 @cache

@@ -91,6 +91,12 @@ class Format:
     """From 0 to 65535. The headers of another network fail their CRC."""
     control_slot: bool = False
     """The round ends in a slot for the link headers of destinations that send no data."""
+    flexible: bool = False
+    """In any round the MAC slot may take a third of the broadcast's, as three-slot needs."""
+    quick_loop: bool = False
+    """Each side of the phase loop answers the head of the other's burst, before its end."""
+    equal_peak: bool = False
+    """Gain control never raises a source."""
 
     def __post_init__(self) -> None:
         _ = self._native
@@ -131,6 +137,11 @@ class Format:
         return self._native.symbol_energy
 
     @property
+    def longest_mac_symbols(self) -> int:
+        """Of a source's data."""
+        return 2 * _native.symbols_per_turn(self.symbols, 3) if self.flexible else self.symbols
+
+    @property
     def slot_symbols(self) -> int:
         return self._native.slot_symbols
 
@@ -152,10 +163,11 @@ class Format:
         """How far the amplitude could be raised."""
         return self._native.headroom_db
 
-    def burst_samples(self, slot: str) -> int:
-        """From a burst's first symbol to the end of its last."""
-        symbols = self.broadcast_symbols if slot == "broadcast" else 0
-        alone = replace(self, symbols=symbols or self.symbols, fades=1)
+    def burst_samples(self, slot: str, symbols: int = 0) -> int:
+        """From a burst's first symbol to the end of its last. A flexible one may have another
+        number of data `symbols`."""
+        symbols = symbols or (self.broadcast_symbols if slot == "broadcast" else 0)
+        alone = replace(self, symbols=symbols or self.symbols, fades=1, flexible=False)
         return alone._native.burst_symbols * self.samples_per_symbol
 
     @property

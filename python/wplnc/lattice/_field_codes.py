@@ -49,11 +49,19 @@ class FieldCode:
 
     @classmethod
     def ldpc(
-        cls, field: Field, n: int, k: int, iterations: int = 50, algorithm: str = "simd"
+        cls,
+        field: Field,
+        n: int,
+        k: int,
+        iterations: int = 50,
+        algorithm: str = "simd",
+        sparse: bool = False,
     ) -> "FieldCode":
-        """Systematic LDPC, with n - k over 32. `algorithm` "scalar" is the slow reference."""
+        """Systematic LDPC, with n - k over 32. `algorithm` "scalar" is the slow reference. A
+        `sparse` one has fewer edges, which suits the labels of one axis."""
         chosen = choose("algorithm", algorithm, _native.Propagation)
-        return cls(_native.make_field_ldpc(_arithmetic(field), n, k, iterations, chosen))
+        make = _native.make_sparse_field_ldpc if sparse else _native.make_field_ldpc
+        return cls(make(_arithmetic(field), n, k, iterations, chosen))
 
     @classmethod
     def convolutional(

@@ -8,12 +8,18 @@ from typing import TypeVar
 
 from .._user_code import CodeFile, installed
 from ._family import Conflict, Entry, Family, Points, Settings
+from ._planner import Choice, Form, Links, Margins, Planner
 from ._user_family import user_entry
 
 __all__ = [
+    "Choice",
     "Conflict",
     "Entry",
     "Family",
+    "Form",
+    "Links",
+    "Margins",
+    "Planner",
     "Points",
     "Settings",
     "built_in",

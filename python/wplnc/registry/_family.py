@@ -11,8 +11,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from .. import _native, ldpc
+from .._coding import Sending
 from ..hierarchy import Hierarchy
 from ..network import Channel, Gains, Network, TwoHop
+from ._planner import Margins, Planner
 
 DECIMALS = 4
 """Of a bound."""
@@ -52,6 +54,7 @@ class Settings:
     channel: Channel
     has_unit_gains: bool
     phase_control: str
+    sending: Sending
 
     @property
     def binary_code(self) -> str | ldpc.Code:
@@ -77,7 +80,11 @@ class Points(NamedTuple):
 class Family(ABC, Generic[AnyNetwork]):
     """One scheme with its settings, on one network."""
 
-    can_adapt = False
+    why_one_antenna = "only the relay of a topology combines several"
+    is_flexible = False
+    """Its modes share the round between the two slots in different ways."""
+    aligns_at_first_antenna = False
+    """With several antennas too, the loop shall hold the sources' phases."""
     steers_phase = True
     """Whether the closed loop may hold the senders' phases and gains."""
     has_bound = True
@@ -89,6 +96,19 @@ class Family(ABC, Generic[AnyNetwork]):
         self.entry = entry
         self.settings = settings
         self.network = network
+
+    @property
+    def why_fixed(self) -> str | None:
+        """The reason why it cannot adapt, unless it can."""
+        return "keeps one rate in this network"
+
+    @property
+    def can_adapt(self) -> bool:
+        return self.why_fixed is None
+
+    def planners(self, margins: Callable[[], Margins]) -> list[Planner]:
+        """The first has the mode to begin with. `margins` are those of the binary code."""
+        raise ValueError(f"scheme {self.entry.name} {self.why_fixed}")
 
     @property
     def takes_antennas(self) -> bool:
@@ -203,6 +223,7 @@ class Entry:
     """Every coefficient is 1, whatever the channel."""
     is_python: bool = False
     """Its steps may hold the GIL."""
+    always_adapts: bool = False
 
     def on(self, network: Network, settings: Settings) -> Family[Any]:
         family = self.families[network.relaying]

@@ -33,6 +33,7 @@ class _UserScheme(Family[TwoHop]):
     """Its title and its points need none of the user's code, so a report runs none."""
 
     has_stated_rates = False
+    why_one_antenna = "its class does not set takes_antennas"
 
     @property
     def title(self) -> str:

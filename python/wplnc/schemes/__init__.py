@@ -5,9 +5,10 @@ All nodes of a network, and the simulator, are given the same scheme. Rates are 
 for each of the frame's `symbols`; those left out suit the modulation and the code.
 """
 
+from .._coding import Sending
 from .._native import Forwarding, Observation, Scheme, Timetable, UserCodeError
 from ..network import GraphSimulator, Simulator
-from . import _binary_family, _lattice_codes, _mapped_family  # noqa: F401
+from . import _auto, _binary_family, _lattice_codes, _mapped_family  # noqa: F401
 from ._binary import coded, make, uncoded, xor_forwarding
 from ._own import RelayReceiver, load, with_receiver
 
@@ -17,6 +18,7 @@ __all__ = [
     "Observation",
     "RelayReceiver",
     "Scheme",
+    "Sending",
     "Simulator",
     "Timetable",
     "UserCodeError",

@@ -6,7 +6,17 @@ from typing import Any
 
 from .. import _native, ldpc
 from .._choices import choose
-from .._coding import CRC_BITS, Code, Rate, loaded, native_coding, rates_or_usual, uncoded_crc
+from .._coding import (
+    CRC_BITS,
+    USUAL_SENDING,
+    Code,
+    Rate,
+    Sending,
+    loaded,
+    native_coding,
+    rates_or_usual,
+    uncoded_crc,
+)
 from .._native import Forwarding, Scheme
 from ..graphs import Schedule
 from ..modem import Superposition
@@ -36,6 +46,7 @@ def coded(
     algorithm: str = "fixed-point",
     metric: str = "exact",
     sic: bool = True,
+    sending: Sending = USUAL_SENDING,
 ) -> Scheme:
     """An LDPC code and a CRC-32 on each of the basic and superposed streams.
 
@@ -46,7 +57,7 @@ def coded(
     if (code := loaded(code)) == "none":
         raise ValueError("code is 'none'; use uncoded() for that")
     rates = _layer_rates(modulation, symbols, basic_rate, superposed_rate, code)
-    coding = native_coding(code, CRC_BITS, iterations, algorithm, metric, sic)
+    coding = native_coding(code, CRC_BITS, iterations, algorithm, metric, sic, sending)
     return _native.make_coded(modulation._native, symbols, *rates, coding)
 
 
@@ -61,6 +72,7 @@ def make(
     algorithm: str = "fixed-point",
     metric: str = "exact",
     sic: bool = True,
+    sending: Sending = USUAL_SENDING,
 ) -> Scheme:
     """The scheme that `modulation` names. `code` may be "none"; only then does `crc` count."""
     code = loaded(code)
@@ -83,10 +95,13 @@ def make(
             algorithm,
             metric,
             sic,
+            sending,
         )
 
     rate = _word_rate(modulation, n, symbols, basic_rate, superposed_rate, code)
-    coding = native_coding(code, _crc(code, crc, n), iterations, algorithm, metric)
+    coding = native_coding(
+        code, _crc(code, crc, n), iterations, algorithm, metric, sending=sending
+    )
     return make_single_word(modulation.bits, symbols, rate, coding)
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import rates
+from .._antennas import as_one_antenna, gram
 from .._faded_link import Bits, FadedLink
 from ..modem import Constellation
 from ..modes import Modulation
@@ -42,7 +43,7 @@ def senders_alone(gains: Gains, kind: str) -> list[np.ndarray]:
 def forwarded(gains: Gains) -> list[np.ndarray]:
     """Of each source at its destination, through a relay that scales the collision to unit
     power, and with the other source taken away."""
-    (mac,) = of_kind(gains, "mac")
+    mac = as_one_antenna(*of_kind(gains, "mac"))
     power = 1 + np.sum(np.abs(mac) ** 2, axis=-1, keepdims=True).mean(axis=1, keepdims=True)
     # A terminal that is a source wants the other's data.
     wanted = {"da": 0, "db": 1, "a": 1, "b": 0}
@@ -157,6 +158,9 @@ class FadedRegion:
                 if links := [10 ** (boost_db / 20) * g for g in senders_alone(gains, kind)]:
                     bits = modulation.kind.air_share * self._weakest(qam, links)
                     yield Cut(kind, "one turn", *weights, bits)
+            if modulation.kind.separates:
+                both = np.linalg.slogdet(np.eye(2) + gram(*of_kind(gains, "mac")))[1]
+                yield Cut("mac", "both sources", 2, 0, both.mean(axis=1) / np.log(2))
 
     def _layered_cuts(self, qam: np.ndarray) -> Iterator[Cut]:
         levels = self.modulation.superposition

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The registry's entries for superposition and its baselines."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from .. import _native, information, modes, rates, registry
@@ -10,7 +10,11 @@ from ..hierarchy import Hierarchy
 from ..modem import Constellation
 from ..modes import Kind, Modulation
 from ..network import Gains, MultiHop, TwoHop
-from ..registry import Conflict, Entry, Family, Points
+from ..planning import single_word
+from ..planning.layered import Layered, RateSplitting
+from ..planning.qam import Words
+from ..planning.uncoded import Uncoded
+from ..registry import Conflict, Entry, Family, Margins, Planner, Points
 from ..registry._family import (
     DECIMALS,
     KNOWN_SIDE_DB,
@@ -53,7 +57,7 @@ class _Binary(Family[AnyNetwork]):
 
     @property
     def needs_equal_phase(self) -> bool:
-        return self.entry.kind.slots == 2
+        return self.entry.kind.slots == 2 and not self.entry.kind.separates
 
     def _modulation(self) -> Modulation:
         try:
@@ -72,13 +76,49 @@ class _Binary(Family[AnyNetwork]):
         return self.has_bound and not self.settings.has_unit_gains
 
 
-class _Relayed(_Binary[TwoHop]):
-    can_adapt = True
+class _OneRelay(_Binary[TwoHop]):
+    why_fixed = None
+    takes_antennas = True
+    aligns_at_first_antenna = True
 
+    def planners(self, margins: Callable[[], Margins]) -> list[Planner]:
+        settings, kind, map = self.settings, self.entry.kind, self.settings.modulation["map"]
+        equal_peak = settings.sending.equal_peak
+        try:
+            choices = modes.modulations(self.entry.name, map, settings.relay_bits)
+        except ValueError as error:
+            raise ValueError(f"modulation: {error}") from None
+        if settings.code == "none":
+            return [Uncoded(choices, settings.symbols, equal_peak)]
+        words = Words(settings, margins())
+        if map != "xor":
+            raise ValueError(f"modulation.map is {map}, which needs code: none")
+        if kind.is_layered:
+            splits = [
+                RateSplitting(m, words) for m in choices if kind.shares_qam and m.bits == 2
+            ]
+            return [Layered(choices, words, settings.sic), *splits]
+        if kind.slots > 2:
+            return [single_word.Turns(choices, words, equal_peak)]
+        planner = single_word.MmseSic if kind.separates else single_word.Amplified
+        return [planner(choices, words, _binary.word_symbols(choices[0], settings.symbols))]
+
+
+class _Relayed(_OneRelay):
     def build(self) -> _native.Scheme:
+        settings = self.settings
         return _binary.make(
-            *self._arguments(), **{**self.settings.decoder, "sic": self.settings.sic}
+            *self._arguments(),
+            **{**settings.decoder, "sic": settings.sic, "sending": settings.sending},
         )
+
+    def warnings(self) -> Iterator[str]:
+        has_antennas = len(self.network.antennas_of(self.network.time_master)) > 1
+        if self.entry.kind.separates and not has_antennas and self.settings.has_unit_gains:
+            yield (
+                f"with one antenna and equal gains, {self.entry.name} may not decode above "
+                "0.8 bit; see channel.antennas"
+            )
 
     @property
     def takes_turns(self) -> bool:
@@ -86,10 +126,12 @@ class _Relayed(_Binary[TwoHop]):
 
     def slot_symbols(self) -> tuple[int, int]:
         """They are the same in every mode, and without a code."""
-        assert self.entry.usual_levels
-        usual = Modulation(*self.entry.usual_levels, self.entry.name)
-        scheme = _binary.make(usual, self.settings.symbols, code="none")
+        scheme = _binary.make(self._usual(), self.settings.symbols, code="none")
         return scheme.mac_symbols, scheme.broadcast_symbols
+
+    def _usual(self) -> Modulation:
+        assert self.entry.usual_levels
+        return Modulation(*self.entry.usual_levels, self.entry.name)
 
     def hierarchy(self) -> Hierarchy:
         modulation = self._modulation()
@@ -127,6 +169,8 @@ class _Relayed(_Binary[TwoHop]):
         snrs = rates.Snrs(**settings.snr_db)
         if not self.network.overhearers:
             snrs = snrs._replace(hsi=KNOWN_SIDE_DB)
+        if settings.sending.equal_peak:
+            snrs = rates.at_equal_peak(self._usual(), snrs)
         phase, symbols = settings.phase, settings.symbols
         if settings.adaptive:
             search = (self.entry.name, settings.modulation["map"], settings.relay_bits)
@@ -137,7 +181,7 @@ class _Relayed(_Binary[TwoHop]):
             region = rates.region(uncoded, snrs, phase)
             lower_bound = rates.uncoded_throughput(uncoded, snrs, symbols)
 
-        has_lower_bound = phase == 0 and not uncoded.kind.shares_qam
+        has_lower_bound = phase == 0 and not (uncoded.kind.shares_qam or uncoded.kind.separates)
         return {
             **_as_bounds("cut-set bound", region),
             "uncoded": {
@@ -151,6 +195,9 @@ class _Relayed(_Binary[TwoHop]):
 
     def bounds_on(self, gains: Gains) -> dict[str, Any]:
         settings = self.settings
+        if settings.sending.equal_peak:
+            losses_db = rates.at_equal_peak(self._usual(), rates.Snrs(0, 0, 0))._asdict()
+            gains = {e: each * 10 ** (losses_db[e.kind] / 20) for e, each in gains.items()}
         if settings.adaptive:
             choices = modes.modulations(
                 self.entry.name, settings.modulation["map"], settings.relay_bits
@@ -178,14 +225,15 @@ class _Relayed(_Binary[TwoHop]):
         return sum(parts[:basic_words]), sum(parts[basic_words:])
 
 
-class _Direct(_Binary[TwoHop]):
+class _Direct(_OneRelay):
     """On a single link."""
 
-    can_adapt = True
     amplifies = False
 
     def build(self) -> _native.Scheme:
-        return _binary.point_to_point(*self._arguments(), **self.settings.decoder)
+        return _binary.point_to_point(
+            *self._arguments(), sending=self.settings.sending, **self.settings.decoder
+        )
 
     def warnings(self) -> Iterator[str]:
         if self.settings.adaptive:
@@ -320,4 +368,16 @@ _register(
 )
 _register(
     "four-slot", "Four-slot time sharing", (0, 4), Kind(0, 8, _native.make_four_slot, slots=4)
+)
+_register(
+    "mmse-sic",
+    "MMSE-SIC",
+    (2, 0),
+    Kind(
+        8,
+        0,
+        _native.make_mmse_sic,
+        separates=True,
+        causes={"mac": "the relay's antennas hear the sources too much alike"},
+    ),
 )

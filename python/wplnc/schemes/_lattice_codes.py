@@ -27,7 +27,7 @@ def _ldpc_words(recipe: Recipe, frame: Frame, n: int, words: int = 1) -> lattice
     alphabet, symbols, rate = field_of(recipe), frame.symbols, frame.rate
     if rate is None:
         k = min(round(_USUAL_CODE_RATE * n), n - 33)
-        return lattice.FieldCode.ldpc(alphabet, n, k, frame.iterations)
+        return lattice.FieldCode.ldpc(alphabet, n, k, frame.iterations, sparse=recipe.sparse)
     if not 0 < rate < alphabet.bits:
         raise ValueError(
             f"rate.basic is {rate}; on {alphabet} it must be above 0 and below "
@@ -36,7 +36,9 @@ def _ldpc_words(recipe: Recipe, frame: Frame, n: int, words: int = 1) -> lattice
     try:
         # The margin keeps a rate such as 0.6 from rounding down by a byte.
         k = _native.digits_for_payload(alphabet.size, math.floor(rate * symbols / 8 + 1e-6))
-        return lattice.FieldCode.ldpc(alphabet, n, -(-k // words), frame.iterations)
+        return lattice.FieldCode.ldpc(
+            alphabet, n, -(-k // words), frame.iterations, sparse=recipe.sparse
+        )
     except ValueError as error:
         raise ValueError(
             f"rate.basic is {rate}, which does not suit {symbols} symbols: {error}"
@@ -113,7 +115,9 @@ def _square(recipe: Recipe) -> Points:
 
 
 register(
-    "construction-a", "Construction A", Kind(_ldpc, ("ring", "q", "rate"), is_over_field=True)
+    "construction-a",
+    "Construction A",
+    Kind(_ldpc, ("ring", "q", "rate", "sparse"), is_over_field=True),
 )
 register("construction-d", "Construction D", Kind(_reed_muller, ("ring", "chain"), _modulo(8)))
 register(
@@ -146,7 +150,12 @@ register(
 register(
     "cclc",
     "CCLC",
-    Kind(_cclc, ("q", "rate", "length", "decisions"), ring="integer", fields={"integer": 7}),
+    Kind(
+        _cclc,
+        ("q", "rate", "length", "decisions", "sparse"),
+        ring="integer",
+        fields={"integer": 7},
+    ),
 )
 register(
     "root-lda",

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The registry's families for compute-and-forward."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ import numpy as np
 from .. import _native, lattice_schemes, registry
 from ..lattice_schemes import Kind, Recipe
 from ..network import Gains, MultiHop, TwoHop
-from ..registry import Conflict, Entry, Family, Points
+from ..planning.lattices import Lattices, largest_of
+from ..planning.qam import Words
+from ..registry import Conflict, Entry, Family, Margins, Planner, Points
 from ..registry._family import AnyNetwork, one_rate_bound
 from ._lattice_limits import Limits
 
@@ -67,13 +69,48 @@ class _Lattice(Family[AnyNetwork]):
 class _Relayed(_Lattice[TwoHop]):
     """Through one layer of relays, or on a single link."""
 
+    aligns_at_first_antenna = True
+    why_one_antenna = "with loop.timing: false each antenna has symbols at times of its own"
+
+    @property
+    def takes_antennas(self) -> bool:
+        return not self.settings.channel.keeps_delays
+
+    @property
+    def needs_draws(self) -> bool:
+        return super().needs_draws or len(self.network.gains) > len(self.network.relays)
+
+    @property
+    def why_fixed(self) -> str | None:
+        if len(self.network.relays) > 1 or len(self.network.flows) > 2:
+            return (
+                "keeps one rate here: its frames are lost to dependent equations, which no "
+                "rate mends"
+            )
+        return None
+
+    @property
+    def title(self) -> str:
+        return f"{self.entry.title}, adaptive" if self.settings.adaptive else super().title
+
+    def planners(self, margins: Callable[[], Margins]) -> list[Planner]:
+        def payload_of(recipe: Recipe) -> int:
+            return 8 * int(self._make(recipe, None).payload_bytes)
+
+        words = Words(self.settings, margins())
+        return [Lattices(self.entry.name, dict(self.settings.lattice), words, payload_of)]
+
     def build(self) -> _native.Scheme:
+        return self._make(self._recipe, self._rate)
+
+    def _make(self, recipe: Recipe, rate: float | None) -> _native.Scheme:
         settings = self.settings
         return lattice_schemes.make(
-            self._recipe,
+            recipe,
             self.network.topology,
             settings.symbols,
-            self._rate,
+            rate,
+            sending=settings.sending,
             **settings.decoder,
         )
 
@@ -120,8 +157,13 @@ class _Relayed(_Lattice[TwoHop]):
             raise ValueError(
                 "loop.phase is sweep; a lattice's limit is known for a steady phase"
             )
-        limits = Limits(self._recipe, self.settings, self.network, self.build(), gains)
-        bound = one_rate_bound(limits.kind, self.points(), limits.throughput, limits.cuts())
+        recipe, settings = self._recipe, self.settings
+        if settings.adaptive and "rate" in self.entry.kind.reads and not recipe.q:
+            recipe = Recipe(self.entry.name, **largest_of(self.entry.name, settings.lattice))
+        limits = Limits(recipe, settings, self.network, self._make(recipe, self._rate), gains)
+        bound = one_rate_bound(
+            limits.kind, Points(*recipe.points), limits.throughput, limits.cuts()
+        )
         return bound | limits.outages
 
 

@@ -2,14 +2,15 @@
 """What theory allows a compute-and-forward scenario."""
 
 import math
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _native, lattice
+from .. import _antennas, _native, lattice
 from ..lattice_schemes import Recipe
 from ..network import Gains, TwoHop
+from ..planning.lattices import units_of
 from ..rates import Snrs
 from ..registry._family import Settings, cut, outage_bounds, uplink_states
 
@@ -50,11 +51,11 @@ class Limits:
         # Over thousands of channels, the integrals would take minutes.
         self._is_exact = self._recipe.receiver != "scale" and not self._is_fading
         if gains:
-            drawn = {
-                e: g[:_SELECTIVE_DRAWS, :: g.shape[1] // _STATES | 1, 0]
+            uplinks = [
+                self._combined(g[:_SELECTIVE_DRAWS, :: g.shape[1] // _STATES | 1])
                 for e, g in gains.items()
-            }
-            uplinks = [g for e, g in drawn.items() if e.kind == "mac"]
+                if e.kind == "mac"
+            ]
             states = np.stack(uplinks, axis=1) * 10 ** (-self._snrs.mac / 20)
             self._outer = self._faded_outer_cuts(gains)
         else:
@@ -68,6 +69,19 @@ class Limits:
         self.throughput = float(rates.mean())
         self.outages = outage_bounds(rates, rates >= 8 * scheme.payload_bytes / scheme.symbols)
         self.kind = "mutual information" if self._is_exact else "computation rate"
+
+    def _combined(self, gains: np.ndarray) -> np.ndarray:
+        """Integer forcing, towards the best coefficients that are units or 0."""
+        if gains.shape[2] == 1:
+            return gains[:, :, 0]
+        elements = [
+            *units_of(self._recipe.ring),
+            *[0] * (not self._topology.has_side_information),
+        ]
+        targets = np.array([a for a in product(elements, repeat=gains.shape[3]) if any(a)])
+        errors = _antennas.errors(gains).mean(axis=1)
+        noises = np.einsum("ci,dij,cj->dc", targets.conj(), errors, targets).real
+        return _antennas.combined(gains, targets[noises.argmin(axis=1), np.newaxis])[:, :, 0]
 
     def cuts(self) -> list[dict[str, Any]]:
         relays = [

@@ -2,7 +2,7 @@
 """The registry's entry for any alphabets and any relay map."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +12,9 @@ from .. import _native, design, hierarchy, registry, topologies
 from .._faded_link import FadedLink
 from ..hierarchy import Hierarchy
 from ..network import Gains, TwoHop
-from ..registry import Conflict, Entry, Family, Points
+from ..planning.mapped import Mapped
+from ..planning.qam import Words
+from ..registry import Conflict, Entry, Family, Margins, Planner, Points
 from ..registry._family import cut, one_rate_bound, outage_bounds, uplink_states
 
 _CHANNEL_DRAWS = 24
@@ -44,6 +46,19 @@ class _Mapped(Family[TwoHop]):
     @property
     def needs_steady_phase(self) -> bool:
         return self.settings.code == "none"
+
+    @property
+    def why_fixed(self) -> str | None:
+        is_coded = self.settings.code != "none"
+        return (
+            None
+            if is_coded
+            else "keeps its alphabets, and without a code has no rate to change"
+        )
+
+    def planners(self, margins: Callable[[], Margins]) -> list[Planner]:
+        words = Words(self.settings, margins())
+        return [Mapped(self.entry.name, self.hierarchy(), self.network.topology, words)]
 
     def points(self) -> Points:
         return Points(str(self.hierarchy()), max(self.hierarchy().bits))

@@ -21,11 +21,13 @@ class Forecast:
         self._measured: deque[float] = deque(maxlen=_MEMORY)
         self._levels: deque[float] = deque(maxlen=lead + 2)
         self.snr_db: float | None = None
+        self.scatter_db = 0.0
+        """From one measurement to the next."""
 
     def add(self, snr_db: float) -> None:
         self._measured.appendleft(snr_db)
         newest_first = np.array(self._measured)
-        noise = _noise(newest_first)
+        noise = self.scatter_db = _noise(newest_first)
         level, count = _steady_mean(newest_first, noise)
         self._levels.append(level)
         # A falling SNR is extrapolated by its recent drop, as the mode takes effect later.

@@ -5,21 +5,23 @@ A collision carries two flows for the price of one, and so gains nothing for one
 which does better on the larger constellation that a link to itself allows.
 """
 
-import math
 from collections.abc import Sequence
-from functools import lru_cache
 
+import numpy as np
 from gnuradio.wplnc import _native
+from gnuradio.wplnc.planning.qam import COST_OF_A_BIT, Words
 
-from ..scenario import Scenario
+from ..scenario import Scenario, family_of, keys, network_of
 from ..scenario.keys import Mode
-from .search import COST_OF_A_BIT, ModeSearch
-from .table import MOST_QAM_BITS, ModeTable, in_turns
+from .margins import margins_for
 
+SHORT_TURNS = (2, 3, 4, 5, 6, 8, 12, 20)
+"""In 64ths of a slot."""
+MOST_QAM_BITS = 8
 OVERHEAD_BYTES = (
     _native.arq_header_bytes + _native.acknowledgement_bytes + _native.piece_header_bytes
 )
-_STEP_DB = 0.1
+_STEP_BYTES = 8
 _BUSY_SHARE = 0.8
 """Of what the even mode carries. A source that needs less is served well enough by it."""
 _WORTH_A_SWITCH = 1.03
@@ -27,31 +29,72 @@ _HEADROOM = 1.25
 """For the short turn's demand, before that turn is made shorter."""
 
 
+def turns_of(symbols: int) -> list[tuple[int, int]]:
+    turns = [(symbols - short, short) for short in (symbols * n // 64 for n in SHORT_TURNS)]
+    return turns + [(short, long) for long, short in turns]
+
+
+def in_turns(bits: int, turns: tuple[int, int], rates: Sequence[float], shaping: bool) -> Mode:
+    return Mode(
+        modulation=keys.Modulation(basic=0, superposed=bits),
+        rate=keys.Rate(superposed=(sum(rates) / 2,)),
+        turns=((turns[0], rates[0]), (turns[1], rates[1])),
+        shaping=shaping,
+    )
+
+
 class UnevenTurns:
-    def __init__(self, scenario: Scenario, table: ModeTable) -> None:
-        self._symbols = scenario.frame.symbols
-        self._turns = sorted(table.turns, key=min)
-        self._on_qam = lru_cache(4096)(ModeSearch(scenario).on_qam)
+    def __init__(self, scenario: Scenario) -> None:
+        settings = family_of(scenario).settings
+        self._symbols = settings.symbols
+        self._shaping = settings.sending.shaping
+        self._turns = sorted(turns_of(self._symbols), key=min)
+        self._words = Words(settings, margins_for(scenario))
         self._short_turn = self._symbols
 
-    def instead_of(self, even: Mode, snr_db: float, demands: Sequence[float]) -> Mode:
-        """`demands` are the sources' in bytes a round, and the SNR is that of the worst hop."""
+    @classmethod
+    def of(cls, scenario: Scenario) -> "UnevenTurns | None":
+        """They need two sources, two equal slots, a code, and the built-in receiver."""
+        slots, symbols = family_of(scenario).slot_symbols(), scenario.frame.symbols
+        fits = slots == (symbols, symbols) and len(network_of(scenario).flows) == 2
+        return (
+            cls(scenario)
+            if fits and scenario.code != "none" and not scenario.receiver
+            else None
+        )
+
+    def instead_of(
+        self, even: Mode, hops: Sequence[np.ndarray], demands: Sequence[float]
+    ) -> Mode:
+        """`demands` are the sources' in bytes a round."""
         even_bytes = even.total_rate * self._symbols / 8
         busy = int(demands[1] > demands[0])
-        snr_db = _STEP_DB * math.floor(snr_db / _STEP_DB)
         last, self._short_turn = self._short_turn, self._symbols
-        if demands[busy] < _BUSY_SHARE * (even_bytes - OVERHEAD_BYTES):
+        if (
+            demands[busy] < _BUSY_SHARE * (even_bytes - OVERHEAD_BYTES)
+            or min(demands) > even_bytes
+        ):
             return even
+        information = {
+            bits: min(self._words.information(bits, hop) for hop in hops)
+            for bits in range(1, MOST_QAM_BITS + 1)
+        }
+
+        def size_of(bits: int, turn: int) -> float:
+            return self._words.payload(information[bits], bits, turn) // 8
+
         for turns in (each for each in self._turns if each[busy] == max(each)):
             bits = max(
-                range(1, MOST_QAM_BITS + 1),
-                key=lambda bits: self._on_qam(bits, snr_db, max(turns)) / COST_OF_A_BIT**bits,
+                information, key=lambda bits: size_of(bits, max(turns)) / COST_OF_A_BIT**bits
             )
-            sizes = [self._on_qam(bits, snr_db, turn) // 8 for turn in turns]
+            sizes = [size_of(bits, turn) for turn in turns]
+            sizes[busy] -= sizes[busy] % _STEP_BYTES  # so that it seldom switches
             needed = demands[1 - busy] * (_HEADROOM if min(turns) < last else 1)
             if sizes[1 - busy] > needed + OVERHEAD_BYTES:
                 if sizes[busy] < _WORTH_A_SWITCH * even_bytes:
                     break
                 self._short_turn = min(turns)
-                return in_turns(bits, turns, [8 * size / self._symbols for size in sizes])
+                return in_turns(
+                    bits, turns, [8 * size / self._symbols for size in sizes], self._shaping
+                )
         return even

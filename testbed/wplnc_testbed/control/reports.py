@@ -138,6 +138,8 @@ class BurstEstimate(BaseModel):
     phase_deg: float = 0
     level_db: float = 0
     snr_db: float = 0
+    data_snr_db: float | None = None
+    turn_snr_db: float | None = None
     response: str = ""
     """Of OFDM: complex floats across the band."""
 
@@ -151,6 +153,7 @@ class Burst(OfSlot):
     peak: float
     equalised: bool
     transmitters: list[BurstEstimate]
+    symbols: int = 0
     due: float | None = None
     """When the node expected it, in samples on its own clock."""
     dropped: bool = False
@@ -167,6 +170,8 @@ class Check(OfSlot):
 
     kind: Literal["relay"] = "relay"
     ok: bool | None
+    gains: str = ""
+    """Of several antennas: complex floats."""
 
 
 class Delivery(OfRound):
@@ -200,6 +205,7 @@ class Frame(OfRound):
 class SideInformation(OfRound):
     kind: Literal["side_information"] = "side_information"
     snr_db: float | None = None
+    data_snr_db: float | None = None
     lost_symbols: int
     datagrams: dict[str, int]
 
@@ -224,6 +230,8 @@ class Sent(OfRound):
     """Its number, where the modes travel over the air."""
     counts: dict[str, int] = Field(default_factory=dict)
     """Of the source's link layer, since its start."""
+    demand: float | None = None
+    """In bytes a round, unless the source fills every frame."""
 
 
 Report = (
@@ -240,4 +248,6 @@ def of_block(message: Message) -> Report:
     for estimate in message.get("transmitters", ()):
         if "response" in estimate:
             estimate["response"] = as_text(estimate["response"].tobytes())
+    if "gains" in message:
+        message["gains"] = as_text(message["gains"].tobytes())
     return parse(message)

@@ -14,7 +14,7 @@ import zmq
 from gnuradio.wplnc import installation, schemes
 
 from .. import scenario as scenarios
-from ..adaptive import adapter_for
+from ..adaptive import first_mode_of
 from ..base.errors import BadInputError, RunFailedError
 from ..control.cluster import Cluster
 from ..radios import driver_of
@@ -23,7 +23,7 @@ from ..results.wording import title_of
 from ..run import controller
 from ..run.flowgraphs import Flowgraphs
 from ..run.launch import Launch, Plan
-from ..scenario import Scenario, family_of, mode_of
+from ..scenario import Scenario, family_of
 from ..scenario.keys import Mode
 from ..system import make_scheme
 from ..system.warnings import warnings_for
@@ -43,9 +43,7 @@ def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> It
         needs = driver_of(scenario).needs
         plan = controller.checked_plan(scenario)
         Flowgraphs(scenario)
-        mode = (
-            adapter_for(scenario, plan.window).mode if scenario.adaptive else mode_of(scenario)
-        )
+        mode = first_mode_of(scenario)
         make_scheme(scenario, mode)
     except (BadInputError, schemes.UserCodeError) as error:
         refusal = Finding("problem", "The scenario cannot run", str(error))

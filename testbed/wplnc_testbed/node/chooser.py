@@ -6,19 +6,22 @@ import queue
 import statistics
 import threading
 from collections.abc import Sequence
+from functools import lru_cache
 
 from gnuradio.wplnc import topologies, waveform
 from gnuradio.wplnc.network import Network
 
-from ..adaptive import adapter_for
+from ..adaptive import Adapter
+from ..adaptive.measurement import TURN, Measurement
 from ..adaptive.table import ModeTable
-from ..adaptive.uneven import OVERHEAD_BYTES, UnevenTurns
+from ..adaptive.uneven import OVERHEAD_BYTES
 from ..control.commands import Message
 from ..results import FrameRecord
 from ..scenario import Scenario
 from ..scenario.keys import Mode
 
 _TURNS_UNTIL_ABSENT = 4
+_MODES_KEPT = 64
 
 
 class Chooser:
@@ -29,31 +32,31 @@ class Chooser:
         self._network = network
         self._step_rounds = max(1, len(network.control_turns))
         # A switch takes 2 D + 3 rounds, and may have to wait as long for the one before.
-        self._lead = math.ceil((4 * format.relay_delay + 6) / self._step_rounds)
-        self._adapter = adapter_for(scenario, self._lead)
+        lead = math.ceil((4 * format.relay_delay + 6) / self._step_rounds)
+        self._adapter = Adapter(scenario, lead)
         self._table = ModeTable(scenario)
         # A smaller frame is mostly headers, and at such an SNR the bursts' own headers fail.
         self._least_rate = min(
             8 * 2 * OVERHEAD_BYTES / scenario.frame.symbols, _largest_rate(self._table.mode(0))
         )
-        has_even_slots = format.symbols == format.broadcast_symbols == scenario.frame.symbols
-        may_take_turns = has_even_slots and scenario.code != "none" and not scenario.receiver
-        self._uneven = (
-            UnevenTurns(scenario, self._table)
-            if may_take_turns and len(network.flows) == 2
-            else None
-        )
         self._peers = {flow: self._peer_of(flow) for flow in network.flows}
         self._surveys: list[Message] = []
         self._losses: dict[tuple[str, str], int] = {}
         self._steps = 0
-        self._demands: list[float] = []
-        self.number = 0
+        self._modes: dict[int, Mode] = {}
+        """By number, as the adapter chose them."""
+        self._numbers = (0, 0)
+        """The mode that is wanted, and the one to announce first after a long broadcast."""
+        self._is_even = lru_cache(64)(lambda number: self._table.mode(number).layout == "even")
 
     def __call__(self, survey: Message) -> int:
         if self.observe(survey):
             self.choose()
-        return self.number
+        return self.number_after(survey["announced"])
+
+    def number_after(self, announced: int) -> int:
+        wanted, bridge = self._numbers
+        return bridge if wanted != bridge and self._is_even(announced) else wanted
 
     def observe(self, survey: Message) -> bool:
         """Returns whether the adapter has learned anything. While a node is absent it does not,
@@ -69,27 +72,43 @@ class Chooser:
         if not heard or not {*sources, *filter(None, self._peers.values())} <= peers.keys():
             return False
         self._steps += 1
-        self._demands = [peers[source]["demand"] for source in sources]
+        demands = [peers[source]["demand"] for source in sources]
         records = [
             self._record(flow, heard, peers.get(peer or "", {}))
             for flow, peer in self._peers.items()
         ]
-        responses = {
-            f"{source}-{self._network.time_master}": estimate["response"].tobytes()
-            for source, estimate in zip(
-                self._network.flows, heard[-1]["burst"]["transmitters"], strict=True
-            )
-            if "response" in estimate
-        }
-        self._adapter.observe(records, responses)
+        responses, snrs_db = {}, {}
+        for number, source in enumerate(self._network.flows):
+            link = f"{source}-{self._network.time_master}"
+            estimates = [each["burst"]["transmitters"][number] for each in heard]
+            if "response" in estimates[-1]:
+                responses[link] = estimates[-1]["response"].tobytes()
+            elif all("data_snr_db" in each for each in estimates):
+                snrs_db[link] = statistics.fmean(each["data_snr_db"] for each in estimates)
+                snrs_db[link + TURN] = statistics.fmean(
+                    each.get("turn_snr_db", each["data_snr_db"]) for each in estimates
+                )
+        mode = self._modes.get(survey["mode"])
+        self._adapter.observe(
+            Measurement(records, responses, snrs_db, heard[-1]["gains"], mode, demands)
+        )
         return True
 
     def choose(self) -> None:
-        mode = self._adapter.choose(self._steps + self._lead)
-        if self._uneven and (snrs := self._adapter.safe_snrs()):
-            mode = self._uneven.instead_of(mode, min(snrs.mac, snrs.bc), self._demands)
-        is_of_use = _largest_rate(mode) >= self._least_rate
-        self.number = self._table.number(mode) if is_of_use else 0
+        mode = self._adapter.wanted()
+        bridge = self._adapter.bridge_to(mode) if mode.layout == "shifted" else mode
+        if _largest_rate(bridge) < self._least_rate:
+            self._numbers = (0, 0)
+            return
+        self._numbers = self._number(mode), self._number(bridge)
+
+    def _number(self, mode: Mode) -> int:
+        number = self._table.number(mode)
+        self._modes.pop(number, None)
+        self._modes[number] = mode
+        if len(self._modes) > _MODES_KEPT:
+            del self._modes[next(iter(self._modes))]
+        return number
 
     def _peer_of(self, flow: str) -> str | None:
         """The link layer's number for the flow's destination, unless that is the relay."""
@@ -140,7 +159,7 @@ class BackgroundChooser:
         if not self._thread.is_alive():
             raise RuntimeError("the choice of modes has failed")
         self._surveys.put(survey)
-        return self._chooser.number
+        return self._chooser.number_after(survey["announced"])
 
     def _work(self) -> None:
         has_news = False

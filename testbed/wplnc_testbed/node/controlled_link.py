@@ -19,6 +19,7 @@ from ..control.reports import Sent
 from .ends import Ends
 from .traffic import LONGEST_PACKET
 
+_ROUNDS_OF_DEMAND = 16
 _MOST_DATAGRAMS_IN_A_ROUND = 4096  # so that a flood cannot hold up the frame
 
 
@@ -52,6 +53,8 @@ class ControlledLink:
         self._flow = network.flow_from(node) or ""
         self._seed, self._first_round = scenario.seed, setup.first_round
         self._ends = ends
+        self._demands: deque[float] = deque(maxlen=_ROUNDS_OF_DEMAND)
+        self._tells_demand = setup.format.flexible
         traffic = scenario.traffic.get(self._flow)
         self._queue = DatagramQueue(traffic.queue_bytes) if traffic else None
         supply = self._queue.take if self._queue else ends.supply if ends.has_file else None
@@ -75,6 +78,7 @@ class ControlledLink:
             part_bytes=sizes,
             digests=list(map(digest, split(payload, sizes))),
             counts=self._queue.counts if self._queue else {},
+            demand=max(self._demands) if self._demands and self._tells_demand else None,
         )
 
     def receive(self, flow: str, parts: Sequence[bytes | None]) -> int:
@@ -95,6 +99,10 @@ class ControlledLink:
         for round, arrived in command.arrived.items():
             sender.settle(round, arrived)
         parts = sender.cut(command.round, sizes)
+        used = sum(map(len, parts))
+        # A full frame hides how much more there is.
+        is_full = used > sum(sizes) - 2 * len(sizes) * _native.piece_header_bytes
+        self._demands.append(2 * used if is_full else used)
         if self._queue:
             sender.settle(command.round, [True] * len(sizes))
         return b"".join(

@@ -65,7 +65,7 @@ class Node:
         transmits = network.transmits(name)
         self._radio = self._driver.open(name, transmits, setup.format, setup.air)
         self._side_link = SideLink(name, network, setup)
-        self._roles = Roles(network.roles_of(name), self._scheme, self._side_link)
+        self._roles = Roles(network.roles_of(name), self._scheme, self._side_link, setup.format)
         self._reported_slots = {
             each.slot
             for each in network.receptions_at(name)
@@ -250,6 +250,8 @@ class Node:
             report.snr_db += 10 * math.log10(
                 graph.format.symbols / self._scenario.frame.symbols
             )
+            if graph.format.flexible or graph.format.equal_peak:
+                report.snr_db = report.data_snr_db
         return [report]
 
     def _on_burst(self, burst: reports.Burst, graph: Flowgraph) -> list[Report]:

@@ -80,8 +80,10 @@ class Recorder:
         }
         if self._scenario.adaptive and not self._format.link_headers and report.round >= 0:
             mode = [mode for first, mode in self._modes if first <= report.round][-1]
-            fields["wplnc:mode"] = mode.model_dump(mode="json", exclude_none=True)
-        count = self._format.burst_samples(report.kind)
+            fields["wplnc:mode"] = mode.model_dump(
+                mode="json", exclude_none=True, exclude=_usual_keys(mode)
+            )
+        count = self._format.burst_samples(report.kind, report.symbols)
         self._last_burst_end = start + count
         if not self._is_ending or self._holds_last_burst():
             self._metadata.annotate(start, count, report.kind, fields)
@@ -111,3 +113,9 @@ class Recorder:
             "wplnc:noise_var": fields.get("noise_var", 0),
         }
         metadata.annotate(start, len(symbols), "side information", described)
+
+
+def _usual_keys(mode: Mode) -> set[str]:
+    return {
+        key for key, field in Mode.model_fields.items() if getattr(mode, key) == field.default
+    }

@@ -5,7 +5,7 @@ from functools import singledispatchmethod
 from typing import Any
 
 from gnuradio import wplnc
-from gnuradio.wplnc import schemes, topologies
+from gnuradio.wplnc import schemes, topologies, waveform
 from gnuradio.wplnc.network import Destination, Forwarder, Relay, Role, Source
 
 from .flowgraph import Flowgraph
@@ -15,13 +15,17 @@ from .side_link import SideLink
 class Roles:
     """A node's roles come in the order in which a frame passes them."""
 
-    def __init__(self, roles: tuple[Role, ...], scheme: Any, side_link: SideLink) -> None:
+    def __init__(
+        self, roles: tuple[Role, ...], scheme: Any, side_link: SideLink, format: waveform.Format
+    ) -> None:
         self._roles = roles
         self._side_link = side_link
         self._last_block: Any = None
-        self.scheme = (
-            schemes.Timetable(scheme) if isinstance(scheme, schemes.Scheme) else scheme
-        )
+        self.scheme = scheme
+        if format.flexible:
+            self.scheme = schemes.Timetable.flexible(scheme, format.longest_mac_symbols)
+        elif isinstance(scheme, schemes.Scheme):
+            self.scheme = schemes.Timetable(scheme)
 
     def parameters(self) -> dict[str, Any]:
         """What a user's flowgraph may ask for."""

@@ -31,7 +31,7 @@ class SideLink:
     def _listen(self) -> Any:
         setup, scenario = self._setup, self._setup.network.scenario
         receiver = wplnc.side_information_receiver(
-            setup.format.symbols,
+            setup.format.longest_mac_symbols,
             scenario.snr_db.hsi,
             setup.listen,
             stream=setup.stream,

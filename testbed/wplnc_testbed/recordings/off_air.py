@@ -22,20 +22,21 @@ class OffAir:
         self._symbols = symbols
         self._stem = recording.path.with_suffix("")
         self._side: Recording | None = None
-        self._side_frames: dict[int, tuple[int, float]] = {}
+        self._side_frames: dict[int, tuple[int, int, float]] = {}
         self._payloads = self._read_payloads()
         self._payload: tuple[float, bytes] = (-1, b"")
         if meta_path(stem := self._stem.with_name(f"{self._stem.name}-hsi")).exists():
             side = self._side = open_recording(stem)
             starts = side.by_round("core:sample_start", int)
             noise_vars = side.by_round("wplnc:noise_var", float)
-            self._side_frames = {round: (starts[round], noise_vars[round]) for round in starts}
+            counts = side.by_round("core:sample_count", int)
+            self._side_frames = {n: (starts[n], counts[n], noise_vars[n]) for n in starts}
 
     def side_information(self, round: int, is_own: bool) -> schemes.Observation:
         """Symbols that came by UDP, or the node's own. All erased if the recording has none."""
         if self._side is not None and round in self._side_frames:
-            start, noise_var = self._side_frames[round]
-            if len(symbols := self._side.read(start, self._symbols)) == self._symbols:
+            start, count, noise_var = self._side_frames[round]
+            if len(symbols := self._side.read(start, count)) == count:
                 if is_own:
                     return schemes.Observation(
                         symbols, [np.ones(1)], 10 ** (-KNOWN_SIDE_DB / 10)

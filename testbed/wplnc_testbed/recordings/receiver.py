@@ -52,6 +52,11 @@ class Receiver:
             )
             - 2 * format.samples_per_symbol
         )
+        if format.flexible and self._first.kind == "bc":  # the shorter of its two lengths
+            self._frame_samples = (
+                format.burst_samples("broadcast", format.longest_mac_symbols // 2)
+                - 2 * format.samples_per_symbol
+            )
         self._scheme_in = functools.lru_cache(4)(
             lambda mode: make_scheme(scenario, mode, matrix)
         )
@@ -116,12 +121,11 @@ class Receiver:
             with suppress(ValueError):  # as after a lost header, the last mode then holds
                 self._announced = self._table.mode(number) if self._table else None
         processor, has_own_data = self._processor(round)
-        checks = [
-            processor.receive(
-                each.slot, burst.observation if each == self._first else self._take(each, round)
-            )
+        heard = (
+            (each, burst.observation if each == self._first else self._take(each, round))
             for each in self._receptions
-        ]
+        )
+        checks = [processor.receive(e.slot, self._fitted(o, e.kind, round)) for e, o in heard]
         if not (flows := self._network.flows_to(self._node)):
             return frame | {
                 "ok": False if False in checks else None if None in checks else True
@@ -141,12 +145,22 @@ class Receiver:
         )
         for role in self._network.roles_of(self._node):
             if isinstance(role, Destination) and role.side == "own":
-                processor.receive(0, self._off_air.side_information(round, is_own=True))
+                own = self._off_air.side_information(round, is_own=True)
+                processor.receive(0, self._fitted(own, "hsi", round))
             elif isinstance(role, Forwarder) and role.flow:
                 payload = self._off_air.payload(round, scheme.payload_bytes)
                 processor.originate(payload or bytes(scheme.payload_bytes))
                 return processor, payload is not None
         return processor, True
+
+    def _fitted(self, heard: schemes.Observation, kind: str, round: int) -> schemes.Observation:
+        """A flexible burst may be longer than its frame."""
+        if not self._format.flexible:
+            return heard
+        scheme = self._scheme_in(self._mode_in(round))
+        return _native.resized(
+            heard, 1, scheme.broadcast_symbols if kind == "bc" else scheme.mac_symbols
+        )
 
     def _take(self, reception: Reception, round: int) -> schemes.Observation:
         if not reception.is_on_air:

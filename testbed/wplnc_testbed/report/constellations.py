@@ -4,6 +4,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from gnuradio.wplnc import registry
 from gnuradio.wplnc.modes import Modulation
 from gnuradio.wplnc.network import Network, Reception
 from matplotlib.axes import Axes
@@ -35,6 +36,9 @@ def received(run: Run) -> Plot | None:
     symbols = {name: np.frombuffer(data, np.complex64) for name, data in rows}
 
     caption = f"Round {round}, modulation {name}, after dividing by the estimated gain. "
+    if family_of(scenario).is_flexible:  # the mode's name then begins with its scheme
+        scheme = name.split()[0] if name.split()[0] in registry.built_in() else "four-slot"
+        scenario = scenario.model_copy(update={"scheme": scheme})
     network, family = network_of(scenario), family_of(scenario)
     levels = None
     if basic > 0 and is_binary(scenario.scheme) and "bc" in network.link_kinds:

@@ -3,6 +3,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..scenario.keys import Mode
 
 LOSS_NAMES = {
@@ -65,3 +67,6 @@ class RoundRecord(NamedTuple):
     """What the receivers of a run saw besides the frames, if anything was lost."""
     responses: dict[str, bytes] | None = None
     """Of OFDM, by link: complex floats across the band, whose squared size is the SNR."""
+    snrs_db: dict[str, float] | None = None
+    gains: np.ndarray | None = None
+    """These two are for adaptation, and are not stored."""

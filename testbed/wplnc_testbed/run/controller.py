@@ -7,14 +7,14 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..adaptive import adapter_for, first_mode_of
+from ..adaptive import Adapter, first_mode_of
 from ..base.errors import BadInputError, FaultError, RunFailedError
 from ..control.agent import check_for_agent
 from ..control.cluster import Cluster, check_hosts
 from ..results import Results
 from ..results.progress import OnProgress, quietly
 from ..scenario import Scenario, network_of
-from ..system import check_radios, window_of
+from ..system import check_radios, make_format, window_of
 from ..system.frames import check_room, with_long_crc
 from .flowgraphs import Flowgraphs
 from .flows import File, Flow
@@ -76,7 +76,11 @@ class _Controller:
             scenario = with_long_crc(scenario)
         self._scenario = scenario
         is_adapted_here = scenario.adaptive and not scenario.link.is_on_air
-        self._adapter = adapter_for(scenario, window_of(scenario)) if is_adapted_here else None
+        self._adapter = (
+            Adapter(scenario, window_of(scenario), make_format(scenario).relay_delay)
+            if is_adapted_here
+            else None
+        )
         self._on_progress = on_progress
         self._most_errors = most_errors
         self._identity = secrets.token_hex(16)

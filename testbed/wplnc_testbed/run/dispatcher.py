@@ -2,7 +2,7 @@
 """With `link.control: controller`, this carries the link layer's control messages."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from ..adaptive import Adapter
 from ..control.cluster import Cluster
@@ -10,6 +10,7 @@ from ..control.commands import Send, Switch
 from ..control.reports import Switched
 from ..results import FrameRecord
 from ..scenario.keys import Mode
+from .frames import measurement_of
 from .launch import Plan
 from .rounds import Reports
 from .thinning import Thinning
@@ -17,16 +18,15 @@ from .thinning import Thinning
 
 class Dispatcher:
     """Modes and acknowledgements are tied to a stated round, so that the run does not depend on
-    when they arrive. `offset` is the run's number for the nodes' round 0."""
+    when they arrive."""
 
     def __init__(
-        self, cluster: Cluster, plan: Plan, adapter: Adapter | None, mode: Mode, offset: int
+        self, cluster: Cluster, plan: Plan, adapter: Adapter | None, mode: Mode
     ) -> None:
         self._cluster = cluster
         self._network = plan.network
         self._adapter = adapter
         self._mode = mode
-        self._offset = offset
         self._modes: dict[int, Mode] = {}
         self._arrived: defaultdict[str, dict[int, list[bool]]] = defaultdict(dict)
         self._thinning = Thinning(plan.window, plan.format.round_seconds)
@@ -36,7 +36,7 @@ class Dispatcher:
     def release(self, round: int) -> None:
         """Lets the sources send."""
         if self.is_in_use(round):
-            if self._adapter and self._adapter.choose(self._offset + round) != self._mode:
+            if self._adapter and self._adapter.choose() != self._mode:
                 self._switch(round, self._adapter.mode)
             for name, flow in self._network.flows.items():
                 arrived = self._arrived.pop(name, {})
@@ -49,9 +49,12 @@ class Dispatcher:
     def acknowledge(self, flow: str, round: int, arrived: list[bool]) -> None:
         self._arrived[flow][round] = arrived
 
-    def observe(self, records: Sequence[FrameRecord], responses: Mapping[str, bytes]) -> None:
+    def observe(
+        self, reports: Reports, frames: Sequence[FrameRecord], mode: Mode | None
+    ) -> None:
+        """A training round has no mode."""
         if self._adapter:
-            self._adapter.observe(records, responses)
+            self._adapter.observe(measurement_of(self._network, reports, frames, mode))
 
     def watch_load(self, round: int, reports: Reports, had_radio_events: bool) -> bool:
         """Returns whether a host was behind in this round."""

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from gnuradio.wplnc import _native
 from gnuradio.wplnc.network import Network, Reception
 
+from ..adaptive.measurement import TURN, Measurement
 from ..control.commands import as_bytes
-from ..control.reports import BurstEstimate, Frame, Sent, SideInformation
+from ..control.reports import BurstEstimate, Check, Frame, Sent, SideInformation
 from ..results import FrameRecord
 from ..results.record import LINK_OF_LOSS
+from ..scenario.keys import Mode
 from .rounds import Reports
 
 _AT_DESTINATION = {f"bc_{name}": name for name in ("snr_db", "delay", "frequency_hz")}
@@ -164,6 +167,34 @@ def responses_in(network: Network, reports: Reports) -> dict[str, bytes]:
         for sender, estimate in zip(each.senders, reports.burst(each).transmitters, strict=True)
         if estimate.response
     }
+
+
+def measurement_of(
+    network: Network, reports: Reports, frames: Sequence[FrameRecord], mode: Mode | None
+) -> Measurement:
+    snrs_db, gains = {}, None
+    for each in (each for each in network.receptions if each.has_data):
+        if not each.is_on_air:
+            if (
+                side := reports.side_information(each.listener)
+            ) and side.data_snr_db is not None:
+                snrs_db[f"{each.senders[0]}-{each.listener}"] = side.data_snr_db
+            continue
+        for sender, estimate in zip(
+            each.senders, reports.burst(each).transmitters, strict=True
+        ):
+            named = {"": estimate.data_snr_db, TURN: estimate.turn_snr_db}
+            link = f"{sender}-{each.listener}"
+            snrs_db |= {link + name: db for name, db in named.items() if db is not None}
+        if (
+            mode
+            and each.kind == "mac"
+            and (text := reports.of(each.listener, Check, each.slot).gains)
+        ):
+            gains = np.frombuffer(as_bytes(text), np.complex64)
+    sent = [reports.of(flow.source, Sent) for flow in network.flows.values() if mode]
+    demands = [math.inf if each.demand is None else each.demand for each in sent]
+    return Measurement(frames, responses_in(network, reports), snrs_db, gains, mode, demands)
 
 
 def _columns(estimate: BurstEstimate, names: dict[str, str]) -> dict[str, Any]:

@@ -63,7 +63,11 @@ class Session:
         self._first_mode = adapter.mode if adapter else plan.first_mode
         self._scheme_in = lru_cache(2)(lambda mode: make_scheme(scenario, mode))
         self._scheme = self._scheme_in(self._first_mode)
-        self._numbered = lru_cache(16)(ModeTable(scenario).mode) if scenario.adaptive else None
+        self._numbered = (
+            lru_cache(16)(ModeTable(scenario).mode)
+            if scenario.adaptive and not adapter
+            else None
+        )
         self._snr_steps = scenario.snr_steps()
         self._first_snrs = self._snrs = snrs_at(self._snr_steps, self._offset)
         self._training = _training_for(plan, self._offset)
@@ -71,7 +75,7 @@ class Session:
         self._dispatcher = dispatcher = (
             None
             if scenario.link.is_on_air
-            else Dispatcher(cluster, plan, adapter, self._first_mode, self._offset)
+            else Dispatcher(cluster, plan, adapter, self._first_mode)
         )
         self._rounds = Rounds(
             -self._format.training_rounds,
@@ -154,7 +158,7 @@ class Session:
             hsi_db = self._first_snrs.hsi
             views = (FlowReports(self._network, flow, reports, round) for flow in self._flows)
             records = [view.training_record(round, hsi_db) for view in views]
-            self._dispatcher.observe(records, responses_in(self._network, reports))
+            self._dispatcher.observe(reports, records, None)
 
     def _record(self, round: int, reports: Reports) -> RoundRecord:
         frames = []
@@ -168,13 +172,13 @@ class Session:
                 self._dispatcher.acknowledge(name, round, [d is not None for d in digests])
             if side := view.side_information:
                 self._details.setdefault("datagrams", {})[name] = side.datagrams
-        responses = responses_in(self._network, reports)
+        responses, mode = responses_in(self._network, reports), self._mode_in(round, sent)
         if self._dispatcher:
-            self._dispatcher.observe(frames, responses)
+            self._dispatcher.observe(reports, frames, mode)
         is_notable = any(frame.is_error for frame in frames) or reports.has_dropped_slot()
         return RoundRecord(
             frames,
-            self._mode_in(round, sent),
+            mode,
             reports.snapshots(),
             impairments_in(self._network, reports) if is_notable else None,
             responses,

@@ -102,9 +102,9 @@ def _with_scheme(scenario: Scenario) -> Iterator[Conflict]:
     yield from family.conflicts()
     channel, scheme = scenario.channel, f"scheme {family.entry.name}"
     if scenario.adaptive and not family.can_adapt:
-        yield ("adaptive",), f"adaptive is true; {scheme} keeps one rate in this network"
+        yield ("adaptive",), f"adaptive is true; {scheme} {family.why_fixed}"
     if channel.antennas > 1 and not family.takes_antennas:
-        rule = f"{scheme} takes one, and mapped several"
+        rule = f"here {scheme} takes one: {family.why_one_antenna}"
         yield ("channel", "antennas"), f"channel.antennas is {channel.antennas}; {rule}"
     if (precoding := scenario.loop.precoding) != "none":
         if scenario.waveform.kind != "ofdm":

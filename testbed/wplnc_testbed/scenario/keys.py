@@ -82,13 +82,21 @@ class Mode(Section):
     """Of a lattice or a hierarchy, whose bits count as basic."""
     turns: tuple[tuple[Whole, Real], tuple[Whole, Real]] | None = None
     """Each source's symbols and rate, where they take uneven turns; `rate` is then the mean."""
+    scheme: Annotated[str, one_of(*registry.built_in())] | None = None
+    """What `auto` has turned into."""
+    lattice: Lattice | None = None
+    shaping: bool = False
+    broadcast_bits: Annotated[Whole, Field(ge=0, le=8)] = 0
+    crossed: bool = False
+    layout: Literal["even", "shifted", "bridge"] = "even"
+    """Of a flexible round. A bridge is three-slot in which both bursts are short."""
 
     @property
     def name(self) -> str:
         if self.turns:
             (of_a, _), (of_b, _) = self.turns
             return f"{self.modulation}, A {of_a / (of_a + of_b):.0%}"
-        return self.alphabet or str(self.modulation)
+        return " ".join(filter(None, [self.scheme, self.alphabet or str(self.modulation)]))
 
     @property
     def total_rate(self) -> float:
@@ -131,6 +139,7 @@ class Loop(Section):
     enabled: bool = True
     phase: Annotated[Literal["auto", "hold", "sweep", "free"], AnyCase] = "auto"
     timing: bool = True
+    quick: bool | None = None
     precoding: Annotated[Literal["none", "phase", "phase-and-level"], AnyCase] = "none"
 
 
@@ -155,6 +164,11 @@ def _with_usual_scheme(given: dict[str, Any]) -> dict[str, Any]:
     usual = _USUAL_SCHEMES.get(as_name(str(given.get("topology"))))
     usual = usual or ("mapped" if given.get("hierarchy") else None)
     return given | {"scheme": usual} if usual and given.get("scheme") is None else given
+
+
+def _with_adaptation(given: dict[str, Any]) -> dict[str, Any]:
+    adapts = registry.describe(as_name(str(given.get("scheme")))).always_adapts
+    return given | {"adaptive": True} if adapts and given.get("adaptive") is None else given
 
 
 def _with_usual_levels(given: dict[str, Any]) -> dict[str, Any]:
@@ -187,6 +201,8 @@ class Scenario(Section):
     lattice: Lattice = Lattice()
     hierarchy: Hierarchy = Hierarchy()
     decoder: SchemeDecoder = SchemeDecoder()
+    shaping: bool | None = None
+    power: Annotated[Literal["equal-energy", "equal-peak"], AnyCase] = "equal-energy"
     adaptive: bool = False
     adaptation: Adaptation = Adaptation()
     snr_db: Snrs = Snrs()
@@ -215,7 +231,7 @@ class Scenario(Section):
             return given
         # Elsewhere an empty value means the default; here it could as well mean no code.
         given = given | {"code": ""} if given.get("code", "") is None else given
-        return _with_usual_levels(_with_usual_scheme(given))
+        return _with_adaptation(_with_usual_levels(_with_usual_scheme(given)))
 
     @field_validator("receiver")
     @classmethod

@@ -25,3 +25,4 @@ class Lattice(Section):
     decisions: Annotated[Literal["soft", "hard"], AnyCase] = "soft"
     max_delay: Annotated[Whole, Field(ge=0, le=12)] = 5
     punctured: bool = True
+    sparse: bool = False

@@ -8,6 +8,7 @@ from contextlib import suppress
 from gnuradio.wplnc import ldpc, registry
 from gnuradio.wplnc._user_code import CodeFile
 from gnuradio.wplnc.network import Channel
+from gnuradio.wplnc.schemes import Sending
 
 from ..base.errors import RunFailedError
 from . import channel_keys
@@ -24,18 +25,26 @@ def family_of(
 ) -> registry.Family:
     """In the scenario's own mode, unless adaptation has chosen another. `matrix` stands in for
     its file."""
-    chosen = mode if mode and mode.alphabet is None else scenario
+    mode = mode or Mode(
+        modulation=scenario.modulation, rate=scenario.rate, shaping=_shapes(scenario)
+    )
+    has_own_rate = mode.alphabet is None or mode.lattice or mode.total_rate
+    rate = mode.rate if has_own_rate else scenario.rate
+    symbols, basic_rate = scenario.frame.symbols, rate.basic
+    if mode.layout == "bridge":
+        symbols = 3 * symbols // 4
+        basic_rate = (mode.total_rate * scenario.frame.symbols / symbols,)
     settings = registry.Settings(
-        symbols=scenario.frame.symbols,
-        modulation=dict(chosen.modulation),
-        basic_rate=chosen.rate.basic,
-        superposed_rate=chosen.rate.superposed,
+        symbols=symbols,
+        modulation=dict(scenario.modulation if mode.alphabet else mode.modulation),
+        basic_rate=basic_rate,
+        superposed_rate=rate.superposed,
         code=scenario.code,
         matrix=matrix,
         crc=scenario.frame.crc,
         decoder=scenario.decoder.model_dump(exclude={"sic"}),
         sic=scenario.decoder.sic,
-        lattice=scenario.lattice.model_dump(exclude_defaults=True),
+        lattice=(mode.lattice or scenario.lattice).model_dump(exclude_defaults=True),
         hierarchy=scenario.hierarchy.model_dump(exclude_none=True),
         options=scenario.options,
         amplifies=scenario.graph.relaying == "amplify",
@@ -45,8 +54,15 @@ def family_of(
         channel=channel_of(scenario),
         has_unit_gains=scenario.channel == channel_keys.Channel(),
         phase_control=scenario.loop.phase,
+        sending=Sending(
+            mode.shaping, mode.broadcast_bits, scenario.power == "equal-peak", mode.crossed
+        ),
     )
-    return registry.describe(scenario.scheme).on(network_of(scenario), settings)
+    return registry.describe(mode.scheme or scenario.scheme).on(network_of(scenario), settings)
+
+
+def _shapes(scenario: Scenario) -> bool:
+    return scenario.adaptive if scenario.shaping is None else scenario.shaping
 
 
 def channel_of(scenario: Scenario) -> Channel:
@@ -68,9 +84,9 @@ def mode_of(scenario: Scenario) -> Mode:
     family = family_of(scenario)
     rate = scenario.rate if family.has_stated_rates and scenario.code != "none" else Rate()
     if (points := family.points()) is None:
-        return Mode(modulation=scenario.modulation, rate=rate)
+        return Mode(modulation=scenario.modulation, rate=rate, shaping=_shapes(scenario))
     levels = Modulation(basic=min(8, math.ceil(points.bits)), superposed=0)
-    return Mode(modulation=levels, rate=rate, alphabet=points.name)
+    return Mode(modulation=levels, rate=rate, alphabet=points.name, shaping=_shapes(scenario))
 
 
 def code_files(scenario: Scenario) -> dict[str, CodeFile]:

@@ -11,7 +11,7 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from ..adaptive import adapter_for
+from ..adaptive import Adapter, Measurement
 from ..base.machine import cores
 from ..results import FrameRecord, Results, RoundRecord
 from ..results.progress import OnProgress, quietly
@@ -20,7 +20,7 @@ from ..scenario import Scenario, mode_of, network_of
 from ..scenario.keys import Mode
 from ..scenario.schemes import check_unchanged, hashes_of, runs_python
 from ..scenario.snr_keys import Snrs, snrs_at
-from ..system import make_scheme, make_simulator, window_of
+from ..system import make_format, make_scheme, make_simulator, window_of
 from .processes import process_pool
 
 _SYMBOLS_PER_TASK = 1 << 16
@@ -49,7 +49,11 @@ class Simulation:
         self._scenario = scenario
         self._snr_steps = scenario.snr_steps()
         self._window = window_of(scenario)
-        self._adapter = adapter_for(scenario, self._window) if scenario.adaptive else None
+        self._adapter = (
+            Adapter(scenario, self._window, make_format(scenario).relay_delay)
+            if scenario.adaptive
+            else None
+        )
         self._link = _Link(scenario, self._adapter.mode if self._adapter else mode_of(scenario))
 
     def rounds(
@@ -74,14 +78,23 @@ class Simulation:
                 yield from self._collect(pending.popleft())
 
     def _link_for(self, round: int) -> "_Link":
-        if self._adapter and round >= 0 and self._adapter.choose(round) != self._link.mode:
+        if self._adapter and round >= 0 and self._adapter.choose() != self._link.mode:
             self._link = _Link(self._scenario, self._adapter.mode)
         return self._link
 
     def _collect(self, task: Future[list[RoundRecord]]) -> Iterator[RoundRecord]:
         for round in task.result():
             if self._adapter:
-                self._adapter.observe(round.frames, round.responses or {})
+                mode = round.mode if round.frames[0].round >= 0 else None
+                self._adapter.observe(
+                    Measurement(
+                        round.frames,
+                        round.responses or {},
+                        round.snrs_db or {},
+                        round.gains,
+                        mode,
+                    )
+                )
             if round.frames[0].round >= 0:
                 yield round
 
@@ -113,7 +126,15 @@ class _Link:
         frames = [self._record(round, flow, result[flow]) for flow in self._flows]
         snapshots = {name: symbols.tobytes() for name, symbols in result["snapshots"].items()}
         responses = {link: each.tobytes() for link, each in result.get("responses", {}).items()}
-        return RoundRecord(frames, self.mode, snapshots, None, responses)
+        return RoundRecord(
+            frames,
+            self.mode,
+            snapshots,
+            None,
+            responses,
+            result["snrs_db"],
+            result.get("gains"),
+        )
 
     def _record(self, round: int, flow: str, frame: dict[str, Any]) -> FrameRecord:
         lost_at = None if frame["complete"] else frame["loss"]

@@ -21,6 +21,7 @@ _USUAL_MAX_OFFSET_HZ = 12e3  # two radios of 2.5 ppm at 2.4 GHz
 _WIDEST_OFFSET = 0.1  # of the symbol rate
 _ROUNDS_IN_FLIGHT = 6
 _SECONDS_TO_ANSWER = 0.035
+_ROUNDS_A_QUICK_LOOP_TAKES = 0.75
 _SECONDS_FOR_THE_CONTROLLER = 0.1
 _LONGEST_RELAY_DELAY = 32
 
@@ -41,10 +42,12 @@ def make_scheme(
 
 
 def _uneven_turns(scenario: Scenario, mode: Mode, matrix: ldpc.Code | None) -> schemes.Scheme:
-    settings = family_of(scenario, matrix=matrix).settings
+    settings = family_of(scenario, mode, matrix).settings
     turns, rates = zip(*mode.turns or (), strict=True)
     bits, code = mode.modulation.superposed, settings.binary_code
-    return uneven_turns(bits, settings.symbols, turns, rates, code, **settings.decoder)
+    return uneven_turns(
+        bits, settings.symbols, turns, rates, code, sending=settings.sending, **settings.decoder
+    )
 
 
 def make_simulator(scenario: Scenario, scheme: schemes.Scheme | schemes.Forwarding) -> Any:
@@ -146,6 +149,8 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         fades=scenario.channel.fades,
         precoding=scenario.loop.precoding,
         turns=family_of(scenario).takes_turns,
+        flexible=family_of(scenario).is_flexible,
+        equal_peak=scenario.power == "equal-peak",
         link_headers=scenario.link.is_on_air,
         network=scenario.link.network,
         control_slot=bool(network.control_turns),
@@ -154,8 +159,25 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
     )
     if driver.is_real_time and scenario.waveform.relay_delay is None:
         rounds = math.ceil(_SECONDS_TO_ANSWER / format.round_seconds)
-        return replace(format, relay_delay=min(rounds, _LONGEST_RELAY_DELAY))
-    return format
+        format = replace(format, relay_delay=min(rounds, _LONGEST_RELAY_DELAY))
+    return _checked(**asdict(format) | {"quick_loop": _is_quick(scenario, format)})
+
+
+def _is_quick(scenario: Scenario, format: waveform.Format) -> bool:
+    """By default where a phase error costs rate, and the nodes have the time."""
+    if scenario.loop.quick is not None:
+        return scenario.loop.quick
+    driver = driver_of(scenario)
+    seconds = (format.relay_delay - _ROUNDS_A_QUICK_LOOP_TAKES) * format.round_seconds
+    return (
+        scenario.adaptive
+        and (format.sources, format.relays, format.stages) == (2, 1, 0)
+        and format.loop
+        and format.shared_clock
+        and format.phase in ("auto", "hold")
+        and not (format.is_ofdm or format.turns)
+        and not (driver.is_real_time and seconds < _SECONDS_TO_ANSWER)
+    )
 
 
 def _phase_control(scenario: Scenario) -> str:
@@ -171,6 +193,7 @@ def _phase_control(scenario: Scenario) -> str:
         for k in network.links
         if k.receiver == first.listener and k.sender in first.senders
     }
-    if scenario.channel.fading != "none" or len(gains) > 1 or scenario.channel.antennas > 1:
+    leaves_antennas = scenario.channel.antennas > 1 and not family.aligns_at_first_antenna
+    if scenario.channel.fading != "none" or len(gains) > 1 or leaves_antennas:
         return "free"
     return "auto" if family.survives_rotation else "hold"

@@ -45,7 +45,8 @@ def channel_warnings(scenario: Scenario, is_simulated: bool) -> Iterator[str]:
 
 def _has_collisions(scenario: Scenario) -> bool:
     is_shared = any(len(each.senders) > 1 for each in network_of(scenario).receptions)
-    return is_shared and not family_of(scenario).takes_turns
+    family = family_of(scenario)
+    return is_shared and not (family.takes_turns or family.is_flexible)
 
 
 def _of_idle_keys(scenario: Scenario) -> Iterator[str]:

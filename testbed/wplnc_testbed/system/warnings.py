@@ -72,15 +72,12 @@ def _of_phase(scenario: Scenario) -> Iterator[str]:
     family, driver = family_of(scenario), driver_of(scenario)
     has_collisions = any(len(each.senders) > 1 for each in network_of(scenario).receptions)
     is_sensitive = family.needs_steady_phase and has_collisions
+    if scenario.adaptive:
+        return  # it measures the phase, and allows for it
     if is_sensitive and not driver.holds_phase:
         yield (
             "radios on their own oscillators cannot hold the phase between them, so this "
             "scheme may not decode; share a reference, or use a coded one such as xor"
-        )
-    elif scenario.adaptive and not driver.holds_phase and scenario.waveform.kind != "ofdm":
-        yield (
-            "adaptive learns of the oscillators' phase noise from losses alone, so at a high "
-            "SNR its first modes may not decode"
         )
     elif is_sensitive and scenario.loop.phase == "free" and family.steers_phase:
         yield "loop.phase is free, and at some phases this scheme may not decode"

@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The information in the bits of a superposition's collision, as quickly as the channel allows.
+
+A set of the relay's bits is a mask.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from .. import information
+from .._faded_link import FadedLink
+from ..modes import Modulation
+from ..registry import Links
+
+Bitwise = Callable[[int, int], float]
+"""The sum of I(y; bit | the known bits) over a word's bits: of the word and the known mask."""
+
+GRID_DB = 0.5
+MOST_SIC_BITS = 4
+_TRIALS = 1024
+_MOST_SAMPLED_BITS = 4
+_MOST_TURNED_BITS = 5
+_WIDEST_LEAKING_DEG = 15
+_HARMLESS_LEAK = 0.1
+"""Of the noise. Below it, the leak between the axes is as good as Gaussian."""
+_EQUAL_DB = 0.6
+
+
+class _Axes:
+    """Points whose I and Q carry separate bits, which costs a sum and not a product."""
+
+    def __init__(self, alphabets: Sequence[np.ndarray], labels: np.ndarray) -> None:
+        self._links = []
+        for part in (np.real, np.imag):
+            axes = [np.unique(part(a).round(5), return_index=True) for a in alphabets]
+            sums = sum(np.ix_(*(values for values, _ in axes)))
+            own = labels[np.ix_(*(places for _, places in axes))].ravel()
+            mask = int(np.bitwise_or.reduce(own ^ own[0]))
+            if mask:
+                self._links.append((mask, information.Link(np.ravel(sums), own)))
+        self._bitwise = lru_cache(1 << 14)(self._on_grid)
+
+    def _on_grid(self, step: int, word: int, known: int) -> float:
+        return sum(
+            link.bitwise_information(step * GRID_DB, word & mask, known & mask)
+            for mask, link in self._links
+        )
+
+    def at(self, snr_db: float) -> Bitwise:
+        return _between_steps(self._bitwise, snr_db)
+
+
+def _between_steps(on_grid: Callable[[int, int, int], float], snr_db: float) -> Bitwise:
+    """On a grid, so that a drifting SNR finds the information in a cache."""
+    below, share = divmod(min(max(snr_db, -30), 50) / GRID_DB, 1)
+
+    def bitwise(word: int, known: int) -> float:
+        low, high = (on_grid(int(below) + i, word, known) for i in (0, 1))
+        return low + share * (high - low)
+
+    return bitwise
+
+
+@lru_cache(64)
+def _aligned(modulation: Modulation) -> _Axes:
+    levels = modulation.superposition
+    return _Axes([levels.points(source) for source in "ab"], levels.relay_labels())
+
+
+@lru_cache(64)
+def _cancelled(modulation: Modulation) -> _Axes:
+    points = modulation.superposition.basic_points()
+    return _Axes([points], np.arange(points.size))
+
+
+@lru_cache(256)
+def _turned(modulation: Modulation, phase: information.Phase) -> Callable[..., float]:
+    link = information.collision(modulation, phase)
+    return lru_cache(4096)(
+        lambda step, word, known: link.bitwise_information(step * GRID_DB, word, known)
+    )
+
+
+def _worst_of(each: Sequence[Bitwise]) -> Bitwise:
+    return lambda word, known: min(bitwise(word, known) for bitwise in each)
+
+
+def _sampled(link: FadedLink) -> Bitwise:
+    return lambda word, known: float(link.bitwise_information(word, known).min())
+
+
+def overheard(modulation: Modulation, links: Sequence[np.ndarray]) -> Bitwise:
+    """Of the basic bits, once a destination has removed the superposed levels."""
+    each = []
+    for link in links:
+        if link.shape[1] == 1:
+            each.append(_cancelled(modulation).at(10 * math.log10(link.min() + 1e-9)))
+        else:
+            gains = np.sqrt(link)[..., np.newaxis, np.newaxis]
+            points = modulation.superposition.basic_points()
+            each.append(_sampled(FadedLink([points], None, gains, _TRIALS)))
+    return _worst_of(each)
+
+
+class Collision:
+    def __init__(self, links: Links, has_sic: bool) -> None:
+        self._gains = gains = links.mac
+        self._has_sic = has_sic
+        powers = np.abs(gains[:, :, 0]) ** 2 + 1e-9
+        self.snr = float(powers.min())
+        self.capacity = float(np.log2(1 + np.sum(np.abs(gains) ** 2, axis=-2)).sum(-1).mean())
+        """More than the relay can decode of both sources together."""
+        is_even = gains.shape[2] == 1 and 10 * np.log10(powers.max() / self.snr) < _EQUAL_DB
+        self._is_swept = is_even and links.phase == "swept"
+        self.is_flat = is_even and (gains.shape[1] == 1 or self._is_swept)
+        if self.is_flat:
+            self.capacity = math.log2(1 + 2 * powers.max())
+            # XOR does not care if a source's point is negated or mirrored.
+            between = np.degrees(np.angle(gains[:, 0, 0, 1] / (gains[:, 0, 0, 0] + 1e-30)))
+            self._phases_deg = np.abs((between + 90) % 180 - 90)
+            self._imbalance = (math.sqrt(powers.max()) - math.sqrt(self.snr)) ** 2 / 2
+
+    def at_best(self, modulation: Modulation) -> Bitwise:
+        """Of a flat channel, were the sources aligned."""
+        return _aligned(modulation).at(10 * math.log10(self.snr))
+
+    def ways(self, modulation: Modulation) -> list[tuple[Bitwise, int]]:
+        """For each receiver that may be tried: its bits, and those above the relay's that SIC
+        decodes first. There is none for a modulation that would take too long."""
+        if self.is_flat:
+            found = self._on_flat(modulation)
+            return [(found, 0)] if found else []
+        if modulation.bits > _MOST_SAMPLED_BITS:
+            return []
+        levels = modulation.superposition
+        alphabets, labels = [levels.points(source) for source in "ab"], levels.relay_labels()
+        has_sic = self._has_sic and 0 < modulation.basic <= 2
+        helper = (1 << modulation.basic) - 1 << modulation.relay_bits if has_sic else 0
+        ways = []
+        for own in np.indices(labels.shape)[: 2 if has_sic else 1]:
+            both = labels | own << modulation.relay_bits & helper
+            bitwise = _sampled(FadedLink(alphabets, both, self._gains, _TRIALS))
+            ways += [(bitwise, first) for first in {0, helper}]
+        return ways
+
+    def nearly_aligned(self, modulation: Modulation) -> Bitwise | None:
+        """With what leaks from one axis into the other as noise, if that is little."""
+        if not self.is_flat or self._is_swept or self._phases_deg.max() > _WIDEST_LEAKING_DEG:
+            return None
+        snr = self.snr / (1 + self._imbalance + self._leak())
+        return _aligned(modulation).at(10 * math.log10(snr))
+
+    def _leak(self) -> float:
+        """Against the noise."""
+        return 2 * self.snr * math.sin(math.radians(self._phases_deg.max()) / 2) ** 2
+
+    def _on_flat(self, modulation: Modulation) -> Bitwise | None:
+        snr_db = 10 * math.log10(self.snr / (1 + self._imbalance))
+        if self._is_swept:
+            is_small = modulation.bits <= _MOST_SAMPLED_BITS
+            return _between_steps(_turned(modulation, "sweep"), snr_db) if is_small else None
+        if modulation.kind.shares_qam:
+            # They hide each other most when they are aligned.
+            return _aligned(modulation).at(snr_db)
+        widest = float(self._phases_deg.max())
+        if self._leak() < _HARMLESS_LEAK or modulation.bits > _MOST_TURNED_BITS:
+            return self.nearly_aligned(modulation)
+        phases = {widest} if widest <= _WIDEST_LEAKING_DEG else set(self._phases_deg)
+        steps = {math.ceil(phase - 1e-6) for phase in phases}
+        return _worst_of([_between_steps(_turned(modulation, s), snr_db) for s in steps])

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What one coded word carries on a link that it has to itself."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from .._coding import CRC_BITS
+from ..modem import Constellation
+from ..registry import Margins, Settings
+
+COST_OF_A_BIT = 1.002
+"""A larger constellation must be worth its slower demapper."""
+BROADCAST_BITS = (2, 4, 6, 8)
+_GRID_DB = np.arange(-30, 45.1, 0.5)
+_NODES = 12
+
+
+def to_db(snrs: np.ndarray) -> np.ndarray:
+    return 10 * np.log10(snrs + 1e-12)
+
+
+@cache
+def _information_curve(bits: int, shaping: bool) -> np.ndarray:
+    """The sum of I(y; bit) over Gray QAM's bits, by Gauss-Hermite quadrature on each axis."""
+    points = (Constellation.shaped_qam if shaping else Constellation.qam)(bits).points()
+    nodes, weights = np.polynomial.hermite.hermgauss(_NODES)
+    real_bits = (bits + 1) // 2
+    total = np.zeros(_GRID_DB.size)
+    for axis in (points.real[: 1 << real_bits], points.imag[:: 1 << real_bits]):
+        labels = np.arange(axis.size)
+        # By SNR, node, the point that was sent and the point that is tried.
+        gaps = np.multiply.outer(10 ** (_GRID_DB / 20), np.subtract.outer(axis, axis))
+        costs = (gaps[:, np.newaxis] + nodes[:, np.newaxis, np.newaxis]) ** 2
+        likelihoods = np.exp(-np.minimum(costs, 80, dtype=np.float32))
+        for bit in range(axis.size.bit_length() - 1):
+            agrees = (np.bitwise_xor.outer(labels, labels) >> bit & 1 == 0).astype(np.float32)
+            shares = np.einsum("snij,ij->sni", likelihoods, agrees) / likelihoods.sum(axis=-1)
+            total += 1 + np.log2(shares).mean(axis=-1) @ weights / weights.sum()
+    return total
+
+
+class Words:
+    """Payloads are in bits, without the CRC. A link is its SNRs by draw and state."""
+
+    def __init__(self, settings: Settings, margins: Margins) -> None:
+        if settings.symbols < 256:
+            raise ValueError(
+                f"frame.symbols is {settings.symbols}; adaptive: true needs 256 or more"
+            )
+        self.symbols = settings.symbols
+        self.fewest_bits = 8 * min(16, max(1, self.symbols // 256))
+        self._shaping = settings.sending.shaping
+        self._broadcast_bits = [bits for bits in BROADCAST_BITS if bits <= settings.relay_bits]
+        self._margins = margins
+
+    def payload(self, information: float, levels: int, symbols: int) -> float:
+        """Of a word on so many bit levels, which together have this much information."""
+        length = levels * symbols
+        return length * self._margins.code_rate(information / levels, length) - CRC_BITS
+
+    def information(self, bits: int, link: np.ndarray, may_shape: bool = True) -> float:
+        curve = _information_curve(bits, self._shaping and may_shape and bits > 4)
+        return float(np.interp(to_db(link), _GRID_DB, curve).mean(axis=-1).min())
+
+    def on_qam(self, bits: int, links: Sequence[np.ndarray], symbols: int) -> float:
+        """That must pass each of the links."""
+        if not links:
+            return np.inf
+        return self.payload(min(self.information(bits, each) for each in links), bits, symbols)
+
+    def broadcast(self, links: Sequence[np.ndarray]) -> dict[int, float]:
+        """The payload of a whole slot, for each size of QAM that the relay may use."""
+        return {bits: self.on_qam(bits, links, self.symbols) for bits in self._broadcast_bits}
+
+    def rate(self, payload: float) -> float:
+        """Of whole bytes."""
+        return 8 * (payload // 8) / self.symbols
+
+
+def roomiest(broadcast: dict[int, float], load: float) -> int:
+    """The smallest QAM with room to spare for `load`, or else the one with the most room."""
+    ample = (bits for bits, room in broadcast.items() if 1.15 * load < room)
+    return next(ample, max(broadcast, key=broadcast.__getitem__))

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How far the second source's gain may stand from the first's, in phase and in level."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+_MEMORY = 256
+_SIGMAS = 2.6
+_OUTLIER_SIGMAS = 4.5
+_FEWEST_TO_JUDGE = 6
+_WIDEST_HELD_DEG = 45
+_STEP_DEG = 15
+
+
+def _scatter(errors: np.ndarray) -> float:
+    """Their rms, without the rounds in which the loop was not in lock."""
+    sizes = np.abs(errors)
+    inliers = sizes[sizes <= _OUTLIER_SIGMAS * np.median(sizes) / 0.6745]
+    return math.sqrt(np.mean(inliers**2))
+
+
+def _wrapped(degrees: np.ndarray) -> np.ndarray:
+    return (degrees + 180) % 360 - 180
+
+
+class Balance:
+    def __init__(self, lead: int) -> None:
+        self._lead = lead
+        self._phases_deg: deque[float] = deque(maxlen=_MEMORY)
+        self._ratios_db: deque[float] = deque(maxlen=_MEMORY)
+
+    def add(self, phase_deg: float | None, ratio_db: float) -> None:
+        self._ratios_db.append(ratio_db)
+        if phase_deg is not None:
+            self._phases_deg.append(phase_deg)
+
+    def forget_phases(self) -> None:
+        self._phases_deg.clear()
+
+    def phase(self) -> tuple[float, float]:
+        """In degrees: its centre, and how far from that it seldom goes."""
+        phases = np.array(self._phases_deg)
+        if phases.size < _FEWEST_TO_JUDGE:
+            is_still = phases.size > 0 and np.ptp(phases) == 0
+            return (phases[-1], 0) if is_still else (0, 180)
+        # A loop holds it at one value. Without one it walks, and the last value is the best.
+        offsets = _wrapped(phases - phases[-1])
+        centre = np.median(offsets)
+        scatter, centre = _scatter(_wrapped(offsets - centre)), phases[-1] + centre
+        if phases.size >= self._lead + _FEWEST_TO_JUDGE:
+            walked = _scatter(_wrapped(phases[self._lead :] - phases[: -self._lead]))
+            steps = _scatter(_wrapped(np.diff(phases))) * math.sqrt(self._lead)
+            if steps < 1.4 * walked:
+                scatter, centre = max(walked, steps), phases[-1]
+        # Student's t: few rounds tell the scatter poorly.
+        return float(_wrapped(centre)), _SIGMAS * (1 + 4 / phases.size) * scatter
+
+    def ratios_db(self) -> tuple[float, float]:
+        """Its centre, and how far from that it seldom goes."""
+        ratios = np.array(self._ratios_db)[-32:]
+        centre = float(np.median(ratios))
+        return centre, 2 * _scatter(ratios - centre)
+
+
+def is_held(spread_deg: float) -> bool:
+    return spread_deg <= _WIDEST_HELD_DEG
+
+
+def phases_to_try(centre: float, spread: float) -> np.ndarray:
+    """In radians. Every alphabet meets its worst phase within a quarter turn."""
+    if not is_held(spread):
+        return np.radians(np.arange(0, 91, _STEP_DEG))
+    count = 1 + math.ceil(2 * spread / _STEP_DEG)
+    return np.radians(np.linspace(centre - spread, centre + spread, count))
