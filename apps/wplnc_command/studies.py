@@ -12,6 +12,7 @@ from wplnc_testbed import scenario as scenarios
 from wplnc_testbed import simulation
 from wplnc_testbed import sweep as sweeps
 from wplnc_testbed.adaptive import measuring
+from wplnc_testbed.adaptive.margins import has_long_blocks
 from wplnc_testbed.results.place import fresh_folder
 from wplnc_testbed.system.bounds import bounds_of
 
@@ -172,10 +173,15 @@ def margins(
     words: int,
 ) -> None:
     """Measure the SNRs that the codes need with SCENARIO's decoder, for adaptation.margins."""
-    decoder = scenarios.load(scenario, settings).decoder
+    loaded = scenarios.load(scenario, settings)
     with live_progress("measuring") as show:
         measuring.save_margins(
-            out, decoder, sorted(set(lengths)), words, lambda share: show(share, "measuring")
+            out,
+            loaded.decoder,
+            sorted(set(lengths)),
+            words,
+            lambda share: show(share, "measuring"),
+            has_long_blocks(loaded),
         )
     click.echo(f"The margins are in {out}")
 

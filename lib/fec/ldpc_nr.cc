@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
 // Section numbers are those of 3GPP TS 38.212.
+#include <gnuradio/wplnc/core/random.h>
+
 #include "core/require.h"
 #include "fec/ldpc_layout.h"
 #include "fec/standard_tables.h"
@@ -59,15 +61,30 @@ Lifting smallest_lifting(int at_least)
 
 Code Code::nr(int n, int k, const Levels& levels, int base_graph)
 {
+    return nr_joining(1, n, k, levels, base_graph);
+}
+
+Code Code::long_nr(int n, int k, const Levels& levels)
+{
+    // Longer blocks gain little more, and outgrow the cache.
+    constexpr int most_blocks = 8;
+    return nr_joining(most_blocks, n, k, levels, 0);
+}
+
+Code Code::nr_joining(int most_blocks, int n, int k, const Levels& levels, int base_graph)
+{
     check_sizes(n, k, levels);
     require_range("base_graph", base_graph, 0, 2);
     if (base_graph == 0) {
         base_graph = choose_base_graph(n, k);
     }
     const int information_columns = base_graph == 1 ? 22 : 10;
-    const int blocks = divide_up(k, int64_t{information_columns} * largest_lifting);
-    const auto [lifting, set] =
-        smallest_lifting(divide_up(divide_up(k, blocks), columns_to_fill(base_graph, k)));
+    const int segments = divide_up(k, int64_t{information_columns} * largest_lifting);
+    const int blocks = divide_up(segments, most_blocks);
+    const int copies = divide_up(segments, blocks);
+    const auto [standard, set] = smallest_lifting(
+        divide_up(divide_up(k, int64_t{blocks} * copies), columns_to_fill(base_graph, k)));
+    const int lifting = copies * standard;
 
     // Layers whose parity bits are never sent tell the decoder nothing.
     const std::span<const NrEntry> entries = nr_base_graph(base_graph);
@@ -81,9 +98,17 @@ Code Code::nr(int n, int k, const Levels& levels, int base_graph)
                        .block_columns = information_columns + layers,
                        .layers = std::vector<ParityCheck::Layer>(layers),
                        .punctured = {0, 1}};
+    const RandomSequence draws(base_graph);
     for (const NrEntry& entry : entries) {
         if (entry.row < layers) {
-            matrix.layers[entry.row].push_back({entry.column, entry.shifts[set] % lifting});
+            // Modulo the standard's size it is the standard's graph, so it has no shorter
+            // cycle. The encoder needs the parity's own shifts as they are.
+            const bool is_free = entry.column < information_columns +
+                                                    (entry.row < core_layers ? 0 : core_layers);
+            const uint64_t copy = is_free ? draws.word(&entry - entries.data()) % copies : 0;
+            matrix.layers[entry.row].push_back(
+                {entry.column,
+                 entry.shifts[set] % standard + static_cast<int>(copy) * standard});
         }
     }
     return Code(

@@ -43,7 +43,7 @@ public:
                                                     : superposed_rates,
                                      coding,
                                      true)},
-          d_broadcast_decoder(make_broadcast_code(), coding.decoder)
+          d_broadcast_decoder(make_broadcast_code(coding), coding.decoder)
     {
         if (coding.sic && modulation.basic() > 0 &&
             2 * modulation.source_bits() <= modem::max_bits_per_symbol) {
@@ -265,13 +265,13 @@ private:
         return broadcast;
     }
 
-    ldpc::Code make_broadcast_code() const
+    ldpc::Code make_broadcast_code(const Coding& coding) const
     {
         const size_t bytes = 1 + bytes_of(relay_words(0)) + d_crc.bytes();
         const int bits = broadcast_bits();
         try {
-            return ldpc::Code::nr(bits * symbols(), static_cast<int>(8 * bytes),
-                                  modem::qam_bits_by_reliability(bits));
+            return nr_code(coding, bits * symbols(), static_cast<int>(8 * bytes),
+                           modem::qam_bits_by_reliability(bits));
         } catch (const std::invalid_argument&) {
             refuse("rate: with its CRCs the relay's broadcast has ", 8 * bytes,
                    " bits, too many to encode in ", bits * symbols(),

@@ -20,7 +20,7 @@ using Demap = std::function<Llrs(std::span<const float>)>;
 ldpc::Code fit(const Coding& coding, int n, int k, const ldpc::Levels& levels)
 {
     if (coding.family == Coding::Family::nr) {
-        return ldpc::Code::nr(n, k, levels);
+        return nr_code(coding, n, k, levels);
     }
     if (coding.family == Coding::Family::wifi) {
         return ldpc::Code::fitted_wifi(n, k, levels);
@@ -105,6 +105,12 @@ Words decode_from(const std::vector<Wanted>& wanted,
 }
 
 } // namespace
+
+ldpc::Code nr_code(const Coding& coding, int n, int k, const ldpc::Levels& levels)
+{
+    return coding.long_blocks ? ldpc::Code::long_nr(n, k, levels)
+                              : ldpc::Code::nr(n, k, levels);
+}
 
 Layer::Layer(const Shape& shape, double rate, const Coding& coding)
     : d_crc(coding.crc_bits), d_levels(static_cast<int>(shape.levels.size())),

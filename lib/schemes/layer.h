@@ -11,6 +11,9 @@ namespace gr::wplnc::schemes {
 
 using Scramblers = std::vector<RandomSequence>;
 
+/// Whatever the coding's family.
+ldpc::Code nr_code(const Coding& coding, int n, int k, const ldpc::Levels& levels);
+
 /// One word of a frame: its CRC, its LDPC code, and the bit levels that carry it.
 class Layer
 {

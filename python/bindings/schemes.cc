@@ -22,7 +22,7 @@ void bind_factories(py::module_& module)
         .value("matrix", Coding::Family::matrix);
     py::class_<Coding>(module, "Coding")
         .def(py::init<Coding::Family, std::optional<ldpc::Code>, int, ldpc::DecoderSettings,
-                      modem::Metric, bool, bool, int, bool, bool>());
+                      modem::Metric, bool, bool, int, bool, bool, bool>());
     module.def("make_uncoded", &make_uncoded);
     module.def("make_coded", &make_coded);
     module.def("make_three_slot", &make_three_slot);

@@ -31,6 +31,8 @@ class Sending(NamedTuple):
     """A transmitter that takes turns keeps to unit power, and so spends less energy."""
     crossed: bool = False
     """B's superposed levels take their rates in reverse order, which is rate splitting."""
+    long_blocks: bool = False
+    """5G NR codes are those of ldpc.Code.long_nr()."""
 
 
 USUAL_SENDING = Sending()

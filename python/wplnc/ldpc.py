@@ -51,6 +51,11 @@ class Code:
         """5G NR, rate-matched to any n and k. The standard's base graph is the default."""
         return cls(_native.Code.nr(n, k, [0], base_graph or 0))
 
+    @classmethod
+    def long_nr(cls, n: int, k: int) -> "Code":
+        """As nr(), with up to eight of its blocks lifted into one. That is no 5G code."""
+        return cls(_native.Code.long_nr(n, k, [0]))
+
     def fit(self, n: int, k: int) -> "Code":
         """This code in as many blocks as k needs, shortened, and punctured or repeated."""
         return Code(self._native.fit(n, k, [0]))

@@ -15,6 +15,9 @@ COST_OF_A_BIT = 1.002
 BROADCAST_BITS = (2, 4, 6, 8)
 _GRID_DB = np.arange(-30, 45.1, 0.5)
 _NODES = 12
+_INTERLEAVER_GAIN_DB = {0.52: 0, 0.72: 0.4, 0.8: 0.38, 0.87: 0.2, 0.96: 0.12}
+"""Of 256-QAM on a flat link, by the information in a bit. The code's own bits lie on the
+reliable levels, so a word needs less than one on BPSK with the same information."""
 
 
 def to_db(snrs: np.ndarray) -> np.ndarray:
@@ -60,9 +63,13 @@ class Words:
         length = levels * symbols
         return length * self._margins.code_rate(information / levels, length) - CRC_BITS
 
-    def information(self, bits: int, link: np.ndarray, may_shape: bool = True) -> float:
-        curve = _information_curve(bits, self._shaping and may_shape and bits > 4)
-        return float(np.interp(to_db(link), _GRID_DB, curve).mean(axis=-1).min())
+    def information(self, bits: int, link: np.ndarray) -> float:
+        curve, snrs_db = _information_curve(bits, self._shaping and bits > 4), to_db(link)
+        if link.shape[-1] == 1 and bits > 2:
+            per_bit = np.interp(snrs_db, _GRID_DB, curve) / bits
+            gains_db = np.interp(per_bit, *zip(*_INTERLEAVER_GAIN_DB.items(), strict=True))
+            snrs_db = snrs_db + gains_db * (bits - 2) / 6
+        return float(np.interp(snrs_db, _GRID_DB, curve).mean(axis=-1).min())
 
     def on_qam(self, bits: int, links: Sequence[np.ndarray], symbols: int) -> float:
         """That must pass each of the links."""

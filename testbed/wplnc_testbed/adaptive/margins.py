@@ -20,8 +20,6 @@ from ..scenario import Scenario
 from ..scenario.keys import Decoder
 from ..scenario.values import Decibels, Section
 
-_BUILTIN = Path(__file__).with_name("margins.json")
-
 
 class Table(Section):
     """The file that `wplnc margins` writes."""
@@ -61,10 +59,16 @@ class Margins:
         return np.maximum.accumulate([0, *(information.qam(1).information(s) for s in snrs_db)])
 
 
+def has_long_blocks(scenario: Scenario) -> bool:
+    """Code ldpc leaves the choice to us, and nr keeps to the standard."""
+    return scenario.code == "ldpc"
+
+
 def margins_for(scenario: Scenario) -> Margins:
     if scenario.code not in ("ldpc", "nr"):
         raise BadInputError(f"code is {scenario.code}; adaptive: true needs ldpc, nr or none")
-    table = _read(Path(scenario.adaptation.margins or _BUILTIN))
+    own = Path(__file__).with_name(f"margins-{scenario.code}.json")
+    table = _read(Path(scenario.adaptation.margins or own))
     if scenario.decoder.iterations < table.decoder.iterations:
         raise BadInputError(
             f"decoder.iterations is {scenario.decoder.iterations}, but the margins were "

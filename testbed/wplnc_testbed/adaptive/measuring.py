@@ -30,6 +30,7 @@ def save_margins(
     lengths: Sequence[int],
     words: int,
     on_progress: Callable[[float], None],
+    long_blocks: bool,
 ) -> None:
     """Creates the file before measuring, so that a bad path fails at once."""
     try:
@@ -37,7 +38,9 @@ def save_margins(
     except OSError as error:
         raise BadInputError(f"cannot create {path}: {error.strerror}") from None
     try:
-        path.write_text(_as_text(measure_margins(decoder, lengths, words, on_progress)))
+        path.write_text(
+            _as_text(measure_margins(decoder, lengths, words, on_progress, long_blocks))
+        )
     except BaseException as error:
         path.unlink()
         if isinstance(error, OSError):
@@ -52,13 +55,19 @@ def _as_text(table: Table) -> str:
 
 
 def measure_margins(
-    decoder: Decoder, lengths: Sequence[int], words: int, on_progress: Callable[[float], None]
+    decoder: Decoder,
+    lengths: Sequence[int],
+    words: int,
+    on_progress: Callable[[float], None],
+    long_blocks: bool,
 ) -> Table:
     """Steps the SNR up from the Shannon limit until the word error rate is low enough."""
     abandoned = threading.Event()
 
     def threshold(length: int, code_rate: float) -> float:
-        code = ldpc.Code.nr(length, round(code_rate * length))
+        code = (ldpc.Code.long_nr if long_blocks else ldpc.Code.nr)(
+            length, round(code_rate * length)
+        )
         trial = _Trial(ldpc.Decoder(code, decoder.iterations, algorithm=decoder.algorithm))
         step = round(-25 / _STEP_DB)
         while information.qam(1).information(step * _STEP_DB) < code_rate:

@@ -8,7 +8,7 @@ from gnuradio.wplnc.registry import Choice, Form
 from ..base.errors import as_bad_input
 from ..scenario import Scenario, family_of, keys
 from ..scenario.lattice_keys import Lattice
-from .margins import margins_for
+from .margins import has_long_blocks, margins_for
 
 _SHARE_IN_A_BRIDGE = 0.72
 """Its turns are three quarters as long, and its shorter words need more margin."""
@@ -38,6 +38,7 @@ class Modes:
             shaping=self._shapes,
             broadcast_bits=choice.broadcast_bits,
             crossed=form.crossed,
+            long_blocks=has_long_blocks(self._scenario),
             layout="shifted" if self.is_flexible and form.shifts else "even",
         )
 

@@ -63,7 +63,7 @@ class ModeTable:
             limit * (digits // base**n % base) / base for n, limit in enumerate(limits)
         )
         if kind >= uneven_turns:
-            return in_turns(*self._uneven(kind), rates, self._modes.first.shaping)
+            return in_turns(*self._uneven(kind), rates, self._modes.first)
         return self._mode(*self._kinds[kind - 1], rates, BROADCAST_BITS[broadcast])
 
     def _mode(

@@ -34,12 +34,13 @@ def turns_of(symbols: int) -> list[tuple[int, int]]:
     return turns + [(short, long) for long, short in turns]
 
 
-def in_turns(bits: int, turns: tuple[int, int], rates: Sequence[float], shaping: bool) -> Mode:
+def in_turns(bits: int, turns: tuple[int, int], rates: Sequence[float], like: Mode) -> Mode:
     return Mode(
         modulation=keys.Modulation(basic=0, superposed=bits),
         rate=keys.Rate(superposed=(sum(rates) / 2,)),
         turns=((turns[0], rates[0]), (turns[1], rates[1])),
-        shaping=shaping,
+        shaping=like.shaping,
+        long_blocks=like.long_blocks,
     )
 
 
@@ -47,7 +48,6 @@ class UnevenTurns:
     def __init__(self, scenario: Scenario) -> None:
         settings = family_of(scenario).settings
         self._symbols = settings.symbols
-        self._shaping = settings.sending.shaping
         self._turns = sorted(turns_of(self._symbols), key=min)
         self._words = Words(settings, margins_for(scenario))
         self._short_turn = self._symbols
@@ -94,7 +94,5 @@ class UnevenTurns:
                 if sizes[busy] < _WORTH_A_SWITCH * even_bytes:
                     break
                 self._short_turn = min(turns)
-                return in_turns(
-                    bits, turns, [8 * size / self._symbols for size in sizes], self._shaping
-                )
+                return in_turns(bits, turns, [8 * size / self._symbols for size in sizes], even)
         return even

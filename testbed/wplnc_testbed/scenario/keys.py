@@ -88,6 +88,7 @@ class Mode(Section):
     shaping: bool = False
     broadcast_bits: Annotated[Whole, Field(ge=0, le=8)] = 0
     crossed: bool = False
+    long_blocks: bool = False
     layout: Literal["even", "shifted", "bridge"] = "even"
     """Of a flexible round. A bridge is three-slot in which both bursts are short."""
 

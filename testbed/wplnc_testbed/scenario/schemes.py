@@ -55,7 +55,11 @@ def family_of(
         has_unit_gains=scenario.channel == channel_keys.Channel(),
         phase_control=scenario.loop.phase,
         sending=Sending(
-            mode.shaping, mode.broadcast_bits, scenario.power == "equal-peak", mode.crossed
+            mode.shaping,
+            mode.broadcast_bits,
+            scenario.power == "equal-peak",
+            mode.crossed,
+            mode.long_blocks,
         ),
     )
     return registry.describe(mode.scheme or scenario.scheme).on(network_of(scenario), settings)

@@ -39,6 +39,10 @@ public:
     /// CRC of their own. `base_graph` 0 chooses as the standard does.
     static Code nr(int n, int k, const Levels& levels = {0}, int base_graph = 0);
 
+    /// As nr(), but up to eight of its blocks are one: the standard's graph is lifted a second
+    /// time. That is no 5G code any more, and saves up to 0.2 dB. A single block is unchanged.
+    static Code long_nr(int n, int k, const Levels& levels = {0});
+
     /// This code in as many blocks as k needs, shortened, and punctured or repeated to n.
     Code fit(int n, int k, const Levels& levels = {0}) const;
 
@@ -54,6 +58,7 @@ public:
 
 private:
     explicit Code(Layout layout);
+    static Code nr_joining(int most_blocks, int n, int k, const Levels& levels, int base_graph);
 
     std::shared_ptr<const Layout> d_layout;
 };

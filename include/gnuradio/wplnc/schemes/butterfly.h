@@ -31,6 +31,8 @@ struct Coding {
     /// B's superposed levels take their rates in reverse order. On one QAM a fast word then
     /// meets a slow one, which can be decoded first: rate splitting.
     bool crossed = false;
+    /// 5G NR codes, the broadcast's too, are those of ldpc::Code::long_nr().
+    bool long_blocks = false;
 };
 
 /// Superposition modulation symbol by symbol, with one CRC of 16 or 32 bits over the frame.
