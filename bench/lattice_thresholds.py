@@ -25,7 +25,10 @@ FIELDS = {
     "gaussian": (2, 5, 13),
     "eisenstein": (3, 7, 13),
 }
-SMALL_FIELDS = (("integer", 2), ("integer", 3), ("gaussian", 5), ("eisenstein", 7))
+SMALL_FIELDS = [
+    {"ring": ring, "q": q}
+    for ring, q in (("integer", 2), ("integer", 3), ("gaussian", 5), ("eisenstein", 7))
+]
 CHOICES: dict[str, list[dict[str, Any]]] = {
     "construction-a": [
         {"ring": ring, "q": q, "sparse": ring == "integer"}
@@ -37,10 +40,10 @@ CHOICES: dict[str, list[dict[str, Any]]] = {
     "convolutional-d": [{}],
     "multilevel": [{"punctured": punctured} for punctured in (False, True)],
     "ldlc": [{"q": q} for q in (3, 4, 8)],
-    **{
-        scheme: [{"ring": ring, "q": q} for ring, q in SMALL_FIELDS]
-        for scheme in ("convolutional-a", "coupled-lda", "root-lda", "gldpc")
-    },
+    "convolutional-a": SMALL_FIELDS,
+    "coupled-lda": SMALL_FIELDS,
+    "root-lda": SMALL_FIELDS[1:],
+    "gldpc": SMALL_FIELDS[:2],
     "asynchronous": [{"ring": "gaussian", "q": 2}, {"ring": "eisenstein", "q": 3}],
 }
 

@@ -13,7 +13,13 @@ def gram(gains: np.ndarray) -> np.ndarray:
 
 def errors(gains: np.ndarray) -> np.ndarray:
     """M, where a^H M a is the error of the MMSE estimate of the sum of a_l x_l."""
-    return np.linalg.inv(gram(gains.astype(complex)) + np.eye(gains.shape[-1])).conj()
+    matrix = gram(gains.astype(complex)).conj() + np.eye(gains.shape[-1])
+    if gains.shape[-1] != 2:
+        return np.linalg.inv(matrix)
+    # For two sources the adjugate is faster.
+    determinant = matrix[..., 0, 0] * matrix[..., 1, 1] - matrix[..., 0, 1] * matrix[..., 1, 0]
+    adjugate = np.swapaxes(matrix[..., ::-1, ::-1], -1, -2) * [[1, -1], [-1, 1]]
+    return adjugate / determinant.real[..., np.newaxis, np.newaxis]
 
 
 def combined(gains: np.ndarray, target: np.ndarray) -> np.ndarray:

@@ -6,11 +6,11 @@ A set of the relay's bits is a mask.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from .. import information
+from .. import _antennas, information
 from .._faded_link import FadedLink
 from ..modes import Modulation
 from ..registry import Links
@@ -20,8 +20,9 @@ Bitwise = Callable[[int, int], float]
 
 GRID_DB = 0.5
 MOST_SIC_BITS = 4
-_TRIALS = 1024
+_TRIALS = 624
 _MOST_SAMPLED_BITS = 4
+_MOST_SAMPLED_LABEL_BITS = 6
 _MOST_TURNED_BITS = 5
 _WIDEST_LEAKING_DEG = 15
 _HARMLESS_LEAK = 0.1
@@ -89,7 +90,15 @@ def _worst_of(each: Sequence[Bitwise]) -> Bitwise:
 
 
 def _sampled(link: FadedLink) -> Bitwise:
-    return lambda word, known: float(link.bitwise_information(word, known).min())
+    """Less the estimate's error, as the best of many choices is one that it has flattered."""
+
+    @cache
+    def bitwise(word: int, known: int) -> float:
+        bits, levels = float(link.bitwise_information(word, known).min()), word.bit_count()
+        unsure = max(0, bits / levels * (1 - bits / levels))
+        return bits - 1.6 * math.sqrt(levels * unsure / _TRIALS)
+
+    return bitwise
 
 
 def overheard(modulation: Modulation, links: Sequence[np.ndarray]) -> Bitwise:
@@ -111,13 +120,16 @@ class Collision:
         self._has_sic = has_sic
         powers = np.abs(gains[:, :, 0]) ** 2 + 1e-9
         self.snr = float(powers.min())
-        self.capacity = float(np.log2(1 + np.sum(np.abs(gains) ** 2, axis=-2)).sum(-1).mean())
-        """More than the relay can decode of both sources together."""
+        alone = np.log2(1 + np.sum(np.abs(gains) ** 2, axis=-2)).mean(axis=1)
+        self.alone = float(alone.min())
+        """The capacity of the weaker source's link."""
+        both = np.linalg.slogdet(np.eye(2) + _antennas.gram(gains))[1]
+        self.capacity = float(both.mean(axis=1).min() / math.log(2))
+        """Of both sources together."""
         is_even = gains.shape[2] == 1 and 10 * np.log10(powers.max() / self.snr) < _EQUAL_DB
         self._is_swept = is_even and links.phase == "swept"
         self.is_flat = is_even and (gains.shape[1] == 1 or self._is_swept)
         if self.is_flat:
-            self.capacity = math.log2(1 + 2 * powers.max())
             # XOR does not care if a source's point is negated or mirrored.
             between = np.degrees(np.angle(gains[:, 0, 0, 1] / (gains[:, 0, 0, 0] + 1e-30)))
             self._phases_deg = np.abs((between + 90) % 180 - 90)
@@ -133,18 +145,20 @@ class Collision:
         if self.is_flat:
             found = self._on_flat(modulation)
             return [(found, 0)] if found else []
-        if modulation.bits > _MOST_SAMPLED_BITS:
+        if (
+            modulation.bits > _MOST_SAMPLED_BITS
+            or modulation.relay_bits > _MOST_SAMPLED_LABEL_BITS
+        ):
             return []
         levels = modulation.superposition
         alphabets, labels = [levels.points(source) for source in "ab"], levels.relay_labels()
         has_sic = self._has_sic and 0 < modulation.basic <= 2
         helper = (1 << modulation.basic) - 1 << modulation.relay_bits if has_sic else 0
-        ways = []
-        for own in np.indices(labels.shape)[: 2 if has_sic else 1]:
-            both = labels | own << modulation.relay_bits & helper
-            bitwise = _sampled(FadedLink(alphabets, both, self._gains, _TRIALS))
-            ways += [(bitwise, first) for first in {0, helper}]
-        return ways
+        # SIC begins with the stronger source.
+        stronger = np.argmax(np.sum(np.abs(self._gains) ** 2, axis=(0, 1, 2)))
+        both = labels | np.indices(labels.shape)[stronger] << modulation.relay_bits & helper
+        bitwise = _sampled(FadedLink(alphabets, both, self._gains, _TRIALS))
+        return [(bitwise, first) for first in {0, helper}]
 
     def nearly_aligned(self, modulation: Modulation) -> Bitwise | None:
         """With what leaks from one axis into the other as noise, if that is little."""

@@ -135,7 +135,7 @@ class Lattices(Planner):
             for a in [_coefficients(ring)]
         }
         best, best_score = None, 0.0
-        for rung in self._rungs:
+        for rung in (rung for rung in self._rungs if rung.rates[-1] > to_beat):
             snr_db = min(
                 [
                     _as_one_snr_db(sums[rung.ring], rung.bits).max(axis=1).min(),

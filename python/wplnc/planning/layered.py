@@ -18,6 +18,8 @@ from .collisions import Bitwise, Collision, overheard
 from .qam import COST_OF_A_BIT, Words, roomiest
 
 _HIGHEST_CODE_RATE = 0.93
+_SPARE_BITS = 1.5
+_SHARE_OF_CAPACITY = 0.85
 # Points that coincide erase bits outright, which costs NR codes more than noise does.
 _SHARE_ON_ONE_QAM = 0.9
 _SHARE_OF_THE_SLOW_WORD = 0.85
@@ -73,10 +75,20 @@ class Layered(Planner):
         self.most_robust = Choice(robust, (rate,), rate)
 
     def best(self, links: Links, to_beat: float = 0) -> Choice | None:
+        return self._best_of(self._modulations, links, to_beat)
+
+    def nearby(self, links: Links, to_beat: float, form: Form) -> Choice | None:
+        if form not in self.forms:
+            return None
+        return self._best_of([self._modulations[self.forms.index(form)]], links, to_beat)
+
+    def _best_of(
+        self, modulations: Sequence[Modulation], links: Links, to_beat: float
+    ) -> Choice | None:
         words, collision = self._words, Collision(links, self._has_sic)
         broadcast = words.broadcast(links.bc)
         room = max(broadcast.values()) - STATUS_BITS
-        bounds = {m: self._bound(m, links, collision, room) for m in self._modulations}
+        bounds = {m: self._bound(m, links, collision, room) for m in modulations}
         best, best_score = None, to_beat * words.symbols / COST_OF_A_BIT**8
         for modulation in sorted(bounds, key=bounds.__getitem__, reverse=True):
             if bounds[modulation] <= best_score:
@@ -120,8 +132,13 @@ class Layered(Planner):
         room = min(room, collision.capacity * symbols)
         side = min((np.log2(1 + each).mean(axis=1).min() for each in links.hsi), default=np.inf)
         basic = min(min(modulation.basic, side) * _HIGHEST_CODE_RATE * symbols, room)
-        return basic + min(
-            _HIGHEST_CODE_RATE * modulation.superposed * symbols, (room - basic) / 2
+        routed = min(_HIGHEST_CODE_RATE * modulation.superposed * symbols, (room - basic) / 2)
+        # A constellation with far more bits than the link holds gains nothing.
+        is_too_large = modulation.bits > max(2, collision.alone + _SPARE_BITS)
+        return (
+            0
+            if is_too_large
+            else min(basic + routed, _SHARE_OF_CAPACITY * collision.alone * symbols)
         )
 
     def _side_limits(self, modulation: Modulation, links: Links) -> list[Payloads]:

@@ -8,14 +8,16 @@ import numpy as np
 
 from .._coding import CRC_BITS
 from ..modem import Constellation
+from ..modes import MOST_RELAY_BITS
 from ..registry import Margins, Settings
 
 COST_OF_A_BIT = 1.002
 """A larger constellation must be worth its slower demapper."""
 BROADCAST_BITS = (2, 4, 6, 8)
-_GRID_DB = np.arange(-30, 45.1, 0.5)
+_STEP_DB = 0.5
+_GRID_DB = np.arange(-25, 36, _STEP_DB)
 _NODES = 12
-_INTERLEAVER_GAIN_DB = {0.52: 0, 0.72: 0.4, 0.8: 0.38, 0.87: 0.2, 0.96: 0.12}
+_INTERLEAVER_GAIN_DB = {0.52: 0, 0.72: 0.3, 0.8: 0.27, 0.87: 0.12, 0.96: 0.05}
 """Of 256-QAM on a flat link, by the information in a bit. The code's own bits lie on the
 reliable levels, so a word needs less than one on BPSK with the same information."""
 
@@ -24,7 +26,6 @@ def to_db(snrs: np.ndarray) -> np.ndarray:
     return 10 * np.log10(snrs + 1e-12)
 
 
-@cache
 def _information_curve(bits: int, shaping: bool) -> np.ndarray:
     """The sum of I(y; bit) over Gray QAM's bits, by Gauss-Hermite quadrature on each axis."""
     points = (Constellation.shaped_qam if shaping else Constellation.qam)(bits).points()
@@ -42,6 +43,18 @@ def _information_curve(bits: int, shaping: bool) -> np.ndarray:
             shares = np.einsum("snij,ij->sni", likelihoods, agrees) / likelihoods.sum(axis=-1)
             total += 1 + np.log2(shares).mean(axis=-1) @ weights / weights.sum()
     return total
+
+
+@cache
+def _information_table(shaping: bool) -> tuple[np.ndarray, np.ndarray]:
+    """By the bits of the QAM, from 0, and by SNR: on a selective link, and on a flat one."""
+    curves = [np.zeros(_GRID_DB.size)]
+    curves += [_information_curve(bits, shaping) for bits in range(1, MOST_RELAY_BITS + 1)]
+    on_flat = curves[:3]
+    for bits, curve in enumerate(curves[3:], 3):
+        gains_db = np.interp(curve / bits, *zip(*_INTERLEAVER_GAIN_DB.items(), strict=True))
+        on_flat.append(np.interp(_GRID_DB + gains_db * (bits - 2) / 6, _GRID_DB, curve))
+    return np.array(curves), np.array(on_flat)
 
 
 class Words:
@@ -63,23 +76,26 @@ class Words:
         length = levels * symbols
         return length * self._margins.code_rate(information / levels, length) - CRC_BITS
 
-    def information(self, bits: int, link: np.ndarray) -> float:
-        curve, snrs_db = _information_curve(bits, self._shaping and bits > 4), to_db(link)
-        if link.shape[-1] == 1 and bits > 2:
-            per_bit = np.interp(snrs_db, _GRID_DB, curve) / bits
-            gains_db = np.interp(per_bit, *zip(*_INTERLEAVER_GAIN_DB.items(), strict=True))
-            snrs_db = snrs_db + gains_db * (bits - 2) / 6
-        return float(np.interp(snrs_db, _GRID_DB, curve).mean(axis=-1).min())
+    def information_in(self, snrs: np.ndarray) -> np.ndarray:
+        """The mean over the last axis, with a new first one for the bits of the QAM."""
+        table = _information_table(self._shaping)[snrs.shape[-1] == 1]
+        places = (np.clip(to_db(snrs), _GRID_DB[0], _GRID_DB[-2]) - _GRID_DB[0]) / _STEP_DB
+        below = places.astype(int)
+        low = table[:, below]
+        return (low + (places - below) * (table[:, below + 1] - low)).mean(axis=-1)
 
-    def on_qam(self, bits: int, links: Sequence[np.ndarray], symbols: int) -> float:
-        """That must pass each of the links."""
-        if not links:
-            return np.inf
-        return self.payload(min(self.information(bits, each) for each in links), bits, symbols)
+    def information(self, links: Sequence[np.ndarray]) -> np.ndarray:
+        """By the bits of the QAM, in the worst draw of any link."""
+        each = [self.information_in(link).min(axis=1) for link in links]
+        return np.min(each, axis=0) if each else np.arange(MOST_RELAY_BITS + 1.0)
 
     def broadcast(self, links: Sequence[np.ndarray]) -> dict[int, float]:
         """The payload of a whole slot, for each size of QAM that the relay may use."""
-        return {bits: self.on_qam(bits, links, self.symbols) for bits in self._broadcast_bits}
+        information = self.information(links)
+        return {
+            bits: self.payload(information[bits], bits, self.symbols) if links else np.inf
+            for bits in self._broadcast_bits
+        }
 
     def rate(self, payload: float) -> float:
         """Of whole bytes."""

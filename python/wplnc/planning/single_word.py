@@ -14,11 +14,12 @@ from ..registry import Choice, Form, Links, Planner
 from .qam import COST_OF_A_BIT, Words, roomiest
 
 _TRIALS = 2048
-_TURBO_SHARE = 0.5
+_TURBO_SHARE = 0.15
 """Of the way from decoding one word after the other to the joint bound."""
 _DRIFT_NOISE = 0.015
 """What is left of a drifting phase after the destination has tracked it."""
 _SELECTIVE_PILOT_LOSS = 1.35
+_FRAGILE_LOSS = 1.5
 
 
 class SingleWord(Planner):
@@ -43,8 +44,13 @@ class SingleWord(Planner):
     def _payloads(self, links: Links, forms: Sequence[Form]) -> list[tuple[float, int]]:
         """For each form, with the bits of its broadcast."""
 
+    def _payload(self, information: np.ndarray, form: Form) -> float:
+        return self._words.payload(information[bits_of(form)], bits_of(form), self._symbols)
+
     def best(self, links: Links, to_beat: float = 0) -> Choice | None:
         forms = [form for form in self.forms if 0.93 * form.limits[0] > to_beat]
+        if not forms:
+            return None
         rated = [
             (payload / COST_OF_A_BIT ** bits_of(form), form, self._words.rate(payload), bits)
             for form, (payload, bits) in zip(forms, self._payloads(links, forms), strict=True)
@@ -79,34 +85,34 @@ class Turns(SingleWord):
         # A relay that repeats both words takes two turns, at unit power.
         boosted = [*links.turns, *links.bc, *links.hsi] if self._sends_xor else links.turns
         hops = [self._boost * each for each in boosted] + [*links.bc] * (not self._sends_xor)
-        return [(self._words.on_qam(bits_of(form), hops, self._symbols), 0) for form in forms]
+        information = self._words.information(hops)
+        return [(self._payload(information, form), 0) for form in forms]
 
 
 class MmseSic(SingleWord):
     def _payloads(self, links: Links, forms: Sequence[Form]) -> list[tuple[float, int]]:
         words, broadcast = self._words, self._words.broadcast(links.bc)
         errors = np.diagonal(_antennas.errors(links.mac), axis1=-2, axis2=-1).real
-        first, second = 1 / errors - 1, np.sum(np.abs(links.mac) ** 2, axis=-2)
-        found = []
-        for bits in map(bits_of, forms):
-            # The relay finds the better order for each frame.
-            at_relay = min(
-                max(
-                    min(words.information(bits, f[:, n]), words.information(bits, s[:, 1 - n]))
-                    for n in (0, 1)
-                )
-                for f, s in zip(first, second, strict=True)
-            )
-            payload = min(
-                words.payload(at_relay, bits, self._symbols),
-                words.on_qam(bits, links.hsi, self._symbols),
-                max(broadcast.values()),
-            )
-            found.append((payload, roomiest(broadcast, payload)))
-        return found
+        # With one antenna, the first word lives on the subcarriers where the other is weak.
+        is_fragile = (
+            links.mac.shape[2] == 1 and links.mac.shape[1] > 1 and links.phase != "swept"
+        )
+        sinrs = (1 / errors - 1) / (_FRAGILE_LOSS if is_fragile else 1)
+        first, second = (
+            words.information_in(snrs.swapaxes(1, 2))
+            for snrs in (sinrs, np.sum(np.abs(links.mac) ** 2, axis=-2))
+        )
+        # The relay finds the better order for each frame.
+        at_relay = np.minimum(first, second[..., ::-1]).max(axis=2).min(axis=1)
+        information = np.minimum(at_relay, words.information(links.hsi))
+        payloads = (min(self._payload(information, f), max(broadcast.values())) for f in forms)
+        return [(payload, roomiest(broadcast, payload)) for payload in payloads]
 
 
 class Amplified(SingleWord):
+    def nearby(self, links: Links, to_beat: float, form: Form) -> Choice | None:
+        return self.best(links, to_beat) if form in self.forms else None
+
     def _payloads(self, links: Links, forms: Sequence[Form]) -> list[tuple[float, int]]:
         mac = _antennas.as_one_antenna(links.mac)[:, :, 0]
         pilots = _native.amplify_forward_pilots(self._words.symbols)
@@ -120,23 +126,16 @@ class Amplified(SingleWord):
             second_hop = _alike(bc, mac)[..., np.newaxis]
             relayed = (1 + power.mean(axis=1, keepdims=True)) / (second_hop + 1e-12)
             paths.append(mac / np.sqrt(loss * (1 + drift + relayed)))
-        return [(self._payload(bits_of(form), paths, links), 0) for form in forms]
-
-    def _payload(self, bits: int, paths: Sequence[np.ndarray], links: Links) -> float:
-        words = self._words
-        if not paths:
-            return words.on_qam(bits, links.turns, self._symbols)
-        each = (np.abs(path[..., source]) ** 2 for path in paths for source in (0, 1))
-        information = min(words.information(bits, link) for link in each)
-        if not links.hsi:
-            return words.payload(information, bits, self._symbols)
-        if min(words.information(bits, link) for link in links.hsi) < information:
-            # The destinations come in the order of the flows that they want.
-            information = min(
-                _with_side_information(bits, path[..., :: 1 - 2 * flow], hsi)
-                for flow, (path, hsi) in enumerate(zip(paths, links.hsi, strict=True))
-            )
-        return words.payload(information, bits, self._symbols)
+        each = [np.abs(path[..., source]) ** 2 for path in paths for source in (0, 1)]
+        information, overheard = map(self._words.information, (each or links.turns, links.hsi))
+        for bits in map(bits_of, forms):
+            if overheard[bits] < information[bits]:
+                # The destinations come in the order of the flows that they want.
+                information[bits] = min(
+                    _with_side_information(bits, path[..., :: 1 - 2 * flow], hsi)
+                    for flow, (path, hsi) in enumerate(zip(paths, links.hsi, strict=True))
+                )
+        return [(self._payload(information, form), 0) for form in forms]
 
 
 def _alike(link: np.ndarray, mac: np.ndarray) -> np.ndarray:

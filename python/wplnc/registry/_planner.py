@@ -64,3 +64,8 @@ class Planner(ABC):
     @abstractmethod
     def best(self, links: Links, to_beat: float = 0) -> Choice | None:
         """It may give up on what cannot carry more than `to_beat`."""
+
+    def nearby(self, links: Links, to_beat: float, form: Form) -> Choice | None:
+        """For links that have changed little since best(), while the mode has this form. A
+        planner that is slow may try no other, and may leave out a scheme that is not in use."""
+        return self.best(links, to_beat)

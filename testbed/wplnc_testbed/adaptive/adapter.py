@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio.wplnc.registry import Choice, Planner
+from gnuradio.wplnc.waveform import Format
 
 from ..results.tally import LINKS
 from ..scenario import Scenario, network_of
@@ -20,19 +21,37 @@ from .uneven import UnevenTurns
 
 _PLANS_KEPT = 256
 _EXPLAINING_FALL_DB = 1.0
-_ROUNDS_BETWEEN_PLANS = 32
+_ROUNDS_BETWEEN_SEARCHES = 32
+_NEARBY_SHAPE = 3
 _WORTH_ANOTHER_SCHEME = 1.01
+_SHARE_FOR_A_DB = 0.97
 
 
 class _Habits(NamedTuple):
     fall_db: float
     rise_db: float
     """A level that has moved this far calls for a new plan."""
+    nearby_db: float
+    """Beyond it, another form may be far better."""
     worth_a_switch: float
 
 
-_ON_FLAT_LINKS = _Habits(0.05, 0.05, 1.004)
-_WITH_STATES = _Habits(0.15, 0.5, 1.02)
+_ON_FLAT_LINKS = _Habits(0.05, 0.05, 0.5, 1.004)
+_WITH_STATES = _Habits(0.15, 0.5, 2, 1.02)
+
+
+class _Basis(NamedTuple):
+    """What the links were like when a mode was planned."""
+
+    levels_db: np.ndarray
+    shape: np.ndarray
+
+    def is_near(self, other: "_Basis", fall_db: float, rise_db: float, shape: float) -> bool:
+        if other.levels_db.shape != self.levels_db.shape:
+            return False
+        moved_db = other.levels_db - self.levels_db
+        is_level = -fall_db < moved_db.min() and moved_db.max() < rise_db
+        return bool(is_level and abs(other.shape - self.shape).max() < shape)
 
 
 class _Plan(NamedTuple):
@@ -45,29 +64,32 @@ class _Plan(NamedTuple):
 class Adapter:
     """observe() a round, and then ask for the mode of the round a fixed lead later."""
 
-    def __init__(self, scenario: Scenario, lead: int, relay_delay: int = 1) -> None:
+    def __init__(self, scenario: Scenario, format: Format, lead: int) -> None:
         self._modes = modes = Modes(scenario)
         self._symbols = scenario.frame.symbols
         self._margin_db = scenario.adaptation.margin_db
-        self._estimate = Estimate(network_of(scenario), scenario.waveform.kind == "ofdm", lead)
+        self._estimate = Estimate(network_of(scenario), format, lead)
         self._uneven = UnevenTurns.of(scenario)
         self._demands: Sequence[float] | None = None
         self._back_offs: defaultdict[tuple[str, str], BackOff] = defaultdict(BackOff)
         self._plans: dict[Mode, _Plan] = {}
-        self._basis: tuple[np.ndarray, np.ndarray] | None = None
-        self._rounds_since_plan = 0
+        self._planned: _Basis | None = None
+        self._searched: _Basis | None = None
+        self._rounds_since_search = 0
         self._choice = modes.planners[0].most_robust
         self._even = self.mode = modes.first
         """The last that was chosen."""
-        self._layouts = deque(["even"] * relay_delay, maxlen=relay_delay)
+        self._layouts = deque(["even"] * format.relay_delay, maxlen=format.relay_delay)
 
     def observe(self, measured: Measurement) -> None:
         self._estimate.add(measured)
         self._demands = measured.demands
-        if measured.mode is None:
-            self._layouts.append("even")
-        elif plan := self._plans.get(measured.mode):
+        if measured.mode and (plan := self._plans.get(measured.mode)):
             self._learn(measured, plan)
+
+    def begin_session(self) -> None:
+        """The training rounds before its first mode have the even layout."""
+        self._layouts.append("even")
 
     def choose(self) -> Mode:
         """For the next round, where each round's mode is chosen in turn."""
@@ -87,8 +109,7 @@ class Adapter:
         """The best mode, which may need a bridge."""
         if not self._estimate.is_known:
             return self._even
-        if self._needs_plan():
-            self._plan()
+        self._follow_links()
         mode = self._even
         if self._uneven and self._demands and mode.total_rate:
             links = self._estimate.links(self._less_db(""))
@@ -104,42 +125,58 @@ class Adapter:
     def _less_db(self, scheme: str) -> dict[str, float]:
         return {kind: self._margin_db + self._back_off(kind, scheme).db for kind in LINKS}
 
-    def _needs_plan(self) -> bool:
-        estimate, scheme = self._estimate, self._choice.form.scheme
-        less_db = self._less_db(scheme)
-        levels_db = np.array(
-            [db - less_db[kind] for kind, each in estimate.levels_db().items() for db in each]
-        )
-        shape = np.array(estimate.shape())
-        self._rounds_since_plan += 1
-        if self._basis and self._basis[0].shape == levels_db.shape:
-            moved_db, habits = levels_db - self._basis[0], self._habits
-            if (
-                self._rounds_since_plan < _ROUNDS_BETWEEN_PLANS
-                and -habits.fall_db < moved_db.min() <= moved_db.max() < habits.rise_db
-                and abs(shape - self._basis[1]).max() < 1
-            ):
-                return False
-        self._basis, self._rounds_since_plan = (levels_db, shape), 0
-        return True
+    def _follow_links(self) -> None:
+        """A small change calls for new rates, and a large one for a search through all forms."""
+        estimate, habits = self._estimate, self._habits
+        less_db = self._less_db(self._choice.form.scheme)
+        levels_db = [db - less_db[k] for k, each in estimate.levels_db().items() for db in each]
+        now = _Basis(np.array(levels_db), np.array(estimate.shape()))
+        self._rounds_since_search += 1
+        if not (
+            self._searched
+            and self._rounds_since_search < _ROUNDS_BETWEEN_SEARCHES
+            and self._searched.is_near(now, habits.nearby_db, habits.nearby_db, _NEARBY_SHAPE)
+        ):
+            self._searched, self._rounds_since_search = now, 0
+        elif self._planned and self._planned.is_near(now, habits.fall_db, habits.rise_db, 1):
+            return
+        self._planned = now
+        self._plan(is_search=self._searched is now)
 
     @property
     def _habits(self) -> _Habits:
         return _WITH_STATES if self._estimate.has_states else _ON_FLAT_LINKS
 
-    def _plan(self) -> None:
+    def _plan(self, is_search: bool) -> None:
         best, best_score = self._modes.planners[0].most_robust, 0.0
         links_for = cache(lambda less_db: self._estimate.links(dict(less_db)))
         for planner in self._modes.planners:
             scheme = _scheme_of(planner)
             bonus = _WORTH_ANOTHER_SCHEME if scheme == self._choice.form.scheme else 1
             links = links_for(tuple(self._less_db(scheme).items()))
-            found = planner.best(links, best_score / bonus)
+            to_beat = best_score / bonus
+            found = (
+                planner.best(links, to_beat)
+                if is_search
+                else planner.nearby(links, to_beat, self._choice.form)
+            )
+            found = found and self._slowed(found)
             if found and bonus * found.throughput > best_score:
                 best, best_score = found, bonus * found.throughput
-        if not _is_slightly_above(best, self._choice, self._habits.worth_a_switch):
+        if not (is_search or best_score):
+            self._plan(is_search=True)
+        elif not _is_slightly_above(best, self._choice, self._habits.worth_a_switch):
             self._choice, self._even = best, self._modes.mode_of(best)
         self._keep_plan(self._even)
+
+    def _slowed(self, choice: Choice) -> Choice:
+        """A lower SNR does not slow a mode that the other source limits, so this does."""
+        share = _SHARE_FOR_A_DB ** self._back_off("mac", choice.form.scheme).db
+        if share == 1 or not choice.rates:
+            return choice
+        one_byte = 8 / self._symbols
+        rates = tuple(one_byte * max(1, share * rate // one_byte) for rate in choice.rates)
+        return choice._replace(rates=rates, throughput=sum(rates))
 
     def _keep_plan(self, mode: Mode, scheme: str | None = None) -> None:
         scheme = self._choice.form.scheme if scheme is None else scheme

@@ -7,9 +7,10 @@ from collections import deque
 import numpy as np
 
 _MEMORY = 256
-_SIGMAS = 2.6
+_SIGMAS = 2.55
 _OUTLIER_SIGMAS = 4.5
 _FEWEST_TO_JUDGE = 6
+_ROUNDS_TO_LOCK = 7
 _WIDEST_HELD_DEG = 45
 _STEP_DEG = 15
 
@@ -26,7 +27,8 @@ def _wrapped(degrees: np.ndarray) -> np.ndarray:
 
 
 class Balance:
-    def __init__(self, lead: int) -> None:
+    def __init__(self, lead: int, is_steered: bool) -> None:
+        self._is_steered = is_steered
         self._lead = lead
         self._phases_deg: deque[float] = deque(maxlen=_MEMORY)
         self._ratios_db: deque[float] = deque(maxlen=_MEMORY)
@@ -45,17 +47,18 @@ class Balance:
         if phases.size < _FEWEST_TO_JUDGE:
             is_still = phases.size > 0 and np.ptp(phases) == 0
             return (phases[-1], 0) if is_still else (0, 180)
-        # A loop holds it at one value. Without one it walks, and the last value is the best.
-        offsets = _wrapped(phases - phases[-1])
-        centre = np.median(offsets)
-        scatter, centre = _scatter(_wrapped(offsets - centre)), phases[-1] + centre
-        if phases.size >= self._lead + _FEWEST_TO_JUDGE:
-            walked = _scatter(_wrapped(phases[self._lead :] - phases[: -self._lead]))
+        if self._is_steered:
+            phases = phases[min(_ROUNDS_TO_LOCK, phases.size - _FEWEST_TO_JUDGE) :]
+            offsets = _wrapped(phases - phases[-1])
+            centre = phases[-1] + np.median(offsets)
+            scatter = _scatter(_wrapped(phases - centre))
+        else:
+            # It walks, and may turn, so the last value foretells it best.
+            centre, lag = phases[-1], min(self._lead, phases.size // 2)
             steps = _scatter(_wrapped(np.diff(phases))) * math.sqrt(self._lead)
-            if steps < 1.4 * walked:
-                scatter, centre = max(walked, steps), phases[-1]
+            scatter = max(steps, _scatter(_wrapped(phases[lag:] - phases[:-lag])))
         # Student's t: few rounds tell the scatter poorly.
-        return float(_wrapped(centre)), _SIGMAS * (1 + 4 / phases.size) * scatter
+        return float(_wrapped(centre)), _SIGMAS * (1 + 3 / phases.size) * scatter
 
     def ratios_db(self) -> tuple[float, float]:
         """Its centre, and how far from that it seldom goes."""

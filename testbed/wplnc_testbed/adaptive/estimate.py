@@ -7,6 +7,7 @@ import numpy as np
 from gnuradio.wplnc import _native
 from gnuradio.wplnc.network import Network, Reception
 from gnuradio.wplnc.registry import Links
+from gnuradio.wplnc.waveform import Format
 
 from .levels import Level
 from .measurement import TURN, Measurement
@@ -16,14 +17,14 @@ UNDETECTED_DB = -10.0
 
 
 class Estimate:
-    def __init__(self, network: Network, is_ofdm: bool, lead: int) -> None:
+    def __init__(self, network: Network, format: Format, lead: int) -> None:
         self._network = network
-        self._is_ofdm = is_ofdm
+        self._is_ofdm = format.is_ofdm
         (self._collision,) = network.data_receptions("mac")
         # A single link gets the modes that would suit a relay.
         senders = self._collision.senders
         self._sources = senders * 2 if len(senders) == 1 else senders
-        self._uplink = Uplink(len(self._sources), lead)
+        self._uplink = Uplink(len(self._sources), lead, format.loop and format.phase != "free")
         self._others = {
             each: Level(lead)
             for kind in ("bc", "hsi")

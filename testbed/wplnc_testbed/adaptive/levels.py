@@ -62,6 +62,12 @@ class Level:
         error = errors.mean() + _SIGMAS * errors.std() if is_known else _ERROR_UNTIL_KNOWN_DB
         return self._foretold[-1] - max(0, error) - _RESPONSE_LOSS_DB
 
+    @property
+    def swing_db(self) -> float:
+        """From the safe level up to one that it seldom passes."""
+        errors = np.array(self._errors)
+        return 2 * _SIGMAS * errors.std() if self.is_selective and errors.size > 1 else 0
+
     def snrs_at(self, level_db: float) -> np.ndarray:
         """By draw and state."""
         shapes = self._shapes or [np.ones(1)]

@@ -75,17 +75,15 @@ class UnevenTurns:
             or min(demands) > even_bytes
         ):
             return even
-        information = {
-            bits: min(self._words.information(bits, hop) for hop in hops)
-            for bits in range(1, MOST_QAM_BITS + 1)
-        }
+        information = self._words.information(hops)
 
         def size_of(bits: int, turn: int) -> float:
             return self._words.payload(information[bits], bits, turn) // 8
 
         for turns in (each for each in self._turns if each[busy] == max(each)):
             bits = max(
-                information, key=lambda bits: size_of(bits, max(turns)) / COST_OF_A_BIT**bits
+                range(1, MOST_QAM_BITS + 1),
+                key=lambda bits: size_of(bits, max(turns)) / COST_OF_A_BIT**bits,
             )
             sizes = [size_of(bits, turn) for turn in turns]
             sizes[busy] -= sizes[busy] % _STEP_BYTES  # so that it seldom switches

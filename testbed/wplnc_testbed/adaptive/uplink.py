@@ -23,11 +23,11 @@ _MEMORY = 128
 class Uplink:
     """Gains are by state, antenna and source, in noise of variance 1."""
 
-    def __init__(self, sources: int, lead: int) -> None:
+    def __init__(self, sources: int, lead: int, is_steered: bool) -> None:
         self._lead = lead
         self._levels = [Level(lead) for _ in range(sources)]
         self._turns = [Level(lead) for _ in range(sources)]
-        self._balance = Balance(lead)
+        self._balance = Balance(lead, is_steered)
         self._bursts: deque[np.ndarray] = deque(maxlen=BURSTS_KEPT)
         self._separations: deque[float] = deque(maxlen=_MEMORY)
         """The share of the last source's amplitude that no other source's direction holds."""
@@ -130,13 +130,19 @@ class Uplink:
 
     def _with_states(self, levels_db: np.ndarray, phasors: np.ndarray) -> np.ndarray:
         is_flat = not self._levels[0].is_selective
-        gains = np.array(
-            list(self._bursts)[-1 if self._is_coherent or is_flat else 0 :], complex
-        )
+        cases = [(self._bursts[-1], levels_db)]
+        if not (is_flat or self._is_coherent):
+            # Each source in turn rises, and so hides the others more.
+            swings_db = np.diag([level.swing_db for level in self._levels])
+            cases += [
+                (self._bursts[0], levels_db),
+                *((self._bursts[-1], levels_db + up) for up in swings_db),
+            ]
+        gains = np.array([burst for burst, _ in cases], complex)
         if self.has_antennas:
             gains[:, :, 1:] *= self._safe_separation() / (self._separations[-1] + 1e-9)
-        for draw in gains:
-            for source, level_db in enumerate(levels_db):
+        for draw, (_, each_db) in zip(gains, cases, strict=True):
+            for source, level_db in enumerate(each_db):
                 snrs = np.sum(abs(draw[..., source]) ** 2, axis=1)
                 draw[..., source] *= math.sqrt(at_level(snrs, level_db))
         if self._is_swept or not self._is_coherent:

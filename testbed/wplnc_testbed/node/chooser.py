@@ -33,7 +33,7 @@ class Chooser:
         self._step_rounds = max(1, len(network.control_turns))
         # A switch takes 2 D + 3 rounds, and may have to wait as long for the one before.
         lead = math.ceil((4 * format.relay_delay + 6) / self._step_rounds)
-        self._adapter = Adapter(scenario, lead)
+        self._adapter = Adapter(scenario, format, lead)
         self._table = ModeTable(scenario)
         # A smaller frame is mostly headers, and at such an SNR the bursts' own headers fail.
         self._least_rate = min(

@@ -77,7 +77,7 @@ class _Controller:
         self._scenario = scenario
         is_adapted_here = scenario.adaptive and not scenario.link.is_on_air
         self._adapter = (
-            Adapter(scenario, window_of(scenario), make_format(scenario).relay_delay)
+            Adapter(scenario, make_format(scenario), window_of(scenario))
             if is_adapted_here
             else None
         )

@@ -26,6 +26,8 @@ class Dispatcher:
         self._cluster = cluster
         self._network = plan.network
         self._adapter = adapter
+        if adapter:
+            adapter.begin_session()
         self._mode = mode
         self._modes: dict[int, Mode] = {}
         self._arrived: defaultdict[str, dict[int, list[bool]]] = defaultdict(dict)

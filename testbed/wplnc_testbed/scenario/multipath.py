@@ -2,6 +2,7 @@
 """The multipath and the path loss that a scenario gives each of its links."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from random import Random
 from typing import Any
 
@@ -12,6 +13,7 @@ from .channel_keys import Link
 from .keys import Scenario
 
 _NO_FADING = Profile((Tap(0, 1, "fixed"),))
+_named = lru_cache(64)(Profile.named)
 
 
 def link_names(network: Network) -> list[str]:
@@ -42,9 +44,7 @@ def profile_of(keys: Link) -> Profile:
     if keys.profile == "none":
         return _NO_FADING
     if isinstance(keys.profile, str):
-        return Profile.named(
-            keys.profile, USUAL_DELAY_SPREAD_NS if spread_ns is None else spread_ns
-        )
+        return _named(keys.profile, USUAL_DELAY_SPREAD_NS if spread_ns is None else spread_ns)
     own = Profile.from_rows(keys.profile)
     return own if spread_ns is None else own.with_delay_spread(spread_ns)
 

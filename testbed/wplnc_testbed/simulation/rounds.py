@@ -50,7 +50,7 @@ class Simulation:
         self._snr_steps = scenario.snr_steps()
         self._window = window_of(scenario)
         self._adapter = (
-            Adapter(scenario, self._window, make_format(scenario).relay_delay)
+            Adapter(scenario, make_format(scenario), self._window)
             if scenario.adaptive
             else None
         )
