@@ -59,6 +59,7 @@ Events Station::start()
                                 .correction = {},
                                 .silent_until = start_of(*d_planning),
                                 .has_data = false});
+        events.plans.back().header.round = events.plans.back().frame;
     }
     return events;
 }

@@ -171,8 +171,10 @@ public:
     {
         const Word& broadcast = only(broadcasts);
         check_size("the side information", side_information.size(), layer().word_bits());
-        return undo_xor(layer(), flow, round, bytes_of(broadcast),
-                        pack(decide(side_information)));
+        Delivery delivery;
+        undo_xor(layer(), flow, round, 0, bytes_of(broadcast), pack(decide(side_information)),
+                 delivery);
+        return delivery;
     }
 
 private:

@@ -6,26 +6,33 @@
 
 namespace gr::wplnc::schemes {
 
-/// For a relay that decodes both sources' words and sends their XOR.
-inline bool is_good_xor(const Layer& layer, Round round, const Bytes& word)
+/// For a relay that decodes both sources' words and sends their XOR. A payload may have
+/// several parts.
+inline bool is_good_xor(const Layer& layer, Round round, const Bytes& word, size_t part = 0)
 {
     return layer
-        .check_crc(word, {scrambler(Source::a, Stream::basic, round),
-                          scrambler(Source::b, Stream::basic, round)})
+        .check_crc(word, {scrambler(Source::a, Stream::basic, round, part),
+                          scrambler(Source::b, Stream::basic, round, part)})
         .has_value();
 }
 
-inline Delivery
-undo_xor(const Layer& layer, Source flow, Round round, Bytes word, const Bytes& other_word)
+/// Adds a part to the delivery.
+inline void undo_xor(const Layer& layer,
+                     Source flow,
+                     Round round,
+                     size_t part,
+                     Bytes word,
+                     const Bytes& other_word,
+                     Delivery& delivery)
 {
-    const Loss loss =
-        is_good_xor(layer, round, word) ? Loss::side_information : Loss::broadcast;
+    const bool has_arrived = is_good_xor(layer, round, word, part);
     xor_into(word, other_word);
-    Delivery delivery;
-    delivery.append(layer.payload_bytes(),
-                    layer.check_crc(word, {scrambler(flow, Stream::basic, round)}));
-    delivery.loss = delivery.is_complete() ? Loss::none : loss;
-    return delivery;
+    const std::optional<Bytes> payload =
+        layer.check_crc(word, {scrambler(flow, Stream::basic, round, part)});
+    delivery.append(layer.payload_bytes(), payload);
+    if (!payload) {
+        delivery.loss = has_arrived ? Loss::side_information : Loss::broadcast;
+    }
 }
 
 } // namespace gr::wplnc::schemes

@@ -208,6 +208,9 @@ void FeedbackReporter::observe(const Reading& reading)
     for (const BurstEstimate& source : sources) {
         if (source.in_step) {
             d_flatness.add(source.flatness);
+            if (Head& head = d_heads.at(source.transmitter); head.phase) {
+                head.bias.add(wrap(phase_of(source, sources) - *head.phase));
+            }
         }
     }
     // On a selective channel no one phase or level would align the sources.
@@ -258,14 +261,21 @@ void FeedbackReporter::observe(const Reading& reading)
     }
 }
 
+double FeedbackReporter::phase_of(const BurstEstimate& source,
+                                  std::span<const BurstEstimate> all) const
+{
+    const auto first = std::ranges::find(all, true, &BurstEstimate::in_step);
+    return source.phase - (d_is_coherent && first != all.end() ? first->phase : 0);
+}
+
 void FeedbackReporter::observe_head(const Reading& reading)
 {
-    const std::vector<BurstEstimate>& sources = reading.sightings;
-    const auto first = std::ranges::find(sources, true, &BurstEstimate::in_step);
-    const double goal = d_is_coherent && first != sources.end() ? first->phase : 0;
-    for (const BurstEstimate& source : sources) {
+    for (const BurstEstimate& source : reading.sightings) {
         Feedback& feedback = d_feedback.at(source.transmitter);
-        feedback.phase = source.phase - goal;
+        Head& head = d_heads.at(source.transmitter);
+        const double phase = phase_of(source, reading.sightings);
+        head.phase = source.in_step ? std::optional(phase) : std::nullopt;
+        feedback.phase = phase + head.bias.value();
         if (!source.in_step) {
             feedback.quality = std::min(feedback.quality, Feedback::Quality::coarse);
         }

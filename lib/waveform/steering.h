@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/running_mean.h"
+#include "core/units.h"
 #include "waveform/waveform.h"
 
 #include <map>
@@ -93,6 +94,16 @@ private:
     /// They stay as they are unless every source was heard, with its header.
     void update_precoders(std::vector<BurstEstimate> sources);
 
+    /// Against the first source's, if the sources are coherent.
+    double phase_of(const BurstEstimate& source, std::span<const BurstEstimate> all) const;
+
+    /// In a quick loop: a source's phase in the last head, and how far the phase of a whole
+    /// burst usually is from that, as through a radio's DC or its settling.
+    struct Head {
+        std::optional<double> phase;
+        RunningMean bias{16, radians(20)};
+    };
+    std::array<Head, max_sources> d_heads;
     std::optional<int> d_reference;
     /// By transmitter.
     std::vector<Feedback> d_feedback;

@@ -27,6 +27,7 @@ void bind_factories(py::module_& module)
     module.def("make_coded", &make_coded);
     module.def("make_three_slot", &make_three_slot);
     module.def("make_mmse_sic", &make_mmse_sic);
+    module.def("slow_word_bits", &slow_word_bits);
     module.def("make_four_slot", &make_four_slot);
     module.def("make_uneven_turns", &make_uneven_turns);
     module.def("make_amplify_forward", &make_amplify_forward);

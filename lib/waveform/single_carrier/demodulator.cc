@@ -295,8 +295,11 @@ void SingleCarrierDemodulator::demodulate(std::span<Sample> window,
     reading.narrowband = narrowband;
     reading.symbols = d_format.data_of(d_format.turns ? slot.burst() : slot.take_burst());
     reading.noise_var = static_cast<float>(slot.noise_var() + error_var);
+    // The gains' error differs from burst to burst, and so costs more than as much noise.
+    const double reserve = std::min(error_var, 0.05 * reading.noise_var);
     for (BurstEstimate& estimate : reading.sightings) {
-        estimate.data_snr = estimate.turn_snr = square(estimate.amplitude) / reading.noise_var;
+        estimate.data_snr = estimate.turn_snr =
+            square(estimate.amplitude) / (reading.noise_var + reserve);
     }
     if (d_format.turns && wanted.size() == 2 && d_format.fades == 1) {
         take_equalised_turns(d_format, slot, wanted, reading);

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import _antennas, _native
+from .._coding import CRC_BITS
 from .._faded_link import FadedLink
 from ..modem import Constellation
 from ..modes import Modulation
@@ -89,24 +90,67 @@ class Turns(SingleWord):
         return [(self._payload(information, form), 0) for form in forms]
 
 
+def _one_after_the_other(words: Words, links: Links) -> tuple[np.ndarray, np.ndarray]:
+    """The information of the first word and of the second, by bits, draw and source."""
+    errors = np.diagonal(_antennas.errors(links.mac), axis1=-2, axis2=-1).real
+    # With one antenna, the first word lives on the subcarriers where the other is weak.
+    is_fragile = links.mac.shape[2] == 1 and links.mac.shape[1] > 1 and links.phase != "swept"
+    sinrs = (1 / errors - 1) / (_FRAGILE_LOSS if is_fragile else 1)
+    snrs = np.sum(np.abs(links.mac) ** 2, axis=-2)
+    return words.information_in(sinrs.swapaxes(1, 2)), words.information_in(snrs.swapaxes(1, 2))
+
+
 class MmseSic(SingleWord):
     def _payloads(self, links: Links, forms: Sequence[Form]) -> list[tuple[float, int]]:
         words, broadcast = self._words, self._words.broadcast(links.bc)
-        errors = np.diagonal(_antennas.errors(links.mac), axis1=-2, axis2=-1).real
-        # With one antenna, the first word lives on the subcarriers where the other is weak.
-        is_fragile = (
-            links.mac.shape[2] == 1 and links.mac.shape[1] > 1 and links.phase != "swept"
-        )
-        sinrs = (1 / errors - 1) / (_FRAGILE_LOSS if is_fragile else 1)
-        first, second = (
-            words.information_in(snrs.swapaxes(1, 2))
-            for snrs in (sinrs, np.sum(np.abs(links.mac) ** 2, axis=-2))
-        )
+        first, second = _one_after_the_other(words, links)
         # The relay finds the better order for each frame.
         at_relay = np.minimum(first, second[..., ::-1]).max(axis=2).min(axis=1)
         information = np.minimum(at_relay, words.information(links.hsi))
         payloads = (min(self._payload(information, f), max(broadcast.values())) for f in forms)
         return [(payload, roomiest(broadcast, payload)) for payload in payloads]
+
+
+class SplitMmseSic(Planner):
+    """Each source goes first in one half of the frame, with a slow word."""
+
+    def __init__(self, modulations: Sequence[Modulation], words: Words) -> None:
+        self._words = words
+        self.forms = [
+            Form(m.scheme, m.bits, 0, (m.bits / 2,) * 2, 2)
+            for m in modulations
+            if m.bits % 2 == 0
+        ]
+        rate = words.rate(max(8, words.symbols / 64))
+        self.most_robust = Choice(self.forms[0], (rate, rate), 2 * rate)
+
+    def best(self, links: Links, to_beat: float = 0) -> Choice | None:
+        words, half = self._words, self._words.symbols // 2
+        overheard, broadcast = words.information(links.hsi), words.broadcast(links.bc)
+        first, second = (
+            np.minimum(each.min(axis=(1, 2)), overheard)
+            for each in _one_after_the_other(words, links)
+        )
+        room = max(broadcast.values()) - CRC_BITS
+        found = []
+        for form in self.forms:
+            # The slow word's rate decides its QAM, so the two must agree.
+            slow = max(
+                (
+                    payload
+                    for bits in range(2, form.basic + 1, 2)
+                    for payload in [min(words.payload(first[bits], bits, half), room / 2)]
+                    if min(form.basic, _native.slow_word_bits(payload / half)) == bits
+                ),
+                default=0,
+            )
+            fast = min(words.payload(second[form.basic], form.basic, half), room - slow)
+            if min(slow, fast) >= words.fewest_bits:
+                rates = words.rate(slow), words.rate(fast)
+                found.append(Choice(form, rates, sum(rates), roomiest(broadcast, slow + fast)))
+        return max(
+            found, key=lambda c: c.throughput / COST_OF_A_BIT**c.form.basic, default=None
+        )
 
 
 class Amplified(SingleWord):

@@ -4,6 +4,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from .. import _native, ldpc
 from .._choices import choose
 from .._coding import (
@@ -98,7 +100,11 @@ def make(
             sending,
         )
 
-    rate = _word_rate(modulation, n, symbols, basic_rate, superposed_rate, code)
+    is_split = modulation.kind.separates and code != "none" and np.size(basic_rate) > 1
+    rate: Any = basic_rate
+    if not is_split:
+        rate = _word_rate(modulation, n, symbols, basic_rate, superposed_rate, code)
+        rate = [rate] if modulation.kind.separates else rate
     coding = native_coding(
         code, _crc(code, crc, n), iterations, algorithm, metric, sending=sending
     )

@@ -100,8 +100,13 @@ class _OneRelay(_Binary[TwoHop]):
             return [Layered(choices, words, settings.sic), *splits]
         if kind.slots > 2:
             return [single_word.Turns(choices, words, equal_peak)]
-        planner = single_word.MmseSic if kind.separates else single_word.Amplified
-        return [planner(choices, words, _binary.word_symbols(choices[0], settings.symbols))]
+        symbols = _binary.word_symbols(choices[0], settings.symbols)
+        if not kind.separates:
+            return [single_word.Amplified(choices, words, symbols)]
+        return [
+            single_word.MmseSic(choices, words, symbols),
+            single_word.SplitMmseSic(choices, words),
+        ]
 
 
 class _Relayed(_OneRelay):

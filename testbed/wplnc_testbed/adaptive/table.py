@@ -89,7 +89,14 @@ class ModeTable:
 
 def _blank(mode: keys.Mode) -> tuple[object, ...]:
     """What the first byte stands for."""
-    return mode.scheme, mode.modulation, mode.lattice, mode.layout, mode.crossed
+    return (
+        mode.scheme,
+        mode.modulation,
+        mode.lattice,
+        mode.layout,
+        mode.crossed,
+        len(mode.rate.basic or ()),
+    )
 
 
 def _base_for(layers: int) -> int:

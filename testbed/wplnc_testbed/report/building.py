@@ -16,7 +16,7 @@ from ..results.place import fresh_folder
 from ..results.wording import fading_text, flow_table, headline, notes, scenario_of
 from ..scenario import network_of
 from ..sweep import table
-from . import constellations, curves, maps, networks, regions, responses, timeline
+from . import constellations, curves, gain, maps, networks, regions, responses, timeline
 from .folder import PAGE, add_plot, report_folder
 from .page import Page, save_csv
 from .reading import Run, Sweep, read
@@ -171,6 +171,8 @@ def _sweep_plots(sweep: Sweep) -> Iterator[Plot]:
             yield curves.error_rate([sweep], keys[0])
         elif name == "baselines" and keys and curve_count == 1 and _has_baselines(sweep):
             yield curves.baselines(sweep, keys[0])
+        elif name == "gain" and keys and (plot := gain.over_baselines(sweep, keys[0])):
+            yield plot
         elif name in maps.QUANTITIES and len(keys) >= 2:
             yield maps.mode_map(sweep, name)
         elif name == "region":

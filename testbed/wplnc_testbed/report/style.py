@@ -79,7 +79,7 @@ def literal(text: str) -> str:
 
 
 def gamma(link: str) -> str:
-    return rf"$\gamma_{{{link.upper()}}}$"
+    return "SNR of every link" if link == "all" else rf"$\gamma_{{{link.upper()}}}$"
 
 
 def axis_label(key: str) -> str:

@@ -2,9 +2,9 @@
 """The scenario's `snr_db` and `changes`, and the SNRs that they give in each round."""
 
 import bisect
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from .values import Decibels, Round, Section, Whole
 
@@ -14,7 +14,17 @@ The scenario that restarted nodes get has an entry for each step, and may have m
 _MOST_STEPS = 100_000
 
 
-class Snrs(Section):
+class _ByKind(Section):
+    @model_validator(mode="before")
+    @classmethod
+    def _all_for_the_rest(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or "all" not in given:
+            return given
+        own = {kind: db for kind, db in given.items() if kind != "all" and db is not None}
+        return dict.fromkeys(cls.model_fields, given["all"]) | own
+
+
+class Snrs(_ByKind):
     mac: Decibels = 15
     bc: Decibels = 15
     hsi: Decibels = 5
@@ -25,7 +35,7 @@ def snrs_at(snr_steps: list[tuple[int, Snrs]], round: int) -> Snrs:
     return snr_steps[bisect.bisect(snr_steps, max(round, 0), key=lambda entry: entry[0]) - 1][1]
 
 
-class SomeSnrs(Section):
+class SomeSnrs(_ByKind):
     mac: Decibels | None = None
     bc: Decibels | None = None
     hsi: Decibels | None = None

@@ -11,7 +11,7 @@ Method = Annotated[Literal["bound", "simulate", "run"], AnyCase]
 Plot = Annotated[
     Literal[
         "throughput", "fer", "baselines", "map", "basic-rate", "superposed-rate",
-        "coding-gain", "region", "constellations",
+        "coding-gain", "region", "constellations", "gain",
     ],
     AnyCase,
 ]  # fmt: skip

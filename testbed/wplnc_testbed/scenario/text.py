@@ -67,6 +67,14 @@ class Document:
         path = tuple(key.strip().split("."))
         if len(path) > _DEEPEST:
             raise BadInputError(f"{origin}: {_TOO_DEEP}")
+        if path == ("snr_db", "all") and isinstance(self.get(path[:1]), dict):
+            # It comes later than the file's own SNRs, and so replaces them as any setting does.
+            kept = {
+                kind: db
+                for kind, db in self.values["snr_db"].items()
+                if self.origin(("snr_db", kind)).startswith(("--", "case "))
+            }
+            self.values = self.values | {"snr_db": kept}
         self._claim(path, value, origin)
         for depth in range(len(path), 0, -1):
             self.origins[path[:depth]] = origin

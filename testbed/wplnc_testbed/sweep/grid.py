@@ -189,6 +189,8 @@ def _understood(plain: Any, key: str, given: Any) -> Any:
     value = Document(plain).get(tuple(key.split(".")))
     if isinstance(value, str) and CodeFile.parse(value):
         return given  # without the folders that lead to the file
+    if key == "snr_db.all":
+        return float(as_number(str(given).lower().replace("db", "")))
     if isinstance(given, dict | list) or value is None:
         return json.dumps(given).replace('"', "")
     return value

@@ -67,7 +67,14 @@ SchemePtr make_uneven_turns(int bits,
 
 /// Both send Gray QAM at once. The relay decodes one source behind an MMSE combiner, cancels
 /// it, decodes the other, and sends the XOR. It is meant for a relay with several antennas.
-SchemePtr make_mmse_sic(int bits, int symbols, double rate, const Coding& coding = {});
+/// With two rates, a slow and a fast one, each source has a word in each half of the frame.
+SchemePtr make_mmse_sic(int bits,
+                        int symbols,
+                        const std::vector<double>& rates,
+                        const Coding& coding = {});
+
+/// The QAM of that slow word, for its payload bits in each of its own symbols.
+int slow_word_bits(double rate);
 
 /// Both send Gray QAM of 1 to 4 `bits` at once, and the relay repeats what it hears.
 SchemePtr make_amplify_forward(int bits, int symbols, double rate, const Coding& coding = {});

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gain of one scheme over the best of the others in a sweep, for each of its cases."""
+
+from collections import defaultdict
+from statistics import fmean
+from typing import Any
+
+from gnuradio.wplnc import registry
+
+from ..sweep.point import Row
+from .reading import Sweep
+from .series import grouped
+from .style import GREY, Plot, axis_label, colour, legend_beside, literal, panels
+
+_MARKERS = "osD^v"
+
+
+def gains_of(rows: list[Row], key: str, scheme: str) -> dict[Any, float]:
+    """By the key's value, where both sides are measured. Throughputs are means over the seeds."""
+    measured: defaultdict[Any, defaultdict[str, list[float]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for row in rows:
+        if "throughput" in row:
+            measured[row["values"][key]][row["scheme"]].append(row["throughput"])
+    gains = {}
+    for x, by_scheme in sorted(measured.items()):
+        best = max(
+            (fmean(each) for name, each in by_scheme.items() if name != scheme), default=0
+        )
+        if best and scheme in by_scheme:
+            gains[x] = fmean(by_scheme[scheme]) / best
+    return gains
+
+
+def over_baselines(sweep: Sweep, key: str) -> Plot | None:
+    """The sweep's first scheme is the one that is compared."""
+    schemes = list(
+        dict.fromkeys(r["scheme"] for r in sorted(sweep.rows, key=lambda r: r["index"]))
+    )
+    curves = {
+        label or literal(registry.describe(schemes[0]).title): gains
+        for label, rows in grouped(sweep, [key, "scheme", "seed"]).items()
+        if (gains := gains_of(rows, key, schemes[0]))
+    }
+    if not curves:
+        return None
+    figure, (axes,) = panels(1, 1, (8.5, 4.4))
+    for number, (label, gains) in enumerate(curves.items()):
+        marker = _MARKERS[number % len(_MARKERS)]
+        axes.plot(
+            *zip(*gains.items(), strict=True),
+            marker=marker,
+            markersize=4,
+            color=colour(number),
+            label=label,
+        )
+    axes.axhline(1, color=GREY, linewidth=1, zorder=1)
+    axes.set(xlabel=axis_label(key), ylabel="Throughput over that of the best baseline")
+    legend_beside(axes)
+    first, *others = (registry.describe(scheme).title for scheme in schemes)
+    caption = f"The throughput of {first}, over that of the best of: {', '.join(others)}."
+    return Plot("gain", caption, figure)
