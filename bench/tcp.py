@@ -12,11 +12,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+import numpy as np
+from gnuradio.wplnc.planning.qam import Words
 from gnuradio.wplnc.waveform import Format
 from wplnc_command.lab import ADDRESSES, Lab
 from wplnc_command.transfers import transfer
 from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.adaptive.search import ModeSearch
+from wplnc_testbed.adaptive.margins import margins_for
 from wplnc_testbed.system import make_format
 
 SECONDS = 40
@@ -67,8 +69,10 @@ def ceiling_bps(lab: Lab, format: Format) -> float:
     """Of plain relaying: TCP's share of the best QAM and code, with both slots for one flow. It
     pays for no acknowledgement, link header, margin or lost frame."""
     heard = [lab.status("relay").snr_db["a"], lab.status("b").snr_db["relay"]]
-    search = ModeSearch(scenarios.load("two-way-ip", sys.argv[1:]))
-    bits = max(search.on_qam(bits, min(heard), format.symbols) for bits in range(1, 9))
+    scenario = scenarios.load("two-way-ip", ["adaptive=true", *sys.argv[1:]])
+    words = Words(scenarios.family_of(scenario).settings, margins_for(scenario))
+    information = words.information([np.array([[10 ** (min(heard) / 10)]])])
+    bits = max(words.payload(information[n], n, format.symbols) for n in range(1, 9))
     return TCP_SHARE * bits / format.round_seconds
 
 

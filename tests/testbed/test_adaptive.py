@@ -8,12 +8,15 @@ from command import attempt, errors, frames, make_files, summary_of
 from flowgraphs import Graph, pdu, post
 from gnuradio import wplnc
 from gnuradio.wplnc import modem, rates, schemes
+from gnuradio.wplnc.registry import Links
 from hypothesis import given
 from hypothesis import strategies as st
 from simulating import BINARY, simulated
 from wplnc_testbed import scenario
+from wplnc_testbed.adaptive.back_off import BackOff
 from wplnc_testbed.adaptive.forecast import Forecast
-from wplnc_testbed.adaptive.search import ModeSearch
+from wplnc_testbed.adaptive.modes import Modes
+from wplnc_testbed.adaptive.table import ModeTable
 from wplnc_testbed.system import make_scheme
 
 DIP = "[{round: 20, over: 60, snr_db: {hsi: 0}}, {round: 100, over: 30, snr_db: {hsi: 9}}]"
@@ -43,25 +46,36 @@ def test_every_scheme_adapts_within_its_own_bound(tmp_path, scheme):
     )
     bound = rates.best_region((12, 15, 5), scheme=scheme).throughput
     assert max(errors(summary)) <= 2
-    # Decoding one source before the other cannot reach the middle of a joint region.
-    least = 0.45 if scheme in ("joint-decoding", "amplify-forward") else 0.82
+    # These demap bit by bit what hides each other, and mmse-sic's bound is Gaussian.
+    least = {"amplify-forward": 0.7, "mmse-sic": 0.55}.get(scheme, 0.82)
     assert least * bound < summary["flows"]["a"]["throughput"] < bound
 
 
 @given(
-    scheme=st.sampled_from(list(BINARY)),
-    code=st.sampled_from(["ldpc", "none"]),
+    scheme=st.sampled_from([*BINARY, "auto", "mapped", "construction-a", "gldpc"]),
+    is_coded=st.booleans(),
     symbols=st.integers(256, 3000),
     snrs=st.tuples(*[st.floats(-30, 60)] * 3),
-    phase=st.sampled_from([0, 30]),
+    phase_deg=st.sampled_from([0, 3, 30]),
+    antennas=st.integers(1, 2),
 )
-def test_every_planned_mode_can_be_built(scheme, code, symbols, snrs, phase):
-    loaded = scenario.load(
-        None, [f"scheme={scheme}", f"code={code}", f"frame.symbols={symbols}"]
-    )
-    mode = ModeSearch(loaded).best(rates.Snrs(*snrs), phase)
-    payload_bytes = make_scheme(loaded, mode).payload_bytes
-    assert code == "none" or 8 * payload_bytes == round(mode.total_rate * symbols)
+def test_every_planned_mode_can_be_built_and_numbered(
+    scheme, is_coded, symbols, snrs, phase_deg, antennas
+):
+    code = "none" if scheme in BINARY and not is_coded else "ldpc"
+    settings = ["adaptive=true", f"scheme={scheme}", f"code={code}", f"frame.symbols={symbols}"]
+    loaded = scenario.load(None, settings)
+    mac, bc, hsi = (np.array([[10 ** (snr_db / 10)]]) for snr_db in snrs)
+    gains = np.sqrt(mac) * np.exp(1j * np.radians([[0, phase_deg], [0, 70]][:antennas]))
+    links = Links(gains[np.newaxis, np.newaxis], [mac] * 2, [bc] * 2, [hsi] * 2)
+    modes, table = Modes(loaded), ModeTable(loaded)
+    for planner in modes.planners:
+        mode = modes.mode_of(choice := planner.best(links) or planner.most_robust)
+        payload_bits = 8 * make_scheme(loaded, mode).payload_bytes
+        numbered = make_scheme(loaded, table.mode(table.number(mode)))
+        if choice.rates:
+            assert payload_bits == pytest.approx(choice.throughput * symbols, abs=8)
+            assert 8 * numbered.payload_bytes == pytest.approx(payload_bits, abs=symbols / 8)
 
 
 def test_a_code_for_each_level_carries_more_than_one_for_all(tmp_path):
@@ -76,12 +90,19 @@ def test_a_code_for_each_level_carries_more_than_one_for_all(tmp_path):
     assert (errors(each), errors(one)) == ([0, 0], [20, 20])
 
 
-def test_uncoded_links_adapt_by_the_modulation_regions(tmp_path):
-    settings = ["adaptive=true", "rounds=60", "snr_db={mac: 23, bc: 24, hsi: 13}"]
-    summary = simulated(tmp_path, *settings, name="butterfly-uncoded")
-    modulation, bound = rates.best_uncoded((23, 24, 13))
-    assert next(iter(summary["modulations"])) == str(modulation)
+def test_uncoded_links_adapt_by_the_modulation_regions_while_few_frames_are_lost(tmp_path):
+    def run(*snrs):
+        links = "snr_db={{mac: {}, bc: {}, hsi: {}}}".format(*snrs)
+        out = tmp_path / str(snrs[0])
+        return simulated(out, "adaptive=true", "rounds=60", links, name="butterfly-uncoded")
+
+    summary = run(24, 25, 14)
+    modulation, bound = rates.best_uncoded((24, 25, 14))
+    assert next(iter(summary["modulations"])) == str(modulation) == "(2,1)"
     assert summary["flows"]["a"]["throughput"] > 0.9 * bound
+    # 1 dB lower it would still carry the most, and lose 2% of its frames.
+    assert rates.best_uncoded((23, 24, 13))[1] == pytest.approx(3 * 0.98, abs=0.01)
+    assert next(iter(run(23, 24, 13)["modulations"])) == "(2,0)"
 
 
 @pytest.mark.parametrize("phase", ["relative_phase_deg=40", "loop.phase=sweep"])
@@ -144,6 +165,67 @@ def test_losses_that_the_snr_does_not_explain_widen_the_margin(tmp_path):
     )
     lost = [not frame["delivered"] for frame in frames(tmp_path)]
     assert sum(lost[:10]) > 5 >= sum(lost[150:])
+
+
+def test_a_back_off_forgives_chance_and_flees_a_mode_that_cannot_work():
+    back_off = BackOff()
+    for _ in range(3):
+        back_off.note_loss(back_off.db)
+        for _ in range(400):
+            back_off.note_success()
+    assert back_off.db == 0
+    planned_db = [0] * 7  # the frames that are already on their way
+    for _ in range(40):
+        back_off.note_loss(planned_db[-7])
+        planned_db.append(back_off.db)
+    assert back_off.db > 25
+
+
+@pytest.mark.parametrize("scheme", ["four-slot", "construction-a", "mmse-sic"])
+def test_it_backs_off_from_a_mode_that_is_far_too_fast(tmp_path, scheme):
+    settings = [f"scheme={scheme}", "adaptation.margin_db=-6", "frame.symbols=1024"]
+    simulated(
+        tmp_path, *settings, "adaptive=true", "snr_db.all=8", "rounds=120", name="two-way"
+    )
+    lost = [not frame["delivered"] for frame in frames(tmp_path)]
+    assert sum(lost[:7]) == 7
+    assert sum(lost[70:]) <= 3
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"air__preset": "bench"},
+        {"air__preset": "free-running", "seed": 6},
+        {"scheme": "joint-decoding", "air__preset": "bench", "frame__symbols": 333, "seed": 11},
+        {"scheme": "xor", "code": "none", "air__preset": "free-running"},
+        {"scheme": "amplify-forward", "air__preset": "free-running", "snr_db": {}},
+    ],
+    ids=str,
+)
+def test_its_first_modes_are_safe_at_a_high_snr(tmp_path, settings):
+    given = {"adaptive": True, "rounds": 60, "snr_db": {"all": 30}} | settings
+    summary = summary_of("run", tmp_path, **given)
+    assert max(errors(summary)) <= 2
+    assert summary["payload_rate"] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("scheme", "low", "high"),
+    [
+        ("construction-a", 1.9, 5.4),
+        ("cclc", 1.5, 5.1),
+        ("gldpc", 0.99, 1.5),
+        ("mapped", 1.5, 1.7),
+    ],
+)
+def test_lattices_and_maps_follow_the_snr(tmp_path, scheme, low, high):
+    rise = "changes=[{round: 10, snr_db: {all: 19}}]"
+    settings = [f"scheme={scheme}", "adaptive=true", "snr_db.all=7.2", "rounds=40", rise]
+    assert errors(simulated(tmp_path, *settings, name="two-way")) == [0, 0]
+    rates = [8 * frame["payload_bytes"] / 4096 for frame in frames(tmp_path)]
+    assert low < rates[5] < high < rates[-1]
 
 
 def test_a_forecast_averages_noise_and_stays_ahead_of_a_fall():

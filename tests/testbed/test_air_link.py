@@ -205,14 +205,16 @@ def test_a_mode_has_its_number_and_any_other_number_is_refused(kind, rates):
         with pytest.raises(ValueError, match="no mode of kind"):
             table.mode(kind << 24 | rates)
         return
-    mode = table.mode(kind << 24 | rates | 0x051141)  # so that no layer is empty
+    mode = table.mode(table.number(table.mode(kind << 24 | rates)))  # no layer is then empty
     assert table.mode(table.number(mode)) == mode
 
 
 def test_numbering_takes_little_from_a_rate():
     scenario = scenarios.load(None, ["rate={basic: 1.2345, superposed: 0.6789}"])
     table, exact = ModeTable(scenario), scenarios.mode_of(scenario)
-    numbered = make_scheme(scenario, table.mode(table.number(exact))).part_bytes
+    numbered = make_scheme(
+        scenario, table.mode(table.number(exact)).model_copy(update={"broadcast_bits": 0})
+    ).part_bytes
     assert numbered == pytest.approx(make_scheme(scenario).part_bytes, abs=1)
 
 

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from .. import _antennas, information
+from .. import _antennas, _native, information
 from .._faded_link import FadedLink
 from ..modes import Modulation
 from ..registry import Links
@@ -19,11 +19,14 @@ Bitwise = Callable[[int, int], float]
 """The sum of I(y; bit | the known bits) over a word's bits: of the word and the known mask."""
 
 GRID_DB = 0.5
-MOST_SIC_BITS = 4
+SWEEP_STATES = 31
 _TRIALS = 624
+_TRIALS_ON_A_GRID = 2480
 _MOST_SAMPLED_BITS = 4
 _MOST_SAMPLED_LABEL_BITS = 6
 _MOST_TURNED_BITS = 5
+_MOST_DEMAPPED_BITS = 6
+"""Unless the sources are exactly aligned, the relay tries every pair of points."""
 _WIDEST_LEAKING_DEG = 15
 _HARMLESS_LEAK = 0.1
 """Of the noise. Below it, the leak between the axes is as good as Gaussian."""
@@ -78,25 +81,49 @@ def _cancelled(modulation: Modulation) -> _Axes:
 
 
 @lru_cache(256)
-def _turned(modulation: Modulation, phase: information.Phase) -> Callable[..., float]:
-    link = information.collision(modulation, phase)
+def _turned(modulation: Modulation, phase_deg: int) -> Callable[..., float]:
+    """By quadrature, which is exact and slow."""
+    link = information.collision(modulation, phase_deg)
     return lru_cache(4096)(
         lambda step, word, known: link.bitwise_information(step * GRID_DB, word, known)
     )
+
+
+@lru_cache(256)
+def _at_phases(
+    modulation: Modulation, phases_deg: tuple[int, ...] | None
+) -> Callable[..., float]:
+    """Sampled: the worst of these phases, or with None the mean over a rotation."""
+    levels = modulation.superposition
+    swept = _native.sweep_step(1) * np.arange(SWEEP_STATES)[np.newaxis]
+    phasors = np.exp(
+        1j * (swept if phases_deg is None else np.radians(phases_deg)[:, np.newaxis])
+    )
+    gains = np.stack([np.ones_like(phasors), phasors], axis=-1)[:, :, np.newaxis]
+
+    @lru_cache(64)
+    def on_step(step: int) -> Bitwise:
+        trials, amplitude = _TRIALS_ON_A_GRID // len(gains), 10 ** (step * GRID_DB / 20)
+        alphabets = [levels.points(source) for source in "ab"]
+        return _sampled(
+            FadedLink(alphabets, levels.relay_labels(), amplitude * gains, trials), trials
+        )
+
+    return lambda step, word, known: on_step(step)(word, known)
 
 
 def _worst_of(each: Sequence[Bitwise]) -> Bitwise:
     return lambda word, known: min(bitwise(word, known) for bitwise in each)
 
 
-def _sampled(link: FadedLink) -> Bitwise:
+def _sampled(link: FadedLink, trials: int = _TRIALS) -> Bitwise:
     """Less the estimate's error, as the best of many choices is one that it has flattered."""
 
     @cache
     def bitwise(word: int, known: int) -> float:
         bits, levels = float(link.bitwise_information(word, known).min()), word.bit_count()
         unsure = max(0, bits / levels * (1 - bits / levels))
-        return bits - 1.6 * math.sqrt(levels * unsure / _TRIALS)
+        return bits - 1.6 * math.sqrt(levels * unsure / trials)
 
     return bitwise
 
@@ -171,17 +198,34 @@ class Collision:
         """Against the noise."""
         return 2 * self.snr * math.sin(math.radians(self._phases_deg.max()) / 2) ** 2
 
+    def refined(self, modulation: Modulation) -> Bitwise | None:
+        """Where ways() has only a cautious figure: the exact one, which takes longer."""
+        if self.nearly_aligned(modulation) is None or modulation.kind.shares_qam:
+            return None
+        if self._leak() < _HARMLESS_LEAK or modulation.bits > _MOST_TURNED_BITS:
+            return None
+        phase_deg = math.ceil(self._phases_deg.max())
+        return _between_steps(_turned(modulation, phase_deg), self._snr_db())
+
+    def _snr_db(self) -> float:
+        return 10 * math.log10(self.snr / (1 + self._imbalance))
+
     def _on_flat(self, modulation: Modulation) -> Bitwise | None:
-        snr_db = 10 * math.log10(self.snr / (1 + self._imbalance))
+        is_small = modulation.bits <= _MOST_SAMPLED_BITS
         if self._is_swept:
-            is_small = modulation.bits <= _MOST_SAMPLED_BITS
-            return _between_steps(_turned(modulation, "sweep"), snr_db) if is_small else None
+            return (
+                _between_steps(_at_phases(modulation, None), self._snr_db())
+                if is_small
+                else None
+            )
         if modulation.kind.shares_qam:
             # They hide each other most when they are aligned.
-            return _aligned(modulation).at(snr_db)
-        widest = float(self._phases_deg.max())
-        if self._leak() < _HARMLESS_LEAK or modulation.bits > _MOST_TURNED_BITS:
-            return self.nearly_aligned(modulation)
-        phases = {widest} if widest <= _WIDEST_LEAKING_DEG else set(self._phases_deg)
-        steps = {math.ceil(phase - 1e-6) for phase in phases}
-        return _worst_of([_between_steps(_turned(modulation, s), snr_db) for s in steps])
+            return _aligned(modulation).at(self._snr_db())
+        if self._phases_deg.max() > 0 and modulation.bits > _MOST_DEMAPPED_BITS:
+            return None
+        if (found := self.nearly_aligned(modulation)) or not is_small:
+            return found
+        phases_deg = tuple(
+            sorted({2 * math.ceil(phase / 2 - 1e-6) for phase in self._phases_deg})
+        )
+        return _between_steps(_at_phases(modulation, phases_deg), self._snr_db())

@@ -98,20 +98,20 @@ class Lattices(Planner):
                 continue
             recipe = Recipe(scheme, **given | keys)
             rates, snrs_db = np.array(points).T
-            bits, limits = recipe.points.bits, ()
+            bits = recipe.points.bits
+            limits: tuple[float, ...] = ()
             if len(points) > 1:
                 labels = symbols * (2 if recipe.ring == "integer" else 1)
                 most = bits * (1 - 2 * _FEWEST_PARITY_LABELS / labels) - 64 / symbols
                 snrs_db = np.interp(np.minimum(rates, most), rates, snrs_db)
                 rates, limits = np.minimum(rates, most), (bits,)
-                snrs_db += _SHORT_FRAME_DB * max(0, symbols**-0.5 - SYMBOLS**-0.5)
             else:
                 try:
                     rates = np.array([payload_of(recipe) / symbols])
                 except ValueError:
                     continue
-                snrs_db += _SHORT_FRAME_DB * max(0, symbols**-0.5 - SYMBOLS**-0.5)
                 snrs_db += _DB_PER_DOUBLING * max(0, math.log2(symbols / SYMBOLS))
+            snrs_db += _SHORT_FRAME_DB * max(0, symbols**-0.5 - SYMBOLS**-0.5)
             form = Form(
                 scheme,
                 min(8, math.ceil(bits)),

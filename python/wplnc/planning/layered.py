@@ -19,6 +19,7 @@ from .qam import COST_OF_A_BIT, Words, roomiest
 
 _HIGHEST_CODE_RATE = 0.93
 _SPARE_BITS = 1.5
+_SHARE_BEFORE_REFINING = 0.95
 _SHARE_OF_CAPACITY = 0.85
 # Points that coincide erase bits outright, which costs NR codes more than noise does.
 _SHARE_ON_ONE_QAM = 0.9
@@ -57,6 +58,14 @@ def _fitted(basic: Payloads, superposed: Payloads, room: float) -> Payloads:
     return [kept_basic * bits for bits in basic] + [kept_superposed * b for b in superposed]
 
 
+def _crc_bits(modulation: Modulation) -> int:
+    return CRC_BITS * (len(basic_layers(modulation)) + 2 * modulation.superposed)
+
+
+def _score(modulation: Modulation, payloads: Payloads) -> float:
+    return sum(payloads) / COST_OF_A_BIT**modulation.bits
+
+
 def _form_of(modulation: Modulation) -> Form:
     basic = [layer.bit_count() for layer in basic_layers(modulation)]
     limits = (*basic, *[1] * modulation.superposed)
@@ -89,40 +98,50 @@ class Layered(Planner):
         broadcast = words.broadcast(links.bc)
         room = max(broadcast.values()) - STATUS_BITS
         bounds = {m: self._bound(m, links, collision, room) for m in modulations}
-        best, best_score = None, to_beat * words.symbols / COST_OF_A_BIT**8
+        # A cautious figure may fall a little short of what the exact one then beats.
+        found: list[tuple[float, Modulation, Payloads]] = []
+        to_beat *= words.symbols * (_SHARE_BEFORE_REFINING if collision.is_flat else 1)
         for modulation in sorted(bounds, key=bounds.__getitem__, reverse=True):
-            if bounds[modulation] <= best_score:
+            if bounds[modulation] <= to_beat:
                 break
-            cost = COST_OF_A_BIT**modulation.bits
-            basic = len(basic_layers(modulation))
-            crcs = (basic + 2 * modulation.superposed) * CRC_BITS
-            limits = self._side_limits(modulation, links)
-
-            def choices(
-                bitwise: Bitwise,
-                first: int,
-                m: Modulation = modulation,
-                limits: list[Payloads] = limits,
-                room: float = room - crcs,
-            ) -> Iterator[Payloads]:
-                for relayed in self._at_relay(m, bitwise, first):
-                    for limit in limits:
-                        yield _fitted(
-                            list(map(min, relayed, limit)), relayed[len(limit) :], room
-                        )
-
-            if collision.is_flat and (
-                max(map(sum, choices(collision.at_best(modulation), 0))) / cost <= best_score
-            ):
+            best_case = [(collision.at_best(modulation), 0)] if collision.is_flat else None
+            if best_case and sum(self._payloads(modulation, best_case, links, room)) <= to_beat:
                 continue
-            for payloads in (p for way in collision.ways(modulation) for p in choices(*way)):
-                if sum(payloads) / cost > best_score and min(payloads) >= words.fewest_bits:
-                    best_score, rates = sum(payloads) / cost, tuple(map(words.rate, payloads))
-                    load = sum(payloads) + sum(payloads[basic:]) + crcs + STATUS_BITS
-                    best = Choice(
-                        _form_of(modulation), rates, sum(rates), roomiest(broadcast, load)
-                    )
-        return best
+            if payloads := self._payloads(modulation, collision.ways(modulation), links, room):
+                found.append((_score(modulation, payloads), modulation, payloads))
+                to_beat = max(to_beat, sum(payloads) / COST_OF_A_BIT**2)
+        if not found:
+            return None
+        _, modulation, payloads = max(found, key=lambda each: each[0])
+        if exact := collision.refined(modulation):
+            payloads = self._payloads(modulation, [(exact, 0)], links, room) or payloads
+        routed, rates = (
+            payloads[len(basic_layers(modulation)) :],
+            tuple(map(words.rate, payloads)),
+        )
+        load = sum(payloads) + sum(routed) + _crc_bits(modulation) + STATUS_BITS
+        return Choice(_form_of(modulation), rates, sum(rates), roomiest(broadcast, load))
+
+    def _payloads(
+        self,
+        modulation: Modulation,
+        ways: Sequence[tuple[Bitwise, int]],
+        links: Links,
+        room: float,
+    ) -> Payloads:
+        """The best of all orders; none if a layer is always too small."""
+        limits, room = (
+            self._side_limits(modulation, links) if ways else [],
+            room - _crc_bits(modulation),
+        )
+        choices = (
+            _fitted(list(map(min, relayed, limit)), relayed[len(limit) :], room)
+            for way in ways
+            for relayed in self._at_relay(modulation, *way)
+            for limit in limits
+        )
+        usable = (each for each in choices if min(each) >= self._words.fewest_bits)
+        return max(usable, key=sum, default=[])
 
     def _bound(
         self, modulation: Modulation, links: Links, collision: Collision, room: float

@@ -52,7 +52,9 @@ def _information_table(shaping: bool) -> tuple[np.ndarray, np.ndarray]:
     curves += [_information_curve(bits, shaping) for bits in range(1, MOST_RELAY_BITS + 1)]
     on_flat = curves[:3]
     for bits, curve in enumerate(curves[3:], 3):
-        gains_db = np.interp(curve / bits, *zip(*_INTERLEAVER_GAIN_DB.items(), strict=True))
+        gains_db = np.interp(
+            curve / bits, list(_INTERLEAVER_GAIN_DB), list(_INTERLEAVER_GAIN_DB.values())
+        )
         on_flat.append(np.interp(_GRID_DB + gains_db * (bits - 2) / 6, _GRID_DB, curve))
     return np.array(curves), np.array(on_flat)
 

@@ -14,7 +14,7 @@ from ..modes import Modulation
 from ..registry import Choice, Form, Links, Planner
 from .qam import COST_OF_A_BIT, Words, roomiest
 
-_TRIALS = 2048
+_TRIALS = 1024
 _TURBO_SHARE = 0.15
 """Of the way from decoding one word after the other to the joint bound."""
 _DRIFT_NOISE = 0.015
@@ -172,6 +172,8 @@ class Amplified(SingleWord):
             paths.append(mac / np.sqrt(loss * (1 + drift + relayed)))
         each = [np.abs(path[..., source]) ** 2 for path in paths for source in (0, 1)]
         information, overheard = map(self._words.information, (each or links.turns, links.hsi))
+        # Sources on one QAM hide each other most at the ends of a range of phases.
+        paths = [path[[0, -1]] if links.phase == "drifting" else path for path in paths]
         for bits in map(bits_of, forms):
             if overheard[bits] < information[bits]:
                 # The destinations come in the order of the flows that they want.
@@ -202,4 +204,4 @@ def _with_side_information(bits: int, path: np.ndarray, hsi: np.ndarray) -> floa
     first = link.bitwise_information(other)
     in_turn = np.maximum(at_once, np.minimum(first, last))
     jointly = np.maximum(in_turn, np.minimum(last, (first + last) / 2))
-    return float(np.min(in_turn + _TURBO_SHARE * (jointly - in_turn))) - 0.02 * bits**0.5
+    return float(np.min(in_turn + _TURBO_SHARE * (jointly - in_turn))) - 0.03 * bits**0.5

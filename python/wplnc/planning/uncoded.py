@@ -13,7 +13,7 @@ from ..registry import Choice, Form, Links, Planner
 from ..registry._family import KNOWN_SIDE_DB
 from .qam import to_db
 
-_MOST_LOST = 0.005
+_MOST_LOST = 0.01
 _MOST_COMPARED_BITS = 3
 _MOST_STATES = 16
 
@@ -41,7 +41,7 @@ class Uncoded(Planner):
     def best(self, links: Links, to_beat: float = 0) -> Choice | None:
         usable = (m for m in self._modulations if self._choices[m].throughput > to_beat)
         found = next((m for m in usable if self._lost(m, links) < _MOST_LOST), None)
-        return found and self._choices[found]
+        return self._choices[found] if found else None
 
     def _lost(self, modulation: Modulation, links: Links) -> float:
         """The share of the frames; a selective link counts as its weakest state."""

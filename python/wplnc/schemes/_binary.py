@@ -4,8 +4,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from .. import _native, ldpc
 from .._choices import choose
 from .._coding import (
@@ -100,9 +98,17 @@ def make(
             sending,
         )
 
-    is_split = modulation.kind.separates and code != "none" and np.size(basic_rate) > 1
+    is_split = modulation.kind.separates and code != "none" and isinstance(basic_rate, Sequence)
+    if (
+        is_split
+        and superposed_rate
+        and any(rates_or_usual(superposed_rate, n, 0, symbols, code))
+    ):
+        raise ValueError(f"rate: scheme {modulation.scheme} takes its values in rate.basic")
     rate: Any = basic_rate
     if not is_split:
+        if modulation.kind.separates:  # so that it decodes with one antenna too
+            basic_rate = rates_or_usual(basic_rate, n, _JOINT_DECODING_CODE_RATE, symbols, code)
         rate = _word_rate(modulation, n, symbols, basic_rate, superposed_rate, code)
         rate = [rate] if modulation.kind.separates else rate
     coding = native_coding(

@@ -4,6 +4,8 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from .. import _native, information, modes, rates, registry
 from .._faded_link import FadedLink
 from ..hierarchy import Hierarchy
@@ -28,6 +30,8 @@ from ._binary_fading import MOST_SIC_BITS, FadedRegion, of_kind
 
 _TRIALS_ON_A_LINK = 400_000
 _WORK_TO_RANK = 2e6
+_RATE_UNSEPARATED = 0.8
+"""What a word carries beside an equally strong one."""
 
 
 class _Binary(Family[AnyNetwork]):
@@ -118,11 +122,19 @@ class _Relayed(_OneRelay):
         )
 
     def warnings(self) -> Iterator[str]:
-        has_antennas = len(self.network.antennas_of(self.network.time_master)) > 1
-        if self.entry.kind.separates and not has_antennas and self.settings.has_unit_gains:
+        settings = self.settings
+        is_slow = (
+            settings.code != "none" and sum(settings.basic_rate or ()) <= _RATE_UNSEPARATED
+        )
+        is_alike = np.linalg.matrix_rank(self.network.gains) < len(self.network.flows)
+        if (
+            self.entry.kind.separates
+            and is_alike
+            and not (is_slow or settings.adaptive or settings.channel.varies)
+        ):
             yield (
-                f"with one antenna and equal gains, {self.entry.name} may not decode above "
-                "0.8 bit; see channel.antennas"
+                f"{self.entry.name} may not decode at this rate unless the relay's antennas "
+                "hear the sources differently; see channel.antennas and channel.gains"
             )
 
     @property

@@ -36,7 +36,7 @@ class _Habits(NamedTuple):
     worth_a_switch: float
 
 
-_ON_FLAT_LINKS = _Habits(0.05, 0.05, 0.5, 1.004)
+_ON_FLAT_LINKS = _Habits(0.05, 0.05, 1, 1.004)
 _WITH_STATES = _Habits(0.15, 0.5, 2, 1.02)
 
 
@@ -126,7 +126,7 @@ class Adapter:
         return {kind: self._margin_db + self._back_off(kind, scheme).db for kind in LINKS}
 
     def _follow_links(self) -> None:
-        """A small change calls for new rates, and a large one for a search through all forms."""
+        """A small change calls for new rates, and a large one for a search of all forms."""
         estimate, habits = self._estimate, self._habits
         less_db = self._less_db(self._choice.form.scheme)
         levels_db = [db - less_db[k] for k, each in estimate.levels_db().items() for db in each]

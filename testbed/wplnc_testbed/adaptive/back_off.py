@@ -4,7 +4,7 @@
 _STEP_DB = 0.1
 _LOSSES_BY_CHANCE = 2
 _ROUNDS_PER_LOSS = 300
-_DB_FOR_A_LOSS_IN_A_ROW = 0.25
+_LOSSES_TO_DOUBLE_THE_STEP = 12
 _MOST_DB = 60
 
 
@@ -24,7 +24,8 @@ class BackOff:
         else:
             self.db += _STEP_DB
         if self._in_a_row > _LOSSES_BY_CHANCE:
-            more = _DB_FOR_A_LOSS_IN_A_ROW * (self._in_a_row - _LOSSES_BY_CHANCE)
+            count = self._in_a_row - _LOSSES_BY_CHANCE
+            more = _STEP_DB * count * (1 + count / _LOSSES_TO_DOUBLE_THE_STEP)
             self.db = min(_MOST_DB, max(self.db, planned_db + more))
 
     def note_success(self) -> None:

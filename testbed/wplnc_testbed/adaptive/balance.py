@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 _MEMORY = 256
-_SIGMAS = 2.55
+_SIGMAS = 2.7
 _OUTLIER_SIGMAS = 4.5
 _FEWEST_TO_JUDGE = 6
 _ROUNDS_TO_LOCK = 7

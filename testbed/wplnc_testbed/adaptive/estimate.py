@@ -9,11 +9,14 @@ from gnuradio.wplnc.network import Network, Reception
 from gnuradio.wplnc.registry import Links
 from gnuradio.wplnc.waveform import Format
 
+from ..results import FrameRecord
 from .levels import Level
 from .measurement import TURN, Measurement
 from .uplink import Uplink
 
 UNDETECTED_DB = -10.0
+_COMMON_ERROR = 0.6
+"""Of the dB that the first antenna loses to the errors of its gains."""
 
 
 class Estimate:
@@ -42,6 +45,9 @@ class Estimate:
         return self._uplink.has_antennas
 
     def add(self, measured: Measurement) -> None:
+        is_heard = all(None not in self._snrs_of(frame) for frame in measured.frames)
+        if not (is_heard or self.is_known or measured.mode):
+            return  # in training, a node may not have found its beacon yet
         self.is_known = True
         self._add_collision(measured)
         for reception, level in self._others.items():
@@ -53,6 +59,9 @@ class Estimate:
                     measured.snrs_db.get(link, self._reported_db(reception, measured))
                 )
 
+    def _snrs_of(self, frame: FrameRecord) -> list[float | None]:
+        return [getattr(frame, f"{kind}_snr_db") for kind in self._network.link_kinds]
+
     def _add_collision(self, measured: Measurement) -> None:
         first, sources = measured.frames[0], len(self._sources)
         links = [f"{source}-{self._collision.listener}" for source in self._sources]
@@ -60,6 +69,11 @@ class Estimate:
             shape = (-1, len(self._collision.senders), _native.sampled_states)
             gains = measured.gains.reshape(shape).transpose(2, 0, 1)
             gains = np.repeat(gains, sources // gains.shape[-1], axis=-1)
+            if first.mac_snr_db is not None and links[0] in measured.snrs_db:
+                # Antennas average their noise, and not the errors in a source's own phase.
+                gains = gains * 10 ** (
+                    min(0, measured.snrs_db[links[0]] - first.mac_snr_db) * _COMMON_ERROR / 20
+                )
             self._uplink.add(gains, self._is_ofdm, bool(first.swept))
         elif self._uplink.has_antennas:
             return

@@ -2,6 +2,7 @@
 """A scenario's planners, and their choices as modes."""
 
 from functools import cache
+from typing import Literal
 
 from gnuradio.wplnc.registry import Choice, Form
 
@@ -42,7 +43,7 @@ class Modes:
             layout="shifted" if self.is_flexible and form.shifts else "even",
         )
 
-    def _map(self, form: Form) -> str:
+    def _map(self, form: Form) -> Literal["xor", "modulo-sum"]:
         return "xor" if self.is_flexible or form.alphabet else self._scenario.modulation.map
 
 

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from gnuradio.wplnc import _native
+from gnuradio.wplnc.planning.collisions import SWEEP_STATES
 
 from .balance import Balance, is_held, phases_to_try
 from .levels import BURSTS_KEPT, Level, at_level
 
-_SWEEP_STATES = 31
 _LEAST_COHERENCE = 0.9
 """Of the two sources' gains over the states, for one phase between them to mean anything."""
 _UNEQUAL_DB = 0.5
@@ -63,7 +63,7 @@ class Uplink:
                 self._levels = [Level(self._lead) for _ in self._levels]
                 self._bursts.clear()
                 self._balance.forget_phases()
-            gains = np.linalg.qr(gains, mode="r")
+            gains = np.asarray(np.linalg.qr(gains, mode="r"))
             self._separations.append(
                 math.sqrt(
                     np.sum(abs(gains[:, 1:, -1]) ** 2)
@@ -109,7 +109,7 @@ class Uplink:
         sources = len(self._levels)
         turns = [np.array([[10 ** (db / 10)]]) for db in levels_db[sources:]]
         if self._is_swept:
-            phasors = np.exp(1j * _native.sweep_step(1) * np.arange(_SWEEP_STATES))
+            phasors = np.exp(1j * _native.sweep_step(1) * np.arange(SWEEP_STATES))
         return self._flat(levels_db[:sources], phasors), turns, phase
 
     def _flat(self, levels_db: np.ndarray, phasors: np.ndarray) -> np.ndarray:

@@ -138,6 +138,12 @@ class _Report:
             )
         for plot in _sweep_plots(sweep):
             add_plot(self._page, self._out, _with_fading(plot, sweep.rows), prefix)
+            if plot.name == "gain":
+                by_case = gain.curves_of(sweep, key := sweep.numeric_keys[0])
+                gains = (
+                    (case, *point) for case, each in by_case.items() for point in each.items()
+                )
+                save_csv(self._out / f"{prefix}gain.csv", ("case", key, "gain"), gains)
         if finished <= _MOST_TABLE_ROWS:
             self._page.table(table.readable(sweep.rows), f"The {finished} points")
         rows = [table.flat(row) for row in sweep.rows]
@@ -171,8 +177,8 @@ def _sweep_plots(sweep: Sweep) -> Iterator[Plot]:
             yield curves.error_rate([sweep], keys[0])
         elif name == "baselines" and keys and curve_count == 1 and _has_baselines(sweep):
             yield curves.baselines(sweep, keys[0])
-        elif name == "gain" and keys and (plot := gain.over_baselines(sweep, keys[0])):
-            yield plot
+        elif name == "gain" and keys and gain.curves_of(sweep, keys[0]):
+            yield gain.over_baselines(sweep, keys[0])
         elif name in maps.QUANTITIES and len(keys) >= 2:
             yield maps.mode_map(sweep, name)
         elif name == "region":

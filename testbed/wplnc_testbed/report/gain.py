@@ -15,8 +15,8 @@ from .style import GREY, Plot, axis_label, colour, legend_beside, literal, panel
 _MARKERS = "osD^v"
 
 
-def gains_of(rows: list[Row], key: str, scheme: str) -> dict[Any, float]:
-    """By the key's value, where both sides are measured. Throughputs are means over the seeds."""
+def _gains_of(rows: list[Row], key: str, scheme: str) -> dict[Any, float]:
+    """By the key's value, where both sides are measured; of the means over the seeds."""
     measured: defaultdict[Any, defaultdict[str, list[float]]] = defaultdict(
         lambda: defaultdict(list)
     )
@@ -33,18 +33,23 @@ def gains_of(rows: list[Row], key: str, scheme: str) -> dict[Any, float]:
     return gains
 
 
-def over_baselines(sweep: Sweep, key: str) -> Plot | None:
+def _schemes_of(sweep: Sweep) -> list[str]:
+    rows = sorted(sweep.rows, key=lambda row: row["index"])
+    return list(dict.fromkeys(row["scheme"] for row in rows))
+
+
+def curves_of(sweep: Sweep, key: str) -> dict[str, dict[Any, float]]:
     """The sweep's first scheme is the one that is compared."""
-    schemes = list(
-        dict.fromkeys(r["scheme"] for r in sorted(sweep.rows, key=lambda r: r["index"]))
-    )
-    curves = {
-        label or literal(registry.describe(schemes[0]).title): gains
+    scheme = _schemes_of(sweep)[0]
+    return {
+        label or literal(registry.describe(scheme).title): gains
         for label, rows in grouped(sweep, [key, "scheme", "seed"]).items()
-        if (gains := gains_of(rows, key, schemes[0]))
+        if (gains := _gains_of(rows, key, scheme))
     }
-    if not curves:
-        return None
+
+
+def over_baselines(sweep: Sweep, key: str) -> Plot:
+    curves, schemes = curves_of(sweep, key), _schemes_of(sweep)
     figure, (axes,) = panels(1, 1, (8.5, 4.4))
     for number, (label, gains) in enumerate(curves.items()):
         marker = _MARKERS[number % len(_MARKERS)]
