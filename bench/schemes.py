@@ -21,6 +21,7 @@ CASES = {
     "scheme=routing": 7,
     "scheme=joint-decoding": 4,
     "scheme=amplify-forward": 2,
+    "scheme=mmse-sic": 3,
     "scheme=three-slot": 1,
     "scheme=four-slot": 4,
     "scheme=mapped": 3,

@@ -8,8 +8,8 @@ parameters:
   label: Scheme
   dtype: enum
   default: superposition
-  options: [superposition, xor, routing, joint-decoding, amplify-forward, three-slot, four-slot]
-  option_labels: [Superposition, Plain XOR, Routing, Joint decoding, Amplify-and-forward, Three-slot coding, Four-slot time sharing]
+  options: [superposition, xor, routing, joint-decoding, amplify-forward, three-slot, four-slot, mmse-sic]
+  option_labels: [Superposition, Plain XOR, Routing, Joint decoding, Amplify-and-forward, Three-slot coding, Four-slot time sharing, MMSE-SIC]
 - {id: basic, label: Basic Bits, dtype: int, default: '2'}
 - {id: superposed, label: Superposed Bits, dtype: int, default: '1'}
 - {id: symbols, label: Symbols, dtype: int, default: '4096'}
@@ -79,7 +79,7 @@ documentation: |-
   What source, relay and destination each do to a frame. Give its ID to all of their blocks.
 
   Basic bits need side information, and superposed ones are routed; basic + 2 superposed is
-  at most 8. Plain XOR, amplify-and-forward and three-slot coding take only basic bits, and
+  at most 8. Plain XOR, amplify-and-forward, three-slot coding and MMSE-SIC take only basic bits, and
   the other baselines only superposed ones.
 
   Rates are payload bits for each symbol: a number, a list with one for each level, or None

@@ -101,16 +101,17 @@ void Station::handle_head(Events& events)
     if (!d_head) {
         return;
     }
+    auto& head = *d_head;
     const Expectation expected = next_head();
     const bool is_read =
         is_in_use(d_reading.frame()) && expected.time >= static_cast<double>(d_drop_before);
-    const Reading reading = is_read ? peek(*d_head->waveform, *d_head->reader, expected)
-                                    : d_head->reader->nothing();
-    ++d_head->tried;
-    if (const auto reporter = d_reporters.find(d_head->slot); reporter != d_reporters.end()) {
+    const Reading reading =
+        is_read ? peek(*head.waveform, *head.reader, expected) : head.reader->nothing();
+    ++head.tried;
+    if (const auto reporter = d_reporters.find(head.slot); reporter != d_reporters.end()) {
         reporter->second->observe_head(reading);
     } else if (const auto& header = reading.sightings.front().header) {
-        d_head->has_header = true;
+        head.has_header = true;
         steer(*header);
     }
     plan_due_bursts(events);

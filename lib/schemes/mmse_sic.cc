@@ -113,6 +113,7 @@ public:
     {
         collision.channel.check(2, collision.symbols.size());
         std::vector<Bytes> sums;
+        sums.reserve(d_parts);
         for (size_t part = 0; part < d_parts; ++part) {
             sums.emplace_back(layer(part).word_bytes());
         }

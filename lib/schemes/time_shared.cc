@@ -73,6 +73,7 @@ protected:
                                    const Coding& coding) const
     {
         std::vector<QamWord> words;
+        words.reserve(rates.size());
         for (size_t i = 0; i < (takes_turns() && rates[0] == rates[1] ? 1 : 2); ++i) {
             words.emplace_back(
                 QamWord::Shape{d_stream == Stream::basic ? "basic" : "superposed", bits,
@@ -100,6 +101,7 @@ protected:
     {
         const size_t antennas = modem::antennas_in(slot, mac_symbols());
         std::vector<Observation> turns;
+        turns.reserve(antennas);
         for (size_t antenna = 0; antenna < antennas; ++antenna) {
             turns.push_back(slot.part(antenna * mac_symbols() + start_of(source), turn(source),
                                       transmitter));

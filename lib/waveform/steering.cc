@@ -206,11 +206,12 @@ void FeedbackReporter::observe(const Reading& reading)
         supervise_phase(sources[0].gains, sources[1].gains);
     }
     for (const BurstEstimate& source : sources) {
-        if (source.in_step) {
-            d_flatness.add(source.flatness);
-            if (Head& head = d_heads.at(source.transmitter); head.phase) {
-                head.bias.add(wrap(phase_of(source, sources) - *head.phase));
-            }
+        if (!source.in_step) {
+            continue;
+        }
+        d_flatness.add(source.flatness);
+        if (Head& head = d_heads.at(source.transmitter); head.phase) {
+            head.bias.add(wrap(phase_of(source, sources) - *head.phase));
         }
     }
     // On a selective channel no one phase or level would align the sources.

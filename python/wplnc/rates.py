@@ -96,7 +96,7 @@ def region(modulation: Modulation, snrs: Sequence[float], phase_deg: Phase = 0) 
         cuts = tuple(_time_sharing_cuts(modulation, snrs))
         if modulation.kind.separates:
             both = math.log2(1 + 2 * 10 ** (snrs.mac / 10))
-            cuts += (Cut("mac", "both sources", 2, 0, both),)
+            cuts += (Cut("mac", "half of both sources", 1, 0, both / 2),)
     return Region(modulation, cuts)
 
 

@@ -151,12 +151,15 @@ def in_round(message, round):
     )
 
 
+SEPARATED = wplnc.modes.Modulation(2, 0, "mmse-sic")
 NETWORKS = {
     **{
         name: (butterfly, scheme)
         for name, scheme in calls.SCHEMES.items()
         if "joint" not in name
     },
+    # One antenna separates two equal sources only at a low rate.
+    "mmse-sic": (butterfly, wplnc.schemes.make(SEPARATED, calls.N, basic_rate=0.5)),
     **{f"link-{name}": (lattice_link, name) for name in calls.LATTICES},
     "ldpc": (coded_link,),
     "graph": (graph_of_three,),

@@ -118,7 +118,7 @@ def test_built_in_figures_can_be_drawn(tmp_path, name):
     section = scenario.load(name).sweep
     ranges = {key: text.split(":") for key, text in section.over.items() if ":" in text}
     ends = [f"{key}={start},{stop}" for key, (start, stop, _) in ranges.items()]
-    without_testbed = [method for method in section.using if method != "run"]
+    without_testbed = [method for method in section.using if method != "run"] or ["simulate"]
     summary = swept(
         tmp_path, *ends, name=name, settings=["rounds=3", f"sweep.using={without_testbed}"]
     )

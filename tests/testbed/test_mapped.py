@@ -259,8 +259,6 @@ def test_a_bad_table_is_named(tmp_path, key, content, text):
         ("two-way-fading", "hierarchy.alphabet=16-qam", "65536 tuples"),
         ("two-way-fading", "hierarchy.alphabets.c=bpsk", "unknown key 'hierarchy.alphabets.c'"),
         ("two-way-fading", "rate.superposed=0.5", "the map has no superposed bits"),
-        ("two-way-fading", "adaptive=true", "keeps one rate"),
-        ("two-way-diversity", "scheme=xor", "channel.antennas is 3"),
         ("two-way-diversity", "channel.gains=[1, 1]", "3 × 2: a row for each antenna"),
         ("three-way", "scheme=xor", "three-way needs mapped"),
         ("three-way", "hierarchy.map=xor-and-third", "knowing source C"),
@@ -270,6 +268,11 @@ def test_a_bad_table_is_named(tmp_path, key, content, text):
 def test_a_wrong_key_is_named(name, setting, text):
     with pytest.raises(BadInputError, match=text):
         make_scheme(scenarios.load(name, [setting]))
+
+
+def test_without_a_code_it_has_nothing_to_adapt():
+    with pytest.raises(BadInputError, match="no rate to change"):
+        make_scheme(scenarios.load("two-way-fading", ["adaptive=true", "code=none"]))
 
 
 def test_design_gives_figures_and_pictures(tmp_path):

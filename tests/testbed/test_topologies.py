@@ -313,7 +313,7 @@ def test_a_sweep_has_the_limit_beside_each_point(tmp_path):
             "lattice.q is 7; the fields of the Gaussian integers have 2, 5, 9, 13",
         ),
         ("topology=link code=none", "has a code of its own"),
-        ("topology=link adaptive=true", "keeps one rate"),
+        ("topology=many-relay adaptive=true", "keeps one rate"),
         ("topology=link rate.basic=2.4", "below 2.322"),
         ("topology=link rate.basic=2.31", "does not suit 4096 symbols"),
         ("scheme=construction-d rate.basic=1", "has a rate of its own"),

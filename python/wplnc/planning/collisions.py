@@ -81,7 +81,7 @@ def _cancelled(modulation: Modulation) -> _Axes:
 
 
 @lru_cache(256)
-def _turned(modulation: Modulation, phase_deg: int) -> Callable[..., float]:
+def _turned(modulation: Modulation, phase_deg: float) -> Callable[..., float]:
     """By quadrature, which is exact and slow."""
     link = information.collision(modulation, phase_deg)
     return lru_cache(4096)(
@@ -204,7 +204,7 @@ class Collision:
             return None
         if self._leak() < _HARMLESS_LEAK or modulation.bits > _MOST_TURNED_BITS:
             return None
-        phase_deg = math.ceil(self._phases_deg.max())
+        phase_deg = math.ceil(2 * self._phases_deg.max()) / 2
         return _between_steps(_turned(modulation, phase_deg), self._snr_db())
 
     def _snr_db(self) -> float:

@@ -126,12 +126,10 @@ class _Relayed(_OneRelay):
         is_slow = (
             settings.code != "none" and sum(settings.basic_rate or ()) <= _RATE_UNSEPARATED
         )
-        is_alike = np.linalg.matrix_rank(self.network.gains) < len(self.network.flows)
-        if (
-            self.entry.kind.separates
-            and is_alike
-            and not (is_slow or settings.adaptive or settings.channel.varies)
-        ):
+        gains = self.network.gains
+        rank = len(gains) if settings.channel.varies else np.linalg.matrix_rank(gains)
+        is_alike = rank < len(self.network.flows)
+        if self.entry.kind.separates and is_alike and not (is_slow or settings.adaptive):
             yield (
                 f"{self.entry.name} may not decode at this rate unless the relay's antennas "
                 "hear the sources differently; see channel.antennas and channel.gains"

@@ -150,9 +150,10 @@ class Adapter:
     def _plan(self, is_search: bool) -> None:
         best, best_score = self._modes.planners[0].most_robust, 0.0
         links_for = cache(lambda less_db: self._estimate.links(dict(less_db)))
+        bonuses = {self._choice.form.scheme: _WORTH_ANOTHER_SCHEME}
         for planner in self._modes.planners:
             scheme = _scheme_of(planner)
-            bonus = _WORTH_ANOTHER_SCHEME if scheme == self._choice.form.scheme else 1
+            bonus = bonuses.get(scheme, 1)
             links = links_for(tuple(self._less_db(scheme).items()))
             to_beat = best_score / bonus
             found = (

@@ -7,9 +7,11 @@ from collections import deque
 import numpy as np
 
 _MEMORY = 256
-_SIGMAS = 2.7
+_SIGMAS = 2.85
 _OUTLIER_SIGMAS = 4.5
 _FEWEST_TO_JUDGE = 6
+_RESERVE = 0.045
+"""Of the noise, which is 0.2 dB."""
 _ROUNDS_TO_LOCK = 7
 _WIDEST_HELD_DEG = 45
 _STEP_DEG = 15
@@ -71,9 +73,13 @@ def is_held(spread_deg: float) -> bool:
     return spread_deg <= _WIDEST_HELD_DEG
 
 
-def phases_to_try(centre: float, spread: float) -> np.ndarray:
+def phases_to_try(centre: float, spread: float, snr: float) -> np.ndarray:
     """In radians. Every alphabet meets its worst phase within a quarter turn."""
     if not is_held(spread):
         return np.radians(np.arange(0, 91, _STEP_DEG))
+    # A phase θ adds snr θ² / 2 to the noise. The rare frame at the edge may use up the reserve
+    # that a code's margin holds.
+    spared = _RESERVE * (spread**2 + 2 / snr * math.degrees(1) ** 2)
+    spread = math.sqrt(max(spread**2 - spared, spread**2 / 4))
     count = 1 + math.ceil(2 * spread / _STEP_DEG)
     return np.radians(np.linspace(centre - spread, centre + spread, count))

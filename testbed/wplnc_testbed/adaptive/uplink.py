@@ -102,7 +102,7 @@ class Uplink:
         levels_db = np.array(self.levels_db()) - less_db
         centre, spread = self._balance.phase()
         phase = "swept" if self._is_swept else "held" if is_held(spread) else "drifting"
-        phasors = np.exp(1j * phases_to_try(centre, spread))
+        phasors = np.exp(1j * phases_to_try(centre, spread, 10 ** (levels_db.min() / 10)))
         if self.has_states:
             gains = self._with_states(levels_db, phasors)
             return gains, list(np.moveaxis(np.sum(abs(gains) ** 2, axis=2), -1, 0)), phase

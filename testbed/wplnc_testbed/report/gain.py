@@ -15,7 +15,7 @@ from .style import GREY, Plot, axis_label, colour, legend_beside, literal, panel
 _MARKERS = "osD^v"
 
 
-def _gains_of(rows: list[Row], key: str, scheme: str) -> dict[Any, float]:
+def _gains_of(rows: list[Row], key: str, compared: str) -> dict[Any, float]:
     """By the key's value, where both sides are measured; of the means over the seeds."""
     measured: defaultdict[Any, defaultdict[str, list[float]]] = defaultdict(
         lambda: defaultdict(list)
@@ -26,10 +26,10 @@ def _gains_of(rows: list[Row], key: str, scheme: str) -> dict[Any, float]:
     gains = {}
     for x, by_scheme in sorted(measured.items()):
         best = max(
-            (fmean(each) for name, each in by_scheme.items() if name != scheme), default=0
+            (fmean(each) for name, each in by_scheme.items() if name != compared), default=0
         )
-        if best and scheme in by_scheme:
-            gains[x] = fmean(by_scheme[scheme]) / best
+        if best and compared in by_scheme:
+            gains[x] = fmean(by_scheme[compared]) / best
     return gains
 
 

@@ -35,6 +35,7 @@ class Point:
     errors: int
     sha256: dict[str, str]
     """Of the user's files that it runs, by key."""
+    with_bounds: bool = True
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Grid:
         usual = Scenario().as_plain()
         points = [vars(p) | {"scenario": _unlike(p.scenario, usual)} for p in self.points]
         for point in points:
+            del point["with_bounds"]
             if not point["sha256"]:
                 del point["sha256"]
         text = json.dumps(points, sort_keys=True)
@@ -103,6 +105,8 @@ def make_grid(document: Document) -> Grid:
                     plain,
                     sweep.errors,
                     hashes_of(at_point),
+                    # The bound of an adaptive link in fading takes longer than its run.
+                    with_bounds=method == "bound" or sweep.plots != ["gain"],
                 )
             )
             files += code_files(at_point).values()

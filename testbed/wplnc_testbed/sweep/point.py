@@ -37,7 +37,7 @@ def measure(
     check_unchanged(scenario, point.sha256)
     row: Row = {"index": point.index, "method": point.method, "case": point.case}
     row |= {"values": point.values, "scheme": scenario.scheme, "coded": scenario.code != "none"}
-    row["bounds"] = _bounds(scenario)
+    row["bounds"] = _bounds(scenario) if point.with_bounds else None
     if fading := fading_links(scenario, network_of(scenario), point.method != "run"):
         row["fading"] = fading
     if point.method == "simulate":
