@@ -145,7 +145,9 @@ def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, nam
     }
     three = "wplnc.hierarchy.make(['bpsk'] * 3)"
     needs |= {topology: {"hierarchy": three} for topology in ("three-way", "three-to-two")}
-    needs |= {scheme: {"superposed": 0} for scheme in ("amplify-forward", "three-slot")}
+    needs |= {
+        scheme: {"superposed": 0} for scheme in ("amplify-forward", "three-slot", "mmse-sic")
+    }
     needs |= {scheme: {"basic": 0} for scheme in ("routing", "joint-decoding", "four-slot")}
     choices = [
         {parameter["id"]: option} | needs.get(option, {})
