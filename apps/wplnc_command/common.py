@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import click
-from wplnc_testbed import scenario as scenarios
-from wplnc_testbed.results import Results
-from wplnc_testbed.system.warnings import warnings_for
+from wplnc_testbed import api
 
 from . import display
 
@@ -41,20 +39,7 @@ def scenario_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return click.argument("scenario", required=False)(SETTINGS(command))
 
 
-def warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        click.echo(f"wplnc: warning: {warning}", err=True)
-
-
-def load(name: str | None, settings: tuple[str, ...], is_simulated: bool) -> scenarios.Scenario:
-    scenario = scenarios.load(name, settings)
-    warn(warnings_for(scenario, is_simulated))
-    if scenario.sweep:
-        warn(["the scenario's sweep applies to 'wplnc sweep' only"])
-    return scenario
-
-
-def finish(results: Results, as_json: bool) -> NoReturn:
+def finish(results: api.Run, as_json: bool) -> NoReturn:
     if as_json:
         click.echo(json.dumps(results.summary, indent=2))
     else:

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from wplnc_testbed.doctor import Finding
 from wplnc_testbed.results import wording
-from wplnc_testbed.sweep.table import readable
+from wplnc_testbed.sweep import table
 
 _MOST_POINTS_SHOWN = 120
 _WIDTH_OFF_A_TERMINAL = 200
@@ -32,17 +32,17 @@ def _say(text: str, style: str | None = None) -> None:
 def _table(
     lines: Sequence[Sequence[str]], text_columns: int = 1, has_heading: bool = True
 ) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_header=has_heading)
+    made = Table(box=box.SIMPLE_HEAD, show_header=has_heading)
     for number, heading in enumerate(lines[0]):
-        table.add_column(
+        made.add_column(
             heading, justify="left" if number < text_columns else "right", overflow="fold"
         )
     for line in lines[1:]:
-        table.add_row(*line)
-    console().print(table)
+        made.add_row(*line)
+    console().print(made)
 
 
-def print_summary(summary: dict[str, Any], folder: Path) -> None:
+def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
     _say(wording.headline(summary), "bold")
     if summary["rounds"]:
         _table(wording.flow_table(summary))
@@ -51,7 +51,7 @@ def print_summary(summary: dict[str, Any], folder: Path) -> None:
     _say(f"Results are in {folder}")
 
 
-def print_replay(summary: dict[str, Any], folder: Path) -> None:
+def print_replay(summary: dict[str, Any], folder: Path | None) -> None:
     if summary["frames"]:
         title = wording.title_of(summary["node"])
         _say("Rounds {first_round} to {last_round}".format(**summary) + f" at {title}", "bold")
@@ -67,7 +67,7 @@ def print_replay(summary: dict[str, Any], folder: Path) -> None:
     _say(f"Results are in {folder}")
 
 
-def print_survey(summary: dict[str, Any], folder: Path) -> None:
+def print_survey(summary: dict[str, Any], folder: Path | None) -> None:
     columns = {
         "heard": ("Heard", ".0%"),
         "snr_db": ("SNR, dB", ".1f"),
@@ -112,14 +112,13 @@ def print_finding(finding: Finding) -> None:
         _say(f"{'':8} → {finding.remedy}")
 
 
-def print_sweep(summary: dict[str, Any], folder: Path) -> None:
+def print_sweep(summary: dict[str, Any], folder: Path | None) -> None:
     points = summary["points"]
-    count = f"{len(points)} of {summary['planned_points']} points"
-    if resumed := summary["resumed_points"]:
-        count += f", {resumed} of them from before,"
-    _say(f"{count} in {summary['wall_seconds']:.1f} s", "bold")
+    _say(table.headline(summary), "bold")
     if 0 < len(points) <= _MOST_POINTS_SHOWN:
-        _table(readable(points))
+        _table(table.readable(points))
+    for sentence in table.threshold_sentences(summary):
+        _say(sentence)
     _say(f"Results are in {folder}")
 
 

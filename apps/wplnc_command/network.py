@@ -11,24 +11,18 @@ from pathlib import Path
 import click
 from rich.live import Live
 from rich.text import Text
+from wplnc_testbed import api
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import RunFailedError
-from wplnc_testbed.join import Attachments, Status, on_the_wall_clock
-from wplnc_testbed.join import join as join_network
+from wplnc_testbed.join import Status, on_the_wall_clock
 from wplnc_testbed.system.warnings import warnings_for
 
-from .common import ANY_PATH, SETTINGS, warn
+from .common import ANY_PATH, SETTINGS
 from .display import console
 from .lab import ADDRESSES, Lab
 from .transfers import transfer
 
 _STATUSES_IN_A_LINE = 5
-
-
-def _load(name: str, settings: tuple[str, ...]) -> scenarios.Scenario:
-    scenario = on_the_wall_clock(scenarios.load(name, settings))
-    warn(warnings_for(scenario, is_simulated=False))
-    return scenario
 
 
 @click.command()
@@ -56,7 +50,6 @@ def join(
     as_json: bool,
 ) -> None:
     """Run one node of SCENARIO by itself, until it gets a signal. It transmits."""
-    loaded = _load(scenario, settings)
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup leaves it
         signal.signal(signal.SIGHUP, signal.default_int_handler)
     terminal = console()
@@ -76,7 +69,9 @@ def join(
             states.append(status.state)
 
     with contextlib.suppress(KeyboardInterrupt), line if is_live else contextlib.nullcontext():
-        join_network(loaded, node.lower(), Attachments(air, tun, pcap, out), show)
+        api.join(
+            scenario, settings, node=node, air=air, tun=tun, pcap=pcap, out=out, on_status=show
+        )
 
 
 @click.command("ip-demo")
@@ -94,7 +89,9 @@ def ip_demo(scenario: str, settings: tuple[str, ...], seconds: int) -> None:
 
     It starts SCENARIO, by default two-way-ip, in network namespaces of its own.
     """
-    loaded = _load(scenario, settings)
+    loaded = on_the_wall_clock(scenarios.load(scenario, settings))
+    for warning in warnings_for(loaded, is_simulated=False):
+        click.echo(f"wplnc: warning: {warning}", err=True)
     with Lab(loaded, [scenario, *(f"--set={each}" for each in settings)]) as lab:
         click.echo("The relay and terminals A and B each get a network namespace of their own.")
         click.echo("Nothing joins them but the emulated air.\n")

@@ -4,28 +4,16 @@
 import json
 import shlex
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 import click
-from wplnc_testbed import scenario as scenarios
-from wplnc_testbed import simulation
-from wplnc_testbed import sweep as sweeps
+from wplnc_testbed import api
 from wplnc_testbed.adaptive import measuring
-from wplnc_testbed.adaptive.margins import has_long_blocks
-from wplnc_testbed.results.place import fresh_folder
-from wplnc_testbed.system.bounds import bounds_of
 
 from . import display
-from .common import ANY_PATH, JSON, OUT, exit_as, finish, load, scenario_options, warn
-from .progress import live_progress, progress_in_rounds
+from .common import ANY_PATH, JSON, OUT, exit_as, finish, scenario_options
 
-
-def _report(folders: Sequence[Path], out: Path | None = None, overlay: bool = True) -> Path:
-    # Importing matplotlib takes longer than most commands do.
-    from wplnc_testbed.report import report
-
-    return report(folders, out, overlay)
+PAPER = click.option("--paper", is_flag=True, help="Draw for a journal's column.")
 
 
 @click.command()
@@ -36,10 +24,7 @@ def simulate(
     scenario: str | None, settings: tuple[str, ...], out: Path | None, as_json: bool
 ) -> None:
     """Run SCENARIO at symbol level with ideal links, on all cores."""
-    loaded = load(scenario, settings, is_simulated=True)
-    with progress_in_rounds() as on_progress:
-        results = simulation.simulate(loaded, out, on_progress)
-    finish(results, as_json)
+    finish(api.simulate(scenario, settings, out=out, check=False), as_json)
 
 
 @click.command()
@@ -47,12 +32,11 @@ def simulate(
 @JSON
 def rates(scenario: str | None, settings: tuple[str, ...], as_json: bool) -> None:
     """Show the bounds for SCENARIO; with adaptive=true, for the best modulation."""
-    loaded = scenarios.load(scenario, settings)
-    bounds = bounds_of(loaded)
+    bounds = api.rates(scenario, settings)
     if as_json:
-        click.echo(json.dumps(bounds, indent=2))
+        click.echo(json.dumps(bounds.summary, indent=2))
     else:
-        display.print_bounds(bounds, is_best=loaded.adaptive)
+        display.print_bounds(bounds.summary, bounds.is_best)
 
 
 @click.command()
@@ -72,6 +56,13 @@ def rates(scenario: str | None, settings: tuple[str, ...], as_json: bool) -> Non
 @click.option(
     "--errors", metavar="N", help="End a point at this many frame errors.  [default: 100]"
 )
+@click.option(
+    "--target", metavar="RATE=VALUE", help="Find the SNR for it, as in fer=0.01 or ber=1e-4."
+)
+@click.option(
+    "--stop-early", is_flag=True, help="End a curve at its first SNR without an error."
+)
+@PAPER
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
 @OUT
 @JSON
@@ -81,6 +72,9 @@ def sweep(
     axes: tuple[str, ...],
     using: str | None,
     errors: str | None,
+    target: str | None,
+    stop_early: bool,
+    paper: bool,
     scheduler: str | None,
     out: Path | None,
     as_json: bool,
@@ -90,25 +84,26 @@ def sweep(
     A point lasts for the scenario's rounds at most. The same command with the same --out
     resumes a sweep that was cut short.
     """
-    document = scenarios.read(scenario, settings)
-    for assignment in axes:
-        sweeps.add_axis(document, assignment)
-    if using is not None:
-        document.put("sweep.using", using.split(","), "--using")
-    if errors is not None:
-        document.put("sweep.errors", errors, "--errors")
-    grid = sweeps.make_grid(document)
-    warn(grid.warnings)
-    with live_progress("starting") as show:
-        folder, summary = sweeps.sweep(
-            grid, out, scheduler, lambda done, of: show(done / of, f"{done} of {of} points")
-        )
+    result = api.sweep(
+        scenario,
+        axes,
+        settings,
+        using=using,
+        errors=errors,
+        target=target,
+        stop_early=stop_early or None,
+        scheduler=scheduler,
+        out=out,
+        check=False,
+    )
+    folder, summary = result.folder, result.summary
     if as_json:
         click.echo(json.dumps(summary, indent=2))
     else:
         display.print_sweep(summary, folder)
         if summary["status"] == "complete":
-            click.echo(f"The report is {_report([folder])}")
+            page = api.report(result, style="paper" if paper else "screen")
+            click.echo(f"The report is {page}")
     again = shlex.join(["wplnc", *sys.argv[1:], *([] if out else ["--out", str(folder)])])
     exit_as(summary, f"; to go on: {again}")
 
@@ -122,9 +117,13 @@ def sweep(
     help="Where it goes.  [default: DIR/report, or for several results/report-DATE-TIME]",
 )
 @click.option("--separate", is_flag=True, help="Do not overlay the folders.")
-def report(folders: tuple[Path, ...], out: Path | None, separate: bool) -> None:
-    """Make an HTML page of results, with PNG, PDF and CSV files."""
-    click.echo(f"The report is {_report(folders, out, overlay=not separate)}")
+@PAPER
+def report(folders: tuple[Path, ...], out: Path | None, separate: bool, paper: bool) -> None:
+    """Make an HTML page of results, with PNG, PDF, CSV and .mat files."""
+    page = api.report(
+        *folders, out=out, overlay=not separate, style="paper" if paper else "screen"
+    )
+    click.echo(f"The report is {page}")
 
 
 @click.command()
@@ -135,13 +134,9 @@ def design(
     scenario: str | None, settings: tuple[str, ...], out: Path | None, as_json: bool
 ) -> None:
     """Rate and draw SCENARIO's alphabets and relay map, or its graph and schedule."""
-    from wplnc_testbed.report import designs
-
-    figures = designs.describe(
-        scenarios.load(scenario, settings), out or fresh_folder("design")
-    )
-    lines = [*designs.sentences(figures), f"The pictures are in {figures['page']}"]
-    click.echo(json.dumps(figures, indent=2) if as_json else "\n".join(lines))
+    result = api.design(scenario, settings, out=out)
+    lines = [*result.sentences, f"The pictures are in {result.summary['page']}"]
+    click.echo(json.dumps(result.summary, indent=2) if as_json else "\n".join(lines))
 
 
 @click.command()
@@ -173,26 +168,14 @@ def margins(
     words: int,
 ) -> None:
     """Measure the SNRs that the codes need with SCENARIO's decoder, for adaptation.margins."""
-    loaded = scenarios.load(scenario, settings)
-    with live_progress("measuring") as show:
-        measuring.save_margins(
-            out,
-            loaded.decoder,
-            sorted(set(lengths)),
-            words,
-            lambda share: show(share, "measuring"),
-            has_long_blocks(loaded),
-        )
+    api.margins(scenario, settings, out=out, lengths=lengths, words=words)
     click.echo(f"The margins are in {out}")
 
 
 @click.command("list")
 def list_scenarios() -> None:
     """Show the built-in scenarios."""
-    builtin = scenarios.builtin_scenarios()
-    display.print_scenarios(
-        {name: scenarios.load(path).description for name, path in builtin.items()}
-    )
+    display.print_scenarios(api.scenarios())
 
 
 COMMANDS = (simulate, rates, design, sweep, report, margins, list_scenarios)

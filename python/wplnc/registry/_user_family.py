@@ -92,6 +92,8 @@ class _UserScheme(Family[TwoHop]):
         self.bounds() if needs_bounds else self.build()
 
     def bounds(self) -> dict[str, Any]:
+        if self.settings.channel.varies:
+            raise ValueError(f"no bound is known for {self.title} in fading")
         scheme = self.build()
         if not hasattr(scheme, "bound"):
             raise ValueError(f"no bound is known for {self.title}, which has no method bound()")

@@ -25,6 +25,8 @@ from ..run.flowgraphs import Flowgraphs
 from ..run.launch import Launch, Plan
 from ..scenario import Scenario, family_of
 from ..scenario.keys import Mode
+from ..scenario.loading import Source
+from ..scenario.text import Settings
 from ..system import make_scheme
 from ..system.warnings import warnings_for
 from .finding import Finding
@@ -34,7 +36,7 @@ _BYTES_PER_ROUND = 400
 _SAMPLE_BYTES = {"cf32": 8, "ci16": 4}
 
 
-def examine(name: str | None, settings: Sequence[str], open_devices: bool) -> Iterator[Finding]:
+def examine(name: Source, settings: Settings | None, open_devices: bool) -> Iterator[Finding]:
     """Only with `open_devices` does it reach hosts and radios. It never transmits."""
     scenario, refusal = Scenario(), None
     needs: Sequence[str] = ()

@@ -4,7 +4,7 @@
 import json
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +18,9 @@ from ..control.commands import Message, Portable, first_complaint
 from ..results.place import claim, fresh_folder, save_code, save_summary, versions
 from ..results.tally import Mean
 from ..scenario import Scenario, network_of
+from ..scenario.loading import Source
 from ..scenario.schemes import code_files, hashes_of
-from ..scenario.text import Document
+from ..scenario.text import Document, Settings
 from .receiver import Receiver
 from .sigmf import Recording
 
@@ -29,8 +30,8 @@ _log = logging.getLogger(__name__)
 
 def replay(
     recording: Recording,
-    scenario_name: str | None = None,
-    settings: Sequence[str] = (),
+    scenario_name: Source = None,
+    settings: Settings | None = (),
     node: str | None = None,
     out: Path | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
@@ -87,12 +88,13 @@ def _why_nothing(recording: Recording, training_bursts: int) -> str:
 
 
 def _scenario_of(
-    recording: Recording, name: str | None, settings: Sequence[str]
+    recording: Recording, name: Source, settings: Settings | None
 ) -> tuple[Scenario, ldpc.Code | None]:
     if name is not None or "wplnc:network" not in recording.fields:
         rate = recording.fields.get("core:sample_rate")
-        own = [f"radio.sample_rate={rate}"] if rate else []
-        return scenarios.load(name, [*own, *settings]), None
+        document = scenarios.read(name, [f"radio.sample_rate={rate}"] if rate else [])
+        document.update(settings)
+        return scenarios.check(document), None
     try:
         network = Portable.model_validate(recording.fields["wplnc:network"])
         matrix = network.load_matrix()
@@ -102,8 +104,7 @@ def _scenario_of(
         raise BadInputError(f"the recording's matrix: {error}") from None
     # They only set the SNRs, and those of a restarted run may be too many for a file.
     document = Document(network.scenario.as_plain() | {"changes": []})
-    for setting in settings:
-        document.set(setting)
+    document.update(settings)
     _leave_out_recorded_code(document, network)
     has_own_code = document.values["code"] == network.scenario.code
     scenario = scenarios.check(document)

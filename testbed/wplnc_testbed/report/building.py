@@ -2,39 +2,37 @@
 """Decides what goes into a report."""
 
 import os
-import sqlite3
-import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import yaml
 
 from ..base.errors import BadInputError
-from ..results import FrameRecord
 from ..results.place import fresh_folder
-from ..results.wording import fading_text, flow_table, headline, notes, scenario_of
-from ..scenario import network_of
+from ..results.wording import flow_table, headline, notes
 from ..sweep import table
-from . import constellations, curves, gain, maps, networks, regions, responses, timeline
+from . import curves, error_rates, gain, plots, timeline
 from .folder import PAGE, add_plot, report_folder
+from .numbers import save_rows
 from .page import Page, save_csv
-from .reading import Run, Sweep, read
-from .series import grouped
-from .style import COLOURS, GREY, Plot
+from .reading import Run, Sweep, read, undamaged
+from .style import Plot
 
 _MOST_TABLE_ROWS = 500
-# What a damaged folder raises as it is read and drawn.
-_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, sqlite3.Error)
 
 
-def report(folders: Sequence[Path], out: Path | None = None, overlay: bool = True) -> Path:
+def report(
+    folders: Sequence[Path],
+    out: Path | None = None,
+    overlay: bool = True,
+    style: str = "screen",
+) -> Path:
     """Returns the page. That of a lone results folder goes to its `report` by default."""
     results = [
-        _read(folder, name) for folder, name in zip(folders, _names(folders), strict=True)
+        read(folder, name) for folder, name in zip(folders, _names(folders), strict=True)
     ]
     out = out or (folders[0] / "report" if len(folders) == 1 else fresh_folder("report"))
-    with report_folder(out):
+    with report_folder(out, style):
         _Report(out, results).write(overlay)
     return out / PAGE
 
@@ -48,15 +46,6 @@ def _names(folders: Sequence[Path]) -> list[str]:
         for name, f in zip(names, folders, strict=True)
     ]
     return [os.fsencode(name).decode(errors="replace") for name in chosen]
-
-
-def _read(folder: Path, name: str) -> Run | Sweep:
-    try:
-        return read(folder, name)
-    except OSError as error:
-        raise BadInputError(f"{error.filename}: {error.strerror}") from None
-    except _DAMAGE as error:
-        raise BadInputError(f"the results in {folder} are damaged: {error!r}") from None
 
 
 class _Report:
@@ -79,15 +68,14 @@ class _Report:
             ]
             for number, plot in enumerate(_overlays(self._results), 1):
                 add_plot(
-                    self._page, self._out, _with_fading(plot, sources), f"overlay-{number}-"
+                    self._page,
+                    self._out,
+                    plots.with_fading(plot, sources),
+                    f"overlay-{number}-",
                 )
         for number, result in enumerate(self._results, 1):
-            try:
+            with undamaged(result.folder):
                 self._section(result, "" if self._is_single else f"{number:02}-")
-            except _DAMAGE as error:
-                raise BadInputError(
-                    f"the results in {result.folder} are damaged: {error!r}"
-                ) from None
         self._page.save(self._out / PAGE)
 
     def _section(self, result: Run | Sweep, prefix: str) -> None:
@@ -120,15 +108,10 @@ class _Report:
         self._page.table(flow_table(summary))
         for note in notes(summary):
             self._page.paragraph(note)
-        network = network_of(scenario_of(summary))
-        plots = [constellations.received(run), timeline.timeline(run), responses.responses(run)]
-        if any(flow["frame_errors"] for flow in summary["flows"].values()):
-            plots.append(timeline.losses(run))
-        measured = (_with_fading(plot, [summary]) for plot in plots if plot)
-        for plot in [*measured, *networks.plots(network)]:
-            add_plot(self._page, self._out, plot, prefix)
-        frames = run.query(f"SELECT {', '.join(FrameRecord._fields)} FROM frames")
-        save_csv(self._out / f"{prefix}frames.csv", FrameRecord._fields, frames)
+        for draw in plots.of_run(run).values():
+            add_plot(self._page, self._out, draw(), prefix)
+        columns = [column["name"] for column in run.query("PRAGMA table_info(frames)")]
+        save_csv(self._out / f"{prefix}frames.csv", columns, run.query("SELECT * FROM frames"))
 
     def _sweep(self, sweep: Sweep, prefix: str) -> None:
         finished, planned = len(sweep.rows), sweep.summary["planned_points"]
@@ -136,9 +119,12 @@ class _Report:
             self._page.paragraph(
                 f"The sweep is unfinished: it has {finished} of {planned} points."
             )
-        for plot in _sweep_plots(sweep):
-            add_plot(self._page, self._out, _with_fading(plot, sweep.rows), prefix)
-            if plot.name == "gain":
+        for sentence in table.threshold_sentences(sweep.summary):
+            self._page.paragraph(sentence)
+        possible = plots.of_sweep(sweep)
+        for name in (name for name in plots.names_in_report(sweep) if name in possible):
+            add_plot(self._page, self._out, possible[name](), prefix)
+            if name == "gain":
                 by_case = gain.curves_of(sweep, key := sweep.numeric_keys[0])
                 gains = (
                     (case, *point) for case, each in by_case.items() for point in each.items()
@@ -146,58 +132,13 @@ class _Report:
                 save_csv(self._out / f"{prefix}gain.csv", ("case", key, "gain"), gains)
         if finished <= _MOST_TABLE_ROWS:
             self._page.table(table.readable(sweep.rows), f"The {finished} points")
-        rows = [table.flat(row) for row in sweep.rows]
-        columns = list(dict.fromkeys(name for row in rows for name in row))
-        save_csv(
-            self._out / f"{prefix}points.csv", columns, (map(row.get, columns) for row in rows)
-        )
-
-
-def _with_fading(plot: Plot, sources: Sequence[dict[str, Any]]) -> Plot:
-    """Says on the plot which links fade in these summaries or rows."""
-    each = {tuple(source.get("fading", ())) for source in sources}
-    if links := list(dict.fromkeys(link for fading in sorted(each) for link in fading)):
-        text = fading_text(links) + (", at some points" if len(each) > 1 else "")
-        if not plot.figure.texts:
-            plot.figure.suptitle(textwrap.fill(text, 100), fontsize=9, color=GREY)
-        return plot._replace(caption=f"{plot.caption} {text}.")
-    return plot
-
-
-def _sweep_plots(sweep: Sweep) -> Iterator[Plot]:
-    """Those asked for, as far as the finished points allow."""
-    keys = sweep.numeric_keys
-    is_measured = any("fer" in row for row in sweep.rows)
-    curve_count = len(grouped(sweep, keys[:1]))
-    usual = ["throughput", "fer", "baselines"] if _suits_curves(sweep) else []
-    for name in sweep.summary["scenario"]["sweep"].get("plots") or [*usual, "map"]:
-        if name == "throughput":
-            yield curves.throughput([sweep], keys[0]) if keys else curves.side_by_side(sweep)
-        elif name == "fer" and keys and is_measured:
-            yield curves.error_rate([sweep], keys[0])
-        elif name == "baselines" and keys and curve_count == 1 and _has_baselines(sweep):
-            yield curves.baselines(sweep, keys[0])
-        elif name == "gain" and keys and gain.curves_of(sweep, keys[0]):
-            yield gain.over_baselines(sweep, keys[0])
-        elif name in maps.QUANTITIES and len(keys) >= 2:
-            yield maps.mode_map(sweep, name)
-        elif name == "region":
-            yield regions.regions(sweep)
-        elif name == "constellations":
-            yield constellations.designed(sweep)
-
-
-def _suits_curves(sweep: Sweep) -> bool:
-    """A map with many rows would give more curves than there are colours."""
-    keys = sweep.numeric_keys
-    return len(keys) < 2 or len(grouped(sweep, keys[:1])) <= len(COLOURS)
-
-
-def _has_baselines(sweep: Sweep) -> bool:
-    return all(
-        row["coded"] and regions.has_region(row) and row["bounds"]["phase_deg"] == 0
-        for row in sweep.rows
-    )
+        tables = {
+            "points": [*map(table.flat, sweep.rows)],
+            "thresholds": [*map(table.flat_threshold, sweep.summary.get("thresholds", []))],
+        }
+        for name, rows in tables.items():
+            for ending in ("csv", "mat") if rows else ():
+                save_rows(self._out / f"{prefix}{name}.{ending}", rows)
 
 
 def _overlays(results: Sequence[Run | Sweep]) -> Iterator[Plot]:
@@ -208,10 +149,10 @@ def _overlays(results: Sequence[Run | Sweep]) -> Iterator[Plot]:
         yield timeline.overlaid_runs(runs)
     by_key: dict[str, list[Sweep]] = {}
     for result in results:
-        if isinstance(result, Sweep) and result.numeric_keys and _suits_curves(result):
+        if isinstance(result, Sweep) and result.numeric_keys and plots.suits_curves(result):
             by_key.setdefault(result.numeric_keys[0], []).append(result)
     for key, sweeps in by_key.items():
         if len(sweeps) > 1:
             yield curves.throughput(sweeps, key)
-            if any("fer" in row for sweep in sweeps for row in sweep.rows):
-                yield curves.error_rate(sweeps, key)
+            possible = error_rates.plots(sweeps, key)
+            yield from (possible[name]() for name in ("fer", "ber") if name in possible)

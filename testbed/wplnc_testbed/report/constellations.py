@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from gnuradio.wplnc import registry
+from gnuradio.wplnc.modem import Constellation
 from gnuradio.wplnc.modes import Modulation
 from gnuradio.wplnc.network import Network, Reception
 from matplotlib.axes import Axes
@@ -14,14 +15,15 @@ from ..results.wording import scenario_of, title_of
 from ..scenario import family_of, network_of
 from .reading import Run, Sweep
 from .regions import is_binary
-from .style import COLOURS, Plot, colour, grid_of, panels
+from .style import COLOURS, GREY, Plot, colour, grid_of, panels
 
 _MOST_NAMED_CLASS_BITS = 3
 _MOST_DESIGNS = 6
 _MOST_PANELS = 8
+_UNKNOWN = -1
 
 
-def received(run: Run) -> Plot | None:
+def received(run: Run) -> Plot:
     """From the last snapshot in the modulation that was used most."""
     scenario, rounds_in = scenario_of(run.summary), run.summary["modulations"]
     candidates = run.query("""
@@ -29,8 +31,6 @@ def received(run: Run) -> Plot | None:
         ON modes.round = (SELECT MAX(round) FROM modes WHERE round <= snapshots.round)
     """)
     found = [(rounds_in[row["name"]], *row) for row in candidates]
-    if not found:
-        return None
     _, round, name, basic, superposed = max(found)
     rows = run.query("SELECT name, symbols FROM snapshots WHERE round = ?", round)
     symbols = {name: np.frombuffer(data, np.complex64) for name, data in rows}
@@ -46,7 +46,7 @@ def received(run: Run) -> Plot | None:
         levels = _basic_bits(modulation, symbols) if modulation.kind.is_layered else None
     by_level, by_first = levels is not None, family.entry.section == "lattice"
     if by_level:
-        caption += "Colours show the basic bits, or in the broadcast the point that was sent."
+        caption += "Colours show the basic bits, and in the broadcast a label's first bits."
     else:
         caption += "Colours tell apart the points that were sent"
         caption += "; at a relay, those of its first sender." if by_first else "."
@@ -54,7 +54,9 @@ def received(run: Run) -> Plot | None:
     def classes_of(each: Reception) -> np.ndarray:
         if each.kind == "bc" and family.amplifies:
             return classes_of(network.receptions[0])
-        if levels and each.kind != "bc":
+        if levels and each.kind == "bc":
+            return _first_bits(symbols[f"{each.senders[0]}.sent"], basic)
+        if levels:
             return levels["relay" if each.kind == "mac" else each.senders[0]]
         # A node's snapshot is of its first slot alone.
         if any(network.slots_sent_in(sender)[0] != each.slot for sender in each.senders):
@@ -82,6 +84,18 @@ def _basic_bits(
     labels = {s: _nearest(symbols[f"{s}.sent"], levels.points(s)) for s in "ab"}
     labels["relay"] = levels.relay_labels()[labels["a"], labels["b"]]
     return {name: label % (1 << modulation.basic) for name, label in labels.items()}
+
+
+def _first_bits(sent: np.ndarray, count: int) -> np.ndarray:
+    """Of each label in a Gray QAM, which may be shaped: only the order on an axis counts."""
+    places = [np.unique(axis.round(3), return_inverse=True) for axis in (sent.real, sent.imag)]
+    for bits in range(1, 9):
+        points = Constellation.qam(bits).points()
+        grid = [np.unique(axis.round(3)) for axis in (points.real, points.imag)]
+        if [len(values) for values, _ in places] == [len(values) for values in grid]:
+            even = grid[0][places[0][1]] + 1j * grid[1][places[1][1]]
+            return _nearest(even, points) % (1 << count)
+    return np.full(sent.size, _UNKNOWN)
 
 
 def _signal(reception: Reception) -> str:
@@ -115,14 +129,18 @@ def _title(network: Network, reception: Reception) -> str:
     return f"{title_of(reception.listener)}: {what[reception.kind]}"
 
 
-def designed(sweep: Sweep) -> Plot:
+def modulations_of(sweep: Sweep) -> list[Modulation]:
     found = (
         Modulation(**row["bounds"]["modulation"], scheme=row["scheme"])
         for row in sweep.rows
         if row["bounds"] and is_binary(row["scheme"]) and "map" in row["bounds"]["modulation"]
     )
-    shown = [m for m in dict.fromkeys(found) if m.kind.is_layered][:_MOST_DESIGNS]
-    figure, axes = panels(max(1, len(shown)), 3, (10.5, 3.5 * max(1, len(shown))))
+    return [m for m in dict.fromkeys(found) if m.kind.is_layered][:_MOST_DESIGNS]
+
+
+def designed(sweep: Sweep) -> Plot:
+    shown = modulations_of(sweep)
+    figure, axes = panels(len(shown), 3, (10.5, 3.5 * len(shown)))
     for number, modulation in enumerate(shown):
         levels, classes = modulation.superposition, 1 << modulation.basic
         *at_sources, at_relay = axes[3 * number :][:3]
@@ -191,9 +209,8 @@ def _scatter(
 ) -> None:
     is_there = np.isfinite(symbols)
     symbols, classes = symbols[is_there], classes[is_there]
-    axes.scatter(
-        symbols.real, symbols.imag, size, np.take(COLOURS, classes, mode="wrap"), linewidths=0
-    )
+    colours = np.where(classes == _UNKNOWN, GREY, np.take(COLOURS, classes, mode="wrap"))
+    axes.scatter(symbols.real, symbols.imag, size, colours, linewidths=0)
     if not symbols.size:
         axes.text(0, 0, "no signal", ha="center", va="center")
     reach = reach or 1.08 * np.abs([symbols.real, symbols.imag]).max(initial=1)

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`wplnc design`: a scenario's alphabets and map, or its graph, before anything is sent."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,30 +25,27 @@ _MOST_TUPLES_FOR_ERRORS = 256
 
 def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
     """Makes the page, and returns its figures."""
-    network = network_of(scenario)
-    if figures := network.derivation():
-        plots = networks.plots(network)
-    else:
-        with as_bad_input():
-            hierarchy = family_of(scenario).hierarchy()
-        uplinks = [
-            link.gain
-            for link in sorted(network.links, key=lambda k: k[1::-1])
-            if link.kind == "mac"
-        ]
-        gains = np.array(uplinks, complex).reshape(-1, len(network.flows))
-        gains[:, 1] *= np.exp(1j * np.radians(scenario.relative_phase_deg))
-        figures = _of_hierarchy(hierarchy, gains, scenario.snr_db.mac)
-        plots = _plots(hierarchy, gains, scenario.snr_db.mac)
+    figures = network_of(scenario).derivation() or _of_hierarchy(*_relay_of(scenario))
     page = Page(scenario.description or "Design")
     with report_folder(out):
         page.save(out / PAGE)
         for line in sentences(figures):
             page.paragraph(line)
-        for plot in plots:
-            add_plot(page, out, plot)
+        for draw in plots_of(scenario).values():
+            add_plot(page, out, draw())
         page.save(out / PAGE)
     return {"format": FORMAT, **figures, "page": str(out / PAGE)}
+
+
+def _relay_of(scenario: Scenario) -> tuple[Hierarchy, np.ndarray, float]:
+    """With its gains and its SNR."""
+    network = network_of(scenario)
+    with as_bad_input():
+        hierarchy = family_of(scenario).hierarchy()
+    uplinks = [k.gain for k in sorted(network.links, key=lambda k: k[1::-1]) if k.kind == "mac"]
+    gains = np.array(uplinks, complex).reshape(-1, len(network.flows))
+    gains[:, 1] *= np.exp(1j * np.radians(scenario.relative_phase_deg))
+    return hierarchy, gains, scenario.snr_db.mac
 
 
 def _of_hierarchy(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> dict[str, Any]:
@@ -69,17 +67,20 @@ def _of_hierarchy(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> dic
     return figures
 
 
-def _plots(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> Iterator[Plot]:
-    yield hierarchies.alphabets(hierarchy, gains)
-    is_pair = hierarchy.map.ndim == 2
-    yield (
-        hierarchies.ratio_plane(hierarchy, snr_db)
-        if is_pair
-        else hierarchies.rotation(hierarchy)
-    )
-    yield hierarchies.spectra(hierarchy, gains)
+def plots_of(scenario: Scenario) -> dict[str, Callable[[], Plot]]:
+    if (network := network_of(scenario)).derivation():
+        return networks.plots(network)
+    hierarchy, gains, snr_db = _relay_of(scenario)
+    plots: dict[str, Callable[[], Plot]] = {}
+    plots["alphabets"] = partial(hierarchies.alphabets, hierarchy, gains)
+    if hierarchy.map.ndim == 2:
+        plots["ratios"] = partial(hierarchies.ratio_plane, hierarchy, snr_db)
+    else:
+        plots["rotation"] = partial(hierarchies.rotation, hierarchy)
+    plots["spectra"] = partial(hierarchies.spectra, hierarchy, gains)
     if hierarchy.map.size <= _MOST_TUPLES_FOR_ERRORS:
-        yield hierarchies.pairwise_error(hierarchy, gains)
+        plots["pairwise-error"] = partial(hierarchies.pairwise_error, hierarchy, gains)
+    return plots
 
 
 def _some(texts: list[str], joint: str) -> str:

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import matplotlib
-
 from ..base.errors import BadInputError, RunFailedError
 from .page import Page, is_report
-from .style import SETTINGS, Plot
+from .style import Plot, drawing
 
 PAGE = "index.html"
 _DOTS_PER_INCH = 150
@@ -17,7 +15,7 @@ _SHOWN_DOTS_PER_INCH = 96
 
 
 @contextmanager
-def report_folder(out: Path) -> Iterator[None]:
+def report_folder(out: Path, style: str = "screen") -> Iterator[None]:
     """It may be new, empty, or an earlier report. Draw within this."""
     try:
         if out.exists() and not is_report(out / PAGE) and (out.is_file() or any(out.iterdir())):
@@ -26,7 +24,7 @@ def report_folder(out: Path) -> Iterator[None]:
     except OSError as error:
         raise BadInputError(f"cannot create {out}: {error.strerror}") from None
     try:
-        with matplotlib.rc_context(SETTINGS):
+        with drawing(style):
             yield
     except OSError as error:
         raise RunFailedError(f"cannot write {out}: {error.strerror}") from None
@@ -34,8 +32,10 @@ def report_folder(out: Path) -> Iterator[None]:
 
 def add_plot(page: Page, out: Path, plot: Plot, prefix: str = "") -> None:
     png, pdf = (out / f"{prefix}{plot.name}.{kind}" for kind in ("png", "pdf"))
-    plot.figure.savefig(png, dpi=_DOTS_PER_INCH)
+    # A column's width is small for a screen.
+    scale = 2 if plot.figure.get_figwidth() < 4 else 1
+    plot.figure.savefig(png, dpi=scale * _DOTS_PER_INCH)
     plot.figure.set_layout_engine("none")  # it is laid out by now, which is slow
     plot.figure.savefig(pdf, dpi=2 * _DOTS_PER_INCH)
-    width = round(plot.figure.get_figwidth() * _SHOWN_DOTS_PER_INCH)
+    width = round(plot.figure.get_figwidth() * scale * _SHOWN_DOTS_PER_INCH)
     page.picture(png.read_bytes(), width, plot.caption)

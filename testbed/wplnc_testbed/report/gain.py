@@ -10,9 +10,7 @@ from gnuradio.wplnc import registry
 from ..sweep.point import Row
 from .reading import Sweep
 from .series import grouped
-from .style import GREY, Plot, axis_label, colour, legend_beside, literal, panels
-
-_MARKERS = "osD^v"
+from .style import GREY, Plot, axis_label, colour, legend_beside, literal, marker, panels
 
 
 def _gains_of(rows: list[Row], key: str, compared: str) -> dict[Any, float]:
@@ -52,10 +50,9 @@ def over_baselines(sweep: Sweep, key: str) -> Plot:
     curves, schemes = curves_of(sweep, key), _schemes_of(sweep)
     figure, (axes,) = panels(1, 1, (8.5, 4.4))
     for number, (label, gains) in enumerate(curves.items()):
-        marker = _MARKERS[number % len(_MARKERS)]
         axes.plot(
             *zip(*gains.items(), strict=True),
-            marker=marker,
+            marker=marker(number),
             markersize=4,
             color=colour(number),
             label=label,

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Pictures of a network: who hears whom, and its slots."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from gnuradio.wplnc.network import Network
@@ -13,9 +14,8 @@ _NODE_POINTS = 30
 _SENDS, _LISTENS = colour(1), colour(5)
 
 
-def plots(network: Network) -> Iterator[Plot]:
-    yield _graph(network)
-    yield _slots(network)
+def plots(network: Network) -> dict[str, Callable[[], Plot]]:
+    return {"graph": partial(_graph, network), "schedule": partial(_slots, network)}
 
 
 def _graph(network: Network) -> Plot:

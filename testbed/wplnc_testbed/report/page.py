@@ -59,6 +59,10 @@ class Page:
             markup = f"<details><summary>{escape(folded_as)}</summary>{markup}</details>"
         self._parts.append(markup)
 
+    def fragment(self) -> str:
+        """Without its title, for a page of another's."""
+        return "\n".join(["<div>", *self._parts[1:], "</div>"])
+
     def save(self, path: Path) -> None:
         head = (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'

@@ -9,7 +9,9 @@ from ..sweep.point import Row
 from .maps import MOST_PANELS
 from .reading import Sweep
 from .series import grouped
-from .style import RATE_UNIT, Plot, colour, gamma, grid_of
+from .style import RATE_UNIT, Plot, colour, gamma, grid_of, legend_beside, literal
+
+_CAPTION = "The cut-set region. Lines are named by their equation in DIWINE D4.03."
 
 
 def is_binary(scheme: str) -> bool:
@@ -29,8 +31,28 @@ def regions(sweep: Sweep) -> Plot:
     figure, panels = grid_of(max(1, len(groups)), (4.6, 5.6), most_columns=2)
     for axes, rows in zip(panels, groups, strict=False):
         _draw(axes, rows)
-    caption = "The cut-set region. Lines are named by their equation in DIWINE D4.03."
-    return Plot("region", caption, figure)
+    return Plot("region", _CAPTION, figure)
+
+
+def region(row: Row) -> Plot:
+    figure, (axes,) = grid_of(1, (4.6, 5.6))
+    _draw(axes, [row])
+    return Plot("region", _CAPTION, figure)
+
+
+def cuts(bounds: Row) -> Plot:
+    shown = bounds["cuts"]
+    figure, (axes,) = grid_of(1, (6, 1.6 + 0.4 * len(shown)))
+    places, rate = range(len(shown)), bounds["rate"]
+    used = [c["basic"] * rate["basic"] + c["superposed"] * rate["superposed"] for c in shown]
+    axes.barh(places, [cut["bits"] for cut in shown], 0.6, color="#CFE3F1", label="Limit")
+    axes.plot(used, places, "|", color="black", markersize=14, label="At the best rates")
+    axes.set_yticks(places, [f"{cut['link'].upper()}: {literal(cut['name'])}" for cut in shown])
+    axes.set_xlabel(f"Rate ({RATE_UNIT})")
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    legend_beside(axes)
+    return Plot("cuts", "What each cut allows.", figure)
 
 
 def _draw(axes: Axes, rows: list[Row]) -> None:

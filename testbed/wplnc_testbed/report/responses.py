@@ -13,22 +13,25 @@ _USED_SHARE_OF_BAND = 104 / 128
 _MOST_PANELS = 6
 
 
-def responses(run: Run) -> Plot | None:
+def links_of(run: Run) -> list[tuple[str, str]]:
+    """The senders and listeners that have any."""
     scenario = scenario_of(run.summary)
     if scenario.waveform.kind != "ofdm":
-        return None
+        return []
+    stored = {row["link"] for row in run.query("SELECT DISTINCT link FROM responses")}
+    receptions = network_of(scenario).data_receptions("mac")
+    links = dict.fromkeys((s, each.listener) for each in receptions for s in each.senders)
+    return [link for link in links if "-".join(link) in stored][:_MOST_PANELS]
+
+
+def responses(run: Run) -> Plot:
+    scenario = scenario_of(run.summary)
     heard: dict[tuple[str, str], tuple[list[int], np.ndarray]] = {}
-    for each in network_of(scenario).data_receptions("mac"):
-        for sender in each.senders:
-            sql = "SELECT round, gains FROM responses WHERE link = ? ORDER BY round"
-            if len(heard) < _MOST_PANELS and (
-                rows := list(run.query(sql, f"{sender}-{each.listener}"))
-            ):
-                gains = np.array([np.frombuffer(row["gains"], np.complex64) for row in rows])
-                snrs_db = 20 * np.log10(np.abs(gains) + 1e-9)
-                heard[sender, each.listener] = [row["round"] for row in rows], snrs_db
-    if not heard:
-        return None
+    for link in links_of(run):
+        sql = "SELECT round, gains FROM responses WHERE link = ? ORDER BY round"
+        rows = list(run.query(sql, "-".join(link)))
+        gains = np.array([np.frombuffer(row["gains"], np.complex64) for row in rows])
+        heard[link] = [row["round"] for row in rows], 20 * np.log10(np.abs(gains) + 1e-9)
 
     figure, panels = grid_of(len(heard), (4, 3.2), 2, sharey=True)
     top_db = max(snrs_db.max() for _, snrs_db in heard.values())

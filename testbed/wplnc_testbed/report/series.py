@@ -8,10 +8,18 @@ from typing import Any
 from gnuradio.wplnc import registry
 
 from ..results.wording import receiver_title
+from ..scenario.snr_keys import EBN0
 from ..sweep.point import Row
 from ..sweep.table import as_text
 from .reading import Sweep
-from .style import gamma, literal
+from .style import EBN0_SYMBOL, gamma, literal
+
+_CHANNELS = {
+    ("channel.profile", "none"): "AWGN",
+    ("channel.profile", "flat"): "Rayleigh",
+    ("channel.fading", "rayleigh"): "Rayleigh uplink",
+    ("channel.fading", "rice"): "Rice uplink",
+}
 
 
 def grouped(sweep: Sweep, along: Collection[str]) -> dict[str, list[Row]]:
@@ -28,6 +36,10 @@ def grouped(sweep: Sweep, along: Collection[str]) -> dict[str, list[Row]]:
 def _setting(key: str, value: Any) -> str:
     if key.startswith("snr_db."):
         return f"{gamma(key.removeprefix('snr_db.'))} = {as_text(value)} dB"
+    if key == EBN0:
+        return f"{EBN0_SYMBOL} = {as_text(value)} dB"
+    if (key, value) in _CHANNELS:
+        return _CHANNELS[key, value]
     if key == "scheme":
         return literal(registry.describe(value).title)
     if key == "receiver":

@@ -3,8 +3,9 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from gnuradio.wplnc import channels, hierarchy
 from gnuradio.wplnc._tables import is_file
@@ -14,11 +15,16 @@ from pydantic import ValidationError
 from ..base.errors import BadInputError, as_bad_input
 from .channel_keys import Channel
 from .consistency import conflicts, names
+from .ebn0 import with_ebn0
 from .hierarchy_keys import Hierarchy
 from .keys import NAMED_CODES, Scenario
 from .mistakes import explain, suggest
 from .schemes import code_files
-from .text import Document, dotted
+from .snr_keys import EBN0
+from .text import Document, Settings, dotted
+
+Source = str | Path | Mapping[str, Any] | None
+"""A built-in scenario's name, a file, or the keys themselves. None gives the defaults."""
 
 _BUILTIN_FOLDER = Path(__file__).with_name("builtin")
 _LARGEST_FILE = 1 << 20
@@ -36,28 +42,29 @@ def _in_counting_order(path: Path) -> str:
     return re.sub(r"\d+", lambda number: number[0].zfill(3), path.stem)
 
 
-def load(name: str | Path | None = None, settings: Sequence[str] = ()) -> Scenario:
-    """`name` is a file or a built-in scenario; each setting is KEY=VALUE."""
+def load(name: Source = None, settings: Settings | None = ()) -> Scenario:
     return check(read(name, settings))
 
 
-def read(name: str | Path | None = None, settings: Sequence[str] = ()) -> Document:
+def read(name: Source = None, settings: Settings | None = ()) -> Document:
     """The keys as they were given, unchecked and without defaults."""
     document = Document()
-    if name is not None:
+    if isinstance(name, Mapping):
+        document.read_keys(name)
+    elif name is not None:
         path = _find(str(name))
         document.read_file(_read(path), str(name))
         document.folder = path.parent
         if not document.values:
             _log.warning("%s has no keys, so the defaults hold", name)
-    for setting in settings:
-        document.set(setting)
+    document.update(settings)
     return document
 
 
 def check(document: Document) -> Scenario:
     try:
-        scenario = Scenario.model_validate(document.values)
+        keys = {key: value for key, value in document.values.items() if key != EBN0}
+        scenario = Scenario.model_validate(keys)
     except ValidationError as error:
         # A misspelt key also leaves the right one missing, and is the better thing to name.
         first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
@@ -75,8 +82,8 @@ def check(document: Document) -> Scenario:
             update={"code": document.locate(("code",), scenario.code)}
         )
     if (margins := scenario.adaptation.margins) is not None:
-        located = document.locate(("adaptation", "margins"), margins)
-        adaptation = scenario.adaptation.model_copy(update={"margins": located})
+        margins = document.locate(("adaptation", "margins"), margins)
+        adaptation = scenario.adaptation.model_copy(update={"margins": margins})
         scenario = scenario.model_copy(update={"adaptation": adaptation})
     hosts = {
         name: host.model_copy(update={"key": document.locate(("hosts", name, "key"), host.key)})
@@ -87,9 +94,8 @@ def check(document: Document) -> Scenario:
         node: document.locate(("flowgraphs", node), path)
         for node, path in scenario.flowgraphs.items()
     }
-    return scenario.model_copy(
-        update={"hosts": scenario.hosts | hosts, "flowgraphs": flowgraphs}
-    )
+    located = {"hosts": scenario.hosts | hosts, "flowgraphs": flowgraphs}
+    return with_ebn0(scenario.model_copy(update=located), document)
 
 
 def _with_tables(scenario: Scenario, document: Document) -> Scenario:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .keys import Scenario
+from .snr_keys import EBN0
 from .text import Document, KeyPath, dotted
 from .values import Section
 
@@ -34,7 +35,7 @@ def _section_at(path: KeyPath) -> type[Section]:
 
 def all_keys(section: type[Section] = Scenario, prefix: str = "") -> dict[str, Any]:
     """Each key's type. Dotted, without the names and positions in `air.nodes` and the like."""
-    keys = {}
+    keys: dict[str, Any] = {EBN0: float} if section is Scenario else {}
     for name, field in section.model_fields.items():
         keys[prefix + name] = field.annotation
         for inner in _sections_in(field.annotation):
@@ -44,7 +45,7 @@ def all_keys(section: type[Section] = Scenario, prefix: str = "") -> dict[str, A
 
 def _explain_unknown(path: KeyPath) -> str:
     name = str(path[-1])
-    known = list(_section_at(path[:-1]).model_fields)
+    known = [*_section_at(path[:-1]).model_fields, *[EBN0] * (len(path) == 1)]
     if name.isdigit():
         return f"unknown key {dotted(path)!r}; write decimals with a point, not a comma"
     if nearest := difflib.get_close_matches(name.lower(), known, n=1):

@@ -12,6 +12,7 @@ MOST_CHANGES = 5000
 """In a file: with their defaults filled in, more would not fit in the one that a run saves.
 The scenario that restarted nodes get has an entry for each step, and may have more."""
 _MOST_STEPS = 100_000
+EBN0 = "ebn0_db"
 
 
 class _ByKind(Section):
@@ -28,6 +29,12 @@ class Snrs(_ByKind):
     mac: Decibels = 15
     bc: Decibels = 15
     hsi: Decibels = 5
+
+
+class Ebn0(Section):
+    """A scenario that is checked has SNRs in this key's place."""
+
+    ebn0_db: Annotated[Decibels, Field(ge=-60, le=60)]
 
 
 def snrs_at(snr_steps: list[tuple[int, Snrs]], round: int) -> Snrs:

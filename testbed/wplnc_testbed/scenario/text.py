@@ -1,8 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads YAML into dictionaries, lists and text, and remembers where each key was given."""
 
+import inspect
+import os
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +15,18 @@ import yaml
 from gnuradio.wplnc._text import plain
 
 from ..base.errors import BadInputError
+from .classes import file_of
+from .snr_keys import EBN0
 
 KeyPath = tuple[str | int, ...]
+Settings = Mapping[str, Any] | Sequence[str]
+"""Values by their dotted keys, or KEY=VALUE as on the command line."""
 
+FOR_EVERY_LINK = ("snr_db.all", EBN0)
 _MOST_VALUES = 100_000
 _DEEPEST = 16
+_OF_THE_CALLER = ("--", "set: ", "over: ", "cases: ")
+"""The origins of what a command or a call gives besides the scenario."""
 _TOO_DEEP = f"a scenario is nested at most {_DEEPEST} deep"
 
 
@@ -39,8 +51,8 @@ class Document:
         return value
 
     def locate(self, path: KeyPath, name: str) -> str:
-        """A file is relative to the scenario, unless it was named on the command line."""
-        folder = Path() if self.origin(path).startswith("--") else self.folder
+        """A file is relative to the scenario, unless it was named by the caller."""
+        folder = Path() if self.origin(path).startswith(_OF_THE_CALLER) else self.folder
         return str((folder / Path(name).expanduser()).absolute())
 
     def origin(self, path: KeyPath) -> str:
@@ -55,6 +67,31 @@ class Document:
             raise BadInputError(f"{name}: a scenario is a list of 'key: value' lines")
         self.values = values or {}
 
+    def read_keys(self, keys: Mapping[str, Any]) -> None:
+        """In place of a file. Its keys may be dotted."""
+        for key, value in as_text(keys).items():
+            for part in reversed(key.split(".")):
+                value = {part: value}
+            self.values = merge(self.values, value)
+
+    def is_setting(self, path: KeyPath) -> bool:
+        """Whether it was given after the scenario's own keys."""
+        return self.origin(path).startswith((*_OF_THE_CALLER, "case "))
+
+    def snr_settings(self) -> dict[str, Any]:
+        """By kind of link."""
+        given = self.get(("snr_db",))
+        kinds = given if isinstance(given, dict) else {}
+        return {kind: db for kind, db in kinds.items() if self.is_setting(("snr_db", kind))}
+
+    def update(self, settings: Settings | None) -> None:
+        if isinstance(settings, Mapping):
+            for key, value in as_text(settings).items():
+                self.put(key, value, "set")
+        else:
+            for assignment in [settings] if isinstance(settings, str) else settings or ():
+                self.set(assignment)
+
     def set(self, assignment: str) -> None:
         """Takes KEY=VALUE, where the key is dotted and the value is YAML."""
         key, has_value, text = assignment.partition("=")
@@ -67,14 +104,10 @@ class Document:
         path = tuple(key.strip().split("."))
         if len(path) > _DEEPEST:
             raise BadInputError(f"{origin}: {_TOO_DEEP}")
-        if path == ("snr_db", "all") and isinstance(self.get(path[:1]), dict):
+        is_for_all = path == ("snr_db",) and isinstance(value, dict) and "all" in value
+        if (is_for_all or key.strip() in FOR_EVERY_LINK) and self.get(("snr_db",)):
             # It comes later than the file's own SNRs, and so replaces them as any setting does.
-            kept = {
-                kind: db
-                for kind, db in self.values["snr_db"].items()
-                if self.origin(("snr_db", kind)).startswith(("--", "case "))
-            }
-            self.values = self.values | {"snr_db": kept}
+            self.values = self.values | {"snr_db": self.snr_settings()}
         self._claim(path, value, origin)
         for depth in range(len(path), 0, -1):
             self.origins[path[:depth]] = origin
@@ -90,6 +123,35 @@ class Document:
 
 def read_value(text: str, origin: str, path: KeyPath = ()) -> Any:
     return _Reader({}, origin, has_lines=False).read(plain(text), path)
+
+
+def as_text(value: Any, depth: int = 0) -> Any:
+    """A Python value as a file would give it. A class becomes FILE.py:Class."""
+    if depth > _DEEPEST:
+        raise BadInputError(_TOO_DEEP)
+    if isinstance(value, type) or inspect.isfunction(value):
+        return str(file_of(value))
+    if hasattr(value, "tolist"):  # of NumPy or pandas
+        value = value.tolist()
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): as_text(inner, depth + 1) for key, inner in value.items()}
+    if isinstance(value, Iterable):
+        items = list(islice(value, _MOST_VALUES + 1))
+        if len(items) > _MOST_VALUES:
+            raise BadInputError(f"a scenario has at most {_MOST_VALUES} keys and values")
+        return [as_text(item, depth + 1) for item in items]
+    if isinstance(value, float):
+        return f"{value:.15g}" if value % 1 else repr(value)  # without the dust of arange()
+    if isinstance(value, Number):
+        return str(value).strip("()").lower()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    raise BadInputError(
+        f"a scenario cannot hold an object of type {type(value).__name__}; give a scheme or a "
+        "receiver as its class, with its arguments under options or receiver_options"
+    )
 
 
 def merge(base: Any, update: Any) -> Any:

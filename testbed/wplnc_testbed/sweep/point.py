@@ -3,7 +3,7 @@
 
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError, Executor
 from contextlib import closing
 from pathlib import Path
@@ -14,13 +14,18 @@ from ..results.record import LOSSES
 from ..results.tally import ModeTally, Tally, wilson_interval
 from ..run import controller
 from ..scenario import Scenario, network_of
+from ..scenario.ebn0 import ebn0_less_snr_db
 from ..scenario.multipath import fading_links
 from ..scenario.schemes import check_unchanged, runs_python
+from ..scenario.snr_keys import EBN0
 from ..simulation import Simulation
-from ..system.bounds import bounds_of
+from ..system.bounds import bounds_of, unknown_to_theory
 from .grid import Point
+from .theory import uncoded_rates
 
 Row = dict[str, Any]
+BERS = ("ber", "raw_ber", "relay_ber", "relay_raw_ber")
+_FIRST_LOOK = 64
 
 
 def measure(
@@ -37,19 +42,17 @@ def measure(
     check_unchanged(scenario, point.sha256)
     row: Row = {"index": point.index, "method": point.method, "case": point.case}
     row |= {"values": point.values, "scheme": scenario.scheme, "coded": scenario.code != "none"}
-    row["bounds"] = _bounds(scenario) if point.with_bounds else None
+    if point.follows is not None:
+        row["follows"] = point.follows
+    has_theory = point.method != "run" or not unknown_to_theory(scenario)
+    row["bounds"] = _bounds(scenario) if point.with_bounds and has_theory else None
+    if has_theory and (uncoded := uncoded_rates(scenario)):
+        row["uncoded"] = uncoded
     if fading := fading_links(scenario, network_of(scenario), point.method != "run"):
         row["fading"] = fading
     if point.method == "simulate":
-        row |= _totals(
-            _simulated(
-                scenario,
-                point.errors,
-                threads,
-                processes if runs_python(scenario) else None,
-                go_on,
-            )
-        )
+        pool = processes if runs_python(scenario) else None
+        row |= _totals(scenario, _simulated(scenario, point, threads, pool, go_on))
     elif point.method == "run":
         with tempfile.TemporaryDirectory(prefix="wplnc-") as folder:
             summary = controller.run(scenario, Path(folder), None, go_on, point.errors).summary
@@ -57,7 +60,7 @@ def measure(
             raise RunFailedError(
                 f"at {point.values}: {summary.get('error', summary['status'])}"
             )
-        row |= _totals(summary)
+        row |= _totals(scenario, summary)
     return row
 
 
@@ -75,7 +78,7 @@ def _bounds(scenario: Scenario) -> Row | None:
 
 def _simulated(
     scenario: Scenario,
-    errors: int,
+    point: Point,
     threads: int,
     processes: Executor | None,
     go_on: Callable[[], None],
@@ -83,25 +86,57 @@ def _simulated(
     """The parts of a summary that _totals() reads."""
     tallies = {flow: Tally() for flow in network_of(scenario).flows}
     modes = ModeTally()
+    symbols = scenario.frame.symbols
+
+    def summary() -> Row:
+        return {
+            "rounds": tallies["a"].frames,
+            **modes.as_summary(symbols),
+            "flows": {flow: t.as_flow(symbols, air_seconds=1) for flow, t in tallies.items()},
+        }
+
+    def is_far_below(name: str, rate: float) -> bool:
+        return _totals(scenario, summary()).get(f"{name}_interval", [0, 1])[1] < rate / 2
+
     with closing(Simulation(scenario).rounds(threads, processes)) as rounds:
-        for round in rounds:
+        for count, round in enumerate(rounds, 1):
             go_on()
             modes.add(round)
             for record in round.frames:
                 tallies[record.flow].add(record)
-            if max(tally.frame_errors for tally in tallies.values()) >= errors:
+            if max(tally.frame_errors for tally in tallies.values()) >= point.errors:
                 break
-    symbols = scenario.frame.symbols
-    return {
-        "rounds": tallies["a"].frames,
-        **modes.as_summary(symbols),
-        "flows": {
-            flow: tally.as_flow(symbols, air_seconds=1) for flow, tally in tallies.items()
-        },
-    }
+            # Seldom, and with a margin, as each look is a chance to stop by luck.
+            is_due = count >= _FIRST_LOOK and count.bit_count() == 1
+            if point.target and is_due and is_far_below(*point.target):
+                break
+    return summary()
 
 
-def _totals(summary: Row) -> Row:
+def _bit_errors(flows: Collection[Row]) -> Row:
+    """The flows may fail together, so their intervals are averaged and not narrowed."""
+    totals: Row = {}
+    for name in BERS:
+        bits, errors = (name.removesuffix("ber") + count for count in ("bits", "bit_errors"))
+        if known := [flow for flow in flows if flow.get(name) is not None]:
+            totals |= {key: sum(flow[key] for flow in known) for key in (bits, errors)}
+            totals[name] = totals[errors] / totals[bits]
+            totals[f"{name}_interval"] = [
+                sum(flow[f"{name}_interval"][end] * flow[bits] for flow in known) / totals[bits]
+                for end in (0, 1)
+            ]
+    return totals
+
+
+def _ebn0(scenario: Scenario, payload_rate: float) -> Row:
+    """Of a source, where the rate and the SNR are fixed."""
+    if scenario.adaptive or scenario.changes:
+        return {}
+    above_db = ebn0_less_snr_db(scenario, payload_rate * scenario.frame.symbols)
+    return {EBN0: round(scenario.snr_db.mac + above_db["mac"], 4)}
+
+
+def _totals(scenario: Scenario, summary: Row) -> Row:
     flows, rounds = summary["flows"].values(), summary["rounds"]
     errors = sum(flow["frame_errors"] for flow in flows)
     fer = errors / (len(flows) * rounds)
@@ -115,6 +150,8 @@ def _totals(summary: Row) -> Row:
         "undetected_errors": sum(flow["undetected_errors"] for flow in flows),
         "fer": fer,
         "fer_interval": interval,
+        **_bit_errors(flows),
+        **_ebn0(scenario, summary["payload_rate"]),
         "throughput": throughput,
         "throughput_interval": [
             max(0.0, throughput + summary["payload_rate"] * (fer - end))

@@ -9,10 +9,12 @@ from typing import Any
 
 from gnuradio.wplnc.schemes import UserCodeError
 
-from ..base.errors import RunFailedError
+from ..base.errors import BadInputError, RunFailedError
 from ..results.place import fresh_folder, save_summary
-from .grid import Grid
+from .grid import Grid, Point
 from .journal import FORMAT, Journal
+from .point import Row
+from .search import in_order, next_point, thresholds
 from .workers import dask_workers, local_workers
 
 SweepProgress = Callable[[int, int], None]
@@ -30,27 +32,29 @@ def sweep(
     with dask_workers(scheduler) if scheduler else local_workers(grid.runs_python) as compute:
         folder = out or fresh_folder("sweep")
         with Journal(folder, grid) as journal:
-            finished = {row["index"] for row in journal.rows}
-            missing = [point for point in grid.points if point.index not in finished]
-            # Mixed, so that the pace so far tells the time left, however the costs differ.
-            random.Random(0).shuffle(missing)
+            resumed, planned = len(journal.rows), len(grid.points)
             outcome = {"status": "complete"}
             try:
-                on_progress(len(finished), len(grid.points))
-                for row in compute(missing):
-                    journal.add(row)
-                    on_progress(len(journal.rows), len(grid.points))
+                while True:
+                    missing, later = _missing(grid, journal.rows)
+                    planned = len(journal.rows) + len(missing) + later
+                    on_progress(len(journal.rows), planned)
+                    if not missing:
+                        break
+                    for row in compute(missing):
+                        journal.add(row)
+                        on_progress(len(journal.rows), planned)
             except KeyboardInterrupt:
                 outcome = {"status": "interrupted"}
-            except (RunFailedError, UserCodeError, OSError) as error:
+            except (BadInputError, RunFailedError, UserCodeError, OSError) as error:
                 outcome = {"status": "failed", "error": str(error)}
             summary = {
                 "format": FORMAT,
                 "command": "sweep",
                 **outcome,
-                "planned_points": len(grid.points),
-                "resumed_points": len(finished),
-                "points": sorted(journal.rows, key=lambda row: row["index"]),
+                "planned_points": planned,
+                "resumed_points": resumed,
+                **findings(journal.rows, grid.scenario.as_plain()),
                 "wall_seconds": round(time.monotonic() - started, 3),
                 "code_files": journal.heading.get("code_files", []),
                 "versions": journal.heading["versions"],
@@ -61,3 +65,24 @@ def sweep(
             except OSError as error:
                 summary |= {"status": "failed", "error": f"cannot write {folder}: {error}"}
     return folder, summary
+
+
+def findings(rows: list[Row], scenario: dict[str, Any]) -> dict[str, Any]:
+    """The part of a summary that follows from the rows."""
+    points, target = in_order(rows), scenario["sweep"].get("target")
+    return {"points": points} | ({"thresholds": thresholds(points, target)} if target else {})
+
+
+def _missing(grid: Grid, finished: list[Row]) -> tuple[list[Point], int]:
+    """The points that can be computed now, and about how many will follow them."""
+    rows = {row["index"]: row for row in finished}
+    taken = {point.index for curve in grid.curves for point in curve.points} | rows.keys()
+    missing, later = [point for point in grid.points if point.index not in taken], 0
+    for curve in grid.curves:
+        point, count = next_point(curve, rows)
+        if point:
+            missing.append(point)
+            later += count - 1
+    # Mixed, so that the pace so far tells the time left, however the costs differ.
+    random.Random(0).shuffle(missing)
+    return missing, later

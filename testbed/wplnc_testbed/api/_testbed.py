@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The calls for radios, hosts and recordings."""
+
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from gnuradio.wplnc.air import VIRTUAL_USRP
+
+from .. import scenario as scenarios
+from ..base.errors import BadInputError
+from ..control import agent
+from ..control.keys import Key, save_keys
+from ..doctor import Finding, examine
+from ..join import Attachments, Status, on_the_wall_clock
+from ..join import join as join_network
+from ..node.air import make_server
+from ..recordings import replay as replays
+from ..recordings.sigmf import open_recording
+from ..run import controller
+from ..scenario.loading import Source
+from ..scenario.testbed_keys import split_address
+from ..scenario.text import Settings
+from ..survey import survey as survey_links
+from ..system import make_format
+from ..system.warnings import warnings_for
+from ._calls import as_path, checked, loaded, warn
+from ._progress import Progress, in_rounds, showing
+from ._results import Replay, Run, Survey
+
+
+def run(
+    scenario: Source = None,
+    set: Settings | None = None,
+    *,
+    out: str | Path | None = None,
+    send: Mapping[str, str | Path] | None = None,
+    progress: Progress = True,
+    check: bool = True,
+) -> Run:
+    """With a process for each node, on USRPs or emulated radios. `send` has a file for some
+    of the flows; the run then lasts until they are whole."""
+    given = loaded(scenario, set, is_simulated=False)
+    files = {flow: Path(path) for flow, path in sorted((send or {}).items())}
+    with in_rounds(progress) as on_progress:
+        results = controller.run(given, as_path(out), files, on_progress)
+    return checked(Run(results.summary, results.folder), check)
+
+
+def replay(
+    recording: str | Path,
+    set: Settings | None = None,
+    *,
+    scenario: Source = None,
+    node: str | None = None,
+    samples: str | None = None,
+    out: str | Path | None = None,
+    progress: Progress = True,
+    check: bool = True,
+) -> Replay:
+    """Decodes a recording again. Its own scenario and node hold unless others are given.
+    `samples` is cf32 or ci16, for a raw file."""
+    if samples not in (None, "cf32", "ci16"):
+        raise BadInputError(f"samples is {samples}; it must be cf32 or ci16")
+    opened = open_recording(Path(recording), samples)
+    with showing(progress) as show:
+        folder, summary = replays.replay(
+            opened, scenario, set, node, as_path(out), lambda share: show(share, "decoding")
+        )
+    return checked(Replay(summary, folder), check)
+
+
+def doctor(
+    scenario: Source = None,
+    set: Settings | None = None,
+    *,
+    devices: bool = False,
+    on_finding: Callable[[Finding], None] = lambda finding: None,
+) -> list[Finding]:
+    """Checks the installation and the scenario. Only with `devices` does it open radios."""
+    findings = []
+    for finding in examine(scenario, set, devices):
+        findings.append(finding)
+        on_finding(finding)
+    return findings
+
+
+def survey(
+    scenario: Source = None,
+    set: Settings | None = None,
+    *,
+    out: str | Path | None = None,
+    check: bool = True,
+) -> Survey:
+    """Measures each link alone, and says which gains to set. It transmits."""
+    folder, summary = survey_links(scenarios.load(scenario, set), as_path(out))
+    return checked(Survey(summary, folder), check)
+
+
+def join(
+    scenario: Source,
+    set: Settings | None = None,
+    *,
+    node: str,
+    air: str | None = None,
+    tun: str | None = None,
+    pcap: str | Path | None = None,
+    out: str | Path | None = None,
+    on_status: Callable[[Status], None] = print,
+) -> None:
+    """Runs one node with no controller, until it is interrupted. It transmits."""
+    given = on_the_wall_clock(scenarios.load(scenario, set))
+    warn(warnings_for(given, is_simulated=False))
+    with suppress(KeyboardInterrupt):
+        attachments = Attachments(air, tun, as_path(pcap), as_path(out))
+        join_network(given, node.lower(), attachments, on_status)
+
+
+def air(
+    scenario: Source = None,
+    set: Settings | None = None,
+    *,
+    port: int = 0,
+    socket: str | Path | None = None,
+    on_ready: Callable[[dict[str, Any]], None] = print,
+) -> None:
+    """Serves the scenario's air on the wall clock, until KeyboardInterrupt. `on_ready` gets its
+    `address`, `sample_rate` and `frequency_hz`, and the `devices` of its virtual USRPs."""
+    given, path = scenarios.load(scenario, set), as_path(socket)
+    if path and port:
+        raise BadInputError("the air listens on --port or on --socket, and not on both")
+    if path and path.exists() and not path.is_socket():  # ZMQ would delete it
+        raise BadInputError(f"--socket: {path} exists and is no socket; choose another name")
+    address = f"ipc://{path.absolute()}" if path else f"tcp://127.0.0.1:{port or '*'}"
+    server = make_server(given, make_format(given), given.seed, address, paced=True)
+    devices = {
+        name: f"type={VIRTUAL_USRP},air={server.endpoint},node={name}"
+        for name in scenarios.network_of(given).nodes
+    }
+    radio = {"sample_rate": given.radio.sample_rate, "frequency_hz": given.radio.frequency_hz}
+    on_ready({"address": server.endpoint, **radio, "devices": devices})
+    while True:
+        server.serve(0.1)
+
+
+def node(
+    listen: str = f"127.0.0.1:{agent.PORT}",
+    *,
+    key: str | Path | None = None,
+    out: str | Path = "results",
+    on_ready: Callable[[str], None] = print,
+) -> None:
+    """Runs nodes on this host for any scenario that names it, until KeyboardInterrupt. `key` is
+    a file, or - for standard input. `on_ready` gets the address."""
+    has_port = ":" in listen or listen.isdigit()
+    try:
+        host, port = split_address(listen if has_port else f"{listen}:{agent.PORT}", 0)
+    except ValueError as error:
+        raise BadInputError(f"--listen is {listen}; {error}") from None
+    own = None
+    if key == "-":
+        own = Key.from_text(sys.stdin.buffer.readline(4096), "agent", "standard input")
+    elif key:
+        own = Key.load(Path(key), "agent")
+    server = agent.Agent(host, port, own, Path(out))
+    on_ready(server.address)
+    server.serve(sys.stdin.fileno() if key == "-" else None)
+
+
+def keys(folder: str | Path) -> tuple[Path, Path]:
+    """Makes the controller's key and that of its agents, which they need off loopback."""
+    return save_keys(Path(folder))
