@@ -77,6 +77,9 @@ to_pdus(Round round, Source flow, const schemes::Delivery& delivery)
         .set("part_bytes", pmt::init_u64vector(delivery.part_bytes.size(), delivery.part_bytes))
         .set("part_valid", to_pmt(delivery.part_valid))
         .set("loss", schemes::name_of(delivery.loss));
+    if (!delivery.is_complete() && delivery.guess.size() == delivery.payload.size()) {
+        frame.meta.set("guess", to_pmt(delivery.guess));
+    }
     return {delivery.is_complete() ? std::optional(payload) : std::nullopt, frame};
 }
 

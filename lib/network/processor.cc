@@ -62,6 +62,11 @@ public:
         return d_scheme.recover(flow, d_round, d_words, d_side_information);
     }
 
+    const Word* relayed() const override
+    {
+        return d_node.relay && !d_words.empty() ? &d_words.front() : nullptr;
+    }
+
 private:
     const Scheme& d_scheme;
     const Node& d_node;
@@ -83,6 +88,7 @@ public:
     }
     int nominal_symbols() const override { return d_scheme->symbols(); }
     bool takes_turns() const override { return d_scheme->takes_turns(); }
+    const Scheme* scheme() const override { return d_scheme.get(); }
 
     std::unique_ptr<NodeProcessor> processor(const Node& node, Round round) const override
     {

@@ -19,6 +19,8 @@ public:
     virtual std::optional<Samples> transmit(int slot) = 0;
     /// Absent until the node has received all of its slots.
     virtual std::optional<schemes::Delivery> deliver(Source flow) = 0;
+    /// What a relay of a scheme has made of the collision.
+    virtual const schemes::Word* relayed() const { return nullptr; }
 };
 
 /// What all nodes of a network do to a frame. Threads may share one.
@@ -35,6 +37,8 @@ public:
     virtual std::unique_ptr<NodeProcessor> processor(const Node& node, Round round) const = 0;
     /// Where a frame was lost, from what its destination saw and from the relays' own checks.
     virtual schemes::Loss blame(schemes::Loss seen, std::optional<bool> relays_ok) const = 0;
+    /// A graph has none.
+    virtual const schemes::Scheme* scheme() const { return nullptr; }
 };
 
 using ProtocolPtr = std::shared_ptr<Protocol>;

@@ -7,6 +7,7 @@
 #include "core/units.h"
 #include "core/user_code_error.h"
 #include "modem/antennas.h"
+#include "network/bit_errors.h"
 
 #include <algorithm>
 
@@ -15,10 +16,16 @@ namespace gr::wplnc {
 void schemes::SimulatedFrame::add(const Delivery& delivery, std::span<const uint8_t> sent)
 {
     const Verdict here = judge(delivery, sent);
+    const bool was_whole = verdict.complete && !verdict.undetected_error;
     verdict = {verdict.complete && here.complete,
                verdict.undetected_error || here.undetected_error,
                std::min(verdict.correct_bytes, here.correct_bytes)};
     loss = loss == Loss::none ? delivery.loss : loss;
+    const BitErrors wrong = BitErrors::between(delivery.guess, sent);
+    // Once a destination has lost a part and has no guess of it, the count stays unknown.
+    if (wrong.bits == 0 || was_whole || (errors.bits > 0 && wrong.errors > errors.errors)) {
+        errors = wrong;
+    }
 }
 
 namespace network {
@@ -74,6 +81,8 @@ public:
         }
         for (SimulatedFrame& frame : d_result.frames) {
             frame.relay_ok = d_relays_ok;
+            frame.relay_errors = d_relay_errors;
+            frame.relay_raw_errors = d_relay_raw_errors;
             if (!frame.verdict.complete) {
                 frame.loss = d_protocol.blame(frame.loss, d_relays_ok);
             }
@@ -136,6 +145,26 @@ private:
         // A failed check outweighs a missing one, and that outweighs one that held.
         if (reception.kind == LinkKind::mac && d_relays_ok != false && ok != true) {
             d_relays_ok = ok;
+        }
+        count_errors(reception, heard);
+    }
+
+    void count_errors(const Reception& reception, const Observation& heard)
+    {
+        if (d_protocol.scheme() == nullptr || reception.kind == LinkKind::hsi) {
+            return;
+        }
+        const BitErrorCounter counter(*d_protocol.scheme(), d_round, d_payloads);
+        schemes::BitErrors raw;
+        if (reception.kind == LinkKind::bc) {
+            raw = counter.in_broadcast(heard, d_sent[reception.senders.front()]);
+        } else if (const schemes::Word* word = d_processors[reception.listener]->relayed()) {
+            raw = counter.in_collision(heard);
+            d_relay_raw_errors += raw;
+            d_relay_errors += counter.in_word(*word);
+        }
+        for (const Source flow : d_nodes[reception.listener].flows) {
+            d_result.frames.at(index_of(flow)).raw_errors += raw;
         }
     }
 
@@ -280,6 +309,8 @@ private:
     /// Each node's last burst.
     std::vector<Samples> d_sent;
     std::optional<bool> d_relays_ok = true;
+    schemes::BitErrors d_relay_errors;
+    schemes::BitErrors d_relay_raw_errors;
     SimulatedRound d_result;
 };
 

@@ -131,10 +131,11 @@ public:
         check_size("the overheard frame", overheard.symbols.size(), symbols());
         const Observation data = overheard.part(d_pilot_count, data_symbols());
         const Llrs alone = d_demapper.demap(data.symbols, data.channel);
-        const std::optional<Bytes> word =
+        const Attempt word =
             decode_in_stages({word_of(heard, round)}, demapper(broadcast, heard, alone))
                 .front();
-        return {word ? as_certain(d_layers[index_of(heard)].encode(*word)) : alone, {}};
+        return {word.is_good ? as_certain(d_layers[index_of(heard)].encode(word.bytes)) : alone,
+                {}};
     }
 
     Delivery recover(Source flow,
@@ -152,13 +153,11 @@ public:
         if (!is_known) {
             wanted.push_back(word_of(other(flow), round));
         }
-        const std::optional<Bytes> word =
+        const Attempt word =
             (is_known ? decode_in_stages(wanted, demap) : decode_jointly(wanted, demap, 1))
                 .front();
         Delivery delivery;
-        delivery.append(payload_bytes(flow),
-                        word ? layer.check_crc(*word, wanted.front().scramblers)
-                             : std::nullopt);
+        wanted.front().deliver(word.bytes, delivery);
         if (!delivery.is_complete()) {
             delivery.loss = is_known ? Loss::broadcast : Loss::side_information;
         }

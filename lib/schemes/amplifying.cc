@@ -90,15 +90,15 @@ public:
                      std::span<const Packet* const> received,
                      std::optional<Own> own) const override
     {
-        std::optional<Bytes> payload;
-        for (size_t i = 0; i < received.size() && !payload; ++i) {
+        Attempt payload{Bytes(payload_bytes())};
+        for (size_t i = 0; i < received.size() && !payload.is_good; ++i) {
             const Observation alone = isolate(flow, std::get<Samples>(*received[i]), own);
             payload =
                 payload_in(d_receiver.decode_alone(alone, flow, round).message, flow, round);
         }
         Delivery delivery;
-        delivery.append(payload_bytes(), payload);
-        delivery.loss = payload ? Loss::none : Loss::relay;
+        payload.add_to(delivery);
+        delivery.loss = payload.is_good ? Loss::none : Loss::relay;
         return delivery;
     }
 

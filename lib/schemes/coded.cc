@@ -5,7 +5,8 @@
 //
 //     status byte | XOR words | A's words | B's words | CRC
 //
-// where status bit i says that word i was decoded. The words keep their own CRCs.
+// where status bit i says that word i was decoded; if not, it is the relay's best guess. The
+// words keep their own CRCs.
 #include "core/require.h"
 #include "schemes/layered_stream.h"
 #include "schemes/qam_word.h"
@@ -114,8 +115,8 @@ public:
         Llrs superposed(frame_bits(levels));
         bool is_known = true;
         for (size_t i = 0; i < layers.size(); ++i) {
-            if (const auto& word = words[first_word_of(heard) + i]) {
-                layers[i].columns.put(as_certain(layers[i].layer->encode(*word)), superposed);
+            if (const Attempt& word = words[first_word_of(heard) + i]; word.is_good) {
+                layers[i].settle(word.bytes, superposed);
             } else {
                 is_known = false;
             }
@@ -152,15 +153,12 @@ public:
         for (size_t i = 0; i < own.size(); ++i) {
             const Layer& layer = *own[i].layer;
             const bool is_basic = i < d_basic.size();
-            std::optional<Bytes> word =
-                words[is_basic ? i : first_word_of(flow) + i - d_basic.size()];
-            const Bytes mask =
-                is_basic ? take_word(other_rest, layer) : Bytes(layer.word_bytes());
-            if (word) {
-                xor_into(*word, mask);
+            Attempt word = words[is_basic ? i : first_word_of(flow) + i - d_basic.size()];
+            if (is_basic) {
+                xor_into(word.bytes, take_word(other_rest, layer));
             }
-            delivery.append(layer.payload_bytes(),
-                            word ? layer.check_crc(*word, own[i].scramblers) : std::nullopt);
+            const Attempt part = layer.open(std::move(word.bytes), own[i].scramblers);
+            delivery.append(part.bytes, word.is_good && part.is_good);
         }
         if (!delivery.is_complete()) {
             delivery.loss = is_whole(words) ? Loss::side_information
@@ -168,6 +166,23 @@ public:
                                             : Loss::broadcast;
         }
         return delivery;
+    }
+
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        std::vector<Bytes> right = seal_words(source_words(Source::a, round), payloads[0]);
+        const std::vector<Bytes> of_b = seal_words(source_words(Source::b, round), payloads[1]);
+        for (size_t i = 0; i < of_b.size(); ++i) {
+            if (i < d_basic.size()) {
+                xor_into(right[i], of_b[i]);
+            } else {
+                right.push_back(of_b[i]);
+            }
+        }
+        Bytes message = pack(decide(bits_of(relayed, d_broadcast_decoder.code().k())));
+        broadcast_scrambler(round).scramble(message);
+        return errors_in(std::span(message).subspan(1), right);
     }
 
 private:
@@ -232,7 +247,7 @@ private:
     {
         uint8_t status = 0;
         for (size_t i = 0; i < words.size(); ++i) {
-            status |= words[i] ? 1U << i : 0;
+            status |= words[i].is_good ? 1U << i : 0;
         }
         Bytes message = join(relay_words(round), words);
         message.insert(message.begin(), status);
@@ -257,10 +272,8 @@ private:
         for (const Wanted& wanted : relay_words(round)) {
             const bool is_disowned =
                 broadcast.is_intact && (message[0] & (1U << broadcast.words.size())) == 0;
-            Bytes word = take_word(rest, *wanted.layer);
-            const bool is_good =
-                !is_disowned && wanted.layer->check_crc(word, wanted.scramblers);
-            broadcast.words.push_back(is_good ? std::optional(std::move(word)) : std::nullopt);
+            broadcast.words.push_back(wanted.checked(take_word(rest, *wanted.layer)));
+            broadcast.words.back().is_good &= !is_disowned;
         }
         return broadcast;
     }

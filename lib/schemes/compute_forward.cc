@@ -91,8 +91,7 @@ public:
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const override
     {
         check_size("the payload", payload.size(), payload_bytes(source));
-        const Bytes word = d_crc.seal(payload, lattice_scrambler(source, round));
-        return d_code->encode_dithered(d_source_packing.to_digits(word), source, round);
+        return d_code->encode_dithered(message_of(source, round, payload), source, round);
     }
 
     Samples modulate(Source /*source*/, std::span<const uint8_t> labels) const override
@@ -152,41 +151,82 @@ public:
     {
         check_size("the list of broadcasts", broadcasts.size(), relays());
         std::vector<lattice::Equation> known;
+        std::vector<lattice::Equation> doubtful;
         Loss gap = Loss::singular;
         if (!side_information.empty()) {
             check_size("the side information", side_information.size(), 8 * d_word_bytes);
             const Bytes word = pack(decide(side_information));
-            if (d_crc.open(word, {lattice_scrambler(other(flow), round)})) {
-                known.push_back(d_code->alone(d_source_packing.to_digits(word),
-                                              index_of(other(flow)), sources()));
-            } else {
-                gap = Loss::side_information;
-            }
+            const bool is_good =
+                d_crc.open(word, {lattice_scrambler(other(flow), round)}).has_value();
+            (is_good ? known : doubtful)
+                .push_back(d_code->alone(d_source_packing.to_digits(word),
+                                         index_of(other(flow)), sources()));
+            gap = is_good ? gap : Loss::side_information;
         }
         for (const Word& broadcast : broadcasts) {
-            if (std::optional<lattice::Equation> equation = read_equation(round, broadcast)) {
-                known.push_back(std::move(*equation));
-            } else {
-                gap = Loss::broadcast;
+            const Attempt frame = open_frame(round, broadcast);
+            std::optional<lattice::Equation> equation = equation_in(frame.bytes);
+            gap = frame.is_good && equation ? gap : Loss::broadcast;
+            if (equation) {
+                (frame.is_good ? known : doubtful).push_back(std::move(*equation));
             }
         }
 
+        Attempt payload{Bytes(payload_bytes(flow))};
+        const auto accept = [&](const Labels& message) {
+            payload = Attempt::opened(d_crc, d_source_packing.to_bytes(message),
+                                      {lattice_scrambler(flow, round)});
+            return payload.is_good;
+        };
         const lattice::Equations equations(d_code, known);
-        std::optional<Bytes> payload;
-        equations.solve(index_of(flow), [&](const Labels& message) {
-            payload = d_crc.open(d_source_packing.to_bytes(message),
-                                 {lattice_scrambler(flow, round)});
-            return payload.has_value();
-        });
+        equations.solve(index_of(flow), accept);
         Delivery delivery;
-        delivery.append(payload_bytes(flow), payload);
-        if (!payload) {
-            delivery.loss = equations.determine(index_of(flow)) ? Loss::relay : gap;
+        if (payload.is_good) {
+            payload.add_to(delivery);
+            return delivery;
         }
+        delivery.loss = equations.determine(index_of(flow)) ? Loss::relay : gap;
+        if (delivery.loss != Loss::relay && !doubtful.empty()) {
+            // What failed its CRC on the way still gives a guess.
+            std::ranges::move(doubtful, std::back_inserter(known));
+            lattice::Equations(d_code, known).solve(index_of(flow), accept);
+        }
+        delivery.append(payload.bytes, false);
         return delivery;
     }
 
+    /// Only in Construction A is the sum's message the same sum of the sources' messages.
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        const lattice::Alphabet& alphabet = d_code->alphabet();
+        const auto equation = equation_in(open_frame(round, relayed).bytes);
+        if (!equation || d_code->rows() > 1 ||
+            d_code->layers().front().radix != alphabet.size()) {
+            return {};
+        }
+        Labels sum(d_code->k());
+        for (int source = 0; source < sources(); ++source) {
+            alphabet.arithmetic().add_multiple(
+                sum, equation->coefficients[source],
+                message_of(static_cast<Source>(source), round, payloads[source]));
+        }
+        return BitErrors::between(d_relay_packing.to_bytes(equation->message),
+                                  d_relay_packing.to_bytes(sum));
+    }
+
+    Llrs demap_broadcast(const Observation& heard) const override
+    {
+        return d_forward.demap(heard);
+    }
+
 private:
+    Labels message_of(Source source, Round round, std::span<const uint8_t> payload) const
+    {
+        return d_source_packing.to_digits(
+            d_crc.seal(payload, lattice_scrambler(source, round)));
+    }
+
     const Layer& forward() const { return d_forward.layer(); }
     size_t coefficient_count() const { return d_code->rows() * d_receiver.sources(); }
     size_t frame_bytes() const { return 1 + coefficient_count() + d_relay_packing.bytes(); }
@@ -214,25 +254,24 @@ private:
         }
     }
 
-    std::optional<lattice::Equation> read_equation(Round round, const Word& broadcast) const
+    Attempt open_frame(Round round, const Word& broadcast) const
     {
-        const std::optional<Bytes> frame =
-            forward().check_crc(pack(decide(bits_of(broadcast, forward().word_bits()))),
-                                {broadcast_scrambler(round)});
-        if (!frame) {
-            return {};
-        }
-        const auto labels = std::span(*frame).subspan(1, coefficient_count());
+        return forward().open(pack(decide(bits_of(broadcast, forward().word_bits()))),
+                              {broadcast_scrambler(round)});
+    }
+
+    std::optional<lattice::Equation> equation_in(std::span<const uint8_t> frame) const
+    {
+        const auto labels = frame.subspan(1, coefficient_count());
         for (size_t i = 0; i < labels.size(); ++i) {
             if (labels[i] >= d_code->alphabet_of(i / sources()).size()) {
                 return {};
             }
         }
         // Even an equation that failed its checks may be right; the sources' CRCs will tell.
-        return lattice::Equation{
-            {labels.begin(), labels.end()},
-            d_relay_packing.to_digits(std::span(*frame).subspan(1 + labels.size())),
-            {}};
+        return lattice::Equation{{labels.begin(), labels.end()},
+                                 d_relay_packing.to_digits(frame.subspan(1 + labels.size())),
+                                 {}};
     }
 
     lattice::Receiver d_receiver;

@@ -65,14 +65,14 @@ public:
             add(own->packet);
         }
         const lattice::Equations equations(code(), known);
-        std::optional<Bytes> payload;
+        Attempt payload{Bytes(payload_bytes())};
         equations.solve(index_of(flow), [&](const Labels& message) {
             payload = payload_in(message, flow, round);
-            return payload.has_value();
+            return payload.is_good;
         });
         Delivery delivery;
-        delivery.append(payload_bytes(), payload);
-        if (!payload) {
+        payload.add_to(delivery);
+        if (!payload.is_good) {
             delivery.loss = equations.determine(index_of(flow)) ? Loss::relay : Loss::singular;
         }
         return delivery;

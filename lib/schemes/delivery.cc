@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <numeric>
 
 namespace gr::wplnc::schemes {
@@ -22,10 +23,42 @@ void Delivery::append(size_t size, const std::optional<Bytes>& part)
     const size_t start = payload.size();
     if (part) {
         payload.insert(payload.end(), part->begin(), part->end());
+        guess.insert(guess.end(), part->begin(), part->end());
     }
     payload.resize(start + size);
     part_bytes.push_back(size);
     part_valid.push_back(part ? 1 : 0);
+}
+
+void Delivery::append(const Bytes& part, bool is_valid)
+{
+    if (is_valid) {
+        append(part.size(), part);
+    } else {
+        append(part.size(), std::nullopt);
+        guess.insert(guess.end(), part.begin(), part.end());
+    }
+}
+
+BitErrors BitErrors::between(std::span<const uint8_t> found, std::span<const uint8_t> right)
+{
+    if (found.size() != right.size()) {
+        return {};
+    }
+    BitErrors counted{8 * right.size()};
+    if (std::ranges::equal(found, right)) {
+        return counted;
+    }
+    for (size_t i = 0; i < right.size(); ++i) {
+        counted.errors += std::popcount(static_cast<unsigned>(found[i] ^ right[i]));
+    }
+    return counted;
+}
+
+void BitErrors::operator+=(const BitErrors& more)
+{
+    bits += more.bits;
+    errors += more.errors;
 }
 
 bool Delivery::is_complete() const { return std::ranges::count(part_valid, 0) == 0; }

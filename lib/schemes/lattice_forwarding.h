@@ -6,6 +6,7 @@
 
 #include "core/radix.h"
 #include "core/require.h"
+#include "schemes/attempt.h"
 #include "schemes/scramblers.h"
 
 #include <algorithm>
@@ -48,10 +49,10 @@ protected:
         return message;
     }
 
-    std::optional<Bytes> payload_in(const Labels& message, Source source, Round round) const
+    Attempt payload_in(const Labels& message, Source source, Round round) const
     {
-        return d_crc.open(d_radix.to_bytes(std::span(message).subspan(d_sources)),
-                          {lattice_scrambler(source, round)});
+        return Attempt::opened(d_crc, d_radix.to_bytes(std::span(message).subspan(d_sources)),
+                               {lattice_scrambler(source, round)});
     }
 
     Samples modulate(const Labels& message, Source signature, Round round) const

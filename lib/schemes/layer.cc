@@ -52,16 +52,19 @@ double rate_margin(const Wanted& word, const Llrs& llrs)
                static_cast<double>(word.layer->coded_bits());
 }
 
-std::optional<Bytes> try_word(const Wanted& wanted, const Llrs& llrs)
+Attempt try_word(const Wanted& wanted, const Llrs& llrs)
 {
-    Bytes word = wanted.layer->decode(wanted.columns.take<float>(llrs));
-    return wanted.layer->check_crc(word, wanted.scramblers) ? std::optional(std::move(word))
-                                                            : std::nullopt;
+    return wanted.checked(wanted.layer->decode(wanted.columns.take<float>(llrs)));
 }
 
-bool is_none(const Words& words)
+/// Enters each good word into a table of priors.
+void settle(const std::vector<Wanted>& wanted, const Words& words, Llrs& priors)
 {
-    return std::ranges::none_of(words, [](const auto& word) { return word.has_value(); });
+    for (size_t i = 0; i < words.size(); ++i) {
+        if (words[i].is_good) {
+            wanted[i].settle(words[i].bytes, priors);
+        }
+    }
 }
 
 /// `priors` holds the `words` that are known already.
@@ -78,27 +81,28 @@ Words decode_from(const std::vector<Wanted>& wanted,
         const Llrs llrs = demap(priors);
         std::vector<std::pair<double, size_t>> missing;
         for (size_t i = 0; i < wanted.size(); ++i) {
-            if (!words[i]) {
+            if (!words[i].is_good) {
                 missing.emplace_back(wanted.size() > 1 ? rate_margin(wanted[i], llrs) : 0, i);
             }
         }
         std::ranges::sort(missing, std::greater());
 
-        std::vector<std::pair<size_t, Bytes>> found;
+        std::vector<size_t> found;
         for (const auto& [margin, i] : missing) {
             if (!found.empty() && (margin < comfortable_margin || is_done())) {
                 break;
             }
-            if (const std::optional<Bytes>& word = words[i] = try_word(wanted[i], llrs)) {
-                found.emplace_back(i, *word);
+            words[i] = try_word(wanted[i], llrs);
+            if (words[i].is_good) {
+                found.push_back(i);
             }
         }
         if (found.empty() || is_done()) {
             break;
         }
         priors.resize(llrs.size());
-        for (const auto& [i, word] : found) {
-            wanted[i].settle(word, priors);
+        for (const size_t i : found) {
+            wanted[i].settle(words[i].bytes, priors);
         }
     }
     return words;
@@ -180,9 +184,9 @@ Bytes Layer::decode_extrinsic(Llrs& llrs) const
     return word;
 }
 
-bool is_whole(std::span<const std::optional<Bytes>> words)
+bool is_whole(std::span<const Attempt> words)
 {
-    return std::ranges::all_of(words, [](const auto& word) { return word.has_value(); });
+    return std::ranges::all_of(words, &Attempt::is_good);
 }
 
 Words decode_in_stages(const std::vector<Wanted>& wanted, const Demap& demap, size_t needed)
@@ -199,20 +203,17 @@ Words decode_jointly(const std::vector<Wanted>& wanted, const Demap& demap, size
     const auto is_done = [&] {
         return is_whole(std::span(words).first(std::min(needed, words.size())));
     };
-    const Wanted& first = wanted.front();
-    Llrs priors(is_done() ? 0
-                          : first.layer->coded_bits() / first.columns.count *
-                                first.columns.table_width);
-    for (size_t i = 0; i < words.size() && !is_done(); ++i) {
-        if (const std::optional<Bytes>& word = words[i]) {
-            wanted[i].settle(*word, priors);
-        }
+    if (is_done()) {
+        return words;
     }
+    const Wanted& first = wanted.front();
+    Llrs priors(first.layer->coded_bits() / first.columns.count * first.columns.table_width);
+    settle(wanted, words, priors);
     std::vector<double> margins(wanted.size(), -1);
     bool has_gained = true;
     for (int pass = 0; pass < most_passes && std::exchange(has_gained, false); ++pass) {
         for (size_t i = 0; i < wanted.size() && !is_done(); ++i) {
-            if (words[i]) {
+            if (words[i].is_good) {
                 continue;
             }
             const Llrs all = demap(priors);
@@ -220,10 +221,9 @@ Words decode_jointly(const std::vector<Wanted>& wanted, const Demap& demap, size
             has_gained |= margin > margins[i] + least_progress;
             margins[i] = std::max(margins[i], margin);
             Llrs llrs = wanted[i].columns.take<float>(all);
-            Bytes word = wanted[i].layer->decode_extrinsic(llrs);
-            if (wanted[i].layer->check_crc(word, wanted[i].scramblers)) {
-                wanted[i].settle(word, priors);
-                words[i] = std::move(word);
+            words[i] = wanted[i].checked(wanted[i].layer->decode_extrinsic(llrs));
+            if (words[i].is_good) {
+                wanted[i].settle(words[i].bytes, priors);
                 has_gained = true;
             } else {
                 wanted[i].columns.put(llrs, priors);
@@ -239,19 +239,17 @@ Words decode_with_help(const std::vector<Wanted>& wanted,
                        size_t symbols)
 {
     const size_t needed = words.size();
-    Llrs priors(is_none(words) ? 0 : symbols * wanted.front().columns.table_width);
-    for (size_t i = 0; i < needed; ++i) {
-        if (const std::optional<Bytes>& word = words[i]) {
-            wanted[i].settle(*word, priors);
-        }
-    }
+    const bool has_priors = std::ranges::any_of(words, &Attempt::is_good);
+    Llrs priors(has_priors ? symbols * wanted.front().columns.table_width : 0);
+    settle(wanted, words, priors);
     const Llrs llrs = demap(priors);
     words.resize(wanted.size());
     priors.resize(llrs.size());
     for (size_t i = needed; i < wanted.size(); ++i) {
         if (rate_margin(wanted[i], llrs) > hopeless_margin) {
-            if (const std::optional<Bytes>& word = words[i] = try_word(wanted[i], llrs)) {
-                wanted[i].settle(*word, priors);
+            words[i] = try_word(wanted[i], llrs);
+            if (words[i].is_good) {
+                wanted[i].settle(words[i].bytes, priors);
                 words = decode_from(wanted, demap, needed, std::move(words), std::move(priors));
                 break;
             }

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/fec/crc.h>
 #include <gnuradio/wplnc/schemes/butterfly.h>
+
+#include "schemes/attempt.h"
 
 #include <functional>
 #include <string>
@@ -46,6 +47,10 @@ public:
     {
         return d_crc.open(word, scramblers);
     }
+    Attempt open(Bytes word, const Scramblers& scramblers) const
+    {
+        return Attempt::opened(d_crc, std::move(word), scramblers);
+    }
 
     Bits encode(const Bytes& word) const;
     /// The likeliest word; only check_crc() tells whether it is right.
@@ -73,12 +78,25 @@ struct Wanted {
     {
         columns.put(as_certain(layer->encode(word)), priors);
     }
+
+    Attempt checked(Bytes word) const
+    {
+        const bool is_good = layer->check_crc(word, scramblers).has_value();
+        return {std::move(word), is_good};
+    }
+
+    /// Adds the word's payload to a delivery.
+    void deliver(Bytes word, Delivery& delivery) const
+    {
+        word.resize(layer->word_bytes());
+        layer->open(std::move(word), scramblers).add_to(delivery);
+    }
 };
 
-/// Scrambled words with their CRCs; a word that was not decoded is absent.
-using Words = std::vector<std::optional<Bytes>>;
+/// Scrambled words with their CRCs; one that was never tried is empty.
+using Words = std::vector<Attempt>;
 
-bool is_whole(std::span<const std::optional<Bytes>> words);
+bool is_whole(std::span<const Attempt> words);
 
 /// Multistage decoding. `demap` turns priors, which may be empty, into LLRs. Each word that
 /// passes its CRC becomes a prior for the others, and the most promising word goes first.

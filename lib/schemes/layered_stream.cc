@@ -92,7 +92,8 @@ Bytes join(const std::vector<Wanted>& wanted, const Words& words)
 {
     Bytes joined;
     for (size_t i = 0; i < words.size(); ++i) {
-        const Bytes word = words[i].value_or(Bytes(wanted[i].layer->word_bytes()));
+        Bytes word = words[i].bytes;
+        word.resize(wanted[i].layer->word_bytes());
         joined.insert(joined.end(), word.begin(), word.end());
     }
     return joined;
@@ -113,18 +114,38 @@ std::vector<size_t> payload_bytes_of(const std::vector<Wanted>& words)
     return sizes;
 }
 
+std::vector<Bytes> seal_words(const std::vector<Wanted>& words,
+                              std::span<const uint8_t> payload)
+{
+    std::vector<Bytes> sealed;
+    for (const auto& [layer, columns, scramblers] : words) {
+        sealed.push_back(
+            layer->attach_crc(payload.first(layer->payload_bytes()), scramblers.front()));
+        payload = payload.subspan(layer->payload_bytes());
+    }
+    return sealed;
+}
+
 Bits encode_words(const std::vector<Wanted>& words,
                   std::span<const uint8_t> payload,
                   size_t bits)
 {
     Bits frame(bits);
-    for (const auto& [layer, columns, scramblers] : words) {
-        const Bytes word =
-            layer->attach_crc(payload.first(layer->payload_bytes()), scramblers.front());
-        columns.put(layer->encode(word), frame);
-        payload = payload.subspan(layer->payload_bytes());
+    const std::vector<Bytes> sealed = seal_words(words, payload);
+    for (size_t i = 0; i < words.size(); ++i) {
+        words[i].columns.put(words[i].layer->encode(sealed[i]), frame);
     }
     return frame;
+}
+
+BitErrors errors_in(std::span<const uint8_t> joined, const std::vector<Bytes>& right)
+{
+    BitErrors counted;
+    for (const Bytes& word : right) {
+        counted += BitErrors::between(joined.first(word.size()), word);
+        joined = joined.subspan(word.size());
+    }
+    return counted;
 }
 
 } // namespace gr::wplnc::schemes

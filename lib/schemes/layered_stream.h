@@ -46,9 +46,15 @@ Bits encode_words(const std::vector<Wanted>& words,
                   std::span<const uint8_t> payload,
                   size_t bits);
 
-/// One word after the other, with zeros for those that are missing.
+/// One word after the other, with zeros for those that were never tried.
 Bytes join(const std::vector<Wanted>& wanted, const Words& words);
 /// Takes the first word off the front of `joined`.
 Bytes take_word(std::span<const uint8_t>& joined, const Layer& layer);
+
+/// A source's words before their codes.
+std::vector<Bytes> seal_words(const std::vector<Wanted>& words,
+                              std::span<const uint8_t> payload);
+/// `joined` begins with a receiver's view of these words.
+BitErrors errors_in(std::span<const uint8_t> joined, const std::vector<Bytes>& right);
 
 } // namespace gr::wplnc::schemes

@@ -6,6 +6,7 @@
 
 #include "core/require.h"
 #include "modem/hierarchy_kernel.h"
+#include "schemes/labels.h"
 #include "schemes/layer.h"
 #include "schemes/scramblers.h"
 
@@ -149,18 +150,18 @@ public:
         Layout layout(d_hierarchy.classes());
         add_sums(layout, model.evidence.front().rows, round);
         if (layout.wanted().empty()) {
-            return {bits_in(likeliest_hypotheses(model)), {}};
+            return {word_of(likeliest_hypotheses(model)), {}};
         }
         model = layout.model(d_uses, model.evidence);
         const Words words = decode_in_stages(
             layout.wanted(), [&](auto known) { return posterior_llrs(model, known); });
         Llrs known(d_uses * model.bits);
         for (size_t i = 0; i < words.size(); ++i) {
-            if (const auto& word = words[i]) {
-                layout.wanted()[i].settle(*word, known);
+            if (words[i].is_good) {
+                layout.wanted()[i].settle(words[i].bytes, known);
             }
         }
-        return {bits_in(likeliest_hypotheses(model, known)), is_whole(words)};
+        return {word_of(likeliest_hypotheses(model, known)), is_whole(words)};
     }
 
     Samples encode_broadcast(const Word& word) const override
@@ -220,16 +221,31 @@ public:
             layout.wanted(), [&](auto known) { return posterior_llrs(model, known); }, needed);
         Delivery delivery;
         for (size_t i = 0; i < needed; ++i) {
-            const Wanted& wanted = layout.wanted()[i];
-            const std::optional<Bytes>& word = words[i];
-            delivery.append(wanted.layer->payload_bytes(),
-                            word ? wanted.layer->check_crc(*word, wanted.scramblers)
-                                 : std::nullopt);
+            layout.wanted()[i].deliver(words[i].bytes, delivery);
         }
         if (!delivery.is_complete()) {
             delivery.loss = weakest_link(heard, evidence);
         }
         return delivery;
+    }
+
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        std::vector<size_t> tuples(d_uses);
+        for (int source = 0; source < sources(); ++source) {
+            const Labels points =
+                labels_in(encode(static_cast<Source>(source), round, payloads[source]),
+                          d_hierarchy.bits(source));
+            for (size_t use = 0; use < d_uses; ++use) {
+                tuples[use] = tuples[use] * d_hierarchy.size(source) + points[use];
+            }
+        }
+        Labels labels(d_uses);
+        std::ranges::transform(tuples, labels.begin(),
+                               [&](size_t tuple) { return d_hierarchy.labels()[tuple]; });
+        const Bits right = bits_in(labels, d_hierarchy.label_bits());
+        return BitErrors::between(pack(decide(bits_of(relayed, right.size()))), pack(right));
     }
 
 private:
@@ -276,16 +292,9 @@ private:
         }
     }
 
-    Llrs bits_in(const Labels& labels) const
+    Llrs word_of(const Labels& labels) const
     {
-        const size_t width = d_hierarchy.label_bits();
-        Bits bits(labels.size() * width);
-        for (size_t level = 0; level < width; ++level) {
-            for (size_t use = 0; use < labels.size(); ++use) {
-                bits[use * width + level] = labels[use] >> level & 1;
-            }
-        }
-        return as_certain(bits);
+        return as_certain(bits_in(labels, d_hierarchy.label_bits()));
     }
 
     /// The symbols that do not make a whole use are silent.

@@ -85,12 +85,9 @@ public:
     {
         check_size("the payload", payload.size(), payload_bytes(source));
         Bits bits;
+        const std::vector<Bytes> words = sealed(source, round, payload);
         for (size_t part = 0; part < d_parts; ++part) {
-            const Layer& own = layer(part, source);
-            append(bits,
-                   own.encode(own.attach_crc(payload.first(own.payload_bytes()),
-                                             scrambler(source, Stream::basic, round, part))));
-            payload = payload.subspan(own.payload_bytes());
+            append(bits, layer(part, source).encode(words[part]));
         }
         return bits;
     }
@@ -177,7 +174,35 @@ public:
         return delivery;
     }
 
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        std::vector<Bytes> sums = sealed(Source::a, round, payloads[0]);
+        const std::vector<Bytes> others = sealed(Source::b, round, payloads[1]);
+        for (size_t part = 0; part < d_parts; ++part) {
+            xor_into(sums[part], others[part]);
+        }
+        return errors_in(bytes_of(relayed), sums);
+    }
+
+    Llrs demap_broadcast(const Observation& heard) const override
+    {
+        return d_broadcast.demap(heard);
+    }
+
 private:
+    std::vector<Bytes>
+    sealed(Source source, Round round, std::span<const uint8_t> payload) const
+    {
+        std::vector<Wanted> words;
+        words.reserve(d_parts);
+        for (size_t part = 0; part < d_parts; ++part) {
+            words.push_back(
+                {&layer(part, source), {}, {scrambler(source, Stream::basic, round, part)}});
+        }
+        return seal_words(words, payload);
+    }
+
     static void append(Bytes& whole, const Bytes& part)
     {
         whole.insert(whole.end(), part.begin(), part.end());

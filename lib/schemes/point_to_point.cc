@@ -76,12 +76,24 @@ public:
         const Bytes joined = pack(decide(bits_of(only(broadcasts), 8 * bytes_of(wanted))));
         std::span<const uint8_t> rest = joined;
         Delivery delivery;
-        for (const auto& [layer, columns, scramblers] : wanted) {
-            delivery.append(layer->payload_bytes(),
-                            layer->check_crc(take_word(rest, *layer), scramblers));
+        for (const Wanted& word : wanted) {
+            word.deliver(take_word(rest, *word.layer), delivery);
         }
         delivery.loss = delivery.is_complete() ? Loss::none : Loss::relay;
         return delivery;
+    }
+
+    Bits coded_at_relay(Round round, Payloads payloads) const override
+    {
+        return encode(Source::a, round, payloads.front());
+    }
+
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        const std::vector<Wanted> wanted = words(round);
+        return errors_in(pack(decide(bits_of(relayed, 8 * bytes_of(wanted)))),
+                         seal_words(wanted, payloads.front()));
     }
 
 private:

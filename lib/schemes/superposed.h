@@ -5,6 +5,7 @@
 #include <gnuradio/wplnc/schemes/butterfly.h>
 
 #include "schemes/bitwise.h"
+#include "schemes/labels.h"
 
 namespace gr::wplnc::schemes {
 
@@ -21,6 +22,24 @@ public:
     Llrs demap_at_relay(const Observation& collision, std::span<const float> priors) const final
     {
         return d_relay_demapper.demap_antennas(collision, symbols(), priors);
+    }
+
+    Llrs demap_broadcast(const Observation& heard) const final
+    {
+        check_size("the broadcast", heard.symbols.size(), symbols());
+        return d_qam_demapper.demap(heard.symbols, heard.channel);
+    }
+
+    Bits coded_at_relay(Round round, Payloads payloads) const final
+    {
+        const Labels a =
+            labels_in(encode(Source::a, round, payloads[0]), d_modulation.source_bits());
+        Labels labels =
+            labels_in(encode(Source::b, round, payloads[1]), d_modulation.source_bits());
+        for (size_t i = 0; i < labels.size(); ++i) {
+            labels[i] = static_cast<uint8_t>(d_modulation.relay_label(a[i], labels[i]));
+        }
+        return bits_in(labels, d_modulation.relay_bits());
     }
 
 protected:
@@ -49,12 +68,6 @@ protected:
 
     int broadcast_bits() const { return d_qam.bits(); }
     Samples modulate_broadcast(const Bits& bits) const { return d_qam.modulate(bits); }
-
-    Llrs demap_broadcast(const Observation& heard) const
-    {
-        check_size("the broadcast", heard.symbols.size(), symbols());
-        return d_qam_demapper.demap(heard.symbols, heard.channel);
-    }
 
     /// Needs basic bits.
     const modem::Canceller& canceller_of(Source heard) const

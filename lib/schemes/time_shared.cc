@@ -30,8 +30,15 @@ public:
     Bits encode(Source source, Round round, std::span<const uint8_t> payload) const final
     {
         check_size("the payload", payload.size(), payload_bytes(source));
-        const Layer& own = layer(source);
-        return own.encode(own.attach_crc(payload, scrambler_of(source, round)));
+        return layer(source).encode(sealed(source, round, payload));
+    }
+
+    Bits coded_at_relay(Round round, Payloads payloads) const final
+    {
+        Bits bits = encode(Source::a, round, payloads[0]);
+        const Bits second = encode(Source::b, round, payloads[1]);
+        bits.insert(bits.end(), second.begin(), second.end());
+        return bits;
     }
 
     Samples modulate(Source source, std::span<const uint8_t> bits) const final
@@ -96,6 +103,11 @@ protected:
         return scrambler(source, d_stream, round);
     }
 
+    Bytes sealed(Source source, Round round, std::span<const uint8_t> payload) const
+    {
+        return layer(source).attach_crc(payload, scrambler_of(source, round));
+    }
+
     /// `transmitter` says which of the slot's gains holds in the source's turn.
     Llrs demap_source(Source source, const Observation& slot, size_t transmitter) const
     {
@@ -154,8 +166,21 @@ public:
 
     Word decode_broadcast(const Observation& heard) const override
     {
+        return as_certain(unpack(layer().decode(demap_broadcast(heard))));
+    }
+
+    Llrs demap_broadcast(const Observation& heard) const override
+    {
         check_size("the broadcast", heard.symbols.size(), turn());
-        return as_certain(unpack(word_of().read(heard)));
+        return word_of().demap(heard);
+    }
+
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        Bytes right = sealed(Source::a, round, payloads[0]);
+        xor_into(right, sealed(Source::b, round, payloads[1]));
+        return BitErrors::between(bytes_of(relayed), right);
     }
 
     SideInformation cancel(Source heard,
@@ -221,6 +246,25 @@ public:
                     d_repeats.back().read(heard.part(turn(), turn(Source::b))));
     }
 
+    Llrs demap_broadcast(const Observation& heard) const override
+    {
+        Llrs llrs = d_repeats.front().demap(heard.part(0, turn()));
+        const Llrs second = d_repeats.back().demap(heard.part(turn(), turn(Source::b)));
+        llrs.insert(llrs.end(), second.begin(), second.end());
+        return llrs;
+    }
+
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        BitErrors counted;
+        for (const Source source : {Source::a, Source::b}) {
+            counted += BitErrors::between(bytes_of(source, relayed),
+                                          sealed(source, round, payloads[index_of(source)]));
+        }
+        return counted;
+    }
+
     SideInformation cancel(Source /*heard*/,
                            Round /*round*/,
                            const Word& /*broadcast*/,
@@ -236,8 +280,7 @@ public:
     {
         const Bytes word = bytes_of(flow, only(broadcasts));
         Delivery delivery;
-        delivery.append(payload_bytes(flow),
-                        layer(flow).check_crc(word, {scrambler_of(flow, round)}));
+        layer(flow).open(word, {scrambler_of(flow, round)}).add_to(delivery);
         delivery.loss = delivery.is_complete() ? Loss::none : Loss::broadcast;
         return delivery;
     }

@@ -3,8 +3,7 @@
 // A source's payload and CRC, scrambled, fill its symbols in order. The relay forwards its
 // decisions on each symbol whether or not they are right: an error may harm only one of the
 // flows.
-#include <gnuradio/wplnc/fec/crc.h>
-
+#include "schemes/attempt.h"
 #include "schemes/scramblers.h"
 #include "schemes/superposed.h"
 
@@ -107,8 +106,8 @@ public:
         const Bytes word = join(basic, levels.superposed_in_relay(flow).take<uint8_t>(relayed));
 
         Delivery delivery;
-        delivery.append(payload_bytes(flow),
-                        d_crc.open(word, {scrambler(flow, Stream::uncoded, round)}));
+        Attempt::opened(d_crc, word, {scrambler(flow, Stream::uncoded, round)})
+            .add_to(delivery);
         if (!delivery.is_complete()) {
             // One CRC cannot tell the links apart, so blame the more doubtful one.
             delivery.loss = expected_errors(side_information) > expected_errors(broadcast)
@@ -116,6 +115,13 @@ public:
                                 : Loss::broadcast;
         }
         return delivery;
+    }
+
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        return BitErrors::between(pack(decide(relay_bits_of(relayed))),
+                                  pack(coded_at_relay(round, payloads)));
     }
 
 private:

@@ -117,11 +117,10 @@ public:
         }
         const auto alone = sums.find(1U << index_of(flow));
         Delivery delivery;
-        delivery.append(
-            payload_bytes(),
-            alone == sums.end()
-                ? std::nullopt
-                : d_layer.check_crc(alone->second, {lattice_scrambler(flow, round)}));
+        // A packet that fails its CRC does not even tell whose words it sums.
+        (alone == sums.end() ? Attempt{Bytes(payload_bytes())}
+                             : d_layer.open(alone->second, {lattice_scrambler(flow, round)}))
+            .add_to(delivery);
         delivery.loss = delivery.is_complete() ? Loss::none : loss;
         return delivery;
     }

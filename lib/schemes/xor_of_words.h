@@ -27,10 +27,9 @@ inline void undo_xor(const Layer& layer,
 {
     const bool has_arrived = is_good_xor(layer, round, word, part);
     xor_into(word, other_word);
-    const std::optional<Bytes> payload =
-        layer.check_crc(word, {scrambler(flow, Stream::basic, round, part)});
-    delivery.append(layer.payload_bytes(), payload);
-    if (!payload) {
+    const Attempt payload = layer.open(word, {scrambler(flow, Stream::basic, round, part)});
+    payload.add_to(delivery);
+    if (!payload.is_good) {
         delivery.loss = has_arrived ? Loss::side_information : Loss::broadcast;
     }
 }

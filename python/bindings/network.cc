@@ -13,13 +13,22 @@ using namespace schemes;
 
 namespace {
 
+py::tuple describe(const BitErrors& counted)
+{
+    return counted.bits > 0 ? py::make_tuple(counted.bits, counted.errors)
+                            : py::make_tuple(py::none(), py::none());
+}
+
 py::dict describe(const SimulatedFrame& frame)
 {
     return py::dict("complete"_a = frame.verdict.complete,
                     "undetected_error"_a = frame.verdict.undetected_error,
                     "correct_bytes"_a = frame.verdict.correct_bytes,
                     "loss"_a = name_of(frame.loss), "relay_ok"_a = frame.relay_ok,
-                    "mac"_a = frame.mac_db, "bc"_a = frame.bc_db, "hsi"_a = frame.hsi_db);
+                    "mac"_a = frame.mac_db, "bc"_a = frame.bc_db, "hsi"_a = frame.hsi_db,
+                    "bit_errors"_a = py::make_tuple(
+                        describe(frame.errors), describe(frame.raw_errors),
+                        describe(frame.relay_errors), describe(frame.relay_raw_errors)));
 }
 
 py::dict describe(std::map<std::string, Samples>& by_name)

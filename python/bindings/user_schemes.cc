@@ -98,6 +98,15 @@ public:
     {
         return d_scheme->recover(flow, round, broadcasts, side_information);
     }
+    BitErrors
+    errors_at_relay(Round round, Payloads payloads, const Word& relayed) const override
+    {
+        return d_scheme->errors_at_relay(round, payloads, relayed);
+    }
+    Llrs demap_broadcast(const Observation& heard) const override
+    {
+        return d_scheme->demap_broadcast(heard);
+    }
 
 private:
     SchemePtr d_scheme;

@@ -183,6 +183,7 @@ class Delivery(OfRound):
     part_valid: Annotated[list[bool], BeforeValidator(list)]
     loss: str
     new_bytes: int = 0
+    guess: Annotated[bytes, BeforeValidator(bytes)] = b""
 
 
 class Frame(OfRound):
@@ -196,6 +197,8 @@ class Frame(OfRound):
     packets: int = 0
     delivered_bytes: int = 0
     """These two count what the destination has handed on since its start."""
+    guess: str = ""
+    """Of a lost frame of test data: the payload before the CRC's verdict."""
 
     @property
     def about(self) -> str:

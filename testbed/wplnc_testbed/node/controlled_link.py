@@ -81,6 +81,10 @@ class ControlledLink:
             demand=max(self._demands) if self._demands and self._tells_demand else None,
         )
 
+    def has_test_data(self, flow: str) -> bool:
+        """Of a flow that ends here."""
+        return flow not in self._receivers
+
     def receive(self, flow: str, parts: Sequence[bytes | None]) -> int:
         """Returns how many bytes of the flow's stream were new."""
         if (receiver := self._receivers.get(flow)) is None:

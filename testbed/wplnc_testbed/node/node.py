@@ -290,15 +290,17 @@ class Node:
 
     def _on_frame(self, delivery: reports.Delivery, payload: bytes) -> reports.Frame:
         parts = valid_parts(payload, delivery.part_bytes, delivery.part_valid)
-        new_bytes = delivery.new_bytes
+        new_bytes, guess = delivery.new_bytes, b""
         if isinstance(self._link, ControlledLink):
             new_bytes = self._link.receive(delivery.flow, parts)
+            guess = delivery.guess * self._link.has_test_data(delivery.flow)
         return reports.Frame(
             round=delivery.round,
             flow=delivery.flow,
             digests=[None if part is None else digest(part) for part in parts],
             loss=delivery.loss,
             new_bytes=new_bytes,
+            guess=as_text(guess),
             **self._ends.counts(delivery.flow),
         )
 

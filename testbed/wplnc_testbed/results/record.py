@@ -52,6 +52,13 @@ class FrameRecord(NamedTuple):
     bc_frequency_hz: float | None = None
     bc_equalised: bool | None = None
     hsi_lost_symbols: int | None = None
+    bit_errors: int | None = None
+    raw_bits: int | None = None
+    raw_bit_errors: int | None = None
+    relay_bits: int | None = None
+    relay_bit_errors: int | None = None
+    relay_raw_bits: int | None = None
+    relay_raw_bit_errors: int | None = None
 
     @property
     def is_error(self) -> bool:

@@ -8,12 +8,18 @@ from operator import attrgetter
 from typing import Any
 
 from ..scenario.keys import Mode
+from .error_rates import BitErrorRate, wilson_interval
 from .record import LOSSES, FrameRecord, RoundRecord
 
 LINKS = ("mac", "bc", "hsi")
 RESIDUALS = ("delay", "frequency_hz", "phase_deg", "gain_db")
 _snrs_of = attrgetter(*(f"{link}_snr_db" for link in LINKS))
 _residuals_of = attrgetter(*(f"residual_{name}" for name in RESIDUALS))
+_PLACES = {
+    place: attrgetter(f"{place}bits", f"{place}bit_errors")
+    for place in ("raw_", "relay_", "relay_raw_")
+}
+"""Where bits are counted besides the payload, though not in every round."""
 
 
 class Mean:
@@ -32,13 +38,6 @@ class Mean:
     @property
     def value(self) -> float | None:
         return self._total / self._count if self._count else None
-
-
-def wilson_interval(errors: float, trials: int, z: float = 1.96) -> list[float]:
-    """The 95% confidence interval of a rate."""
-    centre = errors + z**2 / 2
-    spread = z * math.sqrt(errors * (trials - errors) / trials + z**2 / 4)
-    return [min(1, max(0, (centre + side * spread) / (trials + z**2))) for side in (-1, 1)]
 
 
 class ModeTally:
@@ -86,6 +85,7 @@ class Tally:
         self._snrs = {link: Mean() for link in LINKS}
         self._squares = {name: Mean() for name in RESIDUALS}
         self._swept = Mean()
+        self._bit_errors = {place: BitErrorRate() for place in ("", *_PLACES)}
 
     def add(self, record: FrameRecord) -> None:
         self.frames += 1
@@ -93,6 +93,10 @@ class Tally:
         self.undetected_errors += record.undetected_error
         self.correct_bytes += record.correct_bytes
         self.delivered_bytes += 0 if record.is_error else record.payload_bytes
+        self._bit_errors[""].add(8 * record.payload_bytes, record.bit_errors)
+        for place, counts_of in _PLACES.items():
+            if (counts := counts_of(record))[0]:
+                self._bit_errors[place].add(*counts)
         if record.lost_at and record.lost_on:
             self.losses[record.lost_at, record.lost_on] += 1
         for mean, snr_db in zip(self._snrs.values(), _snrs_of(record), strict=True):
@@ -141,6 +145,11 @@ class Tally:
             "fer_interval": wilson_interval(self.frame_errors, self.frames)
             if self.frames
             else [0, 1],
+            **{
+                key: value
+                for place, rate in self._bit_errors.items()
+                for key, value in rate.as_summary(place).items()
+            },
             "throughput": delivered_bits / (frames * symbols),
             "throughput_with_parts": 8 * self.correct_bytes / (frames * symbols),
             "goodput_bps": delivered_bits / air_seconds if delivered_bits else 0.0,

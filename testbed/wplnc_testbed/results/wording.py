@@ -20,6 +20,12 @@ _TITLES = {
     "da": "destination A",
     "db": "destination B",
 }
+_BIT_ERROR_RATES = {
+    "ber": "BER",
+    "raw_ber": "BER of the last hop, before decoding",
+    "relay_ber": "BER at the relay",
+    "relay_raw_ber": "BER at the relay, before decoding",
+}
 
 
 def title_of(node: str) -> str:
@@ -82,6 +88,10 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
         if any(flow["lost_at"][loss] for flow in flows.values()):
             row(f"  {LOSS_NAMES[loss]}", lambda flow: flow["lost_at"][loss])
 
+    def ber_row(key: str, title: str) -> None:
+        if any(flow.get(key) for flow in flows.values()):
+            row(title, lambda flow: "unknown" if flow[key] is None else f"{flow[key]:.2g}")
+
     def snr_row(link: str) -> None:
         snrs = (flow["measured_snr_db"][link] for flow in flows.values())
         cells = ("no signal" if snr is None else f"{snr:.2f}" for snr in snrs)
@@ -93,6 +103,8 @@ def flow_table(summary: dict[str, Any]) -> list[list[str]]:
         loss_row(loss)
     row("Undetected errors", lambda flow: flow["undetected_errors"])
     row("FER, 95% interval", lambda flow: "{:.2g} to {:.2g}".format(*flow["fer_interval"]))
+    for key, title in _BIT_ERROR_RATES.items():
+        ber_row(key, title)
     row("Throughput, bit/symbol", lambda flow: f"{flow['throughput']:.3f}")
     if any(
         flow["throughput_with_parts"] > flow["throughput"] + 5e-4 for flow in flows.values()

@@ -11,6 +11,7 @@ from gnuradio.wplnc import _native
 from gnuradio.wplnc.network import Network, Reception
 
 from ..adaptive.measurement import TURN, Measurement
+from ..base.payloads import seeded_payload
 from ..control.commands import as_bytes
 from ..control.reports import BurstEstimate, Check, Frame, Sent, SideInformation
 from ..results import FrameRecord
@@ -62,7 +63,7 @@ class FlowReports:
         return FrameRecord(round, self._flow, False, False, 0, 0, **measured)
 
     def record(
-        self, round: int, sent: Sent, parts: Sequence[str | None], scheme: Any
+        self, round: int, sent: Sent, parts: Sequence[str | None], scheme: Any, seed: int
     ) -> FrameRecord:
         pairs = list(zip(parts, sent.digests, sent.part_bytes, strict=True))
         checks = self._reports.checks()
@@ -78,8 +79,19 @@ class FlowReports:
             lost_at,
             lost_on,
             relay_ok,
+            bit_errors=self._bit_errors(round, sent, seed),
             **self._measurements(),
         )
+
+    def _bit_errors(self, round: int, sent: Sent, seed: int) -> int | None:
+        """A user's data stays with the nodes, so that only test data can be compared."""
+        wrong = [as_bytes(each.guess) for each in self.frames if each.digests != sent.digests]
+        if not all(wrong):
+            return None
+        size = sum(sent.part_bytes)
+        right = int.from_bytes(seeded_payload(seed, self._flow, round, size)) if wrong else 0
+        guesses = (int.from_bytes(guess[:size].ljust(size, b"\0")) for guess in wrong)
+        return max(((guess ^ right).bit_count() for guess in guesses), default=0)
 
     @property
     def _frame(self) -> Frame:

@@ -144,7 +144,8 @@ class Session:
                 flow.observe(None, [])
             self._dispatcher.acknowledge(name, round, [])
             size = sum(self._scheme_in(mode).part_bytes_of(name))
-            frames.append(FrameRecord(self._offset + round, name, False, False, 0, size))
+            lost = FrameRecord(self._offset + round, name, False, False, 0, size)
+            frames.append(lost._replace(bit_errors=4 * size))  # half of them
         return RoundRecord(frames, mode, {}, {"dropped": 1})
 
     def _train(self, round: int, reports: Reports) -> None:
@@ -166,7 +167,8 @@ class Session:
             view = FlowReports(self._network, name, reports, round)
             sent = reports.of(self._network.flows[name].source, Sent)
             digests = view.digests(sent)
-            frames.append(view.record(self._offset + round, sent, digests, self._scheme))
+            seed = self._plan.scenario.seed
+            frames.append(view.record(self._offset + round, sent, digests, self._scheme, seed))
             flow.observe(sent, view.frames)
             if self._dispatcher and isinstance(flow, File):
                 self._dispatcher.acknowledge(name, round, [d is not None for d in digests])

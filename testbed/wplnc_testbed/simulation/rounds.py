@@ -20,7 +20,7 @@ from ..scenario import Scenario, mode_of, network_of
 from ..scenario.keys import Mode
 from ..scenario.schemes import check_unchanged, hashes_of, runs_python
 from ..scenario.snr_keys import Snrs, snrs_at
-from ..system import make_format, make_scheme, make_simulator, window_of
+from ..system import lead_of, make_format, make_scheme, make_simulator
 from .processes import process_pool
 
 _SYMBOLS_PER_TASK = 1 << 16
@@ -48,7 +48,7 @@ class Simulation:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._snr_steps = scenario.snr_steps()
-        self._window = window_of(scenario)
+        self._window = lead_of(scenario)
         self._adapter = (
             Adapter(scenario, make_format(scenario), self._window)
             if scenario.adaptive
@@ -138,6 +138,7 @@ class _Link:
 
     def _record(self, round: int, flow: str, frame: dict[str, Any]) -> FrameRecord:
         lost_at = None if frame["complete"] else frame["loss"]
+        payload, raw, relay, relay_raw = frame["bit_errors"]
         return FrameRecord(
             round,
             flow,
@@ -153,6 +154,13 @@ class _Link:
             frame["hsi"],
             residual_phase_deg=self._phase_deg if flow == "b" else 0 - self._phase_deg,
             swept=self._is_swept,
+            bit_errors=payload[1],
+            raw_bits=raw[0],
+            raw_bit_errors=raw[1],
+            relay_bits=relay[0],
+            relay_bit_errors=relay[1],
+            relay_raw_bits=relay_raw[0],
+            relay_raw_bit_errors=relay_raw[1],
         )
 
 

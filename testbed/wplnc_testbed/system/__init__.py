@@ -4,6 +4,7 @@
 from .building import (
     CALIBRATION_STEPS,
     check_radios,
+    lead_of,
     make_format,
     make_scheme,
     make_simulator,
@@ -14,6 +15,7 @@ from .building import (
 __all__ = [
     "CALIBRATION_STEPS",
     "check_radios",
+    "lead_of",
     "make_format",
     "make_scheme",
     "make_simulator",

@@ -90,11 +90,16 @@ def window_of(scenario: Scenario) -> int:
     return _window(scenario, _format_for_data(scenario))
 
 
-def _window(scenario: Scenario, format: waveform.Format) -> int:
+def lead_of(scenario: Scenario) -> int:
+    """The window that is enough once every node has found its beacon."""
+    return _window(scenario, _format_for_data(scenario), is_in_step=True)
+
+
+def _window(scenario: Scenario, format: waveform.Format, is_in_step: bool = False) -> int:
     """A node that has not found its beacon yet counts rounds on its own clock, and the sources
     must be let far enough ahead for that. The wall clock waits for nobody."""
     driver = driver_of(scenario)
-    seconds = 2 * driver.clock_spread_seconds
+    seconds = 0 if is_in_step else 2 * driver.clock_spread_seconds
     rounds = _ROUNDS_IN_FLIGHT + format.relay_delay * max(1, format.stages)
     if driver.is_real_time:
         seconds += _SECONDS_FOR_THE_CONTROLLER

@@ -28,9 +28,23 @@ struct Delivery {
     /// 1 for each part with a valid CRC.
     std::vector<uint8_t> part_valid;
     Loss loss = Loss::none;
+    /// The payload before the CRCs' verdict. It is shorter if a lost part came with no guess.
+    Bytes guess = {};
 
     void append(size_t size, const std::optional<Bytes>& part);
+    /// For a part that is at hand even though it may have failed its check.
+    void append(const Bytes& part, bool is_valid);
     bool is_complete() const;
+};
+
+/// No bits at all means that the errors could not be counted.
+struct BitErrors {
+    size_t bits = 0;
+    size_t errors = 0;
+
+    /// Both have 8 bits in a byte; nothing is counted unless their sizes agree.
+    static BitErrors between(std::span<const uint8_t> found, std::span<const uint8_t> right);
+    void operator+=(const BitErrors& more);
 };
 
 /// A delivery held against what was sent.

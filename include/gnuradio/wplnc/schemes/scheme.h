@@ -105,6 +105,20 @@ public:
                              std::span<const Word> broadcasts,
                              std::span<const float> side_information) const = 0;
 
+    /// The next three serve to count bit errors, and give nothing where a scheme has no such
+    /// bits. Only a simulator knows the payloads, of which there is one for each source.
+    using Payloads = std::span<const Bytes>;
+    /// The bits whose LLRs demap_at_relay() gives.
+    virtual Bits coded_at_relay(Round /*round*/, Payloads /*payloads*/) const { return {}; }
+    /// In what the relay decoded, without the framing that it added.
+    virtual BitErrors
+    errors_at_relay(Round /*round*/, Payloads /*payloads*/, const Word& /*relayed*/) const
+    {
+        return {};
+    }
+    /// The LLRs that decode_broadcast() starts from.
+    virtual Llrs demap_broadcast(const Observation& /*heard*/) const { return {}; }
+
 protected:
     explicit Scheme(int symbols);
 

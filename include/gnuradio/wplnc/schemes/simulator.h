@@ -77,6 +77,12 @@ struct SimulatedFrame {
     std::optional<double> mac_db;
     std::optional<double> bc_db;
     std::optional<double> hsi_db;
+    /// In the payload before the CRC's verdict, and in the last hop's bits before decoding.
+    BitErrors errors = {};
+    BitErrors raw_errors = {};
+    /// The same of all relays together, and for all flows alike.
+    BitErrors relay_errors = {};
+    BitErrors relay_raw_errors = {};
 };
 
 struct SimulatedRound {
