@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from simulating import BINARY, simulated
 from wplnc_testbed import scenario
 from wplnc_testbed.adaptive.back_off import BackOff
+from wplnc_testbed.adaptive.fading_forecast import FadingForecast
 from wplnc_testbed.adaptive.forecast import Forecast
 from wplnc_testbed.adaptive.modes import Modes
 from wplnc_testbed.adaptive.table import ModeTable
@@ -237,6 +238,23 @@ def test_a_forecast_averages_noise_and_stays_ahead_of_a_fall():
     assert seen[150:200] == pytest.approx([10] * 50, abs=0.1)
     assert np.mean(np.subtract(seen[230:290], truth[237:297])) < 0.1
     assert seen[-1] == pytest.approx(8, abs=0.15)
+
+
+@pytest.mark.parametrize(("radians", "widest_db"), [(0, 1.0), (0.02, 2.0), (0.08, 4.5)])
+def test_a_fading_link_stays_above_its_forecast_with_a_margin_that_suits_its_pace(
+    radians, widest_db
+):
+    """Clarke's model, with so much Doppler in a round and the diversity of six taps."""
+    random, margins = np.random.default_rng(0), []
+    for _ in range(6):
+        angles, phases = random.uniform(0, 2 * np.pi, (2, 6, 16, 1))
+        taps = np.exp(1j * (radians * np.cos(angles) * np.arange(300) + phases)).sum(axis=1)
+        truth, forecast = 10 * np.log10(np.sum(abs(taps) ** 2, axis=0)), FadingForecast(lead=7)
+        for now, later in zip(truth + random.normal(0, 0.25, 300), truth[7:], strict=False):
+            forecast.add(now)
+            margins.append(later - forecast.quantiles_db(0.005)[0])
+    assert np.mean(np.less(margins, 0)) < 0.015
+    assert np.mean(margins) < widest_db
 
 
 def test_a_timetable_switches_blocks_at_its_round():

@@ -14,7 +14,7 @@ from ..control.cluster import Cluster, check_hosts
 from ..results import Results
 from ..results.progress import OnProgress, quietly
 from ..scenario import Scenario, network_of
-from ..system import check_radios, make_format, window_of
+from ..system import check_radios, lead_of, make_format
 from ..system.frames import check_room, with_long_crc
 from .flowgraphs import Flowgraphs
 from .flows import File, Flow
@@ -77,7 +77,7 @@ class _Controller:
         self._scenario = scenario
         is_adapted_here = scenario.adaptive and not scenario.link.is_on_air
         self._adapter = (
-            Adapter(scenario, make_format(scenario), window_of(scenario))
+            Adapter(scenario, make_format(scenario), lead_of(scenario))
             if is_adapted_here
             else None
         )

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """With `link.control: controller`, this carries the link layer's control messages."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 
 from ..adaptive import Adapter
@@ -10,6 +10,7 @@ from ..control.commands import Send, Switch
 from ..control.reports import Switched
 from ..results import FrameRecord
 from ..scenario.keys import Mode
+from ..system import lead_of
 from .frames import measurement_of
 from .launch import Plan
 from .rounds import Reports
@@ -31,12 +32,21 @@ class Dispatcher:
         self._mode = mode
         self._modes: dict[int, Mode] = {}
         self._arrived: defaultdict[str, dict[int, list[bool]]] = defaultdict(dict)
+        self._held: deque[int] = deque()
+        self._most_held = plan.window - lead_of(plan.scenario) if adapter else 0
+        self._is_in_step = False
         self._thinning = Thinning(plan.window, plan.format.round_seconds)
         self.may_thin = plan.driver.is_real_time and not plan.driver.patience_seconds
         self.is_in_use = self._thinning.is_in_use
 
     def release(self, round: int) -> None:
-        """Lets the sources send."""
+        """Lets the sources send. Once the nodes are in step, an adaptive link holds a round
+        back for as long as it can, so that its mode is chosen from fresher measurements."""
+        self._held.append(round)
+        while len(self._held) > self._most_held * self._is_in_step:
+            self._release(self._held.popleft())
+
+    def _release(self, round: int) -> None:
         if self.is_in_use(round):
             if self._adapter and self._adapter.choose() != self._mode:
                 self._switch(round, self._adapter.mode)
@@ -56,6 +66,7 @@ class Dispatcher:
     ) -> None:
         """A training round has no mode."""
         if self._adapter:
+            self._is_in_step = self._is_in_step or reports.has_found_every_burst()
             self._adapter.observe(measurement_of(self._network, reports, frames, mode))
 
     def watch_load(self, round: int, reports: Reports, had_radio_events: bool) -> bool:

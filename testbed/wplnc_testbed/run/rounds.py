@@ -38,6 +38,10 @@ class Reports(dict[Key, OfRound]):
     def has_dropped_slot(self) -> bool:
         return any(self.of(n, Burst, slot).dropped for n, kind, slot in self if kind is Burst)
 
+    def has_found_every_burst(self) -> bool:
+        bursts = (self.of(node, Burst, slot) for node, kind, slot in self if kind is Burst)
+        return all(each.detected for burst in bursts for each in burst.transmitters)
+
     def checks(self) -> list[bool | None]:
         return [self.of(node, Check, slot).ok for node, kind, slot in self if kind is Check]
 
