@@ -2,6 +2,7 @@
 """A network is a TDMA frame, to which topologies and graphs both compile. It is private."""
 
 from ._channel import Channel, LinkChannel
+from ._cloud import Cloud, Traffic
 from ._model import FEEDBACK_SYMBOLS, Flow, Gains, Link, Loop, Network, Reception, Slot
 from ._multi_hop import MultiHop
 from ._roles import Destination, Forwarder, Relay, Role, Source
@@ -11,6 +12,7 @@ from ._two_hop import TwoHop
 __all__ = [
     "FEEDBACK_SYMBOLS",
     "Channel",
+    "Cloud",
     "Destination",
     "Flow",
     "Forwarder",
@@ -27,5 +29,6 @@ __all__ = [
     "Simulator",
     "Slot",
     "Source",
+    "Traffic",
     "TwoHop",
 ]

@@ -147,6 +147,10 @@ class Network(ABC):
         """How a scheduler found the slots, if one did."""
         return {}
 
+    def queues(self, seed: int, interference: float | None = None) -> dict[str, Any]:
+        """What becomes of random traffic under each policy, if the network models that."""
+        return {}
+
     @cached_property
     def receptions(self) -> tuple[Reception, ...]:
         """In the order in which a frame passes them."""

@@ -11,8 +11,9 @@ from gnuradio.wplnc import design
 from gnuradio.wplnc.hierarchy import Hierarchy
 
 from ..base.errors import as_bad_input
+from ..results.wording import POLICY_NAMES
 from ..scenario import Scenario, family_of, network_of
-from . import hierarchies, networks
+from . import hierarchies, networks, queues
 from .folder import PAGE, add_plot, report_folder
 from .page import Page
 from .style import Plot
@@ -69,7 +70,8 @@ def _of_hierarchy(hierarchy: Hierarchy, gains: np.ndarray, snr_db: float) -> dic
 
 def plots_of(scenario: Scenario) -> dict[str, Callable[[], Plot]]:
     if (network := network_of(scenario)).derivation():
-        return networks.plots(network)
+        of_queues = partial(queues.against_interference, network, scenario.seed)
+        return networks.plots(network) | ({"queues": of_queues} if scenario.cloud else {})
     hierarchy, gains, snr_db = _relay_of(scenario)
     plots: dict[str, Callable[[], Plot]] = {}
     plots["alphabets"] = partial(hierarchies.alphabets, hierarchy, gains)
@@ -89,6 +91,14 @@ def _some(texts: list[str], joint: str) -> str:
 
 
 def sentences(figures: dict[str, Any]) -> Iterator[str]:
+    if search := figures.get("search"):
+        yield f"The search reached δ² = {search['distance']:g}; see {search['scenario']}"
+    if cloud := figures.get("cloud"):
+        times = ", ".join(f"{state} for {time:g}" for state, time in cloud["states"].items())
+        yield f"Queues in the ratio of the shares empty soonest by {times}"
+        yield f"Utilisation: {cloud['utilisation']:g}"
+        loads = (f"{load:.3f} {POLICY_NAMES[p]}" for p, load in cloud["stable_loads"].items())
+        yield f"The queues are stable up to a load of {', '.join(loads)}"
     if "stages" in figures:
         if critical := figures["critical_sequence"]:
             yield f"Critical sequence: {', '.join(critical)}"

@@ -20,6 +20,7 @@ _TITLES = {
     "da": "destination A",
     "db": "destination B",
 }
+POLICY_NAMES = {"turns": "in turns", "scheduled": "scheduled", "offloaded": "with offloading"}
 _BIT_ERROR_RATES = {
     "ber": "BER",
     "raw_ber": "BER of the last hop, before decoding",
@@ -125,6 +126,11 @@ def notes(summary: dict[str, Any]) -> Iterator[str]:
     yield from network.notes
     for text, links in descriptions(scenario, network, summary["command"] != "run").items():
         yield f"{fading_text(links)}: {text}"
+    for policy, queues in summary.get("queues", {}).items():
+        yield (
+            "Queues, {policy}: {throughput:.2f} packets in a unit of time, a delay of "
+            "{delay:.1f}, {dropped:.1%} dropped, utilisation {utilisation:.2f}"
+        ).format(policy=POLICY_NAMES[policy], **queues)
     for file in summary.get("code_files", []):
         yield f"{file['class']} is from {file['file']}, SHA-256 {file['sha256'][:12]}"
     if summary["scenario"]["adaptive"] and summary["rounds"]:

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, m
 
 from .air_keys import Air
 from .channel_keys import Channel
+from .cloud_keys import Cloud
 from .graph_keys import Graph
 from .hierarchy_keys import Hierarchy
 from .lattice_keys import Lattice
@@ -189,6 +190,7 @@ class Scenario(Section):
     sources: Annotated[Whole, Field(ge=1, le=len(topologies.SOURCES))] | None = None
     relays: Annotated[Whole, Field(ge=1, le=len(topologies.RELAYS))] | None = None
     graph: Graph = Graph()
+    cloud: Cloud | None = None
     rounds: Annotated[Whole, Field(ge=1, le=10**9)] = 200
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     scheme: Code = "superposition"

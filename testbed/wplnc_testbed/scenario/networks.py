@@ -7,13 +7,14 @@ from functools import lru_cache
 from typing import Any
 
 from gnuradio.wplnc import graphs, registry, topologies
-from gnuradio.wplnc.network import MultiHop, Network, TwoHop
+from gnuradio.wplnc.network import Cloud, MultiHop, Network, Traffic, TwoHop
 from gnuradio.wplnc.registry import Conflict
 
 from .graph_keys import Graph
 from .keys import Scenario
 
 _GRAPH = "graph"
+_USUAL_RATE = 1.0
 
 
 def network_of(scenario: Scenario) -> Network:
@@ -23,6 +24,10 @@ def network_of(scenario: Scenario) -> Network:
         entry = registry.describe(scenario.scheme)
         size = entry.field_size(scenario.lattice.model_dump(exclude_defaults=True))
         prime = next(n for n in range(2, size + 1) if size % n == 0)
+        if scenario.cloud:
+            rate = sum(scenario.rate.basic or [_USUAL_RATE])
+            keys = scenario.graph.model_dump_json(), scenario.cloud.model_dump_json()
+            return _cloud(*keys, scenario.first_snrs.mac, rate, prime)
         is_even = channel.fading == "none" and not (
             scenario.graph.gains or channel.has_multipath
         )
@@ -56,6 +61,15 @@ def _graph(as_json: str, prime: int, equal_gains: bool) -> Network:
     keys = Graph.model_validate_json(as_json)
     graph = graphs.Graph(keys.links, keys.flows)
     return MultiHop.of(graphs.schedule(graph, keys.stages, prime, equal_gains), keys.link_gains)
+
+
+@lru_cache(16)
+def _cloud(as_json: str, traffic: str, snr_db: float, rate: float, prime: int) -> Network:
+    keys = Graph.model_validate_json(as_json)
+    graph = graphs.Graph(keys.links, keys.flows)
+    return Cloud.over(
+        graph, keys.link_gains, Traffic(**json.loads(traffic)), snr_db, rate, prime
+    )
 
 
 def conflicts(scenario: Scenario) -> Iterator[Conflict]:
@@ -114,7 +128,13 @@ def warnings(scenario: Scenario, is_simulated: bool) -> Iterator[str]:
     if scenario.topology != _GRAPH:
         if scenario.graph != usual.graph:
             yield f"graph has no effect with topology: {scenario.topology}"
+        if scenario.cloud:
+            yield "cloud has no effect without a graph; scenario cloud-access has one"
     else:
+        if scenario.cloud and scenario.graph.stages != usual.graph.stages:
+            yield "graph.stages has no effect on a cloud, whose scheduler chooses them"
+        if scenario.cloud and scenario.changes:
+            yield "a cloud's schedule and interference keep to the first snr_db.mac"
         if scenario.snr_db.bc != usual.snr_db.bc:
             yield "snr_db.bc has no effect on a graph, where every link has snr_db.mac"
         if is_simulated and scenario.phase:

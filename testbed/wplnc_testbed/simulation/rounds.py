@@ -36,6 +36,8 @@ def simulate(
         process_pool(runs_python(scenario)) as processes,
         closing(simulation.rounds(cores(), processes)) as rounds,
     ):
+        if queues := network_of(scenario).queues(scenario.seed):
+            results.details["queues"] = queues
         for round in rounds:
             results.add(round)
             on_progress(results, results.rounds / scenario.rounds)
