@@ -162,6 +162,8 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
     _table(lines, text_columns=3)
     if has_one_rate:
         _say(f"Each flow: {bounds['throughput']:.3f} bit/symbol, by the {bounds['kind']}")
+        if (together := bounds.get("cooperative_throughput")) is not None:
+            _say(f"If the relays chose together: {together:.3f}, by the computation rate")
         _print_outage(bounds)
         return
     _say(

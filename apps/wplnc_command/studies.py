@@ -128,13 +128,24 @@ def report(folders: tuple[Path, ...], out: Path | None, separate: bool, paper: b
 
 @click.command()
 @scenario_options
+@click.option(
+    "--search",
+    metavar="POINTSxSYMBOLS",
+    help="Find an alphabet whose XOR is safe at any phase, as in 4x2.",
+)
+@click.option("--different", is_flag=True, help="Search for one alphabet for each source.")
 @OUT
 @JSON
 def design(
-    scenario: str | None, settings: tuple[str, ...], out: Path | None, as_json: bool
+    scenario: str | None,
+    settings: tuple[str, ...],
+    search: str | None,
+    different: bool,
+    out: Path | None,
+    as_json: bool,
 ) -> None:
     """Rate and draw SCENARIO's alphabets and relay map, or its graph and schedule."""
-    result = api.design(scenario, settings, out=out)
+    result = api.design(scenario, settings, out=out, search=search, different=different)
     lines = [*result.sentences, f"The pictures are in {result.summary['page']}"]
     click.echo(json.dumps(result.summary, indent=2) if as_json else "\n".join(lines))
 

@@ -306,3 +306,13 @@ def test_a_lattices_limit_follows_the_rice_factor():
         return bounds_of(scenarios.load("caf-gaussian", ["snr_db.mac=8", *settings]))["outage"]
 
     assert limit("channel.fading=rice") < limit("channel.fading=rayleigh")
+
+
+def test_a_searched_alphabet_is_saved_as_a_scenario_that_decodes_at_any_phase(tmp_path):
+    found = summary_of(
+        "design", tmp_path / "d", "--search=4x2", "--different", scenario="two-way"
+    )
+    assert found["search"]["distance"] == pytest.approx(4.35, abs=0.02)
+    assert found["worst_phase_distance"] == pytest.approx(4.35, abs=0.02)
+    settings = {"scenario": found["search"]["scenario"], "rounds": 5, "relative_phase_deg": 90}
+    assert errors(summary_of("simulate", tmp_path / "s", **settings)) == [0, 0]

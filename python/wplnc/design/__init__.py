@@ -14,21 +14,28 @@ from ._distances import (
     rotated_distances,
     spectra,
 )
+from ._eigenmodes import Eigenmodes, eigenmode_rate, eigenmode_relay
 from ._errors import pairwise_errors
 from ._rates import CancellationRates, cancellation_rates, destination_rate, rate, rates
+from ._search import Alphabets, search_alphabets
 
 __all__ = [
+    "Alphabets",
     "CancellationRates",
+    "Eigenmodes",
     "Spectra",
     "alphabet_distance",
     "cancellation_rates",
     "destination_rate",
     "distance",
     "distances",
+    "eigenmode_rate",
+    "eigenmode_relay",
     "failing_ratios",
     "pairwise_errors",
     "rate",
     "rates",
     "rotated_distances",
+    "search_alphabets",
     "spectra",
 ]

@@ -15,6 +15,7 @@ from ._coefficients import (
     exhaustive_ii,
     independent_coefficients,
 )
+from ._cooperation import Cooperation, cooperative_coefficients
 from ._field_codes import Estimate, FieldCode
 from ._multilevel import (
     decoder_exit,
@@ -37,6 +38,7 @@ __all__ = [
     "Cancelled",
     "Choice",
     "Code",
+    "Cooperation",
     "Equation",
     "Estimate",
     "FieldCode",
@@ -48,6 +50,7 @@ __all__ = [
     "cancellation_rate",
     "chain_fault",
     "computation_rate",
+    "cooperative_coefficients",
     "decoder_exit",
     "detector_exit",
     "exhaustive_ii",

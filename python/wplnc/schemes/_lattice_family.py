@@ -164,7 +164,7 @@ class _Relayed(_Lattice[TwoHop]):
         bound = one_rate_bound(
             limits.kind, Points(*recipe.points), limits.throughput, limits.cuts()
         )
-        return bound | limits.outages
+        return bound | limits.outages | limits.cooperation()
 
 
 class _OverHops(_Lattice[MultiHop]):

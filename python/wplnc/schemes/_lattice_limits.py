@@ -12,7 +12,7 @@ from ..lattice_schemes import Recipe
 from ..network import Gains, TwoHop
 from ..planning.lattices import units_of
 from ..rates import Snrs
-from ..registry._family import Settings, cut, outage_bounds, uplink_states
+from ..registry._family import DECIMALS, Settings, cut, outage_bounds, uplink_states
 
 _FADING_DRAWS = 2000
 # Each state of each draw takes a search for coefficients.
@@ -68,6 +68,7 @@ class Limits:
         rates = np.min([rates, *self._outer.values()], axis=0)
         self.throughput = float(rates.mean())
         self.outages = outage_bounds(rates, rates >= 8 * scheme.payload_bytes / scheme.symbols)
+        self._uplinks = states
         self.kind = "mutual information" if self._is_exact else "computation rate"
 
     def _combined(self, gains: np.ndarray) -> np.ndarray:
@@ -94,6 +95,23 @@ class Limits:
         names = {"bc": "broadcast", "hsi": "overheard word"}
         cuts += [(link, names[link], bits.mean()) for link, bits in self._outer.items()]
         return [cut(*each) for each in cuts]
+
+    def cooperation(self) -> dict[str, float]:
+        """The computation rate of all sources, if the relays chose their equations together."""
+        _, relays, fades, sources = self._uplinks.shape
+        if fades > 1 or not 1 < relays == sources:
+            return {}
+        _, rates = lattice.cooperative_coefficients(
+            self._uplinks[:, :, 0],
+            self._snrs.mac,
+            self._recipe.ring,
+            objective="least",
+            candidates=sources,
+        )
+        bits = np.min(
+            [list(map(self._per_symbol, rates.min(axis=1))), *self._outer.values()], 0
+        )
+        return {"cooperative_throughput": round(float(bits.mean()), DECIMALS)}
 
     def _outer_cuts(self) -> dict[str, float]:
         cuts = {}

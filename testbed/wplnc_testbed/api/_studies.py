@@ -113,14 +113,31 @@ def report(
 
 
 def design(
-    scenario: Source = None, set: Settings | None = None, *, out: str | Path | None = None
+    scenario: Source = None,
+    set: Settings | None = None,
+    *,
+    out: str | Path | None = None,
+    search: str | None = None,
+    different: bool = False,
 ) -> Design:
-    """Rates and draws the scenario's alphabets and relay map, or its graph and schedule."""
-    from ..report import designs
+    """Rates and draws the scenario's alphabets and relay map, or its graph and schedule. With a
+    `search` such as "4x2", it first finds so many points in so many symbols that are safe at
+    any phase, for both sources or, if they may be `different`, for each. It then keeps only
+    the scenario's topology, SNRs and seed."""
+    from ..report import designs, searched
 
     given = loading.load(scenario, set)
+    if different and not search:
+        raise BadInputError("different applies to a search only")
+    if found := search and searched.search(search, different, given.seed):
+        kept = given.model_dump(include={"topology", "seed", "snr_db"})
+        given = loading.load(kept | searched.keys_of(found))
     folder = as_path(out) or fresh_folder("design")
-    return Design(designs.describe(given, folder), folder, given)
+    summary = designs.describe(given, folder)
+    if found:
+        saved = searched.save(found, given.topology, folder)
+        summary["search"] = {"distance": round(found.distance, 4), "scenario": str(saved)}
+    return Design(summary, folder, given)
 
 
 def margins(

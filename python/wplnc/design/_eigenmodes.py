@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""n-largest eigenmode relaying, after DIWINE D4.03, chapter 5.
+
+An amplifying relay has several antennas, and knows only their correlation. Both hops have
+Rayleigh fading with that correlation, and the destination has one antenna.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# The integrands fall off quickly in the logarithm of their variable, so a plain sum is exact.
+_STEP = 0.25
+_T = np.exp(np.arange(-45, 5, _STEP))
+_Y = np.exp(np.arange(-16, 3.5, _STEP / 2))
+
+
+class Eigenmodes(NamedTuple):
+    used: int
+    """How many of the strongest modes the relay uses."""
+    gains: np.ndarray
+    """Of power, for each mode from the strongest down."""
+    matrix: np.ndarray
+    """The relay sends this times what its antennas hear."""
+    rate: float
+    """Ergodic, in bits for each symbol of both slots together."""
+    equal_rate: float
+    """With one gain for all modes."""
+
+
+def _modes(correlation: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    matrix = np.atleast_2d(correlation)
+    is_square = matrix.ndim == 2 and len(matrix) == matrix.shape[1]
+    if is_square and np.isfinite(matrix).all() and np.allclose(matrix, matrix.conj().T):
+        values, vectors = np.linalg.eigh(matrix)
+        if values[-1] > 0 and values[0] > -1e-9 * values[-1]:
+            return np.maximum(0, values[::-1]), vectors[:, ::-1]
+    raise ValueError("correlation must be a Hermitian matrix with no negative eigenvalue")
+
+
+def _mean_log(weights: np.ndarray) -> np.ndarray:
+    """E ln(1 + Σ b X) for exponential X, which is ∫ e^-t (1 - Π 1 / (1 + b t)) dt / t."""
+    logs = np.log1p(weights[..., np.newaxis] * _T).sum(axis=-2)
+    return -_STEP * np.expm1(-logs) @ np.exp(-_T)
+
+
+def eigenmode_rate(
+    correlation: ArrayLike, gains: ArrayLike, source_db: float, source_antennas: int = 2
+) -> float:
+    """Of (5.14), with these power gains for the modes from the strongest down."""
+    if not 1 <= source_antennas <= 16:
+        raise ValueError(f"source_antennas is {source_antennas}; it must be from 1 to 16")
+    values, _ = _modes(correlation)
+    noise = np.asarray(gains, float) * values
+    # Y is the mean power of the source's antennas.
+    odds = np.exp(source_antennas * (np.log(_Y) - _Y))
+    heard = noise * (1 + 10 ** (source_db / 10) * np.outer(_Y, values))
+    nats = odds @ _mean_log(heard) / odds.sum() - _mean_log(noise)
+    return float(nats / np.log(2) / 2)
+
+
+def eigenmode_relay(
+    correlation: ArrayLike, source_db: float, relay_db: float, source_antennas: int = 2
+) -> Eigenmodes:
+    """The powers are over the noise's. The strongest modes have gains in the ratio of their
+    eigenvalues. It tries each count, since the paper's rule (5.46) can take one too many."""
+    values, vectors = _modes(correlation)
+    heard = 10 ** (source_db / 10) * values + 1
+
+    def rated(shape: np.ndarray) -> tuple[float, np.ndarray]:
+        gains = shape * 10 ** (relay_db / 10) / (shape @ heard)
+        return eigenmode_rate(correlation, gains, source_db, source_antennas), gains
+
+    counts = range(1, np.count_nonzero(values > 1e-9 * values[0]) + 1)
+    tried = {count: rated(values * (np.arange(values.size) < count)) for count in counts}
+    count = max(counts, key=lambda count: tried[count][0])
+    rate, gains = tried[count]
+    matrix = vectors * np.sqrt(gains) @ vectors.conj().T
+    return Eigenmodes(count, gains, matrix, rate, rated(np.ones(values.size))[0])
