@@ -15,7 +15,7 @@ from gnuradio import wplnc
 from gnuradio.wplnc import alphabets, hierarchy, installation, registry
 from headers import declarations
 from wplnc_command import companion, network, studies, testbed
-from wplnc_testbed import radios
+from wplnc_testbed import api, radios
 from wplnc_testbed.scenario import builtin_scenarios
 from wplnc_testbed.scenario.keys import NAMED_CODES, TOPOLOGIES
 from wplnc_testbed.scenario.mistakes import all_keys
@@ -66,7 +66,7 @@ def _members(kind: type) -> list[str]:
     """With the attributes that __init__ sets, and without what GNU Radio gives every block."""
     names: set[str] = set()
     for base in kind.__mro__:
-        if base.__module__.startswith("gnuradio.wplnc"):
+        if base.__module__.startswith(("gnuradio.wplnc", api.__name__)):
             names |= {*vars(base), *inspect.get_annotations(base)}
             if inspect.isfunction(init := vars(base).get("__init__")) and _has_source(init):
                 names |= set(re.findall(r"self\.(\w+)(?:: .*?)? = ", inspect.getsource(init)))
@@ -124,6 +124,13 @@ def _split(arguments: str) -> list[str]:
         else:
             parts[-1] += letter
     return [re.sub(r"(= ?)(\[?<|\w+\().*", r"\1...", part.strip()) for part in parts if part]
+
+
+def _of_api() -> Iterator[str]:
+    for name in api.__all__:
+        value = getattr(api, name)
+        is_error = isinstance(value, type) and issubclass(value, Exception)
+        yield from [name] if is_error else map(str, _described(name, value))
 
 
 def _of_drivers() -> Iterator[str]:
@@ -186,6 +193,7 @@ def public_names() -> list[str]:
     kinds = {
         # A class that has gained a constructor keeps its bare name too.
         "python": (text for name in python_names() for text in (name.path, str(name))),
+        "api": _of_api(),
         "driver": _of_drivers(),
         "companion": _of_companion(),
         "command": _of_command(),

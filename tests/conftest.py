@@ -27,6 +27,13 @@ def own_temporary_folder(tmp_path_factory):
     os.environ["TMPDIR"] = str(tmp_path_factory.mktemp("tmp"))
 
 
+@pytest.fixture
+def own_folders(tmp_path, monkeypatch):
+    """For results without an `out`, and for the code of classes."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
 @pytest.fixture(params=simd.targets())
 def simd_target(request):
     """Runs the test once on each instruction set that this machine has."""

@@ -62,6 +62,7 @@ def rates(scenario: str | None, settings: tuple[str, ...], as_json: bool) -> Non
 @click.option(
     "--stop-early", is_flag=True, help="End a curve at its first SNR without an error."
 )
+@click.option("--refine", is_flag=True, help="The same, and add points where it is steep.")
 @PAPER
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
 @OUT
@@ -74,6 +75,7 @@ def sweep(
     errors: str | None,
     target: str | None,
     stop_early: bool,
+    refine: bool,
     paper: bool,
     scheduler: str | None,
     out: Path | None,
@@ -92,6 +94,7 @@ def sweep(
         errors=errors,
         target=target,
         stop_early=stop_early or None,
+        refine=refine or None,
         scheduler=scheduler,
         out=out,
         check=False,

@@ -143,11 +143,13 @@ def test_the_reference_is_current():
 
 
 @pytest.mark.parametrize("code", listings("python"))
-def test_python_runs(code):
+def test_python_runs(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = {}
     exec(code, names)
     assert any(
-        getattr(value, "__name__", "").startswith("gnuradio.wplnc") for value in names.values()
+        getattr(value, "__name__", "").startswith(("gnuradio.wplnc", "wplnc_testbed.api"))
+        for value in names.values()
     )
 
 

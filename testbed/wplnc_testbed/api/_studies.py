@@ -55,6 +55,7 @@ def sweep(
     errors: int | str | None = None,
     target: Mapping[str, float] | str | None = None,
     stop_early: bool | None = None,
+    refine: bool | None = None,
     scheduler: str | None = None,
     out: str | Path | None = None,
     progress: Progress = True,
@@ -62,6 +63,7 @@ def sweep(
 ) -> Sweep:
     """Measures each combination of the values in `over`, for each of the `cases`, which have a
     label and keys to set. `target` is an error rate to find the SNR for, such as {"fer": 0.01}.
+    `stop_early` ends a curve with its errors, and `refine` also fills in its steep parts.
     The same call with the same `out` resumes a sweep that was cut short."""
     document = loading.read(scenario, set)
     sweeps.add_axes(document, over)
@@ -80,6 +82,7 @@ def sweep(
         "errors": errors,
         "target": None if isinstance(target, str) else target,
         "stop_early": stop_early,
+        "refine": refine,
     }
     for name, value in flags.items():
         if value is not None:

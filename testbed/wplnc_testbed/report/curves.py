@@ -49,8 +49,13 @@ def _spaced(rows: list[Row], key: str) -> list[Row]:
     """In order. A search's points crowd around its target, and some are left out."""
     kept = [row for row in rows if "follows" not in row] or rows[:1]
     least = _CLOSEST_SHARE * np.ptp([row["values"][key] for row in rows])
+
+    def are_close(row: Row, other: Row) -> bool:
+        low, high = sorted(each.get("fer", 0) for each in (row, other))
+        return abs(row["values"][key] - other["values"][key]) <= least and high <= 1.5 * low
+
     for row in (row for row in rows if "follows" in row):
-        if all(abs(row["values"][key] - other["values"][key]) > least for other in kept):
+        if not any(are_close(row, other) for other in kept):
             kept.append(row)
     return sorted(kept, key=lambda row: row["values"][key])
 
@@ -79,9 +84,10 @@ def draw_measured(
             axes.errorbar(x, values, spans, color=tint, **style, **_look(method, number))
 
 
-def method_handles(rows: list[Row]) -> list[Line2D]:
+def method_handles(rows: list[Row], is_only_key: bool = False) -> list[Line2D]:
+    """Paper has no room to name a lone method, unless nothing else names its points."""
     methods = [method for method in _MARKERS if with_method(rows, method)]
-    if is_for_paper() and len(methods) == 1:
+    if is_for_paper() and len(methods) == 1 and not is_only_key:
         return []
     names = {method: METHOD_NAMES[method].capitalize() for method in methods}
     return [
@@ -104,7 +110,7 @@ def size_for(curves: int) -> tuple[float, float]:
     return 8.5, max(6.6 if is_for_paper() else 4.4, 0.23 * curves + 1.5)
 
 
-def of_fading(rows: list[Row], key: str, name: str) -> dict[float, float]:
+def _of_fading(rows: list[Row], key: str, name: str) -> dict[float, float]:
     """A figure of the bound, where links fade and it is above 0."""
     figures = {
         row["values"][key]: best_receiver_bound(row).get(name)
@@ -130,7 +136,7 @@ def throughput(sweeps: Sequence[Sweep], key: str) -> Plot:
             reference_line(axes, bounds, dashes, number)
             kind = next(row["bounds"]["kind"] for row in rows if row["bounds"])
             kinds_of_bound[kind.capitalize() if is_coded else "Lower bound"] = dashes
-        if at_outage := of_fading(rows, key, "outage_throughput"):
+        if at_outage := _of_fading(rows, key, "outage_throughput"):
             reference_line(axes, at_outage, ":", number)
             kinds_of_bound["At 1% outage"] = ":"
         draw_measured(
@@ -167,7 +173,7 @@ def baselines(sweep: Sweep, key: str) -> Plot:
     draw_measured(axes, rows, key, "throughput", None, "-")
     axes.set(xlabel=axis_label(key), ylabel=f"Throughput ({RATE_UNIT})")
     axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
-    legend_beside(axes, [*axes.get_legend_handles_labels()[0], *method_handles(rows)])
+    legend_beside(axes, [*axes.get_legend_handles_labels()[0], *method_handles(rows, True)])
     caption = "The bound of each scheme in its best modulation, at equal energy and air time."
     return Plot("baselines", caption, figure)
 
@@ -194,5 +200,5 @@ def side_by_side(sweep: Sweep) -> Plot:
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     bar = Line2D([], [], color="#CFE3F1", linewidth=8, label="Bound")
-    legend_beside(axes, [bar, *method_handles(sweep.rows)])
+    legend_beside(axes, [bar, *method_handles(sweep.rows, True)])
     return Plot("throughput", "The throughput of one flow, with 95% intervals.", figure)

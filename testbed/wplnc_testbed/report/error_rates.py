@@ -11,8 +11,9 @@ from matplotlib.lines import Line2D
 
 from ..scenario.snr_keys import EBN0
 from ..sweep.point import Row
+from ..sweep.table import outage_of
 from ..sweep.theory import qam_bers
-from .curves import curve_handles, curves_of, draw_measured, method_handles, of_fading, size_for
+from .curves import curve_handles, curves_of, draw_measured, method_handles, size_for
 from .reading import Sweep
 from .style import (
     GREY,
@@ -42,7 +43,7 @@ _EBN0_TEXT = (
 def plots(sweeps: Sequence[Sweep], key: str) -> dict[str, Callable[[], Plot]]:
     rows = [row for sweep in sweeps for row in sweep.rows]
     known = [name for name in _TITLES if any(row.get(name) is not None for row in rows)]
-    if not known and of_fading(rows, key, "outage"):
+    if not known and _outages(rows, key):
         known = ["fer"]
     shown = {name.replace("_", "-"): [name] for name in known}
     if "ber" in known:
@@ -63,8 +64,8 @@ def _plot(title: str, sweeps: Sequence[Sweep], key: str, names: list[str]) -> Pl
     methods = method_handles([row for rows in curves.values() for row in rows])
     merged = [*methods, *{k: line for own in keys for k, line in own.items()}.values()]
     if is_for_paper() and len(each) > 1:
-        legend_beside(each[0], curve_handles(list(curves)))
-        legend_beside(each[1], merged)
+        legend_beside(each[0], list(keys[0].values()))
+        legend_beside(each[1], curve_handles(list(curves), [*methods, *keys[1].values()]))
     else:
         legend_beside(each[0], curve_handles(list(curves), merged))
     what = " and ".join(_TITLES[name] for name in names).replace(" and F", " and f")
@@ -75,13 +76,13 @@ def _plot(title: str, sweeps: Sequence[Sweep], key: str, names: list[str]) -> Pl
 def _draw(axes: Axes, curves: list[list[Row]], key: str, name: str) -> dict[str, Line2D]:
     """Returns the keys for the legend."""
     keys: dict[str, Line2D] = {}
-    lowest = []
+    lowest: list[float] = []
 
     def add_key(label: str, **look: Any) -> None:
         keys[label] = Line2D([], [], color=GREY, label=label, **{"linewidth": 1} | look)
 
     for number, rows in enumerate(curves):
-        if name == "fer" and (outages := of_fading(rows, key, "outage")):
+        if name == "fer" and (outages := _outages(rows, key)):
             reference_line(axes, outages, ":", number)
             add_key("Outage", linestyle=":")
             lowest += [] if any("fer" in row for row in rows) else outages.values()
@@ -105,6 +106,10 @@ def _draw(axes: Axes, curves: list[list[Row]], key: str, name: str) -> dict[str,
     return keys
 
 
+def _outages(rows: list[Row], key: str) -> dict[float, float]:
+    return {row["values"][key]: outage for row in rows if (outage := outage_of(row))}
+
+
 def _is_own(row: Row, name: str) -> bool:
     return "raw" in name or not row["coded"]
 
@@ -121,8 +126,8 @@ def _theory(rows: list[Row], key: str, name: str) -> dict[float, float]:
 
 def _draw_bpsk(axes: Axes, rows: list[Row], add_key: Callable[..., None]) -> None:
     """The usual yardstick for a code: uncoded BPSK on one link."""
-    x = np.linspace(*axes.get_xlim(), 120)
-    axes.set_xlim(x[0], x[-1])
+    left, right = axes.set_xlim(axes.get_xlim())
+    x = np.linspace(left, right, 120)
     for fades in sorted({"fading" in row for row in rows if row["coded"]}):
         dashes = (0, (6, 1.5, 1, 1.5, 1, 1.5)) if fades else "-."
         bers = [qam_bers(1, ebn0_db, fades)[0] for ebn0_db in x]

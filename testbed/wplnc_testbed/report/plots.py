@@ -90,7 +90,8 @@ def with_fading(plot: Plot, sources: Sequence[dict[str, Any]]) -> Plot:
     """Says on the plot which links fade in these summaries or rows."""
     each = {tuple(source.get("fading", ())) for source in sources}
     if links := list(dict.fromkeys(link for fading in sorted(each) for link in fading)):
-        text = fading_text(links) + (", where there is any" if len(each) > 1 else "")
+        text = fading_text(links) + ", at some points" * (len(each - {()}) > 1)
+        text = text.replace("Fading", "Fading, if any,") if () in each else text
         add_note(plot.figure, text)
         return plot._replace(caption=f"{plot.caption} {text}.")
     return plot

@@ -41,7 +41,7 @@ def region(row: Row) -> Plot:
 
 
 def cuts(bounds: Row) -> Plot:
-    shown = bounds["cuts"]
+    shown = [cut for cut in bounds["cuts"] if cut["bits"] > 0] or bounds["cuts"]
     figure, (axes,) = grid_of(1, (6, 1.6 + 0.4 * len(shown)))
     places, rate = range(len(shown)), bounds["rate"]
     used = [c["basic"] * rate["basic"] + c["superposed"] * rate["superposed"] for c in shown]

@@ -69,6 +69,7 @@ _PAPER: Any = SETTINGS | {
     "legend.handlelength": 2.6,
     "patch.linewidth": 0.5,
     "lines.linewidth": 1,
+    **{f"{axis}tick.{kind}.width": 0.5 for axis in "xy" for kind in ("major", "minor")},
     "xtick.direction": "in",
     "ytick.direction": "in",
     "xtick.top": True,
@@ -137,16 +138,19 @@ def marker(number: int) -> str:
     return _MARKERS[number % len(_MARKERS)]
 
 
-def reference_line(
-    axes: Axes, values: Mapping[float, float], dashes: str, number: int
-) -> Line2D:
+def dashes(number: int) -> str:
+    """For a line without markers, which paper cannot tell by its colour."""
+    return ("-", "--", ":", "-.")[number % 4] if is_for_paper() else "-"
+
+
+def reference_line(axes: Axes, values: Mapping[float, float], line: str, number: int) -> Line2D:
     """A bound or a formula. On paper it has its curve's marker, hollow."""
     look: dict[str, Any] = {"linewidth": 1.2}
     if is_for_paper():
         look = {"linewidth": 0.8, "marker": marker(number), "markersize": 2.8}
         look |= {"markerfacecolor": "white", "markeredgewidth": 0.5}
         look["markevery"] = -(-len(values) // _MOST_MARKERS)
-    return axes.plot(list(values), list(values.values()), dashes, c=colour(number), **look)[0]
+    return axes.plot(list(values), list(values.values()), line, c=colour(number), **look)[0]
 
 
 def panels(

@@ -12,7 +12,7 @@ from ..results.record import LOSS_NAMES, LOSSES
 from ..results.wording import scenario_of
 from ..scenario import network_of
 from .reading import Run
-from .style import RATE_UNIT, Plot, colour, gamma, legend_beside, literal, panels
+from .style import RATE_UNIT, Plot, colour, dashes, gamma, legend_beside, literal, panels
 
 _MOST_STEPS = 1000
 _NARROWEST_NAMED_STRETCH = 0.06
@@ -60,6 +60,7 @@ def _snrs(run: Run, axes: Axes) -> None:
             snr_db,
             label=gamma(link),
             color=colour(number),
+            linestyle=dashes(number),
             linewidth=1,
             marker="." * (rounds.size == 1),
         )
@@ -137,7 +138,8 @@ def overlaid_runs(runs: Sequence[Run]) -> Plot:
         delivered = _rate(run, "payload_bytes * (delivered AND NOT undetected_error)")
         rounds, rate = _over_time(run, delivered)
         so_far = np.cumsum(rate) / np.arange(1, rate.size + 1)
-        axes.plot(rounds, so_far, color=colour(number), label=literal(run.name))
+        look = {"color": colour(number), "linestyle": dashes(number)}
+        axes.plot(rounds, so_far, label=literal(run.name), **look)
     axes.set(xlabel="Round", ylabel=f"Throughput so far ({RATE_UNIT})", ylim=(0, None))
     legend_beside(axes)
     return Plot("runs", "The mean throughput of each run from its start.", figure)

@@ -10,6 +10,7 @@ import inspect
 import linecache
 import os
 import pickle
+import re
 import symtable
 import sys
 import tempfile
@@ -73,7 +74,12 @@ class _Extract:
     def text(self) -> str:
         paths = [f"__import__('sys').path.append({folder!r})" for folder in self._folders]
         heading = f'"""{self._title} and what it uses, as they were when it was run."""'
-        return "\n\n".join([heading, *paths, *self._statements]) + "\n"
+        return (
+            "\n\n".join(
+                [heading, "from __future__ import annotations", *paths, *self._statements]
+            )
+            + "\n"
+        )
 
     def _bind(self, name: str, value: Any, scope: Mapping[str, Any]) -> None:
         if name in self._bound:
@@ -81,9 +87,8 @@ class _Extract:
         self._bound.add(name)
         is_definition = isinstance(value, type) or inspect.isfunction(value)
         if isinstance(value, ModuleType):
-            self._import(value, f"import {value.__name__} as {name}")
-            if name == value.__name__:  # it may stand for `import package.module`
-                self._statements[-1] = f"import {name}"
+            alias = f" as {name}" * (name != value.__name__)
+            self._import(value, f"import {value.__name__}{alias}")
         elif module := _home_of(value):
             alias = f" as {name}" * (name != value.__name__)
             self._import(module, f"from {module.__name__} import {value.__name__}{alias}")
@@ -117,6 +122,10 @@ class _Extract:
         for used in dict.fromkeys(_globals_in(symtable.symtable(source, self._title, "exec"))):
             if used in scope and not used.startswith("__"):
                 self._bind(used, scope[used], scope)
+        # `import package.module` binds the package alone.
+        for name in dict.fromkeys(re.findall(r"\b(\w+\.\w+)\.", source)):
+            if name in sys.modules and name.partition(".")[0] in self._bound:
+                self._statements.append(f"__import__({name!r})")
         self._statements.append(source)
 
     def _source_of(self, value: Any, scope: Mapping[str, Any]) -> str:
@@ -124,7 +133,7 @@ class _Extract:
         codes = [function.__code__ for function in _functions_of(value)]
         places = [("".join(linecache.getlines(c.co_filename)), c.co_firstlineno) for c in codes]
         for text, line in [*places, *((cell, 0) for cell in _cells(scope))]:
-            for node in _nodes(text):
+            for node in ast.walk(_parsed(text)):
                 if isinstance(node, ast.ClassDef | ast.FunctionDef):
                     first = min(each.lineno for each in (node, *node.decorator_list))
                     is_there = not line or first <= line <= (node.end_lineno or first)
@@ -136,20 +145,21 @@ class _Extract:
         )
 
     def _assignment_of(self, name: str, scope: Mapping[str, Any]) -> str:
-        """For a value that cannot be saved, such as one of our kernels: its last assignment."""
+        """For a value that cannot be saved, such as one of our kernels. Its assignment is
+        made again, if that is sure to give the same."""
+        bound_later: set[str] = set()
         for text in _cells(scope):
-            found = [
-                node
-                for node in _nodes(text)
-                if isinstance(node, ast.Assign | ast.AnnAssign)
-                and node.col_offset == 0
-                and any(
-                    isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store) and n.id == name
-                    for n in ast.walk(node)
-                )
-            ]
-            if found:
-                return ast.unparse(found[-1])
+            body = _parsed(text).body
+            places = [n for n, statement in enumerate(body) if name in _bound_by(statement)]
+            bound_later.update(*map(_bound_by, body[places[-1] if places else 0 :]))
+            if not places:
+                continue
+            source = ast.unparse(statement := body[places[0]])
+            used = _globals_in(symtable.symtable(source, name, "exec"))
+            is_plain = len(places) == 1 and isinstance(statement, ast.Assign | ast.AnnAssign)
+            if is_plain and bound_later.isdisjoint(used):
+                return source
+            break
         raise BadInputError(
             f"{self._title} uses {name}, which cannot be passed to another process; make it in "
             "__init__"
@@ -183,11 +193,20 @@ def _cells(scope: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def _nodes(text: str) -> list[ast.AST]:
+def _parsed(text: str) -> ast.Module:
     try:
-        return list(ast.walk(ast.parse(text)))
+        return ast.parse(text)
     except SyntaxError:  # a cell that never ran
-        return []
+        return ast.parse("")
+
+
+def _bound_by(node: ast.AST) -> set[str]:
+    """The global names that it assigns to."""
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+        return {node.id}
+    if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda | ast.comprehension):
+        return set()
+    return set().union(*map(_bound_by, ast.iter_child_nodes(node)))
 
 
 def _globals_in(table: symtable.SymbolTable) -> Iterator[str]:

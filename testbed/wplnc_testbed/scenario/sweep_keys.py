@@ -44,6 +44,7 @@ class Sweep(Section):
     errors: Annotated[Whole, Field(ge=1)] = 100
     target: Target | None = None
     stop_early: bool = False
+    refine: bool = False
     bounds: bool = True
     run_every: Annotated[Whole, Field(ge=1)] = 1
     plots: Annotated[list[Plot], OneOrMore] | None = None

@@ -89,7 +89,7 @@ class Document:
             for key, value in as_text(settings).items():
                 self.put(key, value, "set")
         else:
-            for assignment in [settings] if isinstance(settings, str) else settings or ():
+            for assignment in assignments_in(settings, "set"):
                 self.set(assignment)
 
     def set(self, assignment: str) -> None:
@@ -123,6 +123,13 @@ class Document:
 
 def read_value(text: str, origin: str, path: KeyPath = ()) -> Any:
     return _Reader({}, origin, has_lines=False).read(plain(text), path)
+
+
+def assignments_in(given: Any, argument: str) -> Sequence[str]:
+    listed = [given] if isinstance(given, str) else () if given is None else given
+    if not (isinstance(listed, Sequence) and all(isinstance(each, str) for each in listed)):
+        raise BadInputError(f"{argument} must be a dict whose keys are the scenario's")
+    return listed
 
 
 def as_text(value: Any, depth: int = 0) -> Any:

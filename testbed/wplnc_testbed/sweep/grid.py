@@ -18,7 +18,14 @@ from ..scenario import Scenario, check, family_of
 from ..scenario.schemes import code_files, hashes_of, runs_python
 from ..scenario.snr_keys import EBN0
 from ..scenario.sweep_keys import Case, Sweep
-from ..scenario.text import FOR_EVERY_LINK, Document, Settings, as_text, read_value
+from ..scenario.text import (
+    FOR_EVERY_LINK,
+    Document,
+    Settings,
+    as_text,
+    assignments_in,
+    read_value,
+)
 from ..scenario.values import as_number
 from ..simulation import Simulation
 from ..system import check_radios, make_format
@@ -56,6 +63,8 @@ class Curve:
     points: list[Point]
     first_free_index: int
     make_point: Callable[..., Point]
+    fills_in: bool
+    """Whether it gets more points where it is steep."""
 
     def point_at(self, value: float, index: int) -> Point:
         below = [point for point in self.points if point.values[self.key] < value][-1]
@@ -73,7 +82,7 @@ class Grid:
     code_files: list[CodeFile]
     runs_python: bool
     curves: list[Curve]
-    """Of a sweep that stops early or has a target. Not all their points are then needed."""
+    """Of a sweep that stops early, is refined or has a target; some points may be skipped."""
 
     def fingerprint(self) -> str:
         """Without the defaults, so that a version with more keys can resume the sweep."""
@@ -100,7 +109,7 @@ def add_axis(document: Document, assignment: str) -> None:
 
 def add_axes(document: Document, over: Settings | None) -> None:
     if not isinstance(over, Mapping):
-        for assignment in [over] if isinstance(over, str) else over or ():
+        for assignment in assignments_in(over, "over"):
             add_axis(document, assignment)
     elif axes := dict(_flattened(as_text(over))):
         if isinstance(receivers := axes.get("receiver"), list):
@@ -130,7 +139,7 @@ def make_grid(document: Document) -> Grid:
         raise BadInputError(f"the sweep has {count} points; it may have {MOST_POINTS}")
 
     maker = _PointMaker(document, sweep)
-    key = snr_key(axes) if sweep.target or sweep.stop_early else None
+    key = snr_key(axes) if sweep.target or sweep.stop_early or sweep.refine else None
     points: list[Point] = []
     along: dict[str, tuple[list[Point], Callable[..., Point]]] = {}
     for method, case in product(dict.fromkeys(sweep.using), cases):
@@ -146,7 +155,9 @@ def make_grid(document: Document) -> Grid:
                 name = repr([method, case.label, settings | {key: None}])
                 along.setdefault(name, ([], make))[0].append(point)
     curves = [
-        Curve(key, _rising(own, key), len(points) + number * MOST_REFINEMENTS, make)
+        Curve(
+            key, _rising(own, key), len(points) + number * MOST_REFINEMENTS, make, sweep.refine
+        )
         for number, (own, make) in enumerate(along.values())
         if key
     ]
@@ -163,8 +174,9 @@ def _axes(sweep: Sweep) -> dict[str, list[Any]]:
         raise BadInputError("there is nothing to sweep; add --over KEY=START:STOP:STEP")
     if len({case.label for case in sweep.cases}) < len(sweep.cases):
         raise BadInputError("sweep.cases: two cases have the same label")
-    if sweep.stop_early and not snr_key(over):
-        raise BadInputError(f"sweep.stop_early needs an SNR or {EBN0} among the swept keys")
+    for name in ("stop_early", "refine"):
+        if getattr(sweep, name) and not snr_key(over):
+            raise BadInputError(f"sweep.{name} needs an SNR or {EBN0} among the swept keys")
     if sweep.target and set(sweep.using) == {"bound"}:
         raise BadInputError("sweep.target is found by measuring; use simulate or run")
     return {key: _values(key, given) for key, given in over.items()}

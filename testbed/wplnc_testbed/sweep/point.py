@@ -19,7 +19,7 @@ from ..scenario.multipath import fading_links
 from ..scenario.schemes import check_unchanged, runs_python
 from ..scenario.snr_keys import EBN0
 from ..simulation import Simulation
-from ..system.bounds import bounds_of, unknown_to_theory
+from ..system.bounds import bounds_of, flow_outage, unknown_to_theory
 from .grid import Point
 from .theory import uncoded_rates
 
@@ -69,6 +69,8 @@ def _bounds(scenario: Scenario) -> Row | None:
         bounds = bounds_of(scenario)
     except BadInputError:
         return None  # theory has none, which is no reason not to measure
+    if "outage" in bounds and "fading" in bounds:
+        bounds["flow_outage"] = flow_outage(scenario, bounds)
     return {
         key: value
         for key, value in bounds.items()

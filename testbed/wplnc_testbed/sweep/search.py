@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Follows a curve up the SNR until no more can be measured, and closes in on a target.
+"""Follows a curve up the SNR until no more can be measured, and adds points where needed.
 
 Each step depends on the rows so far alone, so a sweep that is resumed takes the same steps.
 """
@@ -18,12 +18,14 @@ _FINEST_STEP_DB = 0.02
 _STEP_WITHOUT_AN_INTERVAL_DB = 0.1
 _STEPS_IN_THE_INTERVAL = 8
 _USUAL_REFINEMENTS = 8
+_LARGEST_RATIO = 10
+_LARGEST_FALL = 0.4
 
 
 def next_point(curve: Curve, rows: Mapping[int, Row]) -> tuple[Point | None, int]:
     """With a guess at how many are still to come. `rows` are by their index."""
     target, measured = curve.points[0].target, []
-    refinements = _USUAL_REFINEMENTS if target else 0
+    refinements = _USUAL_REFINEMENTS if target or curve.fills_in else 0
     for place, point in enumerate(curve.points):
         if point.index not in rows:
             return point, len(curve.points) - place + refinements
@@ -32,14 +34,26 @@ def next_point(curve: Curve, rows: Mapping[int, Row]) -> tuple[Point | None, int
             raise RunFailedError(f"at {row['values']}: the {target[0].upper()} is not known")
         if not row["frame_errors"] or (target and _is_below(row, *target)):
             break
-    for number in range(MOST_REFINEMENTS if target else 0):
-        assert target
-        if (value := _next_value(measured, curve.key, *target)) is None:
+    for number in range(MOST_REFINEMENTS):
+        value = _next_value(measured, curve.key, *target) if target else None
+        if value is None and curve.fills_in:
+            value = _in_steep_part(measured, curve.key)
+        if value is None:
             break
         if (index := curve.first_free_index + number) not in rows:
             return curve.point_at(value, index), max(1, refinements - number)
         measured.append(rows[index])
     return None, 0
+
+
+def _in_steep_part(rows: Sequence[Row], key: str) -> float | None:
+    """Halfway between the first neighbours whose FERs are too far apart to be joined."""
+    curve = sorted((row["values"][key], row["fer"], row["fer_interval"][1]) for row in rows)
+    for (x, fer, _), (next_x, next_fer, limit) in pairwise(curve):
+        is_steep = fer > _LARGEST_RATIO * (next_fer or limit) or fer - next_fer > _LARGEST_FALL
+        if is_steep and next_x - x > 2 * _FINEST_STEP_DB:
+            return round((x + next_x) / 2, 4)
+    return None
 
 
 def _is_below(row: Row, name: str, rate: float) -> bool:

@@ -27,6 +27,12 @@ def best_receiver_bound(row: Row) -> Row:
     return bound.get("with_sic") or bound
 
 
+def outage_of(row: Row) -> float | None:
+    """A floor for its FER, in fading. Older results have only that of all flows together."""
+    of_all = best_receiver_bound(row).get("outage") if "fading" in row else None
+    return (bound_of(row) or {}).get("flow_outage", of_all)
+
+
 def flat(row: Row) -> dict[str, Any]:
     bound = bound_of(row) or {}
     cells = {"case": row["case"], **_shown(row["values"]), "method": row["method"]}
@@ -46,7 +52,10 @@ def flat(row: Row) -> dict[str, Any]:
     for stream in ("basic", "superposed"):
         cells[f"bound_{stream}_rate"] = bound.get("rate", {}).get(stream)
     if "outage" in bound:
-        cells |= {f"bound_{name}": bound.get(name) for name in ("outage", "outage_throughput")}
+        cells |= {
+            f"bound_{name}": bound.get(name)
+            for name in ("outage", "outage_throughput", "flow_outage")
+        }
     for name in ("throughput", "outage", "outage_throughput") if "with_sic" in bound else ():
         cells[f"bound_{name}_with_sic"] = bound["with_sic"][name]
     return cells
@@ -74,7 +83,7 @@ def readable(rows: list[Row]) -> list[list[str]]:
         line["Throughput (95%)"] = interval(row, "throughput", ".3f") if is_measured else ""
         best = best_receiver_bound(row)
         line["Bound"] = f"{best['throughput']:.3f}" if best else ""
-        outage = best.get("outage") if "fading" in row else None
+        outage = outage_of(row)
         line["Outage"] = "" if outage is None else f"{outage:.2g}"
         lines.append(line)
     shown = [name for name in lines[0] if any(line[name] for line in lines)]

@@ -101,13 +101,15 @@ def uncoded_rates(scenario: Scenario) -> dict[str, float]:
     if network.relaying == "direct":
         found["relay_raw_ber"] = found["raw_ber"] = on["mac"]
     elif family.takes_turns:
-        found["relay_raw_ber"] = _in_series([on["mac"]] * (2 if levels.basic else 1))
+        found["relay_raw_ber"] = on["mac"]
     elif kind.is_layered and "mac" not in fading and not scenario.phase:
         is_max_log = scenario.decoder.metric == "max-log"
         found["relay_raw_ber"] = np.array([xor_ber(bits, snr_db["mac"], is_max_log)])
     else:
         return {}
-    found["relay_ber"] = found["relay_raw_ber"]
+    # A relay that hears the sources in turn adds up two decisions for their XOR.
+    decisions = 2 if family.takes_turns and levels.basic else 1
+    found["relay_ber"] = _in_series([found["relay_raw_ber"]] * decisions)
     if "bc" in on and scenario.code == "none":
         found["raw_ber"] = on["bc"]
     # A link fades alike in both directions, so a terminal's two hops are not independent.

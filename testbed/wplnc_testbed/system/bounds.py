@@ -12,6 +12,7 @@ from .building import make_format
 
 FORMAT = 1
 _DRAWS = 5000
+_PERFECT_GAIN = 100
 _OF_THE_CHANNEL = ("fading", "rice_factor_db", "gain_db", "echoes")
 _OUTAGES = ("outage", "outage_throughput", "mean_throughput", "draws")
 
@@ -60,3 +61,26 @@ def bounds_of(scenario: Scenario) -> dict[str, Any]:
         **found,
         "cuts": [cut | {"bits": round(cut["bits"], DECIMALS)} for cut in cuts],
     }
+
+
+def flow_outage(scenario: Scenario, bounds: dict[str, Any]) -> float:
+    """Of the best receiver, as the mean over the flows, which is what their FER compares with.
+    That of `bounds` counts a draw in which any flow fails."""
+    family, network = family_of(scenario), network_of(scenario)
+    snrs, channel = dict(scenario.first_snrs), family.settings.channel
+    is_routed = family.takes_turns and not bounds["modulation"]["basic"]
+    if len(network.flows) > 1 and (channel.links or is_routed) and not scenario.adaptive:
+        drawn = network.draw_gains(channel, make_format(scenario), snrs, _DRAWS)
+        gains = {reception: each.copy() for reception, each in drawn.items()}
+        # The flows share out the draws, and what only other flows need is made perfect.
+        for number, flow in enumerate(network.flows.values()):
+            own = slice(number, None, len(network.flows))
+            for reception, each in gains.items():
+                if reception.kind != "mac" and reception.listener not in flow.destinations:
+                    each[own] = _PERFECT_GAIN
+                elif reception.kind == "mac" and is_routed:
+                    each[own, ..., [s != flow.source for s in reception.senders]] = (
+                        _PERFECT_GAIN
+                    )
+        bounds = family.bounds_on(gains)
+    return bounds.get("with_sic", bounds)["outage"]
