@@ -20,6 +20,7 @@ from wplnc_testbed.system.warnings import warnings_for
 from .common import ANY_PATH, SETTINGS
 from .display import console
 from .lab import ADDRESSES, Lab
+from .live import announcer, live_options
 from .transfers import transfer
 
 _STATUSES_IN_A_LINE = 5
@@ -39,6 +40,7 @@ _STATUSES_IN_A_LINE = 5
     help="A new folder for a recording.  [default: results/join-DATE-TIME]",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object each second.")
+@live_options
 def join(
     scenario: str,
     settings: tuple[str, ...],
@@ -48,6 +50,8 @@ def join(
     pcap: Path | None,
     out: Path | None,
     as_json: bool,
+    live: bool,
+    live_port: int | None,
 ) -> None:
     """Run one node of SCENARIO by itself, until it gets a signal. It transmits."""
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as nohup leaves it
@@ -70,7 +74,17 @@ def join(
 
     with contextlib.suppress(KeyboardInterrupt), line if is_live else contextlib.nullcontext():
         api.join(
-            scenario, settings, node=node, air=air, tun=tun, pcap=pcap, out=out, on_status=show
+            scenario,
+            settings,
+            node=node,
+            air=air,
+            tun=tun,
+            pcap=pcap,
+            out=out,
+            on_status=show,
+            live=live,
+            live_port=live_port,
+            on_address=announcer(as_json),
         )
 
 

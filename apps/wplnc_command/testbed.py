@@ -14,6 +14,7 @@ from wplnc_testbed.control import agent
 
 from . import display
 from .common import ANY_PATH, JSON, OUT, SETTINGS, exit_as, finish, scenario_options
+from .live import announcer, live_options
 
 
 @click.command()
@@ -24,19 +25,33 @@ from .common import ANY_PATH, JSON, OUT, SETTINGS, exit_as, finish, scenario_opt
 @click.option("--send-b", type=ANY_PATH, metavar="FILE", help="Send it to DIR/received/b.")
 @click.option("--send-c", type=ANY_PATH, metavar="FILE", help="The same for a third source.")
 @click.option("--send-d", type=ANY_PATH, metavar="FILE", help="The same for a fourth.")
+@live_options
 def run(
     scenario: str | None,
     settings: tuple[str, ...],
     out: Path | None,
     as_json: bool,
+    live: bool,
+    live_port: int | None,
     **send: Path | None,
 ) -> None:
     """Run SCENARIO with a process for each node, on USRPs or emulated radios.
 
-    With a file the run lasts until it is whole; without, for the scenario's rounds.
+    With a file the run lasts until it is whole; without, for the scenario's rounds. With
+    --live and a scenario that states none, it lasts until it is stopped.
     """
     files = {option[-1]: path for option, path in send.items() if path}
-    finish(api.run(scenario, settings, out=out, send=files, check=False), as_json)
+    results = api.run(
+        scenario,
+        settings,
+        out=out,
+        send=files,
+        live=live,
+        live_port=live_port,
+        on_address=announcer(as_json),
+        check=False,
+    )
+    finish(results, as_json)
 
 
 @click.command()

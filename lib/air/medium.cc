@@ -222,6 +222,18 @@ void Medium::set_origin(double time)
     d_origin = time;
 }
 
+void Medium::take_changes_of(const Medium& other)
+{
+    const auto have_same_ends = [](const Route& own, const Route& theirs) {
+        return own.from == theirs.from && own.to == theirs.to;
+    };
+    require(std::ranges::equal(d_routes, other.d_routes, have_same_ends),
+            "the other medium has other links");
+    for (size_t i = 0; i < d_routes.size(); ++i) {
+        d_routes[i].changes = other.d_routes[i].changes;
+    }
+}
+
 bool Medium::transmit(const std::string& node,
                       int64_t first,
                       std::span<const Sample> samples,

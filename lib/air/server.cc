@@ -65,6 +65,12 @@ void Server::set_origin(double seconds, const std::string& node)
     d_origin_node = node;
 }
 
+void Server::take_changes_of(const Medium& other)
+{
+    const std::lock_guard lock(d_changes_mutex);
+    d_medium->take_changes_of(other);
+}
+
 double Server::origin()
 {
     const std::lock_guard lock(d_origin_mutex);
@@ -122,11 +128,15 @@ void Server::handle_burst(const Received& request)
 {
     const std::string& node = request.text;
     const int64_t first = request.time - (d_clocks ? d_clocks->offset(node) : 0);
+    const std::lock_guard lock(d_changes_mutex);
     const bool is_sent =
         d_medium->transmit(node, first, request.samples, request.kind == Kind::more_of_burst);
+    const auto end = static_cast<double>(first + std::ssize(request.samples));
+    const double end_seconds = d_medium->true_time(node, end) / d_medium->sample_rate();
     if (d_pace) { // also after a late burst, so that its sender can catch up
-        const auto end = static_cast<double>(first + std::ssize(request.samples));
-        d_pace->sent_until(node, d_medium->true_time(node, end) / d_medium->sample_rate());
+        d_pace->sent_until(node, end_seconds);
+    } else {
+        d_seconds = std::max(d_seconds.load(), end_seconds);
     }
     d_socket->send({is_sent ? Kind::burst_ack : Kind::time_error, request.time, node}, {},
                    request.peer);

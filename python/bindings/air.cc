@@ -3,6 +3,7 @@
 #include "module.h"
 
 #include "air/clock_reader.h"
+#include "blocks/monitor.h"
 
 #include <gnuradio/wplnc/air/server.h>
 
@@ -44,11 +45,22 @@ void bind_description(py::module_& module)
              "multipath"_a = py::none());
 }
 
+template <typename Monitor, typename... Bases>
+void bind_monitor(py::module_& module, const char* name)
+{
+    py::class_<Monitor, Bases..., gr::block, gr::basic_block, std::shared_ptr<Monitor>>(module,
+                                                                                        name)
+        .def(py::init(&Monitor::make))
+        .def("latest", [](Monitor& self) { return to_array(self.latest()); });
+}
+
 } // namespace
 
 void bind_air(py::module_& module)
 {
     bind_description(module);
+    bind_monitor<blocks::symbol_monitor>(module, "symbol_monitor");
+    bind_monitor<blocks::sample_monitor, gr::sync_block>(module, "sample_monitor");
     py::class_<ClockReader>(module, "ClockReader")
         .def(py::init<std::string, std::string>())
         .def("latest", &ClockReader::latest);
@@ -84,7 +96,9 @@ void bind_air(py::module_& module)
              "patience_seconds"_a = 0)
         .def_property_readonly("endpoint", &Server::endpoint)
         .def_property_readonly("seconds", &Server::seconds,
-                               "The time that paced air has reached.")
+                               "The time that the air has reached.")
+        .def("take_changes_of", &Server::take_changes_of, "other"_a,
+             "From the next burst on, each link has the `changes` of the other medium's.")
         .def_property_readonly("longest_lag_seconds", &Server::longest_lag_seconds)
         .def("set_origin", &Server::set_origin, "seconds"_a, "node"_a = "",
              "On paced air, changes and gaps count from this time, or from this reading of a "

@@ -12,6 +12,7 @@ from gnuradio.wplnc.schemes import UserCodeError
 
 from ..base.errors import BadInputError, RunFailedError
 from ..doctor import Finding
+from ..run.steering import Steering
 from ._results import Design, Rates, Replay, Result, Run, Survey, Sweep, load
 from ._studies import design, margins, rates, report, scenarios, simulate, sweep
 from ._testbed import air, doctor, join, keys, node, replay, run, survey
@@ -25,6 +26,7 @@ __all__ = [
     "Result",
     "Run",
     "RunFailedError",
+    "Steering",
     "Survey",
     "Sweep",
     "UserCodeError",

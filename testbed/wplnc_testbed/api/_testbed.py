@@ -20,6 +20,7 @@ from ..node.air import make_server
 from ..recordings import replay as replays
 from ..recordings.sigmf import open_recording
 from ..run import controller
+from ..run.steering import Steering
 from ..scenario.loading import Source
 from ..scenario.testbed_keys import split_address
 from ..scenario.text import Settings
@@ -37,16 +38,37 @@ def run(
     *,
     out: str | Path | None = None,
     send: Mapping[str, str | Path] | None = None,
+    steering: Steering | None = None,
+    live: bool = False,
+    live_port: int | None = None,
+    on_address: Callable[[str], object] = print,
     progress: Progress = True,
     check: bool = True,
 ) -> Run:
     """With a process for each node, on USRPs or emulated radios. `send` has a file for some
-    of the flows; the run then lasts until they are whole."""
+    of the flows; the run then lasts until they are whole. `live` serves a page, whose address
+    goes to `on_address`; a scenario that states no rounds then runs until it is stopped."""
+    port = _port_for(live, live_port)
     given = loaded(scenario, set, is_simulated=False)
     files = {flow: Path(path) for flow, path in sorted((send or {}).items())}
     with in_rounds(progress) as on_progress:
-        results = controller.run(given, as_path(out), files, on_progress)
+        if live:
+            from ..live import run as run_live  # its server is slow to import
+
+            results = run_live(
+                given, as_path(out), files, on_progress, steering, port, on_address
+            )
+        else:
+            results = controller.run(given, as_path(out), files, on_progress, None, steering)
     return checked(Run(results.summary, results.folder), check)
+
+
+def _port_for(live: bool, port: int | None) -> int:
+    if port is not None and not live:
+        raise BadInputError("--live-port is for the page, which needs --live")
+    if not 0 <= (port or 0) < 2**16:
+        raise BadInputError(f"--live-port is {port}; it must be a port up to 65535")
+    return port or 0
 
 
 def replay(
@@ -109,13 +131,23 @@ def join(
     pcap: str | Path | None = None,
     out: str | Path | None = None,
     on_status: Callable[[Status], None] = print,
+    steering: Steering | None = None,
+    live: bool = False,
+    live_port: int | None = None,
+    on_address: Callable[[str], object] = print,
 ) -> None:
     """Runs one node with no controller, until it is interrupted. It transmits."""
+    port = _port_for(live, live_port)
     given = on_the_wall_clock(scenarios.load(scenario, set))
     warn(warnings_for(given, is_simulated=False))
     with suppress(KeyboardInterrupt):
         attachments = Attachments(air, tun, as_path(pcap), as_path(out))
-        join_network(given, node.lower(), attachments, on_status)
+        if live:
+            from ..live import join as join_live  # its server is slow to import
+
+            join_live(given, node.lower(), attachments, on_status, steering, port, on_address)
+        else:
+            join_network(given, node.lower(), attachments, on_status, steering)
 
 
 def air(
@@ -171,4 +203,5 @@ def node(
 
 def keys(folder: str | Path) -> tuple[Path, Path]:
     """Makes the controller's key and that of its agents, which they need off loopback."""
-    return save_keys(Path(folder))
+    ours, theirs = save_keys(Path(folder))
+    return ours, theirs

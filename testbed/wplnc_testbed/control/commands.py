@@ -15,6 +15,7 @@ from ..base.errors import BadInputError
 from ..scenario import Scenario, network_of
 from ..scenario.keys import NAMED_CODES, Mode
 from ..scenario.schemes import check_unchanged, code_files, hashes_of
+from ..scenario.snr_keys import Snrs
 from ..scenario.testbed_keys import Address, HostName
 from ..scenario.values import Section
 
@@ -132,6 +133,8 @@ class Configure(Section):
     air: Annotated[str, Field(pattern=r"^tcp://[0-9.]+:\d+(#[a-p]+)?$")] | None = None
     stream: Stream = 0
     files: dict[str, FileSpan] = Field(default_factory=dict)
+    is_watched: bool = False
+    """The node keeps what it last received, to answer `look`."""
 
     @property
     def noise_seed(self) -> int:
@@ -198,6 +201,26 @@ class Switch(Section):
     mode: Mode
 
 
+class Retune(Section):
+    """The SNRs from each of these rounds on, in place of all that were due from the first of
+    them. It ends a `hold`. The answer is `retuned`."""
+
+    kind: Literal["retune"] = "retune"
+    steps: Annotated[list[tuple[Round, Snrs]], Field(min_length=1)]
+
+
+class Hold(Section):
+    """Stops the air's virtual time, and with it the nodes. The answer is `clock`."""
+
+    kind: Literal["hold"] = "hold"
+
+
+class Look(Section):
+    """The answer is `view`."""
+
+    kind: Literal["look"] = "look"
+
+
 class Store(Section):
     """The next bytes of its file, for a source on another host. The answer is `stored`."""
 
@@ -216,7 +239,8 @@ class Send(Section):
 
 Command = (
     Configure | ReadClock | ZeroClock | Store | Start | Gain | RadioGain | Thin | Switch | Send
-)
+    | Retune | Hold | Look
+)  # fmt: skip
 _COMMANDS: TypeAdapter[Command] = TypeAdapter(Annotated[Command, Field(discriminator="kind")])
 
 

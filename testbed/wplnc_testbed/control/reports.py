@@ -41,6 +41,25 @@ class Switched(BaseModel):
     kind: Literal["switched"] = "switched"
 
 
+class Retuned(BaseModel):
+    kind: Literal["retuned"] = "retuned"
+
+
+class View(BaseModel):
+    """What a node has received in its last few rounds."""
+
+    kind: Literal["view"] = "view"
+    symbols: dict[str, str]
+    """By signal: complex floats."""
+    spectrum: str
+    """Floats, in dB of full scale per Hz."""
+    snr_db: dict[str, float | None]
+    """By sender; None for one that it does not hear."""
+    phase_deg: float | None
+    loss: float | None
+    """The share of its frames that it could not decode."""
+
+
 class Stored(BaseModel):
     kind: Literal["stored"] = "stored"
 
@@ -240,7 +259,7 @@ class Sent(OfRound):
 Report = (
     Hello | Alive | Ready | Clock | Started | Switched | Stored | FileData | Unwritable | Log
     | Fault | BlockError | RadioEvent | Lag | Anchor | Burst | Check | Frame
-    | SideInformation | Snapshot | Sent
+    | SideInformation | Snapshot | Sent | Retuned | View
 )  # fmt: skip
 OF_BLOCKS = ("anchor", "mac", "broadcast", "relay", "side_information", "error")
 """The kinds that blocks give as they are."""

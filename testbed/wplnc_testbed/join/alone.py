@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sets up one node as a controller would, and runs it until it is interrupted."""
 
+import gc
 import logging
 import os
 import re
 import time
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -21,14 +23,17 @@ from ..node.node import Node
 from ..radios import driver_of
 from ..results.place import claim, fresh_folder
 from ..run.flowgraphs import Flowgraphs
+from ..run.steering import Steering
 from ..scenario import Scenario, network_of
 from ..scenario.keys import Mode
 from ..scenario.schemes import code_files
 from ..system import make_format, make_scheme, network_on_air, window_of
 from ..system.frames import check_room, with_long_crc
+from .knobs import Knobs
 from .pcap import Pcap
 from .status import Meter, Status
 from .tun import Tun
+from .watcher import NodeWatcher
 
 _SECONDS_BETWEEN_STATUSES = 1
 _SECONDS_TO_WAIT = 0.1
@@ -78,14 +83,22 @@ def on_the_wall_clock(scenario: Scenario) -> Scenario:
 
 
 def join(
-    scenario: Scenario, name: str, given: Attachments, show: Callable[[Status], None]
+    scenario: Scenario,
+    name: str,
+    given: Attachments,
+    show: Callable[[Status], None],
+    steering: Steering | None = None,
+    watcher: NodeWatcher | None = None,
 ) -> NoReturn:
     """It leaves with KeyboardInterrupt, once its radio has stopped."""
     scenario = with_long_crc(on_the_wall_clock(scenario))
     check_link(scenario)
     _check_node(scenario, name, given)
     _check_radio(scenario, name, given.air)
-    setup = _configure(scenario, given.air)
+    steering, watcher = steering or Steering(), watcher or NodeWatcher()
+    setup = _configure(scenario, given.air, bool(watcher.seconds_between_views))
+    knobs = Knobs(scenario, name, network_on_air(scenario, setup.format), setup.format)
+    loop = _Loop(knobs, partial(_meter, scenario, name, setup), show, steering, watcher)
     flowgraphs = Flowgraphs(scenario)
     port, folder = _Port(given), Path()
     if name in scenario.record.nodes or name in scenario.flowgraphs:
@@ -93,17 +106,33 @@ def join(
         flowgraphs.save(folder)
     own = folder / "flowgraphs" / name if name in scenario.flowgraphs else None
     paths = {key: str(file.path) for key, file in code_files(scenario).items()}
-    with as_bad_input():
-        node = Node(name, setup, folder / "recordings", own, paths, port)
+
+    def run_node(restarts: int) -> None:
+        update = {"restarts": restarts, "format": replace(setup.format, loop=knobs.has_loop)}
+        with as_bad_input():
+            node = Node(
+                name, setup.model_copy(update=update), folder / "recordings", own, paths, port
+            )
+        try:
+            if restarts == 0:
+                watcher.begin(knobs)
+            _start(node, scenario, knobs.gain)
+            loop.run(node)
+        finally:
+            node.close()
+
     try:
-        _start(node, scenario)
-        _watch(node, _meter(scenario, name, setup), show)
+        with steering._attached(knobs.check):
+            restarts = 0
+            while True:
+                run_node(restarts)
+                restarts += 1
+                gc.collect()  # its sockets and its radio must be free for the next
     except StalledError as error:
         advice = f"; is 'wplnc air' serving on {given.air}, and is no other node {name}?"
         advice *= bool(given.air)
         raise RunFailedError(f"node {name} has stopped: {error}{advice}") from None
     finally:
-        node.close()
         port.close()
 
 
@@ -151,7 +180,7 @@ def _check_radio(scenario: Scenario, name: str, air: str | None) -> None:
         )
 
 
-def _configure(scenario: Scenario, air: str | None) -> commands.Configure:
+def _configure(scenario: Scenario, air: str | None, is_watched: bool) -> commands.Configure:
     mode = first_mode_of(scenario)
     check_room(scenario, mode)
     setup = commands.Configure(
@@ -162,16 +191,19 @@ def _configure(scenario: Scenario, air: str | None) -> commands.Configure:
         first_round=0,
         restarts=0,
         listen="127.0.0.1",
+        is_watched=is_watched,
     )
     return setup.model_copy(update={"air": air})
 
 
-def _start(node: Node, scenario: Scenario) -> None:
-    start = commands.Start()
+def _start(node: Node, scenario: Scenario, gain: commands.Gain | None) -> None:
+    start = commands.Start(gain=gain)
     if radio := node.ready().radio:
         node.obey(commands.ZeroClock(at_pps=False))  # a GPSDO's time is far too large
         start = commands.Start(
-            seconds=driver_of(scenario).seconds_to_start, sample_rate=radio["sample_rate"]
+            seconds=driver_of(scenario).seconds_to_start,
+            sample_rate=radio["sample_rate"],
+            gain=gain,
         )
     started = node.obey(start)
     if isinstance(started, reports.Started) and started.recording:
@@ -192,19 +224,61 @@ def _meter(scenario: Scenario, name: str, setup: commands.Configure) -> Meter:
     return Meter(name, network, setup.format, mode_of)
 
 
-def _watch(node: Node, meter: Meter, show: Callable[[Status], None]) -> NoReturn:
-    shown, complaints = time.monotonic(), set()
-    while True:
-        for report in node.take_reports(_SECONDS_TO_WAIT):
-            meter.observe(report)
-            if isinstance(report, reports.BlockError):
-                if report.in_user_code or report.block.startswith("air_"):
-                    raise RunFailedError(report.text)
-                if report.block not in complaints:  # GNU Radio logs each of them
-                    complaints.add(report.block)
-                    _log.warning("block %s: %s", report.block, report.text)
-            elif isinstance(report, reports.Unwritable):
-                raise RunFailedError(f"cannot write its recording: {os.strerror(report.errno)}")
-        if time.monotonic() - shown >= _SECONDS_BETWEEN_STATUSES:
-            shown = time.monotonic()
-            show(meter.take(node.link_state))
+class _Loop:
+    """Takes a node's reports, shows them, and follows the steering."""
+
+    def __init__(
+        self,
+        knobs: Knobs,
+        make_meter: Callable[[], Meter],
+        show: Callable[[Status], None],
+        steering: Steering,
+        watcher: NodeWatcher,
+    ) -> None:
+        self._knobs, self._make_meter, self._show = knobs, make_meter, show
+        self._steering, self._watcher = steering, watcher
+        self._complaints: set[str] = set()
+
+    def run(self, node: Node) -> None:
+        """Until the closed loop is switched, for which the node must start anew."""
+        had_loop, between_views = self._knobs.has_loop, self._watcher.seconds_between_views
+        meter, *of_views = meters = [self._make_meter() for _ in range(1 + bool(between_views))]
+        shown = viewed = time.monotonic()
+        while self._knobs.has_loop == had_loop:
+            for report in node.take_reports(_SECONDS_TO_WAIT):
+                self._check(report)
+                for each in meters:
+                    each.observe(report)
+            now = time.monotonic()
+            if now - shown >= _SECONDS_BETWEEN_STATUSES:
+                shown = now
+                self._show(meter.take(node.link_state))
+            if between_views and now - viewed >= between_views:
+                viewed, view = now, node.obey(commands.Look())
+                assert isinstance(view, reports.View)
+                self._watcher.add_view(view, of_views[0].take(node.link_state))
+            self._steer(node)
+
+    def _check(self, report: reports.Report) -> None:
+        if isinstance(report, reports.BlockError):
+            if report.in_user_code or report.block.startswith("air_"):
+                raise RunFailedError(report.text)
+            if report.block not in self._complaints:  # GNU Radio logs each of them
+                self._complaints.add(report.block)
+                _log.warning("block %s: %s", report.block, report.text)
+        elif isinstance(report, reports.Unwritable):
+            raise RunFailedError(f"cannot write its recording: {os.strerror(report.errno)}")
+
+    def _steer(self, node: Node) -> None:
+        steering, round = self._steering, node.link_state.get("round", 0)
+        if round != steering.rounds:
+            steering._after_round(round, None)
+        if steering.is_stopped:
+            raise KeyboardInterrupt
+        for request in steering._take():
+            self._knobs.turn(request.change)
+            if gain := self._knobs.gain:
+                node.obey(gain)
+            _log.info("from round %d: %s", round + 1, request.change)
+            self._watcher.add_change(request.at(round + 1))
+            request.outcome.set_result(round + 1)

@@ -11,6 +11,7 @@ from gnuradio.wplnc.network import Network
 
 from ..radios import Radio
 from .custom import Custom, Inlet
+from .monitor import Monitor
 
 
 class Flowgraph(gr.top_block):
@@ -25,6 +26,7 @@ class Flowgraph(gr.top_block):
         radio: Radio,
         custom: Custom | None,
         is_recorded: bool,
+        monitor: Monitor | None = None,
     ) -> None:
         super().__init__(name, catch_exceptions=False)
         self.node_name = name
@@ -36,6 +38,7 @@ class Flowgraph(gr.top_block):
         self._network = network
         self._custom = custom
         self._is_recorded = is_recorded
+        self._monitor = monitor
         self._links: set[tuple[Any, str, Any, str]] = set()
         self.transmitter: Any = None
         self.payloads: Any = None
@@ -45,6 +48,8 @@ class Flowgraph(gr.top_block):
         self._stations: list[Any] = []
         self.receiver = custom.block if custom and custom.takes_samples else self.make_station()
         self.connect(radio.antennas[0], self.watch(self.receiver, "report", "anchor"))
+        if monitor:
+            self.connect(radio.antennas[0], monitor.samples)
         for ends in radio.connections:
             self.connect(*ends)
         for ports in radio.messages:
@@ -139,6 +144,8 @@ class Flowgraph(gr.top_block):
     def probe(self, block: Any, port: str, signal: str, slot: int | None = None) -> None:
         self.probed_slots[signal] = slot
         self.link(block, port, self.watch(wplnc.constellation_probe(signal), "report"), "in")
+        if self._monitor and signal != "sent":
+            self.link(block, port, self._monitor.of_symbols(signal, slot), "in")
 
     def record(self, block: Any) -> None:
         """Keeps what the block gives on `out`, which the radio's samples do not hold."""

@@ -24,6 +24,7 @@ from .controlled_link import ControlledLink
 from .custom import Custom
 from .ends import Ends, Port
 from .flowgraph import Flowgraph
+from .monitor import Monitor
 from .overload import LoadShedder
 from .recorder import Recorder
 from .roles import Roles
@@ -79,6 +80,7 @@ class Node:
         )
         self._graph: Flowgraph | None = None
         self._recorder: Recorder | None = None
+        self._monitor: Monitor | None = None
         self._watchdog: Watchdog | None = None
         self._shedder: LoadShedder | None = None
         self._radio_in_use = threading.Lock()
@@ -116,6 +118,11 @@ class Node:
             self._shedder.expect_period(command.period)
             graph.thin_out(command.round, command.period)
             return None
+        if isinstance(command, commands.Retune):
+            self._side_link.retune(command.steps)
+            return reports.Retuned()
+        if isinstance(command, commands.Look) and self._monitor:
+            return self._monitor.view()
         if isinstance(command, commands.RadioGain):
             self._set_radio_gain(command)
             return None
@@ -136,6 +143,9 @@ class Node:
             raise RunFailedError(
                 f"a block gave a wrong report: {first_complaint(error)}"
             ) from None
+        if self._monitor:
+            for report in taken:
+                self._monitor.observe(report)
         with self._radio_in_use:
             if self._shedder:
                 self._shedder.check()
@@ -175,8 +185,10 @@ class Node:
         known = self._roles.parameters() | {"waveform": format, "node": name}
         custom = Custom(self._own_flowgraph, known) if self._own_flowgraph else None
         is_recorded = name in scenario.record.nodes
+        if self._setup.is_watched:
+            self._monitor = Monitor(name, self._network, format)
         graph = self._graph = Flowgraph(
-            name, self._network, format, self._radio, custom, is_recorded
+            name, self._network, format, self._radio, custom, is_recorded, self._monitor
         )
         if is_recorded:
             self._recorder = Recorder(self._recordings, name, self._setup, format)

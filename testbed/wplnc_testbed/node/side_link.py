@@ -8,6 +8,7 @@ from gnuradio.wplnc import topologies
 from gnuradio.wplnc.network import Network
 
 from ..control.commands import Configure
+from ..scenario.snr_keys import Snrs
 from ..scenario.testbed_keys import split_address
 
 
@@ -21,6 +22,11 @@ class SideLink:
         self.is_on_air = any(each.is_on_air for each in overheard)
         self.receiver: Any = self._listen() if overheard and not self.is_on_air else None
         self.sender: Any = None
+        self.retune(setup.network.scenario.snr_steps())
+
+    def retune(self, snr_steps: list[tuple[int, Snrs]]) -> None:
+        for round, snrs in snr_steps if self.receiver else ():
+            self.receiver.set_snr_db(snrs.hsi, round)
 
     def send_to(self, address: str) -> None:
         loss = self._setup.network.scenario.hsi.loss
@@ -30,16 +36,13 @@ class SideLink:
 
     def _listen(self) -> Any:
         setup, scenario = self._setup, self._setup.network.scenario
-        receiver = wplnc.side_information_receiver(
+        return wplnc.side_information_receiver(
             setup.format.longest_mac_symbols,
             scenario.snr_db.hsi,
             setup.listen,
             stream=setup.stream,
             seed=self._seed(),
         )
-        for round, snrs in scenario.snr_steps():
-            receiver.set_snr_db(snrs.hsi, round)
-        return receiver
 
     def _seed(self) -> int:
         flow = next(filter(None, self._flows))

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gnuradio.wplnc.schemes import UserCodeError
 
@@ -20,11 +20,19 @@ from ..system import make_format
 from .database import FORMAT, Database
 from .diagnosis import Diagnosis
 from .interruptions import Interruptions
-from .place import claim, fresh_folder, save_code, save_summary, versions
+from .place import claim, fresh_folder, save_code, save_scenario, save_summary, versions
 from .record import RoundRecord
 from .tally import ModeTally, Tally
 
 _SECONDS_BETWEEN_SAVES = 1.0
+
+
+class _Stages(NamedTuple):
+    """The totals of those that are over."""
+
+    rounds: int
+    starts: int
+    air_seconds: float
 
 
 class Results:
@@ -41,6 +49,7 @@ class Results:
         """What the command adds to the summary."""
         self.summary: dict[str, Any] = {}
         self.restarts = 0
+        self._earlier = _Stages(0, 0, 0)
         self._modes = ModeTally()
         self._diagnosis = Diagnosis(scenario, self._format, command != "run")
         self._dropped_rounds = 0
@@ -61,6 +70,19 @@ class Results:
     @property
     def most_frame_errors(self) -> int:
         return max(tally.frame_errors for tally in self.flows.values())
+
+    def revise(self, scenario: Scenario) -> None:
+        """The run was steered, and its folder must repeat that."""
+        with self._interruptions.held():
+            self._scenario = scenario
+            save_scenario(self.folder, scenario.as_plain())
+
+    def begin_stage(self, stage: Scenario) -> None:
+        """Its rounds may have another length, and the diagnosis is of the last stage alone.
+        Call it before its start is counted in `restarts`."""
+        self._earlier = _Stages(self.rounds, 1 + self.restarts, self._air_seconds())
+        self._format = make_format(stage)
+        self._diagnosis = Diagnosis(stage, self._format, self._command != "run")
 
     def add(self, round: RoundRecord) -> None:
         with self._interruptions.held():
@@ -148,11 +170,16 @@ class Results:
         }
         return {"link": flows} if flows else {}
 
-    def _summarise(self, outcome: dict[str, Any]) -> dict[str, Any]:
-        format, symbols = self._format, self._scenario.frame.symbols
+    def _air_seconds(self) -> float:
+        format, earlier = self._format, self._earlier
         lag = max(map(format.lag, range(len(network_of(self._scenario).slots))))
         extra_rounds = format.training_rounds + lag if self._command == "run" else 0
-        air_seconds = (self.rounds + (1 + self.restarts) * extra_rounds) * format.round_seconds
+        starts = 1 + self.restarts - earlier.starts
+        rounds = self.rounds - earlier.rounds + starts * extra_rounds
+        return earlier.air_seconds + rounds * format.round_seconds
+
+    def _summarise(self, outcome: dict[str, Any]) -> dict[str, Any]:
+        symbols, air_seconds = self._scenario.frame.symbols, self._air_seconds()
         measured = Tally.of_measurements(self.flows.values())
         is_over = outcome["status"] != "running"
         cause, diagnosis = self._diagnosis.conclude(self.details) if is_over else (None, None)

@@ -42,7 +42,7 @@ def claim(folder: Path, scenario: dict[str, Any]) -> Path:
             raise taken
         # Exclusive, so that of two runs given the same folder only one gets it.
         with (folder / "scenario.yaml").open("x", encoding="utf-8") as file:
-            yaml.safe_dump(scenario, file, sort_keys=False, allow_unicode=True)
+            file.write(_as_yaml(scenario))
     except FileExistsError:
         raise taken from None
     except OSError as error:
@@ -68,11 +68,24 @@ def save_code(folder: Path, files: Iterable[CodeFile]) -> list[dict[str, str]]:
     return described
 
 
+def save_scenario(folder: Path, scenario: dict[str, Any]) -> None:
+    _replace(folder / "scenario.yaml", _as_yaml(scenario))
+
+
 def save_summary(folder: Path, summary: dict[str, Any]) -> None:
-    unfinished = folder / "summary.json.partial"
+    _replace(folder / "summary.json", json.dumps(summary, indent=2) + "\n")
+
+
+def _as_yaml(scenario: dict[str, Any]) -> str:
+    return yaml.safe_dump(scenario, sort_keys=False, allow_unicode=True)
+
+
+def _replace(path: Path, text: str) -> None:
+    """A reader finds the old file or the new, and never half of one."""
+    unfinished = path.with_name(f"{path.name}.partial")
     try:
-        unfinished.write_text(json.dumps(summary, indent=2) + "\n")
-        unfinished.rename(folder / "summary.json")
+        unfinished.write_text(text, encoding="utf-8")
+        unfinished.rename(path)
     finally:
         unfinished.unlink(missing_ok=True)
 

@@ -4,38 +4,28 @@
 import logging
 import secrets
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..adaptive import Adapter, first_mode_of
 from ..base.errors import BadInputError, FaultError, RunFailedError
-from ..control.agent import check_for_agent
-from ..control.cluster import Cluster, check_hosts
+from ..control.cluster import Cluster
 from ..results import Results
 from ..results.progress import OnProgress, quietly
 from ..scenario import Scenario, network_of
-from ..system import check_radios, lead_of, make_format
-from ..system.frames import check_room, with_long_crc
+from ..scenario.change_keys import Change
+from ..system.frames import with_long_crc
+from .course import Course, adapter_for
+from .course import checked_plan as checked_plan
 from .flowgraphs import Flowgraphs
 from .flows import File, Flow
-from .launch import Plan
 from .session import Session
+from .steering import Steering
+from .watcher import Watcher
 
 _LONGEST_PAUSE_SECONDS = 60
 _TRAFFIC_COUNTS = ("taken", "dropped", "delivered")
 _LINK_COUNTS = ("new_bytes", "repeated_bytes", "delivered_bytes")
 _log = logging.getLogger(__name__)
-
-
-def checked_plan(scenario: Scenario) -> Plan:
-    """With the checks that a run needs beyond a scenario's own rules."""
-    plan = Plan(scenario)
-    check_radios(scenario, plan.format)
-    check_hosts(scenario)
-    for host in scenario.hosts.values():
-        for node in host.nodes:
-            check_for_agent(plan.portable, node)
-    return plan
 
 
 def run(
@@ -44,22 +34,25 @@ def run(
     send: Mapping[str, Path] | None = None,
     on_progress: OnProgress = quietly,
     most_errors: int | None = None,
+    steering: Steering | None = None,
 ) -> Results:
     """`send` has a file for some of the flows; the run then lasts until they are whole.
 
     Without files it ends early once a flow has `most_errors` frame errors.
     """
-    controller = _Controller(scenario, send or {}, on_progress, most_errors)
-    return controller.run(out)
+    return Controller(scenario, send or {}, on_progress, most_errors, steering).run(out)
 
 
-class _Controller:
+class Controller:
+    """It checks all input when it is made, and starts nothing before run()."""
+
     def __init__(
         self,
         scenario: Scenario,
         send: Mapping[str, Path],
         on_progress: OnProgress,
         most_errors: int | None,
+        steering: Steering | None,
     ) -> None:
         flows = list(network_of(scenario).flows)
         for flow in send.keys() - flows:
@@ -75,21 +68,22 @@ class _Controller:
         if send or scenario.traffic or scenario.link.is_on_air:
             scenario = with_long_crc(scenario)
         self._scenario = scenario
-        is_adapted_here = scenario.adaptive and not scenario.link.is_on_air
-        self._adapter = (
-            Adapter(scenario, make_format(scenario), lead_of(scenario))
-            if is_adapted_here
-            else None
-        )
+        self._course = Course(scenario, self._files)
+        self._adapter = adapter_for(self._course.plan_at(0).scenario)
+        self._is_steered = steering is not None
+        self._steering = steering or Steering()
         self._on_progress = on_progress
         self._most_errors = most_errors
         self._identity = secrets.token_hex(16)
         self._has_started = False
-        check_room(scenario, first_mode_of(scenario), self._files)
-        self._plan = checked_plan(scenario)
         self._flowgraphs = Flowgraphs(scenario)
 
-    def run(self, out: Path | None) -> Results:
+    def run(self, out: Path | None, watcher: Watcher | None = None) -> Results:
+        self._watcher = watcher or Watcher()
+        with self._steering._attached(self._check):
+            return self._record(out)
+
+    def _record(self, out: Path | None) -> Results:
         results = self._results = Results("run", self._scenario, out)
         results.details |= {"radio_events": {}, "faults": []}
         self._describe_flows()
@@ -105,6 +99,7 @@ class _Controller:
                 for file in self._files.values():
                     file.discard_partial()
                 self._describe_flows()
+                self._save_length()
         return results
 
     def _run_sessions(self) -> None:
@@ -112,38 +107,90 @@ class _Controller:
         while True:
             rounds_before = results.rounds
             try:
-                return self._run_session()
+                while not self._run_session():
+                    self._begin_stage()
+                return
             except FaultError as fault:
+                self._watcher.add_fault(fault)
                 when = time.strftime("%Y-%m-%dT%H:%M:%S%z")
                 results.details["faults"].append(
                     {"round": results.rounds, "time": when, "text": str(fault)}
                 )
                 # What has never worked will not work the next time.
                 may_restart = faults.action == "restart" and self._has_started
-                if not may_restart or results.restarts == faults.restarts:
+                if not may_restart or len(results.details["faults"]) > faults.restarts:
                     raise
                 _log.warning("%s; restarting from round %d", fault, results.rounds)
-            for flow in self._flows.values():
-                flow.abandon()
-            results.restarts += 1
+            self._prepare_restart()
             is_getting_on = results.rounds > rounds_before
             pause_seconds = 0 if is_getting_on else 2 * pause_seconds + 1
             time.sleep(min(pause_seconds, _LONGEST_PAUSE_SECONDS))
 
-    def _run_session(self) -> None:
-        scenario, results = self._scenario, self._results
+    def _prepare_restart(self) -> None:
+        for flow in self._flows.values():
+            flow.abandon()
+        self._results.restarts += 1
+
+    def _begin_stage(self) -> None:
+        """Another scheme or loop has other slots and other blocks, so the nodes start anew."""
+        stage = self._course.plan_at(self._results.rounds).scenario
+        self._adapter = adapter_for(stage)
+        self._results.begin_stage(stage)
+        self._prepare_restart()
+
+    def _run_session(self) -> bool:
+        """Returns whether the run is over, and not just one of its stages."""
+        results, watcher = self._results, self._watcher
+        plan = self._course.plan_at(results.rounds)
+        watcher.begin_session(plan)
         paths = {k: path for file in self._files.values() for k, path in file.paths().items()}
-        processes = self._plan.processes
-        with Cluster(scenario, processes, results.folder, self._identity, paths) as nodes:
-            session = Session(nodes, self._plan, self._flows, self._adapter, results)
+        with Cluster(
+            plan.scenario, plan.processes, results.folder, self._identity, paths
+        ) as nodes:
+            session = Session(nodes, plan, self._flows, self._adapter, results, watcher)
             session.start()
             self._has_started = True
             for round in session.rounds():
                 self._describe_flows()
                 results.add(round)
+                watcher.add_round(round)
                 self._on_progress(results, self._share_done())
-                if self._is_finished():
-                    return
+                self._steering._after_round(results.rounds, round)
+                if self._is_finished() or self._course.starts_stage(results.rounds):
+                    break
+                self._steer(session)
+        return self._is_finished()
+
+    def _check(self, changes: Sequence[Change]) -> None:
+        """As if they came now."""
+        round = max(self._steering.rounds + 1, self._course.latest_round)
+        self._course.check([each.model_copy(update={"round": round}) for each in changes])
+
+    def _steer(self, session: Session) -> None:
+        if not (requests := self._steering._take()):
+            return
+        course = self._course
+        try:
+            round = max(session.open_round(), course.latest_round)
+            for request in requests:
+                try:
+                    course.add(request.at(round))
+                except BadInputError as error:  # the scenario's own changes came between
+                    _log.warning("%s is left out: %s", request.change, error)
+                    request.outcome.set_exception(error)
+                else:
+                    self._watcher.add_change(request.at(round), course.scenario)
+                    request.outcome.set_result(round)
+        finally:
+            for request in (each for each in requests if not each.outcome.done()):
+                request.outcome.set_exception(BadInputError("a fault came first; try again"))
+        self._results.revise(course.scenario)
+        session.retune(course.scenario.snr_steps(), round)
+
+    def _save_length(self) -> None:
+        """A steered run is often stopped by hand, and its scenario shall end there too."""
+        if self._is_steered and not self._files and (rounds := self._results.rounds):
+            self._results.revise(self._course.scenario.model_copy(update={"rounds": rounds}))
 
     def _describe_flows(self) -> None:
         details = self._results.details
@@ -167,7 +214,11 @@ class _Controller:
         results, patience = self._results, self._scenario.transfer.patience
         if self._files:
             files = self._files.values()
+            if self._steering.is_stopped and not all(file.is_whole for file in files):
+                raise KeyboardInterrupt
             return all(f.is_whole or f.rounds_without_progress >= patience for f in files)
         most = self._most_errors
         has_enough = most is not None and results.most_frame_errors >= most
-        return has_enough or results.rounds >= self._scenario.rounds
+        return (
+            has_enough or self._steering.is_stopped or results.rounds >= self._scenario.rounds
+        )

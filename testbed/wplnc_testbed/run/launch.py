@@ -51,6 +51,7 @@ class Launch:
         first_round: int,
         restarts: int,
         files: Mapping[str, File],
+        is_watched: bool = False,
     ) -> None:
         self._cluster = cluster
         self._plan = plan
@@ -64,6 +65,7 @@ class Launch:
             "first_round": first_round,
             "restarts": restarts,
             "files": {flow: file.resume() for flow, file in files.items()},
+            "is_watched": is_watched,
         }
         if plan.driver.has_air:
             setup = Configure(**common, listen=cluster.address_of("air", network.nodes))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The rounds between a start of the nodes and their end, or a fault."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -9,12 +10,12 @@ from functools import lru_cache
 from ..adaptive import Adapter
 from ..adaptive.table import ModeTable
 from ..control.cluster import Cluster, fault_of
-from ..control.commands import Gain, as_bytes
-from ..control.reports import FileData, Lag, OfRound, RadioEvent, Sent
+from ..control.commands import Gain, Hold, Look, Retune, as_bytes
+from ..control.reports import Clock, FileData, Lag, OfRound, RadioEvent, Retuned, Sent, View
 from ..results import FrameRecord, RoundRecord
 from ..results.folder import Results
 from ..scenario.keys import Mode
-from ..scenario.snr_keys import snrs_at
+from ..scenario.snr_keys import Snrs, snrs_at
 from ..system import make_scheme
 from .alignment import Alignment
 from .calibration import Calibration
@@ -24,6 +25,7 @@ from .frames import FlowReports, impairments_in, responses_in
 from .launch import Launch, Plan
 from .rounds import Reports, Rounds
 from .training import Training
+from .watcher import Watcher
 
 _SECONDS_FOR_A_ROUND = 120
 
@@ -48,7 +50,11 @@ class Session:
         flows: Mapping[str, Flow],
         adapter: Adapter | None,
         results: Results,
+        watcher: Watcher,
     ) -> None:
+        self._watcher = watcher
+        self._next_look = 0.0 if watcher.seconds_between_views else math.inf
+        self._reported = 0
         self._cluster = cluster
         self._plan = plan
         self._scenario = scenario = plan.scenario
@@ -86,7 +92,13 @@ class Session:
     def start(self) -> None:
         files = {name: flow for name, flow in self._flows.items() if isinstance(flow, File)}
         launch = Launch(
-            self._cluster, self._plan, self._first_mode, self._offset, self._restarts, files
+            self._cluster,
+            self._plan,
+            self._first_mode,
+            self._offset,
+            self._restarts,
+            files,
+            is_watched=bool(self._watcher.seconds_between_views),
         )
         for node, path in launch.start(self._training.first_gain()).items():
             self._details.setdefault("recordings", {}).setdefault(node, []).append(path)
@@ -103,14 +115,51 @@ class Session:
             if round < 0:
                 self._train(round, Reports() if is_troubled else reports)
             else:
+                self._reported = round
                 yield self._record(round, reports) if reports else self._dropped(round)
             if round + self._window >= 0:
                 self._look_ahead(round + self._window)
 
+    def open_round(self) -> int:
+        """A round of the run that no node has begun. Call retune() next.
+
+        A window of rounds is in flight, and nodes plan their beacons and feedback up to a
+        window beyond those. With no dispatcher to bound them, virtual time must stop.
+        """
+        reached, format = self._reported, self._format
+        if not (self._dispatcher or self._plan.driver.is_real_time):
+            seconds = self._cluster.ask({"air": Hold()}, Clock)["air"].now
+            samples = seconds * format.sample_rate - format.data_time(0, 0)
+            reached = max(reached, math.ceil(samples / format.round_samples))
+        return self._offset + reached + 2 * self._window
+
+    def retune(self, snr_steps: list[tuple[int, Snrs]], first: int) -> None:
+        """The run's SNRs have changed, from the open round `first` on."""
+        self._snr_steps, driver = snr_steps, self._plan.driver
+
+        def from_round(start: int) -> Retune:
+            later = [step for step in snr_steps if step[0] > start]
+            steps = [(start, snrs_at(snr_steps, start)), *later]
+            return Retune(steps=[(round - self._offset, snrs) for round, snrs in steps])
+
+        # The air comes last, as it may be holding the others.
+        orders = [dict.fromkeys(self._network.overhearers.values(), from_round(first))]
+        if driver.has_air and not driver.is_hardware:
+            settled = max(0, self._reported - self._window)
+            orders.append({"air": from_round(self._offset + settled)})
+        for commands in orders:
+            for name, command in commands.items():
+                self._cluster.send(name, command)
+            if not driver.is_real_time:
+                self._cluster.expect(Retuned, commands)
+
     def _next_round(self) -> tuple[int, Reports]:
         deadline = time.monotonic() + self._patience
         while (whole := self._rounds.take()) is None:
-            if (received := self._cluster.receive(deadline)) is None:
+            self._look()
+            if (received := self._cluster.receive(min(deadline, self._next_look))) is None:
+                if time.monotonic() < deadline:
+                    continue
                 raise fault_of(
                     self._rounds.awaited(), f"has not reported for {self._patience:.0f} s"
                 )
@@ -126,7 +175,15 @@ class Session:
             elif isinstance(report, Lag):
                 lag = max(self._details.get("air_lag_seconds", 0), round(report.seconds, 3))
                 self._details["air_lag_seconds"] = lag
+            elif isinstance(report, View):
+                self._watcher.add_view(node, report)
         return whole
+
+    def _look(self) -> None:
+        if (now := time.monotonic()) >= self._next_look:
+            self._next_look = now + (self._watcher.seconds_between_views or math.inf)
+            for node in self._network.nodes:
+                self._cluster.send(node, Look())
 
     def _watch_load(self, round: int, reports: Reports) -> bool:
         """Returns whether a host was behind in this round."""

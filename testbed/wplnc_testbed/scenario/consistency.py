@@ -4,7 +4,7 @@
 from collections.abc import Iterator
 
 from gnuradio.wplnc import registry
-from gnuradio.wplnc._user_code import installed
+from gnuradio.wplnc._user_code import CodeFile, installed
 from gnuradio.wplnc.registry import Conflict
 from gnuradio.wplnc.schemes._own import find_receiver
 
@@ -13,6 +13,7 @@ from .keys import Scenario
 from .radio_keys import BACKENDS, DRIVERS
 from .schemes import family_of
 from .snr_keys import MOST_CHANGES
+from .stages import after_each_change, is_own_scheme, settings_of
 from .text import KeyPath
 
 Name = tuple[KeyPath, str, tuple[str, ...]]
@@ -34,6 +35,22 @@ def conflicts(scenario: Scenario) -> Iterator[Conflict]:
     if channel.fades > 1 and channel.fading == "none":
         yield ("channel", "fades"), f"channel.fades is {channel.fades}, with no channel.fading"
     yield from _of_links(scenario)
+    for path, text in stage_conflicts(scenario):
+        yield path, f"after changes.{path[1]}, {text}"
+
+
+def stage_conflicts(scenario: Scenario) -> Iterator[Conflict]:
+    """Of what each change of the scheme, of adaptation or of the loop leads to."""
+    seen = set()
+    for index, change, stage in after_each_change(scenario, scenario.changes):
+        name = change.scheme
+        if name and CodeFile.parse(name) and not is_own_scheme(name, scenario):
+            rule = "a change loads no file but that of the scenario's own scheme"
+            yield ("changes", index), f"scheme is {name}; {rule}"
+        if (settings := settings_of(stage)) not in seen:
+            seen.add(settings)
+            for _, text in conflicts(stage.model_copy(update={"changes": []})):
+                yield ("changes", index), text
 
 
 def names(scenario: Scenario) -> Iterator[Name]:

@@ -9,13 +9,14 @@ from gnuradio.wplnc.information import Phase
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
+from .change_keys import Change, Changes
 from .channel_keys import Channel
 from .cloud_keys import Cloud
 from .graph_keys import Graph
 from .hierarchy_keys import Hierarchy
 from .lattice_keys import Lattice
 from .radio_keys import Calibration, Radio
-from .snr_keys import Change, Changes, Snrs, SomeSnrs, snrs_at, steps_of
+from .snr_keys import Snrs, SomeSnrs, snrs_at, steps_of
 from .sweep_keys import Sweep
 from .testbed_keys import Faults, Host, Record, Traffic
 from .values import (
@@ -259,26 +260,27 @@ class Scenario(Section):
 
     def snr_steps(self) -> list[tuple[int, Snrs]]:
         """The SNRs from round 0, and from each later round at which they change."""
-        return steps_of(self.snr_db, self.changes)
+        return steps_of(self.snr_db, list(self.changes))
 
     def from_round(self, first: int) -> "Scenario":
         """The rest of this scenario, with round `first` as its round 0."""
         if first == 0:
             return self
         snr_steps = self.snr_steps()
-        changes = [
-            Change(round=round - first, snr_db=SomeSnrs(**dict(snrs)))
-            for round, snrs in snr_steps
-            if round > first
-        ]
-        rest = {"snr_db": snrs_at(snr_steps, first), "changes": changes}
-        return self.model_copy(update=rest | {"air": self.air.from_round(first)})
+        later = [(round - first, snrs) for round, snrs in snr_steps if round > first]
+        rest = self.with_snrs(snrs_at(snr_steps, first), later)
+        return rest.model_copy(update={"air": self.air.from_round(first)})
+
+    def with_snrs(self, first: Snrs, later: list[tuple[int, Snrs]]) -> "Scenario":
+        """These steps take the place of all its changes."""
+        changes = [Change(round=round, snr_db=SomeSnrs(**dict(snrs))) for round, snrs in later]
+        return self.model_copy(update={"snr_db": first, "changes": changes})
 
     @property
     def first_snrs(self) -> Snrs:
         """Those of round 0, which a change may already have set."""
         at_once = [change for change in self.changes if change.round == 0]
-        return snrs_at(steps_of(self.snr_db, at_once), 0)
+        return snrs_at(steps_of(self.snr_db, list(at_once)), 0)
 
     @property
     def phase(self) -> Phase:

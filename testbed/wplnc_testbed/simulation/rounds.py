@@ -2,6 +2,7 @@
 """A scenario's simulated rounds, in order."""
 
 import functools
+import itertools
 import json
 import math
 from collections import deque
@@ -20,6 +21,7 @@ from ..scenario import Scenario, mode_of, network_of
 from ..scenario.keys import Mode
 from ..scenario.schemes import check_unchanged, hashes_of, runs_python
 from ..scenario.snr_keys import Snrs, snrs_at
+from ..scenario.stages import stages_of
 from ..system import lead_of, make_format, make_scheme, make_simulator
 from .processes import process_pool
 
@@ -38,7 +40,10 @@ def simulate(
     ):
         if queues := network_of(scenario).queues(scenario.seed):
             results.details["queues"] = queues
+        later_stages = dict(stages_of(scenario)[1:])
         for round in rounds:
+            if stage := later_stages.get(results.rounds):
+                results.begin_stage(stage)
             results.add(round)
             on_progress(results, results.rounds / scenario.rounds)
     return results
@@ -48,7 +53,24 @@ class Simulation:
     """Its rounds depend on the scenario alone, however many workers compute them."""
 
     def __init__(self, scenario: Scenario) -> None:
+        stages = [each for each in stages_of(scenario) if each[0] < scenario.rounds]
+        ends = [first for first, _ in stages[1:]] + [scenario.rounds]
+        self._stages = [
+            _Stage(stage, range(first, end))
+            for (first, stage), end in zip(stages, ends, strict=True)
+        ]
+
+    def rounds(
+        self, threads: int, processes: Executor | None = None
+    ) -> Generator[RoundRecord, None, None]:
+        for stage in self._stages:
+            yield from stage.rounds(threads, processes)
+
+
+class _Stage:
+    def __init__(self, scenario: Scenario, rounds: range) -> None:
         self._scenario = scenario
+        self._rounds = rounds
         self._snr_steps = scenario.snr_steps()
         self._window = lead_of(scenario)
         self._adapter = (
@@ -63,18 +85,18 @@ class Simulation:
     ) -> Generator[RoundRecord, None, None]:
         if self._adapter:
             # As on the testbed: training rounds first, and each mode chosen a window ahead.
-            first, step, depth = -self._scenario.waveform.training_rounds, 1, self._window
+            training, step, depth = self._scenario.waveform.training_rounds, 1, self._window
         else:
             # Enough tasks that no thread waits for a slow one at the head of the queue.
-            first, depth = 0, 4 * threads
+            training, depth = 0, 4 * threads
             step = max(1, _SYMBOLS_PER_TASK // self._scenario.frame.symbols)
         pending: deque[Future[list[RoundRecord]]] = deque()
         with nullcontext(processes) if processes else ThreadPoolExecutor(threads) as pool:
-            for start in range(first, self._scenario.rounds, step):
+            for start in itertools.chain(range(-training, 0), self._rounds[::step]):
                 if len(pending) == depth:
                     yield from self._collect(pending.popleft())
-                rounds = range(start, min(start + step, self._scenario.rounds))
-                snrs = {round: snrs_at(self._snr_steps, round) for round in rounds}
+                rounds = range(start, min(start + step, self._rounds.stop))
+                snrs = {n: snrs_at(self._snr_steps, max(n, self._rounds.start)) for n in rounds}
                 pending.append(pool.submit(self._link_for(start).run, snrs))
             while pending:
                 yield from self._collect(pending.popleft())

@@ -124,6 +124,9 @@ public:
 
     /// Changes, gaps and multipath count their times from this true time on, in place of 0.
     void set_origin(double time);
+    /// Each link takes the `changes` of the other medium's, which must have the same links.
+    /// They hold for the bursts that are sent from now on.
+    void take_changes_of(const Medium& other);
 
     /// Returns false and sends nothing if the burst starts before the node said it would be
     /// silent or before its last burst ends. A piece that `continues` a burst keeps that

@@ -38,10 +38,15 @@ public:
     /// Serves for about this long.
     void serve(std::chrono::milliseconds duration);
 
+    // From any thread.
+
+    /// The true time that the air has reached. On virtual time, the end of the latest burst.
+    double seconds() const { return d_seconds; }
+    /// See Medium::take_changes_of().
+    void take_changes_of(const Medium& other);
+
     // For paced air, from any thread.
 
-    /// The true time that the air has reached.
-    double seconds() const { return d_seconds; }
     /// The furthest that it has been behind the wall clock.
     double longest_lag_seconds() const { return d_longest_lag_seconds; }
     /// The medium's changes and gaps count from this true time. Given a node, from this
@@ -66,6 +71,8 @@ private:
     std::unique_ptr<Pace> d_pace;
     std::atomic<double> d_seconds = 0;
     std::atomic<double> d_longest_lag_seconds = 0;
+    /// Only a burst reads the links' changes.
+    std::mutex d_changes_mutex;
     std::mutex d_origin_mutex;
     double d_origin_seconds = 0;
     std::string d_origin_node;
