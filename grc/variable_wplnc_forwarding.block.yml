@@ -20,10 +20,11 @@ parameters:
   option_labels: [Scale and reduce, Separation]
   hide: part
 - {id: fades, label: Fades in a Frame, dtype: int, default: '1', hide: part, category: Advanced}
+- {id: relay_delay, label: Relay Delay, dtype: int, default: '1', hide: part, category: Advanced}
 
 value: |-
   ${ wplnc.lattice_schemes.forwarding(
-      code, schedule, method, relaying, fades) }
+      code, schedule, method, relaying, fades, relay_delay) }
 
 asserts:
 - ${ isinstance(code, wplnc.lattice.Code) }
@@ -33,10 +34,13 @@ templates:
   imports: from gnuradio import wplnc
   var_make: |-
     self.${id} = ${id} = wplnc.lattice_schemes.forwarding(
-        ${code}, ${schedule}, '${method}', '${relaying}', ${fades})
+        ${code}, ${schedule}, '${method}', '${relaying}', ${fades}, ${relay_delay})
 
 documentation: |-
   What the nodes of a Graph do to a frame, on a Lattice Code of Construction A. It takes the
   place of a scheme in Graph Node and Waveform. ID.payload_bytes is the size of a frame.
+
+  Relay Delay: for pipelined stages, that of the Waveform. A frame then arrives only once ID.lag
+  further frames have been sent.
 
 file_format: 1

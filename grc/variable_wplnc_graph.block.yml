@@ -8,14 +8,16 @@ parameters:
 - {id: flows, label: Flows, dtype: raw, default: "dict(a='b', b='a')"}
 - {id: stages, label: Stages, dtype: raw, default: "'greedy'", hide: part}
 - {id: prime, label: Prime, dtype: int, default: '5', hide: part, category: Advanced}
+- {id: generation, label: Generation, dtype: int, default: '16', hide: part, category: Advanced}
 
 value: |-
-  ${ wplnc.graphs.schedule(wplnc.graphs.Graph(links, flows), stages, prime) }
+  ${ wplnc.graphs.schedule(wplnc.graphs.Graph(links, flows), stages, prime, False, generation) }
 
 templates:
   imports: from gnuradio import wplnc
   var_make: |-
-    self.${id} = ${id} = wplnc.graphs.schedule(wplnc.graphs.Graph(${links}, ${flows}), ${stages}, ${prime})
+    self.${id} = ${id} = wplnc.graphs.schedule(
+        wplnc.graphs.Graph(${links}, ${flows}), ${stages}, ${prime}, generation=${generation})
 
 documentation: |-
   A network of several hops with its half-duplex stages. ID.nodes['a'] is what one node does.
@@ -23,7 +25,8 @@ documentation: |-
 
   Links: 'a-b' is heard both ways and 'a>b' only by b; 'a-b-c' is a chain.
   Flows: each source with its destination, or a list of them.
-  Stages: 'greedy', 'routed', or a list of each stage's senders.
+  Stages: 'greedy', 'routed', 'pipelined' for a line, or a list of each stage's senders.
   Prime: the characteristic of the lattice's field.
+  Generation: with pipelined stages, the words from each end before the line runs empty.
 
 file_format: 1

@@ -5,6 +5,7 @@
 #include "blocks/with_ports.h"
 #include "core/require.h"
 #include "mac/slot_clock.h"
+#include "schemes/pipeline.h"
 
 #include <mutex>
 #include <utility>
@@ -20,24 +21,68 @@ int stage_of(const Pdu& pdu)
     return static_cast<int>(pdu.meta.integer("stage"));
 }
 
-class graph_node_impl : public with_ports<graph_node>
+/// The ports of a graph's node.
+class node_ports : public with_ports<graph_node>
 {
-public:
-    graph_node_impl(schemes::ForwardingPtr forwarding, GraphNode node)
-        : gr::block("graph_node", no_stream(), no_stream()),
-          d_forwarding(std::move(forwarding)), d_node(std::move(node))
+protected:
+    node_ports(schemes::ForwardingPtr forwarding, GraphNode node)
+        : d_forwarding(std::move(forwarding)), d_node(std::move(node))
     {
         add_outputs({"out", "report", "payload", "frames"});
         add_input(
             "in",
             [this](const Pdu& pdu) {
-                state_of(pdu.round()).give(pdu.payload(d_forwarding->payload_bytes()));
-                go_on(pdu.round());
+                give(pdu.round(), pdu.payload(d_forwarding->payload_bytes()));
             },
             d_node.source ? Carries::data : Carries::settings);
         add_input(
-            "heard", [this](const Pdu& pdu) { hear(pdu); },
+            "heard",
+            [this](const Pdu& pdu) {
+                const int stage = stage_of(pdu);
+                const size_t senders =
+                    d_node.hears.contains(stage) ? d_node.hears[stage].size() : 1;
+                hear(pdu.round(), stage, pdu.observation(static_cast<int>(senders)));
+            },
             d_node.hears.empty() ? Carries::settings : Carries::data);
+    }
+
+    virtual void give(Round round, std::span<const uint8_t> payload) = 0;
+    virtual void hear(Round round, int stage, const Observation& heard) = 0;
+
+    const schemes::Forwarding& forwarding() const { return *d_forwarding; }
+    const GraphNode& node() const { return d_node; }
+
+    void report(Round round, int stage, std::optional<bool> ok)
+    {
+        publish("report", relay_report(round, ok).set("stage", stage));
+    }
+
+    void send(Round round, int stage, const Samples& symbols)
+    {
+        publish("out", Pdu{Dict().set("round", round).set("stage", stage), to_pmt(symbols)});
+    }
+
+    void deliver(Round round, Source flow, const schemes::Delivery& delivery)
+    {
+        const auto [payload, frame] = to_pdus(round, flow, delivery);
+        if (payload) {
+            publish("payload", *payload);
+        }
+        publish("frames", frame);
+    }
+
+private:
+    schemes::ForwardingPtr d_forwarding;
+    GraphNode d_node;
+};
+
+class graph_node_impl : public node_ports
+{
+public:
+    graph_node_impl(schemes::ForwardingPtr forwarding, GraphNode node)
+        : gr::block("graph_node", no_stream(), no_stream()),
+          node_ports(std::move(forwarding), std::move(node))
+    {
     }
 
 private:
@@ -47,42 +92,86 @@ private:
             complain("round " + std::to_string(d_rounds.extract(d_rounds.begin()).key()) +
                      " is dropped: one of its inputs has not come");
         }
-        return d_rounds.try_emplace(round, *d_forwarding, d_node, round).first->second;
+        return d_rounds.try_emplace(round, forwarding(), node(), round).first->second;
     }
 
-    void hear(const Pdu& pdu)
+    void give(Round round, std::span<const uint8_t> payload) override
     {
-        const int stage = stage_of(pdu);
-        const size_t senders = d_node.hears.contains(stage) ? d_node.hears[stage].size() : 1;
-        const std::optional<bool> ok =
-            state_of(pdu.round()).hear(stage, pdu.observation(static_cast<int>(senders)));
-        publish("report", relay_report(pdu.round(), ok).set("stage", stage));
-        go_on(pdu.round());
+        state_of(round).give(payload);
+        go_on(round);
+    }
+
+    void hear(Round round, int stage, const Observation& heard) override
+    {
+        report(round, stage, state_of(round).hear(stage, heard));
+        go_on(round);
     }
 
     void go_on(Round round)
     {
         schemes::NodeRound& state = d_rounds.at(round);
         for (const auto& [stage, symbols] : state.take_sendings()) {
-            publish("out",
-                    Pdu{Dict().set("round", round).set("stage", stage), to_pmt(symbols)});
+            send(round, stage, symbols);
         }
         if (!state.has_all_inputs()) {
             return;
         }
-        for (const Source flow : d_node.flows) {
-            const auto [payload, frame] = to_pdus(round, flow, state.recover(flow));
-            if (payload) {
-                publish("payload", *payload);
-            }
-            publish("frames", frame);
+        for (const Source flow : node().flows) {
+            deliver(round, flow, state.recover(flow));
         }
         d_rounds.erase(round);
     }
 
-    schemes::ForwardingPtr d_forwarding;
-    GraphNode d_node;
     std::map<Round, schemes::NodeRound> d_rounds;
+};
+
+class pipeline_node_impl : public node_ports
+{
+public:
+    pipeline_node_impl(const std::shared_ptr<schemes::Pipeline>& pipeline, GraphNode which)
+        : gr::block("graph_node", no_stream(), no_stream()),
+          node_ports(pipeline, std::move(which)), d_lag(pipeline->lag()),
+          d_state(*pipeline, node())
+    {
+        for (Round round = 0; round < pipeline->stride(); ++round) {
+            d_state.begin(round);
+        }
+    }
+
+    bool start() override
+    {
+        go_on();
+        return node_ports::start();
+    }
+
+private:
+    void give(Round round, std::span<const uint8_t> payload) override
+    {
+        d_state.give(round, payload);
+        go_on();
+    }
+
+    void hear(Round round, int stage, const Observation& heard) override
+    {
+        report(round, stage, d_state.hear(round, stage, heard));
+        go_on();
+        if (round < d_lag) {
+            return;
+        }
+        for (const Source flow : node().flows) {
+            deliver(round - d_lag, flow, d_state.recover(flow, round - d_lag));
+        }
+    }
+
+    void go_on()
+    {
+        for (const auto& [round, stage, symbols] : d_state.take_sendings()) {
+            send(round, stage, symbols);
+        }
+    }
+
+    Round d_lag;
+    schemes::PipelineNode d_state;
 };
 
 /// A transmitter takes one frame for each number, so the bursts with data are counted through.
@@ -187,6 +276,9 @@ graph_node::sptr graph_node::make(const schemes::ForwardingPtr& forwarding,
                                   const GraphNode& node)
 {
     require(forwarding != nullptr, "a node needs a forwarding");
+    if (const auto pipeline = std::dynamic_pointer_cast<schemes::Pipeline>(forwarding)) {
+        return gnuradio::make_block_sptr<pipeline_node_impl>(pipeline, node);
+    }
     return gnuradio::make_block_sptr<graph_node_impl>(forwarding, node);
 }
 

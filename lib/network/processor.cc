@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "network/processor.h"
 
+#include "schemes/pipeline.h"
+
 #include <utility>
 
 namespace gr::wplnc::network {
@@ -165,6 +167,91 @@ private:
     ForwardingPtr d_forwarding;
 };
 
+class PipelineProcessor : public NodeProcessor
+{
+public:
+    struct Memory {
+        PipelineNode node;
+        std::map<std::pair<Round, int>, Samples> ready = {};
+    };
+
+    PipelineProcessor(std::shared_ptr<Memory> memory, Round round)
+        : d_memory(std::move(memory)), d_round(round)
+    {
+    }
+
+    void originate(std::span<const uint8_t> payload) override
+    {
+        d_memory->node.give(d_round, payload);
+    }
+
+    std::optional<bool> receive(int slot, const Observation& heard) override
+    {
+        return d_memory->node.hear(d_round, slot, heard);
+    }
+
+    std::optional<Samples> transmit(int slot) override
+    {
+        take_sendings();
+        auto entry = d_memory->ready.extract({d_round, slot});
+        return entry ? std::optional(std::move(entry.mapped())) : std::nullopt;
+    }
+
+    std::optional<Delivery> deliver(Source flow) override
+    {
+        return d_memory->node.recover(flow, d_round);
+    }
+
+    std::unique_ptr<NodeProcessor> later(Round round) override
+    {
+        take_sendings();
+        auto& ready = d_memory->ready;
+        ready.erase(ready.begin(), ready.lower_bound({round, 0}));
+        return std::make_unique<PipelineProcessor>(d_memory, round);
+    }
+
+private:
+    void take_sendings()
+    {
+        for (auto& [round, stage, symbols] : d_memory->node.take_sendings()) {
+            d_memory->ready[{round, stage}] = std::move(symbols);
+        }
+    }
+
+    std::shared_ptr<Memory> d_memory;
+    Round d_round;
+};
+
+class PipelineProtocol : public ForwardingProtocol
+{
+public:
+    explicit PipelineProtocol(const std::shared_ptr<Pipeline>& pipeline)
+        : ForwardingProtocol(pipeline), d_pipeline(*pipeline)
+    {
+    }
+
+    std::unique_ptr<NodeProcessor> processor(const Node& node, Round round) const override
+    {
+        using Memory = PipelineProcessor::Memory;
+        auto memory = std::make_shared<Memory>(Memory{{d_pipeline, node}});
+        memory->node.begin(round);
+        return std::make_unique<PipelineProcessor>(std::move(memory), round);
+    }
+
+    /// Its generation, and the turns that the last word is under way.
+    std::vector<Round> rounds_for(Round round) const override
+    {
+        std::vector rounds{d_pipeline.place_of(round).start};
+        while (std::ssize(rounds) < d_pipeline.turns() + d_pipeline.transit()) {
+            rounds.push_back(rounds.back() + d_pipeline.stride());
+        }
+        return rounds;
+    }
+
+private:
+    const Pipeline& d_pipeline;
+};
+
 } // namespace
 
 ProtocolPtr protocol_of(SchemePtr scheme)
@@ -174,6 +261,9 @@ ProtocolPtr protocol_of(SchemePtr scheme)
 
 ProtocolPtr protocol_of(ForwardingPtr forwarding)
 {
+    if (const auto pipeline = std::dynamic_pointer_cast<Pipeline>(forwarding)) {
+        return std::make_shared<PipelineProtocol>(pipeline);
+    }
     return std::make_shared<ForwardingProtocol>(std::move(forwarding));
 }
 

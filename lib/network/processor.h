@@ -21,6 +21,8 @@ public:
     virtual std::optional<schemes::Delivery> deliver(Source flow) = 0;
     /// What a relay of a scheme has made of the collision.
     virtual const schemes::Word* relayed() const { return nullptr; }
+    /// The same node in a later round, if it remembers anything of this one.
+    virtual std::unique_ptr<NodeProcessor> later(Round /*round*/) { return nullptr; }
 };
 
 /// What all nodes of a network do to a frame. Threads may share one.
@@ -35,6 +37,9 @@ public:
     virtual bool takes_turns() const { return false; }
     /// The protocol and the node must outlive the processor.
     virtual std::unique_ptr<NodeProcessor> processor(const Node& node, Round round) const = 0;
+    /// The rounds that a frame depends on, in order. A node passes from each to the next with
+    /// later(), and delivers after the last.
+    virtual std::vector<Round> rounds_for(Round round) const { return {round}; }
     /// Where a frame was lost, from what its destination saw and from the relays' own checks.
     virtual schemes::Loss blame(schemes::Loss seen, std::optional<bool> relays_ok) const = 0;
     /// A graph has none.

@@ -58,10 +58,13 @@ public:
         }
     }
 
-    SimulatedRound run() &&
+    /// The nodes go on from the round `before`, if there is one.
+    void pass_slots(const OneRound* before = nullptr)
     {
         for (size_t node = 0; node < d_nodes.size(); ++node) {
-            d_processors.push_back(d_protocol.processor(d_nodes[node], d_round));
+            d_processors.push_back(before != nullptr
+                                       ? before->d_processors[node]->later(d_round)
+                                       : d_protocol.processor(d_nodes[node], d_round));
             if (const std::optional<Source> source = d_nodes[node].source) {
                 const Bytes& payload = d_payloads.at(index_of(*source));
                 at(node, [&](NodeProcessor& processor) { processor.originate(payload); });
@@ -76,6 +79,10 @@ public:
                 receive(slot, reception);
             }
         }
+    }
+
+    SimulatedRound finish() &&
+    {
         for (size_t node = 0; node < d_nodes.size(); ++node) {
             deliver(node);
         }
@@ -276,6 +283,9 @@ private:
     double power_of(const Samples& sent) const
     {
         const double energy = mean_power(sent) * static_cast<double>(sent.size());
+        if (energy == 0 && d_protocol.scheme() == nullptr) {
+            return 1; // an empty turn of a pipeline, of which the air still has the pilots
+        }
         const double spread = energy / d_protocol.nominal_symbols();
         if (spread > 0.9) {
             return spread;
@@ -314,11 +324,48 @@ private:
     SimulatedRound d_result;
 };
 
+std::vector<SimulatedRound> run_together(const Simulator& simulator,
+                                         const std::vector<Round>& rounds,
+                                         const schemes::Snrs& snrs)
+{
+    std::deque<OneRound> passed;
+    for (const Round round : rounds) {
+        const OneRound* before = passed.empty() ? nullptr : &passed.back();
+        passed.emplace_back(simulator, round, snrs).pass_slots(before);
+    }
+    std::vector<SimulatedRound> results;
+    results.reserve(passed.size());
+    for (OneRound& each : passed) {
+        results.push_back(std::move(each).finish());
+    }
+    return results;
+}
+
 } // namespace
 
 SimulatedRound Simulator::run(Round round, const schemes::Snrs& snrs) const
 {
-    return OneRound(*this, round, snrs).run();
+    constexpr size_t most_kept = 256;
+    const std::vector<Round> rounds = protocol->rounds_for(round);
+    if (rounds.size() == 1) {
+        return std::move(run_together(*this, rounds, snrs).front());
+    }
+    const Recent::Key key{rounds.front(), {snrs.mac, snrs.bc, snrs.hsi}};
+    std::unique_lock lock(recent->mutex);
+    auto& kept = recent->results;
+    auto found =
+        std::ranges::find_if(kept, [&](const auto& each) { return each.first == key; });
+    if (found == kept.end()) {
+        if (kept.size() == most_kept) {
+            kept.pop_front();
+        }
+        // The first thread that asks for the results works them out.
+        const auto work = [this, rounds, snrs] { return run_together(*this, rounds, snrs); };
+        found = kept.emplace(kept.end(), key, std::async(std::launch::deferred, work));
+    }
+    const Recent::Results results = found->second;
+    lock.unlock();
+    return results.get()[std::ranges::find(rounds, round) - rounds.begin()];
 }
 
 } // namespace network

@@ -78,6 +78,24 @@ public:
         return delivery;
     }
 
+    Packet nothing() const override { return Labels(code()->k()); }
+
+    Attempt extract(Source word,
+                    Round round,
+                    const Packet& sum,
+                    std::span<const Own> known) const override
+    {
+        const fec::FiniteRing& field = code()->alphabet().arithmetic();
+        Labels rest = std::get<Labels>(sum);
+        for (const auto& [packet, source] : known) {
+            field.add_multiple(rest, field.negate(rest[index_of(source)]),
+                               std::get<Labels>(*packet));
+        }
+        Labels message(rest.size());
+        field.add_multiple(message, field.divide(1, rest[index_of(word)]).value_or(1), rest);
+        return payload_in(message, word, round);
+    }
+
 private:
     /// For one sender, for two, and so on.
     std::vector<lattice::Receiver> d_receivers;
@@ -88,7 +106,16 @@ private:
 ForwardingPtr
 make_computing(const lattice::CodePtr& code, int sources, lattice::Method method, int senders)
 {
-    return std::make_shared<Computing>(code, sources, method, senders);
+    require_range("sources", sources, 1, max_sources);
+    return make_computing_words(code, sources, method, senders);
+}
+
+WordForwardingPtr make_computing_words(const lattice::CodePtr& code,
+                                       int words,
+                                       lattice::Method method,
+                                       int senders)
+{
+    return std::make_shared<Computing>(code, words, method, senders);
 }
 
 } // namespace gr::wplnc::schemes

@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/schemes/graph.h>
 
 #include "core/require.h"
+#include "schemes/hearing.h"
 
 namespace gr::wplnc::schemes {
 
@@ -20,13 +21,7 @@ void NodeRound::give(std::span<const uint8_t> payload)
 
 std::optional<bool> NodeRound::hear(int stage, const Observation& heard)
 {
-    require(d_node->hears.contains(stage), "node ", d_node->name, " does not listen in stage ",
-            stage);
-    const std::vector<Source>& signatures = d_node->hears.at(stage);
-    require(std::ssize(heard.symbols) == d_forwarding->slot_symbols(), "the frame has ",
-            heard.symbols.size(), " symbols; a slot has ", d_forwarding->slot_symbols());
-    heard.channel.check(signatures.size(), heard.symbols.size());
-    auto [packet, ok] = d_forwarding->receive(d_round, heard, signatures);
+    auto [packet, ok] = receive_at(*d_forwarding, *d_node, d_round, stage, heard);
     d_packets[stage] = std::move(packet);
     return ok;
 }

@@ -2,11 +2,10 @@
 #pragma once
 
 #include <gnuradio/wplnc/fec/crc.h>
-#include <gnuradio/wplnc/schemes/graph.h>
 
 #include "core/radix.h"
 #include "core/require.h"
-#include "schemes/attempt.h"
+#include "schemes/pipeline.h"
 #include "schemes/scramblers.h"
 
 #include <algorithm>
@@ -15,7 +14,7 @@ namespace gr::wplnc::schemes {
 
 /// Payloads as messages of a lattice: a digit for each source, and then the payload with its
 /// CRC attached and scrambled.
-class LatticeForwarding : public Forwarding
+class LatticeForwarding : public WordForwarding
 {
 public:
     int sources() const final { return d_sources; }
@@ -27,7 +26,7 @@ protected:
         : d_code(code), d_sources(sources), d_crc(32),
           d_radix(Radix::for_bytes(code->alphabet().size()))
     {
-        require_range("sources", sources, 1, max_sources);
+        require_range("sources", sources, 1, most_words);
         require(code->rows() == 1 && code->alphabet().arithmetic().is_field() &&
                     code->layers().front().radix == code->alphabet().size(),
                 "a graph needs a lattice of Construction A");

@@ -2,7 +2,8 @@
 #pragma once
 
 #include <gnuradio/wplnc/schemes/butterfly.h>
-#include <gnuradio/wplnc/schemes/graph.h>
+
+#include "schemes/pipeline.h"
 
 namespace gr::wplnc::schemes {
 
@@ -10,5 +11,8 @@ namespace gr::wplnc::schemes {
 /// `senders`, and sends on an XOR of what it has. All send `bits` basic levels under one code.
 ForwardingPtr make_xor_forwarding(
     int bits, int symbols, double rate, int sources, int senders, const Coding& coding);
+
+WordForwardingPtr make_xor_words(
+    int bits, int symbols, double rate, int words, int senders, const Coding& coding);
 
 } // namespace gr::wplnc::schemes

@@ -150,6 +150,8 @@ void bind_processors(py::module_& module)
         .def("originate", [](NodeProcessor& self,
                              std::string_view payload) { self.originate(view(payload)); })
         .def("receive", &NodeProcessor::receive)
+        .def("transmit", &NodeProcessor::transmit)
+        .def("later", &NodeProcessor::later, py::keep_alive<0, 1>())
         .def("deliver", [](NodeProcessor& self, const std::string& flow) -> py::object {
             const std::optional<Delivery> delivery = self.deliver(choose<Source>("flow", flow));
             return delivery ? py::object(to_python(*delivery)) : py::none();
@@ -168,6 +170,7 @@ void bind_processors(py::module_& module)
                 return self.processor(*node, round);
             },
             py::keep_alive<0, 1>(), py::keep_alive<0, 2>())
+        .def("rounds_for", &Protocol::rounds_for)
         .def("blame",
              [](const Protocol& self, const std::string& seen, std::optional<bool> ok) {
                  return name_of(self.blame(choose<Loss>("loss", seen), ok));

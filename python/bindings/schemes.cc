@@ -76,6 +76,22 @@ void bind_graphs(py::module_& module)
     module.def("with_estimator", &with_estimator);
 }
 
+void bind_pipelines(py::module_& module)
+{
+    const py::class_<WordForwarding, Forwarding, WordForwardingPtr> words(module,
+                                                                          "WordForwarding");
+    module.def("make_computing_words", &make_computing_words);
+    module.def("make_amplifying_words", &make_amplifying_words);
+    module.def("make_xor_words", &make_xor_words);
+    py::class_<Pipeline, Forwarding, std::shared_ptr<Pipeline>>(
+        module, "Pipeline", "The forwarding of a line whose stages are pipelined.")
+        .def(py::init<WordForwardingPtr, int, int, int>())
+        .def("with_relay_delay", &Pipeline::with_relay_delay, "relay_delay"_a)
+        .def("_with_receiver", &Pipeline::with_receiver, "receiver"_a.none(false))
+        .def_property_readonly("lag", &Pipeline::lag,
+                               "A frame has arrived so many rounds after its own.");
+}
+
 } // namespace
 
 void bind_schemes(py::module_& module)
@@ -83,6 +99,7 @@ void bind_schemes(py::module_& module)
     bind_scheme(module);
     bind_factories(module);
     bind_graphs(module);
+    bind_pipelines(module);
     bind_network(module);
 }
 

@@ -126,16 +126,25 @@ def forwarding(
     method: str = "scale",
     relaying: str = "compute",
     fades: int = 1,
+    relay_delay: int = 1,
 ) -> Forwarding:
     """What the nodes of a graph do with a Construction A code: "compute" a combination of what
-    they hear and send a new word, or "amplify" it. Amplifying scales each of `fades` alone."""
-    common = (code._native, len(schedule.graph.flows), choose("method", method, _native.Method))
-    if relaying == "compute":
-        return _native.make_computing(*common, schedule.most_senders)
-    if relaying != "amplify":
+    they hear and send a new word, or "amplify" it. Amplifying scales each of `fades` alone.
+    Pipelined stages need the waveform's `relay_delay`."""
+    if relaying not in ("compute", "amplify"):
         raise ValueError(f"relaying is {relaying!r}; it must be compute or amplify")
-    schedule.check_amplifiable()
-    return _native.make_amplifying(*common, fades)
+    computes = relaying == "compute"
+    if not computes:
+        schedule.check_amplifiable()
+    rest = (
+        choose("method", method, _native.Method),
+        schedule.most_senders if computes else fades,
+    )
+    if isinstance(schedule, graphs.Pipeline):
+        make = _native.make_computing_words if computes else _native.make_amplifying_words
+        return schedule.forwarding_of(make(code._native, schedule.words, *rest), relay_delay)
+    make = _native.make_computing if computes else _native.make_amplifying
+    return make(code._native, len(schedule.graph.flows), *rest)
 
 
 def make(

@@ -189,7 +189,7 @@ def test_a_graph_runs_on_virtual_usrps(tmp_path):
         ("graph.flows.a=a", "must end at other nodes"),
         ("graph.stages=[[a], [n2]]", "n2 sends in stage 2, and has heard nothing"),
         ("graph.stages=[[a, b], [n1, n3]]", "that data never reaches it"),
-        ("graph.stages=fast", "greedy, routed, or a list"),
+        ("graph.stages=fast", "greedy, routed, pipelined, or a list"),
         ("graph.gains.a>b=2", "a>b, which is no link"),
         (f"graph.links=[a-{'-'.join(f'n{n}' for n in range(15))}-b]", "17 nodes"),
         ("scheme=ldlc", "a graph needs one of"),

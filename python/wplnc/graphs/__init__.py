@@ -6,6 +6,7 @@ After DIWINE D4.03, sections 4.1 and 4.2. Stages count from 0, and from 1 in tex
 
 from ._graph import Graph, Stage
 from ._greedy import critical_sequences, greedy_stages, half_duplex
+from ._pipeline import Pipeline
 from ._schedule import Node, Schedule
 from ._scheduler import schedule
 from ._transfer import Monomial, transfer_function
@@ -14,6 +15,7 @@ __all__ = [
     "Graph",
     "Monomial",
     "Node",
+    "Pipeline",
     "Schedule",
     "Stage",
     "critical_sequences",

@@ -100,6 +100,10 @@ class Schedule:
         """That a node hears at once."""
         return max(len(heard) for node in self.nodes.values() for heard in node.hears.values())
 
+    def lag(self, relay_delay: int) -> int:
+        """How many later rounds must pass all stages before a frame has arrived."""
+        return 0
+
     def transfer_function(self) -> dict[str, list[Monomial]]:
         """The ways that data really takes to each node, of which it follows the first 1000."""
         ways = {(OWN_DATA, source): [Monomial(source)] for source in self.graph.flows}

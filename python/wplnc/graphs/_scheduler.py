@@ -7,6 +7,7 @@ from random import Random
 
 from ._graph import Graph, Stage
 from ._greedy import critical_sequences, half_duplex
+from ._pipeline import USUAL_GENERATION, Pipeline
 from ._schedule import MOST_STAGES, Schedule
 from ._wiring import LARGE_PRIME, OWN_DATA, Turn, Wiring, rank
 
@@ -20,11 +21,13 @@ def schedule(
     stages: str | Sequence[Iterable[str]] = "greedy",
     prime: int = 5,
     equal_gains: bool = False,
+    generation: int = USUAL_GENERATION,
 ) -> Schedule:
     """Raises ValueError, with the reason, if a destination could not solve.
 
     `stages` is "greedy" for the doubly greedy scheduler, "routed" for one hop of one flow at a
-    time, or the senders of each stage. `prime` is the characteristic of the code's field. With
+    time, "pipelined" for a line that carries a `generation` of words from each end without
+    pause, or the senders of each stage. `prime` is the characteristic of the code's field. With
     `equal_gains` every node will decode the plain sum of what it hears.
     """
     judge = _Judge(prime, equal_gains)
@@ -32,8 +35,12 @@ def schedule(
         return Schedule(_routed(graph))
     if stages == "greedy":
         return _greedy(graph, judge)
+    if stages == "pipelined":
+        return Pipeline(graph, generation)
     if isinstance(stages, str):
-        raise ValueError(f"stages is {stages!r}; it must be greedy, routed or a list")
+        raise ValueError(
+            f"stages is {stages!r}; it must be greedy, routed, pipelined or a list"
+        )
     plain = Wiring.of(graph, _checked(graph, stages)).without(None)
     random = Random(1)
     drawn = (plain.reweighted(prime, random) for _ in range(_WEIGHT_DRAWS))

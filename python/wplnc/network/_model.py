@@ -2,7 +2,7 @@
 """What every network has: slots, links, flows and a time master."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -138,6 +138,14 @@ class Network(ABC):
         """With the beacons and the feedback that this takes. Raises ValueError if the links
         do not allow it."""
         return self
+
+    def delivery_lag(self, format: Format) -> int:
+        """How many later rounds must pass all slots before a frame has arrived."""
+        return 0
+
+    def timed(self, scheme: Any, format: Callable[[], Format]) -> Any:
+        """The scheme, told of the slots' times if its rounds depend on each other."""
+        return scheme
 
     def possible_links(self) -> list[str]:
         """The names of all that some setting puts on the air."""

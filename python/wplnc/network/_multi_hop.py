@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Compiles a graph: a MAC slot for each stage of its schedule."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .. import _native
-from ..graphs import Schedule
+from ..graphs import Pipeline, Schedule
 from ..waveform import Format
 from ._channel import Channel
 from ._feedback import close_loop
@@ -29,9 +29,10 @@ class MultiHop(Network):
         graph, nodes = schedule.graph, schedule.nodes
         compiled = _native.Network(*native_graph(schedule, {}))
         slots = data_slots(compiled, {name: node.signature for name, node in nodes.items()})
+        pipelined = "pipelined " * isinstance(schedule, Pipeline)
         return cls(
             "graph",
-            f"graph of {len(nodes)} nodes in {len(slots)} stages",
+            f"graph of {len(nodes)} nodes in {len(slots)} {pipelined}stages",
             "multi-hop",
             tuple(nodes),
             {
@@ -67,6 +68,14 @@ class MultiHop(Network):
             if closed.slots_sent_in(sender) and closed.receptions_at(to)
         )
         return replace(closed, links=_links(used, self.gains))
+
+    def delivery_lag(self, format: Format) -> int:
+        return self.schedule.lag(format.relay_delay)
+
+    def timed(self, scheme: Any, format: Callable[[], Format]) -> Any:
+        if isinstance(self.schedule, Pipeline):
+            return scheme.with_relay_delay(format().relay_delay)
+        return scheme
 
     def roles_of(self, node: str) -> tuple[Role, ...]:
         role = Forwarder(**vars(self.schedule.nodes[node]), _assignment=self.assignment(node))

@@ -18,7 +18,7 @@ from .._coding import (
     uncoded_crc,
 )
 from .._native import Forwarding, Scheme
-from ..graphs import Schedule
+from ..graphs import Pipeline, Schedule
 from ..modem import Superposition
 from ..modes import Modulation
 
@@ -158,15 +158,21 @@ def xor_forwarding(
     code: Code = "nr",
     iterations: int = 50,
     algorithm: str = "fixed-point",
+    relay_delay: int = 1,
 ) -> Forwarding:
     """Each node of a graph decodes the XOR of the codewords that it hears, on `bits` basic
-    levels. Make the schedule with prime=2 and equal_gains=True. `code` may be "none"."""
+    levels. Make the schedule with prime=2 and equal_gains=True. `code` may be "none".
+    Pipelined stages need the waveform's `relay_delay`."""
     code = loaded(code)
     rates = rates_or_usual(rate, bits * symbols, _USUAL_CODE_RATES["basic"], symbols, code)
     if len(rates) != 1:
         raise ValueError(f"rate.basic has {len(rates)} values; over several hops it takes one")
     # A node tries each set of sources on the CRC, so a short one would pass too often.
     coding = native_coding(code, CRC_BITS, iterations, algorithm, "exact")
+    if isinstance(schedule, Pipeline):
+        counts = schedule.words, schedule.most_senders
+        words = _native.make_xor_words(bits, symbols, rates[0], *counts, coding)
+        return schedule.forwarding_of(words, relay_delay)
     counts = len(schedule.graph.flows), schedule.most_senders
     return _native.make_xor_forwarding(bits, symbols, rates[0], *counts, coding)
 

@@ -78,7 +78,9 @@ def with_receiver(
                 f"{name} decodes the word of one relay, and over several hops each node has "
                 "other senders; it may replace estimate()"
             )
-        return _native.with_estimator(scheme, made)
+        estimating = _native.with_estimator(scheme, made)
+        is_pipeline = isinstance(scheme, _native.Pipeline)
+        return scheme._with_receiver(estimating) if is_pipeline else estimating
     if _overrides(made, "demap") and not scheme.has_relay_demapper:
         raise ValueError(
             f"{name} replaces the demapper, but this scheme's relay does not work on LLRs of "

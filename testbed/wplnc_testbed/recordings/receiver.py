@@ -5,6 +5,7 @@ import functools
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from gnuradio.wplnc import _native, ldpc, schemes, waveform
@@ -62,6 +63,11 @@ class Receiver:
         )
         self._other_bursts: dict[tuple[int, int], schemes.Observation] = {}
         """By slot and round."""
+        self._delivery_lag = self._network.delivery_lag(format)
+        self._under_way: deque[tuple[int, Callable[[], Message]]] = deque()
+        """Rounds whose frames need later ones, each with what then finishes it."""
+        self._first_processor: _native.NodeProcessor | None = None
+        self._last_round = -1
         try:
             self._first_round = int(recording.fields.get("wplnc:first_round", 0))
             self._modes = recording.by_round("wplnc:mode", Mode.model_validate)
@@ -93,7 +99,7 @@ class Receiver:
                 waiting.extend([burst] * (burst.round >= 0))
             while len(waiting) > keep:
                 if (burst := waiting.popleft()).time + self._frame_samples <= end:
-                    yield self._decode(burst)
+                    yield from self._decode(burst)
 
         for lost, samples in self._recording.pieces():
             first = end + min(lost, _LONGEST_GAP_ROUNDS * round_samples)
@@ -108,7 +114,7 @@ class Receiver:
             self._format, self._network.preambles_in(reception), reception.slot
         )
 
-    def _decode(self, burst: waveform.Burst) -> Message:
+    def _decode(self, burst: waveform.Burst) -> Iterator[Message]:
         round, estimates = burst.round, burst.sightings
         frame: Message = {
             "round": self._first_round + round,
@@ -116,7 +122,8 @@ class Receiver:
             "snr_db": [estimate and np.round(estimate.snr_db, 2) for estimate in estimates],
         }
         if not self._first.has_data:
-            return frame | {"ok": any(each and each.round is not None for each in estimates)}
+            yield frame | {"ok": any(each and each.round is not None for each in estimates)}
+            return
         for number in (each.mode for each in estimates if each and each.mode is not None):
             with suppress(ValueError):  # as after a lost header, the last mode then holds
                 self._announced = self._table.mode(number) if self._table else None
@@ -126,32 +133,47 @@ class Receiver:
             for each in self._receptions
         )
         checks = [processor.receive(e.slot, self._fitted(o, e.kind, round)) for e, o in heard]
-        if not (flows := self._network.flows_to(self._node)):
-            return frame | {
-                "ok": False if False in checks else None if None in checks else True
-            }
-        if not has_own_data:
+        if not self._network.flows_to(self._node):
+            yield frame | {"ok": False if False in checks else None if None in checks else True}
+        elif not has_own_data:
             # Taking the wrong word away would leave a sum that passes its CRC.
-            return frame | {"ok": False if False in checks else None}
+            yield frame | {"ok": False if False in checks else None}
+        else:
+            self._under_way.append((round, lambda: frame | self._delivery(processor)))
+        while self._under_way and self._under_way[0][0] + self._delivery_lag <= round:
+            yield self._under_way.popleft()[1]()
+
+    def _delivery(self, processor: _native.NodeProcessor) -> Message:
+        flows = self._network.flows_to(self._node)
         parts = [part for flow in flows for part in processor.deliver(flow)[0]]
         texts = [None if part is None else as_text(part) for part in parts]
-        return frame | {"ok": None not in parts, "parts": texts}
+        return {"ok": None not in parts, "parts": texts}
 
     def _processor(self, round: int) -> tuple[_native.NodeProcessor, bool]:
         """With the node's own data, and whether the recording has that."""
         scheme = self._scheme_in(self._mode_in(round))
-        processor = _native.Protocol(scheme).processor(
-            self._network.compiled, self._node, round
-        )
+        if self._delivery_lag and self._first_processor:
+            # The node has also sent in the rounds of which it heard nothing.
+            for missed in range(max(self._last_round + 1, round - _LONGEST_GAP_ROUNDS), round):
+                self._give_own_data(self._first_processor.later(missed), scheme, missed)
+            processor = self._first_processor.later(round)
+        else:
+            processor = self._first_processor = _native.Protocol(scheme).processor(
+                self._network.compiled, self._node, round
+            )
+        self._last_round = round
+        return processor, self._give_own_data(processor, scheme, round)
+
+    def _give_own_data(self, processor: _native.NodeProcessor, scheme: Any, round: int) -> bool:
         for role in self._network.roles_of(self._node):
             if isinstance(role, Destination) and role.side == "own":
                 own = self._off_air.side_information(round, is_own=True)
                 processor.receive(0, self._fitted(own, "hsi", round))
             elif isinstance(role, Forwarder) and role.flow:
-                payload = self._off_air.payload(round, scheme.payload_bytes)
-                processor.originate(payload or bytes(scheme.payload_bytes))
-                return processor, payload is not None
-        return processor, True
+                if (payload := self._off_air.payload(round, scheme.payload_bytes)) is None:
+                    return False
+                processor.originate(payload)
+        return True
 
     def _fitted(self, heard: schemes.Observation, kind: str, round: int) -> schemes.Observation:
         """A flexible burst may be longer than its frame."""

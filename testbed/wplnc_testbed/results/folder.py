@@ -172,7 +172,8 @@ class Results:
 
     def _air_seconds(self) -> float:
         format, earlier = self._format, self._earlier
-        lag = max(map(format.lag, range(len(network_of(self._scenario).slots))))
+        network = network_of(self._scenario)
+        lag = max(map(format.lag, range(len(network.slots)))) + network.delivery_lag(format)
         extra_rounds = format.training_rounds + lag if self._command == "run" else 0
         starts = 1 + self.restarts - earlier.starts
         rounds = self.rounds - earlier.rounds + starts * extra_rounds

@@ -36,7 +36,10 @@ class Dispatcher:
         self._most_held = plan.window - lead_of(plan.scenario) if adapter else 0
         self._is_in_step = False
         self._thinning = Thinning(plan.window, plan.format.round_seconds)
-        self.may_thin = plan.driver.is_real_time and not plan.driver.patience_seconds
+        # Where a frame needs later rounds, leaving those out would lose it too.
+        self.may_thin = plan.driver.is_real_time and not (
+            plan.driver.patience_seconds or plan.network.delivery_lag(plan.format)
+        )
         self.is_in_use = self._thinning.is_in_use
 
     def release(self, round: int) -> None:

@@ -5,10 +5,11 @@ import re
 from typing import Annotated, Any, Literal
 
 from gnuradio.wplnc.graphs._graph import parse_links
+from gnuradio.wplnc.graphs._pipeline import LONGEST_GENERATION, USUAL_GENERATION
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from .channel_keys import Gain
-from .values import AnyCase, OneOrMore, Section, as_name
+from .values import AnyCase, OneOrMore, Section, Whole, as_name
 
 _TAKEN_NAMES = ("air", "all")
 
@@ -27,10 +28,12 @@ def _as_links(text: str) -> str:
 
 
 def _as_stages(given: Any) -> Any:
-    if isinstance(given, str) and as_name(given) in ("greedy", "routed"):
+    if isinstance(given, str) and as_name(given) in ("greedy", "routed", "pipelined"):
         return as_name(given)
     if not isinstance(given, list | tuple):
-        raise ValueError("it must be greedy, routed, or a list of each stage's senders")
+        raise ValueError(
+            "it must be greedy, routed, pipelined, or a list of each stage's senders"
+        )
     stages = (stage if isinstance(stage, list | tuple) else [stage] for stage in given)
     return [list(map(as_node, senders)) for senders in stages]
 
@@ -45,6 +48,7 @@ class Graph(Section):
     )
     flows: dict[Node, Annotated[list[Node], OneOrMore]] = Field(default_factory=dict)
     stages: Annotated[Any, BeforeValidator(_as_stages)] = "greedy"
+    generation: Annotated[Whole, Field(ge=1, le=LONGEST_GENERATION)] = USUAL_GENERATION
     gains: dict[Links, Gain] = Field(default_factory=dict)
     relaying: Annotated[Literal["compute", "amplify"], AnyCase] = "compute"
 

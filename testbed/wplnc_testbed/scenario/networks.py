@@ -60,7 +60,8 @@ def _two_hop(topology: topologies.Topology, as_json: str) -> Network:
 def _graph(as_json: str, prime: int, equal_gains: bool) -> Network:
     keys = Graph.model_validate_json(as_json)
     graph = graphs.Graph(keys.links, keys.flows)
-    return MultiHop.of(graphs.schedule(graph, keys.stages, prime, equal_gains), keys.link_gains)
+    schedule = graphs.schedule(graph, keys.stages, prime, equal_gains, keys.generation)
+    return MultiHop.of(schedule, keys.link_gains)
 
 
 @lru_cache(16)
@@ -137,6 +138,9 @@ def warnings(scenario: Scenario, is_simulated: bool) -> Iterator[str]:
             yield "a cloud's schedule and interference keep to the first snr_db.mac"
         if scenario.snr_db.bc != usual.snr_db.bc:
             yield "snr_db.bc has no effect on a graph, where every link has snr_db.mac"
+        graph = scenario.graph
+        if graph.generation != usual.graph.generation and graph.stages != "pipelined":
+            yield "graph.generation has no effect without graph.stages: pipelined"
         if is_simulated and scenario.phase:
             yield "simulate takes a graph's phases from graph.gains alone"
     has_side_keys = scenario.hsi != usual.hsi or scenario.snr_db.hsi != usual.snr_db.hsi

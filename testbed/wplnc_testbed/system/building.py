@@ -35,7 +35,9 @@ def make_scheme(
     with as_bad_input():
         if mode and mode.turns:
             return _uneven_turns(scenario, mode, matrix)
-        scheme = family_of(scenario, mode, matrix).build()
+        scheme = network_of(scenario).timed(
+            family_of(scenario, mode, matrix).build(), lambda: _format_for_data(scenario)
+        )
         if scenario.receiver:
             return schemes.with_receiver(scheme, scenario.receiver, **scenario.receiver_options)
     return scheme
@@ -101,6 +103,7 @@ def _window(scenario: Scenario, format: waveform.Format, is_in_step: bool = Fals
     driver = driver_of(scenario)
     seconds = 0 if is_in_step else 2 * driver.clock_spread_seconds
     rounds = _ROUNDS_IN_FLIGHT + format.relay_delay * max(1, format.stages)
+    rounds += network_of(scenario).delivery_lag(format)
     if driver.is_real_time:
         seconds += _SECONDS_FOR_THE_CONTROLLER
         rounds += format.relay_delay
