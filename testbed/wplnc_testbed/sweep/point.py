@@ -120,11 +120,11 @@ def _bit_errors(flows: Collection[Row]) -> Row:
     totals: Row = {}
     for name in BERS:
         bits, errors = (name.removesuffix("ber") + count for count in ("bits", "bit_errors"))
-        if known := [flow for flow in flows if flow.get(name) is not None]:
-            totals |= {key: sum(flow[key] for flow in known) for key in (bits, errors)}
+        if all(flow.get(name) is not None for flow in flows):
+            totals |= {key: sum(flow[key] for flow in flows) for key in (bits, errors)}
             totals[name] = totals[errors] / totals[bits]
             totals[f"{name}_interval"] = [
-                sum(flow[f"{name}_interval"][end] * flow[bits] for flow in known) / totals[bits]
+                sum(flow[f"{name}_interval"][end] * flow[bits] for flow in flows) / totals[bits]
                 for end in (0, 1)
             ]
     return totals
