@@ -229,6 +229,11 @@ def test_a_bound_in_fading_is_drawn_as_an_outage_with_the_links_that_fade(name):
     assert figure.texts[0].get_text() == "Fading on a → relay, b → relay"
 
 
+def test_a_mean_bound_is_given_where_no_outage_is_known():
+    bounds = api.rates("two-way-fading", {"snr_db.all": 30}).summary
+    assert (1.9 < bounds["throughput"] <= 2, "outage" in bounds) == (True, False)
+
+
 def test_fading_that_a_bound_does_not_know_leaves_none():
     keys = {"air.links.all.fading": "rayleigh", "rounds": 2, "frame.symbols": 256}
     (point,) = api.sweep("two-way", {"snr_db.mac": [20]}, keys, using="run").summary["points"]

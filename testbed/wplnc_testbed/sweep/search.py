@@ -95,11 +95,7 @@ def _crossing(rows: Sequence[Row], key: str, name: str, rate: float) -> float | 
 def thresholds(rows: Sequence[Row], target: Mapping[str, float]) -> list[dict[str, Any]]:
     """For each measured curve, the SNR that meets the target; None if none was found."""
     ((name, rate),) = target.items()
-    curves = defaultdict(list)
-    for row in rows:
-        if row.get(name) is not None and (key := snr_key(row["values"])):
-            others = tuple((k, value) for k, value in row["values"].items() if k != key)
-            curves[row["method"], row["case"], others, key].append(row)
+    curves = _curves([row for row in rows if row.get(name) is not None])
     return [
         {
             "method": method,
@@ -115,11 +111,22 @@ def thresholds(rows: Sequence[Row], target: Mapping[str, float]) -> list[dict[st
 
 
 def in_order(rows: Sequence[Row]) -> list[Row]:
-    """A point that a search has added comes after the planned one that it `follows`."""
+    """As they were planned or, if any were added, curve by curve."""
+    planned = sorted(rows, key=lambda row: row["index"])
+    if not any("follows" in row for row in rows):
+        return planned
+    return [
+        row
+        for (*_, key), own in _curves(planned).items()
+        for row in sorted(own, key=lambda row: row["values"][key])
+    ]
 
-    def place(row: Row) -> tuple[int, float]:
-        if "follows" in row:
-            return row["follows"], row["values"][snr_key(row["values"])]
-        return row["index"], -math.inf
 
-    return sorted(rows, key=place)
+def _curves(rows: Sequence[Row]) -> dict[tuple[Any, ...], list[Row]]:
+    """By the method, the case, the other keys' values, and the key of the SNR."""
+    curves = defaultdict(list)
+    for row in rows:
+        key = snr_key(row["values"])
+        others = tuple((k, value) for k, value in row["values"].items() if k != key)
+        curves[row["method"], row["case"], others, key].append(row)
+    return curves

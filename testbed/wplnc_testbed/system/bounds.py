@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`wplnc rates`: what theory allows for a scenario, at the SNRs that it starts with."""
 
+from contextlib import suppress
 from typing import Any
 
 from gnuradio.wplnc.registry._family import DECIMALS
@@ -48,7 +49,8 @@ def bounds_of(scenario: Scenario) -> dict[str, Any]:
 
     with as_bad_input():
         found = on_draws() if family.needs_draws else family.bounds()
-        if channel.varies and not family.needs_draws and "outage" not in found:
+    if channel.varies and not family.needs_draws and "outage" not in found:
+        with suppress(ValueError):  # the mean holds, even where no outage is known
             found |= {key: value for key, value in on_draws().items() if key in _OUTAGES}
     if fading := fading_links(scenario, network, is_simulated=True):
         found["fading"] = fading
