@@ -255,3 +255,11 @@ def test_the_broadcasts_colours_are_the_legends(name, bits):
     labels = abs(symbols[:, None] - modem.Constellation.qam(bits).points()).argmin(1)
     shown = [named[to_hex(colour)] for colour in dots.get_facecolors()]
     assert shown == [f"{label & 1}{label >> 1 & 1}" for label in labels]
+
+
+def test_constellations_are_those_of_the_scheme_that_a_change_has_brought():
+    changes = [{"round": 1, "scheme": "four-slot"}]
+    keys = {"changes": changes, "rounds": 12, "frame.symbols": 256, "snr_db.all": 30}
+    figure = api.run("two-way", keys).figure("constellations")
+    assert not any(axes.get_legend() for axes in figure.axes)
+    assert len(figure.axes) == 3

@@ -20,7 +20,7 @@ from ..control.cluster import Cluster
 from ..radios import driver_of
 from ..results.place import versions
 from ..results.wording import title_of
-from ..run import controller
+from ..run.course import checked_plan
 from ..run.flowgraphs import Flowgraphs
 from ..run.launch import Launch, Plan
 from ..scenario import Scenario, family_of
@@ -43,7 +43,7 @@ def examine(name: Source, settings: Settings | None, open_devices: bool) -> Iter
     try:
         scenario = scenarios.load(name, settings)
         needs = driver_of(scenario).needs
-        plan = controller.checked_plan(scenario)
+        plan = checked_plan(scenario)
         Flowgraphs(scenario)
         mode = first_mode_of(scenario)
         make_scheme(scenario, mode)

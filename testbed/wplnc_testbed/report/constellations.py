@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 
 from ..results.wording import scenario_of, title_of
 from ..scenario import family_of, network_of
+from ..scenario.stages import stage_at
 from .reading import Run, Sweep
 from .regions import is_binary
 from .style import COLOURS, GREY, Plot, colour, grid_of, panels
@@ -32,6 +33,7 @@ def received(run: Run) -> Plot:
     """)
     found = [(rounds_in[row["name"]], *row) for row in candidates]
     _, round, name, basic, superposed = max(found)
+    scenario = stage_at(scenario, round)
     rows = run.query("SELECT name, symbols FROM snapshots WHERE round = ?", round)
     symbols = {name: np.frombuffer(data, np.complex64) for name, data in rows}
 

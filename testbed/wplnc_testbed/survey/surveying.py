@@ -13,7 +13,7 @@ from ..control.commands import Gain
 from ..control.reports import OfRound, RadioEvent
 from ..doctor.examination import installation_findings
 from ..results.place import claim, fresh_folder, save_summary, versions
-from ..run.controller import checked_plan
+from ..run.course import checked_plan
 from ..run.launch import Launch, Plan
 from ..run.rounds import Rounds
 from ..scenario import Scenario, network_of
