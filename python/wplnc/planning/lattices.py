@@ -26,6 +26,8 @@ _DB_PER_DOUBLING = 0.25
 _SPREAD_PENALTY = 0.15
 """Of the standard deviation of the states' SNRs, in dB."""
 _COST_OF_A_BIT = 1.003
+_DRIFT_NOISE = 0.06
+"""θ² / 2 for the 20° by which a free phase may stray within a frame, from its one equation."""
 
 
 class Rung(NamedTuple):
@@ -128,9 +130,10 @@ class Lattices(Planner):
         symbols, broadcast = self._words.symbols, self._words.broadcast(links.bc)
         room = (max(broadcast.values()) - _RELAY_HEADER_BITS) / symbols
         errors = _antennas.errors(links.mac)
+        drift = _DRIFT_NOISE * (links.phase == "drifting" and links.mac.shape[2] == 1)
         # By draw, pair of coefficients and state. A relay picks the pair for each frame.
         sums = {
-            ring: 1 / np.einsum("ci,dsij,cj->dcs", a.conj(), errors, a).real
+            ring: 1 / (np.einsum("ci,dsij,cj->dcs", a.conj(), errors, a).real + drift)
             for ring in {rung.ring for rung in self._rungs}
             for a in [_coefficients(ring)]
         }

@@ -19,6 +19,8 @@ _TURBO_SHARE = 0.15
 """Of the way from decoding one word after the other to the joint bound."""
 _DRIFT_NOISE = 0.015
 """What is left of a drifting phase after the destination has tracked it."""
+_TRACKING_LOSS = 1.3
+"""The noise in the pilots adds to that, since they can no longer be averaged over the frame."""
 _SELECTIVE_PILOT_LOSS = 1.35
 _FRAGILE_LOSS = 1.5
 
@@ -163,6 +165,7 @@ class Amplified(SingleWord):
         # A destination estimates two gains, and on OFDM two responses, from the pilots.
         is_selective = mac.shape[1] > 1 and links.phase != "swept"
         loss = (1 + 6 / pilots) * (_SELECTIVE_PILOT_LOSS if is_selective else 1)
+        loss *= 1 if links.phase == "held" else _TRACKING_LOSS
         power = np.sum(np.abs(mac) ** 2, axis=-1, keepdims=True)
         drift = _DRIFT_NOISE * power * (links.phase != "held")
         paths = []
