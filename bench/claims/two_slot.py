@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SAPHYRE D3.2b, section 6.3.6: non-uniform two-slot alphabets at an uncoded XOR relay.
 
-Both links have Rice fading of K = 10 dB and any phase, which holds for a pair of slots. An
-error is a wrong label of the pair.
+Both links have Rice fading of K = 10 dB and any phase. The relay decides slot by slot, and the
+two slots differ only in which source is the weak one.
 """
 
 import numpy as np
@@ -10,17 +10,18 @@ from curves import Trial, crossing, curve, draw, from_db, line_of, noise, rice
 from gnuradio.wplnc import hierarchy
 from numpy.random import Generator
 
-PAIRS = 8192
-CASES = {"qpsk": (1, 0.5, 0.25, 0.1), "8-psk": (1, 0.1)}
+SLOTS = 1 << 16
+CASES = {"qpsk": (1, 0.25, 0.15, 0.1), "8-psk": (1, 0.1)}
 TARGETS = (1e-2, 1e-3, 1e-4)
 
 
 def relay_errors(alphabet: str, scaling: float) -> Trial:
-    pair = hierarchy.make([alphabet] * 2, "xor", "non-uniform", scaling)
+    pair = hierarchy.make([alphabet] * 2, "xor")
+    amplitudes = np.sqrt([[scaling], [2 - scaling]])
 
     def trial(rng: Generator, db: float) -> np.ndarray:
-        a, b = rng.integers(len(pair.map), size=(2, PAIRS))
-        h_a, h_b = np.repeat(rice(rng, 10, 2, PAIRS), 2, axis=1)
+        a, b = rng.integers(len(pair.map), size=(2, SLOTS))
+        h_a, h_b = amplitudes * rice(rng, 10, 2, SLOTS)
         y = h_a * pair.alphabets[0][a].ravel() + h_b * pair.alphabets[1][b].ravel()
         y += noise(rng, from_db(-db), y.size)
         return pair.decide(y, [h_a, h_b], from_db(-db)) != pair.map[a, b]
