@@ -111,6 +111,8 @@ templates:
 
 documentation: |-
   The slots and bursts, for Burst Transmitter and Burst Receiver. All nodes need the same.
+  In a stock Channel Model, the Noise Voltage for an SNR is
+  wplnc.waveform.noise_voltage(ID, snr_db).
 
   Graph: with a Forwarding as the scheme, its Graph. It needs a shared clock and no late start.
   Kind: OFDM lets the relay decode a collision through multipath.

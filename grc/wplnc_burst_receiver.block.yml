@@ -49,7 +49,11 @@ documentation: |-
   Finds the bursts in a radio's samples and estimates their channels. The source number is
   the node's own or, at a destination, that of the source it overhears, or None; A is 0.
 
-  in: samples with rx_time tags, as from a USRP Source. Without tags the first is at time 0.
+  If it reads no burst of a transmitter, it prints why in the console. For a Function Probe,
+  status() has that reason, or else whom it hears and at what SNR.
+
+  in: a continuous stream with rx_time tags, as from a USRP Source or a Time Stamper. Without
+      tags the first sample is at time 0.
   mac, broadcast: PDUs of symbols with their gains and noise_var, one for every round. A
       broadcast has its sender's number in relay.
   plan: for the same node's Burst Transmitter.

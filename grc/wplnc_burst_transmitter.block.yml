@@ -5,6 +5,12 @@ category: '[WPLNC]/Waveform'
 parameters:
 - {id: format, label: Waveform, dtype: raw, default: waveform, hide: part}
 - {id: source, label: Source Number, dtype: raw, default: None}
+- id: feedback
+  label: Feedback
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [From a receiver, None]
 - id: padding
   label: Padding (samples)
   dtype: int
@@ -23,7 +29,7 @@ parameters:
 
 inputs:
 - {domain: message, id: in, optional: true}
-- {domain: message, id: plan}
+- {domain: message, id: plan, hide: '${ not feedback }'}
 - {domain: message, id: gain, optional: true}
 
 outputs:
@@ -37,6 +43,7 @@ asserts:
 - ${ source is None or 0 <= source < format.sources }
 - ${ 0 <= padding <= format.round_samples // 8 }
 - ${ 0 <= relay < max(1, format.relays) }
+- ${ feedback or format.stages == 0 }
 - ${ -100 <= gain_db <= 100 }
 
 templates:
@@ -47,7 +54,8 @@ templates:
         source=${source},
         padding=${padding},
         relay=${relay},
-        lo_offset_hz=${lo_offset_hz})
+        lo_offset_hz=${lo_offset_hz},
+        feedback=${feedback})
     self.${id}.set_gain_db(${gain_db})
   callbacks:
   - set_gain_db(${gain_db})
@@ -58,12 +66,16 @@ documentation: |-
   what keeps the burst below full scale. The LO offset is a USRP's oscillator less its carrier,
   from the tune result; the phase that it gives each burst is undone.
 
+  With no Feedback it needs no receiver. It sends in its slot of every round from time 0, as
+  fast as its output is read, and ends after its last frame. Nothing then aligns the sources.
+
   in: PDUs of symbols, with their round.
   plan: from the same node's Burst Receiver.
   gain: a dictionary with gain_db and the round that it holds from. With a key until, that
       round waits for the next message.
-  out: bursts with the tags packet_len and tx_time, as a USRP Sink takes them.
+  out: bursts with the tags packet_len and tx_time, as a USRP Sink takes them. A stock
+      channel or file block needs a Bursts to Stream before it.
   request: a dictionary with the round whose frame is needed next.
-  silence: for an Air Sink.
+  silence: for an Air Sink or a Bursts to Stream.
 
 file_format: 1

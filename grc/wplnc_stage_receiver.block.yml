@@ -32,9 +32,9 @@ templates:
   make: wplnc.stage_receiver(format=${format}, node=${node})
 
 documentation: |-
-  The Burst Receiver of a Graph's node.
+  The Burst Receiver of a Graph's node, with the same status().
 
-  in: samples with rx_time tags, as from a USRP Source.
+  in: samples with rx_time tags, as from a USRP Source or a Time Stamper.
   mac: for Graph Node: each stage that the node listens in, with its gains and noise_var.
   plan, report, anchor: as of a Burst Receiver. With these plans, Graph Node can feed a Burst
       Transmitter directly.

@@ -3,8 +3,10 @@
 
 #include "blocks/messages.h"
 #include "blocks/stream_sink.h"
+#include "blocks/warn.h"
 #include "core/require.h"
 #include "core/units.h"
+#include "mac/link_monitor.h"
 #include "mac/station.h"
 #include "released/assignments.h"
 
@@ -50,11 +52,20 @@ Dict describe(const BurstEstimate& estimate, const Format& format)
 class burst_receiver_impl : public stream_sink<burst_receiver, Sample>
 {
 public:
-    burst_receiver_impl(const Format& format, const Assignment& assignment)
+    burst_receiver_impl(const Format& format, const Assignment& assignment, bool explains)
         : gr::block("burst_receiver", stream_of<Sample>(), no_stream()), d_format(format),
           d_station(format, assignment)
     {
         add_outputs({"mac", "broadcast", "plan", "report", "anchor"});
+        if (explains) {
+            d_monitor.emplace(format, assignment);
+        }
+    }
+
+    std::string status() const override
+    {
+        const std::scoped_lock lock(d_monitor_mutex);
+        return d_monitor ? d_monitor->status() : "";
     }
 
     bool start() override
@@ -94,12 +105,41 @@ private:
                 d_station.thin_out(first, period);
             }
         });
-        guarded("samples", [&] { announce(d_station.receive(d_time, samples)); });
+        guarded("samples", [&] {
+            const Events events = d_station.receive(d_time, samples);
+            announce(events);
+            watch([&](LinkMonitor& monitor) {
+                monitor.observe(d_time, samples, events);
+                get_tags_in_range(tags, 0, start, start + samples.size(), pmt::mp("tx_time"));
+                for (const tag_t& tag : tags) {
+                    monitor.observe_burst_tag(d_time + static_cast<int64_t>(tag.offset - start),
+                                              to_sample(tag.value, d_format.sample_rate));
+                }
+            });
+        });
         d_time += std::ssize(samples);
         return static_cast<int>(samples.size());
     }
 
-    void flush() override { announce(d_station.finish()); }
+    void flush() override
+    {
+        const Events events = d_station.finish();
+        announce(events);
+        watch([&](LinkMonitor& monitor) { monitor.finish(events); });
+    }
+
+    void watch(const std::function<void(LinkMonitor&)>& tell)
+    {
+        if (!d_monitor) {
+            return;
+        }
+        LinkMonitor& monitor = *d_monitor;
+        const std::scoped_lock lock(d_monitor_mutex);
+        tell(monitor);
+        if (const std::optional<std::string> news = monitor.take_news()) {
+            warn(*d_logger, alias() + ": " + *news);
+        }
+    }
 
     /// gr-uhd does not report every overflow, but it always tags the next sample.
     void anchor(int64_t time, uint64_t offset)
@@ -170,6 +210,8 @@ private:
 
     Format d_format;
     Station d_station;
+    mutable std::mutex d_monitor_mutex;
+    std::optional<LinkMonitor> d_monitor;
     bool d_has_started = false;
     int64_t d_time = 0;
     std::mutex d_periods_mutex;
@@ -179,9 +221,10 @@ private:
 
 } // namespace
 
-burst_receiver::sptr make_burst_receiver(const Format& format, const Assignment& assignment)
+burst_receiver::sptr
+make_burst_receiver(const Format& format, const Assignment& assignment, bool explains)
 {
-    return gnuradio::make_block_sptr<burst_receiver_impl>(format, assignment);
+    return gnuradio::make_block_sptr<burst_receiver_impl>(format, assignment, explains);
 }
 
 void thin_out(burst_receiver& receiver, Round first, int period)
@@ -198,17 +241,17 @@ burst_receiver::sptr
 burst_receiver::make(const Format& format, Role role, std::optional<int> source, int relay)
 {
     if (role == Role::destination) {
-        return make_burst_receiver(format, of_destination(format, source));
+        return make_burst_receiver(format, of_destination(format, source), true);
     }
     require(source.has_value() == (role == Role::source),
             "a source needs its number, and the relay has none");
-    return make_burst_receiver(format,
-                               source ? of_source(format, *source) : of_relay(format, relay));
+    return make_burst_receiver(
+        format, source ? of_source(format, *source) : of_relay(format, relay), true);
 }
 
 burst_receiver::sptr burst_receiver::make(const Format& format, const schemes::GraphNode& node)
 {
-    return make_burst_receiver(format, of_graph_node(format, node));
+    return make_burst_receiver(format, of_graph_node(format, node), true);
 }
 
 } // namespace gr::wplnc::blocks

@@ -7,9 +7,11 @@
 
 namespace gr::wplnc::blocks {
 
-/// A burst_receiver for any node of any network.
+/// A burst_receiver for any node of any network. Only one that `explains` has a status(), as
+/// the search behind it takes time.
 burst_receiver::sptr make_burst_receiver(const waveform::Format& format,
-                                         const mac::Assignment& assignment);
+                                         const mac::Assignment& assignment,
+                                         bool explains);
 
 /// From any thread: slots before this time are reported as dropped, and not read.
 void drop_before(burst_receiver& receiver, int64_t time);

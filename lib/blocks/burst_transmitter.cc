@@ -3,8 +3,11 @@
 
 #include "blocks/burst_source.h"
 #include "blocks/messages.h"
+#include "blocks/warn.h"
 #include "core/require.h"
+#include "mac/open_loop.h"
 
+#include <chrono>
 #include <deque>
 #include <utility>
 
@@ -19,23 +22,19 @@ constexpr Round no_end = std::numeric_limits<Round>::max();
 class burst_transmitter_impl : public burst_source<burst_transmitter>
 {
 public:
-    burst_transmitter_impl(const Format& format,
-                           int transmitter,
-                           int padding,
-                           double lo_offset_hz)
+    burst_transmitter_impl(
+        const Format& format, int transmitter, int padding, double lo_offset_hz, bool feedback)
         : gr::sync_block("burst_transmitter", no_stream(), stream_of<Sample>()),
           burst_source(format.sample_rate, {lo_offset_hz}), d_format(format),
           d_waveform(make_waveform(format)), d_transmitter(transmitter), d_padding(padding)
     {
         writer_for(transmitter);
         add_outputs({"request", "silence"});
-        add_input("plan", [this](const Pdu& pdu) {
-            const Plan& plan = d_plans.emplace_back(to_plan(pdu));
-            if (plan.frame >= 0 && plan.has_data) {
-                publish("request", Dict().set("round", plan.frame));
-            }
-            follow_plans();
-        });
+        if (feedback) {
+            add_input("plan", [this](const Pdu& pdu) { take(to_plan(pdu)); });
+        } else {
+            d_open_loop.emplace(format, transmitter);
+        }
         add_input("in", [this](const Pdu& pdu) {
             const int64_t stage = pdu.meta.has("stage") ? pdu.meta.integer("stage") : 0;
             d_frames.insert_or_assign({pdu.round(), stage}, pdu);
@@ -50,6 +49,13 @@ public:
             Carries::settings);
     }
 
+    bool start() override
+    {
+        constexpr std::chrono::seconds patience(3);
+        d_plan_deadline = Clock::now() + patience;
+        return with_ports::start();
+    }
+
     void set_gain_db(double gain_db) override
     {
         require_range("gain_db", gain_db, -100, 100);
@@ -59,14 +65,35 @@ public:
 
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
     {
-        return is_idle() && has_ended("plan") && d_plans.empty() ? WORK_DONE : write(room, out);
+        while (d_open_loop && is_idle() && d_plans.empty() && !d_has_sent_all) {
+            take(d_open_loop->next());
+        }
+        if (!d_has_had_plan && Clock::now() > d_plan_deadline) {
+            d_plan_deadline = Clock::time_point::max();
+            warn(*d_logger, alias() + ": No plan has arrived, so it sends nothing. Connect a "
+                                      "Burst Receiver's plan, or turn Feedback off.");
+        }
+        const bool has_last_plan = d_open_loop ? d_has_sent_all : has_ended("plan");
+        return is_idle() && has_last_plan && d_plans.empty() ? WORK_DONE : write(room, out);
     }
 
 private:
     /// By round and slot.
     using Frames = std::map<std::pair<Round, int64_t>, Pdu>;
 
+    using Clock = std::chrono::steady_clock;
+
     void on_ending() override { follow_plans(); }
+
+    void take(const Plan& plan)
+    {
+        d_has_had_plan = true;
+        d_plans.push_back(plan);
+        if (plan.frame >= 0 && plan.has_data) {
+            publish("request", Dict().set("round", plan.frame));
+        }
+        follow_plans();
+    }
 
     void set_gain(const Pdu& pdu)
     {
@@ -106,8 +133,13 @@ private:
             });
             const auto next = std::ranges::find_if(d_frames, is_for_its_slot);
             const bool needs_frame = plan.frame >= 0 && plan.has_data;
-            if ((needs_frame && next == d_frames.end() && !has_ended("in")) ||
-                plan.frame >= d_gain_known_until) {
+            const bool lacks_frame = needs_frame && next == d_frames.end();
+            if ((lacks_frame && !has_ended("in")) || plan.frame >= d_gain_known_until) {
+                break;
+            }
+            if (lacks_frame && d_open_loop) {
+                d_has_sent_all = true;
+                d_plans.clear();
                 break;
             }
             const bool has_frame = next != d_frames.end() && next->first.first == plan.frame;
@@ -176,6 +208,11 @@ private:
     /// In symbols, by slot.
     std::vector<double> d_advances;
     Round d_gain_known_until = no_end;
+    /// It makes the plans, if there is no feedback.
+    std::optional<mac::OpenLoop> d_open_loop;
+    bool d_has_sent_all = false;
+    bool d_has_had_plan = false;
+    Clock::time_point d_plan_deadline;
     std::deque<Plan> d_plans;
     Frames d_frames;
     uint64_t d_items_queued = 0;
@@ -188,13 +225,14 @@ burst_transmitter::sptr burst_transmitter::make(const Format& format,
                                                 std::optional<int> source,
                                                 int padding,
                                                 int relay,
-                                                double lo_offset_hz)
+                                                double lo_offset_hz,
+                                                bool feedback)
 {
     require_range("padding", padding, 0, format.round_samples() / 8);
     require_range("relay", relay, 0, format.broadcast_slots() - 1);
     require_range("source", source.value_or(0), 0, format.sources - 1);
     return gnuradio::make_block_sptr<burst_transmitter_impl>(
-        format, source.value_or(relay_transmitter + relay), padding, lo_offset_hz);
+        format, source.value_or(relay_transmitter + relay), padding, lo_offset_hz, feedback);
 }
 
 } // namespace gr::wplnc::blocks

@@ -15,6 +15,7 @@
 #include <gnuradio/wplnc/blocks/payloads.h>
 #include <gnuradio/wplnc/blocks/scheme.h>
 #include <gnuradio/wplnc/blocks/side_information.h>
+#include <gnuradio/wplnc/blocks/streams.h>
 #include <gnuradio/wplnc/blocks/waveform.h>
 
 namespace gr::wplnc::python {
@@ -261,18 +262,33 @@ void bind_link_blocks(py::module_& module)
                          native<waveform::Format>(format, "waveform.Format"),
                          choose<Role>("role", role), source, relay);
                  }),
-             "format"_a, "role"_a, "source"_a = py::none(), "relay"_a = 0);
+             "format"_a, "role"_a, "source"_a = py::none(), "relay"_a = 0)
+        .def("status", &burst_receiver::status, py::call_guard<py::gil_scoped_release>());
     BlockClass<burst_transmitter, gr::sync_block>(module, "burst_transmitter",
                                                   "Symbols to timed bursts.")
         .def(py::init([](const py::object& format, std::optional<int> source, int padding,
-                         int relay, double lo_offset_hz) {
+                         int relay, double lo_offset_hz, bool feedback) {
                  return burst_transmitter::make(
                      native<waveform::Format>(format, "waveform.Format"), source, padding,
-                     relay, lo_offset_hz);
+                     relay, lo_offset_hz, feedback);
              }),
              "format"_a, "source"_a = py::none(), "padding"_a = 0, "relay"_a = 0,
-             "lo_offset_hz"_a = 0)
+             "lo_offset_hz"_a = 0, "feedback"_a = true)
         .def("set_gain_db", &burst_transmitter::set_gain_db, "gain_db"_a);
+    BlockClass<bursts_to_stream>(module, "bursts_to_stream",
+                                 "Timed bursts to a continuous stream.")
+        .def(py::init([](const py::object& format, double start_seconds) {
+                 return bursts_to_stream::make(
+                     native<waveform::Format>(format, "waveform.Format"), start_seconds);
+             }),
+             "format"_a, "start_seconds"_a = 0);
+    BlockClass<time_stamper>(module, "time_stamper",
+                             "Stamps a continuous stream with its time.")
+        .def(py::init([](const py::object& format, double start_seconds, int64_t delay) {
+                 return time_stamper::make(native<waveform::Format>(format, "waveform.Format"),
+                                           start_seconds, delay);
+             }),
+             "format"_a, "start_seconds"_a = 0, "delay"_a = 0);
     BlockClass<burst_collector>(module, "burst_collector")
         .def(py::init(&burst_collector::make));
     BlockClass<burst_merger, gr::sync_block>(module, "burst_merger")
@@ -314,14 +330,15 @@ void bind_graph_blocks(py::module_& module)
              "stage"_a = py::none());
     module.def(
         "station",
-        [=](const py::object& format, const py::object& node) {
+        [=](const py::object& format, const py::object& node, bool explains) {
             const py::object assignment = py::getattr(node, "_assignment", node);
             return py::isinstance<mac::Assignment>(assignment)
                        ? make_burst_receiver(format_of(format),
-                                             assignment.cast<mac::Assignment>())
+                                             assignment.cast<mac::Assignment>(), explains)
                        : burst_receiver::make(format_of(format), node_of(node));
         },
-        "format"_a, "node"_a, "A burst_receiver for an Assignment, or for a node of a graph.");
+        "format"_a, "node"_a, "explains"_a = false,
+        "A burst_receiver for an Assignment, or for a node of a graph.");
 }
 
 } // namespace

@@ -40,6 +40,7 @@ from ._native import (
     broadcast_encoder,
     burst_receiver,
     burst_transmitter,
+    bursts_to_stream,
     canceller,
     constellation_probe,
     demapper,
@@ -71,6 +72,7 @@ from ._native import (
     side_information_receiver,
     side_information_sender,
     stage_planner,
+    time_stamper,
 )
 from ._nodes import destination, relay, source, stage_receiver
 
@@ -85,6 +87,7 @@ __all__ = [
     "broadcast_encoder",
     "burst_receiver",
     "burst_transmitter",
+    "bursts_to_stream",
     "canceller",
     "channels",
     "cloud",
@@ -137,6 +140,7 @@ __all__ = [
     "source",
     "stage_planner",
     "stage_receiver",
+    "time_stamper",
     "topologies",
     "waveform",
 ]

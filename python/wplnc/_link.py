@@ -122,7 +122,7 @@ class link_node(gr.hier_block2):
         format, timetable = replace(standing_alone(format), network=network), Timetable(scheme)
         flow = nodes.flow_from(node)
 
-        station = _native.station(format, nodes.assignment(node))
+        station = _native.station(format, nodes.assignment(node), explains=True)
         link = link_layer(
             nodes, node, format, timetable, arq_settings(nodes, node, format, carries_ip=ip)
         )

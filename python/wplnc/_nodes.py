@@ -101,7 +101,11 @@ class stage_receiver(_Node):
     def __init__(self, format: Format, node: Node) -> None:
         ports = ["mac", "plan", "report", "anchor"]
         super().__init__("stage_receiver", [], ports, streams=1)
-        receiver = self._chain(_native.station(format, node))
+        receiver = self._receiver = self._chain(_native.station(format, node, explains=True))
         self.connect(self, receiver)
         for port in ports:
             self.msg_connect(receiver, port, self, port)
+
+    def status(self) -> str:
+        """Whom it hears, or why it does not."""
+        return self._receiver.status()

@@ -29,6 +29,7 @@ __all__ = [
     "Reading",
     "Scanner",
     "Sighting",
+    "noise_voltage",
     "subcarriers",
 ]
 
@@ -205,6 +206,13 @@ class Format:
         """Of the burst in which a slot carries this round's data."""
         clock = _native.SlotClock(self._native)
         return clock.burst_time(round + clock.lag(slot), slot)
+
+
+# Not a method: Companion's callbacks cannot reach the attributes of a variable.
+def noise_voltage(format: Format, snr_db: float) -> float:
+    """For a stock Channel Model: the rms of the noise that gives one transmitter this Es/N0 at
+    a gain of 1."""
+    return format.amplitude * math.sqrt(format.symbol_energy) * 10 ** (-snr_db / 20)
 
 
 def subcarriers(fft_size: int, symbols: int) -> NDArray[np.int32]:

@@ -30,6 +30,9 @@ public:
     /// For a node of a graph: it gives each `stage` that it hears on `mac`. Its plans send
     /// without timing advance.
     static sptr make(const waveform::Format& format, const schemes::GraphNode& node);
+
+    /// Whom it hears, or why it does not. A reason is also logged, once.
+    virtual std::string status() const = 0;
 };
 
 /// Turns the symbols on `in` into timed bursts, with the tags `packet_len` and `tx_time`,
@@ -43,6 +46,9 @@ public:
 ///
 /// `lo_offset_hz` is a USRP's analogue oscillator less its carrier, which is minus the tune
 /// result's actual_dsp_freq. The phase that this gives each burst is undone.
+///
+/// Without `feedback` it takes no plans. It sends in its slot of every round from the first,
+/// uncorrected and as fast as the stream is read, and ends after its last frame.
 class burst_transmitter : virtual public gr::sync_block
 {
 public:
@@ -51,7 +57,8 @@ public:
                      std::optional<int> source = {},
                      int padding = 0,
                      int relay = 0,
-                     double lo_offset_hz = 0);
+                     double lo_offset_hz = 0,
+                     bool feedback = true);
 
     /// From the next burst on, in place of what `gain` has set.
     virtual void set_gain_db(double gain_db) = 0;
