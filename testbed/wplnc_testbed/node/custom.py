@@ -3,6 +3,7 @@
 
 import importlib
 import inspect
+import site
 import sys
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,7 @@ class Custom:
         self.name = source.name
         blocks = yaml.safe_load(source.read_bytes())["blocks"]
         self.inputs, self.outputs = _labels(blocks, "pad_source"), _labels(blocks, "pad_sink")
-        sys.path.append(str(folder))
+        site.addsitedir(str(folder))
         sys.dont_write_bytecode = True
         make = getattr(importlib.import_module(source.stem), source.stem)
         wanted = inspect.signature(make).parameters

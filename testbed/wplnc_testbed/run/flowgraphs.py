@@ -15,7 +15,10 @@ from gnuradio.wplnc import installation
 from ..base.errors import BadInputError
 from ..scenario import Scenario
 
-_COMPILER = "from gnuradio.grc.compiler import main; main()"
+_COMPILER = (
+    "import sys; sys.path.append(sys.argv.pop(1)); "
+    "from gnuradio.grc.compiler import main; main()"
+)
 
 
 class Flowgraphs:
@@ -39,10 +42,13 @@ class Flowgraphs:
             path.write_bytes(content)
 
     def _compile(self, node: str, path: Path) -> None:
-        name = _name_of(path)
+        name, beside = _name_of(path), path.absolute().parent
+        # As in Companion, a flowgraph imports the modules beside it. They stay where they are,
+        # with any data that they read.
+        self._files[Path(node, "modules.pth")] = os.fsencode(beside) + b"\n"
         with tempfile.TemporaryDirectory() as folder:
             done = subprocess.run(
-                [sys.executable, "-Pc", _COMPILER, "-o", folder, path],
+                [sys.executable, "-BPc", _COMPILER, beside, "-o", folder, path],
                 capture_output=True,
                 text=True,
                 env=os.environ | installation.environment(),
