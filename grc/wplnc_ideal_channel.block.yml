@@ -1,6 +1,7 @@
 id: wplnc_ideal_channel
 label: Ideal Channel
 category: '[WPLNC]/Channels'
+flags: [python, throttle]
 
 parameters:
 - {id: snr_db, label: SNR (dB), dtype: real, default: '15'}

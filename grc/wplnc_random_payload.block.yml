@@ -1,7 +1,6 @@
 id: wplnc_random_payload
 label: Random Payload
 category: '[WPLNC]/Data'
-flags: [python, throttle]
 
 parameters:
 - {id: bytes, label: Bytes, dtype: int, default: scheme.payload_bytes}

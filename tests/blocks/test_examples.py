@@ -42,7 +42,7 @@ def python(home, *arguments):
 
 def test_every_example_compiles(home):
     made = {path.stem for path in (home / "made").glob("*.py")}
-    assert len(examples := {path.stem for path in EXAMPLES.glob("*.grc")}) == 15
+    assert len(examples := {path.stem for path in EXAMPLES.glob("*.grc")}) == 19
     assert examples <= made
 
 
@@ -52,6 +52,10 @@ def test_every_example_compiles(home):
         ("butterfly", "mac_db=0 mac_db=18 bc_db=0 bc_db=16 hsi_db=-5 hsi_db=8 phase_deg=90"),
         ("two_way_lesson", "snr_db=0"),
         ("lattice_relays", "phase_deg=0 phase_deg=120 snr_db=0"),
+        ("two_way_mapped", "snr_db=0 snr_db=15"),
+        ("stock_channels", "offset_hz=25e3 offset_hz=-3e3 snr_db=-5"),
+        ("ofdm_multipath", "snr_db=-5"),
+        ("line_graph", "snr_db=0"),
     ],
 )
 def test_a_window_delivers_frames_until_a_slider_spoils_them(home, name, steps):
@@ -200,6 +204,26 @@ def test_a_relay_drawn_in_companion_works_on_ofdm(tmp_path):
 
     own = {"flowgraphs__relay": edited(tmp_path, "relay_node", bypass_one_gain)}
     summary = summary_of("run", tmp_path / "out", scenario="office", rounds=10, **own)
+    assert errors(summary) == [0, 0]
+
+
+def test_a_flowgraph_imports_the_modules_beside_it(tmp_path):
+    def use_module(flowgraph, parameters):
+        code = parameters["one_gain"]["_source_code"]
+        parameters["one_gain"]["_source_code"] = "import my_dsp\n" + code.replace(
+            "np.add", "my_dsp.combine"
+        )
+        block = {"name": "mine", "id": "import", "parameters": {"imports": "import my_dsp"}}
+        flowgraph["blocks"].append(flowgraph["blocks"][0] | block)
+        parameters["decoder"]["relay"] = "my_dsp.RELAY"
+
+    (tmp_path / "relay.txt").write_text("0")
+    (tmp_path / "my_dsp.py").write_text(
+        "from pathlib import Path\nfrom numpy import add as combine\n"
+        "RELAY = int(Path(__file__).with_name('relay.txt').read_text())\n"
+    )
+    path = edited(tmp_path, "relay_node", use_module)
+    summary = summary_of("run", tmp_path / "out", rounds=5, flowgraphs__relay=path)
     assert errors(summary) == [0, 0]
 
 
