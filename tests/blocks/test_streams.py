@@ -1,5 +1,6 @@
 """Our transmitter and receiver with stock blocks between them."""
 
+import re
 import time
 from dataclasses import replace
 
@@ -254,9 +255,11 @@ def test_bursts_straight_into_a_channel_model_are_explained_once(block_tags, rea
 
 def test_a_receiver_that_hears_all_says_whom_and_prints_nothing(a, b, capfd):
     assert wplnc.burst_receiver(FORMAT, "relay").status() == "No samples have arrived."
-    words = status_after(noisy(a + b / 2)).split()
-    assert words[:4] + words[5:10] == ["Hears", "source", "A", "at", "dB", "and", "source", "B", "at"]
-    assert [int(words[4]), int(words[10])] == pytest.approx([20, 14], abs=1)
+    status = status_after(noisy(a + b / 2))
+    snrs = re.fullmatch(
+        r"Hears source A at (\d+) dB and source B at (\d+) dB.", status
+    ).groups()
+    assert list(map(int, snrs)) == pytest.approx([20, 14], abs=1)
     assert capfd.readouterr() == ("", "")
 
 
