@@ -37,6 +37,6 @@ documentation: |-
       or a list of points.
   Map: 'xor', 'modulo-sum', 'extended', 'xor-and-third', a file, or a table of labels.
   Overheard Bits: for the extended map, how many top bits go into the XOR.
-  Rotation: of each source beyond the last; 60 suits three on BPSK.
+  Rotation: of each source beyond the last; 60 suits three on BPSK, and 36 with 'xor-and-third'.
 
 file_format: 1

@@ -157,6 +157,19 @@ def test_cancelling_the_xor_gives_the_third_source_more_than_it_has_alone():
         assert lost(scheme, flow="c", **network) == expected
 
 
+@pytest.mark.parametrize("topology", ["three-to-two", "three-way"])
+def test_three_sources_lose_no_short_frame_without_noise(tmp_path, topology):
+    settings = {"topology": topology, "frame__symbols": 333, "snr_db": "{mac: 60, bc: 60}"}
+    assert errors(summary_of("simulate", tmp_path / "out", **settings, rounds=200)) == [0, 0, 0]
+
+
+def test_the_scenario_needs_its_cancellation_and_has_room_for_a_bench(tmp_path):
+    settings = {"scenario": "hierarchical-cancellation", "rounds": 20}
+    assert errors(summary_of("run", tmp_path / "1", **settings, air__preset="bench")) == [0] * 3
+    without_xor = summary_of("simulate", tmp_path / "2", **settings, rate__basic=0.9)
+    assert errors(without_xor) == [20] * 3
+
+
 def test_rice_fading_has_its_factor_and_any_phase(tmp_path):
     settings = {"scenario": "two-way-fading", "rounds": 300, "frame__symbols": 512}
     for command in ("simulate", "run"):

@@ -21,16 +21,20 @@ _CHANNEL_DRAWS = 24
 _HYPOTHESES_TO_TRY = 2e7
 _BROADCAST_GRID_DB = np.arange(-20, 61, 4)
 _USUAL_ROTATION_OF_THREE_DEG = 60
+# At 60°, a - b + c = 0, so (+, -, +) and (-, +, -) coincide: they have the same XORs, but not
+# the same C. At 36° they lie as far apart as the next nearest labels, since
+# 2 cos 36° - 1 = 2 sin 18°.
+_USUAL_ROTATION_WITH_A_THIRD_DEG = 36
 
 
 @lru_cache(16)
 def _hierarchy(as_json: str, topology: topologies.Topology) -> Hierarchy:
     """What the keys leave out suits the topology."""
     keys, is_pair = json.loads(as_json), len(topology.sources) == 2
-    usual = {
-        "map": "xor-and-third" if topology == topologies.THREE_TO_TWO else "xor",
-        "rotation_deg": 0 if is_pair else _USUAL_ROTATION_OF_THREE_DEG,
-    }
+    map = keys.get("map", "xor-and-third" if topology == topologies.THREE_TO_TWO else "xor")
+    has_third = str(map).strip().lower().replace("_", "-") == "xor-and-third"
+    of_three = _USUAL_ROTATION_WITH_A_THIRD_DEG if has_third else _USUAL_ROTATION_OF_THREE_DEG
+    usual = {"map": map, "rotation_deg": 0 if is_pair else of_three}
     alphabet, own = keys.pop("alphabet", "qpsk" if is_pair else "bpsk"), keys.pop("alphabets")
     return hierarchy.make([own.get(s, alphabet) for s in topology.sources], **usual | keys)
 

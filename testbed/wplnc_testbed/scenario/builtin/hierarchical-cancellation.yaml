@@ -2,7 +2,8 @@ description: The relay decodes the XOR of A and B, and with its help a weaker th
 topology: three-to-two
 scheme: mapped
 hierarchy: {alphabet: bpsk, map: xor-and-third, rotation_deg: 0}
-channel: {gains: [1, 1, 0.5]}
-# At this SNR C has 0.72 bit once the XOR is known, and 0.54 without it.
-rate: {basic: 0.65, superposed: 0.6}
-snr_db: {mac: 6, bc: 8}
+channel: {gains: [1, 1, 0.7]}
+# At this SNR C has 0.95 bit once the XOR is known, and 0.57 without it. The rates leave room for
+# the 2 dB by which a bench's links differ.
+rate: {basic: 0.45, superposed: 0.65}
+snr_db: {mac: 7, bc: 8}
