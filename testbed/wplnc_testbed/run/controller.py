@@ -184,8 +184,10 @@ class Controller:
         finally:
             for request in (each for each in requests if not each.outcome.done()):
                 request.outcome.set_exception(BadInputError("a fault came first; try again"))
-        self._results.revise(course.scenario)
-        session.retune(course.scenario.snr_steps(), round)
+        try:
+            session.retune(course.scenario.snr_steps(), round)
+        finally:  # after a fault too, as the restarted nodes will have the changes
+            self._results.revise(course.scenario)
 
     def _save_length(self) -> None:
         """A steered run is often stopped by hand, and its scenario shall end there too."""
