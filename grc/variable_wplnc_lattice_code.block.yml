@@ -63,10 +63,30 @@ parameters:
   options: [soft, hard]
   option_labels: [Soft, Hard]
   hide: ${ 'part' if name == 'cclc' else 'all' }
+- id: depth
+  label: Depth (columns)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if name == 'cclc' else 'all' }
+- id: tail
+  label: Tail
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if name == 'cclc' else 'all' }
+- id: extension
+  label: Extension Field
+  dtype: bool
+  default: 'False'
+  hide: ${ 'part' if name == 'cclc' else 'all' }
 - id: max_delay
   label: Largest Delay (symbols)
   dtype: int
   default: '5'
+  hide: ${ 'none' if name == 'asynchronous' else 'all' }
+- id: sources
+  label: Sources
+  dtype: int
+  default: '2'
   hide: ${ 'none' if name == 'asynchronous' else 'all' }
 - id: punctured
   label: Punctured
@@ -79,7 +99,8 @@ value: |-
   ${ wplnc.lattice_schemes.Recipe(
       name, ring, q, chain, trellis=trellis, length=length, window=window,
       decisions=decisions, max_delay=max_delay, punctured=punctured,
-  ).code(symbols, rate if name in ('construction-a', 'cclc') else None, iterations) }
+      depth=depth, tail=tail, extension=extension,
+  ).code(symbols, rate if name in ('construction-a', 'cclc') else None, iterations, sources) }
 
 templates:
   imports: from gnuradio import wplnc
@@ -87,7 +108,8 @@ templates:
     self.${id} = ${id} = wplnc.lattice_schemes.Recipe(
         '${name}', '${ring}', ${q}, '${chain}', trellis='${trellis}', length=${length}, window=${window},
         decisions='${decisions}', max_delay=${max_delay}, punctured=${punctured},
-    ).code(${symbols}, ${rate if name in ('construction-a', 'cclc') else None}, ${iterations})
+        depth=${depth}, tail=${tail}, extension=${extension},
+    ).code(${symbols}, ${rate if name in ('construction-a', 'cclc') else None}, ${iterations}, ${sources})
 
 documentation: |-
   The lattice that all sources use. None stands for what is usual with it.
@@ -98,6 +120,11 @@ documentation: |-
   Rate: in payload bits for each symbol.
   Length: the labels in a word, in a position of a coupled code, or in a column of a concatenated
       one.
+  Depth: the columns that a decision looks at; past 4 it takes a stack decoder. None is 4, or 25
+      with a tail.
+  Tail: the last columns have lower rates, so that the look-ahead helps a whole frame.
+  Extension Field: columns are codes over GF(q^2), with one label in a symbol.
+  Sources: how many an asynchronous code serves, up to 4. Over 2 need the scale receiver.
   Punctured: the code over F4 has rate 3/4 in place of 1/2.
 
 file_format: 1

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wang's asynchronous compute-and-forward, chapter 3: BPSK, N = 4096 and equal gains."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,8 @@ from numpy.random import Generator
 F2 = lattice.Alphabet.field(2)
 CODE = lattice.Code.asynchronous(F2, 4136, max_delay=5)
 ECHO_CODE = lattice.Code.asynchronous(F2, 4104, max_delay=1, sources=1)
+CLAIMED_DB = round(3.5 + 10 * math.log10(CODE.rate), 2)
+"""Figure 3.15 is at "3.5 dB", and shows errors. We read that as Eb/N0; this is its Es/N0."""
 
 
 def is_lost(method: str, delay: float, rng: Generator, snr_db: float) -> np.ndarray:
@@ -37,6 +40,12 @@ def threshold(name: str, trial: Trial, start_db: float) -> float:
     return crossing(line_of(curve(name, trial, start_db, 0.25, 1e-2, 20, 1500)), 1e-2)
 
 
+def at_the_claimed_snr() -> None:
+    for delay in (0, 0.25, 0.5, 0.75, 1, 2, 3, 4, 5):
+        point = measure(partial(is_lost, "joint", delay), CLAIMED_DB, 20, 400)
+        print(f"Delay {delay} at {CLAIMED_DB} dB: {point.errors} of {point.total} frames lost")
+
+
 if __name__ == "__main__":
     print(f"The rate is {CODE.k} / {CODE.symbols} = {CODE.rate:.4f}")
     delays = [0, 0.25, 0.5, 0.75, 1, 2.5, 5]
@@ -48,9 +57,7 @@ if __name__ == "__main__":
         )
         lines[method] = (delays[:5], list(found)[:5])  # beyond 1, the curve repeats
     draw("asynchronous", ("Delay, symbols", "Es/N0 for FER 1e-2, dB"), lines, scale="linear")
-    for delay in range(6):
-        point = measure(partial(is_lost, "joint", delay), 3.5, 1000, 1000)
-        print(f"Delay {delay} at 3.5 dB: {point.errors} of {point.total} frames lost")
+    at_the_claimed_snr()
     for method, start_db in (("joint", -1.0), ("scale", 1.5)):
         name = f"{method}, one source with taps (1, 1) at rate {ECHO_CODE.rate:.4f}"
         threshold(name, partial(is_lost_to_echo, method), start_db)

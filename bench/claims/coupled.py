@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tunali's coupled LDA lattices: q = 31 and n = 1.29e6, with no limit on power.
 
-As in the paper, a threshold is the most noise at which 10 words in a row have all labels right.
+The paper's threshold is the most noise at which 10 words in a row have all labels right. This
+starts at the claimed gap and adds noise until a word is lost, so it shows whether the claimed
+point passes. The gaps are from the limit at our rate; the variances compare directly.
 It takes about half an hour on two cores, and 0.7 GB on each.
 """
 
@@ -16,6 +18,7 @@ from gnuradio.wplnc import lattice
 
 Q, POSITIONS, WIDTH, WORDS = 31, 129, 10016, 10
 CLAIMED_GAPS_DB = {"integer": 0.34, "eisenstein": 0.19}
+CLAIMED_VARIANCES = {"integer": 1.7707, "eisenstein": 0.2776}
 
 
 def poltyrev_limit(ring: str, rate: float) -> float:
@@ -51,7 +54,9 @@ def approach(ring: str) -> Line:
             wrong = list(pool.map(partial(wrong_labels, code, variance), range(WORDS)))
         lost.append(np.count_nonzero(wrong))
         counts = f"{lost[-1]} of {WORDS} words lost, with {sum(wrong)} wrong labels"
-        print(f"  {gaps_db[-1]:.2f} dB, σ² = {variance:.4f}: {counts}", flush=True)
+        behind_db = 10 * math.log10(CLAIMED_VARIANCES[ring] / variance)
+        level = f"σ² = {variance:.4f}, {behind_db:.2f} dB below the paper's"
+        print(f"  {gaps_db[-1]:.2f} dB, {level}: {counts}", flush=True)
     return gaps_db, lost
 
 

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The complex LDLC of DIWINE D4.03, section 8.1: n = 100 and d = 5, with 10 iterations."""
+"""The complex LDLC of DIWINE D4.03, section 8.1: n = 100 and d = 5, with 10 iterations.
+
+The decision is round(H x), with x from all inputs. H is ours, as the paper gives none.
+"""
 
 import math
 

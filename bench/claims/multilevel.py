@@ -7,6 +7,8 @@ from gnuradio.wplnc import lattice
 from relaying import sum_errors
 
 SYMBOLS = 4096
+PASSES = 5
+"""The paper stops there; the product's usual limit is 8."""
 EQUAL = (1, 1)
 FADED = (-1.17 + 2.15j, 1.25 - 1.63j)
 
@@ -28,7 +30,7 @@ def exit_chart(snr_db: float = 10) -> None:
 
 
 def receivers() -> None:
-    code = lattice.Code.multilevel(SYMBOLS)
+    code = lattice.Code.multilevel(SYMBOLS, passes=PASSES)
     cases = {
         "integer forcing": ("scale", EQUAL, 12.0, 0.5),
         "soft": ("separation", EQUAL, 12.0, 0.5),

@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 namespace gr::wplnc {
 
@@ -76,21 +77,31 @@ Observation combine_antennas(std::span<const Observation> antennas)
 
 Stagger::Stagger(std::span<const double> delays)
 {
-    require_range("the number of delays", std::ssize(delays), 1, 2);
+    require_range("the number of delays", std::ssize(delays), 1, max_sources);
     for (const double delay : delays) {
         require_range("a delay", delay, 0, 16);
     }
-    const auto [earliest, latest] = std::ranges::minmax(delays);
-    const double fraction = std::fmod(latest - earliest, 1);
-    samples_per_symbol = fraction > 0 ? 2 : 1;
-    // Each sample is scaled so that its noise has the same variance.
-    const auto first = static_cast<float>(std::sqrt(fraction));
-    const auto second = static_cast<float>(std::sqrt(1 - fraction));
+    // Times are whole ticks, so that delays such as 0.3 and 1.3 share an edge.
+    constexpr int64_t period = 1'000'000'000;
+    const auto ticks_of = [earliest = std::ranges::min(delays)](double delay) {
+        return std::llround((delay - earliest) * period);
+    };
+    std::set<int64_t> distinct{period};
     for (const double delay : delays) {
-        const size_t lag = samples_per_symbol * static_cast<size_t>(delay - earliest);
-        const Samples pulse = fraction == 0       ? Samples{1}
-                              : delay == earliest ? Samples{first, second}
-                                                  : Samples{0, second, first};
+        distinct.insert(ticks_of(delay) % period);
+    }
+    const std::vector edges(distinct.begin(), distinct.end());
+    const size_t windows = edges.size() - 1;
+    samples_per_symbol = windows;
+    for (const double delay : delays) {
+        const size_t first = std::ranges::find(edges, ticks_of(delay) % period) - edges.begin();
+        const size_t lag = windows * (ticks_of(delay) / period) + first;
+        // Each sample is scaled so that its noise has the same variance.
+        Samples pulse;
+        for (size_t i = first; i < first + windows; ++i) {
+            const auto width = static_cast<double>(edges[i % windows + 1] - edges[i % windows]);
+            pulse.emplace_back(static_cast<float>(std::sqrt(width / period)));
+        }
         Samples& response = responses.emplace_back(2 * (lag + pulse.size()) - 1);
         std::ranges::copy(pulse, &response[response.size() / 2 + lag]);
     }

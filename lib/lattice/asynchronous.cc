@@ -15,19 +15,51 @@ namespace gr::wplnc::lattice {
 namespace {
 
 constexpr size_t blocks = DelayFrame::message_blocks;
+constexpr size_t most_joint_sources = 2;
 
 void add_product(const fec::FiniteRing& field,
                  std::span<uint8_t> sum,
                  const Labels& factor,
                  std::span<const uint8_t> values)
 {
-    for (size_t delay = 0; delay < factor.size(); ++delay) {
+    for (size_t delay = 0; delay < std::min(factor.size(), sum.size()); ++delay) {
         const size_t count = std::min(values.size(), sum.size() - delay);
         field.add_multiple(sum.subspan(delay, count), factor[delay], values.first(count));
     }
 }
 
 bool is_zero(const Labels& polynomial) { return std::ranges::max(polynomial) == 0; }
+
+/// An equation's polynomial for each source, and then the weights that it was made with.
+using Row = std::vector<Labels>;
+
+/// Clears a column from all rows but one, which it drops. It cross-multiplies, since
+/// polynomials have no inverses.
+void eliminate(const fec::FiniteRing& field, std::vector<Row>& rows, size_t column)
+{
+    const auto found =
+        std::ranges::find_if(rows, [&](const Row& row) { return !is_zero(row[column]); });
+    if (found == rows.end()) {
+        return;
+    }
+    const Row pivot = *found;
+    rows.erase(found);
+    for (Row& row : rows) {
+        if (is_zero(row[column])) {
+            continue;
+        }
+        Labels opposite(row[column].size());
+        field.add_multiple(opposite, field.negate(1), row[column]);
+        for (size_t i = 0; i < row.size(); ++i) {
+            Labels sum(std::max(pivot[column].size() + row[i].size(),
+                                opposite.size() + pivot[i].size()) -
+                       1);
+            add_product(field, sum, pivot[column], row[i]);
+            add_product(field, sum, opposite, pivot[i]);
+            row[i] = std::move(sum);
+        }
+    }
+}
 
 class Asynchronous : public Code
 {
@@ -48,7 +80,8 @@ public:
     /// The joint detector needs the most, as it holds three copies of all branch metrics.
     double memory() const override
     {
-        const double tuples = std::pow(alphabet().size(), d_frame.sources());
+        const double tuples =
+            std::pow(alphabet().size(), std::min(d_frame.sources(), most_joint_sources));
         return (12 * tuples * tuples + 60 * tuples + 64) * symbols();
     }
 
@@ -90,6 +123,11 @@ public:
         if (settings.method != Method::scale && settings.method != Method::joint) {
             refuse_method(settings.method);
         }
+        require(settings.method != Method::joint || sources <= most_joint_sources, "there are ",
+                sources,
+                " sources; the joint receiver decodes pairs of labels, so only the scale "
+                "receiver takes over ",
+                most_joint_sources);
         return (settings.method == Method::joint ? make_joint_detector : make_forcing_detector)(
             {*this, d_frame, d_iterations}, settings);
     }
@@ -105,7 +143,7 @@ public:
         return equation;
     }
 
-    /// Solves from one equation, or from two by a row of the adjugate.
+    /// Eliminates the other sources, and divides by the polynomial that is left.
     std::optional<Labels> solve(std::span<const Equation> equations,
                                 size_t source) const override
     {
@@ -113,24 +151,25 @@ public:
             equations.empty() ? 0 : equations[0].coefficients.size() / taps();
         require(source < sources && sources <= d_frame.sources(), "the equations have ",
                 sources, " sources");
-        const auto of_other = [&](const Equation& equation) {
-            return sources == 2 ? polynomial(equation, 1 - source) : Labels{0};
-        };
-        std::vector<Labels> weights;
-        if (is_zero(of_other(equations[0]))) {
-            weights = {{1}};
-        } else if (equations.size() >= 2) {
-            weights = {of_other(equations[1]), of_other(equations[0])};
-            std::ranges::transform(weights[1], weights[1].begin(),
-                                   [&](uint8_t label) { return field().negate(label); });
+        std::vector rows(equations.size(), Row(sources + equations.size(), Labels{0}));
+        for (size_t i = 0; i < rows.size(); ++i) {
+            for (size_t column = 0; column < sources; ++column) {
+                rows[i][column] = polynomial(equations[i], column);
+            }
+            rows[i][sources + i] = {1};
         }
-        Labels divisor(2 * taps() - 1);
-        for (size_t i = 0; i < weights.size(); ++i) {
-            add_product(field(), divisor, weights[i], polynomial(equations[i], source));
+        for (size_t other = 0; other < sources; ++other) {
+            if (other != source) {
+                eliminate(field(), rows, other);
+            }
         }
-        if (is_zero(divisor)) {
+        const auto left =
+            std::ranges::find_if(rows, [&](const Row& row) { return !is_zero(row[source]); });
+        if (left == rows.end()) {
             return {};
         }
+        const Labels& divisor = (*left)[source];
+        const std::span weights = std::span(*left).subspan(sources);
         Labels message;
         for (size_t block = 0; block < blocks; ++block) {
             Labels sum(d_frame.digits() + divisor.size());

@@ -6,7 +6,7 @@
 #include <gnuradio/wplnc/lattice/constructions.h>
 
 #include "core/require.h"
-#include "lattice/cclc_search.h"
+#include "lattice/cclc_column.h"
 
 #include <algorithm>
 #include <numeric>
@@ -14,88 +14,154 @@
 namespace gr::wplnc::lattice {
 namespace {
 
-/// With more noise than this, later symbols say nothing, so the look-ahead is skipped.
-constexpr float highest_searched_variance = 0.45F;
 constexpr size_t most_columns = 1024;
-
-/// The filter of one row. Its integers grow far beyond a float's reach.
-class Filter
-{
-public:
-    Complex isi() const
-    {
-        return std::inner_product(d_past.begin(), d_past.end(), cclc_taps.begin(), Complex());
-    }
-    void take(Complex integer) { d_past = {integer, d_past[0], d_past[1]}; }
-
-    /// Takes the integer of this element's class that brings the output nearest to `target`.
-    Complex advance_towards(Complex element, double q, Complex target)
-    {
-        const Complex interference = isi();
-        take(element + q * nearest(Ring::gaussian, (target - interference - element) / q));
-        return d_past[0] + interference;
-    }
-
-private:
-    std::array<Complex, cclc_taps.size()> d_past{};
-};
+constexpr int most_depth = 64;
 
 /// Keeps only each hard decision, with the mean probability of each offset from it.
-void harden(fec::Likelihoods& likelihoods, size_t q)
+void harden(fec::Likelihoods& likelihoods, const fec::FiniteRing& field)
 {
+    const size_t q = field.size();
     const Labels labels = fec::likeliest(likelihoods, q);
+    const auto place = [&](size_t i, size_t offset) {
+        return i * q + field.add(labels[i], static_cast<uint8_t>(offset));
+    };
     std::vector<double> offsets(q);
     for (size_t i = 0; i < labels.size(); ++i) {
         const double total = std::reduce(&likelihoods[i * q], &likelihoods[i * q] + q);
         for (size_t offset = 0; offset < q; ++offset) {
-            offsets[offset] += likelihoods[i * q + (labels[i] + offset) % q] / total;
+            offsets[offset] += likelihoods[place(i, offset)] / total;
         }
     }
     for (size_t i = 0; i < labels.size(); ++i) {
         for (size_t offset = 0; offset < q; ++offset) {
-            likelihoods[i * q + (labels[i] + offset) % q] =
+            likelihoods[place(i, offset)] =
                 static_cast<float>(offsets[offset] / static_cast<double>(labels.size()));
         }
     }
 }
 
-Layer layer_of(const fec::FieldCode& code, int symbols)
+/// A column's code, in digits of F_q. The label u + q v of GF(q^2) is the digits u and v, so
+/// that words still add digit by digit.
+class Column
 {
-    require(code.field().size() == code.field().characteristic() && code.n() % 2 == 0,
-            "a column needs a prime field, and an even number of labels");
-    const size_t columns = std::max(symbols, 0) / (code.n() / 2);
-    require(columns >= 1 && columns <= most_columns, symbols, " symbols hold ", columns,
-            " columns of ", code.n() / 2, "; there must be from 1 to ", most_columns);
-    return {Alphabet::field(Ring::integer, code.field().size()), columns * code.n(),
-            columns * code.k()};
+public:
+    explicit Column(fec::FieldCodePtr code)
+        : d_code(std::move(code)), d_q(d_code->field().characteristic())
+    {
+    }
+
+    const fec::FieldCode& code() const { return *d_code; }
+    bool has_pairs() const { return d_code->field().size() > d_q; }
+    size_t n() const { return digits_in(d_code->n()); }
+    size_t k() const { return digits_in(d_code->k()); }
+
+    Labels encode(std::span<const uint8_t> message) const
+    {
+        return digits_of(d_code->encode(labels_of(message)));
+    }
+    Labels message_of(std::span<const uint8_t> word) const
+    {
+        return digits_of(d_code->message_of(labels_of(word)));
+    }
+    fec::Estimate decode(const fec::Likelihoods& likelihoods) const
+    {
+        const fec::Estimate estimate = d_code->decode(likelihoods);
+        return {digits_of(estimate.message), estimate.ok};
+    }
+
+private:
+    size_t digits_in(size_t labels) const { return has_pairs() ? 2 * labels : labels; }
+
+    Labels digits_of(const Labels& labels) const
+    {
+        if (!has_pairs()) {
+            return labels;
+        }
+        Labels digits;
+        for (const uint8_t label : labels) {
+            digits.push_back(label % d_q);
+            digits.push_back(label / d_q);
+        }
+        return digits;
+    }
+
+    Labels labels_of(std::span<const uint8_t> digits) const
+    {
+        if (!has_pairs()) {
+            return {digits.begin(), digits.end()};
+        }
+        Labels labels;
+        for (size_t i = 0; i < digits.size(); i += 2) {
+            labels.push_back(digits[i] + d_q * digits[i + 1]);
+        }
+        return labels;
+    }
+
+    fec::FieldCodePtr d_code;
+    int d_q;
+};
+
+std::vector<Column> columns_of(const fec::FieldCodePtr& code,
+                               const std::vector<fec::FieldCodePtr>& tail,
+                               int symbols)
+{
+    const Column usual(code);
+    require(usual.n() % 2 == 0, "a column over a prime field needs an even number of labels");
+    const size_t count = std::max(symbols, 0) / (usual.n() / 2);
+    require(count >= 1 && count <= most_columns, symbols, " symbols hold ", count,
+            " columns of ", usual.n() / 2, "; there must be from 1 to ", most_columns);
+    require(tail.size() <= count, "the tail has ", tail.size(), " columns; the frame has only ",
+            count);
+    std::vector columns(count - tail.size(), usual);
+    for (const fec::FieldCodePtr& own : tail) {
+        require(own != nullptr && own->field() == code->field() && own->n() == code->n(),
+                "a code of the tail needs the field and the length of the other columns");
+        columns.emplace_back(own);
+    }
+    return columns;
+}
+
+Layer layer_of(const std::vector<Column>& columns)
+{
+    size_t k = 0;
+    for (const Column& column : columns) {
+        k += column.k();
+    }
+    return {Alphabet::field(Ring::integer, columns[0].code().field().characteristic()),
+            columns.size() * columns[0].n(), k};
 }
 
 class Cclc : public Code
 {
 public:
-    Cclc(fec::FieldCodePtr code, int symbols, Decisions decisions, int depth)
-        : Code({layer_of(*code, symbols)}, symbols), d_code(std::move(code)),
-          d_q(d_code->field().size()), d_rows(d_code->n() / 2), d_columns(symbols / d_rows),
-          d_decisions(decisions), d_depth(depth)
+    Cclc(std::vector<Column> columns, int symbols, Decisions decisions, int depth)
+        : Code({layer_of(columns)}, symbols), d_columns(std::move(columns)),
+          d_q(alphabet().size()), d_rows(d_columns[0].n() / 2), d_decisions(decisions),
+          d_depth(depth)
     {
-        require_range("depth", depth, 1, static_cast<int>(deepest_search));
+        require_range("depth", depth, 1, most_depth);
     }
 
     double memory() const override
     {
-        return d_code->memory() + 16.0 * symbols() +
-               static_cast<double>((130 + 8 * d_q) * d_rows);
+        double most = 0;
+        for (const Column& column : d_columns) {
+            most = std::max(most, column.code().memory());
+        }
+        const size_t labels = d_columns[0].code().field().size();
+        return most + 28.0 * symbols() + static_cast<double>((150 + 8 * labels) * d_rows);
     }
     bool is_dithered() const override { return false; }
-    Moments moments() const override { return {0, static_cast<double>(d_q * d_q) / 6}; }
+    Moments moments() const override { return {0, d_q * d_q / 6}; }
 
     Labels encode(std::span<const uint8_t> message) const override
     {
         check_digits("the message", message);
         Labels word;
-        for (; !message.empty(); message = message.subspan(d_code->k())) {
-            std::ranges::copy(d_code->encode(message.first(d_code->k())),
+        for (const Column& column : d_columns) {
+            std::ranges::copy(column.encode(message.first(column.k())),
                               std::back_inserter(word));
+            message = message.subspan(column.k());
         }
         return word;
     }
@@ -104,9 +170,10 @@ public:
     {
         check_word(word);
         Labels message;
-        for (; !word.empty(); word = word.subspan(d_code->n())) {
-            std::ranges::copy(d_code->message_of(word.first(d_code->n())),
+        for (const Column& column : d_columns) {
+            std::ranges::copy(column.message_of(word.first(column.n())),
                               std::back_inserter(message));
+            word = word.subspan(column.n());
         }
         return message;
     }
@@ -115,12 +182,11 @@ public:
     {
         check_word(word);
         const double scale = 1 / std::sqrt(moments().energy);
-        std::vector<Filter> filters(d_rows);
+        std::vector<RowFilter> filters(d_rows);
         Samples sent(symbols());
-        for (size_t i = 0; i < d_rows * d_columns; ++i) {
-            sent[i] = Sample(filters[i % d_rows].advance_towards(alphabet().element_in(word, i),
-                                                                 static_cast<double>(d_q), 0) *
-                             scale);
+        for (size_t i = 0; i < d_rows * d_columns.size(); ++i) {
+            const Complex element = alphabet().element_in(word, i);
+            sent[i] = Sample(filters[i % d_rows].advance_towards(element, d_q, 0) * scale);
         }
         return sent;
     }
@@ -128,99 +194,129 @@ public:
     fec::Likelihoods chances(const Scaled& scaled) const override
     {
         check_frame(scaled);
-        return column_likelihoods(scaled, std::vector<Filter>(d_rows), 0, depth_at(scaled, 0));
+        return first_likelihoods(scaled, false);
     }
 
     fec::Estimate decode(const Scaled& scaled) const override
     {
         check_frame(scaled);
-        std::vector<Filter> filters(d_rows);
+        return decode_columns(scaled, false);
+    }
+
+    DetectorPtr detector(size_t sources, const ReceiverSettings& settings) const override;
+
+    /// One source's frame at its own size. MMSE scaling had shrunk it by 1 - variance / energy.
+    Scaled unbiased(const Observation& lone, Complex sign) const
+    {
+        Scaled scaled = scale(moments(), lone, {sign});
+        check_frame(scaled);
+        const auto energy = static_cast<float>(moments().energy);
+        for (size_t i = 0; i < scaled.values.size(); ++i) {
+            const float share = std::max(1 - scaled.variances[i] / energy, 1e-3F);
+            scaled.values[i] /= share;
+            scaled.variances[i] /= share;
+        }
+        return scaled;
+    }
+
+    fec::Likelihoods first_likelihoods(const Scaled& frame, bool is_bounded) const
+    {
+        const ColumnDemapper demapper(alphabet(), frame, d_rows, is_bounded);
+        return likelihoods(demapper, demapper.efforts(d_depth).back());
+    }
+
+    fec::Estimate decode_columns(const Scaled& frame, bool is_bounded) const
+    {
+        ColumnDemapper demapper(alphabet(), frame, d_rows, is_bounded);
         fec::Estimate all;
-        // A wrong column spoils all later ones.
-        for (size_t column = 0; column < d_columns && all.ok != false; ++column) {
+        for (const Column& column : d_columns) {
             // The search is slow, and a column whose checks hold has no need of it.
-            fec::Estimate estimate =
-                d_code->decode(column_likelihoods(scaled, filters, column, 1));
-            if (const size_t depth = depth_at(scaled, column);
-                depth > 1 && estimate.ok != true) {
-                estimate = d_code->decode(column_likelihoods(scaled, filters, column, depth));
-            }
-            const Labels word = d_code->encode(estimate.message);
-            for (size_t row = 0; row < d_rows; ++row) {
-                filters[row].advance_towards(alphabet().element_in(word, row),
-                                             static_cast<double>(d_q),
-                                             scaled.values[column * d_rows + row]);
+            fec::Estimate estimate;
+            for (const Effort effort : demapper.efforts(d_depth)) {
+                if (estimate.ok != true) {
+                    estimate = column.decode(likelihoods(demapper, effort));
+                }
             }
             all.append(estimate);
+            // A wrong column spoils all later ones.
+            if (all.ok == false) {
+                break;
+            }
+            demapper.advance(column.encode(estimate.message));
         }
         all.message.resize(k());
         return all;
     }
 
 private:
-    size_t depth_at(const Scaled& scaled, size_t column) const
+    fec::Likelihoods likelihoods(const ColumnDemapper& demapper, Effort effort) const
     {
-        const bool helps = scaled.variances[column * d_rows] < highest_searched_variance;
-        return helps ? std::min(d_depth, d_columns - column) : 1;
-    }
-
-    fec::Likelihoods column_likelihoods(const Scaled& scaled,
-                                        const std::vector<Filter>& filters,
-                                        size_t column,
-                                        size_t depth) const
-    {
-        std::vector<Lookahead> rows(d_rows);
-        Scaled own{Samples(d_rows), std::vector<float>(d_rows)};
-        const auto q = static_cast<double>(d_q);
-        for (size_t row = 0; row < d_rows; ++row) {
-            const size_t at = column * d_rows + row;
-            const Complex value = Complex(scaled.values[at]) - filters[row].isi();
-            own.values[row] = Sample(value - q * nearest(Ring::gaussian, value / q));
-            own.variances[row] = scaled.variances[at];
-            rows[row].variance = std::min(scaled.variances[at], highest_searched_variance);
-            Filter filter = filters[row];
-            for (size_t step = 0; step < depth && depth > 1; ++step) {
-                const Complex received = scaled.values[at + step * d_rows];
-                rows[row].residuals[step] =
-                    Sample(received - filter.advance_towards(0, 1, received));
-            }
-        }
-        fec::Likelihoods likelihoods = reduce(alphabet(), own);
-        if (depth > 1) {
-            apply_extrinsics(search_ahead(rows, depth), likelihoods);
-        }
+        fec::Likelihoods all = demapper.likelihoods(effort, d_columns[0].has_pairs());
         if (d_decisions == Decisions::hard) {
-            harden(likelihoods, d_q);
+            harden(all, d_columns[0].code().field());
         }
-        return likelihoods;
+        return all;
     }
 
-    void apply_extrinsics(const std::vector<Extrinsics>& extrinsics,
-                          fec::Likelihoods& likelihoods) const
-    {
-        const Labels rounded = fec::likeliest(likelihoods, d_q);
-        for (size_t i = 0; i < rounded.size(); ++i) {
-            for (size_t offset = 0; offset < 3; ++offset) {
-                likelihoods[i * d_q + (rounded[i] + d_q + offset - 1) % d_q] *=
-                    extrinsics[i / 2][i % 2][offset];
-            }
-        }
-    }
-
-    fec::FieldCodePtr d_code;
-    size_t d_q;
+    std::vector<Column> d_columns;
+    double d_q;
     size_t d_rows;
-    size_t d_columns;
     Decisions d_decisions;
     size_t d_depth;
 };
 
+/// The scale receiver. A lone source lies within the shaping square, which a sum does not.
+class CclcDetector : public Detector
+{
+public:
+    CclcDetector(const Cclc& code, DetectorPtr scaling)
+        : d_code(code), d_scaling(std::move(scaling))
+    {
+    }
+
+    Vector choose(const Observation& collision, size_t relay) const override
+    {
+        return d_scaling->choose(collision, relay);
+    }
+
+    fec::Estimate decode(const Observation& collision,
+                         const Coefficients& a,
+                         std::span<const Labels> dithers) const override
+    {
+        if (a[0].size() == 1 && std::norm(a[0][0]) == 1) {
+            return d_code.decode_columns(d_code.unbiased(collision, a[0][0]), true);
+        }
+        return d_scaling->decode(collision, a, dithers);
+    }
+
+private:
+    const Cclc& d_code;
+    DetectorPtr d_scaling;
+};
+
+DetectorPtr Cclc::detector(size_t sources, const ReceiverSettings& settings) const
+{
+    return std::make_shared<CclcDetector>(*this, Code::detector(sources, settings));
+}
+
 } // namespace
 
-CodePtr cclc(const fec::FieldCodePtr& code, int symbols, Decisions decisions, int depth)
+CodePtr cclc(const fec::FieldCodePtr& code,
+             int symbols,
+             Decisions decisions,
+             int depth,
+             const std::vector<fec::FieldCodePtr>& tail)
 {
-    require(code != nullptr && code->field().size() >= 3, "a CCLC needs a code with q from 3");
-    return std::make_shared<Cclc>(code, symbols, decisions, depth);
+    require(code != nullptr && code->field().characteristic() >= 3,
+            "a CCLC needs a code over a prime q from 3, or over its square");
+    return std::make_shared<Cclc>(columns_of(code, tail, symbols), symbols, decisions, depth);
+}
+
+fec::Likelihoods cclc_chances_alone(const Code& code, const Observation& lone)
+{
+    const auto* own = dynamic_cast<const Cclc*>(&code);
+    require(own != nullptr, "only a CCLC has a demapper for a lone source");
+    return own->first_likelihoods(own->unbiased(lone, 1), true);
 }
 
 } // namespace gr::wplnc::lattice

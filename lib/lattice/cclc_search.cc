@@ -78,24 +78,14 @@ public:
     }
 
     /// The Extrinsics of the first symbol, in each lane.
-    HWY_INLINE std::array<Densities, 2> extrinsics(const Path& path, size_t count) const
+    HWY_INLINE std::array<Lanes, 9> extrinsics(const Path& path, size_t count) const
     {
-        const std::array first{densities(path[0][0].get()), densities(path[0][1].get())};
-        std::array<Densities, 2> sums{};
-        for (size_t i = 0; i < 9; ++i) {
-            const std::array integers{i / 3, i % 3};
-            const Path rest = after(path, integers[0], integers[1], count);
-            const Vec later = count == 1   ? over<1>(rest)
-                              : count == 2 ? over<2>(rest)
-                                           : over<3>(rest);
-            for (size_t axis = 0; axis < 2; ++axis) {
-                const Densities& other = first[1 - axis];
-                const Vec share =
-                    hn::Div(other[integers[1 - axis]].get(),
-                            hn::Add(hn::Add(other[0].get(), other[1].get()), other[2].get()));
-                Lanes& sum = sums[axis][integers[axis]];
-                sum.set(hn::MulAdd(later, share, sum.get()));
-            }
+        std::array<Lanes, 9> sums;
+        for (size_t i = 0; i < sums.size(); ++i) {
+            const Path rest = after(path, i / 3, i % 3, count);
+            sums[i].set(count == 1   ? over<1>(rest)
+                        : count == 2 ? over<2>(rest)
+                                     : over<3>(rest));
         }
         return sums;
     }
@@ -121,8 +111,8 @@ std::vector<Extrinsics> search_with_target(const std::vector<Lookahead>& rows, s
         }
         const auto sums = PathSum(variances.get()).extrinsics(path, depth - 1);
         for (size_t lane = 0; lane < std::min(hn::Lanes(Tag()), rows.size() - first); ++lane) {
-            for (size_t i = 0; i < 6; ++i) {
-                extrinsics[first + lane][i / 3][i % 3] = sums[i / 3][i % 3].values[lane];
+            for (size_t i = 0; i < sums.size(); ++i) {
+                extrinsics[first + lane][i] = sums[i].values[lane];
             }
         }
     }

@@ -14,12 +14,14 @@ constexpr int most_delay = 12;
 size_t lift_for(int symbols, int max_delay, int sources)
 {
     require_range("max_delay", max_delay, 0, most_delay);
-    require(sources == 1 || sources == 2, "there are ", sources,
-            " sources; an asynchronous code serves one or two");
+    require(sources >= 1 && sources <= 4, "there are ", sources,
+            " sources; an asynchronous code serves from 1 to 4");
     constexpr int blocks = DelayFrame::message_blocks + DelayFrame::parity_blocks;
     constexpr int lanes = fec::FieldGraph::lanes;
     const int prefixes = static_cast<int>(DelayFrame::parity_blocks) * max_delay;
-    require_range("symbols", symbols, blocks * 2 * lanes + prefixes, 1 << 17);
+    // A circulant must be longer than the zeros that end it.
+    const int least_lift = std::max(2, sources * max_delay / lanes + 1) * lanes;
+    require_range("symbols", symbols, blocks * least_lift + prefixes, 1 << 17);
     return static_cast<size_t>((symbols - prefixes) / blocks / lanes) * lanes;
 }
 

@@ -8,15 +8,6 @@ namespace gr::wplnc::lattice {
 /// For any code: one scaling of the frame, and then Code::decode().
 DetectorPtr make_scaling_detector(const Code& code, const ReceiverSettings& settings);
 
-/// F3 and F4 in Z[w].
-const std::array<Alphabet, 2>& multilevel_alphabets();
-
-/// For the code of multilevel(), with the field code of each layer.
-DetectorPtr make_multilevel_detector(const Code& code,
-                                     std::vector<fec::FieldCodePtr> layers,
-                                     size_t sources,
-                                     const ReceiverSettings& settings);
-
 /// Subtracts a dither.
 Scaled without(const Alphabet& alphabet, std::span<const uint8_t> dither, Scaled scaled);
 

@@ -152,11 +152,13 @@ private:
 class ForcingDetector : public Detector
 {
 public:
-    ForcingDetector(const Code& code, bool is_two_way) : d_code(code), d_is_two_way(is_two_way)
+    ForcingDetector(const Code& code, size_t sources, bool is_two_way)
+        : d_code(code), d_sources(std::max<size_t>(sources, 2)), d_is_two_way(is_two_way)
     {
     }
 
-    size_t most_samples_per_symbol() const override { return 2; }
+    /// Each source's symbol edge may begin a sample.
+    size_t most_samples_per_symbol() const override { return d_sources; }
 
     Vector choose(const Observation& collision, size_t /*relay*/) const override
     {
@@ -193,6 +195,7 @@ public:
 
 private:
     const Code& d_code;
+    size_t d_sources;
     bool d_is_two_way;
 };
 
@@ -200,7 +203,7 @@ private:
 
 DetectorPtr make_forcing_detector(const DelayCode& code, const ReceiverSettings& settings)
 {
-    return std::make_shared<ForcingDetector>(code.code, settings.two_way);
+    return std::make_shared<ForcingDetector>(code.code, code.frame.sources(), settings.two_way);
 }
 
 } // namespace gr::wplnc::lattice

@@ -23,7 +23,7 @@ using namespace simd::HWY_NAMESPACE;
 constexpr size_t degree = LdlcGraph::degree;
 /// The repeats of the first edge lie closest together.
 constexpr size_t repeats_of(size_t edge) { return edge == 0 ? 4 : 2; }
-constexpr size_t most_products = 32;
+constexpr size_t most_products = 64;
 /// Keeps the exponents within a float's precision.
 constexpr float least_variance = 2e-4F;
 constexpr float highest_variance = 10;
@@ -163,6 +163,22 @@ public:
         return sum;
     }
 
+    /// H x, where x is each symbol's mean given all of its checks. That has fewer errors than
+    /// the sums of the messages, each of which leaves one check out.
+    HWY_INLINE void decide(std::vector<Point>& checks)
+    {
+        std::ranges::fill(checks, Point{});
+        for (size_t symbol = 0; symbol < d_received.size(); ++symbol) {
+            for (size_t edge = 0; edge < degree; ++edge) {
+                receive(symbol, edge);
+            }
+            const Point mean = product_without(symbol, degree).mean;
+            for (const auto& [check, weight] : d_graph.symbols[symbol]) {
+                checks[check] = checks[check].plus(mean.times(Sample(weight)));
+            }
+        }
+    }
+
     /// Whether every check lies close to an integer, with a small variance.
     HWY_INLINE bool has_converged() const
     {
@@ -296,14 +312,19 @@ Samples propagate_with_target(const LdlcGraph& graph, const Scaled& scaled, int 
     const size_t words = scaled.values.size() / length;
     Samples checks(words * length);
     Decoding decoding(graph);
+    std::vector<Point> decided(length);
     for (size_t first = 0; first < words; first += hn::Lanes(Tag())) {
         decoding.start(scaled, first, words);
-        for (int iteration = 0; iteration < iterations && !decoding.has_converged();
-             ++iteration) {
+        int iteration = 0;
+        for (; iteration < iterations && !decoding.has_converged(); ++iteration) {
             decoding.iterate();
         }
+        const bool has_converged = iteration < iterations;
+        if (!has_converged) {
+            decoding.decide(decided);
+        }
         for (size_t check = 0; check < length; ++check) {
-            const Point sum = decoding.sum_of(check).mean;
+            const Point sum = has_converged ? decoding.sum_of(check).mean : decided[check];
             for (size_t lane = 0; lane < std::min(hn::Lanes(Tag()), words - first); ++lane) {
                 checks[(first + lane) * length + check] = {sum.x.values[lane],
                                                            sum.y.values[lane]};

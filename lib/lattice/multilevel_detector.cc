@@ -5,38 +5,34 @@
 #include "lattice/choosing.h"
 #include "lattice/detectors.h"
 #include "lattice/likelihood_kernel.h"
+#include "lattice/multilevel.h"
 
 #include <algorithm>
 
 namespace gr::wplnc::lattice {
 namespace {
 
-constexpr size_t joint_labels = 12;
-constexpr size_t most_separated_sources = 3;
-constexpr int most_passes = 8;
-
-constexpr uint8_t label_in(size_t layer, size_t joint)
-{
-    return layer == 0 ? joint % 3 : joint / 3;
-}
+/// Twelve points then serve three sources.
+constexpr double most_tuples = 8192;
 
 /// For each tuple of symbols, with the first source's counting fastest, the label of its sum.
-Labels sums_of_tuples(const Coefficients& a)
+Labels sums_of_tuples(const Levels& levels, const Coefficients& a)
 {
-    const std::array labels{multilevel_alphabets()[0].labels(a[0]),
-                            multilevel_alphabets()[1].labels(a[1])};
     Labels sums{0};
-    for (size_t source = 0; source < labels[0].size(); ++source) {
+    for (size_t source = 0; source < a[0].size(); ++source) {
+        Labels factors;
+        for (size_t layer = 0; layer < a.size(); ++layer) {
+            factors.push_back(levels.fields()[layer].labels({a[layer][source]})[0]);
+        }
         Labels longer;
-        for (size_t point = 0; point < joint_labels; ++point) {
+        for (size_t point = 0; point < levels.size(); ++point) {
             for (const uint8_t sum : sums) {
-                const auto part = [&](size_t layer) {
-                    const fec::FiniteRing& field = multilevel_alphabets()[layer].arithmetic();
-                    return field.add(
-                        label_in(layer, sum),
-                        field.multiply(labels[layer][source], label_in(layer, point)));
-                };
-                longer.push_back(part(0) + 3 * part(1));
+                longer.push_back(levels.join([&](size_t layer) {
+                    const fec::FiniteRing& field = levels.fields()[layer].arithmetic();
+                    const Labels& labels = levels.labels_in(layer);
+                    return field.add(labels[sum],
+                                     field.multiply(factors[layer], labels[point]));
+                }));
             }
         }
         sums = std::move(longer);
@@ -44,65 +40,60 @@ Labels sums_of_tuples(const Coefficients& a)
     return sums;
 }
 
-void check_sources(size_t sources)
+std::vector<fec::Likelihoods> separate_each(const Levels& levels,
+                                            const Observation& collision,
+                                            const std::vector<Coefficients>& choices)
 {
-    require(sources >= 1 && sources <= most_separated_sources, "there are ", sources,
-            " sources; on a multilevel lattice only the scale receiver takes over ",
-            most_separated_sources);
+    std::vector<Labels> sums(choices.size());
+    std::ranges::transform(choices, sums.begin(),
+                           [&](const Coefficients& a) { return sums_of_tuples(levels, a); });
+    return tuple_likelihoods(collision, levels.points(), sums, levels.size(), 1);
 }
 
-/// One layer's likelihoods: the joint ones, marginalised with the other layer's priors.
-template <size_t Own>
-fec::Likelihoods marginal(const fec::Likelihoods& joint, const fec::Likelihoods& other)
+void check_sources(const Levels& levels, size_t sources)
 {
-    constexpr size_t q = 3 + Own;
-    const size_t symbols = joint.size() / joint_labels;
-    fec::Likelihoods likelihoods(symbols * q);
-    for (size_t i = 0; i < symbols; ++i) {
-        for (size_t label = 0; label < joint_labels; ++label) {
-            likelihoods[i * q + label_in(Own, label)] +=
-                joint[i * joint_labels + label] *
-                other[i * (joint_labels / q) + label_in(1 - Own, label)];
-        }
-    }
-    return likelihoods;
+    const auto most = static_cast<size_t>(std::log(most_tuples + 1) / std::log(levels.size()));
+    require(sources >= 1 && sources <= most, "there are ", sources,
+            " sources; on a multilevel lattice of ", levels.size(),
+            " points only the scale receiver takes over ", most);
 }
 
 class MultilevelDetector : public Detector
 {
 public:
-    MultilevelDetector(const Code& code,
-                       std::vector<fec::FieldCodePtr> layers,
-                       const ReceiverSettings& settings)
-        : d_code(code), d_layers(std::move(layers)), d_settings(settings)
+    MultilevelDetector(const MultilevelCode& code, const ReceiverSettings& settings)
+        : d_code(code.code), d_levels(code.levels), d_layers(code.layers),
+          d_passes(code.passes), d_settings(settings)
     {
     }
 
     Vector choose(const Observation& collision, size_t relay) const override
     {
         const EffectiveNoise noise = mean_noise(collision);
-        const auto in_layer = [&](const Alphabet& alphabet) {
+        std::vector<Coefficients> choices(1);
+        for (const Alphabet& field : d_levels.fields()) {
             const Permitted permitted(noise.sources(), d_settings.strategy, relay,
-                                      d_settings.two_way, {&alphabet});
-            return d_settings.method == Method::scale
-                       ? std::vector<Vector>{permitted.best(Ring::eisenstein, noise)}
-                       : candidates(alphabet, noise, permitted, 1);
-        };
-        std::vector<Coefficients> pairs;
-        const std::vector<Vector> seconds = in_layer(multilevel_alphabets()[1]);
-        for (const Vector& first : in_layer(multilevel_alphabets()[0])) {
-            for (const Vector& second : seconds) {
-                pairs.push_back({first, second});
+                                      d_settings.two_way, {&field});
+            const std::vector<Vector> rows =
+                d_settings.method == Method::scale
+                    ? std::vector<Vector>{permitted.best(field.ring(), noise)}
+                    : candidates(field, noise, permitted, 1);
+            std::vector<Coefficients> longer;
+            for (const Coefficients& start : choices) {
+                for (const Vector& row : rows) {
+                    longer.emplace_back(start).push_back(row);
+                }
             }
+            choices = std::move(longer);
         }
-        const Coefficients& best =
-            pairs[most_informative(collision, pairs.size(), [&](const Observation& some) {
-                std::vector<Labels> sums(pairs.size());
-                std::ranges::transform(pairs, sums.begin(), sums_of_tuples);
-                return tuple_likelihoods(some, multilevel_points(), sums, joint_labels, 1);
-            })];
-        Vector a = best[0];
-        a.insert(a.end(), best[1].begin(), best[1].end());
+        const size_t best =
+            most_informative(collision, choices.size(), [&](const Observation& some) {
+                return separate_each(d_levels, some, choices);
+            });
+        Vector a;
+        for (const Vector& row : choices[best]) {
+            a.insert(a.end(), row.begin(), row.end());
+        }
         return a;
     }
 
@@ -112,11 +103,12 @@ public:
     {
         const Labels dither = d_code.combine(a, dithers);
         if (d_settings.method != Method::scale) {
-            return decode_joint(without_dither(separate_layers(collision, a), dither));
+            return decode_joint(
+                without_dither(separate_each(d_levels, collision, {a})[0], dither));
         }
         fec::Estimate all;
         for (size_t layer = 0; layer < d_layers.size(); ++layer) {
-            const Alphabet& alphabet = multilevel_alphabets()[layer];
+            const Alphabet& alphabet = d_levels.fields()[layer];
             const Scaled scaled =
                 without(alphabet, std::span(dither).subspan(layer * d_code.symbols()),
                         scale(d_code.moments(), collision, a[layer]));
@@ -127,39 +119,70 @@ public:
     }
 
 private:
-    static fec::Likelihoods without_dither(const fec::Likelihoods& dithered,
-                                           const Labels& dither)
+    fec::Likelihoods without_dither(const fec::Likelihoods& dithered,
+                                    const Labels& dither) const
     {
-        const size_t symbols = dither.size() / 2;
+        const size_t symbols = d_code.symbols();
+        const size_t size = d_levels.size();
+        const Labels sums =
+            sums_of_tuples(d_levels, Coefficients(d_layers.size(), Vector{1, 1}));
         fec::Likelihoods joint(dithered.size());
         for (size_t i = 0; i < symbols; ++i) {
-            for (size_t label = 0; label < joint_labels; ++label) {
-                const size_t sent = (label_in(0, label) + dither[i]) % 3 +
-                                    3 * (label_in(1, label) ^ dither[symbols + i]);
-                joint[i * joint_labels + label] = dithered[i * joint_labels + sent];
+            const size_t own =
+                d_levels.join([&](size_t layer) { return dither[layer * symbols + i]; });
+            for (size_t label = 0; label < size; ++label) {
+                joint[i * size + label] = dithered[i * size + sums[own * size + label]];
             }
         }
         return joint;
     }
 
-    fec::Estimate decode_joint(const fec::Likelihoods& joint) const
+    /// One layer's likelihoods: the joint ones, marginalised with the other layers' priors.
+    fec::Likelihoods marginal(size_t own,
+                              fec::Likelihoods joint,
+                              const std::vector<fec::Likelihoods>& priors) const
     {
         const size_t symbols = d_code.symbols();
-        std::array priors{fec::Likelihoods(3 * symbols, 1), fec::Likelihoods(4 * symbols, 1)};
+        const size_t size = d_levels.size();
+        for (size_t layer = 0; layer < priors.size(); ++layer) {
+            const size_t q = d_levels.fields()[layer].size();
+            const Labels& labels = d_levels.labels_in(layer);
+            for (size_t i = 0; layer != own && i < symbols; ++i) {
+                for (size_t label = 0; label < size; ++label) {
+                    joint[i * size + label] *= priors[layer][i * q + labels[label]];
+                }
+            }
+        }
+        const size_t q = d_levels.fields()[own].size();
+        const Labels& labels = d_levels.labels_in(own);
+        fec::Likelihoods likelihoods(symbols * q);
+        for (size_t i = 0; i < symbols; ++i) {
+            for (size_t label = 0; label < size; ++label) {
+                likelihoods[i * q + labels[label]] += joint[i * size + label];
+            }
+        }
+        return likelihoods;
+    }
+
+    fec::Estimate decode_joint(const fec::Likelihoods& joint) const
+    {
+        std::vector<fec::Likelihoods> priors;
+        for (const Alphabet& field : d_levels.fields()) {
+            priors.emplace_back(size_t{1} * field.size() * d_code.symbols(), 1);
+        }
         fec::Estimate last;
         for (int pass = 1;; ++pass) {
             fec::Estimate all;
             for (size_t layer = 0; layer < d_layers.size(); ++layer) {
                 const fec::SoftEstimate estimate = d_layers[layer]->decode_soft(
-                    of_word(*d_layers[layer], layer == 0 ? marginal<0>(joint, priors[1])
-                                                         : marginal<1>(joint, priors[0])));
+                    of_word(*d_layers[layer], marginal(layer, joint, priors)));
                 all.append(estimate);
                 if (d_settings.method != Method::separation) {
                     std::ranges::copy(estimate.extrinsics, priors[layer].begin());
                 }
             }
-            if (d_settings.method != Method::iterative || pass == most_passes ||
-                all.ok == true || all.message == last.message) {
+            if (d_settings.method != Method::iterative || pass == d_passes || all.ok == true ||
+                all.message == last.message) {
                 return all;
             }
             last = std::move(all);
@@ -167,7 +190,9 @@ private:
     }
 
     const Code& d_code;
-    std::vector<fec::FieldCodePtr> d_layers;
+    const Levels& d_levels;
+    const std::vector<fec::FieldCodePtr>& d_layers;
+    int d_passes;
     ReceiverSettings d_settings;
 };
 
@@ -176,17 +201,14 @@ private:
 fec::Likelihoods separate_layers(const Observation& collision, const Coefficients& a)
 {
     const size_t sources = collision.channel.gains.size();
-    check_sources(sources);
+    check_sources(Levels::twelve(), sources);
     collision.channel.check(sources, collision.symbols.size());
     require(a.size() == 2 && a[0].size() == sources && a[1].size() == sources,
             "the coefficients must be in 2 rows of ", sources);
-    return tuple_likelihoods(collision, multilevel_points(), {sums_of_tuples(a)}, joint_labels,
-                             1)
-        .front();
+    return separate_each(Levels::twelve(), collision, {a}).front();
 }
 
-DetectorPtr make_multilevel_detector(const Code& code,
-                                     std::vector<fec::FieldCodePtr> layers,
+DetectorPtr make_multilevel_detector(const MultilevelCode& code,
                                      size_t sources,
                                      const ReceiverSettings& settings)
 {
@@ -196,9 +218,9 @@ DetectorPtr make_multilevel_detector(const Code& code,
     require(settings.strategy != Strategy::hierarchical,
             "the hierarchical strategy needs Construction A or D");
     if (settings.method != Method::scale) {
-        check_sources(sources);
+        check_sources(code.levels, sources);
     }
-    return std::make_shared<MultilevelDetector>(code, std::move(layers), settings);
+    return std::make_shared<MultilevelDetector>(code, settings);
 }
 
 } // namespace gr::wplnc::lattice

@@ -86,7 +86,8 @@ void Receiver::check(const Observation& frame, int transmitters) const
 {
     const size_t symbols = d_code->symbols();
     const size_t count = frame.symbols.size();
-    require(count == symbols || count == symbols * d_detector->most_samples_per_symbol(),
+    require(count >= symbols && count % symbols == 0 &&
+                count <= symbols * d_detector->most_samples_per_symbol(),
             "the frame has ", count, " symbols; the code needs ", symbols);
     frame.channel.check(transmitters, count);
 }

@@ -9,6 +9,60 @@
 namespace gr::wplnc::lattice {
 namespace {
 
+/// Successive cancellation, as Gram-Schmidt in the metric of the effective noise.
+class Cancelling
+{
+public:
+    explicit Cancelling(const EffectiveNoise& noise) : d_noise(noise) {}
+
+    /// The part of `a` that the known combinations do not tell, and the multiple of each one's
+    /// own such part that was taken away.
+    std::pair<Vector, Vector> split(Vector a) const
+    {
+        Vector taps;
+        for (const Vector& part : d_parts) {
+            taps.push_back(d_noise.between(part, a) / d_noise.of(part));
+            for (size_t i = 0; i < a.size(); ++i) {
+                a[i] -= taps.back() * part[i];
+            }
+        }
+        return {std::move(a), std::move(taps)};
+    }
+    double noise_on(const Vector& a) const { return d_noise.of(split(a).first); }
+    /// `t` must be independent of the known combinations.
+    void learn(const Vector& t) { d_parts.push_back(split(t).first); }
+
+private:
+    const EffectiveNoise& d_noise;
+    std::vector<Vector> d_parts;
+};
+
+/// The combinations to decode before `a`, so that the noisiest step is quietest: the best
+/// single one, or with three sources or more, the first few of the successive minima.
+std::vector<Vector> best_auxiliaries(Ring ring, const EffectiveNoise& noise, const Vector& a)
+{
+    auto [single, least] = best_auxiliary(ring, noise, a, [&](const Vector& t) {
+        return noise.of(a) - std::norm(noise.between(t, a)) / noise.of(t);
+    });
+    std::vector<Vector> best(single.empty() ? 0 : 1, single);
+    if (a.size() <= 2) {
+        return best;
+    }
+    Cancelling cancelling(noise);
+    std::vector<Vector> chain;
+    double worst = 0;
+    for (const Vector& t : Search(ring, noise).best_independent(a.size())) {
+        worst = std::max(worst, cancelling.noise_on(t));
+        cancelling.learn(chain.emplace_back(t));
+        // Another decoding must gain more than a rounding error.
+        if (const double own = std::max(worst, cancelling.noise_on(a)); own < 0.999 * least) {
+            best = chain;
+            least = own;
+        }
+    }
+    return best;
+}
+
 class ScalingDetector : public Detector
 {
 public:
@@ -49,16 +103,18 @@ public:
     }
 
 private:
-    /// For each symbol, the sum of t_l times the ring's element that source l sent.
-    Vector decode_sum(const Observation& collision,
-                      const Vector& t,
-                      std::span<const Labels> dithers) const
+    /// For each symbol, the sum of t_l times the ring's element that source l sent. It is empty
+    /// if the decoder's checks fail.
+    Vector
+    decode_sum(const Scaled& scaled, const Vector& t, std::span<const Labels> dithers) const
     {
         const Alphabet& alphabet = d_code.alphabet();
-        const Scaled scaled = scale(d_code.moments(), collision, t);
         Labels labels = d_code.combine({t}, dithers);
-        alphabet.arithmetic().add_multiple(
-            labels, 1, d_code.encode(d_code.decode(without(alphabet, labels, scaled)).message));
+        const auto [message, ok] = d_code.decode(without(alphabet, labels, scaled));
+        if (ok == false) {
+            return {};
+        }
+        alphabet.arithmetic().add_multiple(labels, 1, d_code.encode(message));
         // Over Z a symbol has an integer on each axis.
         const Ring grid = alphabet.ring() == Ring::integer ? Ring::gaussian : alphabet.ring();
         const Complex modulus = alphabet.modulus();
@@ -72,31 +128,49 @@ private:
         return sums;
     }
 
-    /// With the sum of t_l x_l known, this scales the frame towards a + beta t for the best
-    /// beta, and subtracts beta times that sum. The gains may have any common scale and phase.
+    /// Scales the frame towards the part of `a` that the auxiliary combinations do not tell,
+    /// and adds what they do tell. The gains may have any common scale and phase.
     Scaled cancel_jointly(const Observation& collision,
                           const Vector& a,
                           std::span<const Labels> dithers) const
     {
         const EffectiveNoise noise = mean_noise(collision);
-        const auto noise_after = [&](const Vector& t) {
-            return noise.of(a) - std::norm(noise.between(t, a)) / noise.of(t);
+        Cancelling cancelling(noise);
+        // For each part that `cancelling` holds, its sum in each symbol.
+        std::vector<Vector> known;
+        const auto told_of = [&](const Vector& target) {
+            const Vector taps = cancelling.split(target).second;
+            Vector told(collision.symbols.size());
+            for (size_t part = 0; part < taps.size(); ++part) {
+                for (size_t i = 0; i < told.size(); ++i) {
+                    told[i] += taps[part] * known[part][i];
+                }
+            }
+            return told;
         };
-        const Vector t = best_auxiliary(d_code.alphabet().ring(), noise, a, noise_after).t;
-        if (t.empty()) {
-            return scale(d_code.moments(), collision, a);
+        const auto towards = [&](const Vector& target, const Vector& told) {
+            const Vector rest = cancelling.split(target).first;
+            // A target in the span of the known combinations needs no more of the frame.
+            Scaled scaled = std::ranges::all_of(
+                                rest, [](Complex entry) { return std::norm(entry) < 1e-18; })
+                                ? unscaled(Samples(told.size()), 1e-3F)
+                                : scale(d_code.moments(), collision, rest);
+            for (size_t i = 0; i < told.size(); ++i) {
+                scaled.values[i] += Sample(told[i]);
+            }
+            return scaled;
+        };
+        for (const Vector& t : best_auxiliaries(d_code.alphabet().ring(), noise, a)) {
+            const Vector told = told_of(t);
+            Vector sums = decode_sum(towards(t, told), t, dithers);
+            if (sums.empty()) {
+                break;
+            }
+            std::ranges::transform(sums, told, sums.begin(), std::minus());
+            known.push_back(std::move(sums));
+            cancelling.learn(t);
         }
-        const Vector sums = decode_sum(collision, t, dithers);
-        const Complex beta = -noise.between(t, a) / noise.of(t);
-        Vector target = a;
-        for (size_t i = 0; i < target.size(); ++i) {
-            target[i] += beta * t[i];
-        }
-        Scaled scaled = scale(d_code.moments(), collision, target);
-        for (size_t i = 0; i < sums.size(); ++i) {
-            scaled.values[i] -= Sample(beta * sums[i]);
-        }
-        return scaled;
+        return towards(a, told_of(a));
     }
 
     /// With beta = t^H (h - a) / |t|^2, what is left is a collision with gains h - beta t.
@@ -124,7 +198,7 @@ private:
             dsp::add(rest.channel.gains[source], Sample(-beta * t[source]));
             offset += t[source] * mean;
         }
-        const Vector sums = decode_sum(collision, t, dithers);
+        const Vector sums = decode_sum(scale(d_code.moments(), collision, t), t, dithers);
         for (size_t i = 0; i < sums.size(); ++i) {
             rest.symbols[i] -= Sample(beta * (sums[i] - offset) / std::sqrt(energy));
         }

@@ -25,6 +25,7 @@ void bind_alphabet(py::module_& module)
     });
     py::class_<fec::FiniteRing>(module, "FiniteRing")
         .def(py::init<int>())
+        .def(py::init<int, int, int>())
         .def_property_readonly("size", &fec::FiniteRing::size);
     py::class_<Alphabet>(module, "Alphabet")
         .def_static("field", &Alphabet::field)
@@ -111,6 +112,7 @@ void bind_codes(py::module_& module)
     module.def("construction_d", &construction_d);
     module.def("convolutional_d", &convolutional_d);
     module.def("multilevel", &multilevel);
+    module.def("multilevel_over", &multilevel_over);
     module.def("multilevel_points", [] { return to_array(multilevel_points()); });
     module.def("separate_layers", [](const Observation& collision, const Coefficients& a) {
         return to_array(without_gil([&] { return separate_layers(collision, a); }));
@@ -120,6 +122,9 @@ void bind_codes(py::module_& module)
         .value("soft", Decisions::soft)
         .value("hard", Decisions::hard);
     module.def("cclc", &cclc);
+    module.def("cclc_chances_alone", [](const CodePtr& code, const Observation& lone) {
+        return to_array(without_gil([&] { return cclc_chances_alone(*code, lone); }));
+    });
     module.def("asynchronous", &asynchronous);
     module.def("isolate", &isolate);
 }

@@ -44,6 +44,9 @@ class Recipe:
     max_delay: int = 5
     punctured: bool = True
     sparse: bool = False
+    depth: int | None = None
+    tail: bool = False
+    extension: bool = False
 
     def __post_init__(self) -> None:
         kind = self._kind

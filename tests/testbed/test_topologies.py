@@ -330,7 +330,8 @@ def test_a_sweep_has_the_limit_beside_each_point(tmp_path):
         ("scheme=ldlc lattice.receiver=iterative", "need a multilevel code"),
         ("scheme=multilevel lattice.receiver=joint", "needs an asynchronous code"),
         ("scheme=asynchronous lattice.ring=integer", "q = 2 or 5 in the gaussian ring"),
-        ("scheme=asynchronous topology=many-relay sources=3", "serves one or two"),
+        ("scheme=asynchronous topology=many-relay sources=3", "only the scale receiver"),
+        ("scheme=cclc lattice={q:\t17,extension:\ttrue}", "lattice.q from 3 to 13"),
         ("scheme=asynchronous loop.timing=false channel.delays=[0,6]", "max_delay is 5"),
         ("scheme=construction-a loop.timing=false", "needs the sources in step"),
         ("scheme=asynchronous channel.delays=[1]", "channel.delays must be 1 × 2"),
@@ -359,3 +360,31 @@ def test_keys_without_effect_get_a_warning():
         ["nothing", "is", "overheard"],
     )
     assert not any(warnings_for(scenarios.load(name), True) for name in BUILT_IN)
+
+
+THREE_DELAYED = {
+    "topology": "many-relay",
+    "sources": 3,
+    "lattice__receiver": "scale",
+    "channel__gains": "[[1,1,1],[1,1,1],[1,1,1]]",
+    "channel__delays": "[[0,1,2],[0,0,1],[1,2,0]]",
+    "snr_db__mac": 12,
+}
+
+
+def test_delays_alone_tell_three_sources_apart(tmp_path):
+    summary = summary_of(
+        "simulate", tmp_path / "out", scenario="caf-asynchronous", rounds=3, **THREE_DELAYED
+    )
+    assert errors(summary) == [0, 0, 0]
+    alike = THREE_DELAYED | {"channel__delays": "[[0,1,2],[0,1,2],[1,2,3]]"}
+    limits = [rates_of("caf-asynchronous", **keys) for keys in (THREE_DELAYED, alike)]
+    assert [limit["throughput"] for limit in limits] == [1, 0]
+
+
+def test_a_concatenated_lattice_with_a_tail_carries_files(tmp_path):
+    files = make_files(tmp_path, a=9000, b=4000)
+    keys = {"lattice__tail": True, "lattice__extension": True, "rate__basic": 4.6}
+    snrs = {"snr_db__mac": 22, "snr_db__bc": 26}
+    summary_of("run", tmp_path / "out", *files, scenario="two-way-cclc", **keys, **snrs)
+    assert_files_arrived(tmp_path, tmp_path / "out")

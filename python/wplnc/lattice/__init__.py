@@ -6,7 +6,7 @@ source's at unit gain. docs/theory/lattices.md explains the methods.
 """
 
 from ._alphabet import Alphabet, nearest
-from ._cancellation import Cancelled, cancellation_rate
+from ._cancellation import Auxiliaries, Cancelled, best_auxiliaries, cancellation_rate
 from ._codes import Code, Equation, Layer, chain_fault, reed_muller
 from ._coefficients import (
     Choice,
@@ -16,7 +16,8 @@ from ._coefficients import (
     independent_coefficients,
 )
 from ._cooperation import Cooperation, cooperative_coefficients
-from ._field_codes import Estimate, FieldCode
+from ._delays import delayed_rate
+from ._field_codes import Estimate, FieldCode, cclc_tail
 from ._multilevel import (
     decoder_exit,
     detector_exit,
@@ -35,6 +36,7 @@ from ._receiver import Receiver, Staggered, stagger
 
 __all__ = [
     "Alphabet",
+    "Auxiliaries",
     "Cancelled",
     "Choice",
     "Code",
@@ -45,13 +47,16 @@ __all__ = [
     "Layer",
     "Receiver",
     "Staggered",
+    "best_auxiliaries",
     "best_auxiliary",
     "best_coefficients",
     "cancellation_rate",
+    "cclc_tail",
     "chain_fault",
     "computation_rate",
     "cooperative_coefficients",
     "decoder_exit",
+    "delayed_rate",
     "detector_exit",
     "exhaustive_ii",
     "independent_coefficients",

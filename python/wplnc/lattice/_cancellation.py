@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._choices import choose
-from ._coefficients import linear
+from ._coefficients import independent_coefficients, linear
 from ._rates import computation_rate
 
 
@@ -39,10 +39,35 @@ def cancellation_rate(
         system, goal = np.vstack([np.vstack([gains, -rows]).T, noise_row]), np.append(wanted, 0)
         taps = np.linalg.lstsq(system, goal, rcond=None)[0]
         noise = np.sum(abs(system @ taps - goal) ** 2)
-        return Cancelled(max(0.0, -float(np.log2(noise))), complex(taps[0]), taps[1:])
+        return Cancelled(
+            max(0.0, -float(np.log2(max(noise, 1e-30)))), complex(taps[0]), taps[1:]
+        )
     betas = []
     for row in rows:
         betas.append(np.vdot(row, gains - wanted) / np.vdot(row, row))
         gains = gains - betas[-1] * row
     alpha = snr * np.vdot(gains, wanted) / (1 + snr * np.vdot(gains, gains))
     return Cancelled(float(computation_rate(gains, wanted, snr_db)), alpha, np.array(betas))
+
+
+class Auxiliaries(NamedTuple):
+    t: NDArray[Any]
+    """The combinations to decode in turn, one in each row; none if none helps."""
+    rate: float
+    """The least computation rate among them and `a`, each with the earlier ones cancelled."""
+
+
+def best_auxiliaries(
+    h: ArrayLike, snr_db: float, a: ArrayLike, ring: str = "gaussian"
+) -> Auxiliaries:
+    """How many of the best independent combinations to cancel jointly before `a`."""
+    gains = np.ravel(h)
+    chain = independent_coefficients(gains, snr_db, len(gains), ring).a
+    best = Auxiliaries(chain[:0], float(computation_rate(gains, np.ravel(a), snr_db, ring)))
+    share, least = 0.5 if ring == "integer" else 1, np.inf
+    for count, t in enumerate(chain):
+        least = min(least, share * cancellation_rate(gains, t, chain[:count], snr_db).rate)
+        last = share * cancellation_rate(gains, a, chain[: count + 1], snr_db).rate
+        if min(least, last) > best.rate + 1e-3:
+            best = Auxiliaries(chain[: count + 1], min(least, last))
+    return best

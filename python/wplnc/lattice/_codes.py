@@ -59,6 +59,7 @@ class Code:
         self.layers = [Layer(Alphabet(x.alphabet), x.n, x.k, x.radix) for x in native.layers]
         self.alphabet = self.layers[0].alphabet
         """The alphabet of the first layer."""
+        self._decoded_labels = self.alphabet.size
         self.symbols: int = native.symbols
         self.n: int = native.n
         self.k: int = native.k
@@ -132,16 +133,28 @@ class Code:
 
     @classmethod
     def multilevel(
-        cls, symbols: int, punctured: bool = True, codes: Sequence[FieldCode] | None = None
+        cls,
+        symbols: int,
+        punctured: bool = True,
+        codes: Sequence[FieldCode] | None = None,
+        passes: int = 8,
+        fields: Sequence[Alphabet] | None = None,
     ) -> "Code":
         """Twelve points of Z[ω], each with a label of a code over F3 and of one over F4.
 
         Without `codes` they are convolutional and of rate 1/2, or `punctured` to 3/4 over F4.
+        Other `fields` of Z[i] or of Z[ω] take a code each, and give up to 256 points. The
+        iterative receiver decodes every layer up to `passes` times.
         """
+        if fields is not None:
+            alphabets, layers = (
+                [each._native for each in own] for own in (fields, codes or ())
+            )
+            return cls(_native.multilevel_over(alphabets, layers, symbols, passes))
         codes = layer_codes(symbols, punctured) if codes is None else codes
         if len(codes) != 2:
             raise ValueError(f"there are {len(codes)} codes; a multilevel lattice needs 2")
-        return cls(_native.multilevel(codes[0]._native, codes[1]._native, symbols))
+        return cls(_native.multilevel(codes[0]._native, codes[1]._native, symbols, passes))
 
     @classmethod
     def ldlc(cls, symbols: int, length: int = 100, q: int = 4, iterations: int = 10) -> "Code":
@@ -151,12 +164,22 @@ class Code:
 
     @classmethod
     def cclc(
-        cls, code: FieldCode, symbols: int, decisions: str = "soft", depth: int = 4
+        cls,
+        code: FieldCode,
+        symbols: int,
+        decisions: str = "soft",
+        depth: int = 4,
+        tail: Sequence[FieldCode] = (),
     ) -> "Code":
         """A concatenated convolutional lattice code. Columns are words of `code`, over a prime
-        field, and rows are filtered. `decisions` may be "hard", and look at `depth` columns."""
+        field or its square, and rows are filtered. `decisions` may be "hard", and look at
+        `depth` columns, past 4 by a stack decoder. The last columns have the codes of `tail`.
+        """
         chosen = choose("decisions", decisions, _native.Decisions)
-        return cls(_native.cclc(code._native, symbols, chosen, depth))
+        last = [own._native for own in tail]
+        made = cls(_native.cclc(code._native, symbols, chosen, depth, last))
+        made._decoded_labels = code.q
+        return made
 
     @classmethod
     def asynchronous(
@@ -168,7 +191,7 @@ class Code:
         iterations: int = 200,
     ) -> "Code":
         """A quasi-cyclic LDPC code of rate 3/4, framed so that a delay turns a word into
-        another. It serves one or two sources, over a prime field of up to 7 labels."""
+        another. It serves up to 4 sources, over a prime field of up to 7 labels."""
         return cls(
             _native.asynchronous(alphabet._native, symbols, max_delay, sources, iterations)
         )
@@ -203,7 +226,14 @@ class Code:
         factor, for each position of the first layer, or of a CCLC's first column."""
         self.alphabet.labels(a)
         likelihoods = self._native.chances(observation(y, h, noise_var), np.ravel(a).tolist())
-        return likelihoods.reshape(-1, self.alphabet.size)
+        return likelihoods.reshape(-1, self._decoded_labels)
+
+    def chances_alone(
+        self, y: ArrayLike, h: ArrayLike, noise_var: float
+    ) -> NDArray[np.float32]:
+        """A CCLC's chances() for a lone source, whose points lie within the shaping square."""
+        likelihoods = _native.cclc_chances_alone(self._native, observation(y, [h], noise_var))
+        return likelihoods.reshape(-1, self._decoded_labels)
 
     def quantise(self, y: ArrayLike, noise_var: float) -> Estimate:
         """The message of the lattice point near `y`, which is in the ring's own units and may

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Linear codes over finite fields."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -12,6 +13,10 @@ from .._choices import choose
 from ._alphabet import Alphabet, Labels, as_labels
 
 Field = int | Alphabet
+
+# GF(p²) is F_p with a t whose square is no square in F_p. These are p and t².
+_SQUARE_FIELDS = {9: (3, 2), 25: (5, 2), 49: (7, 6), 121: (11, 10), 169: (13, 2)}
+_TAIL_COLUMNS = 16
 
 
 class Estimate(NamedTuple):
@@ -28,13 +33,16 @@ def for_each_frame(work: Callable[[Labels], Labels], values: ArrayLike, length: 
 
 
 def _arithmetic(field: Field) -> Any:
-    return (
-        field._native.arithmetic if isinstance(field, Alphabet) else _native.FiniteRing(field)
-    )
+    if isinstance(field, Alphabet):
+        return field._native.arithmetic
+    if field in _SQUARE_FIELDS:
+        return _native.FiniteRing(*_SQUARE_FIELDS[field], 0)
+    return _native.FiniteRing(field)
 
 
 class FieldCode:
-    """`k` labels in and `n` out, from a field of `q`. A field is a prime, or an Alphabet."""
+    """`k` labels in and `n` out, from a field of `q`. A field is a prime, the square of
+    an odd prime up to 13, or an Alphabet."""
 
     def __init__(self, native: Any) -> None:
         self._native = native
@@ -141,3 +149,21 @@ class FieldCode:
                 f"it must be {(self.n, self.q)}"
             )
         return likelihoods
+
+
+def cclc_tail(q: int, n: int, k: int, columns: int) -> list[int]:
+    """The k of each of a CCLC's last columns, if the others are (n, k) codes over q labels.
+
+    The stack decoder takes its gain from about 16 later columns. Where fewer follow, a column
+    gets as much more parity as makes up for them, so that all decode at about the same SNR.
+    """
+    if not 0 < k < n or q < 3:
+        raise ValueError(f"q, n and k are {q}, {n} and {k}; a CCLC needs q ≥ 3 and 0 < k < n")
+    symbol_bits = math.log2(q if q in _SQUARE_FIELDS else q * q)
+    # A line through the gains in mutual information, in bits for each symbol, against the
+    # code's redundancy. With much redundancy the noise is too strong for any search.
+    gain = max(0, 0.19 - 0.115 * symbol_bits * (1 - k / n))
+    shares = np.arange(1, _TAIL_COLUMNS + 1)[max(0, _TAIL_COLUMNS + 1 - columns) :]
+    return [
+        k - round(n * gain / symbol_bits * share / _TAIL_COLUMNS) for share in shares.tolist()
+    ]

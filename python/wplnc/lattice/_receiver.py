@@ -15,13 +15,13 @@ from ._codes import Code, Equation
 
 class Staggered(NamedTuple):
     samples: NDArray[np.complex64]
-    """A row for each source, before its gain. A fractional delay gives two for each symbol."""
+    """A row for each source, before its gain. Each fraction of a delay adds one a symbol."""
     responses: list[NDArray[Any]]
     """Each source's impulse response, for Receiver.decode()."""
 
 
 def stagger(symbols: Sequence[ArrayLike], delays: Sequence[float]) -> Staggered:
-    """One or two sources that are `delays` symbols late, as the papers model them: rectangular
+    """Up to 4 sources that are `delays` symbols late, as the papers model them: rectangular
     pulses, and an integrate-and-dump receiver that dumps at every symbol edge."""
     if len(symbols) != len(delays):
         raise ValueError(f"there are {len(delays)} delays for {len(symbols)} sources")

@@ -40,6 +40,8 @@ class Channel:
     seed: int = 1
     links: Mapping[tuple[str, str], LinkChannel] = field(default_factory=dict)
     """By sender and antenna, for links of any kind that have multipath or a path loss."""
+    has_prefix: bool = False
+    """OFDM's cyclic prefix, which turns a delay into a gain."""
 
     @property
     def varies(self) -> bool:

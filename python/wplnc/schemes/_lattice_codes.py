@@ -3,6 +3,8 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
+from typing import TypeVar
 
 from .. import _native, lattice
 from ..lattice_schemes import Frame, Kind, Points, Recipe, field_of
@@ -12,6 +14,11 @@ _SMALLEST_FIELDS = {"integer": 2, "gaussian": 2, "eisenstein": 3}
 _USUAL_CODE_RATE = 0.5
 _USUAL_POSITIONS = 32
 _USUAL_COLUMNS = 4
+# A tail takes 16 columns, but columns much shorter than this are poor codes.
+_COLUMNS_WITH_TAIL, _SHORTEST_WITH_TAIL = 32, 1024
+_USUAL_DEPTH, _DEPTH_WITH_TAIL = 4, 25
+_LARGEST_EXTENDED = 13
+_Made = TypeVar("_Made")
 
 
 def _modulo(m: int) -> Callable[[Recipe], Points]:
@@ -22,12 +29,13 @@ def _modulo(m: int) -> Callable[[Recipe], Points]:
     return points
 
 
-def _ldpc_words(recipe: Recipe, frame: Frame, n: int, words: int = 1) -> lattice.FieldCode:
-    """One of as many as together carry the frame's rate."""
+def _ldpc_words(
+    recipe: Recipe, frame: Frame, n: int, make: Callable[[int, int], _Made], words: int = 1
+) -> _Made:
+    """`make` takes the least k of one of `words`, and the least of all of them together."""
     alphabet, symbols, rate = field_of(recipe), frame.symbols, frame.rate
     if rate is None:
-        k = min(round(_USUAL_CODE_RATE * n), n - 33)
-        return lattice.FieldCode.ldpc(alphabet, n, k, frame.iterations, sparse=recipe.sparse)
+        return make(min(round(_USUAL_CODE_RATE * n), n - 33), 0)
     if not 0 < rate < alphabet.bits:
         raise ValueError(
             f"rate.basic is {rate}; on {alphabet} it must be above 0 and below "
@@ -36,9 +44,7 @@ def _ldpc_words(recipe: Recipe, frame: Frame, n: int, words: int = 1) -> lattice
     try:
         # The margin keeps a rate such as 0.6 from rounding down by a byte.
         k = _native.digits_for_payload(alphabet.size, math.floor(rate * symbols / 8 + 1e-6))
-        return lattice.FieldCode.ldpc(
-            alphabet, n, -(-k // words), frame.iterations, sparse=recipe.sparse
-        )
+        return make(-(-k // words), k)
     except ValueError as error:
         raise ValueError(
             f"rate.basic is {rate}, which does not suit {symbols} symbols: {error}"
@@ -55,7 +61,12 @@ def _construction_a(recipe: Recipe, frame: Frame, code: lattice.FieldCode) -> la
 
 
 def _ldpc(recipe: Recipe, frame: Frame) -> lattice.Code:
-    return _construction_a(recipe, frame, _ldpc_words(recipe, frame, _labels(recipe, frame)))
+    field, n = field_of(recipe), _labels(recipe, frame)
+
+    def make(k: int, _: int) -> lattice.FieldCode:
+        return lattice.FieldCode.ldpc(field, n, k, frame.iterations, sparse=recipe.sparse)
+
+    return _construction_a(recipe, frame, _ldpc_words(recipe, frame, n, make))
 
 
 def _coupled(recipe: Recipe, frame: Frame) -> lattice.Code:
@@ -86,10 +97,39 @@ def _ldlc(recipe: Recipe, frame: Frame) -> lattice.Code:
     return lattice.Code.ldlc(frame.symbols, recipe.length or 100, recipe.size, frame.iterations)
 
 
+def _column_length(recipe: Recipe, symbols: int) -> int:
+    usual = 2 * (symbols // _USUAL_COLUMNS)
+    with_tail = max(2 * (symbols // _COLUMNS_WITH_TAIL), min(usual, _SHORTEST_WITH_TAIL))
+    return recipe.length or (with_tail if recipe.tail else usual)
+
+
 def _cclc(recipe: Recipe, frame: Frame) -> lattice.Code:
-    n = recipe.length or 2 * (frame.symbols // _USUAL_COLUMNS)
-    column = _ldpc_words(recipe, frame, n, max(1, 2 * frame.symbols // n))
-    return lattice.Code.cclc(column, frame.symbols, recipe.decisions)
+    length, digits = _column_length(recipe, frame.symbols), 2 if recipe.extension else 1
+    if recipe.extension and (not 3 <= recipe.size <= _LARGEST_EXTENDED or length % 2):
+        raise ValueError(
+            f"lattice.extension needs lattice.q from 3 to {_LARGEST_EXTENDED}, and an even "
+            "lattice.length"
+        )
+    q, n = field_of(recipe).size ** digits, length // digits
+    columns = max(1, 2 * frame.symbols // length)
+
+    def counts(k: int) -> list[int]:
+        tail = lattice.cclc_tail(q, n, k, columns) if recipe.tail and 0 < k < n else []
+        return [k] * (columns - len(tail)) + tail
+
+    @cache
+    def column(k: int) -> lattice.FieldCode:
+        return lattice.FieldCode.ldpc(q, n, k, frame.iterations, sparse=recipe.sparse)
+
+    def make(least_each: int, least_in_all: int) -> list[lattice.FieldCode]:
+        k = min(-(-least_each // digits), n - 33 if frame.rate is None else n)
+        while k < n and digits * sum(counts(k)) < least_in_all:
+            k += 1
+        return list(map(column, counts(k)))
+
+    usual, *rest = _ldpc_words(recipe, frame, length, make, columns)
+    depth = recipe.depth or (_DEPTH_WITH_TAIL if recipe.tail else _USUAL_DEPTH)
+    return lattice.Code.cclc(usual, frame.symbols, recipe.decisions, depth, rest)
 
 
 def _asynchronous(recipe: Recipe, frame: Frame) -> lattice.Code:
@@ -152,7 +192,7 @@ register(
     "CCLC",
     Kind(
         _cclc,
-        ("q", "rate", "length", "decisions", "sparse"),
+        ("q", "rate", "length", "decisions", "sparse", "depth", "tail", "extension"),
         ring="integer",
         fields={"integer": 7},
     ),

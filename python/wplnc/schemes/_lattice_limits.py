@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _antennas, _native, lattice
+from ..lattice._delays import is_solvable
 from ..lattice_schemes import Recipe
 from ..network import Gains, TwoHop
 from ..planning.lattices import units_of
@@ -29,7 +30,7 @@ class _Equation(NamedTuple):
 class Limits:
     """At the scenario's first SNRs. With fading they are means over seeded draws.
 
-    Delays are left out.
+    Delays count only in the rank of the equations, as whole symbols.
     """
 
     def __init__(
@@ -43,6 +44,10 @@ class Limits:
         """Without `gains` it draws the uplink's own."""
         self._topology, self._recipe = network.topology, recipe
         self._link_kinds = network.link_kinds
+        self._delays = None
+        if settings.channel.keeps_delays and network.delays and not settings.channel.has_prefix:
+            delays = np.array(network.delays)
+            self._delays = np.round(delays - delays.min(axis=1, keepdims=True))
         code = recipe.code(settings.symbols, sources=len(network.flows))
         self._alphabets = [layer.alphabet for layer in code.layers]
         self._alphabet = code.alphabet
@@ -175,9 +180,10 @@ class Limits:
         if strategy == "hierarchical" and relay < len(h):
             # The canceller's formula wants the wanted source's gain to be real.
             rotated = h * np.exp(-1j * np.angle(h[relay]))
-            return _Equation(
-                a, self._per_symbol(lattice.best_auxiliary(rotated, snr_db, a, ring).rate)
-            )
+            rate = lattice.best_auxiliary(rotated, snr_db, a, ring).rate
+            if self._recipe.cancellation == "joint" and len(h) > 2:
+                rate = max(rate, lattice.best_auxiliaries(h, snr_db, a, ring).rate)
+            return _Equation(a, self._per_symbol(rate))
         return _Equation(a, self._bits(h, a, snr_db))
 
     def _common_rate(self, equations: list[_Equation]) -> float:
@@ -186,13 +192,15 @@ class Limits:
         if self._topology.has_side_information:
             return equations[0].bits
         rates = [
-            min(equation.bits for equation in chosen)
-            for chosen in combinations(equations, sources)
-            if self._has_full_rank([equation.a for equation in chosen])
+            min(equations[relay].bits for relay in relays)
+            for relays in map(list, combinations(range(len(equations)), sources))
+            if self._has_full_rank([equations[relay].a for relay in relays], relays)
         ]
         return max(rates, default=0)
 
-    def _has_full_rank(self, vectors: list[np.ndarray]) -> bool:
+    def _has_full_rank(self, vectors: list[np.ndarray], relays: list[int]) -> bool:
+        if self._delays is not None:
+            return bool(is_solvable(np.array(vectors), self._delays[relays], self._alphabet))
         shape = (len(self._alphabets), len(vectors))
         by_layer = np.stack([np.broadcast_to(a, shape) for a in vectors], axis=1)
         return all(

@@ -26,3 +26,6 @@ class Lattice(Section):
     max_delay: Annotated[Whole, Field(ge=0, le=12)] = 5
     punctured: bool = True
     sparse: bool = False
+    depth: Annotated[Whole, Field(ge=1, le=64)] | None = None
+    tail: bool = False
+    extension: bool = False

@@ -80,6 +80,7 @@ def channel_of(scenario: Scenario) -> Channel:
         keeps_delays=not scenario.loop.timing,
         seed=scenario.seed,
         links=link_channels(scenario, network_of(scenario)),
+        has_prefix=scenario.waveform.kind == "ofdm",
     )
 
 

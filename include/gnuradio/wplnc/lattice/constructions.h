@@ -23,10 +23,19 @@ CodePtr construction_d(Ring ring, const std::vector<fec::Generator>& chain, int 
 CodePtr convolutional_d(Ring ring, int levels, int symbols, fec::TrellisSearch search);
 
 /// The elementary divisor construction in Z[w] modulo 2 (1 + 2w). A symbol has a label of a
-/// code over F3, and one of a code over F4. Shorter words are followed by zeros.
-CodePtr
-multilevel(const fec::FieldCodePtr& over_3, const fec::FieldCodePtr& over_4, int symbols);
-/// Its 12 symbols, by the label in F3 plus 3 times that in F4.
+/// code over F3, and one of a code over F4. Shorter words are followed by zeros. The iterative
+/// receiver decodes both layers up to `passes` times.
+CodePtr multilevel(const fec::FieldCodePtr& over_3,
+                   const fec::FieldCodePtr& over_4,
+                   int symbols,
+                   int passes = 8);
+/// The same modulo the product of any primes of Z[i] or of Z[w], with a code over each one's
+/// field. The fields differ in size, and the product of their sizes is up to 256.
+CodePtr multilevel_over(const std::vector<Alphabet>& fields,
+                        const std::vector<fec::FieldCodePtr>& codes,
+                        int symbols,
+                        int passes = 8);
+/// The 12 symbols of multilevel(), by the label in F3 plus 3 times that in F4.
 Samples multilevel_points();
 /// For each symbol, the posteriors of the 12 labels of a sum; `a` has a row for each layer.
 fec::Likelihoods separate_layers(const Observation& collision, const Coefficients& a);
@@ -38,17 +47,23 @@ CodePtr ldlc(int symbols, int length = 100, int size = 4, int iterations = 10);
 
 enum class Decisions : uint8_t { soft, hard };
 
-/// A concatenated convolutional lattice code (CCLC). Columns are words of `code`, over a prime
-/// field, with two labels in a symbol; as many are sent as fit. Each row passes through the
-/// filter (1 + 0.98 exp(0.09 pi j) / z)^3 with Tomlinson-Harashima shaping. A decision looks at
-/// `depth` columns, from 1 to 4.
+/// A concatenated convolutional lattice code (CCLC). Columns are words of `code`, and as many
+/// are sent as fit. A symbol has two labels of a prime field F_q, or one of GF(q^2), which
+/// words and messages hold as two digits. Each row passes through the filter
+/// (1 + 0.98 exp(0.09 pi j) / z)^3 with Tomlinson-Harashima shaping.
+///
+/// A decision looks at `depth` columns, from 1 to 64; beyond 4 it takes a stack decoder. The
+/// last columns have fewer to look at, so they take the codes of the `tail`, of lower rates.
 CodePtr cclc(const fec::FieldCodePtr& code,
              int symbols,
              Decisions decisions = Decisions::soft,
-             int depth = 4);
+             int depth = 4,
+             const std::vector<fec::FieldCodePtr>& tail = {});
+/// The likelihoods of a CCLC's first column, as its receiver finds them for a lone source.
+fec::Likelihoods cclc_chances_alone(const Code& code, const Observation& lone);
 
 /// A quasi-cyclic LDPC code of rate 3/4, framed so that a delay of up to `max_delay` symbols
-/// turns a word into another. It serves one source or two. The alphabet is a prime field of up
+/// turns a word into another. It serves up to four sources. The alphabet is a prime field of up
 /// to 7 labels, with one in each symbol.
 CodePtr asynchronous(const Alphabet& alphabet,
                      int symbols,
