@@ -3,6 +3,7 @@
 
 #include "blocks/messages.h"
 #include "blocks/with_ports.h"
+#include "core/dsp.h"
 #include "core/require.h"
 #include "modem/antennas.h"
 
@@ -149,6 +150,37 @@ private:
     Join d_join;
 };
 
+class antenna_splitter_impl : public with_ports<antenna_splitter>
+{
+public:
+    explicit antenna_splitter_impl(int antennas)
+        : gr::block("antenna_splitter", no_stream(), no_stream())
+    {
+        add_outputs({});
+        for (int antenna = 0; antenna < antennas; ++antenna) {
+            d_ports.push_back(antennas == 1 ? "out" : "out" + std::to_string(antenna));
+            message_port_register_out(pmt::mp(d_ports.back()));
+        }
+        add_input("in", [this](const Pdu& pdu) { split(pdu); });
+    }
+
+private:
+    void split(const Pdu& pdu)
+    {
+        Samples all(pdu.symbols().begin(), pdu.symbols().end());
+        require(all.size() % d_ports.size() == 0, "the frame's ", all.size(),
+                " symbols are no whole number for each of ", d_ports.size(), " antennas");
+        dsp::rotate(all, std::sqrt(static_cast<double>(d_ports.size())), 0);
+        const size_t each = all.size() / d_ports.size();
+        for (size_t i = 0; i < d_ports.size(); ++i) {
+            publish(d_ports[i].c_str(),
+                    pdu.with(std::span<const Sample>(all).subspan(i * each, each)));
+        }
+    }
+
+    std::vector<std::string> d_ports;
+};
+
 class canceller_impl : public with_ports<canceller>
 {
 public:
@@ -257,6 +289,12 @@ antenna_combiner::sptr antenna_combiner::make(int antennas, int sources)
     require_range("antennas", antennas, 1, max_antennas);
     require_range("sources", sources, 1, max_sources);
     return gnuradio::make_block_sptr<antenna_combiner_impl>(antennas, sources);
+}
+
+antenna_splitter::sptr antenna_splitter::make(int antennas)
+{
+    require_range("antennas", antennas, 1, max_antennas);
+    return gnuradio::make_block_sptr<antenna_splitter_impl>(antennas);
 }
 
 relay_decoder::sptr relay_decoder::make(const Timetable& timetable, int relay)

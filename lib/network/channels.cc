@@ -32,17 +32,25 @@ Channels::Channels(Network network,
     for (int slot = 0; slot < std::ssize(d_network.slots); ++slot) {
         d_times.push_back(clock.burst_time(clock.lag(slot), slot));
         for (const Reception& reception : d_network.slots[slot].receptions) {
-            for (size_t i = 0; i < reception.antennas.size() * reception.senders.size(); ++i) {
-                const size_t sender = reception.senders[i % reception.senders.size()];
-                const size_t antenna = i / reception.senders.size();
-                std::string name = d_network.nodes[reception.listener].name;
-                if (antenna > 0) {
-                    name.append("@").append(std::to_string(antenna + 1));
-                }
-                const auto link = propagation->links.find({d_network.nodes[sender].name, name});
-                if (link != propagation->links.end()) {
-                    d_links.try_emplace({sender, reception.listener, antenna}, link->second,
-                                        propagation->format);
+            add_links(reception, *propagation);
+        }
+    }
+}
+
+void Channels::add_links(const Reception& reception, const schemes::Propagation& propagation)
+{
+    const auto name_of = [&](size_t node, size_t antenna) {
+        std::string name = d_network.nodes[node].name;
+        return antenna == 0 ? name : name.append("@").append(std::to_string(antenna + 1));
+    };
+    for (const size_t sender : reception.senders) {
+        for (size_t from = 0; from < max_antennas; ++from) {
+            for (size_t to = 0; to < reception.antennas.size(); ++to) {
+                const auto link = propagation.links.find(
+                    {name_of(sender, from), name_of(reception.listener, to)});
+                if (link != propagation.links.end()) {
+                    d_links.try_emplace({sender, reception.listener, from, to}, link->second,
+                                        propagation.format);
                 }
             }
         }
@@ -62,8 +70,8 @@ RandomSequence Channels::draws_of(Round round) const
 const LinkGains* Channels::link_of(const Place& place, size_t sender) const
 {
     const Reception& reception = place.reception;
-    const auto found =
-        d_links.find({reception.senders[sender], reception.listener, place.antenna});
+    const auto found = d_links.find(
+        {reception.senders[sender], reception.listener, place.sending_antenna, place.antenna});
     return found == d_links.end() ? nullptr : &found->second;
 }
 

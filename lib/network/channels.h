@@ -27,6 +27,7 @@ public:
         int slot;
         const Reception& reception;
         size_t antenna = 0;
+        size_t sending_antenna = 0;
     };
     /// For each sender, at `samples` evenly spaced times in a frame of `symbols`. Only a
     /// flexible format heeds `has_turns`.
@@ -42,6 +43,7 @@ public:
     void make_feedback_instant() { d_has_instant_feedback = true; }
 
 private:
+    void add_links(const Reception& reception, const schemes::Propagation& propagation);
     const LinkGains* link_of(const Place& place, size_t sender) const;
     double time_of(const Place& place) const;
     Gain flat_gain(const Place& place, size_t sender, size_t symbols, size_t samples) const;
@@ -58,8 +60,8 @@ private:
     /// Of round 0's data, by slot.
     std::vector<double> d_times;
     double d_round_samples = 0;
-    /// By sender, listener and antenna.
-    std::map<std::array<size_t, 3>, LinkGains> d_links;
+    /// By sender, listener, and the antenna of each.
+    std::map<std::array<size_t, 4>, LinkGains> d_links;
     bool d_has_instant_feedback = false;
 };
 

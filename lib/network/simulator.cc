@@ -181,7 +181,11 @@ private:
         const Antenna& antenna = reception.antennas[place.antenna];
         require(!reception.senders.empty(), "node ", d_nodes[reception.listener].name,
                 " listens in a slot in which it hears nobody");
-        const size_t symbols = d_sent[reception.senders.front()].size();
+        const size_t all_sent = d_sent[reception.senders.front()].size();
+        const bool is_broadcast =
+            reception.kind == LinkKind::bc && d_protocol.scheme() != nullptr;
+        const size_t symbols =
+            is_broadcast ? d_protocol.scheme()->broadcast_symbols() : all_sent;
         // OFDM's prefix turns a delay into a gain.
         const auto stagger = antenna.delays.empty() || d_channels.fft_size() > 0
                                  ? std::nullopt
@@ -192,6 +196,10 @@ private:
                           {{}, noise_var_for(snr_db), {}, d_channels.fft_size()}};
         antenna.noise_draws(d_random).add_noise(heard.symbols, heard.channel.noise_var);
         const double noise_power = mean_power(heard.symbols);
+        if (all_sent > symbols) {
+            add_antennas(place, heard);
+            return {std::move(heard), noise_power};
+        }
         heard.channel.gains = d_channels.gains(place, symbols, samples, heard.channel.noise_var,
                                                d_protocol.takes_turns());
         for (size_t i = 0; i < reception.senders.size(); ++i) {
@@ -209,7 +217,23 @@ private:
         return {std::move(heard), noise_power};
     }
 
-    static void add(Samples& sum, const Samples& sent, const Gain& gain)
+    /// For a relay that sends on several. The gain is that of symbols which all send alike.
+    void add_antennas(Channels::Place place, Observation& heard) const
+    {
+        const std::span sent(d_sent[place.reception.senders.front()]);
+        const size_t symbols = heard.symbols.size();
+        const size_t antennas = sent.size() / symbols;
+        const Samples alike(symbols, 1 / std::sqrt(static_cast<float>(antennas)));
+        heard.channel.gains = {Gain(symbols)};
+        for (; place.sending_antenna < antennas; ++place.sending_antenna) {
+            const Gain gain =
+                d_channels.gains(place, symbols, symbols, heard.channel.noise_var).front();
+            add(heard.symbols, sent.subspan(place.sending_antenna * symbols, symbols), gain);
+            add(heard.channel.gains.front(), alike, gain);
+        }
+    }
+
+    static void add(Samples& sum, std::span<const Sample> sent, const Gain& gain)
     {
         const size_t gain_step = gain.size() == 1 ? 0 : 1;
         for (size_t i = 0; i < sent.size(); ++i) {

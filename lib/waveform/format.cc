@@ -91,6 +91,7 @@ Format::Format(const Settings& settings) : Settings(settings)
                 "precoding sets groups of subcarriers, so it needs kind: ofdm");
         return;
     }
+    require(!constant_envelope, "a sum of subcarriers cannot have a constant envelope");
     channel::Subcarriers::of(fft_size);
     cyclic_prefix = cyclic_prefix == 0 ? fft_size / 8 : cyclic_prefix;
     require_range("cyclic_prefix", cyclic_prefix, 8, fft_size / 4);

@@ -4,6 +4,7 @@
 
 #include "blocks/burst_merger.h"
 #include "blocks/burst_receiver.h"
+#include "blocks/survivors.h"
 
 #include <gnuradio/wplnc/blocks/air.h>
 #include <gnuradio/wplnc/blocks/fec.h>
@@ -119,6 +120,12 @@ void bind_fec_blocks(py::module_& module)
              "code"_a, "iterations"_a = 20, "early_stop"_a = true,
              "algorithm"_a = "fixed-point", "packed"_a = false)
         .def("set_iterations", &ldpc_decoder::set_iterations, "iterations"_a);
+    BlockClass<survivor_selector, gr::sync_decimator>(module, "survivor_selector",
+                                                      "LLRs to survivor patterns.")
+        .def(py::init(&survivor_selector::make), "polynomials"_a, "steps"_a);
+    BlockClass<survivor_traceback, gr::sync_block>(module, "survivor_traceback",
+                                                   "Survivor patterns to bits.")
+        .def(py::init(&survivor_traceback::make), "polynomials"_a, "steps"_a);
 }
 
 void bind_lattice_blocks(py::module_& module)
@@ -182,6 +189,9 @@ void bind_scheme_blocks(py::module_& module)
     BlockClass<antenna_combiner>(module, "antenna_combiner",
                                  "Each antenna's collision to one for a relay.")
         .def(py::init(&antenna_combiner::make), "antennas"_a, "sources"_a = 2);
+    BlockClass<antenna_splitter>(module, "antenna_splitter",
+                                 "A relay's broadcast to each antenna's.")
+        .def(py::init(&antenna_splitter::make), "antennas"_a);
     bind_for_source<frame_encoder>(module, "frame_encoder", "Payloads to a source's bits.");
     bind_for_source<frame_modulator>(module, "frame_modulator",
                                      "A source's bits to its symbols.");

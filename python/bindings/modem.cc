@@ -2,6 +2,9 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "modem/phase_messages.h"
+#include "modem/tones.h"
+
 #include <gnuradio/wplnc/modem/canceller.h>
 #include <gnuradio/wplnc/modem/hierarchy.h>
 
@@ -30,6 +33,43 @@ void bind_hierarchy(py::module_& module)
         .def("decide", &on_frame<&Hierarchy::decide>);
 }
 
+void bind_tones(py::module_& module)
+{
+    using modem::Tones;
+    py::class_<Tones>(module, "Tones")
+        .def_static("fsk", &Tones::fsk)
+        .def_static("cpm", &Tones::cpm)
+        .def("modulate",
+             [](const Tones& self, const Array<uint8_t>& bits) {
+                 return to_array(self.modulate(view(bits)));
+             })
+        .def("posteriors",
+             [](const Tones& self, const Observation& heard, size_t symbols) {
+                 return to_array(without_gil([&] { return self.posteriors(heard, symbols); }));
+             })
+        .def("demap", [](const Tones& self, const Observation& heard, size_t symbols) {
+            return to_array(without_gil([&] { return self.demap(heard, symbols); }));
+        });
+}
+
+void bind_phase_messages(py::module_& module)
+{
+    using Cut = modem::PhaseModel::Cut;
+    py::enum_<Cut>(module, "PhaseCut")
+        .value("clipped", Cut::clipped)
+        .value("fejer", Cut::fejer)
+        .value("plain", Cut::plain);
+    module.def("track_phase", [](const Observation& heard, const Array<Sample>& points,
+                                 const Array<double>& steps, int terms, Cut cut,
+                                 float pilot_share, const Array<float>& priors) {
+        const modem::PhaseModel model{copy(points), copy(steps), terms, cut, pilot_share};
+        auto track =
+            without_gil([&] { return modem::track_phase(heard, model, view(priors)); });
+        return py::make_tuple(to_array(std::move(track.phasors)),
+                              to_array(std::move(track.posteriors)), track.step);
+    });
+}
+
 } // namespace
 
 void bind_modem(py::module_& module)
@@ -38,6 +78,8 @@ void bind_modem(py::module_& module)
     using Gains = std::vector<Array<Sample>>;
 
     bind_hierarchy(module);
+    bind_tones(module);
+    bind_phase_messages(module);
     py::enum_<Map>(module, "Map")
         .value("xor", Map::bitwise_xor)
         .value("modulo_sum", Map::modulo_sum);

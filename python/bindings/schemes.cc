@@ -2,6 +2,8 @@
 #include "module.h"
 #include "user_schemes.h"
 
+#include "schemes/keying.h"
+#include "schemes/matrix_relay.h"
 #include "schemes/point_to_point.h"
 #include "schemes/xor_forwarding.h"
 
@@ -36,6 +38,8 @@ void bind_factories(py::module_& module)
     module.def("make_qam_link", &make_qam_link);
     module.def("symbols_per_turn", &symbols_per_turn);
     module.def("make_mapped", &make_mapped);
+    module.def("make_keying", &make_keying);
+    module.def("make_matrix_relay", &make_matrix_relay);
     py::class_<Strand>(module, "Strand")
         .def_property_readonly("width", &Strand::width)
         .def_property_readonly("has_sums",

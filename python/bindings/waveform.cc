@@ -28,14 +28,15 @@ void bind_format(py::module_& module)
     py::class_<Settings>(module, "Settings")
         .def(py::init<int, int, int, int, int, int, int, double, double, double, double, double,
                       bool, bool, PhaseControl, int, bool, bool, int, int, int, bool, Kind, int,
-                      int, Precoding, bool, bool, int, bool, bool, bool, bool>(),
+                      int, Precoding, bool, bool, int, bool, bool, bool, bool, bool>(),
              "symbols"_a, "broadcast_symbols"_a, "samples_per_symbol"_a, "sources"_a,
              "guard_symbols"_a, "training_rounds"_a, "relay_delay"_a, "sample_rate"_a,
              "frequency_hz"_a, "max_offset_hz"_a, "start_seconds"_a, "amplitude"_a,
              "shared_clock"_a, "loop"_a, "phase"_a, "relays"_a, "late_start"_a, "timing_loop"_a,
              "fades"_a, "stages"_a, "feedback_slots"_a, "coherent_sources"_a, "kind"_a,
              "fft_size"_a, "cyclic_prefix"_a, "precoding"_a, "turns"_a, "link_headers"_a,
-             "network"_a, "control_slot"_a, "flexible"_a, "quick_loop"_a, "equal_peak"_a);
+             "network"_a, "control_slot"_a, "flexible"_a, "quick_loop"_a, "equal_peak"_a,
+             "constant_envelope"_a);
     py::class_<Format>(module, "Format")
         .def(py::init<const Settings&>())
         .def_property_readonly("burst_symbols", &Format::burst_symbols)

@@ -98,6 +98,8 @@ class Format:
     """Each side of the phase loop answers the head of the other's burst, before its end."""
     equal_peak: bool = False
     """Gain control never raises a source."""
+    constant_envelope: bool = False
+    """Every sample of a single-carrier burst has one size. It is for FSK and CPM."""
 
     def __post_init__(self) -> None:
         _ = self._native

@@ -61,8 +61,7 @@ def test_the_stack_decoder_comes_near_the_limit_of_an_ideal_inner_code():
 
 def test_with_a_tail_a_frame_decodes_where_plain_reduction_needs_three_tenths_more():
     stack, plain = (
-        Recipe("cclc", tail=True, depth=depth).code(32768, 5.01)
-        for depth in (None, 1)
+        Recipe("cclc", tail=True, depth=depth).code(32768, 5.01) for depth in (None, 1)
     )
     assert wrong_digits(stack, "scale", (1, 1), 17.5) == 0
     assert wrong_digits(plain, "scale", (1, 1), 17.8) > 0

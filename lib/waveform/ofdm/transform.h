@@ -2,8 +2,7 @@
 #pragma once
 
 #include "channel/subcarriers.h"
-
-struct fftwf_plan_s;
+#include "core/fft.h"
 
 namespace gr::wplnc::waveform::ofdm {
 
@@ -13,9 +12,6 @@ class Transform
 {
 public:
     explicit Transform(const channel::Subcarriers& subcarriers);
-    ~Transform();
-    Transform(const Transform&) = delete;
-    Transform& operator=(const Transform&) = delete;
 
     void to_samples(std::span<const Sample> cells, std::span<Sample> samples) const;
     void to_cells(std::span<const Sample> samples, std::span<Sample> cells) const;
@@ -25,8 +21,7 @@ public:
 
 private:
     const channel::Subcarriers& d_subcarriers;
-    fftwf_plan_s* d_forward;
-    fftwf_plan_s* d_backward;
+    Fft d_fft;
 };
 
 } // namespace gr::wplnc::waveform::ofdm

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/modem.h"
+#include "waveform/single_carrier/envelope.h"
 
 namespace gr::wplnc::waveform {
 namespace {
@@ -30,7 +31,8 @@ public:
                 symbols.emplace_back(chip(d_transmitter, group, i));
             }
         }
-        return shape(symbols, clock, count);
+        return d_format.constant_envelope ? shape_flat(symbols, clock, count)
+                                          : shape(symbols, clock, count);
     }
 
 private:

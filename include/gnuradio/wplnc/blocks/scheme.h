@@ -33,6 +33,15 @@ public:
     static sptr make(int antennas, int sources = 2);
 };
 
+/// `in`: a broadcast with one antenna's symbols after the other's. `out0`, `out1`, ...: each
+/// antenna's, for a transmitter that has its share of the power.
+class antenna_splitter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<antenna_splitter>;
+    static sptr make(int antennas);
+};
+
 /// `in`: collisions with their channel. `out`: the relay's word, with its `mode`.
 /// `report`: whether it is right.
 class relay_decoder : virtual public gr::block

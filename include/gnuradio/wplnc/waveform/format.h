@@ -117,6 +117,10 @@ struct Settings {
     bool quick_loop = false;
     /// Gain control never raises a source.
     bool equal_peak = false;
+    /// On a single carrier: a burst's samples all have one size, and so pass a saturated
+    /// amplifier. It suits symbols of one size whose phase moves slowly. Receivers need not
+    /// know.
+    bool constant_envelope = false;
 };
 
 /// Checked settings, and the sizes and times that follow from them.
