@@ -16,6 +16,7 @@ templates:
 
 documentation: |-
   A Scheme with a receiver that you wrote in Python, as FILE.py:Class. Give its ID to the Relay.
+  The name phase-tracker gives the built-in one that follows a single sender's phase from its data.
 
   Companion runs the file to check the flowgraph. It looks for it from the folder in which
   Companion was started, so an absolute path is safest.

@@ -44,6 +44,7 @@ parameters:
   hide: part
 - {id: closed_loop, label: Closed Loop, dtype: bool, default: 'True', hide: part}
 - {id: timing_loop, label: Timing Loop, dtype: bool, default: 'True', hide: part}
+- {id: constant_envelope, label: Constant Envelope, dtype: bool, default: 'False', hide: part, category: Advanced}
 - {id: fades, label: Fades in a Frame, dtype: int, default: '1', hide: part, category: Advanced}
 - id: samples_per_symbol
   label: Samples per Symbol
@@ -91,7 +92,8 @@ value: |-
       cyclic_prefix=cyclic_prefix, precoding=precoding if kind == 'ofdm' else 'none',
       samples_per_symbol=samples_per_symbol, guard_symbols=guard_symbols,
       amplitude=amplitude, max_offset_hz=max_offset_hz,
-      training_rounds=training_rounds, start_seconds=start_seconds) }
+      training_rounds=training_rounds, start_seconds=start_seconds,
+      constant_envelope=constant_envelope) }
 
 asserts:
 - ${ isinstance(scheme, (wplnc.schemes.Scheme, wplnc.schemes.Forwarding)) }
@@ -107,7 +109,8 @@ templates:
         cyclic_prefix=${cyclic_prefix}, precoding='${precoding if kind == "ofdm" else "none"}',
         samples_per_symbol=${samples_per_symbol}, guard_symbols=${guard_symbols},
         amplitude=${amplitude}, max_offset_hz=${max_offset_hz},
-        training_rounds=${training_rounds}, start_seconds=${start_seconds})
+        training_rounds=${training_rounds}, start_seconds=${start_seconds},
+        constant_envelope=${constant_envelope})
 
 documentation: |-
   The slots and bursts, for Burst Transmitter and Burst Receiver. All nodes need the same.
@@ -124,6 +127,7 @@ documentation: |-
       order.
   Relay Delay: how long the relay has to answer; on the wall clock, allow 35 ms or more.
   Timing Loop: without it the sources keep their delays, which needs an asynchronous lattice.
+  Constant Envelope: for an FSK or CPM Scheme on a single carrier.
   Fades in a Frame: the receiver estimates a gain for each of so many equal shares of the data.
   Guard: USRPs need about 160 symbols, for the delay of their filters.
 

@@ -24,10 +24,12 @@ from . import (
     modem,
     modes,
     network,  # noqa: F401
+    phase,
     rates,
     registry,  # noqa: F401
     schemes,
     simd,
+    tones,
     topologies,
     waveform,
 )
@@ -36,6 +38,7 @@ from ._native import (
     air_sink,
     air_source,
     antenna_combiner,
+    antenna_splitter,
     broadcast_decoder,
     broadcast_encoder,
     burst_receiver,
@@ -72,6 +75,8 @@ from ._native import (
     side_information_receiver,
     side_information_sender,
     stage_planner,
+    survivor_selector,
+    survivor_traceback,
     time_stamper,
 )
 from ._nodes import destination, relay, source, stage_receiver
@@ -83,6 +88,7 @@ __all__ = [
     "air_source",
     "alphabets",
     "antenna_combiner",
+    "antenna_splitter",
     "broadcast_decoder",
     "broadcast_encoder",
     "burst_receiver",
@@ -129,6 +135,7 @@ __all__ = [
     "payload_packer",
     "payload_unpacker",
     "pdu",
+    "phase",
     "random_payload",
     "rates",
     "relay",
@@ -140,7 +147,10 @@ __all__ = [
     "source",
     "stage_planner",
     "stage_receiver",
+    "survivor_selector",
+    "survivor_traceback",
     "time_stamper",
+    "tones",
     "topologies",
     "waveform",
 ]

@@ -16,8 +16,10 @@ from gnuradio.wplnc import (
     maps,
     modem,
     modes,
+    phase,
     rates,
     schemes,
+    tones,
     topologies,
     waveform,
 )
@@ -59,6 +61,7 @@ SCHEMES = {
     "uncoded": schemes.uncoded(LEVELS, N),
     "mapped": hierarchy.scheme(XOR, symbols=N, iterations=3),
     "lattice": lattice_schemes.make(lattice_schemes.Recipe(), symbols=N, iterations=3),
+    "cpm": tones.scheme(tones.Tones("cpm", chips=4), N, iterations=3),
 }
 FORWARDING = lattice_schemes.forwarding(LATTICES["scale"][0], SCHEDULE)
 
@@ -82,6 +85,10 @@ def of_modem():
     for function in (alphabets.psk, alphabets.qam, alphabets.affine, alphabets.hypercube):
         yield function, 4
     yield alphabets.two_slot, Y[:4], 0.5
+    yield tones.Tones, "fsk", 4, 8, 0.5
+    yield tones.Tones().modulate, BITS
+    yield tones.Tones("cpm").demap, Y, [ONES, ONES], 0.1
+    yield phase.track, Y[:16], Y[:4], 0.1, np.array([1.0]), ONES[:16], np.ones((16, 4)), 15
     yield maps.xor, 4, 2
     yield maps.extended, 4, 1
 
@@ -165,6 +172,7 @@ def of_analysis():
 
 def of_schemes():
     yield schemes.uncoded, LEVELS, N, 16
+    yield schemes.matrix_relay, np.eye(2), 2, N, 0.5
     yield schemes.coded, LEVELS, N, 0.5, 0.25
     yield hierarchy.scheme, XOR, topologies.TWO_WAY, N, 0.5
     yield lattice_schemes.make, lattice_schemes.Recipe(), topologies.TWO_WAY, N, 0.5
@@ -188,8 +196,8 @@ def deliver(scheme, symbols, gains, overheard, its_gains, noise_var):
     return scheme.deliver("a", 0, heard, schemes.Observation(overheard, its_gains, noise_var))
 
 
-def simulate(scheme, gains, phase, round, *snrs):
-    return schemes.Simulator(scheme, 1, phase, gains=gains).run(round, *snrs)
+def simulate(scheme, gains, phase_deg, round, *snrs):
+    return schemes.Simulator(scheme, 1, phase_deg, gains=gains).run(round, *snrs)
 
 
 def of_waveform():

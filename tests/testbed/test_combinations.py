@@ -16,7 +16,9 @@ from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.system import check_radios, make_format, make_scheme
 
 OWN = f"{EXAMPLES}/own_scheme.py:OwnScheme"
-SCHEMES = [*registry.built_in(), OWN]
+NARROW_SCHEMES = ["fsk", "cpm", "eigenmode"]
+"""They fit few networks, and so have draws of their own."""
+SCHEMES = [*(name for name in registry.built_in() if name not in NARROW_SCHEMES), OWN]
 TOPOLOGIES = ["link", "two-way", "butterfly", "three-way", "three-to-two", "many-relay"]
 GRAPHS = [
     "{links: [a-r-b], flows: {a: b, b: a}}",
@@ -50,6 +52,7 @@ OFDM_CHANNELS = [
 ]
 FIRST_OFDM_SEED = 1000
 FIRST_SEED_WITH_AIR_CONTROL = 2000
+FIRST_NARROW_SEED = 3000
 ROUNDS = 12
 
 
@@ -57,7 +60,12 @@ def draw(seed):
     rng = Random(seed)
     settings = {"scheme": rng.choice(SCHEMES), **rng.choice(NETWORKS)}
     settings |= {"air__preset": rng.choice(PRESETS), **rng.choice(OPTIONS)}
-    if seed >= FIRST_SEED_WITH_AIR_CONTROL:
+    if seed >= FIRST_NARROW_SEED:
+        scheme = NARROW_SCHEMES[seed % len(NARROW_SCHEMES)]
+        one_way = {"topology": "many-relay", "sources": 1, "channel__antennas": 2}
+        network = one_way if scheme == "eigenmode" else {"topology": rng.choice(TOPOLOGIES[:3])}
+        settings |= {"scheme": scheme, "graph": "{}", **network}
+    if seed >= FIRST_SEED_WITH_AIR_CONTROL and (seed < FIRST_NARROW_SEED or seed % 4 == 0):
         settings |= {"link__control": "air"}
     if seed >= FIRST_OFDM_SEED and (seed < FIRST_SEED_WITH_AIR_CONTROL or seed % 2):
         settings |= {"waveform__kind": "ofdm", **rng.choice(OFDM_CHANNELS)}
@@ -76,7 +84,19 @@ def refusal(*settings):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(60), 114, 214, 373, 460, 544, 714, *range(1000, 1030), *range(2000, 2024)]
+    "seed",
+    [
+        *range(60),
+        114,
+        214,
+        373,
+        460,
+        544,
+        714,
+        *range(1000, 1030),
+        *range(2000, 2024),
+        *range(3000, 3012),
+    ],
 )
 def test_at_30_db_it_delivers_or_says_why_not(tmp_path, seed):
     settings = draw(seed)

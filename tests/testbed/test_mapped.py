@@ -22,6 +22,7 @@ from gnuradio.wplnc.hierarchy import Hierarchy
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from wplnc_testbed import api
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.control.commands import Portable
@@ -329,3 +330,16 @@ def test_a_searched_alphabet_is_saved_as_a_scenario_that_decodes_at_any_phase(tm
     assert found["worst_phase_distance"] == pytest.approx(4.35, abs=0.02)
     settings = {"scenario": found["search"]["scenario"], "rounds": 5, "relative_phase_deg": 90}
     assert errors(summary_of("simulate", tmp_path / "s", **settings)) == [0, 0]
+
+
+@pytest.mark.parametrize("hsi_db", [-8, 3, 20])
+def test_an_adaptive_extended_map_follows_the_best_fixed_one(tmp_path, hsi_db):
+    keys = {"snr_db": {"mac": 14, "bc": 16, "hsi": hsi_db}}
+    fixed = [
+        api.rates("butterfly-extended-map", keys | {"hierarchy.overheard_bits": bits}).summary
+        for bits in range(3)
+    ]
+    keys |= {"adaptive": True, "rounds": 40}
+    flow = api.simulate("butterfly-extended-map", keys, out=tmp_path).summary["flows"]["a"]
+    assert flow["frame_errors"] <= 1
+    assert flow["throughput"] > 0.7 * max(each["throughput"] for each in fixed)

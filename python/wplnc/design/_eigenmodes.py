@@ -61,10 +61,15 @@ def eigenmode_rate(
 
 
 def eigenmode_relay(
-    correlation: ArrayLike, source_db: float, relay_db: float, source_antennas: int = 2
+    correlation: ArrayLike,
+    source_db: float,
+    relay_db: float,
+    source_antennas: int = 2,
+    used: int | str = "auto",
 ) -> Eigenmodes:
     """The powers are over the noise's. The strongest modes have gains in the ratio of their
-    eigenvalues. It tries each count, since the paper's rule (5.46) can take one too many."""
+    eigenvalues. Unless `used` gives their count, or is "equal" for one gain on all, it tries
+    each count, since the paper's rule (5.46) can take one too many."""
     values, vectors = _modes(correlation)
     heard = 10 ** (source_db / 10) * values + 1
 
@@ -72,9 +77,15 @@ def eigenmode_relay(
         gains = shape * 10 ** (relay_db / 10) / (shape @ heard)
         return eigenmode_rate(correlation, gains, source_db, source_antennas), gains
 
-    counts = range(1, np.count_nonzero(values > 1e-9 * values[0]) + 1)
+    counts = range(1, values.size + 1)
+    if used not in ("auto", "equal", *counts):
+        raise ValueError(
+            f"used is {used!r}; it must be auto, equal, or from 1 to {values.size}"
+        )
     tried = {count: rated(values * (np.arange(values.size) < count)) for count in counts}
-    count = max(counts, key=lambda count: tried[count][0])
-    rate, gains = tried[count]
+    equal = rated(np.ones(values.size))
+    best = max(counts, key=lambda count: round(tried[count][0], 9))
+    count = used if isinstance(used, int) else best if used == "auto" else values.size
+    rate, gains = equal if used == "equal" else tried[count]
     matrix = vectors * np.sqrt(gains) @ vectors.conj().T
-    return Eigenmodes(count, gains, matrix, rate, rated(np.ones(values.size))[0])
+    return Eigenmodes(count, gains, matrix, rate, equal[0])

@@ -88,7 +88,7 @@ def search_alphabets(
     slope, best = -np.eye(count + 1)[-1], np.zeros(count + 1)
     for start in range(starts):
         points = random.normal(size=(*problem.shape, 2)) @ [1, 1j]
-        # Some of the best alphabets are real and in order, and some far apart in their energies.
+        # Some of the best alphabets are real and in order, and some differ much in energy.
         points = np.sort(points.real, axis=1) + 0j if start % 3 == 1 else points
         points[-1] *= 1 + 2 * random.random() * different
         points /= np.sqrt(np.mean(abs(points) ** 2))

@@ -30,7 +30,7 @@ class Flow(NamedTuple):
 class Link(NamedTuple):
     sender: str
     receiver: str
-    """A node, or a further antenna of one, such as relay@2."""
+    """Each is a node, or a further antenna of one, such as relay@2."""
     kind: str
     gain: complex = 1
     delay: float = 0
@@ -112,6 +112,8 @@ class Network(ABC):
     control_turns: tuple[tuple[str, str], ...] = ()
     """Destinations, each with a flow whose source gets no data from it. They take turns to
     acknowledge those in the control slot, which follows the others."""
+    sending_antennas: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By node: the further antennas from which it sends."""
 
     @abstractmethod
     def roles_of(self, node: str) -> tuple[Role, ...]: ...

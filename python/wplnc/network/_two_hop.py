@@ -47,9 +47,11 @@ class TwoHop(Network):
         overheard_on_air: bool = False,
         direct_links: bool = False,
         air_control: bool = False,
+        sends_on_all: bool = False,
     ) -> "TwoHop":
         """The first relay is the time master, and its broadcast carries the feedback. With
-        `air_control` every destination has a way to it."""
+        `air_control` every destination has a way to it. With `sends_on_all` it sends from each
+        of its antennas."""
         sources, first = topology.sources, topology.relays[0]
         rows = [r + f"@{n}" * (n > 1) for r in topology.relays for n in range(1, antennas + 1)]
         gains = gains or [[1] * len(sources)] * len(rows)
@@ -62,6 +64,9 @@ class TwoHop(Network):
             links[ends] = Link(
                 *ends, "mac", gains[row][column], delays[row][column] if delays else 0
             )
+        further = rows[1:antennas] * sends_on_all
+        for name, link in product(further, [k for k in links.values() if k.sender == first]):
+            links[name, link.receiver] = link._replace(sender=name)
         turns = _control_turns(topology) * air_control
         for name, _ in turns:
             links.setdefault((name, first), Link(name, first, "bc"))
@@ -85,6 +90,7 @@ class TwoHop(Network):
             dict.fromkeys(topology.relays, antennas),
             absent,
             control_turns=tuple(turns),
+            sending_antennas={first: tuple(further)} if further else {},
             topology=topology,
             gains=gains,
             delays=delays,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The planner of `mapped`, which keeps its alphabets and its map, and finds their code rate."""
+"""The planner of `mapped`, which finds the code rate of one pair of alphabets and one map."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,14 @@ _COST_OF_DECIDING = 2.0
 
 
 class Mapped(Planner):
-    def __init__(self, scheme: str, made: Hierarchy, topology: Topology, words: Words) -> None:
+    def __init__(
+        self,
+        scheme: str,
+        made: Hierarchy,
+        topology: Topology,
+        words: Words,
+        overheard_bits: int | None = None,
+    ) -> None:
         self._made, self._topology, self._words = made, topology, words
         strands = sorted(_native.strands_of(made._native), key=lambda s: s.is_superposed)
         self._widths = [strand.width for strand in strands]
@@ -33,7 +40,17 @@ class Mapped(Planner):
         self._uses = words.symbols // made.dimensions
         limits = tuple(width * self._uses / words.symbols for width in self._widths)
         basic = sum(not strand.is_superposed for strand in strands)
-        self.forms = [Form(scheme, min(8, max(made.bits)), 0, limits, basic, str(made))]
+        self.forms = [
+            Form(
+                scheme,
+                min(8, max(made.bits)),
+                0,
+                limits,
+                basic,
+                str(made),
+                overheard_bits=overheard_bits,
+            )
+        ]
         self._end_rate = cache(
             lambda known, bc, hsi: (
                 design.destination_rate(made, known, bc, hsi) * made.dimensions

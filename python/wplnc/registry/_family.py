@@ -55,6 +55,9 @@ class Settings:
     has_unit_gains: bool
     phase_control: str
     sending: Sending
+    tones: Mapping[str, Any]
+    """Only the keys that were given."""
+    eigenmodes: int | str
 
     @property
     def binary_code(self) -> str | ldpc.Code:
@@ -150,6 +153,17 @@ class Family(ABC, Generic[AnyNetwork]):
     def takes_turns(self) -> bool:
         return False
 
+    @property
+    def has_constant_envelope(self) -> bool:
+        return False
+
+    def one_rate(self) -> float | None:
+        """For a scheme whose frame is one word."""
+        rates = self.settings.basic_rate
+        if any(self.settings.superposed_rate or ()) or len(rates or ()) > 1:
+            raise ValueError(f"scheme {self.entry.name} takes one rate, which is rate.basic")
+        return rates[0] if rates else None
+
     @abstractmethod
     def build(self) -> _native.Scheme | _native.Forwarding: ...
 
@@ -199,6 +213,10 @@ class Family(ABC, Generic[AnyNetwork]):
         """Of losses on this link, beyond a low SNR."""
         return None
 
+    def design_figures(self) -> dict[str, Any]:
+        """What `wplnc design` gives in place of a relay's map."""
+        return {}
+
     def hierarchy(self) -> Hierarchy:
         raise ValueError(f"scheme is {self.entry.name}, which has no fixed relay map to show")
 
@@ -224,6 +242,8 @@ class Entry:
     is_python: bool = False
     """Its steps may hold the GIL."""
     always_adapts: bool = False
+    sends_on_all_antennas: bool = False
+    """Of the relay, which otherwise has the further ones to listen with."""
 
     def on(self, network: Network, settings: Settings) -> Family[Any]:
         family = self.families[network.relaying]

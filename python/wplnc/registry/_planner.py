@@ -46,6 +46,8 @@ class Form(NamedTuple):
     shifts: bool = False
     """It needs the long MAC slot of a flexible round."""
     crossed: bool = False
+    overheard_bits: int | None = None
+    """Of an extended map."""
 
 
 class Choice(NamedTuple):

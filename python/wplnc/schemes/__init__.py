@@ -8,9 +8,11 @@ for each of the frame's `symbols`; those left out suit the modulation and the co
 from .._coding import Sending
 from .._native import Forwarding, Observation, Scheme, Timetable, UserCodeError
 from ..network import GraphSimulator, Simulator
-from . import _auto, _binary_family, _lattice_codes, _mapped_family  # noqa: F401
+from . import _auto, _binary_family, _lattice_codes, _mapped_family, _tones_family  # noqa: F401
 from ._binary import coded, make, uncoded, xor_forwarding
-from ._own import RelayReceiver, load, with_receiver
+from ._eigenmode import matrix_relay
+from ._own import load, with_receiver
+from ._receivers import RelayReceiver
 
 __all__ = [
     "Forwarding",
@@ -25,6 +27,7 @@ __all__ = [
     "coded",
     "load",
     "make",
+    "matrix_relay",
     "uncoded",
     "with_receiver",
     "xor_forwarding",

@@ -62,7 +62,14 @@ class _Mapped(Family[TwoHop]):
 
     def planners(self, margins: Callable[[], Margins]) -> list[Planner]:
         words = Words(self.settings, margins())
-        return [Mapped(self.entry.name, self.hierarchy(), self.network.topology, words)]
+        topology, keys = self.network.topology, self.settings.hierarchy
+        if str(keys.get("map")).strip().lower() != "extended":
+            return [Mapped(self.entry.name, self.hierarchy(), topology, words)]
+        return [
+            Mapped(self.entry.name, made, topology, words, bits)
+            for bits in range(min(self.hierarchy().bits) + 1)
+            for made in [_hierarchy(json.dumps({**keys, "overheard_bits": bits}), topology)]
+        ]
 
     def points(self) -> Points:
         return Points(str(self.hierarchy()), max(self.hierarchy().bits))

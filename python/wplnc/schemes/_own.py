@@ -4,44 +4,14 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from numpy.typing import ArrayLike, NDArray
-
-from .. import _native, _steps, registry
-from .._native import Forwarding, Observation, Scheme
+from .. import _native, registry
+from .._native import Forwarding, Scheme
 from .._user_code import CodeFile, construct, installed
 from ..registry._user_family import make_user_scheme
+from ._receivers import BUILT_IN, RelayReceiver, _overrides
 
 RECEIVERS = "wplnc.receivers"
 AnyScheme = TypeVar("AnyScheme", Scheme, Forwarding)
-
-
-class RelayReceiver:
-    """Override one step of the relay, and inherit the rest from the `scheme`. Several threads
-    may share a receiver, so keep no state between frames."""
-
-    def __init__(self, scheme: Scheme) -> None:
-        self.scheme = scheme
-
-    def estimate(self, round: int, collision: Observation) -> Observation:
-        """The symbols with a better channel estimate; by default, with the waveform's own."""
-        return collision
-
-    def demap(self, collision: Observation, priors: NDArray[Any]) -> ArrayLike:
-        """The LLRs of the relay's bits, as from Scheme.demap_at_relay()."""
-        return self.scheme.demap_at_relay(collision, priors)
-
-    def decode(self, round: int, collision: Observation, relay: int) -> tuple[Any, bool | None]:
-        """All of the relay's decoding, as Scheme.decode_collision(). It calls the other two."""
-        estimated = _steps.call(self, "estimate", round, collision)
-        if not _overrides(self, "demap"):
-            return self.scheme.decode_collision(round, estimated, relay)
-        return self.scheme.decode_demapped(
-            round, lambda priors: _steps.call(self, "demap", estimated, priors)
-        )
-
-
-def _overrides(receiver: RelayReceiver, step: str) -> bool:
-    return getattr(type(receiver), step) is not getattr(RelayReceiver, step)
 
 
 def load(name: str, symbols: int = 4096, **options: Any) -> Scheme:
@@ -56,8 +26,10 @@ def load(name: str, symbols: int = 4096, **options: Any) -> Scheme:
 def find_receiver(name: str) -> Callable[..., Any]:
     if file := CodeFile.parse(name):
         return file.load()
+    if name in BUILT_IN:
+        return BUILT_IN[name]
     if name not in (known := installed(RECEIVERS)):
-        raise ValueError(f"{name} must be {' or '.join([*known, 'FILE.py:Class'])}")
+        raise ValueError(f"{name} must be {' or '.join([*BUILT_IN, *known, 'FILE.py:Class'])}")
     return known[name]()
 
 
@@ -65,7 +37,7 @@ def with_receiver(
     scheme: AnyScheme, receiver: Callable[..., RelayReceiver] | str, /, **options: Any
 ) -> AnyScheme:
     """The scheme with another receiver at its relays: a subclass of RelayReceiver, its
-    "FILE.py:Class", or the name under which a package has installed it."""
+    "FILE.py:Class", "phase-tracker", or the name under which a package has installed it."""
     make = find_receiver(receiver) if isinstance(receiver, str) else receiver
     name = make.__name__
     if not (isinstance(make, type) and issubclass(make, RelayReceiver)):

@@ -39,6 +39,7 @@ class Modes:
             shaping=self._shapes,
             broadcast_bits=choice.broadcast_bits,
             crossed=form.crossed,
+            overheard_bits=form.overheard_bits,
             long_blocks=has_long_blocks(self._scenario),
             layout="shifted" if self.is_flexible and form.shifts else "even",
         )

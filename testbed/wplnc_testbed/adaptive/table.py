@@ -95,6 +95,7 @@ def _blank(mode: keys.Mode) -> tuple[object, ...]:
         mode.lattice,
         mode.layout,
         mode.crossed,
+        mode.overheard_bits,
         len(mode.rate.basic or ()),
     )
 

@@ -2,6 +2,8 @@
 """A node's flowgraph: its radio and its station, to which the roles add their blocks."""
 
 import inspect
+import math
+from dataclasses import replace
 from typing import Any
 
 import pmt
@@ -40,7 +42,8 @@ class Flowgraph(gr.top_block):
         self._is_recorded = is_recorded
         self._monitor = monitor
         self._links: set[tuple[Any, str, Any, str]] = set()
-        self.transmitter: Any = None
+        self.transmitters: list[Any] = []
+        """One for each antenna that sends."""
         self.payloads: Any = None
         """Has send(round, payload), in a source."""
         self.link_layer: Any = None
@@ -162,21 +165,30 @@ class Flowgraph(gr.top_block):
             if preamble >= waveform.RELAY
             else {"source": preamble}
         )
-        block = wplnc.burst_transmitter(
-            self.format,
-            padding=self.radio.padding,
-            lo_offset_hz=self.radio.lo_offset_hz,
-            **number,
-        )
-        self.transmitter = self.watch(block)
-        self.connect(block, self.radio.sink)
-        self.link(self.link_layer or self.receiver, "plan", block, "plan")
-        if not is_real_time:
-            self.msg_connect(block, "silence", self.radio.sink, "silence")
+        sinks = [self.radio.sink, *self.radio.further_sinks]
+        format = replace(self.format, amplitude=self.format.amplitude / math.sqrt(len(sinks)))
+        for sink in sinks:
+            block = wplnc.burst_transmitter(
+                format,
+                padding=self.radio.padding,
+                lo_offset_hz=self.radio.lo_offset_hz,
+                **number,
+            )
+            self.transmitters.append(self.watch(block))
+            self.connect(block, sink)
+            self.link(self.link_layer or self.receiver, "plan", block, "plan")
+            if not is_real_time:
+                self.msg_connect(block, "silence", sink, "silence")
 
     def transmit(self, block: Any, probed_slot: int | None = None) -> None:
         """The symbols on its `out` become the node's bursts."""
-        self.link(block, "out", self.transmitter, "in")
+        if len(self.transmitters) == 1:
+            self.link(block, "out", self.transmitters[0], "in")
+        else:
+            splitter = self.watch(wplnc.antenna_splitter(len(self.transmitters)))
+            self.link(block, "out", splitter, "in")
+            for number, transmitter in enumerate(self.transmitters):
+                self.link(splitter, f"out{number}", transmitter, "in")
         self.probe(block, "out", "sent", probed_slot)
 
     def set_gain(self, fields: dict[str, Any]) -> None:
@@ -185,4 +197,5 @@ class Flowgraph(gr.top_block):
         if advances is not None:
             vector = pmt.init_f64vector(len(advances), advances)
             message = pmt.dict_add(message, pmt.intern("advances"), vector)
-        self.transmitter._post(pmt.intern("gain"), message)
+        for transmitter in self.transmitters:
+            transmitter._post(pmt.intern("gain"), message)

@@ -111,7 +111,7 @@ class Node:
                 return link.send(command, self._scheme, graph.payloads)
             if isinstance(command, commands.Switch) and self._scenario.adaptive:
                 return self._switch(command)
-        if isinstance(command, commands.Gain) and graph and graph.transmitter:
+        if isinstance(command, commands.Gain) and graph and graph.transmitters:
             graph.set_gain(command.model_dump(exclude_none=True))
             return None
         if isinstance(command, commands.Thin) and graph and self._shedder:

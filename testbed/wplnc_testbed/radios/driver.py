@@ -49,6 +49,8 @@ class Radio:
     """Its transmitter's oscillator less the carrier, if its mixer restarts in each burst."""
     now: Callable[[], float] | None = None
     """Reads its clock while it streams; never ahead. A host that falls behind goes by it."""
+    further_sinks: list[Any] = field(default_factory=list)
+    """For each further antenna that it sends from."""
 
     def describe(self) -> dict[str, Any]:
         """The `model`, `serial` and `sample_rate` of a radio with a clock of its own to set."""
@@ -68,7 +70,7 @@ class Radio:
     def release(self) -> None:
         """The flowgraph is gone. A device is free once nothing refers to its blocks."""
         self.antennas, self.reports, self.connections, self.messages = [], [], [], []
-        self.sink = self.now = None
+        self.further_sinks, self.sink, self.now = [], None, None
 
     def samples_read(self) -> int | None:
         """So far, if it can tell. In real time, a count that stands still is a fault."""
@@ -84,6 +86,8 @@ class Driver(ABC):
     is_hardware = True
     """Its converters clip, its stream must be stopped, and only the senders' amplitudes can
     set an SNR, which takes calibration."""
+    sends_on_several_antennas = False
+    """With chains that are calibrated in phase against those that receive."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario

@@ -26,7 +26,8 @@ _MOST_TUPLES_FOR_ERRORS = 256
 
 def describe(scenario: Scenario, out: Path) -> dict[str, Any]:
     """Makes the page, and returns its figures."""
-    figures = network_of(scenario).derivation() or _of_hierarchy(*_relay_of(scenario))
+    figures = network_of(scenario).derivation() or family_of(scenario).design_figures()
+    figures = figures or _of_hierarchy(*_relay_of(scenario))
     page = Page(scenario.description or "Design")
     with report_folder(out):
         page.save(out / PAGE)
@@ -72,6 +73,8 @@ def plots_of(scenario: Scenario) -> dict[str, Callable[[], Plot]]:
     if (network := network_of(scenario)).derivation():
         of_queues = partial(queues.against_interference, network, scenario.seed)
         return networks.plots(network) | ({"queues": of_queues} if scenario.cloud else {})
+    if family_of(scenario).design_figures():
+        return {}
     hierarchy, gains, snr_db = _relay_of(scenario)
     plots: dict[str, Callable[[], Plot]] = {}
     plots["alphabets"] = partial(hierarchies.alphabets, hierarchy, gains)
@@ -99,6 +102,17 @@ def sentences(figures: dict[str, Any]) -> Iterator[str]:
         yield f"Utilisation: {cloud['utilisation']:g}"
         loads = (f"{load:.3f} {POLICY_NAMES[p]}" for p, load in cloud["stable_loads"].items())
         yield f"The queues are stable up to a load of {', '.join(loads)}"
+    if modes := figures.get("eigenmodes"):
+        values, gains = (
+            ", ".join(f"{v:g}" for v in modes[k]) for k in ("eigenvalues", "gains")
+        )
+        yield f"The antennas' correlation has the eigenvalues {values}"
+        yield f"The relay uses {modes['used']} of them, with the power gains {gains}"
+        yield (
+            f"The ergodic rate is {modes['rate']:.4f} bit for each symbol of both slots, "
+            f"against {modes['equal_rate']:.4f} with equal gains"
+        )
+        return
     if "stages" in figures:
         if critical := figures["critical_sequence"]:
             yield f"Critical sequence: {', '.join(critical)}"

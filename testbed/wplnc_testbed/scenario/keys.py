@@ -90,6 +90,7 @@ class Mode(Section):
     shaping: bool = False
     broadcast_bits: Annotated[Whole, Field(ge=0, le=8)] = 0
     crossed: bool = False
+    overheard_bits: Annotated[Whole, Field(ge=0, le=8)] | None = None
     long_blocks: bool = False
     layout: Literal["even", "shifted", "bridge"] = "even"
     """Of a flexible round. A bridge is three-slot in which both bursts are short."""
@@ -104,6 +105,20 @@ class Mode(Section):
     @property
     def total_rate(self) -> float:
         return sum(self.rate.basic or ()) + sum(self.rate.superposed or ())
+
+
+class Tones(Section):
+    size: Annotated[Whole, Field(ge=2, le=8)] | None = None
+    chips: Annotated[Whole, Field(ge=2, le=32)] | None = None
+    spacing: Annotated[Real, Field(gt=0, le=16)] | None = None
+    pulse: Annotated[Real, Field(ge=-16, le=16)] | None = None
+
+
+def _as_eigenmodes(given: Any) -> int | str:
+    name = as_name(str(given))
+    if name not in ("auto", "equal", *"12345678"):
+        raise ValueError("it must be auto, equal, or a count from 1 to 8")
+    return int(name) if name.isdigit() else name
 
 
 class Adaptation(Section):
@@ -204,6 +219,8 @@ class Scenario(Section):
     rate: Rate = Rate()
     lattice: Lattice = Lattice()
     hierarchy: Hierarchy = Hierarchy()
+    tones: Tones = Tones()
+    eigenmodes: Annotated[int | str, BeforeValidator(_as_eigenmodes)] = "auto"
     decoder: SchemeDecoder = SchemeDecoder()
     shaping: bool | None = None
     power: Annotated[Literal["equal-energy", "equal-peak"], AnyCase] = "equal-energy"

@@ -18,7 +18,7 @@ _named = lru_cache(64)(Profile.named)
 
 def link_names(network: Network) -> list[str]:
     """Those that `channel.links` may have: each link from either end."""
-    ends = [(link.sender, link.receiver) for link in network.links if "@" not in link.receiver]
+    ends = [(link.sender, link.receiver) for link in network.links if "@" not in link.name]
     return list(dict.fromkeys(name for a, b in ends for name in (f"{a}-{b}", f"{b}-{a}")))
 
 
@@ -53,16 +53,17 @@ def link_channels(scenario: Scenario, network: Network) -> dict[tuple[str, str],
     """By sender and antenna, for the links on the air that have any."""
     found = {}
     for link in network.links if scenario.channel.has_multipath else ():
+        sender, _, sending = link.sender.partition("@")
         node, _, antenna = link.receiver.partition("@")
-        keys = keys_between(scenario, link.sender, node)
+        keys = keys_between(scenario, sender, node)
         if keys.profile != "none" or keys.path_loss_db:
-            pair = "-".join(sorted((link.sender, node)))
+            pair = "-".join(sorted((sender, node)))
             found[link.sender, link.receiver] = LinkChannel(
                 profile_of(keys),
                 keys.doppler_hz,
                 Random(f"{scenario.seed} {pair}").getrandbits(63),
                 keys.path_loss_db or 0,
-                int(antenna or 1) - 1,
+                int(antenna or sending or 1) - 1,
                 scenario.channel.antenna_correlation or 0,
             )
     return found
@@ -87,7 +88,7 @@ def _fadings(
     scenario: Scenario, network: Network, is_simulated: bool
 ) -> Iterator[tuple[str, str]]:
     air = {} if is_simulated else scenario.air.links
-    for link in (each for each in network.links if "@" not in each.receiver):
+    for link in (each for each in network.links if "@" not in each.name):
         keys = keys_between(scenario, link.sender, link.receiver)
         if (profile := profile_of(keys)).fades:
             name = keys.profile if isinstance(keys.profile, str) else "own taps"

@@ -39,6 +39,7 @@ def network_of(scenario: Scenario) -> Network:
         "overheard_on_air": scenario.hsi.via == "air",
         "direct_links": scenario.air.direct_links,
         "air_control": scenario.link.is_on_air,
+        "sends_on_all": registry.describe(scenario.scheme).sends_on_all_antennas,
     }
     return _two_hop(_topology(scenario), json.dumps(settings))
 

@@ -34,6 +34,9 @@ def family_of(
     if mode.layout == "bridge":
         symbols = 3 * symbols // 4
         basic_rate = (mode.total_rate * scenario.frame.symbols / symbols,)
+    hierarchy = scenario.hierarchy.model_dump(exclude_none=True)
+    if mode.overheard_bits is not None:
+        hierarchy["overheard_bits"] = mode.overheard_bits
     settings = registry.Settings(
         symbols=symbols,
         modulation=dict(scenario.modulation if mode.alphabet else mode.modulation),
@@ -45,7 +48,9 @@ def family_of(
         decoder=scenario.decoder.model_dump(exclude={"sic"}),
         sic=scenario.decoder.sic,
         lattice=(mode.lattice or scenario.lattice).model_dump(exclude_defaults=True),
-        hierarchy=scenario.hierarchy.model_dump(exclude_none=True),
+        hierarchy=hierarchy,
+        tones=scenario.tones.model_dump(exclude_none=True),
+        eigenmodes=scenario.eigenmodes,
         options=scenario.options,
         amplifies=scenario.graph.relaying == "amplify",
         adaptive=scenario.adaptive,

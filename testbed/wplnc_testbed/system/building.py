@@ -81,6 +81,11 @@ def make_format(scenario: Scenario) -> waveform.Format:
 def check_radios(scenario: Scenario, format: waveform.Format) -> None:
     """Before anything starts. It opens no radio."""
     driver = driver_of(scenario)
+    if network_of(scenario).sending_antennas and not driver.sends_on_several_antennas:
+        raise BadInputError(
+            f"scheme is {scenario.scheme}; its matrix needs the relay's transmit chains "
+            "calibrated in phase against its receive chains, which these radios are not"
+        )
     with as_bad_input():
         if driver.has_air:
             driver.make_air(network_on_air(scenario, format), format, scenario.seed)
@@ -158,6 +163,7 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         precoding=scenario.loop.precoding,
         turns=family_of(scenario).takes_turns,
         flexible=family_of(scenario).is_flexible,
+        constant_envelope=family_of(scenario).has_constant_envelope,
         equal_peak=scenario.power == "equal-peak",
         link_headers=scenario.link.is_on_air,
         network=scenario.link.network,

@@ -8,7 +8,7 @@ from ..scenario import Scenario, family_of, network_of, networks
 from .building import make_format, network_on_air
 from .channel_warnings import channel_warnings
 
-_SECTIONS = ("hierarchy", "lattice", "modulation", "options")
+_SECTIONS = ("hierarchy", "lattice", "modulation", "options", "tones")
 
 
 def warnings_for(scenario: Scenario, is_simulated: bool) -> list[str]:
@@ -27,6 +27,8 @@ def _of_scheme(scenario: Scenario) -> Iterator[str]:
     for section in _SECTIONS:
         for key in given.get(section, ()) if section != own else ():
             yield f"{section}.{key} has no effect with scheme: {scenario.scheme}; see {own}"
+    if "eigenmodes" in given and not family.entry.sends_on_all_antennas:
+        yield f"eigenmodes has no effect with scheme: {scenario.scheme}"
     yield from family.warnings()
     if scenario.receiver_options and not scenario.receiver:
         yield "receiver_options has no effect without a receiver"

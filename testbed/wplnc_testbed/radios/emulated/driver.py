@@ -15,17 +15,23 @@ from .presets import Settings, node_settings
 
 class Emulated(Driver):
     is_hardware = False
+    sends_on_several_antennas = True
 
     def open(
         self, node: str, transmits: bool, format: waveform.Format, air_address: str | None
     ) -> Radio:
         rate, frequency = format.sample_rate, format.frequency_hz
-        names = network_of(self.scenario).antennas_of(node)
-        sources = [wplnc.air_source(air_address or "", name, rate, frequency) for name in names]
-        sink = wplnc.air_sink(air_address or "", node, rate) if transmits else None
-        reports = [(block, "error") for block in (*sources, sink) if block]
-        reports += [(sink, "async_msgs")] if sink and self.is_real_time else []
-        radio = Radio([(source, 0) for source in sources], sink, reports=reports)
+        network, address = network_of(self.scenario), air_address or ""
+        names = network.antennas_of(node)
+        sources = [wplnc.air_source(address, name, rate, frequency) for name in names]
+        senders = (node, *network.sending_antennas.get(node, ())) * transmits
+        sinks = [wplnc.air_sink(address, name, rate) for name in senders]
+        reports = [(block, "error") for block in (*sources, *sinks)]
+        reports += [(sink, "async_msgs") for sink in sinks[:1] if self.is_real_time]
+        antennas = [(source, 0) for source in sources]
+        radio = Radio(
+            antennas, next(iter(sinks), None), reports=reports, further_sinks=sinks[1:]
+        )
         if self.is_real_time:
             clock = _native.ClockReader(air_address, node)
             radio.now = lambda: clock.latest() / rate

@@ -84,6 +84,7 @@ class AirModel:
         symbol_energy = format.amplitude**2 * format.symbol_energy
         noise_per_symbol = math.radians(settings.get("phase_noise_deg", 0))
         slot, _ = self._main_reception(name)
+        node, _, antenna = name.partition("@")
         return air.Node(
             name,
             ppm=settings.get("ppm", 0),
@@ -99,7 +100,7 @@ class AirModel:
                 for gap in settings.get("gaps", [])
             ],
             interferers=list(map(self._interferer, settings.get("interference", []))),
-            oscillator=self._owners.get(name, ""),
+            oscillator=self._owners.get(node, node if antenna else ""),
         )
 
     def _interferer(self, settings: Settings) -> air.Interferer:
@@ -153,8 +154,8 @@ class AirModel:
 
     def _changes(self, link: Link, jumps: list[Settings]) -> list[air.Change]:
         # A destination's link to the relay changes with the broadcast, which it mirrors.
-        network = self._network
-        slot = (network.slots_sent_in(link.sender) or network.slots_sent_in(link.receiver))[0]
+        network, sender = self._network, link.sender.partition("@")[0]
+        slot = (network.slots_sent_in(sender) or network.slots_sent_in(link.receiver))[0]
         snr_steps = self._snr_steps
 
         def factor(round: int) -> complex:

@@ -51,7 +51,11 @@ def _drawn_link(scenario: Scenario, link: Link) -> Settings:
         draw = Random(f"{scenario.seed} {key}").uniform
         return {"gain_db": draw(-2, 2), "phase_deg": draw(-180, 180), "delay": draw(-2, 2)}
 
-    network, (sender, receiver) = network_of(scenario), link[:2]
+    network, sender, receiver = (
+        network_of(scenario),
+        link.sender.partition("@")[0],
+        link.receiver,
+    )
     first, *further = network.relays
     if not _has_parallel_relays(network):
         causes = (

@@ -1,0 +1,35 @@
+id: wplnc_antenna_splitter
+label: Antenna Splitter
+category: '[WPLNC]/Node Steps'
+
+parameters:
+- {id: antennas, label: Antennas, dtype: int, default: '2'}
+- id: show_error
+  label: Show Error Port
+  dtype: bool
+  default: 'False'
+  hide: part
+  category: Advanced
+
+inputs:
+- {domain: message, id: in}
+
+outputs:
+- {domain: message, id: out, multiplicity: '${ antennas }', optional: true}
+- {domain: message, id: error, optional: true, hide: '${ not show_error }'}
+
+asserts:
+- ${ 1 <= antennas <= 8 }
+
+templates:
+  imports: from gnuradio import wplnc
+  make: wplnc.antenna_splitter(antennas=${antennas})
+
+documentation: |-
+  Parts the broadcast of a Relay whose scheme is wplnc.schemes.matrix_relay(). Give each antenna a
+  Burst Transmitter, all with the same plans, and divide their amplitude by the root of their number.
+
+  in: one antenna's symbols after the other's, at unit power in all.
+  out: one antenna's symbols, at unit power in the mean over the antennas.
+
+file_format: 1
