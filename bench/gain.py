@@ -52,13 +52,13 @@ def over_seeds(pool: ThreadPoolExecutor, names: list[str], seeds: int) -> None:
         print(f"  gain {sum(found['auto']) / sum(best):.3f}; by seed {each}", flush=True)
 
 
-def over_grid(pool: ThreadPoolExecutor, snrs_db: list[float]) -> None:
+def over_grid(pool: ThreadPoolExecutor, names: list[str], snrs_db: list[float]) -> None:
     print(
         f"{'throughput, and FER in %':26}",
         *(f"{name[:11]:>11}" for name in ("auto", *SINGLE)),
         "share",
     )
-    for name, snr_db in product(GRID, snrs_db):
+    for name, snr_db in product(names, snrs_db):
         tasks = [pool.submit(run, GRID[name], scheme, snr_db) for scheme in ("auto", *SINGLE)]
         auto, *others = results = [task.result() for task in tasks]
         cells = (f"{throughput:6.2f} {100 * fer:4.1f}" for throughput, fer in results)
@@ -95,15 +95,15 @@ def time_plans() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["seeds", "grid", "plans"])
-    parser.add_argument("--case", nargs="+", choices=AT_20_DB, default=list(AT_20_DB))
+    parser.add_argument("--case", nargs="+", choices=AT_20_DB | GRID)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--snrs", type=float, nargs="+", default=[5, 15, 25, 35])
     arguments = parser.parse_args()
     with ThreadPoolExecutor(2) as pool:
         if arguments.what == "seeds":
-            over_seeds(pool, arguments.case, arguments.seeds)
+            over_seeds(pool, arguments.case or list(AT_20_DB), arguments.seeds)
         elif arguments.what == "grid":
-            over_grid(pool, arguments.snrs)
+            over_grid(pool, arguments.case or list(GRID), arguments.snrs)
         else:
             time_plans()
 

@@ -2,9 +2,10 @@
 """The threshold and the speed of every scheme on the two-way relay, with 4096 symbols a frame.
 
 The threshold is the γ_MAC for a FER of 0.01 with gains of 1 and clean other links. The speed is
-that of whole simulated rounds, 2 dB above it.
+that of whole simulated rounds, 2 dB above it. An argument picks the cases that contain it.
 """
 
+import sys
 import time
 from functools import partial
 
@@ -26,6 +27,8 @@ CASES = {
     "scheme=four-slot": 4,
     "scheme=mapped": 3,
     "scheme=mapped hierarchy.slots=non-uniform": 8,
+    "scheme=fsk": -4,
+    "scheme=cpm": -4,
     "scheme=construction-a lattice.ring=integer": 5,
     "scheme=construction-a": 4,
     "scheme=construction-a lattice.ring=eisenstein": 5,
@@ -70,5 +73,5 @@ def measure(settings: str, start_db: float) -> None:
 
 
 if __name__ == "__main__":
-    for case in CASES.items():
+    for case in (each for each in CASES.items() if " ".join(sys.argv[1:]) in each[0]):
         measure(*case)

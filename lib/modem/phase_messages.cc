@@ -55,7 +55,7 @@ public:
         static const Fft fft(phase_grid);
         std::copy(message.begin(), message.end(), d_values.begin());
         fft.forward(d_values, d_series);
-        const float total = std::fmax(std::abs(d_series[0].real()), 1e-30F);
+        const float total = std::isnormal(d_series[0].real()) ? d_series[0].real() : 1;
         for (int bin = 0; bin < phase_grid; ++bin) {
             d_series[bin] *= d_weights[bin] / total;
         }
@@ -64,7 +64,7 @@ public:
         if (d_clips) {
             message = message.max(least_likelihood);
         }
-        return std::log(total / phase_grid);
+        return std::log(std::abs(total) / phase_grid);
     }
 
 private:

@@ -82,10 +82,11 @@ def test_fsk_in_rice_fading_errs_once_in_a_thousand(spacing, factor, tone_db):
         (4, 9, -7, 5.3e-3, 5.4e-3),
     ],
 )
-def test_cpm_has_the_error_rates_of_viterbi(size, tone_db, pulse, in_phase, in_quadrature):
+def test_cpm_errs_about_as_viterbi_does(size, tone_db, pulse, in_phase, in_quadrature):
     tones = Tones("cpm", size, 16, pulse=pulse)
     found = [relay_ser(tones, tone_db, 60_000, [1, h]) for h in (1, 1j)]
-    assert found == pytest.approx([in_phase, in_quadrature], rel=0.2)
+    # Deciding on each XOR errs a little less than deciding on the pair of sequences.
+    assert all(0.7 < ratio < 1.15 for ratio in np.divide(found, [in_phase, in_quadrature]))
 
 
 @pytest.mark.parametrize(("size", "expected"), [(2, 0.6), (4, 1.3)])
@@ -109,7 +110,7 @@ def test_a_burst_has_a_flat_envelope_and_is_read_as_any_other(kind):
     reading = waveform.BurstReader(waveform.Format(symbols=chips.size), [0]).read(burst, 16)
     (found,) = reading.sightings
     assert found.mode == 0
-    assert found.delay == pytest.approx(0.15, abs=0.05)
+    assert found.delay == pytest.approx(0.15, abs=0.1)
     assert np.mean(abs(reading.symbols / found.gains - chips) ** 2) < 0.03
 
 

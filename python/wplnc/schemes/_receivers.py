@@ -61,8 +61,8 @@ class PhaseTracker(RelayReceiver):
         self._points = np.unique(np.round(sent, 5))
         if self._points.size > _MOST_POINTS:
             raise ValueError(
-                "phase-tracker needs a fixed constellation, and this scheme's dither leaves its "
-                "symbols no phase to tell"
+                "phase-tracker needs a fixed constellation, and this scheme's dither leaves "
+                "its symbols no phase to tell"
             )
         phase.track([0], self._points, 1, terms=terms)
 

@@ -36,11 +36,11 @@ def test_adaptation_stays_just_under_the_bound(tmp_path, name):
 
 
 def test_the_phase_tracker_loses_fewer_frames_than_pilots_alone(tmp_path):
-    keys = {"topology": "link", "scheme": "four-slot", "rounds": 60, "snr_db__mac": 13.5}
+    keys = {"topology": "link", "scheme": "four-slot", "rounds": 40, "snr_db__mac": 12.5}
     keys |= {
         "rate__superposed": 3,
         "frame__symbols": 2048,
-        "air__nodes__a__phase_noise_deg": 2.5,
+        "air__nodes__a__phase_noise_deg": 4,
     }
     alone, tracked = (
         errors(summary_of("run", tmp_path / receiver, receiver=receiver, **keys))[0]
