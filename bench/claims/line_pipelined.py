@@ -118,7 +118,7 @@ def compare_relaying() -> None:
         while not rates or not min(rates.values()) <= TARGET < max(rates.values()):
             rates[db] = error_rate(name, is_lost, 4, db)
             db += 3 if rates[db] > TARGET else -3
-        lines[name] = tuple(zip(*sorted(rates.items()), strict=True))
+        lines[name] = sorted(rates), [rates[db] for db in sorted(rates)]
         needed[name] = crossing(lines[name], TARGET)
         more = needed[name] - needed["compute"]
         print(f"  {TARGET:.0e} at {needed[name]:.1f} dB, {more:.1f} dB above computing")
@@ -129,6 +129,6 @@ if __name__ == "__main__":
     if "--classes" in sys.argv:
         classes = [[1, n] for n in (1, -1, 2, -2)]
         error_rate("the relay's choice", lambda *hop: not decoded(*hop), 2, 31)
-        error_rate("any class", lambda *hop: not decoded(*hop, classes), 2, 31)
+        error_rate("any class", lambda rng, h, db: not decoded(rng, h, db, classes), 2, 31)
     else:
         compare_relaying()

@@ -113,9 +113,8 @@ class Limits:
             objective="least",
             candidates=sources,
         )
-        bits = np.min(
-            [list(map(self._per_symbol, rates.min(axis=1))), *self._outer.values()], 0
-        )
+        at_relays = np.array(list(map(self._per_symbol, rates.min(axis=1))))
+        bits = np.min([at_relays, *self._outer.values()], 0)
         return {"cooperative_throughput": round(float(bits.mean()), DECIMALS)}
 
     def _outer_cuts(self) -> dict[str, float]:

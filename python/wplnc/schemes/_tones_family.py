@@ -2,6 +2,7 @@
 """The registry's entries for FSK and CPM."""
 
 from collections.abc import Callable, Iterator
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -97,11 +98,7 @@ class _Keying(Family[TwoHop]):
         made, points = self._tones, self.points()
         names = {"mac": "the relay's word", "bc": "the broadcast", "hsi": "the other word"}
         cuts = [
-            cut(
-                kind,
-                names[kind],
-                points.bits * np.mean([made.information(h, 0) for h in drawn]),
-            )
+            cut(kind, names[kind], points.bits * fmean(made.information(h, 0) for h in drawn))
             for kind, drawn in gains.items()
             if kind in self.network.link_kinds
         ]
