@@ -31,6 +31,9 @@ def report(
     results = [
         read(folder, name) for folder, name in zip(folders, _names(folders), strict=True)
     ]
+    for each in results:
+        if (command := each.summary["command"]) in ("replay", "survey"):
+            raise BadInputError(f"{each.folder} is from 'wplnc {command}', which has no report")
     out = out or (folders[0] / "report" if len(folders) == 1 else fresh_folder("report"))
     with report_folder(out, style):
         _Report(out, results).write(overlay)
