@@ -59,22 +59,26 @@ def run(
 @SETTINGS
 @click.option("--scenario", metavar="SCENARIO", help="[default: the recording's own]")
 @click.option("--node", metavar="NODE", help="Whose samples they are.")
-@click.option("--samples", type=click.Choice(["cf32", "ci16"]), help="Of a raw file.")
+@click.option("--samples", metavar="KIND", help="Of a raw file: cf32, ci16, cu8, ci8, ...")
+@click.option("--sample-rate", metavar="RATE", help="[default: its own, or the scenario's]")
+@click.option("--frequency", metavar="HZ", help="Of its centre. [default: likewise]")
+@click.option("--swap-iq", is_flag=True, help="If its spectrum is inverted.")
+@click.option("--channel", type=int, metavar="N", help="Only this one, from 0.")
 @OUT
 @JSON
 def replay(
     recording: Path,
     settings: tuple[str, ...],
-    scenario: str | None,
-    node: str | None,
-    samples: str | None,
     out: Path | None,
     as_json: bool,
+    **options: Any,
 ) -> None:
-    """Decode RECORDING again, SigMF or raw, perhaps with other receiver settings."""
-    result = api.replay(
-        recording, settings, scenario=scenario, node=node, samples=samples, out=out, check=False
-    )
+    """Decode RECORDING again, perhaps with other receiver settings.
+
+    It may be SigMF, WAV, a File Meta Sink's file or raw samples, at any sample rate and centre
+    frequency that cover the bursts.
+    """
+    result = api.replay(recording, settings, out=out, check=False, **options)
     if as_json:
         click.echo(json.dumps(result.summary, indent=2))
     else:

@@ -18,6 +18,9 @@ void bind_analysis(py::module_& module)
             [&] { return analysis::mutual_information(view(points), noise_var); });
     });
     module.def("resized", &modem::resized);
+    module.def("combine_antennas", [](const std::vector<Observation>& antennas) {
+        return combine_antennas(antennas);
+    });
     module.attr("sampled_states") = modem::sampled_states;
     module.def("equivocations",
                [](const std::vector<Samples>& alphabets, const Array<uint8_t>& labels,

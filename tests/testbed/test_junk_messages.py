@@ -15,7 +15,7 @@ from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.control import agent, commands
 from wplnc_testbed.control.keys import Key, make_keys
-from wplnc_testbed.recordings.sigmf import open_recording
+from wplnc_testbed.recordings.opening import open_recording
 from wplnc_testbed.system import make_format, make_scheme
 
 BUILTIN = scenarios.builtin_scenarios()
@@ -147,8 +147,8 @@ def test_a_recording_is_refused_or_gives_all_its_samples(tmp_path_factory, metad
     folder = tmp_path_factory.getbasetemp()
     (folder / "fuzzed.sigmf-meta").write_text(json.dumps(metadata))
     (folder / "fuzzed.sigmf-data").write_bytes(bytes(40))
-    with contextlib.suppress(BadInputError):
-        assert sum(len(piece) for _, piece in open_recording(folder / "fuzzed").pieces()) == 10
+    with contextlib.suppress(BadInputError), open_recording(folder / "fuzzed") as recording:
+        assert sum(len(piece.samples) for piece in recording.pieces()) == 10
 
 
 @given(with_a_value_changed(json.loads(make_keys()[0].as_text())))

@@ -156,7 +156,7 @@ def test_gaps_free_clocks_overhearing_and_modes_are_replayed(tmp_path):
         ("x.cf32", b"", [], 2, "with --node"),
         ("x.cf32", b"", ["--node=relay"], 1, "no whole burst in the 0 samples"),
         ("x.cf32", b"\xff" * 999_999, ["--node=da"], 1, "no whole burst"),
-        ("x.sigmf-meta", b"{", [], 2, "line 1: this is not JSON"),
+        ("x.sigmf-meta", b"{", [], 2, "is not JSON"),
         ("x.sigmf-meta", b'{"global": {"core:datatype": "ru8"}}', [], 2, "samples of ru8"),
     ],
     ids=["absent", "kind", "node", "empty", "nan", "json", "datatype"],

@@ -17,8 +17,6 @@ from ..doctor import Finding, examine
 from ..join import Attachments, Status, on_the_wall_clock
 from ..join import join as join_network
 from ..node.air import make_server
-from ..recordings import replay as replays
-from ..recordings.sigmf import open_recording
 from ..run import controller
 from ..run.steering import Steering
 from ..scenario.loading import Source
@@ -78,18 +76,32 @@ def replay(
     scenario: Source = None,
     node: str | None = None,
     samples: str | None = None,
+    sample_rate: float | str | None = None,
+    frequency: float | str | None = None,
+    swap_iq: bool = False,
+    channel: int | None = None,
     out: str | Path | None = None,
     progress: Progress = True,
     check: bool = True,
 ) -> Replay:
-    """Decodes a recording again. Its own scenario and node hold unless others are given.
-    `samples` is cf32 or ci16, for a raw file."""
-    if samples not in (None, "cf32", "ci16"):
-        raise BadInputError(f"samples is {samples}; it must be cf32 or ci16")
-    opened = open_recording(Path(recording), samples)
-    with showing(progress) as show:
+    """Decodes a recording again: SigMF, WAV, a File Meta Sink's file, or raw `samples` such
+    as cf32, ci16, cu8 or ci8. Its own scenario, node, sample rate and centre frequency hold
+    unless others are given. Its channels are a relay's antennas, or `channel` picks one."""
+    # Late, as the sigmf package is slow to import.
+    from ..recordings import replay as replays
+    from ..recordings.opening import open_recording
+    from ..recordings.settling import as_given
+
+    path, is_given = Path(recording).expanduser(), (sample_rate, frequency) != (None, None)
+    with open_recording(path, samples, node) as opened, showing(progress) as show:
         folder, summary = replays.replay(
-            opened, scenario, set, node, as_path(out), lambda share: show(share, "decoding")
+            as_given(opened, sample_rate, frequency, swap_iq, channel),
+            scenario,
+            set,
+            node,
+            as_path(out),
+            lambda share: show(share, "decoding"),
+            is_given,
         )
     return checked(Replay(summary, folder), check)
 

@@ -17,7 +17,7 @@ from ..control.commands import Message, as_bytes, as_text, first_complaint
 from ..control.reports import Report
 from ..control.workers import SECONDS_PAST_PATIENCE
 from ..radios import driver_of
-from ..recordings.sigmf import meta_path
+from ..recordings.writing import meta_path
 from ..system import make_scheme, network_on_air
 from .air_link import AirLink
 from .controlled_link import ControlledLink
@@ -192,7 +192,7 @@ class Node:
         )
         if is_recorded:
             self._recorder = Recorder(self._recordings, name, self._setup, format)
-            self._recorder.connect(graph, self._radio.antennas[0])
+            self._recorder.connect(graph, self._radio.antennas)
         if isinstance(self._link, AirLink):
             graph.add_link_layer(self._link.make_block(format, self._roles.scheme))
         if self._radio.sink:

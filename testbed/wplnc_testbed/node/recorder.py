@@ -12,7 +12,14 @@ from gnuradio.wplnc import waveform
 
 from ..control.commands import Configure, Message, as_text
 from ..control.reports import Anchor, Burst
-from ..recordings.sigmf import FULL_SCALE, Metadata, data_path, payloads_path
+from ..recordings.writing import (
+    FULL_SCALE,
+    Metadata,
+    antenna_stem,
+    data_path,
+    payloads_path,
+    side_information_stem,
+)
 from ..scenario.keys import Mode
 
 _SECONDS_TO_CATCH_UP = 1
@@ -34,6 +41,9 @@ class Recorder:
         self._metadata = Metadata(
             self.path, self._scenario.record.samples, format.sample_rate, self._description
         )
+        self._stems = [self.path]
+        self._further: list[Metadata] = []
+        """Of the antennas after the first."""
         self._anchors: list[Anchor] = []
         self._modes = [(0, setup.mode)]
         self._side: tuple[Metadata, Any] | None = None
@@ -42,11 +52,15 @@ class Recorder:
         self._last_burst_end = 0
         self._is_ending = False
 
-    def connect(self, flowgraph: gr.top_block, radio: Any) -> None:
-        sink = blocks.file_sink(self._item_bytes, str(data_path(self.path)))
-        sink.set_unbuffered(True)
-        narrowing = [blocks.complex_to_interleaved_short(True, FULL_SCALE)] * self._is_short
-        flowgraph.connect(radio, *narrowing, sink)
+    def connect(self, flowgraph: gr.top_block, antennas: list[Any]) -> None:
+        self._stems = [antenna_stem(self.path, n + 1) for n in range(len(antennas))]
+        samples, rate = self._scenario.record.samples, self._format.sample_rate
+        self._further = [Metadata(stem, samples, rate, {}) for stem in self._stems[1:]]
+        for stem, antenna in zip(self._stems, antennas, strict=True):
+            sink = blocks.file_sink(self._item_bytes, str(data_path(stem)))
+            sink.set_unbuffered(True)
+            narrowing = [blocks.complex_to_interleaved_short(True, FULL_SCALE)] * self._is_short
+            flowgraph.connect(antenna, *narrowing, sink)
 
     def catch_up(self) -> None:
         """The file may be behind the receiver, and stopping would cut its last burst short."""
@@ -56,7 +70,8 @@ class Recorder:
             time.sleep(0.001)
 
     def _holds_last_burst(self) -> bool:
-        return data_path(self.path).stat().st_size >= self._last_burst_end * self._item_bytes
+        size = min(data_path(stem).stat().st_size for stem in self._stems)
+        return size >= self._last_burst_end * self._item_bytes
 
     def switch(self, round: int, mode: Mode, window: int) -> None:
         self._modes = [*self._modes[-window - 1 :], (round, mode)]
@@ -64,7 +79,8 @@ class Recorder:
     def anchor(self, anchor: Anchor) -> None:
         # A burst is reported after the gaps that follow it closely.
         self._anchors = [*self._anchors[-1023:], anchor]
-        self._metadata.capture(anchor.offset, anchor.time, self._format.frequency_hz)
+        for metadata in (self._metadata, *self._further):
+            metadata.capture(anchor.offset, anchor.time, self._format.frequency_hz)
 
     def burst(self, report: Burst) -> None:
         if report.time is None:
@@ -99,7 +115,7 @@ class Recorder:
     def _side_information(self, fields: Message, symbols: np.ndarray) -> None:
         """With their noise, and zeros for those that were lost; or the node's own symbols."""
         if self._side is None:
-            path = self.path.with_name(f"{self.path.name}-hsi")
+            path = side_information_stem(self.path)
             self._side = (
                 Metadata(path, "cf32", None, {}),
                 data_path(path).open("xb", buffering=0),

@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the bursts in a recording, and decodes them as its node did."""
+"""Decodes the bursts in a recording as its node did."""
 
 import functools
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from gnuradio.wplnc import _native, ldpc, schemes, waveform
+from gnuradio.wplnc import _native, ldpc, schemes
 from gnuradio.wplnc.network import Destination, Forwarder, Reception
 
 from ..adaptive.table import ModeTable
@@ -16,53 +16,37 @@ from ..base.errors import BadInputError
 from ..control.commands import Message, as_text
 from ..scenario import Scenario
 from ..scenario.keys import Mode
-from ..system import make_format, make_scheme, network_on_air
+from ..system import make_scheme, network_on_air
+from .bursts import Bursts, Copies, first_of
 from .off_air import OffAir, erased
-from .sigmf import Recording
+from .tuner import Tuner
 
 _LONGEST_GAP_ROUNDS = 1000
-_MOST_WAITING_ROUNDS = 256
-_ROUNDS_OF_SCANNER_LAG = 3
 
 
 class Receiver:
-    """A frame is one burst in the node's first slot, with those of its other slots."""
-
     def __init__(
-        self, recording: Recording, scenario: Scenario, matrix: ldpc.Code | None, node: str
+        self, tuner: Tuner, scenario: Scenario, matrix: ldpc.Code | None, node: str
     ) -> None:
-        self.training = 0
-        self._recording = recording
+        recording = tuner.recording
+        self._tuner = tuner
         self._node = node
-        self._format = format = make_format(scenario)
+        self._format = format = tuner.format
         self._network = network_on_air(scenario, format)
         heard = self._network.receptions_at(node)
         if not heard:
             raise BadInputError(f"node {node} listens in no slot, so it has nothing to decode")
         self._receptions = [each for each in heard if each.has_data] or heard[:1]
         self._first = next(each for each in self._receptions if each.kind != "hsi")
-        self._others = [e for e in self._receptions if e.is_on_air and e != self._first]
-        last = self._receptions[-1].slot
-        self._lag = format.lag(last) - format.lag(self._first.slot)
-        # The last symbol is followed by a few samples of its pulse alone.
-        self._frame_samples = (
-            format.data_time(0, last)
-            - format.data_time(0, self._first.slot)
-            + format.burst_samples(
-                "broadcast" if self._network.slots[last].is_broadcast else "mac"
-            )
-            - 2 * format.samples_per_symbol
+        others = [e for e in self._receptions if e.is_on_air and e != self._first]
+        self.bursts = Bursts(
+            tuner, self._network, self._first, others, self._receptions[-1].slot
         )
-        if format.flexible and self._first.kind == "bc":  # the shorter of its two lengths
-            self._frame_samples = (
-                format.burst_samples("broadcast", format.longest_mac_symbols // 2)
-                - 2 * format.samples_per_symbol
-            )
+        self.excused: Counter[str] = Counter()
+        """The frames that are left unchecked, by the fault of the files."""
         self._scheme_in = functools.lru_cache(4)(
             lambda mode: make_scheme(scenario, mode, matrix)
         )
-        self._other_bursts: dict[tuple[int, int], schemes.Observation] = {}
-        """By slot and round."""
         self._delivery_lag = self._network.delivery_lag(format)
         self._under_way: deque[tuple[int, Callable[[], Message]]] = deque()
         """Rounds whose frames need later ones, each with what then finishes it."""
@@ -71,9 +55,13 @@ class Receiver:
         try:
             self._first_round = int(recording.fields.get("wplnc:first_round", 0))
             self._modes = recording.by_round("wplnc:mode", Mode.model_validate)
-            self._off_air = OffAir(recording, format.symbols)
-        except (ValueError, LookupError, TypeError) as error:
-            raise BadInputError(f"the recording's annotations are damaged: {error!r}") from None
+            self._off_air = OffAir(recording)
+        except (ValueError, LookupError, TypeError, OverflowError) as error:
+            reason = str(error).partition("\n")[0]
+            raise BadInputError(
+                f"the annotations of {recording.path}, or of its side information, are "
+                f"damaged: {reason}"
+            ) from None
         self._table = ModeTable(scenario) if scenario.adaptive and format.link_headers else None
         self._announced = self._table.mode(0) if self._table else None
         if scenario.adaptive and not (self._modes or self._table):
@@ -81,67 +69,68 @@ class Receiver:
         self._scheme_in(next(iter(self._modes.values()), self._announced))
 
     def frames(self, on_progress: Callable[[float], None]) -> Iterator[Message]:
-        scanner, round_samples = self._scanner(self._first), self._format.round_samples
-        others = {each.slot: self._scanner(each) for each in self._others}
-        lag = self._lag + _ROUNDS_OF_SCANNER_LAG if others else 0
-        most_waiting = len(others) * (_MOST_WAITING_ROUNDS + lag)
-        waiting: deque[waveform.Burst] = deque()
-        end = done = 0
+        for copies in self.bursts.scan(on_progress):
+            yield from self._decode(copies)
 
-        def scan(first: int, samples: np.ndarray, keep: int) -> Iterator[Message]:
-            for slot, other in others.items():
-                for burst in other.scan(first, samples):
-                    self._other_bursts[slot, burst.round] = burst.observation
-                    if len(self._other_bursts) > most_waiting:
-                        del self._other_bursts[next(iter(self._other_bursts))]
-            for burst in scanner.scan(first, samples):
-                self.training += burst.round < 0
-                waiting.extend([burst] * (burst.round >= 0))
-            while len(waiting) > keep:
-                if (burst := waiting.popleft()).time + self._frame_samples <= end:
-                    yield from self._decode(burst)
-
-        for lost, samples in self._recording.pieces():
-            first = end + min(lost, _LONGEST_GAP_ROUNDS * round_samples)
-            end, done = first + len(samples), done + len(samples)
-            yield from scan(first, samples, lag)
-            on_progress(done / len(self._recording))
-        last = end + _ROUNDS_OF_SCANNER_LAG * round_samples
-        yield from scan(last, np.empty(0, np.complex64), 0)
-
-    def _scanner(self, reception: Reception) -> waveform.Scanner:
-        return waveform.Scanner(
-            self._format, self._network.preambles_in(reception), reception.slot
-        )
-
-    def _decode(self, burst: waveform.Burst) -> Iterator[Message]:
+    def _decode(self, copies: Copies) -> Iterator[Message]:
+        burst = first_of(copies)
         round, estimates = burst.round, burst.sightings
         frame: Message = {
             "round": self._first_round + round,
-            "sample": int(burst.time + 0.5),
+            "sample": int(burst.time / float(self._tuner.ratio) + 0.5),
             "snr_db": [estimate and np.round(estimate.snr_db, 2) for estimate in estimates],
         }
+        fault = ""
+        if self.bursts.is_damaged(burst):
+            fault = (
+                f"{self._tuner.recording.path} is damaged: it has samples that are not numbers"
+            )
         if not self._first.has_data:
-            yield frame | {"ok": any(each and each.round is not None for each in estimates)}
+            has_header = any(each and each.round is not None for each in estimates)
+            yield self._judged(frame | {"ok": has_header}, fault)
             return
         for number in (each.mode for each in estimates if each and each.mode is not None):
             with suppress(ValueError):  # as after a lost header, the last mode then holds
                 self._announced = self._table.mode(number) if self._table else None
         processor, has_own_data = self._processor(round)
-        heard = (
-            (each, burst.observation if each == self._first else self._take(each, round))
-            for each in self._receptions
-        )
-        checks = [processor.receive(e.slot, self._fitted(o, e.kind, round)) for e, o in heard]
+        lacks = "" if has_own_data else self._off_air.lacks
+        checks = []
+        for each in self._receptions:
+            heard = self._combined(copies) if each == self._first else self._take(each, round)
+            if heard is None:
+                heard = self._fitted(erased(self._format.symbols), each.kind, round)
+                lacks = self._off_air.lacks
+            checks.append(processor.receive(each.slot, heard))
+        # What fails a check of its own was lost on the air, whatever the other files lack.
+        fault = fault or ("" if False in checks else lacks)
         if not self._network.flows_to(self._node):
-            yield frame | {"ok": False if False in checks else None if None in checks else True}
+            ok = False if False in checks else None if None in checks else True
+            yield self._judged(frame | {"ok": ok}, fault)
         elif not has_own_data:
             # Taking the wrong word away would leave a sum that passes its CRC.
-            yield frame | {"ok": False if False in checks else None}
+            yield self._judged(frame | {"ok": False}, fault)
         else:
-            self._under_way.append((round, lambda: frame | self._delivery(processor)))
+            self._under_way.append(
+                (round, lambda: self._judged(frame | self._delivery(processor), fault))
+            )
         while self._under_way and self._under_way[0][0] + self._delivery_lag <= round:
             yield self._under_way.popleft()[1]()
+
+    def _judged(self, frame: Message, fault: str) -> Message:
+        """A fault of the files is no error of the channel."""
+        if not fault or frame["ok"] is not False:
+            return frame
+        self.excused[fault] += 1
+        return frame | {"ok": None}
+
+    def _combined(self, copies: Copies) -> schemes.Observation:
+        round, kind = first_of(copies).round, self._first.kind
+        heard = {n: self._fitted(each.observation, kind, round) for n, each in copies.items()}
+        if (antennas := self._tuner.recording.channels) == 1:
+            return heard[0]
+        one = heard[min(heard)]
+        missed = erased(len(one.symbols), len(one.gains), one.fft_size)
+        return _native.combine_antennas([heard.get(n, missed) for n in range(antennas)])
 
     def _delivery(self, processor: _native.NodeProcessor) -> Message:
         flows = self._network.flows_to(self._node)
@@ -167,7 +156,8 @@ class Receiver:
     def _give_own_data(self, processor: _native.NodeProcessor, scheme: Any, round: int) -> bool:
         for role in self._network.roles_of(self._node):
             if isinstance(role, Destination) and role.side == "own":
-                own = self._off_air.side_information(round, is_own=True)
+                if (own := self._off_air.side_information(round, is_own=True)) is None:
+                    return False
                 processor.receive(0, self._fitted(own, "hsi", round))
             elif isinstance(role, Forwarder) and role.flow:
                 if (payload := self._off_air.payload(round, scheme.payload_bytes)) is None:
@@ -184,13 +174,16 @@ class Receiver:
             heard, 1, scheme.broadcast_symbols if kind == "bc" else scheme.mac_symbols
         )
 
-    def _take(self, reception: Reception, round: int) -> schemes.Observation:
-        if not reception.is_on_air:
-            return self._off_air.side_information(round, is_own=False)
-        format = self._format
-        symbols = format.broadcast_symbols if reception.kind == "bc" else format.symbols
-        found = self._other_bursts.pop((reception.slot, round), None)
-        return found or erased(symbols, len(reception.senders))
+    def _take(self, reception: Reception, round: int) -> schemes.Observation | None:
+        """None if it came off the air, and the files lack it."""
+        if reception.is_on_air:
+            format = self._format
+            symbols = format.broadcast_symbols if reception.kind == "bc" else format.symbols
+            found = self.bursts.other(reception.slot, round)
+            found = found or erased(symbols, len(reception.senders))
+        else:
+            found = self._off_air.side_information(round, is_own=False)
+        return found and self._fitted(found, reception.kind, round)
 
     def _mode_in(self, round: int) -> Mode | None:
         if round in self._modes or not self._modes:

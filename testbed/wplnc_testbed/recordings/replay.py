@@ -21,8 +21,12 @@ from ..scenario import Scenario, network_of
 from ..scenario.loading import Source
 from ..scenario.schemes import code_files, hashes_of
 from ..scenario.text import Document, Settings
+from ..system import network_on_air
+from .mistakes import Probe
 from .receiver import Receiver
-from .sigmf import Recording
+from .recording import Recording
+from .settling import check_antennas, settled
+from .tuner import Tuner
 
 FORMAT = 1
 _log = logging.getLogger(__name__)
@@ -35,15 +39,18 @@ def replay(
     node: str | None = None,
     out: Path | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
+    is_tuning_given: bool = False,
 ) -> tuple[Path, Message]:
     """Returns the results folder and the summary. The recording's own scenario and node hold
-    unless others are named."""
+    unless others are named. `is_tuning_given` if the user has stated its rate or frequency."""
     scenario, matrix = _scenario_of(recording, scenario_name, settings)
     node = node or recording.fields.get("wplnc:node")
     nodes = network_of(scenario).nodes
-    if node is None or node not in nodes:
+    if not isinstance(node, str) or node not in nodes:
         raise BadInputError(f"say whose samples these are, with --node: {', '.join(nodes)}")
-    receiver = Receiver(recording, scenario, matrix, node)
+    check_antennas(recording, scenario, node)
+    scenario, tuner = settled(recording, scenario, node, is_tuning_given)
+    receiver = Receiver(tuner, scenario, matrix, node)
     folder = claim(out or fresh_folder("replay"), scenario.as_plain())
     described = save_code(folder, code_files(scenario).values())
     started, tally = time.monotonic(), _Tally()
@@ -58,15 +65,25 @@ def replay(
             outcome = {"status": "interrupted"}
         except UserCodeError as error:
             outcome = {"status": "failed", "error": f"at node {node}, {error}"}
+        except BadInputError as error:
+            outcome = {"status": "failed", "error": str(error)}
+        damage = _damage(recording, receiver)
         if not tally.frames and outcome["status"] == "complete":
-            outcome = {"status": "failed", "error": _why_nothing(recording, receiver.training)}
+            why = _why_nothing(tuner, scenario, node, receiver.bursts.training)
+            outcome = {"status": "failed", "error": ". ".join([why, *recording.damage])}
+        for sentence in damage if tally.frames else ():
+            _log.warning("%s", sentence)
         summary = {
             "format": FORMAT,
             "command": "replay",
             **outcome,
             "recording": str(recording.path),
             "node": node,
+            "sample_rate": tuner.sample_rate,
+            "offset_hz": min(tuner.offsets, key=abs),
+            "antennas": recording.channels,
             **tally.as_summary(),
+            "damage": damage,
             "wall_seconds": round(time.monotonic() - started, 3),
             "code_files": described,
             "versions": versions(),
@@ -78,12 +95,26 @@ def replay(
     return folder, summary
 
 
-def _why_nothing(recording: Recording, training_bursts: int) -> str:
+def _damage(recording: Recording, receiver: Receiver) -> list[str]:
+    excused = receiver.excused
+    sentences = [
+        f"{fault}, so {count} {'frame is' if count == 1 else 'frames are'} left unchecked"
+        for fault, count in excused.items()
+    ]
+    if receiver.bursts.non_finite and not any("not numbers" in fault for fault in excused):
+        sentences.append(f"{recording.path} is damaged: it has samples that are not numbers")
+    return [*recording.damage, *sentences]
+
+
+def _why_nothing(tuner: Tuner, scenario: Scenario, node: str, training_bursts: int) -> str:
+    recording = tuner.recording
     if training_bursts:
         return f"{recording.path} holds {training_bursts} training bursts and no frame"
-    return (
-        f"no whole burst in the {len(recording):,} samples of {recording.path}; check the kind "
-        "of samples, the node, and the scenario's frame and waveform"
+    mistake = Probe(tuner, network_on_air(scenario, tuner.format), node).mistake()
+    return f"no whole burst in the {len(recording):,} samples of {recording.path}; " + (
+        mistake
+        or "check the kind of samples, their rate and frequency, the node, and the scenario's "
+        "frame and waveform"
     )
 
 
@@ -91,10 +122,7 @@ def _scenario_of(
     recording: Recording, name: Source, settings: Settings | None
 ) -> tuple[Scenario, ldpc.Code | None]:
     if name is not None or "wplnc:network" not in recording.fields:
-        rate = recording.fields.get("core:sample_rate")
-        document = scenarios.read(name, [f"radio.sample_rate={rate}"] if rate else [])
-        document.update(settings)
-        return scenarios.check(document), None
+        return scenarios.load(name, settings), None
     try:
         network = Portable.model_validate(recording.fields["wplnc:network"])
         matrix = network.load_matrix()

@@ -50,13 +50,11 @@ def _of_simulation(scenario: Scenario) -> Iterator[str]:
 
 
 def _of_run(scenario: Scenario) -> Iterator[str]:
-    driver, network = driver_of(scenario), network_of(scenario)
+    driver = driver_of(scenario)
     if scenario.relative_phase_deg:
         yield "relative_phase_deg has no effect on a run; see air.links and loop"
     if scenario.hsi.via == "air" and scenario.hsi.loss:
         yield "hsi.loss has no effect with hsi.via: air"
-    if any(len(network.antennas_of(node)) > 1 for node in scenario.record.nodes):
-        yield "the relay records its first antenna only"
     for key in scenario.link.model_dump(exclude_defaults=True, exclude={"network"}):
         if not scenario.link.is_on_air:
             yield f"link.{key} has no effect without link.control: air"
