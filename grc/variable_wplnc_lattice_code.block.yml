@@ -93,6 +93,21 @@ parameters:
   dtype: bool
   default: 'True'
   hide: ${ 'part' if name == 'multilevel' else 'all' }
+- id: path
+  label: Matrix File
+  dtype: file_open
+  default: ''
+  hide: ${ 'part' if name in ('construction-a', 'cclc') else 'all' }
+- id: punctured_columns
+  label: Punctured Columns
+  dtype: raw
+  default: None
+  hide: ${ 'part' if path and name in ('construction-a', 'cclc') else 'all' }
+- id: transposed
+  label: Transposed
+  dtype: raw
+  default: None
+  hide: ${ 'part' if path and name in ('construction-a', 'cclc') else 'all' }
 - {id: iterations, label: Iterations, dtype: int, default: '50', hide: part, category: Advanced}
 
 value: |-
@@ -100,6 +115,8 @@ value: |-
       name, ring, q, chain, trellis=trellis, length=length, window=window,
       decisions=decisions, max_delay=max_delay, punctured=punctured,
       depth=depth, tail=tail, extension=extension,
+      matrix=wplnc.lattice.FieldCode.load(path, q, punctured_columns, transposed, iterations)
+      if path and name in ('construction-a', 'cclc') else None,
   ).code(symbols, rate if name in ('construction-a', 'cclc') else None, iterations, sources) }
 
 templates:
@@ -109,6 +126,9 @@ templates:
         '${name}', '${ring}', ${q}, '${chain}', trellis='${trellis}', length=${length}, window=${window},
         decisions='${decisions}', max_delay=${max_delay}, punctured=${punctured},
         depth=${depth}, tail=${tail}, extension=${extension},
+        matrix=wplnc.lattice.FieldCode.load(
+            ${path}, ${q}, ${punctured_columns}, ${transposed}, ${iterations}
+        ) if ${path} and ${name in ('construction-a', 'cclc')} else None,
     ).code(${symbols}, ${rate if name in ('construction-a', 'cclc') else None}, ${iterations}, ${sources})
 
 documentation: |-
@@ -126,5 +146,7 @@ documentation: |-
   Extension Field: columns are codes over GF(q^2), with one label in a symbol.
   Sources: how many an asynchronous code serves, up to 4. Over 2 need the scale receiver.
   Punctured: the code over F4 has rate 3/4 in place of 1/2.
+  Matrix File: a parity-check matrix in place of the built-in LDPC code. A non-binary alist states
+      its own q. Punctured Columns and Transposed are those of an LDPC Code.
 
 file_format: 1

@@ -5,12 +5,9 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <numeric>
 
 namespace gr::wplnc::ldpc {
 namespace {
-
-using Lists = std::vector<std::vector<int>>;
 
 void check_size(const NumberLines& lines, int64_t columns, int64_t rows)
 {
@@ -73,102 +70,89 @@ read_weights(NumberLines& lines, const std::string& kind, int count, int largest
     return weights;
 }
 
-/// One column's rows or one row's columns: sorted, from 0, without padding.
-std::vector<int>
-read_indices(NumberLines& lines, const std::string& what, int weight, int limit)
+/// One column's rows or one row's columns: sorted, from 0, without padding. If there is a `q`,
+/// a label follows each index.
+SparseMatrix::Row
+read_entries(NumberLines& lines, const std::string& what, int weight, int limit, int q)
 {
-    std::vector<int> indices = lines.next(what);
-    std::erase(indices, 0);
-    lines.check(std::ssize(indices) == weight, what, " has ", indices.size(),
-                " entries, but its weight is ", weight);
-    for (int& index : indices) {
-        lines.check(index >= 1 && index <= limit, what, " has the entry ", index,
-                    "; entries must be from 1 to ", limit);
-        --index;
-    }
-    std::ranges::sort(indices);
-    lines.check(std::ranges::adjacent_find(indices) == indices.end(), what,
-                " has an entry twice");
-    return indices;
-}
-
-/// The matrix as circulants of size `lifting`; without layers if it is not made of them.
-ParityCheck as_circulants(const Lists& rows, int columns, int lifting)
-{
-    ParityCheck matrix{
-        .lifting = lifting, .block_columns = columns / lifting, .layers = {}, .punctured = {}};
-    for (size_t first = 0; first < rows.size(); first += lifting) {
-        ParityCheck::Layer& layer = matrix.layers.emplace_back();
-        for (const int column : rows[first]) {
-            if (!layer.empty() && layer.back().column == column / lifting) {
-                return {};
-            }
-            layer.push_back({column / lifting, column % lifting});
+    const std::vector<int> numbers = lines.next(what);
+    const size_t step = q > 0 ? 2 : 1;
+    SparseMatrix::Row entries;
+    for (size_t i = 0; i < numbers.size(); i += step) {
+        if (numbers[i] == 0) {
+            continue;
         }
+        lines.check(numbers[i] >= 1 && numbers[i] <= limit, what, " has the entry ", numbers[i],
+                    "; entries must be from 1 to ", limit);
+        lines.check(i + step <= numbers.size(), what, " must have a label after each index");
+        const int label = q > 0 ? numbers[i + 1] : 1;
+        lines.check(q == 0 || (label >= 1 && label < q), what, " has the label ", label,
+                    "; labels must be from 1 to ", q - 1, ", and are no exponents");
+        entries.push_back({numbers[i] - 1, static_cast<uint8_t>(label)});
     }
-    return matrix.expand() == rows ? matrix : ParityCheck();
+    lines.check(std::ssize(entries) == weight, what, " has ", entries.size(),
+                " entries, but its weight is ", weight);
+    std::ranges::sort(entries, {}, &SparseMatrix::Entry::column);
+    lines.check(std::ranges::adjacent_find(entries, {}, &SparseMatrix::Entry::column) ==
+                    entries.end(),
+                what, " has an entry twice");
+    return entries;
 }
 
-ParityCheck read_alist(NumberLines& lines)
+SparseMatrix read_alist(NumberLines& lines)
 {
-    const std::vector<int> size = lines.next("the header 'columns rows'", 2);
+    const bool has_labels = lines.peek("the header").size() == 3;
+    const std::vector<int> size = lines.next("the header 'columns rows'", has_labels ? 3 : 2);
     const int columns = size[0];
     const int rows = size[1];
+    const int q = has_labels ? size[2] : 0;
     check_size(lines, columns, rows);
+    lines.check(!has_labels || (q >= 2 && q <= 256), "q is ", q, "; it must be from 2 to 256");
     const std::vector<int> largest = lines.next("the line of largest weights", 2);
     const std::vector<int> column_weights = read_weights(lines, "column", columns, largest[0]);
     const std::vector<int> row_weights = read_weights(lines, "row", rows, largest[1]);
 
-    Lists ones(rows);
+    SparseMatrix matrix{
+        .columns = columns, .rows = std::vector<SparseMatrix::Row>(rows), .q = q};
     for (int column = 0; column < columns; ++column) {
         const std::string what = "column " + std::to_string(column + 1);
-        for (const int row : read_indices(lines, what, column_weights[column], rows)) {
-            ones[row].push_back(column);
+        for (const auto [row, label] :
+             read_entries(lines, what, column_weights[column], rows, q)) {
+            matrix.rows[row].push_back({column, label});
         }
     }
     for (int row = 0; row < rows; ++row) {
         const std::string what = "row " + std::to_string(row + 1);
-        lines.check(read_indices(lines, what, row_weights[row], columns) == ones[row], what,
-                    " disagrees with the column lists");
+        lines.check(read_entries(lines, what, row_weights[row], columns, q) == matrix.rows[row],
+                    what, " disagrees with the column lists");
     }
+    return matrix;
+}
 
-    const int largest_lifting = std::gcd(columns, rows);
-    for (int lifting = largest_lifting;; --lifting) {
-        if (largest_lifting % lifting == 0) {
-            ParityCheck matrix = as_circulants(ones, columns, lifting);
-            if (!matrix.layers.empty()) {
-                return matrix;
-            }
-        }
-    }
+/// Both headers have three numbers. Only an alist goes on with a line of just two.
+bool looks_like_qc(NumberLines lines)
+{
+    return lines.next("the header").size() == 3 &&
+           !(lines.next("row 1").size() == 2 && !lines.at_end() &&
+             lines.next("row 2").size() > 2);
 }
 
 } // namespace
 
-ParityCheck parse_matrix(std::string_view text, const std::string& path)
+SparseMatrix parse_matrix(std::string_view text, const std::string& path)
 {
     std::string extension = std::filesystem::path(path).extension();
     std::ranges::transform(extension, extension.begin(),
                            [](unsigned char letter) { return std::tolower(letter); });
     NumberLines lines(text, path);
     // MacKay's own files, of which GNU Radio ships one, have names like 96.3.963.
-    const bool is_qc =
-        extension == ".qc" || (extension != ".alist" && lines.peek("the header").size() == 3);
-    ParityCheck matrix = is_qc ? read_qc(lines) : read_alist(lines);
+    const bool is_qc = extension == ".qc" || (extension != ".alist" && looks_like_qc(lines));
+    SparseMatrix matrix = is_qc ? as_sparse(read_qc(lines)) : read_alist(lines);
     if (!lines.at_end()) {
         lines.next("the text after the matrix");
         lines.check(false, "there are more lines than the header promises");
     }
     return matrix;
-}
-
-Code code_of(ParityCheck matrix, const std::string& path)
-{
-    try {
-        return Code(std::move(matrix));
-    } catch (const std::invalid_argument& error) {
-        refuse(path, ": ", error.what());
-    }
 }
 
 } // namespace gr::wplnc::ldpc

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/wplnc/fec/ldpc_code.h>
+#include "fec/sparse_matrix.h"
 
 #include <string_view>
 
@@ -11,9 +11,6 @@ constexpr size_t max_matrix_file_bytes = 64 << 20;
 
 /// From the text of an .alist or .qc file, with \n line ends. `path` is for its ending, and for
 /// errors.
-ParityCheck parse_matrix(std::string_view text, const std::string& path);
-
-/// The code of a matrix, with the `path` in any error.
-Code code_of(ParityCheck matrix, const std::string& path);
+SparseMatrix parse_matrix(std::string_view text, const std::string& path);
 
 } // namespace gr::wplnc::ldpc

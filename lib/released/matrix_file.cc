@@ -5,6 +5,8 @@
 
 #include "core/require.h"
 
+#include <gnuradio/wplnc/fec/ldpc_code.h>
+
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
@@ -47,9 +49,26 @@ ParityCheck read_matrix(const std::string& path)
             " bytes; the limit is ", max_matrix_file_bytes);
     std::ifstream file(path, std::ios::binary);
     require(file.good(), path, ": the file cannot be read");
-    return parse_matrix(narrowed(std::string(std::istreambuf_iterator<char>(file), {})), path);
+    const SparseMatrix matrix =
+        parse_matrix(narrowed(std::string(std::istreambuf_iterator<char>(file), {})), path);
+    require(matrix.q <= 2, path, ": the matrix is over GF(", matrix.q, "), and is not binary");
+    return as_parity_check(matrix);
 }
 
-Code Code::load(const std::string& path) { return code_of(read_matrix(path), path); }
+Code Code::load(const std::string& path)
+{
+    const ParityCheck matrix = read_matrix(path);
+    try {
+        Code code(matrix);
+        // A matrix with redundant checks is tall too, but leaves a usual rate.
+        require(matrix.rows() <= matrix.columns() || 4 * code.k() >= matrix.columns(),
+                "the matrix has ", matrix.rows(), " rows for ", matrix.columns(),
+                " columns, and leaves ", code.k(),
+                " information bits; are its rows and columns swapped?");
+        return code;
+    } catch (const std::invalid_argument& error) {
+        refuse(path, ": ", error.what());
+    }
+}
 
 } // namespace gr::wplnc::ldpc

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
+#include "matrices.h"
 #include "module.h"
 
-#include "fec/matrix_file.h"
+#include "fec/sparse_matrix.h"
 
 #include <gnuradio/wplnc/fec/crc.h>
 #include <gnuradio/wplnc/fec/ldpc_decoder.h>
@@ -18,13 +19,12 @@ void bind_fec(py::module_& module)
         [](std::string_view data, int bits) { return fec::Crc(bits).compute(view(data)); },
         "data"_a, "bits"_a);
 
+    bind_matrices(module);
     py::class_<Code>(module, "Code")
         .def_static("load", &Code::load)
-        .def_static("parse",
-                    [](std::string_view text, const std::string& path) {
-                        return code_of(parse_matrix(text, path), path);
-                    })
-        .def_readonly_static("largest_file", &max_matrix_file_bytes)
+        .def(py::init([](const SparseMatrix& matrix) {
+            return without_gil([&] { return Code(as_parity_check(matrix)); });
+        }))
         .def_static("wifi", &Code::wifi)
         .def_static("nr", &Code::nr)
         .def_static("long_nr", &Code::long_nr)
@@ -34,6 +34,7 @@ void bind_fec(py::module_& module)
         .def_property_readonly("blocks", &Code::blocks)
         .def_property_readonly("columns",
                                [](const Code& self) { return self.matrix().columns(); })
+        .def("matrix", [](const Code& self) { return as_sparse(self.matrix()); })
         .def("checks", [](const Code& self) { return self.matrix().expand(); })
         .def("encode", [](const Code& self, const Array<uint8_t>& bits) {
             return to_array(without_gil([&] { return self.encode(view(bits)); }));

@@ -6,11 +6,13 @@ import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _native, ldpc
 from ._choices import choose
 
 Rate = float | Sequence[float] | None
-Code = str | os.PathLike[str] | ldpc.Code
+Code = str | os.PathLike[str] | ldpc.Code | np.ndarray
 
 CRC_BITS = 32
 STATUS_BITS = 8
@@ -49,7 +51,7 @@ def loaded(code: Code) -> str | ldpc.Code:
         isinstance(code, str) and code in ("nr", "wifi", "none")
     ):
         return code
-    return ldpc.Code.load(code)
+    return ldpc.Code.from_matrix(code)
 
 
 def native_coding(

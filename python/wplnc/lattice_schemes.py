@@ -9,6 +9,8 @@ from . import _native, graphs, lattice, registry, topologies
 from ._choices import choose
 from ._coding import CRC_BITS, USUAL_SENDING, Sending, native_coding
 from ._native import Forwarding, Scheme
+from ._refusals import Rates, explaining
+from .lattice._field_codes import ring_with
 from .topologies import Topology
 
 __all__ = ["Recipe", "compute_forward", "forwarding", "make"]
@@ -47,13 +49,26 @@ class Recipe:
     depth: int | None = None
     tail: bool = False
     extension: bool = False
+    matrix: lattice.FieldCode | None = None
+    """Takes the place of the built-in LDPC code, and decides the usual q and ring."""
 
     def __post_init__(self) -> None:
         kind = self._kind
+        if self.matrix is not None:
+            self._suit(self.matrix.q)
         if self.ring == "auto" or "ring" not in kind.reads:
             object.__setattr__(self, "ring", kind.ring)
         if self.receiver == "auto":
             object.__setattr__(self, "receiver", kind.receiver)
+
+    def _suit(self, q: int) -> None:
+        if "matrix" not in self._kind.reads:
+            raise ValueError(f"scheme {self.scheme} has a code of its own, and takes no matrix")
+        if self.q not in (None, q):
+            raise ValueError(f"q is {self.q}, and the matrix's code has {q} labels")
+        object.__setattr__(self, "q", q)
+        if self.ring == "auto":
+            object.__setattr__(self, "ring", ring_with(q) or "auto")
 
     @property
     def _kind(self) -> "Kind":
@@ -73,11 +88,22 @@ class Recipe:
     ) -> lattice.Code:
         """`rate` is in payload bits for each symbol, where the scheme has a choice."""
         kind = self._kind
+        if rate is not None and self.matrix is not None:
+            raise ValueError(
+                f"rate.basic is {rate}; scheme {self.scheme} has the rate of its matrix"
+            )
         if rate is not None and "rate" not in kind.reads:
             raise ValueError(
                 f"rate.basic is {rate}; scheme {self.scheme} has a rate of its own"
             )
-        return kind.make(self, Frame(symbols, rate, iterations, sources))
+
+        def build(symbols: int, rates: Rates) -> lattice.Code:
+            (rate,) = rates.get("rate.basic", [None])
+            return kind.make(self, Frame(symbols, rate, iterations, sources))
+
+        rates = {} if rate is None else {"rate.basic": (rate,)}
+        with explaining(self.scheme, symbols, rates, build):
+            return build(symbols, rates)
 
 
 @dataclass(frozen=True)

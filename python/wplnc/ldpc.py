@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _matrices, _native
 from ._choices import choose
-from ._text import decode, read_bytes
+from ._matrices import Columns, Matrix
 
 __all__ = ["Code", "Decoded", "Decoder"]
 
@@ -25,7 +25,7 @@ def _check_frames(what: str, array: NDArray[Any], letter: str, length: int) -> N
 
 
 class Code:
-    """A code of `k` information bits and `n` transmitted ones. Use load, wifi or nr."""
+    """A code of `k` information bits and `n` transmitted ones. Use one of the class methods."""
 
     def __init__(self, native: Any) -> None:
         self._native = native
@@ -36,10 +36,34 @@ class Code:
         return f"<ldpc.Code n={self.n} k={self.k}>"
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Code":
-        """From a file in the alist or the qc format."""
-        data = read_bytes(path, _native.Code.largest_file, "a matrix file")
-        return cls(_native.Code.parse(decode(data), os.fsencode(path)))
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        punctured: Columns | None = None,
+        transposed: bool | None = None,
+    ) -> "Code":
+        """As from_matrix(), from an alist, a qc file, a table in text, .npy, .npz, .mat or
+        Matrix Market, which may be gzipped."""
+        return cls.from_matrix(_matrices.read(path), punctured, transposed)
+
+    @classmethod
+    def from_matrix(
+        cls, matrix: Any, punctured: Columns | None = None, transposed: bool | None = None
+    ) -> "Code":
+        """From a parity-check matrix in a NumPy array or a SciPy sparse matrix.
+
+        `punctured` names the columns that are not sent: indices from 0, or text such as
+        "last 512". `transposed` says whether the matrix has a row for each bit; by default a
+        matrix that makes sense either way is refused or warned of.
+        """
+        given = _matrices.as_matrix(matrix)
+        with given.named_in_errors():
+            if reason := given.why_not_binary:
+                raise ValueError(
+                    f"{reason}, so the code is not binary; a code over a larger field needs "
+                    "scheme construction-a, or lattice.FieldCode"
+                )
+            return cls(given.code(_native.Code, punctured, transposed))
 
     @classmethod
     def wifi(cls, n: int, k: int) -> "Code":
@@ -68,6 +92,19 @@ class Code:
     def checks(self) -> list[list[int]]:
         """The columns of each row of one block's matrix, before rate matching."""
         return self._native.checks()
+
+    @property
+    def punctured(self) -> list[int]:
+        """The columns of that matrix that are never sent."""
+        return list(self._matrix().punctured)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes that matrix as an alist, which is gzipped if the name ends in .gz. A last line
+        of comment keeps the punctured columns; rate matching is not saved."""
+        _matrices.save(self._matrix(), path)
+
+    def _matrix(self) -> Matrix:
+        return Matrix(*self._native.matrix().entries())
 
     def encode(self, bits: ArrayLike) -> Bits:
         """(k,) to (n,), or (frames, k) to (frames, n)."""

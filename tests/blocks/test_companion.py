@@ -3,6 +3,7 @@
 import inspect
 import re
 
+import matrices
 import pytest
 from gnuradio import gr, wplnc
 from gnuradio.grc.core.platform import Platform
@@ -130,12 +131,33 @@ def test_a_description_matches_its_block(platform, name, tmp_path):
     assert streams == [signature.max_streams() for signature in signatures]
 
 
+@pytest.mark.parametrize(
+    ("name", "given", "shown"),
+    [
+        ("ldpc_code", {"family": "from_matrix", "punctured": "'last 1'"}, "n=6 k=4"),
+        ("field_code", {"family": "load", "punctured": "[0]"}, "q=7 n=31 k=16"),
+        (
+            "lattice_code",
+            {"symbols": 60, "punctured_columns": "'first 2'"},
+            "1.497 bit",
+        ),
+    ],
+)
+def test_a_variable_takes_a_matrix(platform, tmp_path, name, given, shown):
+    path = tmp_path / "gf7.alist"
+    path.write_text(matrices.field_alist(matrices.field_matrix(1, 16, 32, 7), 7))
+    described, errors = place(platform, f"variable_wplnc_{name}", path=path, **given)
+    assert errors == []
+    assert shown in repr(described.parent.namespace["tested"])
+    assert shown in repr(generated(described, "var_make"))
+
+
 @pytest.mark.parametrize("name", VARIABLES)
 def test_a_variable_has_the_same_value_in_companion_and_in_the_run(platform, name, tmp_path):
     key = f"variable_wplnc_{name}"
     (tmp_path / "code.qc").write_text("4 2 8\n1 2 0 -1\n3 5 0 0\n")
     needs = {
-        "load": {"path": tmp_path / "code.qc"},
+        "load": {"path": tmp_path / "code.qc", "punctured": "'last 2'"},
         "own": {"matrix": "ldpc"},
         "modulo-sum": {"code": "none"} if name == "scheme" else {},
         "gldpc": {"q": 3},

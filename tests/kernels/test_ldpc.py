@@ -171,7 +171,7 @@ def test_the_matrices_of_gnu_radio_correct_errors(path):
         ("shift.qc", "2 1 4\n0 4\n", "a shift is 4"),
         ("huge.qc", "2000000 1000000 384\n", "columns"),
         ("differs.alist", "3 1\n1 2\n1 1 0\n2\n1\n1\n0\n1 3\n", "disagrees"),
-        ("matrix.txt", "1 2 3 4", "must have 2 numbers"),
+        ("matrix.alist", "1 2 3 4", "must have 2 numbers"),
     ],
 )
 def test_a_damaged_matrix_is_refused(tmp_path, name, text, message):

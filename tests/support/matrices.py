@@ -48,5 +48,19 @@ def alist(matrix):
     return as_text([matrix.shape[::-1], map(max, weights), *weights, *lists])
 
 
+def field_matrix(seed, rows, columns, q):
+    labels = np.random.default_rng(seed).integers(1, q, (rows, columns))
+    return random_matrix(seed, rows, columns) * labels
+
+
+def field_alist(matrix, q):
+    lists = [
+        [number for at in np.flatnonzero(line) for number in (at + 1, line[at])] or [0, 0]
+        for line in (*matrix.T, *matrix)
+    ]
+    weights = [np.count_nonzero(matrix, axis) for axis in (0, 1)]
+    return as_text([(*matrix.shape[::-1], q), map(max, weights), *weights, *lists])
+
+
 def qc(shifts, lifting):
     return as_text([(len(shifts[0]), len(shifts), lifting), *shifts])

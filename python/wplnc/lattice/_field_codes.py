@@ -2,14 +2,17 @@
 """Linear codes over finite fields."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _native
+from .. import _matrices, _native
 from .._choices import choose
+from .._matrices import Columns, Matrix
 from ._alphabet import Alphabet, Labels, as_labels
 
 Field = int | Alphabet
@@ -40,6 +43,37 @@ def _arithmetic(field: Field) -> Any:
     return _native.FiniteRing(field)
 
 
+def ring_with(q: int) -> str | None:
+    """The first ring that has a field of q labels."""
+    for ring in ("gaussian", "eisenstein", "integer"):
+        with suppress(ValueError):
+            return Alphabet.field(q, ring).ring
+    return None
+
+
+def field_size_of(matrix: Matrix, given: int | None = None) -> int:
+    """How many labels the words of its code have. No lattice has a field of 8, 16, ... or 256,
+    so those labels are sent as bits."""
+    stated = matrix.q
+    has_image = stated > 2 and stated.bit_count() == 1
+    if given is not None:
+        if stated not in (0, given) and not (has_image and given == 2):
+            raise ValueError(f"the matrix is over GF({stated}), and q is {given}")
+        return given
+    if not stated and matrix.why_not_binary:
+        raise ValueError(
+            f"{matrix.why_not_binary}, and only an alist states its field; give its size as "
+            "`field`, or in a scenario as lattice.q"
+        )
+    if not stated or (has_image and stated > 4):
+        return 2
+    if not ring_with(stated) and stated not in _SQUARE_FIELDS:
+        raise ValueError(
+            f"the matrix is over GF({stated}); q must be a prime, its square or a power of 2"
+        )
+    return stated
+
+
 class FieldCode:
     """`k` labels in and `n` out, from a field of `q`. A field is a prime, the square of
     an odd prime up to 13, or an Alphabet."""
@@ -54,6 +88,43 @@ class FieldCode:
 
     def __repr__(self) -> str:
         return f"<lattice.FieldCode q={self.q} n={self.n} k={self.k}>"
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        field: Field | None = None,
+        punctured: Columns | None = None,
+        transposed: bool | None = None,
+        iterations: int = 50,
+    ) -> "FieldCode":
+        """As from_matrix(), from any file that ldpc.Code.load() reads. A non-binary alist
+        states its own field. One over GF(2^m), from 8 up, gives a code with q = 2: a label is
+        sent as m bits, and decoded whole."""
+        return cls.from_matrix(_matrices.read(path), field, punctured, transposed, iterations)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        field: Field | None = None,
+        punctured: Columns | None = None,
+        transposed: bool | None = None,
+        iterations: int = 50,
+    ) -> "FieldCode":
+        """The code of a parity-check matrix of labels, by default over F2. `punctured` and
+        `transposed` are those of ldpc.Code.from_matrix()."""
+        given = _matrices.as_matrix(matrix)
+        with given.named_in_errors():
+            q = field_size_of(given, field.size if isinstance(field, Alphabet) else field)
+            if not isinstance(field, Alphabet):
+                field = Alphabet.field(q, ring) if (ring := ring_with(q)) else q
+            arithmetic = _arithmetic(field)
+
+            def make(native: Any) -> Any:
+                return _native.make_matrix_code(arithmetic, native, iterations)
+
+            return cls(given.code(make, punctured, transposed))
 
     @classmethod
     def ldpc(

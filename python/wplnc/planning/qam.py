@@ -10,6 +10,7 @@ from .._coding import CRC_BITS
 from ..modem import Constellation
 from ..modes import MOST_RELAY_BITS
 from ..registry import Margins, Settings
+from ..registry._family import SHORTEST_ADAPTIVE_FRAME
 
 COST_OF_A_BIT = 1.002
 """A larger constellation must be worth its slower demapper."""
@@ -63,9 +64,10 @@ class Words:
     """Payloads are in bits, without the CRC. A link is its SNRs by draw and state."""
 
     def __init__(self, settings: Settings, margins: Margins) -> None:
-        if settings.symbols < 256:
+        if settings.symbols < SHORTEST_ADAPTIVE_FRAME:
             raise ValueError(
-                f"frame.symbols is {settings.symbols}; adaptive: true needs 256 or more"
+                f"frame.symbols is {settings.symbols}; adaptive: true needs "
+                f"{SHORTEST_ADAPTIVE_FRAME} or more"
             )
         self.symbols = settings.symbols
         self.fewest_bits = 8 * min(16, max(1, self.symbols // 256))

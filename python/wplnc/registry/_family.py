@@ -4,7 +4,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -12,10 +14,14 @@ import numpy as np
 
 from .. import _native, ldpc
 from .._coding import Sending
+from .._matrices import Matrix, as_matrix
+from .._refusals import Rates, explaining
 from ..hierarchy import Hierarchy
 from ..network import Channel, Gains, Network, TwoHop
 from ._planner import Margins, Planner
 
+NAMED_CODES = ("ldpc", "nr", "wifi", "none")
+SHORTEST_ADAPTIVE_FRAME = 256
 DECIMALS = 4
 """Of a bound."""
 OUTAGE = 0.01
@@ -28,6 +34,9 @@ Conflict = tuple[tuple[str | int, ...], str]
 AnyNetwork = TypeVar("AnyNetwork", bound=Network)
 
 
+_binary_code = lru_cache(1)(ldpc.Code.from_matrix)
+
+
 @dataclass(frozen=True)
 class Settings:
     """A scenario's keys, as far as schemes read them."""
@@ -37,8 +46,10 @@ class Settings:
     basic_rate: tuple[float, ...] | None
     superposed_rate: tuple[float, ...] | None
     code: str
-    matrix: ldpc.Code | None
+    matrix: Matrix | None
     """Stands in for the file that `code` names."""
+    matrix_options: Mapping[str, Any]
+    """Its `punctured` and `transposed`."""
     crc: int | None
     decoder: Mapping[str, Any]
     sic: bool
@@ -60,8 +71,14 @@ class Settings:
     eigenmodes: int | str
 
     @property
+    def has_matrix(self) -> bool:
+        return self.code not in NAMED_CODES
+
+    @property
     def binary_code(self) -> str | ldpc.Code:
-        return self.matrix or ("nr" if self.code == "ldpc" else self.code)
+        if self.has_matrix:
+            return _binary_code(as_matrix(self.matrix or self.code), **self.matrix_options)
+        return "nr" if self.code == "ldpc" else self.code
 
     @property
     def code_title(self) -> str:
@@ -166,6 +183,37 @@ class Family(ABC, Generic[AnyNetwork]):
 
     @abstractmethod
     def build(self) -> _native.Scheme | _native.Forwarding: ...
+
+    def explaining(self) -> AbstractContextManager[None]:
+        """Within it, a frame, a rate or a lattice that does not suit is refused by its key,
+        with the values that would. A user's class is never built on trial."""
+        settings = self.settings
+        given = {"rate.basic": settings.basic_rate, "rate.superposed": settings.superposed_rate}
+        rates = {key: own for key, own in given.items() if own and not settings.adaptive}
+        matrix = cache(lambda: as_matrix(settings.matrix or settings.code))
+
+        def build(symbols: int, rates: Rates, without: str = "") -> None:
+            if settings.adaptive and symbols < SHORTEST_ADAPTIVE_FRAME:
+                raise ValueError("the frame is too short to adapt")
+            basic, superposed = map(rates.get, given)
+            trial = replace(
+                settings,
+                symbols=symbols,
+                basic_rate=basic,
+                superposed_rate=superposed,
+                lattice={key: own for key, own in settings.lattice.items() if key != without},
+                matrix=matrix() if settings.has_matrix else None,
+            )
+            type(self)(self.entry, trial, self.network).build()
+
+        if self.entry.is_python:
+            return nullcontext()
+        name = self.entry.name + " with adaptive: true" * settings.adaptive
+        options = {
+            f"lattice.{key}": (value, partial(build, without=key))
+            for key, value in settings.lattice.items()
+        }
+        return explaining(name, settings.symbols, rates, build, options)
 
     def points(self) -> Points | None:
         return None

@@ -51,7 +51,7 @@ def coded(
     """An LDPC code and a CRC-32 on each of the basic and superposed streams.
 
     A list of rates gives a code to each superposed bit, or each pair of basic bits, lowest
-    level first. `code` is "nr", "wifi", a matrix file or a Code, and is fitted to the frame.
+    level first. `code` is "nr", "wifi", a matrix or its file, or a Code, fitted to the frame.
     With `sic`, a relay whose own words fail decodes one source, and tries again with it known.
     """
     if (code := loaded(code)) == "none":

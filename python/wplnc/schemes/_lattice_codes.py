@@ -61,6 +61,8 @@ def _construction_a(recipe: Recipe, frame: Frame, code: lattice.FieldCode) -> la
 
 
 def _ldpc(recipe: Recipe, frame: Frame) -> lattice.Code:
+    if recipe.matrix is not None:
+        return _construction_a(recipe, frame, recipe.matrix)
     field, n = field_of(recipe), _labels(recipe, frame)
 
     def make(k: int, _: int) -> lattice.FieldCode:
@@ -104,6 +106,9 @@ def _column_length(recipe: Recipe, symbols: int) -> int:
 
 
 def _cclc(recipe: Recipe, frame: Frame) -> lattice.Code:
+    if recipe.matrix is not None:
+        depth = recipe.depth or _USUAL_DEPTH
+        return lattice.Code.cclc(recipe.matrix, frame.symbols, recipe.decisions, depth)
     length, digits = _column_length(recipe, frame.symbols), 2 if recipe.extension else 1
     if recipe.extension and (not 3 <= recipe.size <= _LARGEST_EXTENDED or length % 2):
         raise ValueError(
@@ -157,7 +162,7 @@ def _square(recipe: Recipe) -> Points:
 register(
     "construction-a",
     "Construction A",
-    Kind(_ldpc, ("ring", "q", "rate", "sparse"), is_over_field=True),
+    Kind(_ldpc, ("ring", "q", "rate", "sparse", "matrix"), is_over_field=True),
 )
 register("construction-d", "Construction D", Kind(_reed_muller, ("ring", "chain"), _modulo(8)))
 register(
@@ -192,7 +197,7 @@ register(
     "CCLC",
     Kind(
         _cclc,
-        ("q", "rate", "length", "decisions", "sparse", "depth", "tail", "extension"),
+        ("q", "rate", "length", "decisions", "sparse", "depth", "tail", "extension", "matrix"),
         ring="integer",
         fields={"integer": 7},
     ),

@@ -2,11 +2,14 @@
 """The registry's families for compute-and-forward."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from .. import _native, lattice_schemes, registry
+from .. import _native, lattice, lattice_schemes, registry
+from .._matrices import Matrix, as_matrix
 from ..lattice_schemes import Kind, Recipe
 from ..network import Gains, MultiHop, TwoHop
 from ..planning.lattices import Lattices, largest_of
@@ -16,12 +19,31 @@ from ..registry._family import AnyNetwork, one_rate_bound
 from ._lattice_limits import Limits
 
 _READ_BY_EVERY_LATTICE = ("receiver", "strategy", "cancellation")
+_OF_BUILT_IN_CODES = ("sparse", "length", "tail", "extension")
+
+
+@lru_cache(1)
+def _with_code(recipe: Recipe, matrix: Matrix, iterations: int, **options: Any) -> Recipe:
+    field = lattice_schemes.field_of(recipe)
+    code = lattice.FieldCode.from_matrix(matrix, field, iterations=iterations, **options)
+    return replace(recipe, matrix=code)
 
 
 class _Lattice(Family[AnyNetwork]):
     @property
     def _recipe(self) -> Recipe:
         return Recipe(self.entry.name, **self.settings.lattice)
+
+    def _with_matrix(self, recipe: Recipe) -> Recipe:
+        """Only building reads the file. The scenario's keys already have its field."""
+        settings = self.settings
+        if not settings.has_matrix:
+            return recipe
+        matrix, iterations = (
+            as_matrix(settings.matrix or settings.code),
+            settings.decoder["iterations"],
+        )
+        return _with_code(recipe, matrix, iterations, **settings.matrix_options)
 
     @property
     def _rate(self) -> float | None:
@@ -48,8 +70,11 @@ class _Lattice(Family[AnyNetwork]):
 
     def conflicts(self) -> Iterator[Conflict]:
         settings, scheme = self.settings, f"scheme {self.entry.name}"
-        if settings.code != "ldpc":
-            yield ("code",), f"code is {settings.code}; {scheme} has a code of its own"
+        if settings.code != "ldpc" and not (
+            settings.has_matrix and "matrix" in self.entry.kind.reads
+        ):
+            others = ", and construction-a and cclc take a matrix" * settings.has_matrix
+            yield ("code",), f"code is {settings.code}; {scheme} has a code of its own{others}"
         if any(settings.superposed_rate or ()) or len(settings.basic_rate or ()) > 1:
             yield ("rate",), f"rate: {scheme} takes one value at most, in rate.basic"
         try:
@@ -62,6 +87,8 @@ class _Lattice(Family[AnyNetwork]):
         for key in self.settings.lattice:
             if key not in read:
                 yield f"lattice.{key} has no effect with scheme: {self.entry.name}"
+            elif key in _OF_BUILT_IN_CODES and self.settings.has_matrix:
+                yield f"lattice.{key} has no effect with a matrix file"
         if self._recipe.cancellation != "joint" and self._recipe.strategy != "hierarchical":
             yield "lattice.cancellation has no effect without lattice.strategy: hierarchical"
 
@@ -82,6 +109,8 @@ class _Relayed(_Lattice[TwoHop]):
 
     @property
     def why_fixed(self) -> str | None:
+        if self.settings.has_matrix:
+            return "keeps the rate of its matrix file"
         if len(self.network.relays) > 1 or len(self.network.flows) > 2:
             return (
                 "keeps one rate here: its frames are lost to dependent equations, which no "
@@ -106,7 +135,7 @@ class _Relayed(_Lattice[TwoHop]):
     def _make(self, recipe: Recipe, rate: float | None) -> _native.Scheme:
         settings = self.settings
         return lattice_schemes.make(
-            recipe,
+            self._with_matrix(recipe),
             self.network.topology,
             settings.symbols,
             rate,
@@ -160,7 +189,8 @@ class _Relayed(_Lattice[TwoHop]):
         recipe, settings = self._recipe, self.settings
         if settings.adaptive and "rate" in self.entry.kind.reads and not recipe.q:
             recipe = Recipe(self.entry.name, **largest_of(self.entry.name, settings.lattice))
-        limits = Limits(recipe, settings, self.network, self._make(recipe, self._rate), gains)
+        scheme = self._make(recipe, self._rate)
+        limits = Limits(self._with_matrix(recipe), settings, self.network, scheme, gains)
         bound = one_rate_bound(
             limits.kind, Points(*recipe.points), limits.throughput, limits.cuts()
         )
@@ -179,7 +209,7 @@ class _OverHops(_Lattice[MultiHop]):
         return super().title + ", amplified" * self.settings.amplifies
 
     def build(self) -> _native.Forwarding:
-        settings, recipe = self.settings, self._recipe
+        settings, recipe = self.settings, self._with_matrix(self._recipe)
         return lattice_schemes.forwarding(
             recipe.code(settings.symbols, self._rate, settings.decoder["iterations"]),
             self.network.schedule,

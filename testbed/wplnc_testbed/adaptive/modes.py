@@ -21,7 +21,7 @@ class Modes:
         family = family_of(scenario)
         self.is_flexible = family.is_flexible
         self._shapes = family.settings.sending.shaping
-        with as_bad_input():
+        with as_bad_input(), family.explaining():
             self.planners = family.planners(cache(lambda: margins_for(scenario)))
         self.first = self.mode_of(self.planners[0].most_robust)
 

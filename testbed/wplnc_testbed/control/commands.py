@@ -2,16 +2,17 @@
 """All that a node can be told. Nothing here is code, and nothing names a file."""
 
 import base64
-import tempfile
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from gnuradio.wplnc import ldpc, waveform
+from gnuradio.wplnc import _matrices, waveform
 from gnuradio.wplnc._tables import is_file
+from gnuradio.wplnc._text import decode
 from pydantic import Field, TypeAdapter, ValidationError, WrapValidator, model_validator
 
-from ..base.errors import BadInputError
+from ..base.errors import BadInputError, as_bad_input
 from ..scenario import Scenario, network_of
 from ..scenario.keys import NAMED_CODES, Mode
 from ..scenario.schemes import check_unchanged, code_files, hashes_of
@@ -56,9 +57,7 @@ class Portable(Section):
         if scenario.adaptive and scenario.link.is_on_air and scenario.adaptation.margins:
             margins = as_text(Path(scenario.adaptation.margins).read_bytes())
         if scenario.code not in NAMED_CODES:
-            path = Path(scenario.code)
-            name, matrix = f"matrix{path.suffix.lower()}", as_text(path.read_bytes())
-            stripped["code"] = name if name in _MATRIX_NAMES else "matrix.txt"
+            stripped["code"], matrix = _listing_of(scenario)
         files = code_files(scenario)
         stripped |= {key: f"{file.path.name}:{file.name}" for key, file in files.items()}
         return cls(
@@ -94,13 +93,22 @@ class Portable(Section):
         check_unchanged(scenario, self.sha256)
         return scenario
 
-    def load_matrix(self) -> ldpc.Code | None:
+    def load_matrix(self) -> _matrices.Matrix | None:
         if self.matrix is None:
             return None
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, self.scenario.code)
-            path.write_bytes(as_bytes(self.matrix))
-            return ldpc.Code.load(path)
+        return _matrices.from_listing(decode(as_bytes(self.matrix)), self.scenario.code)
+
+
+def _listing_of(scenario: Scenario) -> tuple[str, str]:
+    """Its matrix as an alist or a qc file, with that name. So nodes and replays run no other
+    reader on what comes from elsewhere, and the other variables of a .mat file stay behind."""
+    with as_bad_input():
+        matrix = _matrices.read(scenario.code)
+    if matrix.lifting:
+        return "matrix.qc", as_text(_matrices.gunzipped(Path(scenario.code).read_bytes()))
+    if matrix.why_not_binary and not matrix.q:
+        matrix = replace(matrix, q=scenario.lattice.q or 256)
+    return "matrix.alist", as_text(_matrices.to_alist(matrix).encode())
 
 
 def _as_format(given: Any, validate: Callable[[Any], waveform.Format]) -> waveform.Format:

@@ -8,7 +8,8 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from gnuradio.wplnc import _native, ldpc, schemes
+from gnuradio.wplnc import _native, schemes
+from gnuradio.wplnc._matrices import Matrix
 from gnuradio.wplnc.network import Destination, Forwarder, Reception
 
 from ..adaptive.table import ModeTable
@@ -26,7 +27,7 @@ _LONGEST_GAP_ROUNDS = 1000
 
 class Receiver:
     def __init__(
-        self, tuner: Tuner, scenario: Scenario, matrix: ldpc.Code | None, node: str
+        self, tuner: Tuner, scenario: Scenario, matrix: Matrix | None, node: str
     ) -> None:
         recording = tuner.recording
         self._tuner = tuner

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from gnuradio.wplnc import ldpc
+from gnuradio.wplnc._matrices import Matrix
 from gnuradio.wplnc.schemes import UserCodeError
 from pydantic import ValidationError
 
@@ -120,7 +120,7 @@ def _why_nothing(tuner: Tuner, scenario: Scenario, node: str, training_bursts: i
 
 def _scenario_of(
     recording: Recording, name: Source, settings: Settings | None
-) -> tuple[Scenario, ldpc.Code | None]:
+) -> tuple[Scenario, Matrix | None]:
     if name is not None or "wplnc:network" not in recording.fields:
         return scenarios.load(name, settings), None
     try:

@@ -53,8 +53,9 @@ def with_ebn0(scenario: Scenario, document: Document) -> Scenario:
             f"{origin}{EBN0} is set; an adaptive link chooses its rate by the SNR, so it has "
             "no fixed energy per bit. Use snr_db.all"
         )
-    with as_bad_input():
-        scheme = family_of(scenario).build()
+    family = family_of(scenario)
+    with as_bad_input(), family.explaining():
+        scheme = family.build()
         payload_bits = 8 * fmean(sum(scheme.part_bytes_of(flow)) for flow in network.flows)
         above_db = ebn0_less_snr_db(scenario, payload_bits)
     snrs = {kind: round(ebn0_db - above_db[kind], 6) for kind in kinds}

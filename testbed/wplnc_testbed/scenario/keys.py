@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from gnuradio.wplnc import registry, topologies
 from gnuradio.wplnc._tables import is_file
 from gnuradio.wplnc.information import Phase
+from gnuradio.wplnc.registry._family import NAMED_CODES as NAMED_CODES
 from pydantic import BeforeValidator, Field, PlainSerializer, field_validator, model_validator
 
 from .air_keys import Air
@@ -15,6 +16,7 @@ from .cloud_keys import Cloud
 from .graph_keys import Graph
 from .hierarchy_keys import Hierarchy
 from .lattice_keys import Lattice
+from .matrix_keys import MatrixKeys
 from .radio_keys import Calibration, Radio
 from .snr_keys import Snrs, SomeSnrs, snrs_at, steps_of
 from .sweep_keys import Sweep
@@ -33,7 +35,6 @@ from .values import (
 )
 
 FORMAT = 1
-NAMED_CODES = ("ldpc", "nr", "wifi", "none")
 TOPOLOGIES = (*topologies.FIXED, "many-relay", "graph")
 _USUAL_SCHEMES = dict.fromkeys(("link", "many-relay", "graph"), "construction-a")
 _USUAL_SCHEMES |= dict.fromkeys(("three-way", "three-to-two"), "mapped")
@@ -216,6 +217,7 @@ class Scenario(Section):
     frame: Frame = Frame()
     modulation: Modulation = Modulation()
     code: str = "ldpc"
+    matrix: MatrixKeys = MatrixKeys()
     rate: Rate = Rate()
     lattice: Lattice = Lattice()
     hierarchy: Hierarchy = Hierarchy()

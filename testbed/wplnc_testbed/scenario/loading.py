@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gnuradio.wplnc import channels, hierarchy
+from gnuradio.wplnc import _matrices, channels, hierarchy, registry
 from gnuradio.wplnc._tables import is_file
 from gnuradio.wplnc._text import decode, read_bytes
+from gnuradio.wplnc.lattice._field_codes import field_size_of, ring_with
 from pydantic import ValidationError
 
 from ..base.errors import BadInputError, as_bad_input
@@ -75,6 +76,7 @@ def check(document: Document) -> Scenario:
     }
     scenario = _with_tables(scenario.model_copy(update=code), document)
     scenario = _with_taps(scenario, document)
+    scenario = _with_field(scenario, document)
     _check_together(scenario, document)
 
     if scenario.code not in NAMED_CODES:
@@ -126,6 +128,29 @@ def _with_taps(scenario: Scenario, document: Document) -> Scenario:
                 rows = channels.rows_in(document.locate(key, section.profile))
             (keys["links"][path[-1]] if path else keys)["profile"] = rows
     return scenario.model_copy(update={"channel": Channel.model_validate(keys)})
+
+
+def _with_field(scenario: Scenario, document: Document) -> Scenario:
+    """Likewise the field of a lattice's matrix, and a ring that has this field."""
+    schemes = (scenario.scheme, *(change.scheme for change in scenario.changes))
+    reads = {
+        key
+        for name in filter(None, schemes)
+        if "matrix" in (own := getattr(registry.describe(name).kind, "reads", ()))
+        for key in own
+    }
+    if scenario.code in NAMED_CODES or not reads:
+        return scenario
+    q = scenario.lattice.q
+    if q is None:
+        with as_bad_input(f"{document.origin(('code',))}code: "):
+            matrix = _matrices.read(document.locate(("code",), scenario.code))
+            with matrix.named_in_errors():
+                q = field_size_of(matrix)
+    keys: dict[str, Any] = {"q": q}
+    if scenario.lattice.ring == "auto" and "ring" in reads:
+        keys["ring"] = ring_with(q) or "auto"
+    return scenario.model_copy(update={"lattice": scenario.lattice.model_copy(update=keys)})
 
 
 def _check_together(scenario: Scenario, document: Document) -> None:

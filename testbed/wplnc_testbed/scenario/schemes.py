@@ -5,7 +5,8 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 
-from gnuradio.wplnc import ldpc, registry
+from gnuradio.wplnc import registry
+from gnuradio.wplnc._matrices import Matrix
 from gnuradio.wplnc._user_code import CodeFile
 from gnuradio.wplnc.network import Channel
 from gnuradio.wplnc.schemes import Sending
@@ -21,7 +22,7 @@ CODE_KEYS = ("scheme", "receiver")
 
 
 def family_of(
-    scenario: Scenario, mode: Mode | None = None, matrix: ldpc.Code | None = None
+    scenario: Scenario, mode: Mode | None = None, matrix: Matrix | None = None
 ) -> registry.Family:
     """In the scenario's own mode, unless adaptation has chosen another. `matrix` stands in for
     its file."""
@@ -44,6 +45,7 @@ def family_of(
         superposed_rate=rate.superposed,
         code=scenario.code,
         matrix=matrix,
+        matrix_options=dict(scenario.matrix),
         crc=scenario.frame.crc,
         decoder=scenario.decoder.model_dump(exclude={"sic"}),
         sic=scenario.decoder.sic,

@@ -272,8 +272,9 @@ def _checked(document: Document, case: Case, settings: dict[str, Any], method: s
     document.put("sweep", None, origin)
     scenario = check(document)
     try:
-        with as_bad_input():
-            family_of(scenario).check(needs_bounds=method == "bound")
+        family = family_of(scenario)
+        with as_bad_input(), family.explaining():
+            family.check(needs_bounds=method == "bound")
         if method == "bound":
             check_air(scenario)
         else:

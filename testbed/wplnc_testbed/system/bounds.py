@@ -47,7 +47,7 @@ def bounds_of(scenario: Scenario) -> dict[str, Any]:
             network.draw_gains(channel, make_format(scenario), dict(snrs), draws)
         )
 
-    with as_bad_input():
+    with as_bad_input(), family.explaining():
         found = on_draws() if family.needs_draws else family.bounds()
     if channel.varies and not family.needs_draws and "outage" not in found:
         with suppress(ValueError):  # the mean holds, even where no outage is known

@@ -5,7 +5,8 @@ import math
 from dataclasses import asdict, replace
 from typing import Any
 
-from gnuradio.wplnc import ldpc, schemes, waveform
+from gnuradio.wplnc import schemes, waveform
+from gnuradio.wplnc._matrices import Matrix
 from gnuradio.wplnc.network import FEEDBACK_SYMBOLS, Network
 from gnuradio.wplnc.schemes._binary import uneven_turns
 
@@ -27,7 +28,7 @@ _LONGEST_RELAY_DELAY = 32
 
 
 def make_scheme(
-    scenario: Scenario, mode: Mode | None = None, matrix: ldpc.Code | None = None
+    scenario: Scenario, mode: Mode | None = None, matrix: Matrix | None = None
 ) -> schemes.Scheme | schemes.Forwarding:
     """In the scenario's own mode, unless another is given. `matrix` stands in for its file."""
     if scenario.code != "none" and scenario.frame.crc == 16:
@@ -35,15 +36,16 @@ def make_scheme(
     with as_bad_input():
         if mode and mode.turns:
             return _uneven_turns(scenario, mode, matrix)
-        scheme = network_of(scenario).timed(
-            family_of(scenario, mode, matrix).build(), lambda: _format_for_data(scenario)
-        )
+        family = family_of(scenario, mode, matrix)
+        with family.explaining():
+            built = family.build()
+        scheme = network_of(scenario).timed(built, lambda: _format_for_data(scenario))
         if scenario.receiver:
             return schemes.with_receiver(scheme, scenario.receiver, **scenario.receiver_options)
     return scheme
 
 
-def _uneven_turns(scenario: Scenario, mode: Mode, matrix: ldpc.Code | None) -> schemes.Scheme:
+def _uneven_turns(scenario: Scenario, mode: Mode, matrix: Matrix | None) -> schemes.Scheme:
     settings = family_of(scenario, mode, matrix).settings
     turns, rates = zip(*mode.turns or (), strict=True)
     bits, code = mode.modulation.superposed, settings.binary_code
@@ -145,8 +147,9 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         )
     phase = _phase_control(scenario)
     network = _on_air(scenario, shared_clock, phase)
-    with as_bad_input():
-        mac_symbols, broadcast_symbols = family_of(scenario).slot_symbols()
+    family = family_of(scenario)
+    with as_bad_input(), family.explaining():
+        mac_symbols, broadcast_symbols = family.slot_symbols()
     format = _checked(
         symbols=mac_symbols,
         broadcast_symbols=broadcast_symbols if "bc" in network.link_kinds else FEEDBACK_SYMBOLS,
@@ -161,8 +164,8 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         timing_loop=scenario.loop.timing,
         fades=scenario.channel.fades,
         precoding=scenario.loop.precoding,
-        turns=family_of(scenario).takes_turns,
-        flexible=family_of(scenario).is_flexible,
+        turns=family.takes_turns,
+        flexible=family.is_flexible,
         constant_envelope=family_of(scenario).has_constant_envelope,
         equal_peak=scenario.power == "equal-peak",
         link_headers=scenario.link.is_on_air,

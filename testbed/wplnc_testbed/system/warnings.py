@@ -32,6 +32,8 @@ def _of_scheme(scenario: Scenario) -> Iterator[str]:
     yield from family.warnings()
     if scenario.receiver_options and not scenario.receiver:
         yield "receiver_options has no effect without a receiver"
+    for key in given.get("matrix", ()) if not family.settings.has_matrix else ():
+        yield f"matrix.{key} has no effect with code: {scenario.code}; it is for a matrix file"
     if scenario.code == "none" and given.get("rate"):
         yield "rate has no effect with code: none"
     elif scenario.adaptive and given.get("rate"):
