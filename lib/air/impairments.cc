@@ -2,6 +2,7 @@
 #include "air/impairments.h"
 
 #include "core/dsp.h"
+#include "core/subnormals.h"
 #include "core/units.h"
 
 #include <algorithm>
@@ -91,6 +92,7 @@ void PhaseNoise::apply(int64_t first, std::span<Sample> samples)
     Samples normals(divide_down(end - 1, d_hold) - first_step + 1);
     d_random.add_noise(normals, 2, first_step + (int64_t{1} << 60));
 
+    const FlushSubnormals flush;
     for (int64_t step = first_step; step * d_hold < end; ++step) {
         const auto steps =
             static_cast<double>(std::max<int64_t>(0, step - d_step.value_or(step)));

@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/core/channel.h>
 
 #include "core/require.h"
+#include "core/subnormals.h"
 
 #include <algorithm>
 #include <array>
@@ -111,6 +112,7 @@ Samples Stagger::apply(size_t transmitter, std::span<const Sample> symbols) cons
 {
     const Samples& response = responses.at(transmitter);
     const auto taps = std::span(response).subspan(response.size() / 2);
+    const FlushSubnormals flush;
     Samples samples(symbols.size() * samples_per_symbol + taps.size());
     for (size_t lag = 0; lag < taps.size(); ++lag) {
         for (size_t i = 0; i < symbols.size(); ++i) {
@@ -123,6 +125,7 @@ Samples Stagger::apply(size_t transmitter, std::span<const Sample> symbols) cons
 
 double mean_power(std::span<const Sample> samples)
 {
+    const FlushSubnormals flush;
     // Separate sums let the compiler vectorise without reordering additions.
     constexpr size_t ways = 16;
     std::array<float, ways> sums{};

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/dsp.h"
 
+#include "core/subnormals.h"
+
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -299,11 +301,13 @@ HWY_EXPORT(correlate_with_target);
 
 void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample> out)
 {
+    const FlushSubnormals flush;
     HWY_DYNAMIC_DISPATCH(filter_with_target)(in, taps, out);
 }
 
 void filter_add(const Sample* in, std::span<const Sample> taps, std::span<Sample> out)
 {
+    const FlushSubnormals flush;
     std::vector<float> part(taps.size());
     std::ranges::transform(taps, part.begin(), [](Sample tap) { return tap.real(); });
     filter_add(in, part, out);
@@ -327,16 +331,19 @@ void interleave(std::span<const Sample> rows, size_t step, std::span<Sample> out
 
 void add(std::span<Sample> samples, Sample offset)
 {
+    const FlushSubnormals flush;
     HWY_DYNAMIC_DISPATCH(add_with_target)(samples, offset);
 }
 
 Levels sanitise(std::span<Sample> samples)
 {
+    const FlushSubnormals flush;
     return HWY_DYNAMIC_DISPATCH(sanitise_with_target)(samples);
 }
 
 void rotate(std::span<Sample> samples, std::complex<double> start, double step)
 {
+    const FlushSubnormals flush;
     HWY_DYNAMIC_DISPATCH(rotate_with_target)(samples, start, step);
 }
 
@@ -344,6 +351,7 @@ Correlation correlate(std::span<const Sample> stream,
                       std::span<const float, correlation_length> sequence,
                       std::span<const float> frequencies)
 {
+    const FlushSubnormals flush;
     return HWY_DYNAMIC_DISPATCH(correlate_with_target)(stream, sequence, frequencies);
 }
 

@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/lattice/demapping.h>
 
 #include "core/require.h"
+#include "core/subnormals.h"
 #include "lattice/likelihood_kernel.h"
 
 #include <algorithm>
@@ -52,6 +53,7 @@ Scaled scale(const Moments& moments, const Observation& collision, const Vector&
     const size_t count = collision.symbols.size();
     const std::vector<Gain>& gains = collision.channel.gains;
     collision.channel.check(a.size(), count);
+    const FlushSubnormals flush;
     Complex offset;
     double full_noise = 0;
     for (const Complex entry : a) {
@@ -89,6 +91,7 @@ Scaled scale(const Moments& moments, const Observation& collision, const Vector&
 Scaled unscaled(Samples values, float noise_var)
 {
     Channel{{}, noise_var}.check(0, 0);
+    const FlushSubnormals flush;
     std::vector variances(values.size(), std::max(noise_var, least_variance));
     for (size_t i = 0; i < values.size(); ++i) {
         if (!(std::norm(values[i]) < highest_norm)) {

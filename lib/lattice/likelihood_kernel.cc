@@ -3,6 +3,8 @@
 // One symbol per lane. An array of vectors has one for each label or tuple.
 #include "lattice/likelihood_kernel.h"
 
+#include "core/subnormals.h"
+
 #include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
@@ -109,12 +111,13 @@ std::vector<fec::Likelihoods> tuple_likelihoods_with_target(const Observation& c
                                                             const Samples& points,
                                                             const std::vector<Labels>& sums,
                                                             size_t q,
-                                                            size_t width)
+                                                            size_t width,
+                                                            float scale)
 {
+    const FlushSubnormals flush;
     const Tag d;
     const size_t length = collision.symbols.size();
     const size_t tuples = sums.empty() ? 0 : sums.front().size() / width;
-    const float scale = 1 / std::sqrt(collision.channel.noise_var);
     std::vector results(sums.size(), fec::Likelihoods(length * width * q));
     std::vector<ComplexLanes> residuals(tuples);
     std::vector<Lanes> costs(tuples);
@@ -176,6 +179,7 @@ void costs_to_likelihoods(std::span<float> costs)
 
 fec::Likelihoods modulo_likelihoods(const Alphabet& alphabet, const Scaled& scaled)
 {
+    const FlushSubnormals flush;
     return HWY_DYNAMIC_DISPATCH(modulo_likelihoods_with_target)(alphabet, scaled);
 }
 
@@ -185,8 +189,10 @@ std::vector<fec::Likelihoods> tuple_likelihoods(const Observation& collision,
                                                 size_t q,
                                                 size_t width)
 {
+    // Found before the kernel flushes subnormals, of which noise_var may be one.
+    const float scale = 1 / std::sqrt(collision.channel.noise_var);
     return HWY_DYNAMIC_DISPATCH(tuple_likelihoods_with_target)(collision, points, sums, q,
-                                                               width);
+                                                               width, scale);
 }
 
 } // namespace gr::wplnc::lattice

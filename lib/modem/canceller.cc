@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/modem/canceller.h>
 
 #include "core/require.h"
+#include "core/subnormals.h"
 
 namespace gr::wplnc::modem {
 namespace {
@@ -48,6 +49,7 @@ Samples Canceller::cancel(std::span<const Sample> received,
         return {received.begin(), received.end()};
     }
     const Gain& gain = channel.gains.front();
+    const FlushSubnormals flush;
     const size_t gain_step = gain.size() == 1 ? 0 : 1;
     Samples cancelled = Constellation(d_interference).modulate(superposed_bits);
     for (size_t i = 0; i < cancelled.size(); ++i) {

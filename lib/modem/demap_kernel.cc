@@ -5,6 +5,8 @@
 // ln(1 + exp(-|x - y|)), which is slower and keeps LLRs exact at any SNR.
 #include "modem/demap_kernel.h"
 
+#include "core/subnormals.h"
+
 #include <hwy/aligned_allocator.h>
 
 #include <algorithm>
@@ -78,9 +80,9 @@ template <Metric M>
 class Demapping
 {
 public:
-    Demapping(const Hypotheses& group, const DemapJob& job)
+    Demapping(const Hypotheses& group, const DemapJob& job, float scale)
         : d_group(group), d_job(job), d_bits(group.columns.size()),
-          d_classes(size_t{1} << d_bits), d_scale(1 / std::sqrt(job.channel->noise_var)),
+          d_classes(size_t{1} << d_bits), d_scale(scale),
           d_memory(hwy::AllocateAligned<float>(
               tile * (input_rows + 2 * group.points_a.size() + 4 * group.points_b.size() +
                       group.pairs.size() + d_classes + 2 * d_bits + 2))),
@@ -401,12 +403,13 @@ private:
     size_t d_count = 0;
 };
 
-void demap_with_target(const Hypotheses& group, const DemapJob& job)
+void demap_with_target(const Hypotheses& group, const DemapJob& job, float scale)
 {
+    const FlushSubnormals flush;
     if (job.metric == Metric::exact) {
-        Demapping<Metric::exact>(group, job).run();
+        Demapping<Metric::exact>(group, job, scale).run();
     } else {
-        Demapping<Metric::max_log>(group, job).run();
+        Demapping<Metric::max_log>(group, job, scale).run();
     }
 }
 
@@ -420,7 +423,9 @@ HWY_EXPORT(demap_with_target);
 
 void demap_group(const Hypotheses& group, const DemapJob& job)
 {
-    HWY_DYNAMIC_DISPATCH(demap_with_target)(group, job);
+    // Found before the kernel flushes subnormals, of which noise_var may be one.
+    const float scale = 1 / std::sqrt(job.channel->noise_var);
+    HWY_DYNAMIC_DISPATCH(demap_with_target)(group, job, scale);
 }
 
 } // namespace gr::wplnc::modem

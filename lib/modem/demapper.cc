@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/modem/demapper.h>
 
 #include "core/require.h"
+#include "core/subnormals.h"
 #include "modem/antennas.h"
 #include "modem/demap_kernel.h"
 
@@ -129,6 +130,7 @@ bool is_aligned(const Channel& channel, size_t symbols)
     if (gains.size() != 2) {
         return false;
     }
+    const FlushSubnormals flush;
     const size_t count = std::min(symbols, std::max(gains[0].size(), gains[1].size()));
     for (size_t i = 0; i < count; ++i) {
         const std::complex<double> a = gains[0][std::min(i, gains[0].size() - 1)];

@@ -3,6 +3,8 @@
 // One use of the channel per lane. An array of vectors has one for each tuple or hypothesis.
 #include "modem/hierarchy_kernel.h"
 
+#include "core/subnormals.h"
+
 #include <algorithm>
 #include <numbers>
 
@@ -47,13 +49,14 @@ sum_classes(const std::vector<Lanes>& costs, const Labels& labels, std::vector<L
 
 Likelihoods class_likelihoods_with_target(const Hierarchy& hierarchy,
                                           const Observation& frame,
-                                          size_t antennas)
+                                          size_t antennas,
+                                          float scale)
 {
+    const FlushSubnormals flush;
     const size_t dimensions = hierarchy.dimensions();
     const size_t sources = hierarchy.sources();
     const size_t length = frame.symbols.size() / antennas;
     const size_t uses = length / dimensions;
-    const float scale = std::sqrt(std::numbers::log2e_v<float> / frame.channel.noise_var);
     // For each source and dimension, that coordinate of every point.
     std::vector<Samples> coordinates(sources * dimensions);
     for (size_t source = 0; source < sources; ++source) {
@@ -209,16 +212,21 @@ HWY_EXPORT(likeliest_hypotheses_with_target);
 Likelihoods
 class_likelihoods(const Hierarchy& hierarchy, const Observation& frame, size_t antennas)
 {
-    return HWY_DYNAMIC_DISPATCH(class_likelihoods_with_target)(hierarchy, frame, antennas);
+    // Found before the kernel flushes subnormals, of which noise_var may be one.
+    const float scale = std::sqrt(std::numbers::log2e_v<float> / frame.channel.noise_var);
+    return HWY_DYNAMIC_DISPATCH(class_likelihoods_with_target)(hierarchy, frame, antennas,
+                                                               scale);
 }
 
 Llrs posterior_llrs(const PosteriorModel& model, std::span<const float> known)
 {
+    const FlushSubnormals flush;
     return HWY_DYNAMIC_DISPATCH(posterior_llrs_with_target)(model, known);
 }
 
 Labels likeliest_hypotheses(const PosteriorModel& model, std::span<const float> known)
 {
+    const FlushSubnormals flush;
     return HWY_DYNAMIC_DISPATCH(likeliest_hypotheses_with_target)(model, known);
 }
 

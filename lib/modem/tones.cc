@@ -2,6 +2,7 @@
 #include "modem/tones.h"
 
 #include "core/require.h"
+#include "core/subnormals.h"
 #include "core/units.h"
 #include "modem/antennas.h"
 
@@ -178,6 +179,7 @@ std::vector<float> Tones::posteriors(const Observation& heard, size_t symbols) c
             }
         }
     };
+    const FlushSubnormals flush;
     std::vector<States> forward(tones + 1);
     forward[0][0] = 1;
     for (size_t tone = 0; tone < tones; ++tone) {
