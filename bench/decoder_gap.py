@@ -35,6 +35,7 @@ def main() -> None:
         "Wi-Fi (1944, 972)": ldpc.Code.wifi(1944, 972),
         "NR (2048, 1024)": ldpc.Code.nr(2048, 1024),
         "NR (512, 256)": ldpc.Code.nr(512, 256),
+        "NR (256, 128)": ldpc.Code.nr(256, 128),
         "gr-fec's n = 1800": ldpc.Code.load(MATRIX),
     }.items():
         reference = ldpc.Decoder(code, algorithm="sum-product")

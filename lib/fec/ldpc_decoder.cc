@@ -2,10 +2,12 @@
 #include <gnuradio/wplnc/fec/ldpc_decoder.h>
 
 #include "core/require.h"
+#include "core/subnormals.h"
 #include "fec/ldpc_block_decoder.h"
 #include "fec/ldpc_layout.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 
@@ -13,7 +15,7 @@ namespace gr::wplnc::ldpc {
 namespace {
 
 /// Enough to fill the widest vectors with one frame per lane.
-constexpr size_t frames_per_batch = 32;
+constexpr size_t frames_per_batch = 64;
 /// Fewer frames go into a batch when it would outgrow the cache.
 constexpr size_t positions_per_batch = 1 << 18;
 constexpr float erased_llr = 1e-4F;
@@ -63,6 +65,7 @@ Bits Decoder::decode_extrinsic(std::span<float> llrs) const
     require(std::ssize(llrs) == d_code.n(), llrs.size(),
             " LLRs are not a frame of n = ", d_code.n());
     const Layout& layout = d_code.layout();
+    const FlushSubnormals flush;
     const Llrs inputs = undo_rate_matching(layout, llrs, d_has_repeats);
     Bits word(inputs.size());
     Llrs gains(inputs.size());
@@ -86,8 +89,9 @@ Decoded Decoder::decode(std::span<const float> llrs, bool with_codeword) const
     const size_t frames = llrs.size() / n;
     Decoded out{Bits(frames * d_code.k()), Bits(with_codeword ? frames * n : 0),
                 std::vector<uint8_t>(frames)};
-    const size_t batch = std::clamp<size_t>(positions_per_batch / d_code.layout().positions(),
-                                            1, frames_per_batch);
+    const FlushSubnormals flush;
+    const size_t batch = std::bit_floor(std::clamp<size_t>(
+        positions_per_batch / d_code.layout().positions(), 1, frames_per_batch));
     for (size_t first = 0; first < frames; first += batch) {
         decode_batch(llrs.subspan(first * n, std::min(batch, frames - first) * n), first, out);
     }
