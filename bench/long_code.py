@@ -13,7 +13,11 @@ from processes import WPLNC
 N = 64800
 RUNS = 3
 KEYS = ["rounds=20", f"frame.symbols={N // 2}"]
-CASES = {"the default SNRs": [], "0 dB, where no frame decodes": ["snr_db.all=0"]}
+CASES = {
+    "the default SNRs": [],
+    "0 dB, where no frame decodes": ["snr_db.all=0"],
+    "the command's start alone": ["code=ldpc", "rounds=1", "frame.symbols=256"],
+}
 
 
 def cpu_seconds(keys: list[str]) -> float:

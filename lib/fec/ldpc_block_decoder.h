@@ -5,6 +5,8 @@
 
 namespace gr::wplnc::ldpc {
 
+struct Mother;
+
 /// Decodes whole words of a matrix, before any rate matching.
 class BlockDecoder
 {
@@ -19,7 +21,7 @@ public:
                         std::span<float> gains) const = 0;
 };
 
-std::unique_ptr<BlockDecoder> make_fixed_point_decoder(const ParityCheck& matrix,
+std::unique_ptr<BlockDecoder> make_fixed_point_decoder(const Mother& mother,
                                                        const DecoderSettings& settings);
 
 std::unique_ptr<BlockDecoder> make_sum_product_decoder(const ParityCheck& matrix,

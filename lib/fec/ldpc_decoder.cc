@@ -49,7 +49,7 @@ Decoder::Decoder(Code code, DecoderSettings settings)
 {
     require_range("iterations", settings.iterations, 1, 10000);
     d_block_decoder = settings.algorithm == Algorithm::fixed_point
-                          ? make_fixed_point_decoder(d_code.matrix(), settings)
+                          ? make_fixed_point_decoder(*d_code.layout().mother, settings)
                           : make_sum_product_decoder(d_code.matrix(), settings);
 }
 

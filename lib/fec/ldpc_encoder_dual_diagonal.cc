@@ -47,6 +47,10 @@ public:
 
     void complete(std::span<uint8_t> word) const override
     {
+        if (d_lifting == 1) {
+            complete_bits(word.data());
+            return;
+        }
         const ptrdiff_t z = d_lifting;
         for (const Step& step : d_steps) {
             uint8_t* target = word.data() + step.column * z;
@@ -59,6 +63,17 @@ public:
     }
 
 private:
+    void complete_bits(uint8_t* word) const
+    {
+        for (const Step& step : d_steps) {
+            uint8_t sum = 0;
+            for (const Circulant term : step.terms) {
+                sum ^= word[term.column];
+            }
+            word[step.column] = sum;
+        }
+    }
+
     int d_lifting;
     std::vector<Step> d_steps;
 };

@@ -2,17 +2,12 @@
 #include "fec/ldpc_batches.h"
 #include "fec/ldpc_block_decoder.h"
 #include "fec/ldpc_groups.h"
+#include "fec/ldpc_layout.h"
 
 #include <algorithm>
 
 namespace gr::wplnc::ldpc {
 namespace {
-
-/// Small circulants leave most lanes empty, and among many layers there are independent ones.
-bool needs_groups(const ParityCheck& matrix)
-{
-    return matrix.lifting == 1 || (matrix.lifting < 8 && matrix.layers.size() > 64);
-}
 
 void decide(const Belief* __restrict beliefs, size_t count, uint8_t* __restrict bits)
 {
@@ -23,11 +18,10 @@ void decide(const Belief* __restrict beliefs, size_t count, uint8_t* __restrict 
 class FixedPointDecoder : public BlockDecoder
 {
 public:
-    FixedPointDecoder(const ParityCheck& matrix, const DecoderSettings& settings)
-        : d_groups(needs_groups(matrix) ? Groups::of(matrix) : std::nullopt),
-          d_given(d_groups ? ParityCheck() : matrix),
+    FixedPointDecoder(const Mother& mother, const DecoderSettings& settings)
+        : d_groups(mother.groups()), d_given(d_groups ? ParityCheck() : mother.matrix),
           d_shape(d_groups ? d_groups->in_order : d_given), d_lifting(d_shape.matrix.lifting),
-          d_columns(matrix.columns()), d_settings(settings)
+          d_columns(mother.matrix.columns()), d_settings(settings)
     {
     }
 
@@ -131,7 +125,7 @@ private:
         }
     }
 
-    std::optional<Groups> d_groups;
+    std::shared_ptr<const Groups> d_groups;
     /// Empty if the groups stand for it.
     RingMatrix d_given;
     const RingMatrix& d_shape;
@@ -142,10 +136,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<BlockDecoder> make_fixed_point_decoder(const ParityCheck& matrix,
+std::unique_ptr<BlockDecoder> make_fixed_point_decoder(const Mother& mother,
                                                        const DecoderSettings& settings)
 {
-    return std::make_unique<FixedPointDecoder>(matrix, settings);
+    return std::make_unique<FixedPointDecoder>(mother, settings);
 }
 
 } // namespace gr::wplnc::ldpc

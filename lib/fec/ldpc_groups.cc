@@ -11,6 +11,12 @@ constexpr size_t move_cost = 4;
 constexpr size_t vector_cost = 6;
 constexpr size_t group_cost = 60;
 
+/// Small circulants leave most lanes empty, and among many layers there are independent ones.
+bool needs_groups(const ParityCheck& matrix)
+{
+    return matrix.lifting == 1 || (matrix.lifting < 8 && matrix.layers.size() > 64);
+}
+
 Route route_of(const Group& group, const Checks& checks, const std::vector<int>& slot_of)
 {
     Route route;
@@ -104,6 +110,9 @@ Groups::Groups(const Schedule& schedule, int columns)
 
 std::optional<Groups> Groups::of(const ParityCheck& matrix)
 {
+    if (!needs_groups(matrix)) {
+        return {};
+    }
     const int columns = matrix.columns();
     const TannerGraph graph(matrix.expand(), columns);
     if (!graph.is_sparse()) {

@@ -41,7 +41,8 @@ struct Group {
 struct Groups {
     Groups(const Schedule& schedule, int columns);
 
-    /// Groups the checks in the way that decodes fastest. Empty if too few are independent.
+    /// Groups the checks in the way that decodes fastest. Empty if the matrix's own circulants
+    /// serve, or if too few checks are independent.
     static std::optional<Groups> of(const ParityCheck& matrix);
 
     std::vector<Group> groups;

@@ -2,6 +2,7 @@
 #include "fec/ldpc_layout.h"
 
 #include "core/require.h"
+#include "fec/ldpc_groups.h"
 #include "fec/peeling.h"
 
 #include <algorithm>
@@ -17,17 +18,23 @@ int share(int total, int parts, int index)
     return total / parts + (index >= parts - total % parts ? 1 : 0);
 }
 
+/// `shortened` are the last information columns.
 bool decodes_without_noise(const Mother& mother,
                            std::span<const int> sent,
                            std::span<const int> shortened)
 {
+    const std::vector<int>& information = mother.encoder->information_columns();
+    if (std::ranges::includes(
+            sent, std::span(information).first(information.size() - shortened.size()))) {
+        return true;
+    }
     Peeling peeling(mother.matrix);
     for (const std::span<const int> known : {sent, shortened}) {
         for (const int column : known) {
             peeling.give(column);
         }
     }
-    return std::ranges::all_of(mother.encoder->information_columns(),
+    return std::ranges::all_of(information,
                                [&](int column) { return peeling.is_known(column); });
 }
 
@@ -49,6 +56,16 @@ Mother::Mother(ParityCheck parity_check)
     require(transmitted.size() >= encoder->information_columns().size(),
             "the puncturing leaves ", transmitted.size(), " bits to carry ",
             encoder->information_columns().size());
+}
+
+const std::shared_ptr<const Groups>& Mother::groups() const
+{
+    std::call_once(d_is_grouped, [&] {
+        if (std::optional<Groups> groups = Groups::of(matrix)) {
+            d_groups = std::make_shared<const Groups>(std::move(*groups));
+        }
+    });
+    return d_groups;
 }
 
 bool Layout::is_plain() const

@@ -7,17 +7,27 @@
 #include "fec/ldpc_runs.h"
 
 #include <functional>
+#include <mutex>
 
 namespace gr::wplnc::ldpc {
+
+struct Groups;
 
 /// The mother code before rate matching: a matrix and its encoder.
 struct Mother {
     explicit Mother(ParityCheck parity_check);
 
+    /// Groups::of() the matrix, or null. It is found when first needed, once for all decoders.
+    const std::shared_ptr<const Groups>& groups() const;
+
     ParityCheck matrix;
     std::unique_ptr<Encoder> encoder;
     /// The columns that are not punctured, ascending.
     std::vector<int> transmitted;
+
+private:
+    mutable std::once_flag d_is_grouped;
+    mutable std::shared_ptr<const Groups> d_groups;
 };
 
 /// Where a code's bits stand in its blocks. A position is block * columns + column.
