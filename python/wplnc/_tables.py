@@ -13,7 +13,7 @@ from ._text import decode, read_bytes
 
 _LARGEST_FILE = 1 << 20
 # A spreadsheet's error, such as #N/A, is none.
-_COMMENT = r"%|#(?!N/A|[A-Z/0]+[!?])"
+COMMENT = r"%|#(?!N/A|[A-Z/0]+[!?])"
 
 
 def is_file(given: object) -> bool:
@@ -54,7 +54,7 @@ def _parse(table: str) -> NDArray[Any]:
     rows: list[list[complex]] = []
     for number, line in enumerate(table.splitlines(), 1):
         try:
-            row = _values_in(text := re.split(_COMMENT, line)[0])
+            row = _values_in(text := re.split(COMMENT, line)[0])
         except ValueError as error:
             if re.fullmatch(r"(?i)\W*(q|im[a-z]*)\W+(i|re[a-z]*)\W*", text):
                 raise ValueError(f"line {number}: the column of I must come before Q") from None

@@ -68,6 +68,8 @@ FILES = {
     "commas.csv": table(H, ","),
     "excel.csv": b"\xef\xbb\xbf" + table(H, ";").replace(b"\n", b";\r\n") + b";;;\r\n",
     "quoted.csv": table(H, ",").replace(b"0", b'"0"').replace(b"1", b'"1"'),
+    "headings.csv": b"sep=,\nMy code\n\nVar1,Var2\n" + table(H, ","),
+    "matlab.txt": table(H, " ").replace(b"\n", b";\n"),
     "octave.mat": b"# Created by Octave\n# name: H\n# type: matrix\n" + table(H, " "),
     "int.npy": npy(H),
     "bool.npy": npy(H.astype(bool)),
@@ -268,7 +270,9 @@ REFUSED = {
     "complex.npy": (npy(H + 0j), "complex128"),
     "ragged.txt": ("1 0 1 1\n0 1 1\n", "columns changed"),
     "decimal-commas.csv": ("1,0;0,0;1,0;1,0\n0,0;1,0;1,0;0,0\n", "'1,0'"),
-    "empty-cell.csv": ("1,0,1,1\n0,,1,1\n", "convert"),
+    "empty-cell.csv": ("1,0,1,1\n0,,1,1\n", "row 2 and column 2 is ''"),
+    "error-cell.csv": ("#N/A,0,1,1\n0,1,1,1\n1,1,0,1\n", "row 1 and column 1 is '#N/A'"),
+    "pandas.csv": (",0,1,2,3\n0,1,0,1,1\n1,0,1,1,0\n", "no header and no index"),
     "octave.txt": ("# name: H\n1 0 1 1\n# name: G\n1 1 1 0\n", "-v7"),
     "two.npz": (npz(A=H, B=H), "holds A, B; name the parity-check matrix H"),
     "two.mat": (mat({"A": H, "B": H}), "holds A, B"),
@@ -284,7 +288,8 @@ REFUSED = {
     "bzip2.npz": (zipped({"H.npy": npy(H)}, zipfile.ZIP_BZIP2), "as NumPy does"),
     "cut.alist.gz": (gzip.compress(FILES["h.alist"])[:-9], "damaged"),
     "cut.npz": (FILES["csr.npz"][:-30], "damaged"),
-    "cut.mat": (FILES["sparse.mat"][:-30], "cut.mat"),
+    "tag.mat": (mat({"H": H})[:176] + b"\x08" + mat({"H": H})[177:], "damaged"),
+    "cut.mat": (FILES["sparse.mat"][:-30], "cut short"),
 }
 
 

@@ -3,30 +3,20 @@
 the sizes that a file declares before the library takes memory for them."""
 
 import io
-import re
-import struct
-import warnings
 import zipfile
-import zlib
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from .matrix import check_size
-from .packing import LARGEST_FILE, check_unpacked
+from .packing import check_unpacked
 
 FORMATS = (
     "A matrix file is an alist, a .qc file, a table of 0 and 1 in text, .npy, .npz, .mat or "
     "Matrix Market, and may be gzipped"
 )
 _USUAL_NAMES = ("H", "h", "pcm", "PCM")
-_MAT_HEADER_BYTES, _MAT_TAG_BYTES = 128, 8
-_MAT_NAME_BYTES = 1024
-"""A variable's class, shape and name lie within so many bytes."""
-_MAT_MOST_VARIABLES = 10_000
-_MAT_COMPRESSED = (b"\x0f\0\0\0", b"\0\0\0\x0f")
-_MAT_OTHER_CLASSES = ("char", "cell", "struct", "object", "function", "opaque")
 
 
 def from_npy(data: bytes) -> Any:
@@ -66,48 +56,7 @@ def from_npz(data: bytes) -> Any:
 
         check_size(tuple(arrays["shape"].tolist()), 0)
         return load_npz(io.BytesIO(data))
-    return arrays[_the_matrix({name: array.shape for name, array in arrays.items()})]
-
-
-def from_mat(data: bytes) -> Any:
-    from scipy.io import loadmat, matlab, whosmat
-
-    version, _ = matlab.matfile_version(io.BytesIO(data))
-    if version > 1:
-        raise ValueError("MATLAB's format 7.3 is HDF5; use save('H.mat', 'H', '-v7')")
-    # SciPy unpacks without a limit, so it gets each variable as an uncompressed file.
-    header, elements = _mat_elements(data) if version == 1 else (b"", [data])
-    found = {
-        name: (shape, element)
-        for element in elements
-        for start in [_inflated(element, _MAT_NAME_BYTES) if header else element]
-        for name, shape, kind in whosmat(io.BytesIO(header + start))
-        if kind not in _MAT_OTHER_CLASSES
-    }
-    name = _the_matrix({name: shape for name, (shape, _) in found.items()})
-    shape, element = found[name]
-    check_size(shape, 0)
-    check_unpacked(len(whole := _inflated(element, LARGEST_FILE + 1) if header else element))
-    return loadmat(io.BytesIO(header + whole), variable_names=[name])[name]
-
-
-def _mat_elements(data: bytes) -> tuple[bytes, list[bytes]]:
-    """The file's header, and its variables. Each has a tag of its type and its size."""
-    header, elements, start = data[:_MAT_HEADER_BYTES], [], _MAT_HEADER_BYTES
-    while start < len(data):
-        (size,) = struct.unpack_from("<I" if header.endswith(b"IM") else ">I", data, start + 4)
-        elements.append(data[start : (start := start + _MAT_TAG_BYTES + size)])
-        if start > len(data):
-            raise ValueError("the file is cut short")
-        if len(elements) > _MAT_MOST_VARIABLES:
-            raise ValueError(f"it has over {_MAT_MOST_VARIABLES} variables; save H alone")
-    return header, elements
-
-
-def _inflated(element: bytes, most: int) -> bytes:
-    if not element.startswith(_MAT_COMPRESSED):
-        return element[:most]
-    return zlib.decompressobj().decompress(element[_MAT_TAG_BYTES:], most)
+    return arrays[name_of_matrix({name: array.shape for name, array in arrays.items()})]
 
 
 def from_matrix_market(text: str) -> Any:
@@ -125,27 +74,11 @@ def from_matrix_market(text: str) -> Any:
     return mmread(io.BytesIO(data))
 
 
-def from_table(text: str) -> Any:
-    """A row on each line. One kind of separator holds for the whole file, so that a decimal
-    comma cannot pass for one."""
-    if len(re.findall(r"(?m)^# name:|^# type: sparse", text)) > 1:
-        raise ValueError("of Octave's text files only one full matrix is read; save with -v7")
-    text = re.sub(r'[#%].*|"', "", text)
-    separator = next((mark for mark in ";," if mark in text), None)
-    padding = f"{separator or ''} \t"
-    lines = list(filter(None, (line.rstrip(padding).lstrip() for line in text.split("\n"))))
-    if all(re.fullmatch("[01]+", line) for line in lines):
-        lines = list(map(" ".join, lines))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that there is no data, which the size then shows
-        return np.loadtxt(lines, np.float32, delimiter=separator, ndmin=2)
-
-
 def _usual(names: Collection[str]) -> list[str]:
     return [name for name in _USUAL_NAMES if name in names][:1]
 
 
-def _the_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
+def name_of_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
     """The name of the variable that is H, or else of the only one that is a matrix."""
     matrices = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 1]
     found = _usual(shapes) or matrices or list(shapes)

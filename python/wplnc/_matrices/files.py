@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import Any
 
 from .._text import decode, read_bytes
-from . import arrays
+from . import arrays, matlab, table
 from .alist import from_listing
 from .matrix import Matrix, MatrixError
 from .packing import LARGEST_FILE, gunzipped
@@ -17,7 +17,7 @@ from .packing import LARGEST_FILE, gunzipped
 _BY_MAGIC = {
     b"\x93NUMPY": arrays.from_npy,
     b"PK\x03\x04": arrays.from_npz,
-    b"MATLAB ": arrays.from_mat,
+    b"MATLAB ": matlab.from_mat,
 }
 
 
@@ -47,7 +47,7 @@ def _read(name: str) -> Matrix:
         if data.startswith(magic):
             return _from_library(reader, data, name)
     if ending == ".mat" and data[2:4] == b"\0\0":  # version 4 has no magic
-        return _from_library(arrays.from_mat, data, name)
+        return _from_library(matlab.from_mat, data, name)
 
     try:
         return _from_text(decode(data), name, ending)
@@ -60,27 +60,16 @@ def _read(name: str) -> Matrix:
 def _from_text(text: str, name: str, ending: str) -> Matrix:
     if re.match(r"(?i)\s*%%MatrixMarket", text):
         return _from_library(arrays.from_matrix_market, text, name)
-    first_line = re.search(r"(?m)^[ \t]*([^\s#%][^#%\n]*)", text)
-    if ending in (".alist", ".qc") or not first_line or not _is_row(first_line[1]):
+    if ending in (".alist", ".qc") or table.has_header(text):
         return from_listing(text, name)
-    return _from_library(arrays.from_table, text, name)
-
-
-def _is_row(line: str) -> bool:
-    """A header has up to three numbers, and counts at least two columns."""
-    words = re.findall(r'[^\s,;"]+', line[:1000])
-    try:
-        numbers = [float(word.replace("−", "-")) for word in words[:4]]
-    except ValueError:
-        return False
-    return len(numbers) not in (2, 3) or numbers[0] < 2
+    return _from_library(table.from_table, text, name)
 
 
 def _from_library(reader: Callable[[Any], Any], content: bytes | str, name: str) -> Matrix:
     try:
         return replace(Matrix.of_array(reader(content)), name=name)
     except ValueError as error:
-        reason = str(error).partition("; use `usecols`")[0]
+        reason = str(error)
     except ImportError:
         reason = "this format needs SciPy, which is not installed"
     except Exception as error:  # damage shows as any of a dozen kinds, which differ by release
