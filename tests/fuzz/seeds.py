@@ -30,6 +30,7 @@ SEEDS = {
         b"# comment\r\n4 2 3\n0 1 0 -1\n2 -1 0 0\n0 1 1 1\n",
         "3 1\n1 3\n1 1 1\n3\n1\n1\n1\n1 2 3\n".encode("utf-16"),
         b"4 2\n2 3\n1 2 2 1\n3 3\n1 0\n1 2\n1 2\n2 0\n1 2 3\n2 3 4\n",
+        b"3 1 2\n1 3\n1 1 1\n3\n1 1\n1 1\n1 1\n1 1 2 1 3 1\n",
     ],
     "datagram": [
         struct.pack(">H", 1) + b"".join(datagram(9 * n, n, 2, 0) for n in range(4)),

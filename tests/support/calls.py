@@ -96,6 +96,8 @@ def of_modem():
 def of_codes():
     yield ldpc.Code.nr, 200, 100, 2
     yield WIFI.fit, 500, 200
+    yield ldpc.Code.from_matrix, np.array([[1, 1, 0, 1], [0, 1, 1, 1]]), np.array([0])
+    yield FieldCode.from_matrix, np.array([[1, 2, 0, 1], [0, 1, 1, 2]]), 3, np.array([0])
     yield WIFI.encode, np.ones(324, int)
     yield ldpc.Decoder, WIFI, 5
     for algorithm in ("fixed-point", "sum-product"):
