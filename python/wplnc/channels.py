@@ -4,6 +4,7 @@
 import cmath
 import math
 import os
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -169,12 +170,26 @@ class Profile:
 
 def rows_in(path: str | os.PathLike[str]) -> list[list[float]]:
     """Checked to be those of a profile."""
-    rows = _tables.load(path)
+    rows = _tables.load(path, _check_headings)
     try:
         Profile.from_rows(rows)
+        if rows.ndim == 2 and len(rows) > 1 and len(set(rows[:, 0])) == 1:
+            raise ValueError("all taps have one delay; each needs a line, and not a column")
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     return _as_lists(np.atleast_2d(rows.real))
+
+
+def _check_headings(headings: list[str]) -> None:
+    columns = {
+        "the delay in ns": "[uµμmp]?s|(micro|milli|u)?sec(ond)?s?|samples?|db|power|gain",
+        "the power in dB": "lin(ear)?|m?w|loss|attenuation|ns|delay|re(al)?|deg(rees?)?",
+        "the phase in degrees": "rad(ians?)?|db|power|gain|hz|doppler|k|im(ag)?",
+    }
+    for heading, (meant, others) in zip(headings, columns.items(), strict=False):
+        words = re.findall(r"[^\W\d_]+", heading.lower())
+        if any(re.fullmatch(others, word) for word in words):
+            raise ValueError(f"the column {heading!r} must hold {meant}")
 
 
 def _as_lists(table: np.ndarray) -> list[list[float]]:

@@ -3,6 +3,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from functools import partial, reduce
 from typing import Any
@@ -136,13 +137,26 @@ def alphabet_from(given: Any) -> Alphabet:
     """A file has a point on each line. Two real columns are its I and Q."""
     if not is_file(given):
         return named(given) if isinstance(given, str) else as_alphabet(given)
-    rows = _tables.load(given)
+    rows = _tables.load(given, _check_headings)
     if rows.shape[1:] == (2,) and not rows.imag.any():
-        rows = rows @ [1, 1j]
+        rows = np.ascontiguousarray(rows.real).view(complex)
     try:
         return as_alphabet(np.squeeze(rows))
     except ValueError as error:
         raise ValueError(f"{given}: {error}") from None
+
+
+def _check_headings(headings: list[str]) -> None:
+    """Polar coordinates, or a further column beside I and Q, would pass for other points."""
+    names = [heading.lower() for heading in headings]
+    is_polar = re.fullmatch(
+        r"(r|mag|abs|amp)[^,]*,(phase|phi|theta|angle|arg).*", ",".join(names)
+    )
+    if is_polar or (len(names) > 2 and ({"i", "q"} < set(names) or {"re", "im"} < set(names))):
+        raise ValueError(
+            f"its columns are {', '.join(headings)}; give only I and Q, with the points in the "
+            "order of their labels"
+        )
 
 
 def map_in(path: str | os.PathLike[str]) -> maps.Map:

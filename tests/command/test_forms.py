@@ -6,7 +6,7 @@ import matrices
 import numpy as np
 import pytest
 from command import attempt, summary_of
-from gnuradio.wplnc import hierarchy, ldpc
+from gnuradio.wplnc import channels, hierarchy, ldpc
 from numpy.testing import assert_allclose
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import BadInputError
@@ -104,6 +104,9 @@ POINTS = "1+1j\n-1+1j\n1-1j\n-1-1j\n"
         b"# I\tQ\r\n 1\t1\r\n-1\t1 % second\r\n\r\n1\t-1\r\n-1\t-1",
         b'"I","Q"\n"1","1"\n"-1","1"\n"1","-1"\n"-1","-1"\n',
         b"1,1\n-1,1\n1,-1\n-1,-1\n",
+        b",I,Q\n0,1,1\n1,-1,1\n2,1,-1\n3,-1,-1\n",
+        b"QPSK, as in the paper\n1,1,\n-1,1,\n1,-1,\n-1,-1,\n",
+        b"QPSK, as in the paper\n1+1j\n-1+1j\n1-1j\n-1-1j\n",
         "1 + 1i, −1 + 1i, 1 − 1i, −1 − 1i".encode("utf-16"),
         b"\xef\xbb\xbf (1.0e+00+1.0e+00j)\n (-1+1j)\n (1+-1j)\n (-1-1j)\n",
         b"# caf\xe9\n1;1\n-1;1\n1;-1\n-1;-1\n",
@@ -117,6 +120,20 @@ def test_an_alphabet(tmp_path, content):
     )
     expected = np.array([[1 + 1j], [-1 + 1j], [1 - 1j], [-1 - 1j]]) / np.sqrt(2)
     assert_allclose(hierarchy.make([path, path]).alphabets[0], expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tap,Delay (ns),Power (dB)\n1,0,0\n2,30,-3\n3,70,-6\n",
+        ",delay,power\n0,0,0\n1,30,-3\n2,70,-6\n",
+        "Tap\tTap delay\tRelative power\n1\t0\t0\n2\t30\t-3\n3\t70\t-6\n",
+        "# index delay_ns power_db\n0 0 0\n1 30 -3\n2 70 -6\n",
+        "# converted from us and linear powers\n0 0\n30 -3\n70 -6\n",
+    ],
+)
+def test_a_profiles_tap_numbers_are_not_its_delays(tmp_path, text):
+    assert channels.rows_in(saved(tmp_path, text)) == [[0, 0], [30, -3], [70, -6]]
 
 
 def test_files_beside_a_scenario_are_found_from_any_folder(tmp_path, monkeypatch):
@@ -172,6 +189,15 @@ def test_what_is_ambiguous_in_a_scenario_is_named_with_its_line(tmp_path, text, 
             "line 1: the column of I must come before",
         ),
         (hierarchy.alphabet_from, "#N/A\n1\n-1\n", "line 1: '#N/A' is no number"),
+        (hierarchy.alphabet_from, "I,Q\n1,\n-1,\n", "the column 'Q' has no values"),
+        (hierarchy.alphabet_from, "1,\n,1\n", "line 2 has other empty cells"),
+        (hierarchy.alphabet_from, "mag,phase\n1,45\n1,225\n", "give only I and Q"),
+        (hierarchy.alphabet_from, "I,Q,bits\n1,1,0\n-1,1,1\n", "give only I and Q"),
+        (channels.rows_in, "delay_us,power_db\n0,0\n0.3,-3\n", "must hold the delay in ns"),
+        (channels.rows_in, "# delay (µs) power (dB)\n0 0\n0.3 -3\n", "the delay in ns"),
+        (channels.rows_in, "delay;power (linear)\n0;1\n30;0.5\n", "the power in dB"),
+        (channels.rows_in, "ns,dB,Doppler\n0,0,5\n30,-3,5\n", "the phase in degrees"),
+        (channels.rows_in, "0,30,70\n0,-3,-6\n", "each needs a line"),
     ],
 )
 def test_what_is_ambiguous_in_a_table_is_named_with_its_line(tmp_path, load, text, message):
