@@ -80,6 +80,24 @@ def test_a_dongle_hears_the_same_frames(request, tmp_path, waveform, offset):
     np.testing.assert_allclose([*found["snr_db"]], [*own["snr_db"]], atol=0.7)
 
 
+@pytest.mark.parametrize(("waveform", "ppm"), [("run", -50), ("run", 12), ("ofdm", 25)])
+def test_a_dongles_crystal_is_corrected(request, caplog, waveform, ppm):
+    run, share = request.getfixturevalue(waveform), 1 + ppm * 1e-6
+    cycles = (CARRIER - share * (CARRIER + 2e5)) / (share * 2.4e6)
+    samples = np.pad(run.samples(), (0, 250_000 - len(run.samples())))
+    as_parts(as_a_dongle_hears(samples, share * 2.4, cycles), "cu8").tofile("x.cu8")
+    summary, *_ = run.assert_same_frames("x.cu8", sample_rate=2.4e6, frequency=CARRIER + 2e5)
+    assert summary["sample_rate"] == pytest.approx(share * 2.4e6, rel=5e-7)
+    assert "ppm off" in caplog.text
+
+
+def test_a_small_error_in_tuning_leaves_the_rate_alone(run, caplog):
+    as_parts(as_a_dongle_hears(run.samples(), 1, 0.04), "cf32").tofile("x.cf32")
+    summary, *_ = run.assert_same_frames("x.cf32")
+    assert (summary["sample_rate"], round(summary["offset_hz"], -3)) == (1e6, -40e3)
+    assert "tuned elsewhere" in caplog.text
+
+
 def test_flags_give_a_raw_files_rate_and_frequency(run, tmp_path):
     heard = as_a_dongle_hears(run.samples(), 8, 0.125).conj()
     as_parts(heard, "ci8").tofile(tmp_path / "hackrf.iq")
@@ -140,7 +158,7 @@ MISTAKES = {
     "big-endian": (lambda x: x, "cf32_be", "give --samples cf32_be"),
     "bytes": (lambda x: x, "cu8", "give --samples cu8"),
     "rate": (lambda x: as_a_dongle_hears(x, 2.048, 0), "cf32", "give --sample-rate 2048000"),
-    "crystal": (lambda x: as_a_dongle_hears(x, 1, 0.04), "cf32", "give --frequency 9149"),
+    "tuning": (lambda x: as_a_dongle_hears(x, 1, -0.085), "cf32", "give --frequency 91508"),
     "all": (
         lambda x: as_a_dongle_hears(x, 2.4, 0.1).conj(),
         "cf32",
@@ -234,6 +252,11 @@ def test_side_information_that_is_cut_short_is_no_channel_error(copied, tmp_path
     (copied / "da-hsi.sigmf-meta").unlink()
     summary = api.replay(copied / "da").summary
     assert summary["unchecked"] >= 9 and "there is no" in summary["damage"][0]
+
+
+def test_a_raw_file_has_the_side_information_beside_it(run, copied):
+    (copied / "da.sigmf-meta").unlink()
+    run.assert_same_frames((copied / "da.sigmf-data").rename(copied / "da.cf32"), "da")
 
 
 def test_samples_that_are_cut_or_not_numbers_are_no_channel_errors(run, copied):

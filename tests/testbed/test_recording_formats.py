@@ -117,6 +117,8 @@ def test_a_collection_gives_its_recordings_as_channels(tmp_path):
     names = ["left.sigmf-meta", "right.sigmf-meta"]
     sigmf.SigMFCollection(names, base_path=tmp_path).tofile(tmp_path / "both")
     assert_whole(tmp_path / "both.sigmf-collection", SAMPLES, SAMPLES[::-1])
+    save_sigmf(tmp_path / "right", DATA[:8000])
+    assert "right.sigmf-data is cut" in read(tmp_path / "both.sigmf-collection")[0].damage[0]
     save_sigmf(tmp_path / "right", DATA, sample_rate=5e6)
     with pytest.raises(BadInputError, match="differ in their sample rate"):
         read(tmp_path / "both.sigmf-collection")
@@ -203,6 +205,13 @@ def test_wav_may_have_24_bits_a_frequency_in_auxi_or_an_early_end(tmp_path):
     recording, samples, _ = read(path)
     np.testing.assert_array_equal(samples[:, 0], SAMPLES[:-100])
     assert "cut short" in recording.damage[0]
+
+    path.write_bytes(
+        plain[:4] + (36).to_bytes(4, "little") + plain[8:40] + bytes(4) + plain[44:]
+    )
+    with pytest.raises(BadInputError, match=r"damaged.*With --samples"):
+        read(path)
+    np.testing.assert_array_equal(read(path, samples="ci16")[1][11:, 0], SAMPLES)
 
     wavfile.write(path, 10**6, as_parts(SAMPLES, "ci16"))
     with pytest.raises(BadInputError, match="I and Q need two"):

@@ -15,7 +15,7 @@ from typing import IO, Any, cast
 from ..base.errors import BadInputError
 
 ARCHIVE_ENDINGS = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
-LARGEST_METADATA = 64 << 20
+_LARGEST_READ = 64 << 20
 _MOST_MEMBERS = 1000
 _LARGEST_GROWTH = 100
 _FAULTS = (EOFError, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error)
@@ -33,6 +33,8 @@ def reading(path: Path) -> Iterator[None]:
 
 class Folder:
     """The file system. What it opens is closed with `streams`."""
+
+    largest_metadata = 1 << 30
 
     def __init__(self, streams: ExitStack) -> None:
         self._streams = streams
@@ -60,10 +62,12 @@ class Folder:
 class Archive(Folder):
     """Its members have paths below its own. The sigmf package would unpack them into memory."""
 
+    largest_metadata = _LARGEST_READ
+
     def __init__(self, streams: ExitStack, path: Path) -> None:
         super().__init__(streams)
         self._path = path
-        self._limit = LARGEST_METADATA + _LARGEST_GROWTH * super().size(path)
+        self._limit = _LARGEST_READ + _LARGEST_GROWTH * super().size(path)
         self._is_zip = path.name.lower().endswith(".zip")
         self.members: dict[Path, Any] = {}
         try:
@@ -128,7 +132,7 @@ class Archive(Folder):
             if (total := total + size) > self._limit:
                 raise BadInputError(
                     f"{self._path} would unpack to over {self._limit:,} bytes; an archive "
-                    f"holds at most {LARGEST_METADATA >> 20} MiB more than {_LARGEST_GROWTH} "
+                    f"holds at most {_LARGEST_READ >> 20} MiB more than {_LARGEST_GROWTH} "
                     "times its size"
                 )
             # macOS adds a file of attributes for each.
@@ -144,6 +148,6 @@ class _Bounded:
         self.seek, self.tell, self.seekable = stream.seek, stream.tell, stream.seekable
 
     def read(self, size: int) -> bytes:
-        if not 0 <= size <= LARGEST_METADATA or self.tell() > 2 * self._limit:
+        if not 0 <= size <= _LARGEST_READ or self.tell() > 2 * self._limit:
             raise tarfile.TarError("its headers are larger than an archive's may be")
         return self._stream.read(size)

@@ -24,8 +24,8 @@ class OffAir:
     """Each method gives None for a round that the files lack, and `lacks` then names them."""
 
     def __init__(self, recording: Recording) -> None:
-        self._folder = recording.place[0] if recording.place else None
-        self._stem = recording.place[1] if recording.place else recording.path.with_suffix("")
+        assert recording.place
+        self._folder, self._stem = recording.place
         self._side: Recording | None = None
         self._side_frames: dict[int, tuple[int, int, float]] = {}
         self._payloads = self._read_payloads()
@@ -33,7 +33,7 @@ class OffAir:
         self.lacks = ""
         """A sentence about the file that last fell short."""
         self._side_stem = side_information_stem(self._stem)
-        if self._folder and self._folder.has(meta_path(self._side_stem)):
+        if self._folder.has(meta_path(self._side_stem)):
             side = self._side = open_pair(self._folder, self._side_stem)
             starts = side.by_round("core:sample_start", int)
             noise_vars = side.by_round("wplnc:noise_var", float)
@@ -70,7 +70,7 @@ class OffAir:
         return None
 
     def _read_payloads(self) -> Iterator[tuple[float, bytes]]:
-        if not (self._folder and self._folder.has(path := payloads_path(self._stem))):
+        if not self._folder.has(path := payloads_path(self._stem)):
             return
         with reading(path):
             # A run that was killed may have cut its last line short.

@@ -3,6 +3,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import BadInputError
@@ -35,7 +36,8 @@ def open_recording(
             recording = _in_folder(Folder(streams), path, datatype)
         if datatype not in (None, recording.datatype):
             raise BadInputError(f"--samples is {samples}, but {path} has {recording.datatype}")
-        yield recording
+        beside = Folder(streams), recording.path.with_suffix("")
+        yield replace(recording, place=recording.place or beside)
 
 
 def _in_folder(folder: Folder, path: Path, datatype: str | None) -> Recording:
@@ -57,7 +59,11 @@ def _in_folder(folder: Folder, path: Path, datatype: str | None) -> Recording:
         if describes(folder, stem, path):
             return open_sigmf(folder, stem)
         if is_wav(head):
-            return open_wav(path, stream, head)
+            try:
+                return open_wav(path, stream, head)
+            except BadInputError as error:
+                if not datatype:
+                    raise BadInputError(f"{error}. With --samples it is read as raw") from None
         if has_header(head):
             return open_file_meta(folder, stem if path.suffix == ".hdr" else path, path)
         if folder.has(detached := path.with_name(f"{path.name}.hdr")):

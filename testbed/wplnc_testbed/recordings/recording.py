@@ -77,7 +77,7 @@ class Recording:
     fields: dict[str, Any] = field(default_factory=dict)
     annotations: list[dict[str, Any]] = field(default_factory=list)
     place: tuple[Folder, Path] | None = None
-    """The folder and the stem by which the files beside a SigMF pair are found."""
+    """The folder and the stem by which the files beside it are found."""
     damage: list[str] = field(default_factory=list)
     """A sentence for each fault that leaves the rest readable."""
 

@@ -22,7 +22,8 @@ from ..scenario.loading import Source
 from ..scenario.schemes import code_files, hashes_of
 from ..scenario.text import Document, Settings
 from ..system import network_on_air
-from .mistakes import Probe
+from .mistakes import mistake_in
+from .probe import Probe
 from .receiver import Receiver
 from .recording import Recording
 from .settling import check_antennas, settled
@@ -110,7 +111,7 @@ def _why_nothing(tuner: Tuner, scenario: Scenario, node: str, training_bursts: i
     recording = tuner.recording
     if training_bursts:
         return f"{recording.path} holds {training_bursts} training bursts and no frame"
-    mistake = Probe(tuner, network_on_air(scenario, tuner.format), node).mistake()
+    mistake = mistake_in(Probe(tuner, network_on_air(scenario, tuner.format), node))
     return f"no whole burst in the {len(recording):,} samples of {recording.path}; " + (
         mistake
         or "check the kind of samples, their rate and frequency, the node, and the scenario's "

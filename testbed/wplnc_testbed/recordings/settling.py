@@ -16,11 +16,13 @@ from ..scenario import Scenario, family_of, network_of
 from ..scenario.text import Document
 from ..scenario.values import Hertz
 from ..system import make_format, network_on_air
-from .mistakes import Probe
+from .mistakes import mistake_in
+from .probe import Probe
 from .recording import Recording
 from .tuner import Tuner, bandwidth, retuned
 
 _MOST_ANTENNAS = 8
+_HARMLESS_CFO = 1e-3  # cycles a symbol
 _HERTZ: TypeAdapter[float] = TypeAdapter(Annotated[Hertz, Field(gt=0, le=1e12)])
 _log = logging.getLogger(__name__)
 
@@ -81,7 +83,7 @@ def settled(
 ) -> tuple[Scenario, Tuner]:
     """Unless the user has given them, a rate or a frequency that hides the bursts gives way."""
     tuner = Tuner(recording, make_format(scenario))
-    if tuner.is_idle:
+    if tuner.is_idle and "wplnc:network" in recording.fields:
         return scenario, tuner
     probe = Probe(tuner, network_on_air(scenario, tuner.format), node)
     if not is_given and not probe.finds(probe.excerpt):
@@ -89,8 +91,10 @@ def settled(
             if probe.finds(retuned(probe.excerpt, rate, None), format := make_format(other)):
                 _log.warning("%s: %s, and that is how it is read", recording.path, doubt)
                 return other, Tuner(retuned(recording, rate, None), format)
+    if (cfo_hz := probe.search_cfo_hz()) is not None:
+        tuner = _on_its_own_clock(tuner, probe, cfo_hz)
     if obstacle := tuner.obstacle():
-        advice = probe.mistake() or "check the scenario, --sample-rate and --frequency"
+        advice = mistake_in(probe) or "check the scenario, --sample-rate and --frequency"
         raise BadInputError(f"{recording.path} cannot hold the bursts: {obstacle}; {advice}")
     if tuner.cuts_the_band:
         _log.warning(
@@ -98,6 +102,25 @@ def settled(
             *(recording.path, math.ceil(bandwidth(tuner.format) / 1e3)),
         )
     return scenario, tuner
+
+
+def _on_its_own_clock(tuner: Tuner, probe: Probe, cfo_hz: float) -> Tuner:
+    """Unless the receiver follows that offset as it is."""
+    format = tuner.format
+    is_harmless = abs(cfo_hz) < _HARMLESS_CFO * format.sample_rate / format.samples_per_symbol
+    if (is_harmless or not format.shared_clock) and probe.finds(probe.excerpt, format):
+        return tuner
+    recording, cause = tuner.without_cfo(cfo_hz), "so it was tuned elsewhere"
+    # One crystal sets a radio's frequency and its rate, so both would be off by this share.
+    error, measured = -cfo_hz / format.frequency_hz, probe.rate_error(cfo_hz)
+    if measured is not None and abs(measured - error) < abs(measured):
+        recording = replace(recording, sample_rate=tuner.sample_rate * (1 + error))
+        cause = f"so its radio's crystal is {1e6 * error:+.1f} ppm off"
+    _log.warning(
+        "%s has the bursts %+.0f Hz from the carrier, %s; that is corrected",
+        *(recording.path, cfo_hz, cause),
+    )
+    return Tuner(recording, format)
 
 
 def _doubts(tuner: Tuner, scenario: Scenario) -> Iterator[tuple[Scenario, float | None, str]]:

@@ -3,6 +3,8 @@
 
 import hashlib
 import logging
+import math
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count, pairwise, takewhile
 from pathlib import Path
@@ -13,7 +15,7 @@ from pydantic import AliasGenerator, BaseModel, ConfigDict, Field
 
 from ..base import stored
 from ..base.errors import BadInputError, as_bad_input
-from .folders import LARGEST_METADATA, Folder, reading
+from .folders import Folder, reading
 from .recording import KINDS_OF_SAMPLES, Recording, Segment, as_datatype, sample_bytes
 from .writing import FORMAT, antenna_stem, data_path, meta_path
 
@@ -97,8 +99,9 @@ def open_collection(folder: Folder, path: Path) -> Recording:
 
 def describes(folder: Folder, stem: Path, dataset: Path) -> bool:
     """Whether there is metadata that names this non-conforming dataset."""
-    path = meta_path(stem)
-    return folder.has(path) and _load(folder, path, _Metadata).fields.dataset == dataset.name
+    with suppress(BadInputError):
+        return _load(folder, meta_path(stem), _Metadata).fields.dataset == dataset.name
+    return False
 
 
 def open_pair(folder: Folder, stem: Path) -> Recording:
@@ -149,8 +152,8 @@ def open_pair(folder: Folder, stem: Path) -> Recording:
 
 
 def _load(folder: Folder, path: Path, model: type[_Model]) -> _Model:
-    if folder.size(path) > LARGEST_METADATA:
-        raise BadInputError(f"{path}: SigMF metadata has at most {LARGEST_METADATA >> 20} MiB")
+    if folder.size(path) > (most := folder.largest_metadata):
+        raise BadInputError(f"{path}: SigMF metadata has at most {most >> 20} MiB")
     with reading(path), as_bad_input(f"{path} is damaged, or is not SigMF metadata: "):
         return stored.check(model, stored.parse(decode(folder.open(path).read())))
 
@@ -222,4 +225,11 @@ def _joined(recordings: list[Recording]) -> Recording:
                 "gaps, so they are not the antennas of one radio"
             )
     damage = [sentence for each in recordings for sentence in each.damage]
+    # Our own antennas stop a few samples apart, after the last burst.
+    needed = min(_annotated(first.annotations) or math.inf, max(map(len, recordings)))
+    damage += [
+        f"{each.path} is cut short: it has fewer samples than the other antennas"
+        for each in recordings
+        if len(each) < needed and not each.damage
+    ]
     return replace(first, further=tuple(further), damage=damage)

@@ -52,6 +52,15 @@ class Tuner:
     def _offset(self, frequency: float | None) -> float:
         return 0.0 if frequency is None else frequency - self.format.frequency_hz
 
+    def without_cfo(self, cfo_hz: float) -> Recording:
+        """For bursts that appear this far above the carrier."""
+        carrier = self.format.frequency_hz
+        segments = [
+            each._replace(frequency=carrier + self._offset(each.frequency) - cfo_hz)
+            for each in self.recording.segments
+        ]
+        return replace(self.recording, segments=segments)
+
     @property
     def is_idle(self) -> bool:
         return self.ratio == 1 and self.offsets == {0}

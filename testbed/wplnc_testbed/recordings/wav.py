@@ -15,6 +15,7 @@ from ..base.errors import BadInputError
 from .recording import Recording, Segment, as_datatype
 
 _LARGEST_IN_MEMORY = 64 << 20
+_LARGEST_NOTES = 1 << 20
 
 
 def is_wav(head: bytes) -> bool:
@@ -40,6 +41,11 @@ def open_wav(path: Path, stream: IO[bytes], head: bytes) -> Recording:
     first_byte = getattr(parts, "offset", None)
     segment = Segment(first_byte or 0, parts.nbytes, 0, _frequency(path, head[:first_byte]))
     is_cut = any("EOF" in str(each.message) for each in complaints)
+    # A recorder that is killed leaves the sizes at 0, and past 4 GiB they wrap round.
+    if (unstated := path.stat().st_size - parts.nbytes) > _LARGEST_NOTES or not parts.size:
+        raise BadInputError(
+            f"{path} is damaged or empty: its header leaves {unstated:,} bytes without samples"
+        )
     return Recording(
         path,
         stream if first_byte else io.BytesIO(parts.tobytes()),
