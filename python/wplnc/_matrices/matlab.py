@@ -72,7 +72,8 @@ def _inflated(element: bytes, most: int) -> bytes:
 def _check_tags(element: bytes, order: str) -> None:
     """The flags are followed by the shape, the name, and up to four arrays of numbers."""
     (flags,) = struct.unpack_from(f"{order}I", element, 2 * _TAG_BYTES)
-    types, start = [], 3 * _TAG_BYTES
+    types: list[int] = []
+    start = 3 * _TAG_BYTES
     while len(types) < 6 and start + _TAG_BYTES <= len(element):
         first, size = struct.unpack_from(f"{order}II", element, start)
         types.append(first & 0xFFFF)
