@@ -39,9 +39,9 @@ keyed_ones(const TannerGraph& graph, const Blocking& blocking, int row)
     for (const int column : graph.rows[row]) {
         uint64_t key = 0;
         for (const int other : graph.columns[column]) {
-            const int distance = blocking.place(other) - place;
-            const uint64_t seen = blocking.row(
-                blocking.layer(other), distance < 0 ? distance + blocking.lifting : distance);
+            int distance = blocking.place(other) - place;
+            distance += distance >> 31 & blocking.lifting;
+            const uint64_t seen = blocking.row(blocking.layer(other), distance);
             key += (seen + 1) * (seen + 1) * (seen + 1);
         }
         ones.emplace_back(key, column);

@@ -103,7 +103,11 @@ public:
         for (d_first = 0; d_first < d_job.received.size(); d_first += tile) {
             d_count = std::min(tile, d_job.received.size() - d_first);
             place_points();
-            measure_distances();
+            if (d_job.channel->gains.size() == 1) {
+                measure_distances<1>();
+            } else {
+                measure_distances<2>();
+            }
             if (d_job.second != nullptr) {
                 add_second_antenna();
             }
@@ -145,21 +149,28 @@ private:
         });
     }
 
+    /// rest = offset - gain * (re + j im)
+    static HWY_INLINE void subtract_point(
+        Rows offset, Rows gain, size_t at, Vec re, Vec im, Vec& rest_re, Vec& rest_im)
+    {
+        const Vec gain_re = gain.get(0, at);
+        const Vec gain_im = gain.get(1, at);
+        rest_re = hn::MulAdd(gain_im, im, hn::NegMulAdd(gain_re, re, offset.get(0, at)));
+        rest_im = hn::NegMulAdd(gain_im, re, hn::NegMulAdd(gain_re, im, offset.get(1, at)));
+    }
+
     /// Rows 2 i and 2 i + 1 become offset - gain * points[i].
     static HWY_INLINE void
-    subtract_points(Rows offset, Rows gain, const Samples& points, Rows out)
+    subtract_points(Rows offset, Rows gain, std::span<const Sample> points, Rows out)
     {
         for (const Sample point : points) {
             const Vec re = hn::Set(Tag(), point.real());
             const Vec im = hn::Set(Tag(), point.imag());
             across([&](size_t at) HWY_ATTR {
-                const Vec gain_re = gain.get(0, at);
-                const Vec gain_im = gain.get(1, at);
-                out.set(0, at,
-                        hn::MulAdd(gain_im, im, hn::NegMulAdd(gain_re, re, offset.get(0, at))));
-                out.set(
-                    1, at,
-                    hn::NegMulAdd(gain_im, re, hn::NegMulAdd(gain_re, im, offset.get(1, at))));
+                Vec rest_re, rest_im; // NOLINT(*-isolate-declaration)
+                subtract_point(offset, gain, at, re, im, rest_re, rest_im);
+                out.set(0, at, rest_re);
+                out.set(1, at, rest_im);
             });
             out = out.from(2);
         }
@@ -171,7 +182,10 @@ private:
         const std::vector<Gain>& gains = d_job.channel->gains;
         load(d_job.received, d_inputs);
         load(gains.front(), d_inputs.from(2));
-        subtract_points(d_inputs, d_inputs.from(2), d_group.points_a, d_rest_a);
+        // A lone transmitter uses each residual once, so only the size needs one stored.
+        const size_t stored = gains.size() == 1 ? 1 : d_group.points_a.size();
+        subtract_points(d_inputs, d_inputs.from(2), {d_group.points_a.data(), stored},
+                        d_rest_a);
         if (d_first == 0 || (gains.size() > 1 && gains.back().size() > 1)) {
             if (gains.size() > 1) {
                 load(gains.back(), d_inputs.from(4));
@@ -186,8 +200,11 @@ private:
         });
     }
 
+    template <int Transmitters>
     HWY_INLINE void measure_distances() const
     {
+        const Rows inputs = d_inputs;
+        const Sample* points = d_group.points_a.data();
         const Rows rest_a = d_rest_a;
         const Rows minus_b = d_minus_b;
         const size_t n = hn::Lanes(Tag());
@@ -199,9 +216,16 @@ private:
         for (const auto [a, b] : d_group.pairs) {
             const Rows rest = rest_a.from(size_t{2} * a);
             const Rows minus = minus_b.from(size_t{2} * b);
+            const Vec point_re = hn::Set(Tag(), points[a].real());
+            const Vec point_im = hn::Set(Tag(), points[a].imag());
             const auto cost_at = [&](size_t at) HWY_ATTR {
-                const Vec re = hn::Add(rest.get(0, at), minus.get(0, at));
-                const Vec im = hn::Add(rest.get(1, at), minus.get(1, at));
+                Vec re, im; // NOLINT(*-isolate-declaration)
+                if constexpr (Transmitters == 1) {
+                    subtract_point(inputs, inputs.from(2), at, point_re, point_im, re, im);
+                } else {
+                    re = hn::Add(rest.get(0, at), minus.get(0, at));
+                    im = hn::Add(rest.get(1, at), minus.get(1, at));
+                }
                 const Vec cost = hn::MulAdd(re, re, hn::Mul(im, im));
                 costs.set(0, at, cost);
                 return cost;
