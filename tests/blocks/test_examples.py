@@ -62,7 +62,9 @@ def test_a_window_delivers_frames_until_a_slider_spoils_them(home, name, steps):
     driver, steps = Path(__file__).parents[1] / "support/window.py", steps.split()
     done = python(home, driver, home / f"made/{name}.py", *steps)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.split() == ["whole", "lost"] * ((len(steps) + 1) // 2)
+    # GNU Radio logs to the same stream, and a receiver that finds nothing says why.
+    outcomes = [line for line in done.stdout.splitlines() if line in ("whole", "lost")]
+    assert outcomes == [("whole", "lost")[n % 2] for n in range(len(steps) + 1)]
 
 
 @pytest.mark.parametrize("sizes", [None, (0, 0), (0, 5000), (509 * 3, 100_001)], ids=str)

@@ -109,7 +109,12 @@ def test_folders_are_overlaid(tmp_path):
         summary_of("simulate", tmp_path / f"run{seed}", rounds=5, seed=seed)
     names = pictures(report(sorted(tmp_path.iterdir()), tmp_path / "both"))
     overlays = [name for name in names if name.startswith("overlay")]
-    assert overlays == ["overlay-1-runs", "overlay-2-throughput", "overlay-3-fer"]
+    assert overlays == [
+        "overlay-1-runs",
+        "overlay-2-throughput",
+        "overlay-3-fer",
+        "overlay-4-ber",
+    ]
     assert "03-baselines" in names
 
 

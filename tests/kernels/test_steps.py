@@ -9,7 +9,10 @@ from gnuradio.wplnc.schemes import Observation
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.system import make_scheme
 
-BUILT_IN = list(registry.built_in())
+BUILT_IN = [
+    name for name, entry in registry.built_in().items() if not entry.sends_on_all_antennas
+]
+"""Those that serve two sources."""
 
 
 def built_in(name):
@@ -42,7 +45,7 @@ class Demapping(schemes.RelayReceiver):
 
 def outcomes(scheme):
     simulator = schemes.Simulator(scheme, seed=3)
-    results = simulator.run_many([(n, snr, 30, 30) for n, snr in enumerate((-3, 6, 30))])
+    results = simulator.run_many([(n, snr, 30, 30) for n, snr in enumerate((-9, 6, 30))])
     return [(r[flow]["complete"], r[flow]["correct_bytes"]) for r in results for flow in "ab"]
 
 

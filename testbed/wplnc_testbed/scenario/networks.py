@@ -124,6 +124,13 @@ def _of_graph(scenario: Scenario) -> Iterator[Conflict]:
         yield ("graph", "gains"), f"graph.gains names {'>'.join(link)}, which is no link"
 
 
+def _is_own(scenario: Scenario, link: str) -> bool:
+    """Neither the default SNR, nor one that snr_db.all may have given every link."""
+    snrs = dict(scenario.snr_db)
+    usual = getattr(Scenario().snr_db, link)
+    return snrs.pop(link) not in (usual, *snrs.values())
+
+
 def warnings(scenario: Scenario, is_simulated: bool) -> Iterator[str]:
     """For keys that this network does not read."""
     usual = Scenario()
@@ -137,14 +144,14 @@ def warnings(scenario: Scenario, is_simulated: bool) -> Iterator[str]:
             yield "graph.stages has no effect on a cloud, whose scheduler chooses them"
         if scenario.cloud and scenario.changes:
             yield "a cloud's schedule and interference keep to the first snr_db.mac"
-        if scenario.snr_db.bc != usual.snr_db.bc:
+        if _is_own(scenario, "bc"):
             yield "snr_db.bc has no effect on a graph, where every link has snr_db.mac"
         graph = scenario.graph
         if graph.generation != usual.graph.generation and graph.stages != "pipelined":
             yield "graph.generation has no effect without graph.stages: pipelined"
         if is_simulated and scenario.phase:
             yield "simulate takes a graph's phases from graph.gains alone"
-    has_side_keys = scenario.hsi != usual.hsi or scenario.snr_db.hsi != usual.snr_db.hsi
+    has_side_keys = scenario.hsi != usual.hsi or _is_own(scenario, "hsi")
     if not network_of(scenario).overhearers and (has_side_keys or scenario.air.direct_links):
         yield (
             f"nothing is overheard in topology {scenario.topology}; the keys for that have no "
