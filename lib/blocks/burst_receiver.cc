@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_receiver.h"
 
+#include "analysis/snapshot.h"
+#include "blocks/drop_cache.h"
 #include "blocks/messages.h"
 #include "blocks/stream_sink.h"
 #include "blocks/warn.h"
+#include "core/ordered_pool.h"
 #include "core/require.h"
 #include "core/units.h"
 #include "mac/link_monitor.h"
 #include "mac/station.h"
+#include "modem/antennas.h"
 #include "released/assignments.h"
 
 #include <utility>
@@ -70,10 +74,29 @@ public:
 
     bool start() override
     {
+        if (d_relaying) {
+            d_pool.emplace(d_relaying->threads);
+        }
         if (!std::exchange(d_has_started, true)) {
-            announce(d_station.start());
+            Events events = d_station.start();
+            announce(events);
         }
         return with_ports::start();
+    }
+
+    bool stop() override
+    {
+        d_pool.reset();
+        return true;
+    }
+
+    void relay_within(const Relaying& relaying)
+    {
+        require_range("relay", relaying.relay, 0, relaying.timetable.relays() - 1);
+        require_range("threads", relaying.threads, 1, 256);
+        d_relaying = relaying;
+        message_port_register_out(pmt::mp("out"));
+        message_port_register_out(pmt::mp("decoded"));
     }
 
     void drop_before(int64_t time) { d_drop_before = time; }
@@ -106,8 +129,7 @@ private:
             }
         });
         guarded("samples", [&] {
-            const Events events = d_station.receive(d_time, samples);
-            announce(events);
+            Events events = d_station.receive(d_time, samples);
             watch([&](LinkMonitor& monitor) {
                 monitor.observe(d_time, samples, events);
                 get_tags_in_range(tags, 0, start, start + samples.size(), pmt::mp("tx_time"));
@@ -116,6 +138,7 @@ private:
                                               to_sample(tag.value, d_format.sample_rate));
                 }
             });
+            announce(events);
         });
         d_time += std::ssize(samples);
         return static_cast<int>(samples.size());
@@ -123,9 +146,10 @@ private:
 
     void flush() override
     {
-        const Events events = d_station.finish();
-        announce(events);
+        Events events = d_station.finish();
         watch([&](LinkMonitor& monitor) { monitor.finish(events); });
+        announce(events);
+        d_pool.reset();
     }
 
     void watch(const std::function<void(LinkMonitor&)>& tell)
@@ -155,7 +179,7 @@ private:
     }
 
     /// In the order of their causes, which a link layer relies on.
-    void announce(const Events& events)
+    void announce(Events& events)
     {
         size_t told = 0;
         for (const Plan& plan : events.plans) {
@@ -169,10 +193,53 @@ private:
         }
     }
 
-    void announce(const Reception& reception)
+    void announce(Reception& reception)
     {
         const Slot kind = d_station.clock().kind(reception.slot);
         const char* slot = std::array{"mac", "broadcast", "control"}.at(static_cast<int>(kind));
+        const bool has_data = reception.round >= 0 && kind != Slot::control;
+        const bool is_relayed = has_data && kind == Slot::mac && d_pool;
+        const bool is_shown =
+            has_data && has_listener(slot) &&
+            (!is_relayed || d_relaying->shows_all || analysis::has_snapshot(reception.round));
+        if (is_shown || has_listener("report")) {
+            report(reception, slot, is_shown);
+        }
+        if (is_relayed) {
+            d_pool->add([this, round = reception.round, is_dropped = reception.reading.dropped,
+                         heard = Observation{std::move(reception.reading.symbols),
+                                             std::move(reception.channel)}]() mutable {
+                return relay(round, std::move(heard), is_dropped);
+            });
+        }
+    }
+
+    OrderedPool::Handing relay(Round round, Observation heard, bool is_dropped)
+    {
+        OrderedPool::Handing handing = [] {};
+        guarded("relaying", [&] {
+            const schemes::Timetable::Mode mode = d_relaying->timetable.at(round);
+            const schemes::Scheme& scheme = *mode.scheme;
+            if (d_relaying->timetable.is_flexible()) {
+                heard = modem::resized(std::move(heard), 1, scheme.mac_symbols());
+            }
+            const auto answer = [&] {
+                const auto [word, ok] =
+                    scheme.decode_collision(round, heard, d_relaying->relay);
+                return Answer{to_pmt(scheme.encode_broadcast(word)), ok};
+            };
+            const Answer made = d_drops.decode(is_dropped, mode.scheme, answer);
+            handing = [this, round, made, number = mode.number] {
+                publish("out",
+                        Pdu{Dict().set("round", round).set("mode", number), made.symbols});
+                publish("decoded", relay_report(round, made.ok));
+            };
+        });
+        return handing;
+    }
+
+    void report(const Reception& reception, const char* slot, bool is_shown)
+    {
         const std::vector<BurstEstimate>& estimates = reception.reading.sightings;
         const pmt::pmt_t described = pmt::make_vector(estimates.size(), pmt::PMT_NIL);
         for (size_t i = 0; i < estimates.size(); ++i) {
@@ -188,10 +255,10 @@ private:
         if (const int period = d_station.period_at(reception.round); period > 1) {
             meta.set("period", period);
         }
-        if (kind == Slot::broadcast) {
+        if (d_station.clock().kind(reception.slot) == Slot::broadcast) {
             meta.set("relay", estimates.front().transmitter - relay_transmitter);
         }
-        if (reception.round >= 0 && kind != Slot::control) {
+        if (is_shown) {
             publish(slot, Pdu{Dict(meta).set_channel(reception.channel),
                               to_pmt(reception.reading.symbols)});
         }
@@ -208,6 +275,11 @@ private:
                               .set("transmitters", described));
     }
 
+    struct Answer {
+        pmt::pmt_t symbols;
+        std::optional<bool> ok;
+    };
+
     Format d_format;
     Station d_station;
     mutable std::mutex d_monitor_mutex;
@@ -217,6 +289,9 @@ private:
     std::mutex d_periods_mutex;
     std::vector<std::pair<Round, int>> d_new_periods;
     std::atomic<int64_t> d_drop_before = std::numeric_limits<int64_t>::min();
+    std::optional<Relaying> d_relaying;
+    DropCache<Answer> d_drops;
+    std::optional<OrderedPool> d_pool;
 };
 
 } // namespace
@@ -225,6 +300,11 @@ burst_receiver::sptr
 make_burst_receiver(const Format& format, const Assignment& assignment, bool explains)
 {
     return gnuradio::make_block_sptr<burst_receiver_impl>(format, assignment, explains);
+}
+
+void relay_within(burst_receiver& receiver, const Relaying& relaying)
+{
+    dynamic_cast<burst_receiver_impl&>(receiver).relay_within(relaying);
 }
 
 void thin_out(burst_receiver& receiver, Round first, int period)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/wplnc/blocks/waveform.h>
+#include <gnuradio/wplnc/schemes/timetable.h>
 
 #include "mac/assignment.h"
 
@@ -12,6 +13,20 @@ namespace gr::wplnc::blocks {
 burst_receiver::sptr make_burst_receiver(const waveform::Format& format,
                                          const mac::Assignment& assignment,
                                          bool explains);
+
+struct Relaying {
+    schemes::Timetable timetable;
+    int relay;
+    /// That share out the rounds, with the block's own.
+    int threads;
+    /// Otherwise `mac` has only the rounds of which snapshots are kept.
+    bool shows_all;
+};
+
+/// Before it starts: the receiver also does the work of a relay_decoder and a
+/// broadcast_encoder, with no PDU between them. It gets their `out`, and the decoder's report
+/// on `decoded`.
+void relay_within(burst_receiver& receiver, const Relaying& relaying);
 
 /// From any thread: slots before this time are reported as dropped, and not read.
 void drop_before(burst_receiver& receiver, int64_t time);

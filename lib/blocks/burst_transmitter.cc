@@ -89,7 +89,7 @@ private:
     {
         d_has_had_plan = true;
         d_plans.push_back(plan);
-        if (plan.frame >= 0 && plan.has_data) {
+        if (plan.frame >= 0 && plan.has_data && has_listener("request")) {
             publish("request", Dict().set("round", plan.frame));
         }
         follow_plans();
@@ -155,9 +155,12 @@ private:
                 queue_burst(plan, frame ? frame.mapped().symbols() : std::span<const Sample>());
             });
             d_silent_until = std::max(d_silent_until, plan.silent_until);
-            publish("silence", Dict()
-                                   .set("time", to_time(d_silent_until, d_format.sample_rate))
-                                   .set("offset", d_items_queued));
+            if (has_listener("silence")) {
+                publish("silence",
+                        Dict()
+                            .set("time", to_time(d_silent_until, d_format.sample_rate))
+                            .set("offset", d_items_queued));
+            }
             d_plans.pop_front();
         }
         hold("in", d_frames.size());

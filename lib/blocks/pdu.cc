@@ -16,13 +16,10 @@ std::string key_of(const std::string& name, size_t transmitter, size_t transmitt
     return transmitters == 1 ? name : name + "_" + static_cast<char>('a' + transmitter);
 }
 
-/// pmt::is_dict() takes any pair for a dictionary in some versions.
-bool is_dictionary(pmt::pmt_t list)
+/// Symbols with one name are one object.
+size_t place_of(const pmt::pmt_t& key)
 {
-    while (pmt::is_pair(list) && pmt::is_pair(pmt::car(list))) {
-        list = pmt::cdr(list);
-    }
-    return pmt::is_null(list);
+    return reinterpret_cast<uintptr_t>(key.get()) * uint64_t{0x9E3779B97F4A7C15} >> 56;
 }
 
 template <typename T>
@@ -39,17 +36,39 @@ Samples copy_of(std::span<const Sample> values) { return {values.begin(), values
 
 } // namespace
 
-Dict::Dict(pmt::pmt_t dict) : d_dict(std::move(dict))
+const pmt::pmt_t& symbol(std::string_view name)
 {
-    require(is_dictionary(d_dict), "the message is neither a PDU nor a dictionary");
+    thread_local std::map<std::string, pmt::pmt_t, std::less<>> known;
+    auto found = known.find(name);
+    if (found == known.end()) {
+        found = known.emplace(name, pmt::intern(std::string(name))).first;
+    }
+    return found->second;
 }
 
-bool Dict::has(const char* key) const { return pmt::dict_has_key(d_dict, pmt::mp(key)); }
+// pmt::is_dict() takes any pair for a dictionary in some versions.
+Dict::Dict(pmt::pmt_t dict) : d_dict(std::move(dict))
+{
+    for (pmt::pmt_t list = d_dict; !pmt::is_null(list); list = pmt::cdr(list)) {
+        const pmt::pmt_t entry = pmt::is_pair(list) ? pmt::car(list) : list;
+        require(pmt::is_pair(entry), "the message is neither a PDU nor a dictionary");
+        d_keys.set(place_of(pmt::car(entry)));
+    }
+}
+
+pmt::pmt_t Dict::find(const char* key) const
+{
+    const pmt::pmt_t& name = symbol(key);
+    const pmt::pmt_t entry = d_keys[place_of(name)] ? pmt::assq(name, d_dict) : pmt::PMT_F;
+    return pmt::is_pair(entry) ? pmt::cdr(entry) : nullptr;
+}
+
+bool Dict::has(const char* key) const { return find(key) != nullptr; }
 
 pmt::pmt_t Dict::at(const char* key) const
 {
-    pmt::pmt_t value = pmt::dict_ref(d_dict, pmt::mp(key), pmt::PMT_EOF);
-    require(!pmt::is_eof_object(value), "the metadata has no '", key, "'");
+    pmt::pmt_t value = find(key);
+    require(value != nullptr, "the metadata has no '", key, "'");
     return value;
 }
 
@@ -70,7 +89,11 @@ double Dict::number(const char* key) const
 
 Dict& Dict::set(const char* key, const pmt::pmt_t& value)
 {
-    d_dict = pmt::dict_add(d_dict, pmt::mp(key), value);
+    const pmt::pmt_t& name = symbol(key);
+    const size_t place = place_of(name);
+    d_dict =
+        d_keys[place] ? pmt::dict_add(d_dict, name, value) : pmt::acons(name, value, d_dict);
+    d_keys.set(place);
     return *this;
 }
 

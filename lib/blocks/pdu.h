@@ -7,11 +7,15 @@
 
 #include <pmt/pmt.h>
 
+#include <bitset>
 #include <map>
 #include <optional>
 #include <string>
 
 namespace gr::wplnc::blocks {
+
+/// As pmt::intern(), without its lock.
+const pmt::pmt_t& symbol(std::string_view name);
 
 /// A PMT dictionary with typed access. Copies share nothing that can change.
 class Dict
@@ -29,7 +33,7 @@ public:
     double number(const char* key) const;
 
     Dict& set(const char* key, const pmt::pmt_t& value);
-    Dict& set(const char* key, const char* value) { return set(key, pmt::mp(value)); }
+    Dict& set(const char* key, const char* value) { return set(key, symbol(value)); }
     template <typename T>
         requires std::is_arithmetic_v<T>
     Dict& set(const char* key, T value)
@@ -50,7 +54,12 @@ public:
     Channel channel(int transmitters, std::optional<float> fallback = {}) const;
 
 private:
+    /// Null if the key is missing.
+    pmt::pmt_t find(const char* key) const;
+
     pmt::pmt_t d_dict;
+    /// A Bloom filter of its keys, since PMT's own search casts every entry several times.
+    std::bitset<256> d_keys;
 };
 
 pmt::pmt_t to_pmt(std::span<const uint8_t> values);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/blocks/scheme.h>
 
+#include "blocks/drop_cache.h"
 #include "blocks/messages.h"
 #include "blocks/with_ports.h"
 #include "core/dsp.h"
@@ -56,30 +57,6 @@ Observation heard_in(const Pdu& pdu, int transmitters, const Timetable& timetabl
                : pdu.observation(transmitters);
 }
 
-/// Dropped slots are all alike, and must cost a host that is behind nothing. So the first one's
-/// result stands for the rest.
-template <typename Result>
-class DropCache
-{
-public:
-    template <typename Decode>
-    Result decode(const Pdu& pdu, const schemes::SchemePtr& scheme, const Decode& decode)
-    {
-        if (!pdu.meta.has("dropped")) {
-            return decode();
-        }
-        if (d_scheme != scheme) {
-            d_result = decode();
-            d_scheme = scheme;
-        }
-        return d_result;
-    }
-
-private:
-    schemes::SchemePtr d_scheme;
-    Result d_result;
-};
-
 class relay_decoder_impl : public with_ports<relay_decoder>
 {
 public:
@@ -89,7 +66,7 @@ public:
         add_outputs({"out", "report"});
         add_input("in", [this, timetable, relay](const Pdu& pdu) {
             const Timetable::Mode mode = timetable.at(pdu.round());
-            const auto [word, ok] = d_drops.decode(pdu, mode.scheme, [&] {
+            const auto [word, ok] = d_drops.decode(pdu.meta.has("dropped"), mode.scheme, [&] {
                 return mode.scheme->decode_collision(pdu.round(),
                                                      heard_in(pdu, mode.scheme->sources(),
                                                               timetable,
@@ -316,7 +293,7 @@ broadcast_decoder::sptr broadcast_decoder::make(const Timetable& timetable)
     return make_step<broadcast_decoder>(
         "broadcast_decoder", [timetable, drops](const Pdu& pdu) {
             const schemes::SchemePtr scheme = timetable.at(pdu.round()).scheme;
-            Pdu out = to_pdu(pdu.round(), drops->decode(pdu, scheme, [&] {
+            Pdu out = to_pdu(pdu.round(), drops->decode(pdu.meta.has("dropped"), scheme, [&] {
                 return scheme->decode_broadcast(
                     heard_in(pdu, 1, timetable, scheme->broadcast_symbols()));
             }));

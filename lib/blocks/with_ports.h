@@ -80,10 +80,15 @@ protected:
         }
     }
 
+    bool has_listener(const char* port)
+    {
+        return !pmt::is_null(this->message_subscribers(symbol(port)));
+    }
+
     template <typename Message>
     void publish(const char* port, const Message& message)
     {
-        this->message_port_pub(pmt::mp(port), message.to_pmt());
+        this->message_port_pub(symbol(port), message.to_pmt());
     }
 
     template <typename Work>

@@ -303,6 +303,11 @@ void bind_link_blocks(py::module_& module)
         .def(py::init(&burst_collector::make));
     BlockClass<burst_merger, gr::sync_block>(module, "burst_merger")
         .def(py::init(&burst_merger::make));
+    module.def(
+        "relay_within",
+        [](burst_receiver& receiver, const Timetable& scheme, int relay, int threads,
+           bool shows_all) { relay_within(receiver, {scheme, relay, threads, shows_all}); },
+        "receiver"_a, "scheme"_a.none(false), "relay"_a, "threads"_a, "shows_all"_a);
     module.def("drop_before", &drop_before);
     module.def("thin_out", &thin_out);
 

@@ -79,7 +79,7 @@ from ._native import (
     survivor_traceback,
     time_stamper,
 )
-from ._nodes import destination, relay, source, stage_receiver
+from ._nodes import burst_relay, destination, relay, source, stage_receiver
 
 __version__ = installation.VERSION
 __all__ = [
@@ -92,6 +92,7 @@ __all__ = [
     "broadcast_decoder",
     "broadcast_encoder",
     "burst_receiver",
+    "burst_relay",
     "burst_transmitter",
     "bursts_to_stream",
     "canceller",

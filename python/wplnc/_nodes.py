@@ -95,6 +95,25 @@ class destination(_Node):
         self.msg_connect(canceller, "out", network_decoder, "side_information")
 
 
+class burst_relay(_Node):
+    """A relay's burst receiver and all its steps in one block, which is quicker.
+
+    `out` and `plan` go to a burst transmitter. `decoded` says for each round whether it
+    decoded. `threads` share out the rounds, which stay in order.
+    """
+
+    def __init__(
+        self, format: Format, scheme: Scheme | Timetable, relay: int = 0, threads: int = 1
+    ) -> None:
+        ports = ["out", "plan", "decoded", "report"]
+        super().__init__("burst_relay", [], ports, streams=1)
+        receiver = self._chain(_native.burst_receiver(format, "relay", None, relay))
+        _native.relay_within(receiver, scheme, relay, threads, shows_all=False)
+        self.connect(self, receiver)
+        for port in ports:
+            self.msg_connect(receiver, port, self, port)
+
+
 class stage_receiver(_Node):
     """The burst receiver of a graph's node. `mac`: each `stage` that it listens in."""
 

@@ -11,6 +11,7 @@ from gnuradio import gr, wplnc
 from gnuradio.wplnc import _native, waveform
 from gnuradio.wplnc.network import Network
 
+from ..base.machine import cores
 from ..radios import Radio
 from .custom import Custom, Inlet
 from .monitor import Monitor
@@ -49,6 +50,7 @@ class Flowgraph(gr.top_block):
         self.link_layer: Any = None
         """With link.control: air."""
         self._stations: list[Any] = []
+        self._threads = 1
         self.receiver = custom.block if custom and custom.takes_samples else self.make_station()
         self.connect(radio.antennas[0], self.watch(self.receiver, "report", "anchor"))
         if monitor:
@@ -65,6 +67,18 @@ class Flowgraph(gr.top_block):
             _native.station(self.format, self._network.assignment(self.node_name))
         )
         return self._stations[-1]
+
+    def relay_within(self, scheme: Any, number: int) -> bool:
+        """Makes the station the relay too, if it alone hears the collision."""
+        if len(self.radio.antennas) > 1 or self.receiver not in self._stations:
+            return False
+        _native.relay_within(self.receiver, scheme, number, self._threads, bool(self._monitor))
+        self.watch(self.receiver, "decoded")
+        if self.link_layer and number == 0:
+            self.link(self.receiver, "decoded", self.link_layer, "decoded")
+        self.probe(self.receiver, "mac", "heard")
+        self.transmit(self.receiver)
+        return True
 
     def drop_before(self, time: int) -> None:
         """A receiver of the user's own reads every slot."""
@@ -157,6 +171,8 @@ class Flowgraph(gr.top_block):
 
     def add_transmitter(self, is_real_time: bool) -> None:
         """Call it first in a node that sends, be it only beacons or feedback."""
+        # On virtual time the next round waits for this one's answer.
+        self._threads = min(cores(), self.format.relay_delay + 1) if is_real_time else 1
         slots = [self._network.slots[n] for n in self._network.slots_sent_in(self.node_name)]
         # Each plan for a burst without data names its preamble.
         preamble = slots[0].senders[self.node_name] if slots and slots[0].has_data else 0

@@ -72,8 +72,11 @@ class Roles:
 
     @_add.register
     def _relay(self, role: Relay, graph: Flowgraph) -> Any:
+        own = graph.custom_with("out")
+        if role.forwards and not own and graph.relay_within(self.scheme, role.number):
+            return graph.receiver
         usual = wplnc.relay if role.forwards else wplnc.relay_decoder
-        block = graph.custom_with("out") or usual(self.scheme, role.number)
+        block = own or usual(self.scheme, role.number)
         watched = graph.watch(block, "report") if role.number else graph.take_report(block)
         graph.link(*_all_antennas(graph), watched, "in")
         graph.probe(graph.receiver, "mac", "heard")
