@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The relay's whole flowgraph, from samples in to samples out, beside stock receivers.
 
-The relay gets coded (2,1) at 15 dB as it was recorded on `bench` air, where it hears the sources
+The relay gets coded (2,1) at 15 dB as recorded on `bench` air, where it hears the sources
 for half of the time. Only the data symbols of the collisions are counted.
 """
 

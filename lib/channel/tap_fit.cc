@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/tap_fit.h"
 
-#include <Eigen/Cholesky>
+#include <utility>
 
 namespace gr::wplnc::channel {
 
@@ -13,7 +13,15 @@ Eigen::VectorXcd NormalEquations::solve(const Eigen::VectorXd& powers, double no
     for (Eigen::Index i = 0; i < powers.size(); ++i) {
         regularised(i, i) += noise_var / (powers[i] + 1e-100) + least_ridge * gram(i, i).real();
     }
-    return Eigen::LLT<Eigen::Ref<Eigen::MatrixXcd>>(regularised).solve(projection);
+    // Cholesky's factor, in place. Eigen's LLT spends as long on a norm that is not needed.
+    for (Eigen::Index i = 0; i < powers.size(); ++i) {
+        auto column = regularised.col(i).tail(powers.size() - i);
+        column.noalias() -= regularised.bottomLeftCorner(column.size(), i) *
+                            regularised.row(i).head(i).adjoint();
+        column *= 1 / std::sqrt(std::max(column[0].real(), 1e-200));
+    }
+    const auto factor = std::as_const(regularised).triangularView<Eigen::Lower>();
+    return factor.adjoint().solve(factor.solve(projection));
 }
 
 double NormalEquations::explained(const Eigen::VectorXcd& taps) const

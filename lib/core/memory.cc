@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <mutex>
 
 namespace gr::wplnc {
 namespace {
@@ -37,6 +38,18 @@ void require_memory(double bytes, const std::string& what)
                 " MB to decode, and half of the memory here is ", std::llround(share / 1e6),
                 " MB; lower q or the length");
     }
+}
+
+// Once glibc has freed a block of some size, it keeps twice as much free memory; see
+// mallopt(3).
+void reuse_frame_buffers()
+{
+    static std::once_flag once;
+    std::call_once(once, [] {
+        constexpr size_t bytes = size_t{8} << 20;
+        void* volatile block = ::operator new(bytes);
+        ::operator delete(block);
+    });
 }
 
 } // namespace gr::wplnc

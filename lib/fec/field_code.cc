@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/fec/field_code.h>
 
+#include "core/memory.h"
 #include "core/require.h"
 
 #include <algorithm>
@@ -46,6 +47,7 @@ FieldCode::FieldCode(const FiniteRing& field, int n, int k) : d_field(field), d_
             " labels are none");
     require_range("n", n, 2, std::min<int64_t>(longest_word, most_likelihoods / field.size()));
     require_range("k", k, 1, n - 1);
+    reuse_frame_buffers();
 }
 
 Labels FieldCode::message_of(std::span<const uint8_t> word) const

@@ -342,6 +342,8 @@ PropagationPtr make_with_target(const FieldGraph& graph, Window window)
         return std::make_unique<SimdPropagation<5>>(graph, window);
     case 7:
         return std::make_unique<SimdPropagation<7>>(graph, window);
+    case 11:
+        return std::make_unique<SimdPropagation<11>>(graph, window);
     default:
         return std::make_unique<SimdPropagation<0>>(graph, window);
     }

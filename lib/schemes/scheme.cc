@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/schemes/scheme.h>
 
+#include "core/memory.h"
 #include "core/require.h"
 
 #include <algorithm>
@@ -29,6 +30,7 @@ Source unwanted(std::span<const Source> flows, int sources)
 Scheme::Scheme(int symbols) : d_symbols(symbols)
 {
     require_range("symbols", symbols, min_frame_symbols, max_frame_symbols);
+    reuse_frame_buffers();
 }
 
 size_t Scheme::payload_bytes(Source source) const
