@@ -6,7 +6,7 @@ from gnuradio import blocks, gr, wplnc
 from wplnc_testbed import api, scenario, system
 
 # Near the threshold, so that some rounds fail and take far longer than their neighbours.
-KEYS = {"rounds": 60, "frame.symbols": 1024, "snr_db.mac": 8.3, "record.nodes": "relay"}
+KEYS = {"rounds": 60, "frame.symbols": 1024, "snr_db.mac": 9.3, "record.nodes": "relay"}
 
 
 @pytest.fixture(scope="module")
