@@ -6,9 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from gnuradio.wplnc import hierarchy, lattice, ldpc, modem, simd, tones
+from gnuradio.wplnc import hierarchy, lattice, ldpc, modem, schemes, simd, tones
 from numpy.typing import NDArray
 from timing import rate_of
+from wplnc_testbed import scenario, system
 
 FRAME = 4096
 CALLS = 10
@@ -28,7 +29,14 @@ def kernels() -> dict[str, Kernel]:
     relay, canceller = modem.HierarchicalDemapper(levels), modem.Canceller(levels, "a")
     mapped, cpm, bits = hierarchy.make(), tones.Tones("cpm"), np.ones(FRAME, np.uint8)
     decoder = ldpc.Decoder(ldpc.Code.nr(2 * FRAME, FRAME), 1)
-    return {
+
+    def relay_of(name: str) -> Kernel:
+        keys = [f"scheme={name}", "decoder.iterations=1", "decoder.sic=false"]
+        scheme = system.make_scheme(scenario.load("two-way", keys))
+        return lambda y: scheme.relay(0, schemes.Observation(y, [y, y], 0.1))
+
+    names = ("amplify-forward", "mmse-sic", "construction-a", "construction-d", "ldlc", "cclc")
+    return {f"the relay of {name}": relay_of(name) for name in names} | {
         "Demapper": lambda y: demapper.demap(y, y, 0.1),
         "HierarchicalDemapper": lambda y: relay.demap(y, 1, 1j, 0.1),
         "the same, with gains that small": lambda y: relay.demap(y, y, y, 0.1),

@@ -3,6 +3,7 @@
 
 #include "core/memory.h"
 #include "core/require.h"
+#include "core/subnormals.h"
 
 #include <algorithm>
 #include <cmath>
@@ -79,6 +80,7 @@ Likelihoods FieldCode::normalised(std::span<const float> likelihoods) const
 {
     check_size(likelihoods);
     const size_t q = d_field.size();
+    const FlushSubnormals flush;
     Likelihoods result(likelihoods.size());
     for (size_t first = 0; first < result.size(); first += q) {
         double total = 0;

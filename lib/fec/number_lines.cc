@@ -70,10 +70,12 @@ std::vector<int> NumberLines::next(const std::string& what)
         const std::string_view word =
             line.substr(start, line.find_first_of(blanks, start) - start);
         const std::optional<int> number = as_whole_number(word);
-        check(number.has_value(), "'", quotable(word), "' in ", what,
-              word.find(',') == std::string::npos
-                  ? " is not a whole number of at most 9 digits"
-                  : " has a comma; part whole numbers with blanks");
+        if (!number) {
+            check(false, "'", quotable(word), "' in ", what,
+                  word.find(',') == std::string::npos
+                      ? " is not a whole number of at most 9 digits"
+                      : " has a comma; part whole numbers with blanks");
+        }
         check(numbers.size() < max_line_numbers, what, " has over ", max_line_numbers,
               " numbers");
         numbers.push_back(number.value_or(0));

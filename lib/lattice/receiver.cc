@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/lattice/receiver.h>
 
 #include "core/require.h"
+#include "core/subnormals.h"
 #include "lattice/choosing.h"
 #include "modem/antennas.h"
 
@@ -23,6 +24,7 @@ Observation Receiver::combine(const Observation& collision, int relay) const
         return collision;
     }
     collision.channel.check(d_sources, collision.symbols.size());
+    const FlushSubnormals flush;
     const modem::Weights errors = modem::mean_error_matrix(collision, symbols);
     Square matrix{};
     for (int row = 0; row < d_sources; ++row) {
@@ -44,6 +46,7 @@ Vector Receiver::choose(const Observation& collision, int relay) const
 {
     check(collision, d_sources);
     require(relay >= 0, "relay is ", relay, "; relays count from 0");
+    const FlushSubnormals flush;
     return d_detector->choose(collision, relay);
 }
 
@@ -68,6 +71,7 @@ Equation Receiver::decode_from(std::span<const Source> senders,
     for (size_t i = 0; round && i < dithers.size(); ++i) {
         dithers[i] = d_code->dither(senders[i], *round);
     }
+    const FlushSubnormals flush;
     auto [message, ok] = d_detector->decode(collision, rows, dithers);
     return {std::move(labels), std::move(message), ok};
 }
@@ -77,6 +81,7 @@ fec::Estimate Receiver::decode_alone(const Observation& heard, Source source, Ro
     check(heard, 1);
     const Coefficients a = d_code->spread({1}, 1);
     const Labels dither = d_code->dither(source, round);
+    const FlushSubnormals flush;
     auto [message, ok] = d_detector->decode(heard, a, {&dither, 1});
     const Equation equation{d_code->labels_of(a), std::move(message), ok};
     return {d_code->solve({&equation, 1}, 0).value_or(Labels()), ok};

@@ -2,6 +2,7 @@
 #include "modem/antennas.h"
 
 #include "core/require.h"
+#include "core/subnormals.h"
 
 #include <Eigen/LU>
 
@@ -83,6 +84,7 @@ size_t antennas_in(const Observation& frame, size_t symbols)
 
 Observation combine_for(const Observation& frame, size_t symbols, const Weights& target)
 {
+    const FlushSubnormals flush;
     if (antennas_in(frame, symbols) == 1) {
         return frame;
     }
@@ -118,6 +120,7 @@ Observation only_from(Observation frame, size_t transmitter)
 
 Weights mean_error_matrix(const Observation& frame, size_t symbols)
 {
+    const FlushSubnormals flush;
     antennas_in(frame, symbols);
     return with_sources(frame, [&](auto sources) {
         using Symbol = Matched<sources>;
@@ -133,6 +136,7 @@ Weights mean_error_matrix(const Observation& frame, size_t symbols)
 
 Triangular triangulate(const Observation& frame, size_t symbols)
 {
+    const FlushSubnormals flush;
     antennas_in(frame, symbols);
     frame.channel.check(2, frame.symbols.size());
     Triangular parts{blank(symbols, 2, frame.channel.fft_size), blank(symbols, 1, 0)};

@@ -5,6 +5,7 @@
 // both hops. It demaps each pair of symbols with priors from the overheard source, and
 // decodes both words together if it cannot decode that source first.
 #include "core/require.h"
+#include "core/subnormals.h"
 #include "modem/antennas.h"
 #include "schemes/layer.h"
 #include "schemes/phase_drift.h"
@@ -95,6 +96,7 @@ public:
     Relayed
     decode_collision(Round /*round*/, const Observation& heard, int /*relay*/) const override
     {
+        const FlushSubnormals flush;
         const Observation collision = as_one_antenna(heard, symbols());
         if (collision.channel.fft_size > 0) {
             return {Observation{without_drift(collision), {}}, {}};
@@ -116,6 +118,7 @@ public:
         if (heard.channel.fft_size > 0) {
             return through_selective_paths(heard, d_pilots);
         }
+        const FlushSubnormals flush;
         const Samples sum = divided_by(heard.symbols, heard.channel.gains.front());
         const auto [gains, noise_var] = d_pilots.estimate(sum);
         const Channel channel{{Gain{gains[0]}, Gain{gains[1]}},
