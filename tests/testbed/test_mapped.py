@@ -340,6 +340,10 @@ def test_an_adaptive_extended_map_follows_the_best_fixed_one(tmp_path, hsi_db):
         for bits in range(3)
     ]
     keys |= {"adaptive": True, "rounds": 40}
-    flow = api.simulate("butterfly-extended-map", keys, out=tmp_path).summary["flows"]["a"]
+    best = max(fixed, key=lambda each: each["throughput"])
+    assert api.rates("butterfly-extended-map", keys).summary == best
+    result = api.simulate("butterfly-extended-map", keys, out=tmp_path)
+    assert "Mapped, adaptive" in repr(result)
+    flow = result.summary["flows"]["a"]
     assert flow["frame_errors"] <= 1
-    assert flow["throughput"] > 0.7 * max(each["throughput"] for each in fixed)
+    assert flow["throughput"] > 0.7 * best["throughput"]

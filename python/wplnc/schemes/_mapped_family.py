@@ -3,7 +3,9 @@
 
 import json
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from ..planning.qam import Words
 from ..registry import Conflict, Entry, Family, Margins, Planner, Points
 from ..registry._family import cut, one_rate_bound, outage_bounds, uplink_states
 
+_THROUGHPUT = itemgetter("throughput")
 _CHANNEL_DRAWS = 24
 _HYPOTHESES_TO_TRY = 2e7
 _BROADCAST_GRID_DB = np.arange(-20, 61, 4)
@@ -45,7 +48,23 @@ class _Mapped(Family[TwoHop]):
 
     @property
     def title(self) -> str:
-        return f"{super().title}, {self.settings.code_title}"
+        title = f"{self.entry.title}, adaptive" if self._chooses_map else super().title
+        return f"{title}, {self.settings.code_title}"
+
+    @property
+    def _is_extended(self) -> bool:
+        return str(self.settings.hierarchy.get("map")).strip().lower() == "extended"
+
+    @property
+    def _chooses_map(self) -> bool:
+        return self.settings.adaptive and self._is_extended
+
+    def _extended_maps(self) -> Iterator["_Mapped"]:
+        """Fixed, with 0, 1, ... overheard bits."""
+        fixed = replace(self.settings, adaptive=False, basic_rate=None, superposed_rate=None)
+        for bits in range(min(self.hierarchy().bits) + 1):
+            keys = {**fixed.hierarchy, "overheard_bits": bits}
+            yield _Mapped(self.entry, replace(fixed, hierarchy=keys), self.network)
 
     @property
     def needs_steady_phase(self) -> bool:
@@ -62,13 +81,12 @@ class _Mapped(Family[TwoHop]):
 
     def planners(self, margins: Callable[[], Margins]) -> list[Planner]:
         words = Words(self.settings, margins())
-        topology, keys = self.network.topology, self.settings.hierarchy
-        if str(keys.get("map")).strip().lower() != "extended":
+        topology = self.network.topology
+        if not self._is_extended:
             return [Mapped(self.entry.name, self.hierarchy(), topology, words)]
         return [
-            Mapped(self.entry.name, made, topology, words, bits)
-            for bits in range(min(self.hierarchy().bits) + 1)
-            for made in [_hierarchy(json.dumps({**keys, "overheard_bits": bits}), topology)]
+            Mapped(self.entry.name, each.hierarchy(), topology, words, bits)
+            for bits, each in enumerate(self._extended_maps())
         ]
 
     def points(self) -> Points:
@@ -114,6 +132,8 @@ class _Mapped(Family[TwoHop]):
         return None
 
     def bounds(self) -> dict[str, Any]:
+        if self._chooses_map:
+            return max((each.bounds() for each in self._extended_maps()), key=_THROUGHPUT)
         cuts = list(self._cuts())
         kind = "mean " * (self.settings.channel.fading != "none") + "mutual information"
         rate = min(each["bits"] / each["basic"] for each in cuts)
@@ -147,6 +167,8 @@ class _Mapped(Family[TwoHop]):
 
     def bounds_on(self, gains: Gains) -> dict[str, Any]:
         """The side information counts at its mean SNR."""
+        if self._chooses_map:
+            return max((m.bounds_on(gains) for m in self._extended_maps()), key=_THROUGHPUT)
         made = self.hierarchy()
         if made.dimensions > 1:
             raise ValueError(
