@@ -40,7 +40,7 @@ def test_its_schedule_carries_files(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "text"),
     [
-        ({"cloud.shares": [1, 2]}, "shares has 2 values, for 4 flows"),
+        ({"cloud.shares": [1, 2]}, "cloud.shares has 2 values, for 4 flows"),
         ({"graph.links": ["a>r>da", "b>r>db", "c>rc>dc", "d>rd>dd"]}, "r serves two flows"),
         ({"graph.links": ["a>da", "b>rb>db", "c>rc>dc", "d>rd>dd"]}, "differ in their hops"),
         (
@@ -52,3 +52,27 @@ def test_its_schedule_carries_files(tmp_path):
 def test_a_graph_that_is_no_cloud_is_refused(tmp_path, settings, text):
     with pytest.raises(BadInputError, match=text):
         api.simulate("cloud-access", settings, out=tmp_path)
+
+
+def test_a_sweep_tells_the_stages_and_the_queues_and_offers_no_blank_map(tmp_path):
+    over = {"cloud.interference": [0, 1], "snr_db.mac": [10, 12]}
+    result = api.sweep("cloud-access", over, QUICK | {"rounds": 1}, out=tmp_path / "sweep")
+    table = result.table[result.table["snr_db.mac"] == 10]
+    assert list(table["stages"]) == [2, 8]
+    alone = api.simulate("cloud-access", QUICK, out=tmp_path / "alone").summary["queues"]
+    assert table["queues_offloaded_delay"].iloc[0] == alone["offloaded"]["delay"]
+    assert "map" in result.figures
+    assert not {"basic-rate", "superposed-rate", "coding-gain"} & {*result.figures}
+
+
+def test_its_paths_are_drawn_in_rows(tmp_path):
+    (axes,) = api.simulate("cloud-access", QUICK, out=tmp_path).figure("graph").axes
+    places = {text.get_text(): text.get_position() for text in axes.texts}
+    for row, flow in enumerate("abcd"):
+        for hop, node in enumerate([flow, f"r{flow}", f"d{flow}"]):
+            assert places[node] == pytest.approx((hop, -0.6 * row), abs=0.01)
+
+
+def test_it_needs_a_shared_clock(tmp_path):
+    with pytest.raises(BadInputError, match="no link joins a cloud's paths"):
+        api.run("cloud-access", {"air.preset": "free-running"}, out=tmp_path)

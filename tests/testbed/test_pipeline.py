@@ -9,6 +9,7 @@ from command import assert_files_arrived, errors, make_files, summary_of
 from gnuradio.wplnc import _native, graphs, lattice, lattice_schemes, schemes
 from gnuradio.wplnc.network import MultiHop
 from gnuradio.wplnc.schemes._binary import xor_forwarding
+from wplnc_testbed import api
 from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.errors import BadInputError
 from wplnc_testbed.base.payloads import seeded_payload
@@ -153,3 +154,15 @@ def test_xor_is_pipelined_on_free_clocks_and_replays(tmp_path):
 def test_what_cannot_be_pipelined_is_named(setting, text):
     with pytest.raises(BadInputError, match=text):
         scenarios.load("line-pipelined", [setting])
+
+
+@pytest.mark.parametrize(
+    ("keys", "text"),
+    [
+        ({"waveform.kind": "ofdm"}, "within an OFDM symbol"),
+        ({"frame.symbols": 64}, "of 64 symbols"),
+    ],
+)
+def test_fades_that_do_not_fit_are_refused_by_their_key(tmp_path, keys, text):
+    with pytest.raises(BadInputError, match=f"^channel.fades is 2; .*{text}"):
+        api.simulate("line-pipelined", keys, out=tmp_path)

@@ -151,6 +151,10 @@ def throughput(sweeps: Sequence[Sweep], key: str) -> Plot:
     keys += method_handles([row for sweep in sweeps for row in sweep.rows])
     legend_beside(axes, curve_handles(list(curves), keys))
     caption = "The throughput of one flow, with 95% intervals."
+    stages = sorted({row["stages"] for s in sweeps for row in s.rows if "stages" in row})
+    if len(stages) > 1:
+        axes.set_ylabel(f"Throughput ({RATE_UNIT} of one stage)")
+        caption += f" A round has {stages[0]} to {stages[-1]} stages, which it does not count."
     if "Lower bound" in kinds_of_bound:
         caption += " The bound does not count the CRC, which takes about 1% of a short frame."
     return Plot("throughput", caption, figure)

@@ -45,6 +45,16 @@ QUANTITIES: dict[str, tuple[str, Callable[[Row], float]]] = {
 }
 
 
+def possible(sweep: Sweep) -> list[str]:
+    """The quantities that some point has; a graph has no bound."""
+    bounded = [row for row in sweep.rows if row["bounds"]]
+    return [
+        name
+        for name, (_, value_of) in QUANTITIES.items()
+        if name == "map" or any(np.isfinite(value_of(row)) for row in bounded)
+    ]
+
+
 def mode_map(sweep: Sweep, name: str) -> Plot:
     keys = sweep.numeric_keys[:2]
     title, value_of = QUANTITIES[name]

@@ -11,6 +11,8 @@ from matplotlib.axes import Axes
 from .style import GREY, Plot, colour, panels
 
 _NODE_POINTS = 30
+_MOST_LETTERS = 5  # within a node; a longer name stands beside it
+_ROW_SPACING = 0.6  # in hops
 _SENDS, _LISTENS = colour(1), colour(5)
 
 
@@ -42,9 +44,11 @@ def _draw_node(axes: Axes, network: Network, name: str, place: np.ndarray) -> No
     sources = [flow.source for flow in network.flows.values()]
     edge = colour(sources.index(name)) if name in sources else GREY
     axes.scatter(*place, _NODE_POINTS**2, "white", edgecolors=edge, linewidths=2, clip_on=False)
-    axes.text(*place, name, ha="center", va="center")
+    fits = len(name) <= _MOST_LETTERS
+    axes.text(*place, name if fits else f"{name[:3]}.", ha="center", va="center")
     wanted = [network.flows[flow].source for flow in network.flows_to(name)]
-    notes = [f"flow {flow.upper()}"] if (flow := network.flow_from(name)) else []
+    notes = [] if fits else [name]
+    notes += [f"flow {flow.upper()}"] if (flow := network.flow_from(name)) else []
     notes += [f"wants {', '.join(wanted)}"] if wanted else []
     side, edge = (1, "bottom") if place[1] > 0.2 else (-1, "top")
     outward = {"xytext": (0, side * (_NODE_POINTS / 2 + 4)), "textcoords": "offset points"}
@@ -59,9 +63,28 @@ def _places(network: Network, links: list[tuple[str, ...]]) -> dict[str, np.ndar
     np.fill_diagonal(hops, 0)
     for via in range(len(nodes)):
         hops = np.minimum(hops, np.add.outer(hops[via], hops[via]))
-    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    parts = np.isfinite(hops).argmax(1)
+    if parts.any():
+        return _in_rows(network, hops, parts)
+    return dict(zip(nodes, _layout(hops, nodes.index(network.flows["a"].source)), strict=True))
+
+
+def _in_rows(network: Network, hops: np.ndarray, parts: np.ndarray) -> dict[str, np.ndarray]:
+    """Parts that no link joins, such as a cloud's paths, lie one below the other."""
+    sources = [network.nodes.index(flow.source) for flow in network.flows.values()]
+    points, top = np.zeros((len(parts), 2)), 0.0
+    for part in dict.fromkeys([*parts[sources], *parts]):
+        (own,) = np.nonzero(parts == part)
+        first = next((list(own).index(source) for source in sources if source in own), 0)
+        placed = _layout(hops[np.ix_(own, own)], first)
+        points[own] = placed - [placed[:, 0].min(), placed[:, 1].max() - top]
+        top = points[own, 1].min() - _ROW_SPACING
+    return dict(zip(network.nodes, points, strict=True))
+
+
+def _layout(hops: np.ndarray, first: int) -> np.ndarray:
     # Stress majorisation, from several starts at once.
-    layouts = np.random.default_rng(1).normal(size=(12, len(nodes), 2))
+    layouts = np.random.default_rng(1).normal(size=(12, len(hops), 2))
     for _ in range(1000):
         steps = layouts[:, :, None] - layouts[:, None]
         distances = np.linalg.norm(steps, axis=3)
@@ -69,9 +92,9 @@ def _places(network: Network, links: list[tuple[str, ...]]) -> dict[str, np.ndar
     points = layouts[((distances - hops) ** 2).sum((1, 2)).argmin()]
     points -= points.mean(0)
     points = points @ np.linalg.svd(points)[2].T
-    points *= np.where(points[nodes.index(network.flows["a"].source)] * [1, -1] > 0, -1, 1)
+    points *= np.where(points[first] * [1, -1] > 0, -1, 1)
     points[:, 1] *= np.ptp(points[:, 1]) > 0.3  # a line is slow to straighten
-    return dict(zip(nodes, points, strict=True))
+    return points
 
 
 def _slots(network: Network) -> Plot:

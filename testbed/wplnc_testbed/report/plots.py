@@ -59,7 +59,9 @@ def of_sweep(sweep: Sweep, x: str | None = None) -> Plots:
         if gain.curves_of(sweep, keys[0]):
             found["gain"] = partial(gain.over_baselines, sweep, keys[0])
     if len(planned.numeric_keys) >= 2:
-        found |= {name: partial(maps.mode_map, planned, name) for name in maps.QUANTITIES}
+        found |= {
+            name: partial(maps.mode_map, planned, name) for name in maps.possible(planned)
+        }
     if any(map(regions.has_region, rows)):
         found["region"] = partial(regions.regions, planned)
     if constellations.modulations_of(sweep):

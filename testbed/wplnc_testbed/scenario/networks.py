@@ -110,6 +110,10 @@ def _of_graph(scenario: Scenario) -> Iterator[Conflict]:
     for key, instead in {"gains": "graph.gains", "delays": "air.links"}.items():
         if getattr(scenario.channel, key):
             yield ("channel", key), f"channel.{key} is set; a graph has {instead}"
+    shares = scenario.cloud and scenario.cloud.shares
+    if shares and len(shares) != len(keys.flows):
+        rule = f"{len(shares)} values, for {len(keys.flows)} flows"
+        yield ("cloud", "shares"), f"cloud.shares has {rule}"
     try:
         links = graphs.Graph(keys.links, keys.flows).links
         network_of(scenario)

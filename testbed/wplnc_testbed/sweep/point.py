@@ -50,7 +50,12 @@ def measure(
         row["uncoded"] = uncoded
     if fading := fading_links(scenario, network_of(scenario), point.method != "run"):
         row["fading"] = fading
+    network = network_of(scenario)
+    if network.relaying == "multi-hop":
+        row["stages"] = network.slot_counts()["stages"]
     if point.method == "simulate":
+        if queues := network.queues(scenario.seed):
+            row["queues"] = queues
         pool = processes if runs_python(scenario) else None
         row |= _totals(scenario, _simulated(scenario, point, threads, pool, go_on))
     elif point.method == "run":

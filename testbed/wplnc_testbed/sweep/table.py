@@ -45,7 +45,9 @@ def flat(row: Row) -> dict[str, Any]:
     for name in ("fer", "throughput", *(name for name in BERS if name in row)):
         low, high = row.get(f"{name}_interval", (None, None))
         cells |= {name: row.get(name), f"{name}_low": low, f"{name}_high": high}
-    cells |= {name: row[name] for name in ("bits", "bit_errors") if name in row}
+    cells |= {name: row[name] for name in ("bits", "bit_errors", "stages") if name in row}
+    for policy, queues in row.get("queues", {}).items():
+        cells |= {f"queues_{policy}_{name}": value for name, value in queues.items()}
     cells |= {f"uncoded_{name}": rate for name, rate in row.get("uncoded", {}).items()}
     cells["bound"] = bound.get("throughput")
     cells["bound_modulation"] = levels_text(bound["modulation"]) if bound else None
@@ -78,6 +80,7 @@ def readable(rows: list[Row]) -> list[list[str]]:
         line["Mode"] = row.get("modulation") or (
             levels_text(bound["modulation"]) if bound else ""
         )
+        line["Stages"] = str(row.get("stages", ""))
         line["Errors"] = f"{row['frame_errors']}/{row['frames']}" if is_measured else ""
         line["BER"] = f"{row['ber']:.2g}" if "ber" in row else ""
         line["Throughput (95%)"] = interval(row, "throughput", ".3f") if is_measured else ""

@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio.wplnc import schemes, waveform
 from gnuradio.wplnc._matrices import Matrix
-from gnuradio.wplnc.network import FEEDBACK_SYMBOLS, Network
+from gnuradio.wplnc.network import FEEDBACK_SYMBOLS, Cloud, Network
 from gnuradio.wplnc.schemes._binary import uneven_turns
 
 from ..base.errors import BadInputError, as_bad_input
@@ -118,16 +118,25 @@ def _window(scenario: Scenario, format: waveform.Format, is_in_step: bool = Fals
 
 
 def _on_air(scenario: Scenario, shared_clock: bool, phase: str) -> Network:
+    network = network_of(scenario)
+    if isinstance(network, Cloud) and len(network.flows) > 1 and not shared_clock:
+        raise BadInputError(
+            "the radios have clocks of their own, and no link joins a cloud's paths to bring "
+            "them one time; give the radios a shared clock"
+        )
     with as_bad_input("the radios have clocks of their own, and "):
         needs_feedback = phase != "free" or scenario.loop.precoding != "none"
-        return network_of(scenario).on_air(
-            shared_clock, scenario.loop.enabled and needs_feedback
-        )
+        return network.on_air(shared_clock, scenario.loop.enabled and needs_feedback)
 
 
 def _checked(**settings: Any) -> waveform.Format:
-    with as_bad_input("waveform: "):
+    try:
         return waveform.Format(**settings)
+    except ValueError as error:
+        if not str(error).startswith("fades"):
+            raise BadInputError(f"waveform: {error}") from None
+        frame = "" if "OFDM" in str(error) else f" in a frame of {settings['symbols']} symbols"
+        raise BadInputError(f"channel.{error}{frame}") from None
 
 
 def _format_for_data(scenario: Scenario) -> waveform.Format:
