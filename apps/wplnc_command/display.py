@@ -137,7 +137,8 @@ def print_bounds(bounds: dict[str, Any], is_best: bool) -> None:
         else ""
     )
     title = registry.describe(bounds["scheme"]).title
-    mode = f"{title} {wording.levels_text(bounds['modulation'])}"
+    levels = wording.levels_text(bounds["modulation"])
+    mode = levels if title in levels else f"{title} {levels}"
     _say(f"{mode}{', the best' if is_best else ''} at {snrs} dB{turned}", "bold")
 
     basic, superposed = bounds["rate"]["basic"], bounds["rate"]["superposed"]

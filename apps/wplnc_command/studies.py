@@ -149,7 +149,8 @@ def design(
 ) -> None:
     """Rate and draw SCENARIO's alphabets and relay map, or its graph and schedule."""
     result = api.design(scenario, settings, out=out, search=search, different=different)
-    lines = [*result.sentences, f"The pictures are in {result.summary['page']}"]
+    what = "The pictures are in" if result.figures else "The page is"
+    lines = [*result.sentences, f"{what} {result.summary['page']}"]
     click.echo(json.dumps(result.summary, indent=2) if as_json else "\n".join(lines))
 
 

@@ -68,3 +68,15 @@ def test_its_design_names_the_modes(tmp_path):
 def test_what_it_cannot_do_is_refused(tmp_path, keys, text):
     with pytest.raises(BadInputError, match=text):
         api.simulate("eigenmode-relay", keys, out=tmp_path)
+
+
+def test_its_design_has_a_row_for_each_mode(tmp_path):
+    table = api.design("eigenmode-relay", out=tmp_path / "out").table
+    assert list(table["eigenvalue"]) == [1.7, 0.3]
+    assert list(table["gain"] > 0) == [True, False]
+
+
+def test_a_phase_tracker_at_its_relay_is_said_to_do_nothing(tmp_path, caplog):
+    keys = {"receiver": "phase-tracker", "rounds": 1, "frame.symbols": 256}
+    api.simulate("eigenmode-relay", keys, out=tmp_path)
+    assert "phase-tracker has no effect" in caplog.text

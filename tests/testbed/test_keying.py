@@ -43,7 +43,8 @@ def test_the_phase_tracker_loses_fewer_frames_than_pilots_alone(tmp_path):
         "air__nodes__a__phase_noise_deg": 4,
     }
     alone, tracked = (
-        errors(summary_of("run", tmp_path / receiver, receiver=receiver, **keys))[0]
+        summary_of("run", tmp_path / receiver, receiver=receiver, **keys)
         for receiver in ("built-in", "phase-tracker")
     )
-    assert tracked < alone / 3
+    assert errors(tracked)[0] < errors(alone)[0] / 3
+    assert "feedback" not in alone["diagnosis"]  # a lone sender needs none

@@ -76,6 +76,8 @@ class _Keying(Family[TwoHop]):
         other = {"fsk": "pulse", "cpm": "spacing"}[self.entry.name]
         if other in self.settings.tones:
             yield f"tones.{other} has no effect with scheme: {self.entry.name}"
+        if self.settings.decoder["metric"] != "exact":
+            yield f"decoder.metric has no effect with scheme: {self.entry.name}"
         if not self.has_constant_envelope:
             yield "on OFDM the chips lie on subcarriers, so the envelope is not constant"
 

@@ -190,7 +190,8 @@ class Rates(Result):
 
 
 class Design(Result):
-    """Its table has a row for each stage of a graph, or else one with the map's figures."""
+    """Its table has a row for each stage of a graph or eigenmode of a relay, or else one with
+    the map's figures."""
 
     def __init__(self, summary: dict[str, Any], folder: Path, scenario: Scenario) -> None:
         super().__init__(summary, folder)
@@ -206,6 +207,9 @@ class Design(Result):
         return self.sentences[0]
 
     def _rows(self) -> Iterable[dict[str, Any]]:
+        if modes := self.summary.get("eigenmodes"):
+            pairs = zip(modes["eigenvalues"], modes["gains"], strict=True)
+            return [{"eigenvalue": value, "gain": gain} for value, gain in pairs]
         numbers = {k: v for k, v in self.summary.items() if k not in ("format", "page")}
         return self.summary.get("stages", [numbers])
 

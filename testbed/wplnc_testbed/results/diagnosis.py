@@ -124,7 +124,10 @@ class Diagnosis:
         """The most telling first."""
         if link == "hsi" and lost_datagrams:
             yield "datagrams", f"{lost_datagrams} of its datagrams were lost"
-        needs_feedback = self._scenario.loop.enabled or not self._format.shared_clock
+        is_steered = self._scenario.loop.enabled and (
+            self._scenario.adaptive or network_of(self._scenario).relaying != "direct"
+        )
+        needs_feedback = is_steered or not self._format.shared_clock
         if needs_feedback and (missed := self._seen("feedback_missed")) > 2 * _TELLING_SHARE:
             yield from self._of_noise("bc")
             yield (
@@ -186,7 +189,7 @@ class Diagnosis:
         if (multipath := min(1, self._seen(f"{link}_multipath"))) > _TELLING_SHARE:
             yield "multipath", f"of multipath, which explains {multipath:.0%} of the noise"
         if self._seen(f"{link}_narrowband") > 1.5 * _TELLING_SHARE:
-            yield "interference", "of narrowband interference, such as a tone"
+            yield "interference", "of narrowband interference, such as a tone or a DC offset"
 
     def _of_snr(self, link: str) -> Finding:
         """An ideal link at the measured SNRs tells whether they are to blame."""

@@ -32,6 +32,9 @@ def _of_scheme(scenario: Scenario) -> Iterator[str]:
     yield from family.warnings()
     if scenario.receiver_options and not scenario.receiver:
         yield "receiver_options has no effect without a receiver"
+    is_amplified = family.amplifies and family.network.relaying != "direct"
+    if scenario.receiver == "phase-tracker" and is_amplified:
+        yield "receiver phase-tracker has no effect at a relay that amplifies"
     for key in given.get("matrix", ()) if not family.settings.has_matrix else ():
         yield f"matrix.{key} has no effect with code: {scenario.code}; it is for a matrix file"
     if scenario.code == "none" and given.get("rate"):
