@@ -86,10 +86,13 @@ def search_alphabets(
     problem, random = _Problem(size, dimensions, different, weak), np.random.default_rng(seed)
     count = 2 * int(np.prod(problem.shape))
     slope, best = -np.eye(count + 1)[-1], np.zeros(count + 1)
+    signs = 1 - 2 * (np.arange(size)[:, np.newaxis] >> np.arange(size.bit_length() - 1) & 1)
     for start in range(starts):
         points = random.normal(size=(*problem.shape, 2)) @ [1, 1j]
-        # Some of the best alphabets are real and in order, and some differ much in energy.
-        points = np.sort(points.real, axis=1) + 0j if start % 3 == 1 else points
+        if start % 4:
+            # The best alphabets are near sums of a vector for each bit, of unlike sizes.
+            vectors = points[:, : signs.shape[1]] * random.lognormal(0, 1, (signs.shape[1], 1))
+            points = signs @ vectors + 0.02 * points
         points[-1] *= 1 + 2 * random.random() * different
         points /= np.sqrt(np.mean(abs(points) ** 2))
         x = minimize(
