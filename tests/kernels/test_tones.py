@@ -89,14 +89,14 @@ def test_cpm_errs_about_as_viterbi_does(size, tone_db, pulse, in_phase, in_quadr
     assert all(0.7 < ratio < 1.15 for ratio in np.divide(found, [in_phase, in_quadrature]))
 
 
-@pytest.mark.parametrize(("size", "expected"), [(2, 0.6), (4, 1.3)])
-def test_the_one_sided_bandwidth_of_cpm(size, expected):
+@pytest.mark.parametrize(("size", "printed"), [(2, 0.6), (4, 1.4)])
+def test_cpm_keeps_within_the_reports_one_sided_bandwidth(size, printed):
     tones = Tones("cpm", size, 16)
     chips = tones.modulate(np.random.default_rng(1).integers(2, size=1 << 14))
     frequencies, powers = abs(np.fft.fftfreq(chips.size, 1 / 16)), abs(np.fft.fft(chips)) ** 2
     order = np.argsort(frequencies)
     edge = np.searchsorted(np.cumsum(powers[order]), 0.99 * powers.sum())
-    assert frequencies[order][edge] == pytest.approx(expected, rel=0.1)
+    assert 0.85 * printed < frequencies[order][edge] <= printed
 
 
 @pytest.mark.parametrize("kind", ["fsk", "cpm"])
