@@ -22,7 +22,8 @@ from wplnc_testbed import api, scenario, system
 
 ROUNDS = 400
 STOCK_SYMBOLS = 1_000_000
-STOCK_PACKET_BYTES = 1024
+STOCK_PACKET_BYTES = 250
+"""Its transmitter has no room for much longer ones."""
 FILTERS = 32
 CASES: dict[str, dict[str, Any]] = {
     "single carrier": {},
@@ -176,7 +177,9 @@ def main(folder: Path) -> None:
     for name, relay in relays.items():
         samples = relay.format.round_samples / relay.scheme.symbols
         print(f"{name}, by the wall clock, with {samples:.2f} samples to a symbol")
-        race({f"on {n} cores": partial(relay.on_cores, n) for n in (1, 2)}, "Msymbol/s")
+        race({f"cores: {n}": partial(relay.on_cores, n) for n in (1, 2)}, "Msymbol/s")
+        if relay.format.quick_loop:
+            continue  # its answer waits for the head of the next burst
         median, late = 1e3 * np.percentile(relay.latencies(), [50, 99])
         print(f"  the answer takes {median:.2f} ms, and {late:.2f} ms at the 99th percentile")
 

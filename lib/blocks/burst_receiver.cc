@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_receiver.h"
 
-#include "analysis/snapshot.h"
-#include "blocks/drop_cache.h"
 #include "blocks/messages.h"
+#include "blocks/relay_work.h"
 #include "blocks/stream_sink.h"
 #include "blocks/warn.h"
-#include "core/ordered_pool.h"
 #include "core/require.h"
 #include "core/units.h"
 #include "mac/link_monitor.h"
 #include "mac/station.h"
-#include "modem/antennas.h"
 #include "released/assignments.h"
 
 #include <utility>
@@ -75,7 +72,12 @@ public:
     bool start() override
     {
         if (d_relaying) {
-            d_pool.emplace(d_relaying->threads);
+            const RelayWork::Ports ports{
+                [this](const char* port, const pmt::pmt_t& message) {
+                    message_port_pub(symbol(port), message);
+                },
+                [this](const std::function<void()>& work) { guarded("relaying", work); }};
+            d_work = std::make_unique<RelayWork>(*d_relaying, ports);
         }
         if (!std::exchange(d_has_started, true)) {
             Events events = d_station.start();
@@ -86,7 +88,7 @@ public:
 
     bool stop() override
     {
-        d_pool.reset();
+        d_work.reset();
         return true;
     }
 
@@ -149,7 +151,7 @@ private:
         Events events = d_station.finish();
         watch([&](LinkMonitor& monitor) { monitor.finish(events); });
         announce(events);
-        d_pool.reset();
+        d_work.reset();
     }
 
     void watch(const std::function<void(LinkMonitor&)>& tell)
@@ -198,44 +200,15 @@ private:
         const Slot kind = d_station.clock().kind(reception.slot);
         const char* slot = std::array{"mac", "broadcast", "control"}.at(static_cast<int>(kind));
         const bool has_data = reception.round >= 0 && kind != Slot::control;
-        const bool is_relayed = has_data && kind == Slot::mac && d_pool;
+        const bool is_relayed = has_data && kind == Slot::mac && d_work;
         const bool is_shown =
-            has_data && has_listener(slot) &&
-            (!is_relayed || d_relaying->shows_all || analysis::has_snapshot(reception.round));
+            has_data && has_listener(slot) && (!is_relayed || d_work->shows(reception.round));
         if (is_shown || has_listener("report")) {
             report(reception, slot, is_shown);
         }
         if (is_relayed) {
-            d_pool->add([this, round = reception.round, is_dropped = reception.reading.dropped,
-                         heard = Observation{std::move(reception.reading.symbols),
-                                             std::move(reception.channel)}]() mutable {
-                return relay(round, std::move(heard), is_dropped);
-            });
+            d_work->add(reception);
         }
-    }
-
-    OrderedPool::Handing relay(Round round, Observation heard, bool is_dropped)
-    {
-        OrderedPool::Handing handing = [] {};
-        guarded("relaying", [&] {
-            const schemes::Timetable::Mode mode = d_relaying->timetable.at(round);
-            const schemes::Scheme& scheme = *mode.scheme;
-            if (d_relaying->timetable.is_flexible()) {
-                heard = modem::resized(std::move(heard), 1, scheme.mac_symbols());
-            }
-            const auto answer = [&] {
-                const auto [word, ok] =
-                    scheme.decode_collision(round, heard, d_relaying->relay);
-                return Answer{to_pmt(scheme.encode_broadcast(word)), ok};
-            };
-            const Answer made = d_drops.decode(is_dropped, mode.scheme, answer);
-            handing = [this, round, made, number = mode.number] {
-                publish("out",
-                        Pdu{Dict().set("round", round).set("mode", number), made.symbols});
-                publish("decoded", relay_report(round, made.ok));
-            };
-        });
-        return handing;
     }
 
     void report(const Reception& reception, const char* slot, bool is_shown)
@@ -275,11 +248,6 @@ private:
                               .set("transmitters", described));
     }
 
-    struct Answer {
-        pmt::pmt_t symbols;
-        std::optional<bool> ok;
-    };
-
     Format d_format;
     Station d_station;
     mutable std::mutex d_monitor_mutex;
@@ -290,8 +258,7 @@ private:
     std::vector<std::pair<Round, int>> d_new_periods;
     std::atomic<int64_t> d_drop_before = std::numeric_limits<int64_t>::min();
     std::optional<Relaying> d_relaying;
-    DropCache<Answer> d_drops;
-    std::optional<OrderedPool> d_pool;
+    std::unique_ptr<RelayWork> d_work;
 };
 
 } // namespace

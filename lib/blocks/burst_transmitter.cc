@@ -154,16 +154,20 @@ private:
                                     pmt::is_true(frame.mapped().meta.at("turns"));
                 queue_burst(plan, frame ? frame.mapped().symbols() : std::span<const Sample>());
             });
-            d_silent_until = std::max(d_silent_until, plan.silent_until);
-            if (has_listener("silence")) {
-                publish("silence",
-                        Dict()
-                            .set("time", to_time(d_silent_until, d_format.sample_rate))
-                            .set("offset", d_items_queued));
-            }
+            stay_silent_until(plan.silent_until);
             d_plans.pop_front();
         }
         hold("in", d_frames.size());
+    }
+
+    void stay_silent_until(int64_t time)
+    {
+        d_silent_until = std::max(d_silent_until, time);
+        if (has_listener("silence")) {
+            publish("silence", Dict()
+                                   .set("time", to_time(d_silent_until, d_format.sample_rate))
+                                   .set("offset", d_items_queued));
+        }
     }
 
     const Waveform::Writer& writer_for(int transmitter)

@@ -42,7 +42,7 @@ void eliminate(const fec::FiniteRing& field, std::vector<Row>& rows, size_t colu
     if (found == rows.end()) {
         return;
     }
-    const Row pivot = *found;
+    const Row pivot = std::move(*found);
     rows.erase(found);
     for (Row& row : rows) {
         if (is_zero(row[column])) {

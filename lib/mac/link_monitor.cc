@@ -70,7 +70,7 @@ void LinkMonitor::observe(int64_t first, std::span<const Sample> samples, const 
         d_buffer.discard_before(d_first);
     }
     d_buffer.append(samples.subspan(std::min(d_buffer.end() - first, std::ssize(samples))));
-    if (end >= *d_period_end) {
+    if (end >= d_period_end) {
         end_period();
         d_period_end = end + d_period;
     }

@@ -227,6 +227,7 @@ void PipelineNode::solve(Round round, int stage, const Packet& sum)
     const Source flow = d_node->flows.front();
     Generation& generation = generation_at(start);
     std::vector<Forwarding::Own> known;
+    known.reserve(generation.solved.size() + generation.own.size());
     for (const auto& [number, packet] : generation.solved) {
         known.push_back({&packet, word_of(flow, number)});
     }
