@@ -19,8 +19,7 @@ Samples snapshot(std::span<const Sample> symbols, const Gain& gain)
     Channel{{gain}, 1}.check(1, symbols.size());
     Samples kept(std::min(symbols.size(), most_symbols));
     for (size_t i = 0; i < kept.size(); ++i) {
-        // At even steps they could all be the same chip of a tone.
-        const size_t at = i * symbols.size() / kept.size() + i % (symbols.size() / kept.size());
+        const size_t at = i * symbols.size() / kept.size();
         const Sample divisor = gain[gain.size() == 1 ? 0 : at];
         kept[i] = divisor == Sample() ? std::numeric_limits<float>::quiet_NaN()
                                       : symbols[at] / divisor;

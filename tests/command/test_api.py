@@ -1,8 +1,6 @@
 """wplnc_testbed.api, as a script or a notebook uses it."""
 
-import os
 import re
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -80,7 +78,8 @@ def test_a_table_is_saved_as_csv_and_mat_and_text_stays_text():
 def test_an_interrupt_keeps_the_points_so_far_and_the_same_call_goes_on(caplog):
     def interrupt(share, status):
         if status.startswith("3 of"):
-            os.kill(os.getpid(), signal.SIGINT)
+            # As Ctrl-C does; a background job ignores the signal itself.
+            raise KeyboardInterrupt
 
     call = ("two-way", {"snr_db.all": range(8)}, SHORT | {"snr_db.bc": 30})
     cut = api.sweep(*call, out="out", progress=interrupt)

@@ -251,10 +251,10 @@ def freeze_thread(pid, name):
 @pytest.mark.parametrize("paced", [False, True])
 def test_a_block_that_hangs_is_named(tmp_path, paced):
     with running(tmp_path, air__paced=paced, **QUICKLY) as run:
-        freeze_thread(run.nodes()["relay"], "relay_decoder")
+        freeze_thread(run.nodes()["relay"], "burst_receiver")
         status, summary = run.finish()
     assert status == 1
-    assert summary["error"].startswith("the relay failed: its block relay_decoder has not")
+    assert summary["error"].startswith("the relay failed: its block burst_receiver has not")
 
 
 def test_the_watchdog_names_a_block_whose_thread_has_ended():

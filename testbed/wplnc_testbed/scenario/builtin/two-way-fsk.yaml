@@ -2,7 +2,7 @@ description: Four tones of FSK with a constant envelope, and no control of the p
 topology: two-way
 scheme: fsk
 tones: {size: 4, chips: 8}
-frame: {symbols: 8192}
+frame: {symbols: 8704}  # so that a snapshot, of every 17th chip, meets each chip of a tone
 loop: {phase: free}
 # These are of a chip; a tone has 9 dB more.
 snr_db: {mac: 5, bc: 5}
