@@ -6,6 +6,8 @@
 #include "lattice/choosing.h"
 #include "modem/antennas.h"
 
+#include <algorithm>
+
 namespace gr::wplnc::lattice {
 
 Receiver::Receiver(CodePtr code, int sources, const ReceiverSettings& settings)
