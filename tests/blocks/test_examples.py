@@ -30,7 +30,11 @@ def home(tmp_path_factory):
         text=True,
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert re.findall("(?i).*(?:error|not be made|warning).*", done.stdout + done.stderr) == []
+    # Debian 12's GNU Radio lacks the Throttle that later ones ask for.
+    said = (done.stdout + done.stderr).replace(
+        "Warning: The block 'throttle' is deprecated", ""
+    )
+    assert re.findall("(?i).*(?:error|not be made|warning).*", said) == []
     return home
 
 

@@ -42,7 +42,7 @@ def to_alist(matrix: Matrix) -> str:
     lines = [
         [columns, rows, matrix.q] if matrix.q else [columns, rows],
         [each.max() for each in weights],
-        *(each.tolist() for each in weights),
+        *([int(weight) for weight in each] for each in weights),
         *_lists(np.column_stack([matrix.rows + 1, *labels])[by_column], weights[0]),
         *_lists(np.column_stack([matrix.columns + 1, *labels]), weights[1]),
     ]

@@ -234,7 +234,5 @@ def cclc_tail(q: int, n: int, k: int, columns: int) -> list[int]:
     # A line through the gains in mutual information, in bits for each symbol, against the
     # code's redundancy. With much redundancy the noise is too strong for any search.
     gain = max(0, 0.19 - 0.115 * symbol_bits * (1 - k / n))
-    shares = np.arange(1, _TAIL_COLUMNS + 1)[max(0, _TAIL_COLUMNS + 1 - columns) :]
-    return [
-        k - round(n * gain / symbol_bits * share / _TAIL_COLUMNS) for share in shares.tolist()
-    ]
+    shares = range(1, _TAIL_COLUMNS + 1)[max(0, _TAIL_COLUMNS + 1 - columns) :]
+    return [k - round(n * gain / symbol_bits * share / _TAIL_COLUMNS) for share in shares]

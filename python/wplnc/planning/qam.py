@@ -49,7 +49,7 @@ def _information_curve(bits: int, shaping: bool) -> np.ndarray:
 @cache
 def _information_table(shaping: bool) -> tuple[np.ndarray, np.ndarray]:
     """By the bits of the QAM, from 0, and by SNR: on a selective link, and on a flat one."""
-    curves = [np.zeros(_GRID_DB.size)]
+    curves: list[np.ndarray] = [np.zeros(_GRID_DB.size)]
     curves += [_information_curve(bits, shaping) for bits in range(1, MOST_RELAY_BITS + 1)]
     on_flat = curves[:3]
     for bits, curve in enumerate(curves[3:], 3):

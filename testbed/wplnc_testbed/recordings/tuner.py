@@ -152,7 +152,7 @@ class _Resampler:
         early = time % self._down
         self._time = time // self._down * self._up
         self._start = math.ceil(time * ratio)
-        self._held = np.zeros((self._margin + early, channels), np.complex64)
+        self._held: np.ndarray = np.zeros((self._margin + early, channels), np.complex64)
 
     def take(self, samples: np.ndarray) -> tuple[int, np.ndarray]:
         held = np.concatenate([self._held, samples]) if len(self._held) else samples

@@ -50,7 +50,7 @@ def xor_ber(bits: int, snr_db: float, is_max_log: bool) -> float:
 
 def _in_series(each: Iterable[Bers]) -> Bers:
     """A bit is wrong after an odd number of independent errors."""
-    total = np.zeros(1)
+    total: np.ndarray = np.zeros(1)
     for bers in each:
         total = total + bers - 2 * total * bers
     return total
