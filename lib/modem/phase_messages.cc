@@ -2,6 +2,7 @@
 #include "modem/phase_messages.h"
 
 #include "core/fft.h"
+#include "core/gain.h"
 #include "core/require.h"
 #include "core/units.h"
 
@@ -86,8 +87,7 @@ public:
     /// Of one symbol, by phase and point.
     const Messages& at(size_t symbol)
     {
-        const Gain& gains = d_heard.channel.gains.front();
-        const Sample gain = gains[gains.size() == 1 ? 0 : symbol];
+        const Sample gain = gain_at(d_heard.channel.gains.front(), symbol);
         const float scale = 1 / d_heard.channel.noise_var;
         const Sample matched = 2 * scale * d_heard.symbols[symbol] * std::conj(gain);
         const float snr = scale * std::norm(gain);

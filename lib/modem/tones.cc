@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/tones.h"
 
+#include "core/gain.h"
 #include "core/require.h"
 #include "core/subnormals.h"
 #include "core/units.h"
@@ -27,8 +28,6 @@ void normalise(States& states)
         state /= total;
     }
 }
-
-Sample gain_at(const Gain& gain, size_t i) { return gain[gain.size() == 1 ? 0 : i]; }
 
 float real_product(Sample a, Sample b) { return a.real() * b.real() + a.imag() * b.imag(); }
 

@@ -4,6 +4,7 @@
 #include "schemes/matrix_relay.h"
 
 #include "core/dsp.h"
+#include "core/gain.h"
 #include "core/require.h"
 #include "modem/antennas.h"
 #include "schemes/qam_word.h"
@@ -22,7 +23,7 @@ Samples held_still(Observation heard)
         return without_drift(heard);
     }
     for (size_t i = 0; i < heard.symbols.size(); ++i) {
-        const Sample back = gain.front() * std::conj(gain[gain.size() == 1 ? 0 : i]);
+        const Sample back = gain.front() * std::conj(gain_at(gain, i));
         const Sample still = heard.symbols[i] * back / std::sqrt(std::norm(back));
         heard.symbols[i] = std::isfinite(std::norm(still)) ? still : 0;
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/phase_drift.h"
 
+#include "core/gain.h"
 #include "core/units.h"
 
 #include <algorithm>
@@ -11,8 +12,6 @@ namespace {
 constexpr size_t block = 32;
 /// In blocks to either side. The other source is noise to the estimate, so it must be long.
 constexpr ptrdiff_t reach = 8;
-
-Sample gain_at(const Gain& gain, size_t i) { return gain[gain.size() == 1 ? 0 : i]; }
 
 /// The unwrapped phase of each block, under a triangular window.
 std::vector<double> smoothed_phases(const Samples& correlations)

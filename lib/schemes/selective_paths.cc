@@ -3,6 +3,7 @@
 
 #include "channel/subcarriers.h"
 #include "channel/tap_fit.h"
+#include "core/gain.h"
 #include "core/units.h"
 
 namespace gr::wplnc::schemes {
@@ -14,8 +15,6 @@ using channel::Subcarriers;
 /// The delays that are fitted, in samples against the relay's timing.
 constexpr int first_delay = -5;
 constexpr int taps = 16;
-
-Sample gain_at(const Gain& gain, size_t i) { return gain[gain.size() == 1 ? 0 : i]; }
 
 /// By subcarrier and tap.
 Eigen::MatrixXcd delay_basis(const Subcarriers& subcarriers)
