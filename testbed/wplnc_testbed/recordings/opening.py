@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import BadInputError
+from ..scenario.channel_keys import MOST_ANTENNAS
 from .file_meta import has_header, open_file_meta
 from .folders import ARCHIVE_ENDINGS, Archive, Folder, reading
 from .recording import KINDS_OF_SAMPLES, Recording, Segment, as_datatype
@@ -15,7 +16,6 @@ from .wav import is_wav, open_wav
 from .writing import antenna_stem, meta_path, side_information_stem
 
 _HEAD_BYTES = 4096
-_MOST_ANTENNAS = 8
 
 
 @contextmanager
@@ -84,7 +84,7 @@ def _by_ending(path: Path) -> str | None:
 def _in_archive(archive: Archive, path: Path, node: str | None) -> Recording:
     stems = [each.with_suffix("") for each in archive.members if each.suffix == ".sigmf-meta"]
     companions = {side_information_stem(stem) for stem in stems} | {
-        antenna_stem(stem, number) for stem in stems for number in range(2, _MOST_ANTENNAS + 1)
+        antenna_stem(stem, number) for stem in stems for number in range(2, MOST_ANTENNAS + 1)
     }
     stems = [stem for stem in stems if stem not in companions]
     collections = [each for each in archive.members if each.suffix == COLLECTION]

@@ -13,6 +13,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from .. import scenario as scenarios
 from ..base.errors import BadInputError
 from ..scenario import Scenario, family_of, network_of
+from ..scenario.channel_keys import MOST_ANTENNAS
 from ..scenario.text import Document
 from ..scenario.values import Hertz
 from ..system import make_format, network_on_air
@@ -21,7 +22,6 @@ from .probe import Probe
 from .recording import Recording
 from .tuner import Tuner, bandwidth, retuned
 
-_MOST_ANTENNAS = 8
 _HARMLESS_CFO = 1e-3  # cycles a symbol
 _HERTZ: TypeAdapter[float] = TypeAdapter(Annotated[Hertz, Field(gt=0, le=1e12)])
 _log = logging.getLogger(__name__)
@@ -66,7 +66,7 @@ def check_antennas(recording: Recording, scenario: Scenario, node: str) -> None:
         )
     if channels <= antennas:
         return
-    several = scenario.channel.model_copy(update={"antennas": min(channels, _MOST_ANTENNAS)})
+    several = scenario.channel.model_copy(update={"antennas": min(channels, MOST_ANTENNAS)})
     wider = scenario.model_copy(update={"channel": several})
     if (
         not family_of(scenario).takes_antennas

@@ -20,6 +20,7 @@ from .values import (
     as_number,
 )
 
+MOST_ANTENNAS = 8
 _LARGEST_GAIN = 1000
 
 
@@ -86,7 +87,7 @@ class Channel(Link):
     rice_factor_db: Decibels = 10
     fades: Annotated[Whole, Field(ge=1, le=16)] = 1
     delays: Annotated[list[list[Delay]], BeforeValidator(_as_rows)] | None = None
-    antennas: Annotated[Whole, Field(ge=1, le=8)] = 1
+    antennas: Annotated[Whole, Field(ge=1, le=MOST_ANTENNAS)] = 1
     antenna_correlation: Annotated[Real, Field(ge=0, le=1)] | None = None
     links: dict[str, Link] | None = None
 

@@ -175,7 +175,7 @@ def _format_for_data(scenario: Scenario) -> waveform.Format:
         precoding=scenario.loop.precoding,
         turns=family.takes_turns,
         flexible=family.is_flexible,
-        constant_envelope=family_of(scenario).has_constant_envelope,
+        constant_envelope=family.has_constant_envelope,
         equal_peak=scenario.power == "equal-peak",
         link_headers=scenario.link.is_on_air,
         network=scenario.link.network,
