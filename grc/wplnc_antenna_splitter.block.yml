@@ -26,7 +26,7 @@ templates:
   make: wplnc.antenna_splitter(antennas=${antennas})
 
 documentation: |-
-  Parts the broadcast of a Relay whose scheme is wplnc.schemes.matrix_relay(). Give each antenna a
+  Splits the broadcast of a Relay whose scheme is wplnc.schemes.matrix_relay(). Give each antenna a
   Burst Transmitter, all with the same plans, and divide their amplitude by the root of their number.
 
   in: one antenna's symbols after the other's, at unit power in all.

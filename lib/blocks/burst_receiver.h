@@ -17,7 +17,7 @@ burst_receiver::sptr make_burst_receiver(const waveform::Format& format,
 struct Relaying {
     schemes::Timetable timetable;
     int relay;
-    /// That share out the rounds, with the block's own.
+    /// How many threads decode rounds, the block's own included.
     int threads;
     /// Otherwise `mac` has only the rounds of which snapshots are kept.
     bool shows_all;

@@ -27,7 +27,7 @@ _SPREAD_PENALTY = 0.15
 """Of the standard deviation of the states' SNRs, in dB."""
 _COST_OF_A_BIT = 1.003
 _DRIFT_NOISE = 0.06
-"""θ² / 2 for the 20° by which a free phase may stray within a frame, from its one equation."""
+"""θ² / 2 for a free phase that drifts 20° within a frame, whose coefficients stay fixed."""
 
 
 class Rung(NamedTuple):

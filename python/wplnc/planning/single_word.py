@@ -20,7 +20,7 @@ _TURBO_SHARE = 0.15
 _DRIFT_NOISE = 0.015
 """What is left of a drifting phase after the destination has tracked it."""
 _TRACKING_LOSS = 1.3
-"""The noise in the pilots adds to that, since they can no longer be averaged over the frame."""
+"""The factor by which tracking raises the noise: pilots cannot be averaged over the frame."""
 _SELECTIVE_PILOT_LOSS = 1.35
 _FRAGILE_LOSS = 1.5
 
