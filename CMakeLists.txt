@@ -30,11 +30,13 @@ unset(fftw_FOUND CACHE)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f)
 include(cmake/CheckPython.cmake)
 include(cmake/Layout.cmake)
+include(cmake/Unity.cmake)
 
 add_compile_options(-Wall -Wextra)
 
-add_subdirectory(lib)
+# The bindings take longest, so they start first.
 add_subdirectory(python)
+add_subdirectory(lib)
 install(DIRECTORY grc/ DESTINATION ${WPLNC_PREFIX}share/gnuradio/grc/blocks)
 install(DIRECTORY examples DESTINATION ${WPLNC_PREFIX}share/gr-wplnc
     FILES_MATCHING PATTERN *.grc PATTERN *.yaml PATTERN *.txt PATTERN *.py PATTERN *.toml

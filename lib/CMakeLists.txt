@@ -7,12 +7,29 @@ add_library(wplnc-kernels OBJECT ${kernel_sources})
 target_include_directories(wplnc-kernels PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 # GNU Radio has found Boost, whose interval sets the link layer uses.
 target_include_directories(wplnc-kernels SYSTEM PRIVATE ${Boost_INCLUDE_DIRS})
-# Highway otherwise leaves out its portable target, which the tests compare the others with.
-target_compile_definitions(wplnc-kernels PRIVATE HWY_COMPILE_ALL_ATTAINABLE)
 # Without -fcx-limited-range, each complex product calls a library function to sort out NaN.
 target_compile_options(wplnc-kernels PRIVATE -fno-semantic-interposition -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 target_link_libraries(wplnc-kernels PRIVATE Eigen3::Eigen hwy::hwy PkgConfig::zmq PkgConfig::fftw)
+compile_by_folder(wplnc-kernels)
+# The virtual USRP takes these along with the core.
+set_source_files_properties(air/protocol.cc air/impairments.cc PROPERTIES UNITY_GROUP core)
+
+# On x86, users get AVX-512, AVX2, SSE4 and the compiler's baseline.
+option(WPLNC_ALL_SIMD "Compile every SIMD target, for the tests to compare" OFF)
+if(WPLNC_ALL_SIMD)
+    set(simd_targets HWY_COMPILE_ALL_ATTAINABLE)
+else()
+    # Each Highway has other variants of AVX-512, in the bits below HWY_AVX3.
+    set(simd_targets "HWY_DISABLED_TARGETS=(HWY_SSSE3|(HWY_AVX3-1))")
+endif()
+foreach(source ${kernel_sources})
+    file(STRINGS ${source} has_targets REGEX "hwy/foreach_target.h")
+    if(has_targets)
+        set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+            COMPILE_DEFINITIONS ${simd_targets})
+    endif()
+endforeach()
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-wplnc SHARED ${block_sources})
@@ -23,6 +40,9 @@ target_compile_features(gnuradio-wplnc PUBLIC cxx_std_20)
 target_link_libraries(gnuradio-wplnc
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE wplnc-kernels PkgConfig::zmq PkgConfig::fftw fftw3f_threads)
+compile_by_folder(gnuradio-wplnc)
+# The blocks leave the loops to the kernels.
+target_compile_options(gnuradio-wplnc PRIVATE $<$<CONFIG:Release>:-O2>)
 
 set(config_dir ${WPLNC_PREFIX}lib/cmake/gnuradio-wplnc)
 include(CMakePackageConfigHelpers)
@@ -37,8 +57,10 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION ${WPLNC_PREFIX}incl
 find_package(UHD)
 if(UHD_FOUND)
     file(GLOB device_sources CONFIGURE_DEPENDS virtual_usrp/*.cc)
-    add_library(wplnc-virtual-usrp MODULE ${device_sources}
-        "$<FILTER:$<TARGET_OBJECTS:wplnc-kernels>,INCLUDE,/(core/[^/]*|air/(protocol|impairments))\\.cc\\.o$>")
+    add_library(wplnc-virtual-usrp MODULE ${device_sources})
+    compile_by_folder(wplnc-virtual-usrp)
+    target_sources(wplnc-virtual-usrp PRIVATE
+        "$<FILTER:$<TARGET_OBJECTS:wplnc-kernels>,INCLUDE,/(core/|unity_core_)[^/]*$>")
     target_include_directories(wplnc-virtual-usrp PRIVATE ${PROJECT_SOURCE_DIR}/include .)
     target_include_directories(wplnc-virtual-usrp SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
     target_link_libraries(wplnc-virtual-usrp PRIVATE ${UHD_LIBRARIES} hwy::hwy PkgConfig::zmq)

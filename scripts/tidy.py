@@ -1,53 +1,71 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs clang-tidy on each C++ file that was compiled again since it last passed."""
+"""Runs clang-tidy on each C++ file that has changed, or whose headers have, since it passed."""
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build"
 GCC_ONLY_FLAGS = {"-fcx-limited-range", "-fno-semantic-interposition"}
 # The code is the same for every SIMD target, so one is enough to check it.
 ONE_SIMD_TARGET = ["-UHWY_COMPILE_ALL_ATTAINABLE", "-DHWY_COMPILE_ONLY_STATIC"]
 
 
-def passes(entry: dict[str, str]) -> bool:
-    _, *flags = shlex.split(entry["command"])
-    compiled = Path(entry["directory"], flags[flags.index("-o") + 1])
-    source = Path(entry["file"])
-    passed = compiled.with_name(f"{source.name}.tidy")
-    changed = max(path.stat().st_mtime for path in (compiled, source, ROOT / ".clang-tidy"))
+@cache
+def includes_of(path: Path) -> list[Path]:
+    """Those of this project."""
+    names = re.findall(r'(?m)^#include ["<](.*)[">]', path.read_text())
+    folders = path.parent, ROOT / "lib", ROOT / "include"
+    return [folder / name for name in names for folder in folders if (folder / name).is_file()]
+
+
+def last_change(path: Path) -> float:
+    return max([path.stat().st_mtime, *map(last_change, includes_of(path))])
+
+
+def passes(source: Path, command: str) -> bool:
+    passed = BUILD / "tidy" / source.relative_to(ROOT)
+    changed = max(map(last_change, (source, ROOT / ".clang-tidy")))
     if passed.exists() and passed.stat().st_mtime >= changed:
         return True
 
-    flags = [flag for flag in flags if flag not in {*GCC_ONLY_FLAGS, entry["file"]}]
-    command = ["clang-tidy", "--quiet", entry["file"], "--", *flags, *ONE_SIMD_TARGET]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=entry["directory"])
+    flags = [flag for flag in shlex.split(command)[1:-1] if flag not in GCC_ONLY_FLAGS]
+    words = ["clang-tidy", "--quiet", str(source), "--", *flags, *ONE_SIMD_TARGET]
+    done = subprocess.run(words, capture_output=True, text=True, cwd=BUILD)
     if done.returncode == 0:
+        passed.parent.mkdir(parents=True, exist_ok=True)
         passed.touch()
     else:
         print(done.stdout or done.stderr, flush=True)
     return done.returncode == 0
 
 
-def fuzzers_like(kernel: dict[str, str]) -> list[dict[str, str]]:
-    """The build leaves them out, so this is what keeps them compiling."""
-    return [
-        kernel | {"file": str(path), "command": kernel["command"].replace(kernel["file"], "")}
-        for path in ROOT.glob("tests/fuzz/*.cc")
-    ]
+def sources() -> Iterator[tuple[Path, str]]:
+    """Each with its compiler's command. The build joins a folder's files; here each stands
+    alone, which also shows a missing include."""
+    entries = json.loads((BUILD / "compile_commands.json").read_text())
+    for entry in entries:
+        file = Path(entry["file"])
+        for source in includes_of(file) if file.is_relative_to(BUILD) else [file]:
+            yield source, entry["command"]
+    # The build leaves the fuzzers out, so this is what keeps them compiling.
+    for source in ROOT.glob("tests/fuzz/*.cc"):
+        yield source, next(e["command"] for e in entries if "wplnc-kernels" in e["command"])
 
 
 def main() -> int:
-    entries = json.loads((ROOT / "build/compile_commands.json").read_text())
-    entries += fuzzers_like(entries[0])
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        return 0 if all(list(pool.map(passes, entries))) else 1
+        verdicts = [pool.submit(passes, *each) for each in dict(sources()).items()]
+    return 0 if all(verdict.result() for verdict in verdicts) else 1
 
 
 if __name__ == "__main__":

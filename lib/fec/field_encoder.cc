@@ -14,7 +14,7 @@ namespace gr::wplnc::fec {
 namespace {
 
 /// Table look-ups that the elimination may take: a few seconds.
-constexpr double max_elimination_work = 1e10;
+constexpr double max_field_elimination_work = 1e10;
 
 } // namespace
 
@@ -27,7 +27,7 @@ FieldEncoder::FieldEncoder(FiniteRing field, const ldpc::SparseMatrix& matrix)
     for (const Step& step : d_steps) {
         entries += static_cast<double>(step.row.size());
     }
-    require(size * (size * matrix.columns + entries) <= max_elimination_work,
+    require(size * (size * matrix.columns + entries) <= max_field_elimination_work,
             "the matrix is too large for its lack of structure: ", gap.size(),
             " of its rows need dense elimination");
     for (const int row : gap) {

@@ -9,15 +9,17 @@
 namespace gr::wplnc::fec {
 namespace {
 
-constexpr size_t lift = FieldGraph::lanes;
-
-size_t whole_circulants(size_t labels) { return (labels + lift - 1) / lift; }
+size_t whole_circulants(size_t labels)
+{
+    return (labels + FieldGraph::lanes - 1) / FieldGraph::lanes;
+}
 
 size_t rows_for(int n, int k)
 {
     constexpr int most_labels_for_each_check = 64;
-    require(n - k > static_cast<int>(2 * lift) && n <= (n - k) * most_labels_for_each_check,
-            "n is ", n, " and k is ", k, "; the code needs over ", 2 * lift,
+    require(n - k > static_cast<int>(2 * FieldGraph::lanes) &&
+                n <= (n - k) * most_labels_for_each_check,
+            "n is ", n, " and k is ", k, "; the code needs over ", 2 * FieldGraph::lanes,
             " parity labels, and one for every ", most_labels_for_each_check, " of the word");
     return whole_circulants(n - k);
 }
@@ -34,13 +36,13 @@ public:
               Propagation propagation,
               bool is_sparse)
         : FieldCode(field, n, k),
-          d_graph(
-              repeat_accumulate(field, lift, whole_circulants(k), rows_for(n, k), is_sparse)),
+          d_graph(repeat_accumulate(
+              field, FieldGraph::lanes, whole_circulants(k), rows_for(n, k), is_sparse)),
           d_iterations(iterations), d_propagation(propagation)
     {
         require_range("iterations", iterations, 1, 10000);
         require_memory(FieldLdpc::memory(), "the LDPC code");
-        const size_t parity = d_graph.rows.size() * lift;
+        const size_t parity = d_graph.rows.size() * FieldGraph::lanes;
         const size_t sent = n - k;
         for (size_t i = 0; i < static_cast<size_t>(k); ++i) {
             d_positions.push_back(i);
@@ -79,7 +81,7 @@ public:
         const size_t q = field().size();
         const Likelihoods sent = normalised(likelihoods);
         Likelihoods from_channel(d_graph.length() * q, 1 / static_cast<float>(q));
-        for (size_t at = k(); at % lift != 0; ++at) {
+        for (size_t at = k(); at % FieldGraph::lanes != 0; ++at) {
             std::fill_n(&from_channel[at * q], q, 1e-20F);
             from_channel[at * q] = 1;
         }

@@ -333,6 +333,8 @@ private:
 
 PropagationPtr make_with_target(const FieldGraph& graph, Window window)
 {
+    // Old processors get the general code alone, which saves build time.
+#if HWY_TARGET <= HWY_AVX2 || !HWY_ARCH_X86
     switch (graph.field.size()) {
     case 2:
         return std::make_unique<SimdPropagation<2>>(graph, window);
@@ -345,8 +347,10 @@ PropagationPtr make_with_target(const FieldGraph& graph, Window window)
     case 11:
         return std::make_unique<SimdPropagation<11>>(graph, window);
     default:
-        return std::make_unique<SimdPropagation<0>>(graph, window);
+        break;
     }
+#endif
+    return std::make_unique<SimdPropagation<0>>(graph, window);
 }
 
 } // namespace gr::wplnc::fec::HWY_NAMESPACE

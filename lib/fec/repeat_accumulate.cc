@@ -20,10 +20,10 @@ size_t degree_of(size_t column, int q, bool is_sparse)
     return column % period == 0 && q <= 32 ? 8 : 3;
 }
 
-class Builder : GraphBuilder
+class RepeatBuilder : GraphBuilder
 {
 public:
-    explicit Builder(FieldGraph& graph)
+    explicit RepeatBuilder(FieldGraph& graph)
         : GraphBuilder(graph), d_field(graph.field), d_rows(graph.rows.size())
     {
     }
@@ -89,7 +89,7 @@ FieldGraph repeat_accumulate(
 {
     FieldGraph graph{field, lift, message_columns + rows, {}};
     graph.rows.resize(rows);
-    Builder builder(graph);
+    RepeatBuilder builder(graph);
     builder.add_parity(message_columns);
     for (size_t column = 0; column < message_columns; ++column) {
         builder.add_message_column(column, is_sparse);

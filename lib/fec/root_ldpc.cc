@@ -12,13 +12,13 @@
 namespace gr::wplnc::fec {
 namespace {
 
-constexpr size_t check_degree = 6;
+constexpr size_t root_check_degree = 6;
 
 /// Counts in eighths of the word's length: H has 8 such groups of columns, and 4 of rows.
-class Builder : GraphBuilder
+class RootBuilder : GraphBuilder
 {
 public:
-    Builder(FieldGraph& graph, uint64_t attempt)
+    RootBuilder(FieldGraph& graph, uint64_t attempt)
         : GraphBuilder(graph, attempt), d_graph(graph), d_eighth(graph.columns / 8)
     {
     }
@@ -112,7 +112,7 @@ public:
         for (uint64_t attempt = 0; d_parity.empty(); ++attempt) {
             require(attempt < 1000, "no root code of ", n, " labels was found over this field");
             d_graph.rows.assign(d_graph.columns / 2, {});
-            Builder(d_graph, attempt).add(pattern);
+            RootBuilder(d_graph, attempt).add(pattern);
             d_parity = solve_for_parity();
         }
     }
@@ -121,7 +121,7 @@ public:
     {
         return 2 * likelihood_memory() +
                propagation_memory(field().size(), {d_graph.columns, d_graph.rows.size()},
-                                  check_degree);
+                                  root_check_degree);
     }
 
     Labels encode(std::span<const uint8_t> message) const override

@@ -10,7 +10,7 @@ namespace gr::wplnc::lattice {
 namespace {
 
 /// These two keep a spike, or a noise estimate that is too low, from ruling out the true path.
-constexpr float least_variance = 0.02F;
+constexpr float least_stack_variance = 0.02F;
 constexpr float least_exponent = -12;
 /// As shares of all weight: a lighter path is counted but never extended, and the search ends
 /// when the rivals of the best first integer have less.
@@ -34,7 +34,7 @@ Complex central_integer(Complex value, Complex isi, double side)
 
 StackDecoder::Step StackDecoder::step_of(const RowSymbol& symbol) const
 {
-    const float variance = std::max(symbol.variance, least_variance);
+    const float variance = std::max(symbol.variance, least_stack_variance);
     const double width = std::sqrt(variance);
     const double most = d_side / 2 + 2 * width;
     const Complex value(std::clamp(symbol.value.real(), -most, most),

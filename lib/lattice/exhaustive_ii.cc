@@ -9,7 +9,7 @@
 namespace gr::wplnc::lattice {
 namespace {
 
-constexpr double highest_total_snr = 1e6;
+constexpr double highest_exhaustive_snr = 1e6;
 constexpr double tie = 1e-7;
 
 class Candidates
@@ -95,8 +95,8 @@ Vector exhaustive_ii(std::span<const Complex> h, double snr)
         normals.insert(normals.end(), {gain, gain * Complex(0, -1)});
         total += snr * std::norm(gain);
     }
-    require(total <= highest_total_snr, "the sources together have an SNR of ", to_db(total),
-            " dB; for Exhaustive-II it may be ", to_db(highest_total_snr));
+    require(total <= highest_exhaustive_snr, "the sources together have an SNR of ",
+            to_db(total), " dB; for Exhaustive-II it may be ", to_db(highest_exhaustive_snr));
     for (size_t i = 0; i < normals.size(); ++i) {
         for (size_t j = 0; j < i; ++j) {
             visit_crossings(normals[i], normals[j], snr, candidates);

@@ -65,7 +65,7 @@ Hypotheses pairs_of(const Subset& a, const Subset& b, const Meaning& meaning)
 constexpr unsigned all_bits = ~0U;
 
 /// The bits that move a point along the real axis, if no bit moves it along both.
-std::optional<unsigned> real_axis_bits(const Samples& points)
+std::optional<unsigned> real_axis_mask(const Samples& points)
 {
     unsigned real_bits = 0;
     unsigned imaginary_bits = 0;
@@ -84,8 +84,8 @@ template <typename Meaning>
 std::vector<Hypotheses>
 groups_of(const Samples& a, const Samples& b, const Meaning& meaning, bool by_axis)
 {
-    const std::optional<unsigned> real_a = real_axis_bits(a);
-    const std::optional<unsigned> real_b = real_axis_bits(b);
+    const std::optional<unsigned> real_a = real_axis_mask(a);
+    const std::optional<unsigned> real_b = real_axis_mask(b);
     if (!(by_axis && real_a && real_b)) {
         return {pairs_of({a, all_bits}, {b, all_bits}, meaning)};
     }

@@ -75,10 +75,12 @@ private:
     bool d_clips;
 };
 
-class Evidence
+class PhaseEvidence
 {
 public:
-    Evidence(const Observation& heard, const PhaseModel& model, std::span<const float> priors)
+    PhaseEvidence(const Observation& heard,
+                  const PhaseModel& model,
+                  std::span<const float> priors)
         : d_heard(heard), d_model(model), d_priors(priors),
           d_likelihoods(phase_grid, std::ssize(model.points))
     {
@@ -152,7 +154,7 @@ track_phase(const Observation& heard, const PhaseModel& model, std::span<const f
     check(heard, model, priors);
     const Eigen::Index symbols = std::ssize(heard.symbols);
     const Eigen::Index size = std::ssize(model.points);
-    Evidence evidence(heard, model, priors);
+    PhaseEvidence evidence(heard, model, priors);
     Messages observed(phase_grid, symbols);
     for (Eigen::Index symbol = 0; symbol < symbols; ++symbol) {
         observed.col(symbol) = evidence.at(symbol).rowwise().sum();

@@ -13,6 +13,7 @@ namespace gr::wplnc::python {
 void bind_fec(py::module_& module)
 {
     using namespace ldpc;
+    using ldpc::Code;
 
     module.def(
         "crc",

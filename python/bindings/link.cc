@@ -59,11 +59,12 @@ void bind_streams(py::module_& module)
                  return to_list(self.cut(round, rooms));
              })
         .def("settle", &Sender::settle);
-    py::class_<Receiver>(module, "StreamReceiver")
-        .def(py::init([](bool skips_gaps) { return Receiver(0, skips_gaps); }), "skips_gaps"_a)
-        .def("take", [](Receiver& self,
+    py::class_<link::Receiver>(module, "StreamReceiver")
+        .def(py::init([](bool skips_gaps) { return link::Receiver(0, skips_gaps); }),
+             "skips_gaps"_a)
+        .def("take", [](link::Receiver& self,
                         std::string_view part) { return to_list(self.take(view(part))); })
-        .def_property_readonly("new_bytes", &Receiver::new_bytes);
+        .def_property_readonly("new_bytes", &link::Receiver::new_bytes);
 }
 
 void bind_arq(py::module_& module)

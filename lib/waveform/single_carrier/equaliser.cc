@@ -15,8 +15,8 @@ namespace {
 
 /// The spans of the multipath test and of the equaliser, in symbols to either side.
 constexpr int multipath_reach = 4;
-constexpr int filter_reach = 7;
-constexpr int taps_per_phase = 2 * filter_reach + 1;
+constexpr int equaliser_reach = 7;
+constexpr int taps_per_phase = 2 * equaliser_reach + 1;
 constexpr int tap_count = 2 * taps_per_phase;
 
 /// Without multipath each of the 8 lags adds 1 on average; the false-alarm rate is 2e-4.
@@ -27,10 +27,10 @@ constexpr double ridge = 1e-4;
 /// Removes the tracked phase, as the taps must hold for the whole burst, and pads with zeros.
 Samples derotated(std::span<const Sample> symbols, const GainTrack& track)
 {
-    Samples padded(symbols.size() + size_t{2} * filter_reach);
+    Samples padded(symbols.size() + size_t{2} * equaliser_reach);
     const auto scale = static_cast<float>(1 / (track.amplitude * track.amplitude));
     for (size_t i = 0; i < symbols.size(); ++i) {
-        padded[i + filter_reach] = symbols[i] * std::conj(track.gains[i]) * scale;
+        padded[i + equaliser_reach] = symbols[i] * std::conj(track.gains[i]) * scale;
     }
     return padded;
 }

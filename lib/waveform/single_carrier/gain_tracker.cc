@@ -26,18 +26,18 @@ constexpr double phase_noise_threshold = 2;
 constexpr double fading_threshold = 2;
 
 /// The least-squares channel estimate from one group of known symbols.
-struct Observation {
+struct GroupEstimate {
     /// In symbols from the middle of the burst.
     double time;
     Complex gain;
 };
-using Observations = std::vector<Observation>;
+using GroupEstimates = std::vector<GroupEstimate>;
 
 double middle_of(const Format& format) { return (format.burst_symbols() - 1) / 2.0; }
 
-Observations observe(const Format& format, std::span<const Sample> burst, int transmitter)
+GroupEstimates observe(const Format& format, std::span<const Sample> burst, int transmitter)
 {
-    Observations observations(format.known_groups());
+    GroupEstimates observations(format.known_groups());
     for (int group = 0; group < format.known_groups(); ++group) {
         const int start = format.group_start(group);
         Complex sum;
@@ -50,16 +50,16 @@ Observations observe(const Format& format, std::span<const Sample> burst, int tr
     return observations;
 }
 
-Complex mean_of(std::span<const Observation> observations)
+Complex mean_of(std::span<const GroupEstimate> observations)
 {
     Complex sum;
-    for (const Observation& observation : observations) {
+    for (const GroupEstimate& observation : observations) {
         sum += observation.gain;
     }
     return sum / static_cast<double>(observations.size());
 }
 
-void remove_cfo(Observations& observations, double frequency)
+void remove_cfo(GroupEstimates& observations, double frequency)
 {
     // Nearly all groups are one of two distances apart, which saves a sine for each.
     double last_time = observations.front().time;
@@ -92,7 +92,7 @@ std::vector<int> first_groups(const Format& format)
 
 /// The CFO from the pilots' autocorrelation at doubling lags; each lag resolves the phase
 /// ambiguity of the next.
-double coarse_cfo(const Format& format, const Observations& observations)
+double coarse_cfo(const Format& format, const GroupEstimates& observations)
 {
     // The last group follows a block that may be short.
     const int end = format.known_groups() - 1;
@@ -113,7 +113,7 @@ double coarse_cfo(const Format& format, const Observations& observations)
 }
 
 /// The residual CFO, as the least-squares slope of phases that are already nearly level.
-double fine_cfo(const Observations& observations)
+double fine_cfo(const GroupEstimates& observations)
 {
     const Complex mean = mean_of(observations);
     double mean_time = 0;
@@ -136,7 +136,7 @@ class KalmanSmoother
 {
 public:
     /// `process_var` is per symbol; `noise_var` is that of an observation.
-    KalmanSmoother(const Observations& observations, double process_var, double noise_var)
+    KalmanSmoother(const GroupEstimates& observations, double process_var, double noise_var)
         : d_states{{observations.front().gain, noise_var, 0}}
     {
         d_states.reserve(observations.size());
@@ -153,7 +153,7 @@ public:
     }
 
     /// Replaces the gains by their best estimates. Returns the pilots' mean error variance.
-    double smooth(Observations& observations)
+    double smooth(GroupEstimates& observations)
     {
         for (size_t i = d_states.size() - 1; i-- > 0;) {
             const State& next = d_states[i + 1];
@@ -181,9 +181,9 @@ private:
 
 /// Picks the process variance by maximum likelihood. The candidates' Kalman filters run side by
 /// side, since each is one long dependency chain.
-double likeliest_process_var(const Observations& observations, double noise_var)
+double likeliest_process_var(const GroupEstimates& observations, double noise_var)
 {
-    const Observations preamble(observations.begin(), observations.begin() + preamble_groups);
+    const GroupEstimates preamble(observations.begin(), observations.begin() + preamble_groups);
     const double power = std::norm(mean_of(preamble));
     // Variances are in units of the noise's; that keeps their products within a double.
     struct Filter {
@@ -221,7 +221,7 @@ double likeliest_process_var(const Observations& observations, double noise_var)
 }
 
 /// Interpolates linearly between the groups, and holds the gain beyond the outer ones.
-Samples interpolate(const Format& format, const Observations& observations)
+Samples interpolate(const Format& format, const GroupEstimates& observations)
 {
     Samples gains(format.burst_symbols(), Sample(observations.back().gain));
     int at = 0;
@@ -246,7 +246,7 @@ Samples interpolate(const Format& format, const Observations& observations)
 
 /// Both fits take observations with the CFO removed, and leave the caller to restore it.
 void fit_phase_noise(const Format& format,
-                     Observations& observations,
+                     GroupEstimates& observations,
                      double group_noise_var,
                      GainTrack& track)
 {
@@ -257,7 +257,7 @@ void fit_phase_noise(const Format& format,
     track.error_var += process_var * pilot_spacing / 6;
 
     double power = 0;
-    for (const Observation& observation : observations) {
+    for (const GroupEstimate& observation : observations) {
         power += std::norm(observation.gain) / static_cast<double>(observations.size());
         track.amplitude +=
             std::sqrt(std::norm(observation.gain)) / static_cast<double>(observations.size());
@@ -276,7 +276,7 @@ void fit_phase_noise(const Format& format,
 }
 
 void fit_fades(const Format& format,
-               const Observations& observations,
+               const GroupEstimates& observations,
                double group_noise_var,
                GainTrack& track)
 {
@@ -308,8 +308,8 @@ double estimate_noise(const Format& format,
     double unexplained = total;
     int dimensions = group_symbols * format.known_groups();
     for (const int transmitter : transmitters) {
-        const Observations observations = observe(format, burst, transmitter);
-        for (const Observation& observation : observations) {
+        const GroupEstimates observations = observe(format, burst, transmitter);
+        for (const GroupEstimate& observation : observations) {
             unexplained -= group_symbols * std::norm(observation.gain);
         }
         for (int group = 0; group < preamble_groups; group += 2) {
@@ -329,7 +329,7 @@ GainTrack track_gain(const Format& format,
                      double noise_var)
 {
     GainTrack track;
-    Observations observations = observe(format, burst, transmitter);
+    GroupEstimates observations = observe(format, burst, transmitter);
     const auto correct_cfo = [&](double more) {
         remove_cfo(observations, more);
         track.frequency += more;
