@@ -3,31 +3,60 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 _TYPE = re.compile(r"(?:template <.*> )?(enum class|class|struct) (\w+)")
 _ACCESS = re.compile(r"(public|protected|private): *")
+_MARK = re.compile(r"@(\d+) ")
+"""Stands for a line of a /// comment, whose own brackets and commas must not count."""
+
+
+class Declaration(NamedTuple):
+    owners: tuple[str, ...]
+    """The types that it is a member of, the outermost first."""
+    code: str
+    """Without a body."""
+    comment: str
 
 
 def declarations(header: str) -> Iterator[str]:
     """Types, members and constants without their values, and functions up to their `)`."""
-    code = re.sub(r"(?m)//.*|^#.*", "", header)
-    return _in_scope(" ".join(code.split()), "", is_public=True)
+    for owners, code, _ in documented(header):
+        shown = code if _TYPE.match(code) else _without_value(code)
+        yield "".join(f"{owner}: " for owner in owners) + shown
 
 
-def _in_scope(code: str, owner: str, is_public: bool) -> Iterator[str]:
-    for head, body in _statements(code):
+def documented(header: str) -> Iterator[Declaration]:
+    """Each public declaration, with the /// comment above it."""
+    lines: list[str] = []
+
+    def marked(comment: re.Match[str]) -> str:
+        lines.append(comment[1])
+        return f"@{len(lines) - 1} "
+
+    code = re.sub(r"(?m)//.*|^#.*", "", re.sub("///(.*)", marked, header))
+    for owners, head, marks in _in_scope(" ".join(code.split()) + " ", (), is_public=True):
+        comment = " ".join(lines[int(number)] for number in marks)
+        yield Declaration(owners, head, " ".join(comment.split()))
+
+
+def _in_scope(
+    code: str, owners: tuple[str, ...], is_public: bool
+) -> Iterator[tuple[tuple[str, ...], str, list[str]]]:
+    for marked, body in _statements(code):
+        head, marks = _MARK.sub("", marked + " ").strip(), _MARK.findall(marked + " ")
         while access := _ACCESS.match(head):
             head, is_public = head[access.end() :], access[1] != "private"
         if not (head and is_public):
             continue
         if head.startswith("namespace"):
-            yield from _in_scope(body or "", owner, is_public)
+            yield from _in_scope(body or "", owners, is_public)
         elif not (kind := _TYPE.match(head)):
-            yield owner + _without_value(head)
+            yield owners, head, marks
         elif body is not None:
-            yield owner + head
+            yield owners, head, marks
             members = body.replace(",", ";") + ";" if kind[1] == "enum class" else body
-            yield from _in_scope(members, f"{owner}{kind[2]}: ", kind[1] != "class")
+            yield from _in_scope(members, (*owners, kind[2]), kind[1] != "class")
 
 
 def _statements(code: str) -> Iterator[tuple[str, str | None]]:

@@ -1,31 +1,53 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes docs/reference from the installed docstrings and Companion files."""
+"""Writes docs/reference from the installed docstrings and Companion files, and the headers."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from gnuradio import wplnc
-from surface import Name, blocks, python_names
+from headers import documented
+from surface import Name, api_names, blocks, python_names
 
-FOLDER = Path(__file__).resolve().parents[1] / "docs/reference"
+ROOT = Path(__file__).resolve().parents[1]
+FOLDER = ROOT / "docs/reference"
+HEADERS = ROOT / "include/gnuradio/wplnc"
 _NOTICE = "<!-- scripts/reference.py writes this page. -->"
 
 
-def _on_one_line(text: str) -> str:
-    return " ".join(text.split())
+def _as_markdown(text: str) -> str:
+    """Outside code, a formula's signs stay what they are, and a page's path becomes a link."""
+    pieces = re.split("(`[^`]*`)", text)
+    for number in range(0, len(pieces), 2):
+        plain = re.sub(r"(?<!\*)\*(\w+)\*(?!\w)|([*<$\\])", _escaped, pieces[number])
+        pieces[number] = re.sub(r"docs/([\w-]+/([\w-]+\.md))", r"[\2](../\1)", plain)
+    return "".join(pieces)
+
+
+def _escaped(match: re.Match[str]) -> str:
+    return match[0] if match[1] else "\\" + match[2]
+
+
+def _bullet(code: str, text: str, indent: str) -> str:
+    described = f" — {_as_markdown(' '.join(text.split()))}" if text else ""
+    return f"{indent}- `{code}`{described}"
 
 
 def _python_page(names: list[Name]) -> Iterator[str]:
     yield "# Python reference\n"
-    yield "What `gnuradio.wplnc` has besides its [blocks](blocks.md). Other names are private."
+    yield "These are the public modules of `gnuradio.wplnc`, and `wplnc_testbed.api`. The"
+    yield "[blocks](blocks.md) have a page of their own, and all other names are private."
     for module, members in groupby(names, lambda name: name.path.split(".")[0]):
         first, *rest = members
         if first.arguments is None or module == "pdu":
-            yield f"\n## {module}\n\n{first.help}\n" if rest else f"\n## {module}\n"
+            yield f"\n## {module}\n" + f"\n{_as_markdown(first.help)}\n" * bool(rest)
             yield from _entries(rest or [first])
+    yield "\n## wplnc_testbed.api\n"
+    yield "[From Python](../how-to/python.md) explains these calls and their results.\n"
+    yield from _entries([name._replace(path=f"api.{name.path}") for name in api_names()])
 
 
 def _entries(names: list[Name]) -> Iterator[str]:
@@ -43,32 +65,60 @@ def _entries(names: list[Name]) -> Iterator[str]:
 
 
 def _entry(name: Name, shown: str, indent: str) -> str:
-    return f"{indent}- `{name._replace(path=shown)}` {_on_one_line(name.help)}".rstrip()
+    return _bullet(str(name._replace(path=shown)), name.help, indent)
 
 
 def _block_page(names: list[Name]) -> Iterator[str]:
     yield "# Block reference\n"
-    yield "Each block of `gnuradio.wplnc` under its name in Companion. Those that take messages"
-    yield "also have a port `error`."
+    yield "Each block of `gnuradio.wplnc` stands under its name in Companion, with its Python"
+    yield "constructor and its ports. A block that takes messages also has a port `error`."
     for category, found in groupby(sorted(blocks(), key=_category), _category):
         yield f"\n## {category}"
         for block in found:
             name = block["id"].removeprefix("wplnc_")
             yield f"\n### {block['label']}\n"
             calls = [n for n in names if n.path.split(".")[0] == name and name in wplnc.__all__]
-            yield "\n".join(["```text", *(f"{call}" for call in calls), *[""] * bool(calls)])
-            yield f"{block['documentation']}\n```"
+            if calls:
+                yield "\n".join(["```text", *map(str, calls), "```\n"])
+            yield _block_help(block["documentation"])
+
+
+def _block_help(text: str) -> str:
+    """A line that starts with the names of ports or of a parameter is an item of a list."""
+    text = re.sub(r"\n +", " ", _as_markdown(text.strip()))
+    return re.sub(r"(?m)^([\w, ]{1,30}): ", r"- **\1**: ", text)
 
 
 def _category(block: dict[str, Any]) -> str:
     return block["category"].rpartition("/")[2]
 
 
+def _cpp_page() -> Iterator[str]:
+    yield "# C++ reference\n"
+    yield "These are the public headers, which a program includes as `<gnuradio/wplnc/NAME>`."
+    yield "[Installing](../how-to/install.md) shows how to link to the library."
+    for folder, paths in groupby(sorted(HEADERS.rglob("*.h")), lambda path: path.parent.name):
+        yield f"\n## {folder}"
+        for path in paths:
+            yield f"\n### {path.relative_to(HEADERS)}\n"
+            yield from _header_entries(path.read_text())
+
+
+def _header_entries(header: str) -> Iterator[str]:
+    opening, namespace = re.split(r"(?m)^namespace ([\w:]+)", header)[:2]
+    about = " ".join(re.findall(r"(?m)^///? (?!SPDX)(.*)", opening))
+    yield f"Namespace `{namespace}`. {_as_markdown(about)}".rstrip() + "\n"
+    for owners, code, comment in documented(header):
+        # An initialiser in braces has gone with the bodies, and a constructor's goes here.
+        shown = re.sub(r" =$|(?<=\)) : .*|(?<=\() ", "", code)
+        yield _bullet(shown, comment, "  " * len(owners))
+
+
 def pages() -> dict[Path, str]:
     names = list(python_names())
+    lines = {"python": _python_page(names), "blocks": _block_page(names), "cpp": _cpp_page()}
     return {
-        FOLDER / f"{title}.md": "\n".join([_NOTICE, *page(names), ""])
-        for title, page in (("python", _python_page), ("blocks", _block_page))
+        FOLDER / f"{title}.md": "\n".join([_NOTICE, *page, ""]) for title, page in lines.items()
     }
 
 

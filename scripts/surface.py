@@ -126,11 +126,11 @@ def _split(arguments: str) -> list[str]:
     return [re.sub(r"(= ?)(\[?<|\w+\().*", r"\1...", part.strip()) for part in parts if part]
 
 
-def _of_api() -> Iterator[str]:
+def api_names() -> Iterator[Name]:
     for name in api.__all__:
         value = getattr(api, name)
         is_error = isinstance(value, type) and issubclass(value, Exception)
-        yield from [name] if is_error else map(str, _described(name, value))
+        yield from [Name(name, None, _help(value))] if is_error else _described(name, value)
 
 
 def _of_drivers() -> Iterator[str]:
@@ -193,7 +193,7 @@ def public_names() -> list[str]:
     kinds = {
         # A class that has gained a constructor keeps its bare name too.
         "python": (text for name in python_names() for text in (name.path, str(name))),
-        "api": _of_api(),
+        "api": map(str, api_names()),
         "driver": _of_drivers(),
         "companion": _of_companion(),
         "command": _of_command(),

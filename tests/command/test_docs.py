@@ -21,7 +21,7 @@ from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.system import make_format, make_scheme
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 COMMANDS = {command.name: command for command in surface.COMMANDS}
 
 # The real command, with fewer rounds, fewer points on the testbed, and fewer words.
@@ -67,7 +67,7 @@ def furnish(folder, page, is_in_full):
         (folder / name).chmod(0o755)
     path = f"{folder}:{Path(sys.executable).parent}:{ENVIRONMENT['PATH']}"
     for name, code in re.findall(
-        r"<!-- saved as (\S+) -->\n```python\n(.*?)```", page.read_text(), re.DOTALL
+        r"<!-- saved as (\S+) -->\n```\w+\n(.*?)```", page.read_text(), re.DOTALL
     ):
         (folder / name).write_text(code)
     return ENVIRONMENT | {"PATH": path, "DISPLAY": "none"}
