@@ -39,8 +39,8 @@ documentation: |-
   broadcast: the relay's word, as bits or LLRs.
   overheard: the other source's symbols with gain and noise_var; without, if they are the
       node's own.
-  out: PDUs of LLRs of its basic data, ln P(0)/P(1); in a Mapped Scheme, the chances of its
-      points.
+  out: PDUs of LLRs of its basic data, ln P(0)/P(1); in a Mapped Scheme, the likelihoods of
+      its points.
   cancelled: its symbols after cancellation, when the relay's word allows it.
 
 file_format: 1

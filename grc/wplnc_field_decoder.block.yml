@@ -28,7 +28,7 @@ templates:
 documentation: |-
   Sum-product, Viterbi or BCJR decoding, as its Field Code variable says.
 
-  in: PDUs of floats: for each of n labels in turn, q values in proportion to its chances.
+  in: PDUs of floats: for each of n labels in turn, q values in proportion to its likelihoods.
   out: PDUs of k labels. For an LDPC code, ok is true if every check holds.
 
 file_format: 1

@@ -21,20 +21,22 @@ class Declaration(NamedTuple):
 
 def declarations(header: str) -> Iterator[str]:
     """Types, members and constants without their values, and functions up to their `)`."""
-    for owners, code, _ in documented(header):
+    # A // in a string ends the line here too, as it did for the lists in tests/released.
+    for owners, code, _ in documented(re.sub("//.*", "", header)):
         shown = code if _TYPE.match(code) else _without_value(code)
         yield "".join(f"{owner}: " for owner in owners) + shown
 
 
 def documented(header: str) -> Iterator[Declaration]:
-    """Each public declaration, with the /// comment above it."""
+    """Each public or protected declaration, with the /// comment above it."""
     lines: list[str] = []
 
     def marked(comment: re.Match[str]) -> str:
-        lines.append(comment[1])
+        is_code = comment[1].startswith("    ")
+        lines.append(f"`{comment[1].strip()}`" if is_code else comment[1])
         return f"@{len(lines) - 1} "
 
-    code = re.sub(r"(?m)//.*|^#.*", "", re.sub("///(.*)", marked, header))
+    code = re.sub(r"(?m)(?<!:)//.*|^#.*", "", re.sub("///(.*)", marked, header))
     for owners, head, marks in _in_scope(" ".join(code.split()) + " ", (), is_public=True):
         comment = " ".join(lines[int(number)] for number in marks)
         yield Declaration(owners, head, " ".join(comment.split()))

@@ -3,6 +3,7 @@
 """Writes docs/reference from the installed docstrings and Companion files, and the headers."""
 
 import re
+import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
@@ -23,8 +24,13 @@ def _as_markdown(text: str) -> str:
     pieces = re.split("(`[^`]*`)", text)
     for number in range(0, len(pieces), 2):
         plain = re.sub(r"(?<!\*)\*(\w+)\*(?!\w)|([*<$\\])", _escaped, pieces[number])
-        pieces[number] = re.sub(r"docs/([\w-]+/([\w-]+\.md))", r"[\2](../\1)", plain)
+        pieces[number] = re.sub(r"docs/([\w-]+/[\w-]+\.md)", _link, plain)
     return "".join(pieces)
+
+
+def _link(page: re.Match[str]) -> str:
+    title = (ROOT / page[0]).read_text().partition("\n")[0].removeprefix("# ")
+    return f"[{title}](../{page[1]})"
 
 
 def _escaped(match: re.Match[str]) -> str:
@@ -79,14 +85,15 @@ def _block_page(names: list[Name]) -> Iterator[str]:
             yield f"\n### {block['label']}\n"
             calls = [n for n in names if n.path.split(".")[0] == name and name in wplnc.__all__]
             if calls:
-                yield "\n".join(["```text", *map(str, calls), "```\n"])
+                lines = (textwrap.fill(str(c), 96, subsequent_indent="    ") for c in calls)
+                yield "\n".join(["```text", *lines, "```\n"])
             yield _block_help(block["documentation"])
 
 
 def _block_help(text: str) -> str:
-    """A line that starts with the names of ports or of a parameter is an item of a list."""
-    text = re.sub(r"\n +", " ", _as_markdown(text.strip()))
-    return re.sub(r"(?m)^([\w, ]{1,30}): ", r"- **\1**: ", text)
+    """After the first paragraph, a line that starts with a port or a parameter is an item."""
+    first, gap, rest = re.sub(r"\n +", " ", _as_markdown(text.strip())).partition("\n\n")
+    return first + gap + re.sub(r"(?m)^([\w, ]{1,30}): ", r"- **\1**: ", rest)
 
 
 def _category(block: dict[str, Any]) -> str:

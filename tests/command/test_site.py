@@ -83,14 +83,14 @@ def test_a_comment_stays_with_its_declaration():
         int d_size;
     public:
         /// In dB.
-        int gain(int from = 1) const { return 2; } // not this
+        int gain(string at = "tcp://a") const { return 2; } // not this
     }; }"""
     assert list(documented(header)) == [
         ((), "enum class Kind", "Sums (a, b]; see below."),
         (("Kind",), "plain", "One, or {two."),
         (("Kind",), "other", ""),
         ((), "class Thing", ""),
-        (("Thing",), "int gain(int from = 1) const", "In dB."),
+        (("Thing",), 'int gain(string at = "tcp://a") const', "In dB."),
     ]
 
 
