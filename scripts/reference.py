@@ -112,8 +112,9 @@ def _cpp_page() -> Iterator[str]:
 
 
 def _header_entries(header: str) -> Iterator[str]:
-    opening, namespace = re.split(r"(?m)^namespace ([\w:]+)", header)[:2]
-    about = " ".join(re.findall(r"(?m)^///? (?!SPDX)(.*)", opening))
+    # Any earlier namespace only declares names ahead.
+    *earlier, namespace, _ = re.split(r"(?m)^namespace ([\w:]+)", header)
+    about = " ".join(re.findall(r"(?m)^///? (?!SPDX)(.*)", "".join(earlier)))
     yield f"Namespace `{namespace}`. {_as_markdown(about)}".rstrip() + "\n"
     for owners, code, comment in documented(header):
         # An initialiser in braces has gone with the bodies, and a constructor's goes here.
