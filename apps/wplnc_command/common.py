@@ -4,12 +4,14 @@
 import json
 import logging
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
 import click
+from click.shell_completion import CompletionItem
 from wplnc_testbed import api
+from wplnc_testbed.scenario import builtin_scenarios
 
 from . import display
 
@@ -35,8 +37,22 @@ SETTINGS = click.option(
 )
 
 
+def names_or_files(names: Callable[[], Iterable[str]]) -> Callable[..., list[CompletionItem]]:
+    """Shell completion for an argument that is one of these names, or a file."""
+
+    def complete(_context: object, _argument: object, begun: str) -> list[CompletionItem]:
+        found = [CompletionItem(name) for name in names() if name.startswith(begun)]
+        return found or [CompletionItem(begun, type="file")]
+
+    return complete
+
+
+SCENARIOS = names_or_files(builtin_scenarios)
+
+
 def scenario_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    return click.argument("scenario", required=False)(SETTINGS(command))
+    argument = click.argument("scenario", required=False, shell_complete=SCENARIOS)
+    return argument(SETTINGS(command))
 
 
 def finish(results: api.Run, as_json: bool) -> NoReturn:

@@ -11,6 +11,8 @@ import click
 from gnuradio.wplnc import installation
 from wplnc_testbed.base.errors import BadInputError, RunFailedError
 
+from .common import names_or_files
+
 
 def _examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(installation.EXAMPLES.glob("*.grc"))}
@@ -37,7 +39,9 @@ def _flowgraph(name: str) -> Path:
 
 
 @click.command(epilog=f"The examples: {', '.join(_examples())}.")
-@click.argument("files", nargs=-1, metavar="[FILE]...")
+@click.argument(
+    "files", nargs=-1, metavar="[FILE]...", shell_complete=names_or_files(_examples)
+)
 def grc(files: tuple[str, ...]) -> None:
     """Open Companion with our blocks, on FILE or on a copy of an example."""
     companion = shutil.which("gnuradio-companion")

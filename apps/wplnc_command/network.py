@@ -17,7 +17,7 @@ from wplnc_testbed.base.errors import RunFailedError
 from wplnc_testbed.join import Status, on_the_wall_clock
 from wplnc_testbed.system.warnings import warnings_for
 
-from .common import ANY_PATH, SETTINGS
+from .common import ANY_PATH, SCENARIOS, SETTINGS
 from .display import console
 from .lab import ADDRESSES, Lab
 from .live import announcer, live_options
@@ -27,7 +27,7 @@ _STATUSES_IN_A_LINE = 5
 
 
 @click.command()
-@click.argument("scenario")
+@click.argument("scenario", shell_complete=SCENARIOS)
 @SETTINGS
 @click.option("--as", "node", required=True, metavar="NODE", help="Such as a, b or relay.")
 @click.option("--air", metavar="ADDRESS", help="Of 'wplnc air', for emulated radios.")
@@ -89,7 +89,7 @@ def join(
 
 
 @click.command("ip-demo")
-@click.argument("scenario", default="two-way-ip")
+@click.argument("scenario", default="two-way-ip", shell_complete=SCENARIOS)
 @SETTINGS
 @click.option(
     "--seconds",

@@ -13,7 +13,7 @@ from wplnc_testbed import api
 from wplnc_testbed.control import agent
 
 from . import display
-from .common import ANY_PATH, JSON, OUT, SETTINGS, exit_as, finish, scenario_options
+from .common import ANY_PATH, JSON, OUT, SCENARIOS, SETTINGS, exit_as, finish, scenario_options
 from .live import announcer, live_options
 
 
@@ -57,7 +57,12 @@ def run(
 @click.command()
 @click.argument("recording", type=ANY_PATH)
 @SETTINGS
-@click.option("--scenario", metavar="SCENARIO", help="[default: the recording's own]")
+@click.option(
+    "--scenario",
+    metavar="SCENARIO",
+    shell_complete=SCENARIOS,
+    help="[default: the recording's own]",
+)
 @click.option("--node", metavar="NODE", help="Whose samples they are.")
 @click.option("--samples", metavar="KIND", help="Of a raw file: cf32, ci16, cu8, ci8, ...")
 @click.option("--sample-rate", metavar="RATE", help="[default: its own, or the scenario's]")
