@@ -4,3 +4,11 @@
 This package is private, but for `api`, and the names that `radios` exports to other packages'
 drivers.
 """
+
+import sys
+from pathlib import Path
+
+# CMake puts the dependencies there that the distribution lacks, or has in too old a version.
+_FETCHED = Path(__file__).with_name("_fetched")
+if _FETCHED.is_dir() and str(_FETCHED) not in sys.path:
+    sys.path.insert(0, str(_FETCHED))
