@@ -51,20 +51,26 @@ get_target_property(gnuradio_includes gnuradio::gnuradio-pmt INTERFACE_INCLUDE_D
 find_path(PYBIND11_INCLUDE_DIR pybind11/pybind11.h HINTS ${gnuradio_includes}
     NO_SYSTEM_ENVIRONMENT_PATH REQUIRED)
 
+# Two modules share their types only if they have the same name for pybind11's registry.
+file(STRINGS ${gnuradio_bindings} theirs REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
+# conda-forge leaves the compiler out of that name.
+if(theirs MATCHES "_v[0-9]+(_libstdcpp)?__$")
+    set(WPLNC_PYBIND11_DEFINITIONS [[-DPYBIND11_COMPILER_TYPE=""]] [[-DPYBIND11_BUILD_ABI=""]])
+endif()
+
 if(NOT PYBIND11_INCLUDE_DIR STREQUAL WPLNC_CHECKED_PYBIND11)
-    # Two modules share their types only if they have the same name for pybind11's registry.
     set(probe ${PROJECT_BINARY_DIR}/pybind11_probe)
     file(WRITE ${probe}.cc
         "#include <pybind11/pybind11.h>\nextern const char name[] = PYBIND11_INTERNALS_ID;\n")
     set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
     try_compile(probe_compiles ${probe} ${probe}.cc COPY_FILE ${probe}.a OUTPUT_VARIABLE output
+        COMPILE_DEFINITIONS ${WPLNC_PYBIND11_DEFINITIONS}
         CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${PYBIND11_INCLUDE_DIR};${PYTHON_INCLUDE_DIRS}")
     unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
     if(NOT probe_compiles)
         message(FATAL_ERROR "pybind11 does not compile; are Python's headers there?\n${output}")
     endif()
     file(STRINGS ${probe}.a ours REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
-    file(STRINGS ${gnuradio_bindings} theirs REGEX "^__pybind11_internals_v" LIMIT_COUNT 1)
     if(theirs AND NOT ours STREQUAL theirs)
         message(FATAL_ERROR "The pybind11 in ${PYBIND11_INCLUDE_DIR} does not match GNU Radio's: "
             "it has ${ours}, and GNU Radio ${theirs}. Use the distribution's pybind11-dev and "
