@@ -71,7 +71,7 @@ void interfere(const Interferer& interferer,
         dsp::rotate(tone,
                     std::polar(std::sqrt(interferer.power), step * static_cast<double>(from)),
                     step);
-        std::ranges::transform(hit, tone, hit.begin(), std::plus());
+        dsp::add(hit, tone.data());
     }
 }
 

@@ -282,7 +282,7 @@ void Medium::carry(Route& route, int64_t first, std::span<const Sample> samples)
         dsp::rotate(part, common * path.gain * route.fade(i, 0), cfo / receiver.rate());
         route.fade_anew(i, start, part);
         if (i > 0) {
-            std::ranges::transform(part, sum, part.begin(), std::plus());
+            dsp::add(part, sum.data());
         }
         sum = std::move(part);
     }
@@ -324,9 +324,11 @@ Stretch Medium::receive(const std::string& node, size_t most, int64_t until)
             continue;
         }
         for (const Stretch& burst : route.arriving) {
+            const int64_t from = std::max(first, burst.first);
             const int64_t to = std::min(end, burst.first + std::ssize(burst.samples));
-            for (int64_t at = std::max(first, burst.first); at < to; ++at) {
-                samples[at - first] += burst.samples[at - burst.first];
+            if (from < to) {
+                dsp::add(std::span(samples).subspan(from - first, to - from),
+                         &burst.samples[from - burst.first]);
             }
         }
         route.forget_before(end);

@@ -27,7 +27,8 @@ std::span<float> parts_of(std::span<Sample> samples)
 }
 
 /// Real taps treat both parts alike, so the samples stay interleaved. Independent sums hide
-/// the latency of the additions. Returns how far it got.
+/// the latency of the additions. Taps that are 8 apart meet the same vectors of samples, and
+/// go together to share those loads. Returns how far it got.
 template <class D, size_t... Way>
 HWY_INLINE size_t filter_from(D d,
                               size_t at,
@@ -39,11 +40,19 @@ HWY_INLINE size_t filter_from(D d,
     const size_t lanes = hn::Lanes(d);
     for (; at + sizeof...(Way) * lanes <= out.size(); at += sizeof...(Way) * lanes) {
         [&](auto... sums) HWY_ATTR {
-            const float* from = in + at;
-            for (const float tap : taps) {
-                const auto weight = hn::Set(d, tap);
-                ((sums = hn::MulAdd(weight, hn::LoadU(d, from + Way * lanes), sums)), ...);
-                from += 2;
+            for (size_t k = 0; k < taps.size(); k += k % 8 == 7 ? 17 : 1) {
+                const float* from = in + at + 2 * k;
+                const auto plus = [&](auto sum, size_t way, size_t later) HWY_ATTR {
+                    return hn::MulAdd(hn::Set(d, taps[k + later]),
+                                      hn::LoadU(d, from + 2 * later + way * hn::Lanes(d)), sum);
+                };
+                if (k + 16 < taps.size()) {
+                    ((sums = plus(plus(plus(sums, Way, 0), Way, 8), Way, 16)), ...);
+                } else if (k + 8 < taps.size()) {
+                    ((sums = plus(plus(sums, Way, 0), Way, 8)), ...);
+                } else {
+                    ((sums = plus(sums, Way, 0)), ...);
+                }
             }
             (hn::StoreU(sums, d, &out[at + Way * lanes]), ...);
         }(hn::LoadU(d, &out[at + Way * lanes])...);
@@ -57,6 +66,8 @@ void filter_with_target(const Sample* in, std::span<const float> taps, std::span
     const std::span<float> to = parts_of(out);
     size_t at = filter_from(Tag(), 0, from, taps, to, std::make_index_sequence<8>());
     at = filter_from(Tag(), at, from, taps, to, std::make_index_sequence<2>());
+    at = filter_from(hn::CappedTag<float, 4>(), at, from, taps, to,
+                     std::make_index_sequence<1>());
     filter_from(hn::CappedTag<float, 1>(), at, from, taps, to, std::make_index_sequence<2>());
 }
 
@@ -98,7 +109,7 @@ void interleave_with_target(std::span<const Sample> rows, size_t step, std::span
     }
 }
 
-/// The compiler vectorises this for each target.
+// The compiler vectorises these three for each target.
 void add_with_target(std::span<Sample> samples, Sample offset)
 {
     const std::span<float> parts = parts_of(samples);
@@ -106,6 +117,87 @@ void add_with_target(std::span<Sample> samples, Sample offset)
         parts[i] += offset.real();
         parts[i + 1] += offset.imag();
     }
+}
+
+void sum_with_target(std::span<Sample> sum, const Sample* more)
+{
+    const std::span<float> parts = parts_of(sum);
+    const auto* other = reinterpret_cast<const float*>(more);
+    for (size_t i = 0; i < parts.size(); ++i) {
+        parts[i] += other[i];
+    }
+}
+
+void multiply_add_with_target(std::span<const Sample> samples,
+                              std::span<const Sample> gain,
+                              Sample* HWY_RESTRICT sum)
+{
+    const auto* x = reinterpret_cast<const float*>(samples.data());
+    const auto* h = reinterpret_cast<const float*>(gain.data());
+    auto* y = reinterpret_cast<float*>(sum);
+    const auto add_product = [&](size_t i, float re, float im) HWY_ATTR {
+        y[i] += re * x[i] - im * x[i + 1];
+        y[i + 1] += re * x[i + 1] + im * x[i];
+    };
+    if (gain.size() == 1) {
+        const Sample only = gain.front();
+        for (size_t i = 0; i < 2 * samples.size(); i += 2) {
+            add_product(i, only.real(), only.imag());
+        }
+        return;
+    }
+    for (size_t i = 0; i < 2 * samples.size(); i += 2) {
+        add_product(i, h[i], h[i + 1]);
+    }
+}
+
+void add_columns_with_target(const std::complex<double>* columns,
+                             size_t stride,
+                             std::span<const std::complex<double>> weights,
+                             std::span<std::complex<double>> out)
+{
+    size_t at = 0;
+#if HWY_TARGET != HWY_SCALAR && HWY_HAVE_FLOAT64
+    // The weights' two parts are summed apart, so that only the result needs a shuffle.
+    const hn::CappedTag<double, 8> d;
+    for (const size_t step = hn::Lanes(d) / 2; at + step <= out.size(); at += step) {
+        auto* to = reinterpret_cast<double*>(&out[at]);
+        auto by_real = hn::LoadU(d, to);
+        auto by_imaginary = hn::Zero(d);
+        for (size_t j = 0; j < weights.size(); ++j) {
+            const auto values =
+                hn::LoadU(d, reinterpret_cast<const double*>(columns + j * stride + at));
+            by_real = hn::MulAdd(values, hn::Set(d, weights[j].real()), by_real);
+            by_imaginary = hn::MulAdd(values, hn::Set(d, weights[j].imag()), by_imaginary);
+        }
+        const auto swapped = hn::Shuffle01(by_imaginary);
+        hn::StoreU(hn::Add(by_real, hn::OddEven(swapped, hn::Neg(swapped))), d, to);
+    }
+#endif
+    for (; at < out.size(); ++at) {
+        std::complex<double> sum = out[at];
+        for (size_t j = 0; j < weights.size(); ++j) {
+            sum += weights[j] * columns[j * stride + at];
+        }
+        out[at] = sum;
+    }
+}
+
+float peak_power_with_target(std::span<const Sample> samples)
+{
+    const Tag d;
+    Vec peaks = hn::Zero(d);
+    size_t at = 0;
+    for (; at + hn::Lanes(d) <= samples.size(); at += hn::Lanes(d)) {
+        Vec re, im; // NOLINT(*-isolate-declaration)
+        hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&samples[at]), re, im);
+        peaks = hn::Max(peaks, hn::MulAdd(re, re, hn::Mul(im, im)));
+    }
+    float peak = hn::GetLane(hn::MaxOfLanes(d, peaks));
+    for (const Sample sample : samples.subspan(at)) {
+        peak = std::max(peak, std::norm(sample));
+    }
+    return peak;
 }
 
 Levels sanitise_with_target(std::span<Sample> samples)
@@ -169,11 +261,12 @@ void rotate_with_target(std::span<Sample> samples, std::complex<double> start, d
     }
 
     const Tag d;
-    size_t at = 0;
-    for (; at + stretch <= samples.size(); at += stretch, start *= phasor) {
+    for (size_t at = 0; at < samples.size(); at += stretch, start *= phasor) {
+        const size_t count = std::min(stretch, samples.size() - at);
         const Vec start_re = hn::Set(d, static_cast<float>(start.real()));
         const Vec start_im = hn::Set(d, static_cast<float>(start.imag()));
-        for (size_t i = 0; i < stretch; i += hn::Lanes(d)) {
+        size_t i = 0;
+        for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
             const Vec step_re = hn::LoadU(d, &table_re[i]);
             const Vec step_im = hn::LoadU(d, &table_im[i]);
             const Vec by_re = hn::NegMulAdd(start_im, step_im, hn::Mul(start_re, step_re));
@@ -184,105 +277,10 @@ void rotate_with_target(std::span<Sample> samples, std::complex<double> start, d
             hn::StoreInterleaved2(hn::NegMulAdd(im, by_im, hn::Mul(re, by_re)),
                                   hn::MulAdd(im, by_re, hn::Mul(re, by_im)), d, values);
         }
-    }
-    for (size_t i = 0; at + i < samples.size(); ++i) {
-        samples[at + i] *= Sample(start) * Sample(table_re[i], table_im[i]);
-    }
-}
-
-/// The phase hardly rotates within 4 samples, so each frequency needs only their sum.
-constexpr size_t segment_length = 4;
-constexpr size_t segments = correlation_length / segment_length;
-
-/// The phasors are cached, as a receiver searches the same frequencies in every slot.
-const Samples& segment_weights(std::span<const float> frequencies)
-{
-    thread_local std::vector<float> known;
-    thread_local Samples weights;
-    if (std::ranges::equal(frequencies, known)) {
-        return weights;
-    }
-    known.assign(frequencies.begin(), frequencies.end());
-    weights.clear();
-    for (const float frequency : frequencies) {
-        const Sample phasor = std::polar(1.0F, -frequency * segment_length);
-        Sample weight = 1;
-        for (size_t segment = 0; segment < segments; ++segment, weight *= phasor) {
-            weights.push_back(weight);
+        for (; i < count; ++i) {
+            samples[at + i] *= Sample(start) * Sample(table_re[i], table_im[i]);
         }
     }
-    return weights;
-}
-
-/// One lag per lane.
-Correlation correlate_with_target(std::span<const Sample> stream,
-                                  std::span<const float, correlation_length> sequence,
-                                  std::span<const float> frequencies)
-{
-    const Tag d;
-    const Samples& weights = segment_weights(frequencies);
-    std::vector<float> stream_re(stream.size() + max_lanes);
-    std::vector<float> stream_im(stream.size() + max_lanes);
-    for (size_t i = 0; i < stream.size(); ++i) {
-        stream_re[i] = stream[i].real();
-        stream_im[i] = stream[i].imag();
-    }
-
-    Correlation best;
-    std::array<float, 2 * segments * max_lanes> sums{};
-    std::array<float, max_lanes> matches{};
-    const size_t lags = stream.size() - std::min(stream.size(), correlation_length - 1);
-    for (size_t lag = 0; lag < lags; lag += hn::Lanes(d)) {
-        Vec energy = hn::Set(d, 1e-30F);
-        for (size_t segment = 0; segment < segments; ++segment) {
-            Vec sum_re = hn::Zero(d);
-            Vec sum_im = hn::Zero(d);
-            Vec power = hn::Zero(d);
-            for (size_t i = segment * segment_length; i < (segment + 1) * segment_length; ++i) {
-                const Vec re = hn::LoadU(d, &stream_re[lag + i]);
-                const Vec im = hn::LoadU(d, &stream_im[lag + i]);
-                sum_re = hn::MulAdd(re, hn::Set(d, sequence[i]), sum_re);
-                sum_im = hn::MulAdd(im, hn::Set(d, sequence[i]), sum_im);
-                power = hn::MulAdd(re, re, hn::MulAdd(im, im, power));
-            }
-            hn::StoreU(sum_re, d, &sums[2 * segment * max_lanes]);
-            hn::StoreU(sum_im, d, &sums[(2 * segment + 1) * max_lanes]);
-            energy = hn::Add(energy, power);
-        }
-        const Vec scale = hn::Div(hn::Set(d, 1.0F / correlation_length), energy);
-
-        const Sample* weight = weights.data();
-        for (const float frequency : frequencies) {
-            Vec re_re = hn::Zero(d);
-            Vec im_im = hn::Zero(d);
-            Vec re_im = hn::Zero(d);
-            Vec im_re = hn::Zero(d);
-            HWY_UNROLL(4)
-            for (size_t segment = 0; segment < segments; ++segment, ++weight) {
-                const Vec sum_re = hn::LoadU(d, &sums[2 * segment * max_lanes]);
-                const Vec sum_im = hn::LoadU(d, &sums[(2 * segment + 1) * max_lanes]);
-                const Vec by_re = hn::Set(d, weight->real());
-                const Vec by_im = hn::Set(d, weight->imag());
-                re_re = hn::MulAdd(sum_re, by_re, re_re);
-                im_im = hn::MulAdd(sum_im, by_im, im_im);
-                re_im = hn::MulAdd(sum_re, by_im, re_im);
-                im_re = hn::MulAdd(sum_im, by_re, im_re);
-            }
-            const Vec re = hn::Sub(re_re, im_im);
-            const Vec im = hn::Add(re_im, im_re);
-            const Vec match = hn::Mul(hn::MulAdd(re, re, hn::Mul(im, im)), scale);
-            if (hn::AllFalse(d, hn::Gt(match, hn::Set(d, best.match)))) {
-                continue;
-            }
-            hn::StoreU(match, d, matches.data());
-            for (size_t lane = 0; lane < std::min(hn::Lanes(d), lags - lag); ++lane) {
-                if (matches[lane] > best.match) {
-                    best = {matches[lane], lag + lane, frequency};
-                }
-            }
-        }
-    }
-    return best;
 }
 
 } // namespace gr::wplnc::dsp::HWY_NAMESPACE
@@ -297,7 +295,10 @@ HWY_EXPORT(interleave_with_target);
 HWY_EXPORT(add_with_target);
 HWY_EXPORT(sanitise_with_target);
 HWY_EXPORT(rotate_with_target);
-HWY_EXPORT(correlate_with_target);
+HWY_EXPORT(sum_with_target);
+HWY_EXPORT(multiply_add_with_target);
+HWY_EXPORT(add_columns_with_target);
+HWY_EXPORT(peak_power_with_target);
 
 void filter_add(const Sample* in, std::span<const float> taps, std::span<Sample> out)
 {
@@ -314,9 +315,7 @@ void filter_add(const Sample* in, std::span<const Sample> taps, std::span<Sample
     std::ranges::transform(taps, part.begin(), [](Sample tap) { return tap.imag(); });
     Samples by_imaginary(out.size());
     filter_add(in, part, by_imaginary);
-    for (size_t i = 0; i < out.size(); ++i) {
-        out[i] += Sample(-by_imaginary[i].imag(), by_imaginary[i].real());
-    }
+    multiply_add(by_imaginary, std::array{Sample(0, 1)}, out.data());
 }
 
 void decimate(const Sample* in, size_t step, std::span<Sample> out)
@@ -335,6 +334,32 @@ void add(std::span<Sample> samples, Sample offset)
     HWY_DYNAMIC_DISPATCH(add_with_target)(samples, offset);
 }
 
+void add(std::span<Sample> sum, const Sample* more)
+{
+    const FlushSubnormals flush;
+    HWY_DYNAMIC_DISPATCH(sum_with_target)(sum, more);
+}
+
+void multiply_add(std::span<const Sample> samples, std::span<const Sample> gain, Sample* sum)
+{
+    const FlushSubnormals flush;
+    HWY_DYNAMIC_DISPATCH(multiply_add_with_target)(samples, gain, sum);
+}
+
+void add_columns(const std::complex<double>* columns,
+                 size_t stride,
+                 std::span<const std::complex<double>> weights,
+                 std::span<std::complex<double>> out)
+{
+    HWY_DYNAMIC_DISPATCH(add_columns_with_target)(columns, stride, weights, out);
+}
+
+float peak_power(std::span<const Sample> samples)
+{
+    const FlushSubnormals flush;
+    return HWY_DYNAMIC_DISPATCH(peak_power_with_target)(samples);
+}
+
 Levels sanitise(std::span<Sample> samples)
 {
     const FlushSubnormals flush;
@@ -345,14 +370,6 @@ void rotate(std::span<Sample> samples, std::complex<double> start, double step)
 {
     const FlushSubnormals flush;
     HWY_DYNAMIC_DISPATCH(rotate_with_target)(samples, start, step);
-}
-
-Correlation correlate(std::span<const Sample> stream,
-                      std::span<const float, correlation_length> sequence,
-                      std::span<const float> frequencies)
-{
-    const FlushSubnormals flush;
-    return HWY_DYNAMIC_DISPATCH(correlate_with_target)(stream, sequence, frequencies);
 }
 
 } // namespace gr::wplnc::dsp

@@ -22,6 +22,21 @@ void interleave(std::span<const Sample> rows, size_t step, std::span<Sample> out
 /// samples[i] += offset
 void add(std::span<Sample> samples, Sample offset);
 
+/// sum[i] += more[i]
+void add(std::span<Sample> sum, const Sample* more);
+
+/// sum[i] += gain[i] * samples[i], where a single gain stands for all.
+void multiply_add(std::span<const Sample> samples, std::span<const Sample> gain, Sample* sum);
+
+/// out[i] += sum of weights[j] * columns[j * stride + i]
+void add_columns(const std::complex<double>* columns,
+                 size_t stride,
+                 std::span<const std::complex<double>> weights,
+                 std::span<std::complex<double>> out);
+
+/// The largest |sample|^2.
+float peak_power(std::span<const Sample> samples);
+
 struct Levels {
     /// The largest I or Q.
     float peak = 0;
@@ -34,21 +49,5 @@ Levels sanitise(std::span<Sample> samples);
 
 /// samples[i] *= start * exp(j step i)
 void rotate(std::span<Sample> samples, std::complex<double> start, double step);
-
-/// The strongest of many correlations of a stream with one sequence.
-struct Correlation {
-    /// The normalised metric, |correlation|^2 over the energies of both: from 0 to 1.
-    float match = 0;
-    size_t lag = 0;
-    /// Radians per sample.
-    float frequency = 0;
-};
-
-constexpr size_t correlation_length = 128;
-
-/// Tries every lag and each of the frequencies, which stay within 0.1 cycles per sample.
-Correlation correlate(std::span<const Sample> stream,
-                      std::span<const float, correlation_length> sequence,
-                      std::span<const float> frequencies);
 
 } // namespace gr::wplnc::dsp

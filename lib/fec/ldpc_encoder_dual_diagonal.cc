@@ -5,6 +5,8 @@
 #include "fec/ldpc_encoder.h"
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 #include <numeric>
 #include <set>
 
@@ -28,13 +30,6 @@ Step solve_for(Circulant unknown, std::vector<Circulant> known, int lifting)
     return {unknown.column, std::move(known)};
 }
 
-void xor_bytes(uint8_t* __restrict target, const uint8_t* __restrict other, int count)
-{
-    for (int i = 0; i < count; ++i) {
-        target[i] ^= other[i];
-    }
-}
-
 class DualDiagonalEncoder : public Encoder
 {
 public:
@@ -51,14 +46,34 @@ public:
             complete_bits(word.data());
             return;
         }
-        const ptrdiff_t z = d_lifting;
+        // Each block is kept twice in a row, so that any rotation of it lies in one piece.
+        using Chunk = std::array<uint64_t, 8>;
+        const size_t z = d_lifting;
+        const size_t stride = 2 * z + sizeof(Chunk);
+        // NOLINTNEXTLINE(*-avoid-c-arrays)
+        const auto twice = std::make_unique_for_overwrite<uint8_t[]>(word.size() / z * stride);
+        const auto keep = [&](size_t column) {
+            std::memcpy(&twice[column * stride], &word[column * z], z);
+            std::memcpy(&twice[column * stride + z], &word[column * z], z);
+        };
+        for (size_t column = 0; column < d_information_columns.size() / z; ++column) {
+            keep(column);
+        }
         for (const Step& step : d_steps) {
-            uint8_t* target = word.data() + step.column * z;
-            for (const auto [column, shift] : step.terms) {
-                const uint8_t* block = word.data() + column * z;
-                xor_bytes(target, block + shift, d_lifting - shift);
-                xor_bytes(target + z - shift, block, shift);
+            for (size_t at = 0; at < z; at += sizeof(Chunk)) {
+                Chunk sum{};
+                for (const auto [column, shift] : step.terms) {
+                    const uint8_t* from = &twice[column * stride + shift + at];
+                    for (size_t i = 0; i < sum.size(); ++i) {
+                        uint64_t eight = 0;
+                        std::memcpy(&eight, from + 8 * i, 8);
+                        sum[i] ^= eight;
+                    }
+                }
+                std::memcpy(&word[step.column * z + at], sum.data(),
+                            std::min(sizeof(Chunk), z - at));
             }
+            keep(step.column);
         }
     }
 

@@ -16,7 +16,10 @@ Likelihoods with_doubt(std::span<const float> likelihoods, size_t q)
     Likelihoods raised(likelihoods.size());
     for (size_t first = 0; first < raised.size(); first += q) {
         const std::span label = likelihoods.subspan(first, q);
-        const float least = 1e-6F * std::ranges::max(label);
+        float least = 0;
+        for (const float value : label) {
+            least = std::max(least, 1e-6F * value);
+        }
         std::ranges::transform(label, &raised[first],
                                [least](float value) { return std::max(value, least); });
     }

@@ -13,8 +13,9 @@ void SampleBuffer::append(std::span<const Sample> samples)
     if (d_samples.empty()) {
         d_first = d_end + stale;
     }
-    d_samples.resize(d_end + stale - d_first);
-    d_samples.insert(d_samples.end(), samples.begin() + stale, samples.end());
+    // Resizing and copying are library calls, where inserting complex numbers is a slow loop.
+    d_samples.resize(d_end + std::ssize(samples) - d_first);
+    std::copy_backward(samples.begin() + stale, samples.end(), d_samples.end());
     d_end += std::ssize(samples);
 }
 

@@ -235,10 +235,7 @@ private:
 
     static void add(Samples& sum, std::span<const Sample> sent, const Gain& gain)
     {
-        const size_t gain_step = gain.size() == 1 ? 0 : 1;
-        for (size_t i = 0; i < sent.size(); ++i) {
-            sum[i] += gain[i * gain_step] * sent[i];
-        }
+        dsp::multiply_add(sent, gain, sum.data());
     }
 
     /// The first slot in which a link is used has its response.

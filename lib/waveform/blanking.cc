@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/blanking.h"
 
+#include "core/dsp.h"
 #include "core/units.h"
 
 #include <algorithm>
@@ -15,23 +16,45 @@ constexpr float keen_threshold = 3.2F;
 /// OFDM's samples are Gaussian, and a needless blank would spoil a whole OFDM symbol.
 constexpr float sure_threshold_of_ofdm = 10;
 constexpr int hits_to_be_keen = 4;
+constexpr float most_over_median = 5;
 /// Three hits within so many samples belong to one stretch of interference.
 constexpr int stretch_reach = 12;
 
-float power_quantile(std::span<const Sample> samples, size_t draws, double share)
+/// Of the powers of about `draws` samples.
+class PowerQuantile
 {
-    // An odd step meets every phase of the symbols.
-    const size_t step = samples.size() / draws | 1;
-    std::vector<float> powers;
-    powers.reserve(samples.size() / step + 1);
-    for (size_t i = 0; i < samples.size(); i += step) {
-        powers.push_back(std::norm(samples[i]));
+public:
+    PowerQuantile(std::span<const Sample> samples, size_t draws, double share)
+    {
+        // An odd step meets every phase of the symbols.
+        const size_t step = samples.size() / draws | 1;
+        d_powers.resize((samples.size() + step - 1) / step);
+        for (size_t i = 0; i < d_powers.size(); ++i) {
+            d_powers[i] = std::norm(samples[i * step]);
+        }
+        d_rank = std::lround(share * static_cast<double>(d_powers.size() - 1));
     }
-    const auto nth =
-        powers.begin() + std::lround(share * static_cast<double>(powers.size() - 1));
-    std::ranges::nth_element(powers, nth);
-    return *nth;
-}
+
+    /// This needs no sorting.
+    bool reaches(float power) const
+    {
+        int below = 0;
+        for (const float each : d_powers) {
+            below += each >= power ? 0 : 1;
+        }
+        return below <= d_rank;
+    }
+
+    float value()
+    {
+        std::ranges::nth_element(d_powers, d_powers.begin() + d_rank);
+        return d_powers[d_rank];
+    }
+
+private:
+    std::vector<float> d_powers;
+    ptrdiff_t d_rank = 0;
+};
 
 int count_above(std::span<const Sample> samples, float threshold)
 {
@@ -63,13 +86,19 @@ blank_interference(const Format& format, std::span<Sample> window, double time, 
     // fades or turns sets it. Without those the median limits it, since interference may hit
     // more than a tenth. Where the data is mostly silent, the preamble and header set it.
     const std::span<Sample> whole = part(0, format.burst_symbols());
-    const float limit =
-        format.fades > 1 || format.turns ? INFINITY : 5 * power_quantile(whole, 128, 0.5);
-    const float level = std::max(std::min(power_quantile(whole, 384, 0.9), limit),
-                                 1.5F * power_quantile(head, 64, 0.5));
+    const bool is_limited = format.fades == 1 && !format.turns;
+    PowerQuantile median(whole, 128, 0.5);
+    PowerQuantile high(whole, 384, 0.9);
     const std::span<Sample> samples =
         part(-reach - pulse_reach, format.burst_symbols() + reach + pulse_reach);
     const float sure = format.kind == Kind::ofdm ? sure_threshold_of_ofdm : sure_threshold;
+    if (const float enough = dsp::peak_power(samples) / sure;
+        high.reaches(enough) && (!is_limited || median.reaches(enough / most_over_median))) {
+        return {};
+    }
+    const float limit = is_limited ? most_over_median * median.value() : INFINITY;
+    const float level =
+        std::max(std::min(high.value(), limit), 1.5F * PowerQuantile(head, 64, 0.5).value());
     const int hits = level > 0 ? count_above(samples, sure * level) : 0;
     if (hits == 0) {
         return {};

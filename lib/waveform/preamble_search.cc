@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/preamble_search.h"
 
+#include "core/correlator.h"
 #include "core/dsp.h"
 #include "core/units.h"
 #include "waveform/pulse.h"
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <optional>
 
 namespace gr::wplnc::waveform {
@@ -28,12 +30,13 @@ constexpr double cfo_spacing = pi / preamble_symbols;
 constexpr double timing_probe = 0.25;
 constexpr int joint_passes = 2;
 
+/// Its half from 0 on.
 std::vector<float> cfo_grid(const Format& format)
 {
     const double widest = two_pi * format.max_offset_hz / format.symbol_rate();
     const auto steps = static_cast<int>(std::lround(widest / cfo_spacing));
     std::vector<float> frequencies;
-    for (int step = -steps; step <= steps; ++step) {
+    for (int step = 0; step <= steps; ++step) {
         frequencies.push_back(static_cast<float>(step * cfo_spacing));
     }
     return frequencies;
@@ -63,7 +66,7 @@ public:
             const Samples symbols = match(d_samples, clock, d_lags + preamble_symbols - 1);
             for (const int transmitter : transmitters) {
                 const dsp::Correlation peak =
-                    dsp::correlate(symbols, chips(transmitter), d_cfo_grid);
+                    dsp::correlate(symbols, chips(transmitter), d_cfo_grid, true);
                 if (peak.match > best_match) {
                     best_match = peak.match;
                     best = {transmitter, clock.time_of(static_cast<double>(peak.lag)),
@@ -74,11 +77,12 @@ public:
         return best;
     }
 
-    /// Refines the timing, CFO and gain by one step. `preamble` is subtracted before the call,
-    /// and after.
+    /// Refines the timing, CFO and gain by one step. The new fit is subtracted in place of
+    /// the last.
     void refit(Preamble& preamble)
     {
-        add(preamble, 1);
+        Subtracted& subtracted = d_subtracted[preamble.transmitter];
+        dsp::add(subtracted.part, subtracted.samples.data());
         const double frequency = preamble.frequency;
         const Derotated derotated = remove_cfo(preamble);
         const Halves centre = correlate(preamble, derotated, 0);
@@ -93,7 +97,7 @@ public:
             frequency + std::arg(centre[1] * std::conj(centre[0])) / (preamble_symbols / 2.0);
         preamble.gain = sum(correlate(preamble, remove_cfo(preamble), 0)) /
                         static_cast<float>(preamble_symbols);
-        add(preamble, -1);
+        subtracted = subtract(preamble);
     }
 
     /// Subtracts a preamble's further paths by matching pursuit, and says if there were any.
@@ -108,7 +112,7 @@ public:
                     SymbolClock{preamble.time, d_rate}.later_by(half_symbols - echo_reach);
                 const dsp::Correlation peak =
                     dsp::correlate(match(d_samples, clock, 2 * echo_reach + preamble_symbols),
-                                   chips(preamble.transmitter), frequency);
+                                   chips(preamble.transmitter), frequency, false);
                 if (peak.match > best_match) {
                     best_match = peak.match;
                     echo.time = clock.time_of(static_cast<double>(peak.lag));
@@ -118,13 +122,18 @@ public:
                 return count > 0;
             }
             echo.gain = sum(correlate(echo, remove_cfo(echo), 0)) / float{preamble_symbols};
-            add(echo, -1);
+            subtract(echo);
         }
         return true;
     }
 
 private:
     using Halves = std::array<Sample, 2>;
+
+    struct Subtracted {
+        std::span<Sample> part;
+        Samples samples;
+    };
 
     static Sample sum(const Halves& halves) { return halves[0] + halves[1]; }
 
@@ -169,15 +178,16 @@ private:
         return {first, second};
     }
 
-    void add(const Preamble& preamble, double sign)
+    Subtracted subtract(const Preamble& preamble)
     {
         const auto [part, clock] = around(preamble);
         const auto sequence = chips(preamble.transmitter);
         Samples samples = shape(Samples(sequence.begin(), sequence.end()), clock, part.size());
         const double step = preamble.frequency / d_rate;
         const std::complex<double> gain = preamble.gain;
-        dsp::rotate(samples, sign * gain * std::polar(1.0, -step * clock.first), step);
-        std::ranges::transform(part, samples, part.begin(), std::plus());
+        dsp::rotate(samples, gain * std::polar(1.0, -step * clock.first), step);
+        dsp::multiply_add(samples, std::array{Sample(-1)}, part.data());
+        return {part, std::move(samples)};
     }
 
     int d_rate;
@@ -185,6 +195,8 @@ private:
     int d_lags;
     std::vector<float> d_cfo_grid;
     Samples d_samples;
+    /// By transmitter.
+    std::map<int, Subtracted> d_subtracted;
 };
 
 } // namespace

@@ -29,6 +29,43 @@ double root_raised_cosine(double t)
            (pi * t * (1 - square(4 * rolloff * t)));
 }
 
+/// The pulse at a fraction of a symbol after each whole one, between two rows of a table.
+class PulseSamples
+{
+public:
+    explicit PulseSamples(double fraction)
+    {
+        static const std::vector<Row> rows = make_rows();
+        const double position = fraction * table_steps_per_symbol;
+        d_below = &rows[static_cast<size_t>(position)];
+        d_share = static_cast<float>(position - std::floor(position));
+    }
+
+    float at(int symbol) const
+    {
+        const int k = symbol + pulse_reach + 1;
+        return d_below[0][k] + d_share * (d_below[1][k] - d_below[0][k]);
+    }
+
+private:
+    using Row = std::array<float, tap_count + 1>;
+
+    static std::vector<Row> make_rows()
+    {
+        std::vector<Row> rows(table_steps_per_symbol + 2);
+        for (int step = 0; step < std::ssize(rows); ++step) {
+            for (int k = 0; k <= tap_count; ++k) {
+                const double t = k - pulse_reach - 1 + 1.0 * step / table_steps_per_symbol;
+                rows[step][k] = static_cast<float>(root_raised_cosine(std::abs(t)));
+            }
+        }
+        return rows;
+    }
+
+    const Row* d_below;
+    float d_share;
+};
+
 } // namespace
 
 double raised_cosine(double t)
@@ -40,24 +77,28 @@ double raised_cosine(double t)
 
 float pulse_at(double t)
 {
-    static const std::vector<float> table = [] {
-        std::vector<float> values(pulse_reach * table_steps_per_symbol + 2);
-        for (size_t i = 0; i < values.size(); ++i) {
-            values[i] = static_cast<float>(
-                root_raised_cosine(static_cast<double>(i) / table_steps_per_symbol));
-        }
-        return values;
-    }();
     if (std::abs(t) > pulse_reach) {
         return 0;
     }
-    const double position = std::abs(t) * table_steps_per_symbol;
-    const auto index = static_cast<size_t>(position);
-    const auto fraction = static_cast<float>(position - static_cast<double>(index));
-    return table[index] + fraction * (table[index + 1] - table[index]);
+    const double whole = std::floor(t);
+    return PulseSamples(t - whole).at(static_cast<int>(whole));
 }
 
 namespace {
+
+/// taps[k] = pulse_at(offset + k - pulse_reach), for an offset within a symbol of 0.
+Taps taps_at(double offset)
+{
+    const int whole = offset < 0 ? -1 : 0;
+    const PulseSamples pulse(offset - whole);
+    Taps taps{};
+    for (int k = 0; k < tap_count; ++k) {
+        taps[k] = pulse.at(whole + k - pulse_reach);
+    }
+    taps.front() = offset < 0 ? 0 : taps.front();
+    taps.back() = offset > 0 ? 0 : taps.back();
+    return taps;
+}
 
 /// Some symbols, and the samples of one phase from pulse_reach symbols before the first.
 struct Branch {
@@ -105,10 +146,7 @@ Samples shape(std::span<const Sample> symbols, const SymbolClock& clock, size_t 
     Samples phases(step * length);
     Samples padded;
     for_each_branch(clock, symbols.size(), [&](const Branch& branch) {
-        Taps taps{};
-        for (int k = 0; k < tap_count; ++k) {
-            taps[k] = pulse_at(branch.offset + pulse_reach - k);
-        }
+        const Taps taps = taps_at(-branch.offset);
         padded.resize(branch.symbols + size_t{2} * (tap_count - 1));
         std::fill(std::copy_n(&symbols[branch.first_symbol], branch.symbols,
                               padded.begin() + tap_count - 1),
@@ -133,9 +171,9 @@ Samples match(std::span<const Sample> samples, const SymbolClock& clock, size_t 
     Samples symbols(count);
     Samples phase;
     for_each_branch(clock, count, [&](const Branch& branch) {
-        Taps taps{};
-        for (int k = 0; k < tap_count; ++k) {
-            taps[k] = pulse_at(branch.offset + k - pulse_reach) / static_cast<float>(step);
+        Taps taps = taps_at(branch.offset);
+        for (float& tap : taps) {
+            tap /= static_cast<float>(step);
         }
         phase.resize(branch.symbols + tap_count - 1);
         const auto [begin, end] =

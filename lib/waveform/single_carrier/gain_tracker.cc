@@ -186,38 +186,46 @@ double likeliest_process_var(const GroupEstimates& observations, double noise_va
     const GroupEstimates preamble(observations.begin(), observations.begin() + preamble_groups);
     const double power = std::norm(mean_of(preamble));
     // Variances are in units of the noise's; that keeps their products within a double.
-    struct Filter {
-        double process_var;
-        Complex gain;
-        double variance = 1;
-        double cost = 0;
-        double innovation_vars = 1;
+    // A spare filter, the same as the first, fills the last vector.
+    constexpr size_t count = phase_noise_grid_deg.size() + 2;
+    using Each = std::array<double, count>;
+    const auto all = [](double value) {
+        Each each{};
+        each.fill(value);
+        return each;
     };
-    std::array<Filter, phase_noise_grid_deg.size() + 1> filters{};
-    for (size_t i = 0; i < filters.size(); ++i) {
-        filters[i].process_var =
-            i == 0 ? 0 : power * square(radians(phase_noise_grid_deg[i - 1])) / noise_var;
-        filters[i].gain = observations.front().gain;
+    Each process_vars{};
+    for (size_t i = 0; i < phase_noise_grid_deg.size(); ++i) {
+        process_vars[i + 1] = power * square(radians(phase_noise_grid_deg[i])) / noise_var;
     }
-    filters.front().cost = -phase_noise_threshold;
+    Each re = all(observations.front().gain.real());
+    Each im = all(observations.front().gain.imag());
+    Each variances = all(1);
+    Each innovation_vars = all(1);
+    Each costs{-phase_noise_threshold};
     constexpr size_t factors_between_logs = 16;
     for (size_t i = 1; i < observations.size(); ++i) {
         const double elapsed = observations[i].time - observations[i - 1].time;
-        const bool takes_log = i % factors_between_logs == 0 || i + 1 == observations.size();
-        for (Filter& filter : filters) {
-            const double innovation_var = filter.variance + filter.process_var * elapsed + 1;
-            const Complex innovation = observations[i].gain - filter.gain;
+        const Complex gain = observations[i].gain;
+#pragma GCC unroll 1
+        for (size_t n = 0; n < count; ++n) {
+            const double innovation_var = variances[n] + process_vars[n] * elapsed + 1;
+            const double error_re = gain.real() - re[n];
+            const double error_im = gain.imag() - im[n];
             const double inverse = 1 / innovation_var;
-            filter.cost += std::norm(innovation) * inverse * (1 / noise_var);
-            filter.variance = 1 - inverse;
-            filter.gain += filter.variance * innovation;
-            filter.innovation_vars *= innovation_var;
-            if (takes_log) {
-                filter.cost += std::log(std::exchange(filter.innovation_vars, 1));
+            costs[n] += (square(error_re) + square(error_im)) * inverse * (1 / noise_var);
+            variances[n] = 1 - inverse;
+            re[n] += variances[n] * error_re;
+            im[n] += variances[n] * error_im;
+            innovation_vars[n] *= innovation_var;
+        }
+        if (i % factors_between_logs == 0 || i + 1 == observations.size()) {
+            for (size_t n = 0; n < count; ++n) {
+                costs[n] += std::log(std::exchange(innovation_vars[n], 1));
             }
         }
     }
-    return std::ranges::min(filters, {}, &Filter::cost).process_var * noise_var;
+    return process_vars[std::ranges::min_element(costs) - costs.begin()] * noise_var;
 }
 
 /// Interpolates linearly between the groups, and holds the gain beyond the outer ones.

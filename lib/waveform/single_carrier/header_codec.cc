@@ -52,9 +52,15 @@ std::optional<Header> HeaderCodec::decode(int transmitter,
     const auto share = 1 / static_cast<float>(spread);
     const size_t count = d_symbols / spread;
     Observation despread{Samples(count), {{Gain(count)}, noise_var * share}};
-    for (int i = 0; i < d_symbols; ++i) {
-        despread.symbols[i / spread] += symbols[i] * spreading_chip(transmitter, i) * share;
-        despread.channel.gains[0][i / spread] += gains[i] * share;
+    for (int coded = 0; coded < d_symbols / spread; ++coded) {
+        Sample symbol;
+        Sample gain;
+        for (int i = coded * spread; i < (coded + 1) * spread; ++i) {
+            symbol += symbols[i] * spreading_chip(transmitter, i);
+            gain += gains[i];
+        }
+        despread.symbols[coded] = symbol * share;
+        despread.channel.gains[0][coded] = gain * share;
     }
     return code_of(transmitter).decode(transmitter, despread, near);
 }
