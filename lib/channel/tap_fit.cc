@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/tap_fit.h"
 
-#include <utility>
+#include "core/dsp.h"
 
 namespace gr::wplnc::channel {
 
@@ -9,19 +9,32 @@ Eigen::VectorXcd NormalEquations::solve(const Eigen::VectorXd& powers, double no
 {
     // The taps oversample the band, so the Gram matrix alone is all but singular.
     constexpr double least_ridge = 1e-8;
-    Eigen::MatrixXcd regularised = gram;
-    for (Eigen::Index i = 0; i < powers.size(); ++i) {
-        regularised(i, i) += noise_var / (powers[i] + 1e-100) + least_ridge * gram(i, i).real();
+    // Cholesky's factor L, in place. One more row turns from the adjoint of the projection into
+    // that of L^-1 times it. The columns are padded to whole vectors of 4.
+    const Eigen::Index count = powers.size();
+    const Eigen::Index rows = (count + 4) / 4 * 4;
+    Eigen::MatrixXcd factor = Eigen::MatrixXcd::Zero(rows, count);
+    std::vector<std::complex<double>> weights(count);
+    for (Eigen::Index i = 0; i < count; ++i) {
+        factor.col(i).segment(i, count - i) = gram.col(i).tail(count - i);
+        factor(i, i) += noise_var / (powers[i] + 1e-100) + least_ridge * gram(i, i).real();
+        factor(count, i) = std::conj(projection[i]);
+        for (Eigen::Index j = 0; j < i; ++j) {
+            weights[j] = -std::conj(factor(i, j));
+        }
+        const Eigen::Index first = i / 4 * 4;
+        dsp::add_columns(&factor(first, 0), rows, std::span(weights).first(i),
+                         std::span(&factor(first, i), rows - first));
+        factor.col(i).tail(rows - i) *= 1 / std::sqrt(std::max(factor(i, i).real(), 1e-200));
     }
-    // Cholesky's factor, in place. Eigen's LLT spends as long on a norm that is not needed.
-    for (Eigen::Index i = 0; i < powers.size(); ++i) {
-        auto column = regularised.col(i).tail(powers.size() - i);
-        column.noalias() -= regularised.bottomLeftCorner(column.size(), i) *
-                            regularised.row(i).head(i).adjoint();
-        column *= 1 / std::sqrt(std::max(column[0].real(), 1e-200));
+    Eigen::VectorXcd taps(count);
+    for (Eigen::Index i = count; i-- > 0;) {
+        const Eigen::Index later = count - i - 1;
+        taps[i] = (std::conj(factor(count, i)) -
+                   factor.col(i).segment(i + 1, later).dot(taps.tail(later))) /
+                  factor(i, i).real();
     }
-    const auto factor = std::as_const(regularised).triangularView<Eigen::Lower>();
-    return factor.adjoint().solve(factor.solve(projection));
+    return taps;
 }
 
 double NormalEquations::explained(const Eigen::VectorXcd& taps) const

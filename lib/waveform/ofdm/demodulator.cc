@@ -32,7 +32,7 @@ class OfdmDemodulator : public Demodulator
 public:
     OfdmDemodulator(const Format& format, const std::vector<int>& possible)
         : d_format(format), d_layout(format), d_transform(d_layout.subcarriers()),
-          d_basis(d_layout)
+          d_basis(d_layout), d_data_cells(d_layout.data_cells())
     {
         for (const int transmitter : possible) {
             d_signatures.emplace_back(d_layout, transmitter);
@@ -204,19 +204,28 @@ private:
         const double usual = noise.floor() + error_var + 1e-30;
         reading.noise_var = static_cast<float>(usual);
         reading.symbols.resize(d_format.symbols);
-        for (size_t i = 0; i < reading.symbols.size() && !heard.empty(); ++i) {
-            const Cell cell = d_layout.data_cell(i);
-            double here = noise.at(cell) + error_var;
-            for (const Heard& each : heard) {
-                here += each.estimate == nullptr ? std::norm(each.link.at(cell)) : 0;
-            }
-            const auto scale = static_cast<float>(std::sqrt(usual / here));
-            reading.symbols[i] = scale * grid.at(cell);
-            for (const Heard& each : heard) {
-                if (each.estimate != nullptr) {
-                    each.estimate->gains[i] =
-                        scale * each.weights[cell.subcarrier] * each.link.at(cell);
+        if (heard.empty()) {
+            return;
+        }
+        std::vector<float> scales(d_data_cells.size(), 1);
+        if (!noise.is_even() || std::ranges::count(heard, nullptr, &Heard::estimate) > 0) {
+            std::ranges::transform(d_data_cells, scales.begin(), [&](Cell cell) {
+                double here = noise.at(cell) + error_var;
+                for (const Heard& each : heard) {
+                    here += each.estimate == nullptr ? std::norm(each.link.at(cell)) : 0;
                 }
+                return static_cast<float>(std::sqrt(usual / here));
+            });
+        }
+        std::ranges::transform(d_data_cells, scales, reading.symbols.begin(),
+                               [&](Cell cell, float scale) { return scale * grid.at(cell); });
+        for (const Heard& each : heard) {
+            if (each.estimate != nullptr) {
+                std::ranges::transform(d_data_cells, scales, each.estimate->gains.begin(),
+                                       [&](Cell cell, float scale) {
+                                           return scale * each.weights[cell.subcarrier] *
+                                                  each.link.at(cell);
+                                       });
             }
         }
     }
@@ -225,6 +234,7 @@ private:
     Layout d_layout;
     Transform d_transform;
     DelayBasis d_basis;
+    std::vector<Cell> d_data_cells;
     std::vector<Signature> d_signatures;
 };
 

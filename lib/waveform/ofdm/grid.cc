@@ -50,12 +50,13 @@ Grid::Grid(const Layout& layout,
         const double time =
             clock.first + layout.start_of(symbol) * clock.stretch + layout.prefix();
         const int64_t first = std::llround(time) - layout.window_advance();
-        for (int64_t i = 0; i < size; ++i) {
+        const bool is_inside = first >= 0 && first + size <= std::ssize(window);
+        for (int64_t i = 0; i < size && !is_inside; ++i) {
             period[i] =
                 first + i >= 0 && first + i < std::ssize(window) ? window[first + i] : 0;
         }
         const std::span<Sample> cells = std::span(d_cells).subspan(symbol * d_used, d_used);
-        transform.to_cells(period, cells);
+        transform.to_cells(is_inside ? window.subspan(first, size) : period, cells);
         transform.delay(cells, static_cast<double>(first) - time);
         d_power += mean_power(cells) / layout.symbols();
 

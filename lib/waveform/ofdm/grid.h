@@ -5,6 +5,8 @@
 #include "waveform/ofdm/layout.h"
 #include "waveform/ofdm/transform.h"
 
+#include <algorithm>
+
 namespace gr::wplnc::waveform::ofdm {
 
 /// One slot after its FFTs, which all of its transmitters share.
@@ -27,6 +29,7 @@ public:
     double power() const { return d_power; }
     /// The noise that blanking has added to each cell of an OFDM symbol.
     double damage(int symbol) const { return d_damage[symbol]; }
+    bool is_damaged() const { return std::ranges::max(d_damage) > 0; }
 
 private:
     size_t d_used;

@@ -35,6 +35,15 @@ Layout::Layout(const Format& format)
 
 int Layout::start_of(int symbol) const { return samples_before_training + symbol * period(); }
 
+std::vector<Cell> Layout::data_cells() const
+{
+    std::vector<Cell> cells(d_format.symbols);
+    for (int i = 0; i < d_format.symbols; ++i) {
+        cells[i] = data_cell(i);
+    }
+    return cells;
+}
+
 std::vector<Cell> Layout::known_cells(int transmitter) const
 {
     std::vector<Cell> cells;

@@ -41,6 +41,8 @@ public:
         return {first_data_symbol() + static_cast<int>(i / d_subcarriers->payload()),
                 d_subcarriers->of_data(i)};
     }
+    /// Those of a whole frame, which saves the divisions.
+    std::vector<Cell> data_cells() const;
 
     /// Outside the data, a transmitter has one cell in so many, at as many times the power.
     int comb(int transmitter) const { return is_relay(transmitter) ? 1 : d_comb; }

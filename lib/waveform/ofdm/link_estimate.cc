@@ -49,9 +49,12 @@ Aligned align(const Layout& layout,
               LinkEstimate::Guess guess)
 {
     std::vector<std::complex<double>> shift(layout.subcarriers().used());
+    const double step = two_pi * (guess.delay + basis.first_delay()) / layout.fft_size();
+    const std::complex<double> rotation = std::polar(1.0, step);
     for (int k = 0; k < std::ssize(shift); ++k) {
-        shift[k] = std::polar(1.0, two_pi * layout.subcarriers().frequency(k) *
-                                       (guess.delay + basis.first_delay()) / layout.fft_size());
+        const int frequency = layout.subcarriers().frequency(k);
+        shift[k] = k == 0 || frequency == 1 ? std::polar(1.0, step * frequency)
+                                            : shift[k - 1] * rotation;
     }
     std::vector<Pilot> pilots = signature.pilots;
     for (Pilot& pilot : pilots) {
@@ -126,13 +129,9 @@ std::optional<LinkEstimate> LinkEstimate::find(const Layout& layout,
 
     LinkEstimate link;
     link.d_used = used;
-    link.d_gains.reserve(static_cast<size_t>(used) * layout.symbols());
-    for (int symbol = 0; symbol < layout.symbols(); ++symbol) {
-        const std::complex<double> phasor = std::polar(1.0, fit.track().phases[symbol]);
-        for (int k = 0; k < used; ++k) {
-            link.d_gains.emplace_back(fit.at({symbol, k}) * std::conj(shift[k]) * phasor);
-        }
-    }
+    std::vector<std::complex<double>> back(used);
+    std::ranges::transform(shift, back.begin(), [](auto phasor) { return std::conj(phasor); });
+    link.d_gains = fit.gains(back);
     link.frequency = fit.track().frequency;
     const double middle =
         (layout.samples() / 2.0 - layout.start_of(0) - layout.prefix()) / layout.period() - 0.5;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/dsp.h"
 #include "core/units.h"
 #include "waveform/modem.h"
 #include "waveform/ofdm/layout.h"
@@ -14,6 +15,9 @@ constexpr double peak_limit_db = 8;
 
 void limit_peaks(std::span<Sample> samples)
 {
+    if (dsp::peak_power(samples) <= power_of(peak_limit_db)) {
+        return;
+    }
     // A source that takes turns sends its share at more than the burst's mean power.
     const auto limit =
         static_cast<float>(power_of(peak_limit_db) * std::max(1.0, mean_power(samples)));
@@ -29,6 +33,7 @@ class OfdmModulator : public Modulator
 public:
     OfdmModulator(const Format& format, int transmitter)
         : d_layout(format), d_transmitter(transmitter), d_transform(d_layout.subcarriers()),
+          d_data_cells(d_layout.data_cells()),
           d_header_cells(d_layout.header_cells(transmitter)),
           d_header_code(d_layout.header_content(transmitter),
                         static_cast<int>(d_header_cells.size())),
@@ -64,8 +69,11 @@ public:
             d_transform.to_samples(cells, period);
             limit_peaks(period);
             const int64_t length = std::llround(time_of(symbol + 1)) - first;
-            for (int64_t i = 0; i < length; ++i) {
-                samples[first + i] += period[(i + size - d_layout.prefix()) & (size - 1)];
+            const std::span<Sample> own = std::span(samples).subspan(first, length);
+            // The prefix, the period, and perhaps one sample more on a stretched clock.
+            for (int64_t i = 0, from = size - d_layout.prefix(); i < length;
+                 i += size - from, from = 0) {
+                dsp::add(own.subspan(i, std::min(size - from, length - i)), &period[from]);
             }
         }
         return samples;
@@ -90,7 +98,7 @@ private:
             precode(header.precoders, weights);
         }
         for (size_t i = 0; i < data.size(); ++i) {
-            const Cell cell = d_layout.data_cell(i);
+            const Cell cell = d_data_cells[i];
             grid[place_of(cell)] = weights[cell.subcarrier] * data[i];
         }
         return grid;
@@ -99,6 +107,7 @@ private:
     Layout d_layout;
     int d_transmitter;
     Transform d_transform;
+    std::vector<Cell> d_data_cells;
     std::vector<Cell> d_header_cells;
     HeaderCode d_header_code;
     float d_boost;

@@ -19,6 +19,8 @@ public:
     double floor() const { return d_floor; }
     /// The share of the noise that stands above the floor on a few subcarriers.
     double narrowband() const;
+    /// Whether every cell has the floor alone.
+    bool is_even() const { return narrowband() == 0 && !d_grid.is_damaged(); }
     double at(Cell cell) const
     {
         return d_floor + d_excess[cell.subcarrier] + d_grid.damage(cell.symbol);

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace gr::wplnc::waveform::ofdm {
 namespace {
@@ -45,17 +46,23 @@ public:
         constexpr double frequency_rms = 0.03;
         State state{0, frequency, 1, 0, square(frequency_rms)};
         d_steps.reserve(matches.size());
+        // Their product saves a logarithm for each.
+        double innovation_vars = 1;
         for (const auto& [sum, energy] : matches) {
             // Written with the inverse of the measurement's variance, which may be 0.
             const double precision = 2 * energy / noise_var;
-            const Complex aligned = sum * std::polar(1.0, -state.phase);
+            const Complex aligned =
+                sum * Complex(std::polar(1.0F, static_cast<float>(-state.phase)));
             const double innovation = aligned.imag() / (energy + 1e-60);
             const double inverse = precision / (1 + precision * state.phase_var);
             d_steps.push_back({state, innovation, inverse});
             // A filter that has slipped half a cycle sees no innovation either.
             d_cost += square(innovation) * inverse / 2 +
-                      std::log1p(precision * state.phase_var) / 2 +
                       2 * std::max(0.0, -aligned.real()) / noise_var;
+            innovation_vars *= 1 + precision * state.phase_var;
+            if (innovation_vars > 1e100 || d_steps.size() == matches.size()) {
+                d_cost += std::log(std::exchange(innovation_vars, 1)) / 2;
+            }
 
             state.phase += state.phase_var * inverse * innovation;
             state.slope += state.covariance * inverse * innovation;

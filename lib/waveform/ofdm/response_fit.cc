@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/ofdm/response_fit.h"
 
+#include "core/dsp.h"
 #include "core/units.h"
 
 namespace gr::wplnc::waveform::ofdm {
@@ -20,61 +21,85 @@ Complex toeplitz(const Eigen::VectorXcd& column, Index lag)
     return lag >= 0 ? column[lag] : std::conj(column[-lag]);
 }
 
+Eigen::VectorXcd product(const Eigen::MatrixXcd& matrix, const Eigen::VectorXcd& weights)
+{
+    Eigen::VectorXcd sum = Eigen::VectorXcd::Zero(matrix.rows());
+    dsp::add_columns(matrix.data(), matrix.rows(), std::span(weights.data(), weights.size()),
+                     std::span(sum.data(), sum.size()));
+    return sum;
+}
+
 } // namespace
 
 DelayBasis::DelayBasis(const Layout& layout)
     : d_first_delay(-layout.window_advance() - margin_taps),
-      d_phasors(layout.subcarriers().used(), layout.prefix() + 2 * margin_taps + 1)
+      d_taps(layout.prefix() + 2 * margin_taps + 1),
+      d_responses(layout.subcarriers().used(), d_taps),
+      d_projections(Eigen::MatrixXcd::Zero((d_taps + 3) / 4 * 4, subcarriers()))
 {
-    for (int k = 0; k < d_phasors.rows(); ++k) {
-        for (int tap = 0; tap < taps(); ++tap) {
-            d_phasors(k, tap) = std::polar(1.0, two_pi * layout.subcarriers().frequency(k) *
-                                                    tap / layout.fft_size());
+    for (int k = 0; k < subcarriers(); ++k) {
+        for (int tap = 0; tap < d_taps; ++tap) {
+            d_projections(tap, k) = std::polar(1.0, two_pi * layout.subcarriers().frequency(k) *
+                                                        tap / layout.fft_size());
+            d_responses(k, tap) = std::conj(d_projections(tap, k));
         }
     }
+}
+
+Eigen::VectorXcd DelayBasis::project(const Eigen::VectorXcd& by_subcarrier) const
+{
+    return product(d_projections, by_subcarrier).head(d_taps);
+}
+
+Eigen::VectorXcd DelayBasis::response(const Eigen::VectorXcd& by_tap) const
+{
+    return product(d_responses, by_tap);
+}
+
+template <typename Value>
+Eigen::VectorXcd ResponseFit::project(const Value& of_pilot) const
+{
+    Eigen::VectorXcd sums = Eigen::VectorXcd::Zero(d_basis.subcarriers());
+    for (size_t i = 0; i < d_pilots.size(); ++i) {
+        sums[d_pilots[i].subcarrier] += d_pilots[i].weight * of_pilot(i);
+    }
+    return d_basis.project(sums);
+}
+
+Eigen::VectorXcd ResponseFit::project(const std::vector<Complex>& values, Index order) const
+{
+    return project(
+        [&](size_t i) { return d_polynomials(d_pilots[i].symbol, order) * values[i]; });
 }
 
 ResponseFit::ResponseFit(const DelayBasis& basis,
                          std::span<const Pilot> pilots,
                          PhaseTrack track)
-    : d_basis(basis), d_pilots(pilots), d_track(std::move(track)),
+    : d_basis(basis), d_pilots(pilots), d_derotated(pilots.size()),
       d_order_powers(Eigen::VectorXd::Ones(1))
 {
     for (const Pilot& pilot : pilots) {
         d_total_weight += pilot.weight;
     }
+    const Eigen::VectorXcd column = project([](size_t /*pilot*/) { return 1.0; });
+    const auto entry = [&](Index row, Index other) { return toeplitz(column, row - other); };
+    d_still.gram = Eigen::MatrixXcd::NullaryExpr(column.size(), column.size(), entry);
+    set_track(std::move(track));
 }
 
-std::vector<Complex> ResponseFit::derotated() const
+void ResponseFit::set_track(PhaseTrack track)
 {
-    std::vector<Complex> values;
-    values.reserve(d_pilots.size());
+    d_track = std::move(track);
     int symbol = -1;
     Complex phasor;
-    for (const Pilot& pilot : d_pilots) {
-        if (pilot.symbol != symbol) {
-            symbol = pilot.symbol;
+    for (size_t i = 0; i < d_pilots.size(); ++i) {
+        if (d_pilots[i].symbol != symbol) {
+            symbol = d_pilots[i].symbol;
             phasor = std::polar(1.0, -d_track.phases[symbol]);
         }
-        values.push_back(pilot.value * phasor);
+        d_derotated[i] = d_pilots[i].value * phasor;
     }
-    return values;
-}
-
-channel::NormalEquations ResponseFit::still_equations() const
-{
-    const Eigen::MatrixXcd& phasors = d_basis.phasors();
-    Eigen::VectorXcd sums = Eigen::VectorXcd::Zero(phasors.rows());
-    Eigen::VectorXd weights = Eigen::VectorXd::Zero(phasors.rows());
-    const std::vector<Complex> values = derotated();
-    for (size_t i = 0; i < values.size(); ++i) {
-        sums[d_pilots[i].subcarrier] += d_pilots[i].weight * values[i];
-        weights[d_pilots[i].subcarrier] += d_pilots[i].weight;
-    }
-    const Eigen::VectorXcd column = phasors.transpose() * weights;
-    const auto entry = [&](Index row, Index other) { return toeplitz(column, row - other); };
-    return {Eigen::MatrixXcd::NullaryExpr(column.size(), column.size(), entry),
-            phasors.transpose() * sums};
+    d_still.projection = project([&](size_t i) { return d_derotated[i]; });
 }
 
 ResponseFit::Survey ResponseFit::survey() const
@@ -84,9 +109,8 @@ ResponseFit::Survey ResponseFit::survey() const
     for (const Pilot& pilot : d_pilots) {
         energy += pilot.weight * std::norm(pilot.value);
     }
-    const channel::NormalEquations equations = still_equations();
     const double explained =
-        equations.explained(equations.solve(Eigen::VectorXd::Ones(d_basis.taps()), 0));
+        d_still.explained(d_still.solve(Eigen::VectorXd::Ones(d_basis.taps()), 0));
     const auto count = static_cast<double>(d_pilots.size());
     const auto fitted = static_cast<double>(d_basis.taps());
     const double noise_var = std::max({(energy - explained) / (count - fitted),
@@ -96,18 +120,7 @@ ResponseFit::Survey ResponseFit::survey() const
 
 void ResponseFit::learn_profile(double noise_var)
 {
-    d_profile = still_equations().learn_profile(noise_var);
-}
-
-Eigen::MatrixXcd ResponseFit::by_symbol(const std::vector<Complex>& values) const
-{
-    Eigen::MatrixXcd sums = Eigen::MatrixXcd::Zero(d_basis.taps(), std::ssize(d_track.phases));
-    for (size_t i = 0; i < values.size(); ++i) {
-        const Pilot& pilot = d_pilots[i];
-        sums.col(pilot.symbol) +=
-            pilot.weight * values[i] * d_basis.phasors().row(pilot.subcarrier).transpose();
-    }
-    return sums.transpose();
+    d_profile = d_still.learn_profile(noise_var);
 }
 
 void ResponseFit::make_polynomials()
@@ -121,12 +134,13 @@ void ResponseFit::make_polynomials()
     const Eigen::ArrayXd time = Eigen::ArrayXd::LinSpaced(symbols, -1, 1);
     d_polynomials = Eigen::MatrixXd::Ones(symbols, orders);
     for (Index order = 1; order < orders; ++order) {
-        Eigen::ArrayXd next = time * d_polynomials.col(order - 1).array();
+        auto next = d_polynomials.col(order).array();
+        next = time * d_polynomials.col(order - 1).array();
         for (Index lower = 0; lower < order; ++lower) {
-            const Eigen::ArrayXd known = d_polynomials.col(lower).array();
+            const auto known = d_polynomials.col(lower).array();
             next -= (shares * next * known).sum() * known;
         }
-        d_polynomials.col(order) = next / std::sqrt((shares * next.square()).sum() + 1e-30);
+        next /= std::sqrt((shares * next.square()).sum() + 1e-30);
     }
 }
 
@@ -136,19 +150,19 @@ bool ResponseFit::learn_variation(double noise_var)
     if (d_polynomials.size() == 0) {
         make_polynomials();
     }
-    // The taps vary as they are strong, so the profile weighs the residual's projections.
-    const Eigen::VectorXd energies =
-        (d_polynomials.transpose() * by_symbol(residuals())).cwiseAbs2() * d_profile;
+    const std::vector<Complex> left = residuals();
     const double of_noise = noise_var * d_total_weight * d_profile.sum();
     const double scatter = noise_var * d_total_weight * d_profile.norm();
     bool has_found = false;
-    for (Index order = 1; order < energies.size(); ++order) {
-        if (energies[order] > of_noise + sigmas * scatter) {
+    for (Index order = 1; order < d_polynomials.cols(); ++order) {
+        // The taps vary as they are strong, so the profile weighs the residual's projections.
+        const double energy = project(left, order).cwiseAbs2().dot(d_profile);
+        if (energy > of_noise + sigmas * scatter) {
             has_found = true;
             d_order_powers.conservativeResizeLike(
                 Eigen::VectorXd::Zero(std::max(order + 1, d_order_powers.size())));
-            d_order_powers[order] += (energies[order] - of_noise) /
-                                     (square(d_total_weight) * d_profile.squaredNorm());
+            d_order_powers[order] +=
+                (energy - of_noise) / (square(d_total_weight) * d_profile.squaredNorm());
         }
     }
     return has_found;
@@ -160,9 +174,8 @@ void ResponseFit::solve(double noise_var)
         solve_varying(noise_var);
         return;
     }
-    const channel::NormalEquations equations = still_equations();
-    d_responses = d_basis.phasors().conjugate() * equations.solve(d_profile, noise_var);
-    d_degrees_of_freedom = equations.degrees_of_freedom(d_profile, noise_var);
+    d_responses = d_basis.response(d_still.solve(d_profile, noise_var));
+    d_degrees_of_freedom = d_still.degrees_of_freedom(d_profile, noise_var);
 }
 
 void ResponseFit::solve_varying(double noise_var)
@@ -179,8 +192,10 @@ void ResponseFit::solve_varying(double noise_var)
             }
         }
     }
-    const Eigen::MatrixXcd projections = by_symbol(derotated()).transpose() * d_polynomials;
-    const Eigen::MatrixXcd weights = by_symbol(std::vector<Complex>(d_pilots.size(), 1));
+    Eigen::MatrixXcd projections(d_basis.taps(), orders);
+    for (Index order = 0; order < orders; ++order) {
+        projections.col(order) = project(d_derotated, order);
+    }
     std::vector<Eigen::VectorXcd> columns(orders * orders);
     const Index count = std::ssize(unknowns);
     channel::NormalEquations equations{Eigen::MatrixXcd::Zero(count, count),
@@ -194,17 +209,21 @@ void ResponseFit::solve_varying(double noise_var)
             const auto [other_tap, other_order] = unknowns[j];
             Eigen::VectorXcd& column = columns[order * orders + other_order];
             if (column.size() == 0) {
-                column = weights.transpose() *
-                         d_polynomials.col(order).cwiseProduct(d_polynomials.col(other_order));
+                const Eigen::VectorXd both =
+                    d_polynomials.col(order).cwiseProduct(d_polynomials.col(other_order));
+                column = project([&](size_t pilot) { return both[d_pilots[pilot].symbol]; });
             }
             equations.gram(i, j) = toeplitz(column, tap - other_tap);
         }
     }
     const Eigen::VectorXcd solved = equations.solve(powers, noise_var);
-    d_responses = Eigen::MatrixXcd::Zero(d_basis.phasors().rows(), orders);
+    Eigen::MatrixXcd taps = Eigen::MatrixXcd::Zero(d_basis.taps(), orders);
     for (Index i = 0; i < count; ++i) {
-        const auto [tap, order] = unknowns[i];
-        d_responses.col(order) += solved[i] * d_basis.phasors().col(tap).conjugate();
+        taps(unknowns[i].first, unknowns[i].second) = solved[i];
+    }
+    d_responses.resize(d_basis.subcarriers(), orders);
+    for (Index order = 0; order < orders; ++order) {
+        d_responses.col(order) = d_basis.response(taps.col(order));
     }
     d_degrees_of_freedom = equations.degrees_of_freedom(powers, noise_var);
 }
@@ -216,6 +235,23 @@ Complex ResponseFit::at(Cell cell) const
         gain += d_polynomials(cell.symbol, order) * d_responses(cell.subcarrier, order);
     }
     return gain;
+}
+
+Samples ResponseFit::gains(std::span<const Complex> weights) const
+{
+    Samples gains(d_track.phases.size() * weights.size());
+    Samples response(weights.size());
+    for (Index order = 0; order < d_responses.cols(); ++order) {
+        for (Index k = 0; k < d_responses.rows(); ++k) {
+            response[k] = Sample(d_responses(k, order) * weights[k]);
+        }
+        for (Index symbol = 0; symbol < std::ssize(d_track.phases); ++symbol) {
+            const double size = order == 0 ? 1 : d_polynomials(symbol, order);
+            const Sample factor(size * std::polar(1.0, d_track.phases[symbol]));
+            dsp::multiply_add(response, {&factor, 1}, &gains[symbol * weights.size()]);
+        }
+    }
+    return gains;
 }
 
 std::vector<Match> ResponseFit::matches(std::span<const Pilot> pilots) const
@@ -231,7 +267,7 @@ std::vector<Match> ResponseFit::matches(std::span<const Pilot> pilots) const
 
 std::vector<Complex> ResponseFit::residuals() const
 {
-    std::vector<Complex> values = derotated();
+    std::vector<Complex> values = d_derotated;
     for (size_t i = 0; i < values.size(); ++i) {
         values[i] -= at(d_pilots[i]);
     }

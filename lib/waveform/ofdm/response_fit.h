@@ -22,13 +22,21 @@ public:
 
     /// In samples, against the strongest path.
     int first_delay() const { return d_first_delay; }
-    Eigen::Index taps() const { return d_phasors.cols(); }
-    /// exp(+j 2 pi f d / N), by subcarrier and by the tap's number d.
-    const Eigen::MatrixXcd& phasors() const { return d_phasors; }
+    Eigen::Index taps() const { return d_taps; }
+    Eigen::Index subcarriers() const { return d_responses.rows(); }
+
+    /// For each tap d, the sum over the subcarriers f of value * exp(+j 2 pi f d / N).
+    Eigen::VectorXcd project(const Eigen::VectorXcd& by_subcarrier) const;
+    /// For each subcarrier f, the sum over the taps d of value * exp(-j 2 pi f d / N).
+    Eigen::VectorXcd response(const Eigen::VectorXcd& by_tap) const;
 
 private:
     int d_first_delay;
-    Eigen::MatrixXcd d_phasors;
+    Eigen::Index d_taps;
+    /// A column for each tap.
+    Eigen::MatrixXcd d_responses;
+    /// Its adjoint, with the columns padded to whole vectors.
+    Eigen::MatrixXcd d_projections;
 };
 
 /// Fits one link's response to its pilots, by a basis expansion model (BEM):
@@ -50,7 +58,7 @@ public:
     /// By least squares, which needs no prior.
     Survey survey() const;
 
-    void set_track(PhaseTrack track) { d_track = std::move(track); }
+    void set_track(PhaseTrack track);
     const PhaseTrack& track() const { return d_track; }
 
     void learn_profile(double noise_var);
@@ -59,8 +67,8 @@ public:
     /// The LMMSE estimate, with what has been learned.
     void solve(double noise_var);
 
-    /// Without the symbol's common phase.
-    std::complex<double> at(Cell cell) const;
+    /// By symbol and subcarrier, each times the subcarrier's weight.
+    Samples gains(std::span<const std::complex<double>> weights) const;
     /// Of any pilots against the last solution.
     std::vector<Match> matches(std::span<const Pilot> pilots) const;
     /// Of each of its own pilots, without the common phase.
@@ -71,16 +79,23 @@ public:
     double total_weight() const { return d_total_weight; }
 
 private:
-    std::vector<std::complex<double>> derotated() const;
-    channel::NormalEquations still_equations() const;
-    /// A row for each symbol: the sums of weight * value * phasor.
-    Eigen::MatrixXcd by_symbol(const std::vector<std::complex<double>>& values) const;
+    /// Without the symbol's common phase.
+    std::complex<double> at(Cell cell) const;
+    /// Onto the taps, of the weighted value that `of_pilot` gives for each pilot's number.
+    template <typename Value>
+    Eigen::VectorXcd project(const Value& of_pilot) const;
+    /// By tap, of these values of the pilots times the polynomial of this order.
+    Eigen::VectorXcd project(const std::vector<std::complex<double>>& values,
+                             Eigen::Index order) const;
     void make_polynomials();
     void solve_varying(double noise_var);
 
     const DelayBasis& d_basis;
     std::span<const Pilot> d_pilots;
     PhaseTrack d_track;
+    /// The pilots' values without the common phase, and their equations for order 0.
+    std::vector<std::complex<double>> d_derotated;
+    channel::NormalEquations d_still;
     double d_total_weight = 0;
     /// The prior power of c(d, q) is d_profile[d] * d_order_powers[q].
     Eigen::VectorXd d_profile;

@@ -5,8 +5,19 @@
 #include "core/units.h"
 
 #include <algorithm>
+#include <memory>
 
 namespace gr::wplnc::waveform::ofdm {
+namespace {
+
+/// Kept, since clearing new ones takes longer than a small FFT.
+std::array<Fft::Buffer, 2>& fft_buffers()
+{
+    thread_local const auto buffers = std::make_unique<std::array<Fft::Buffer, 2>>();
+    return *buffers;
+}
+
+} // namespace
 
 Transform::Transform(const channel::Subcarriers& subcarriers)
     : d_subcarriers(subcarriers), d_fft(subcarriers.fft_size())
@@ -16,8 +27,8 @@ Transform::Transform(const channel::Subcarriers& subcarriers)
 void Transform::to_samples(std::span<const Sample> cells, std::span<Sample> samples) const
 {
     const int half = d_subcarriers.used() / 2;
-    Fft::Buffer bins;
-    Fft::Buffer out;
+    auto& [bins, out] = fft_buffers();
+    std::fill_n(bins.begin(), d_subcarriers.fft_size(), Sample());
     std::ranges::copy(cells.first(half), &bins[d_subcarriers.fft_size() - half]);
     std::ranges::copy(cells.last(half), &bins[1]);
     d_fft.backward(bins, out);
@@ -30,8 +41,7 @@ void Transform::to_samples(std::span<const Sample> cells, std::span<Sample> samp
 void Transform::to_cells(std::span<const Sample> samples, std::span<Sample> cells) const
 {
     const size_t half = cells.size() / 2;
-    Fft::Buffer in;
-    Fft::Buffer bins;
+    auto& [in, bins] = fft_buffers();
     std::ranges::copy(samples, in.begin());
     d_fft.forward(in, bins);
     const float scale =
