@@ -126,6 +126,25 @@ public:
                                                                     channel.gains.front()))));
         });
     }
+
+    /// Most rounds have no snapshot, and need not wake the block's thread.
+    void post(pmt::pmt_t port, pmt::pmt_t message) override
+    {
+        if (port != symbol("in") || may_have_snapshot(message)) {
+            gr::block::post(std::move(port), std::move(message));
+        }
+    }
+
+private:
+    static bool may_have_snapshot(const pmt::pmt_t& message)
+    {
+        try {
+            const Pdu pdu = Pdu::parse(message);
+            return !pdu.meta.has("round") || analysis::has_snapshot(pdu.round());
+        } catch (const std::exception&) {
+            return true; // the handler reports it
+        }
+    }
 };
 
 class message_queue_impl : public with_ports<message_queue>
@@ -133,11 +152,17 @@ class message_queue_impl : public with_ports<message_queue>
 public:
     message_queue_impl() : gr::block("message_queue", no_stream(), no_stream())
     {
-        listen_on("in", Carries::data, [this](const pmt::pmt_t& message) {
-            const std::scoped_lock lock(d_queue_mutex);
-            d_messages.push_back(message);
-            d_arrived.notify_all();
-        });
+        listen_on("in", Carries::data, [this](const pmt::pmt_t& message) { keep(message); });
+    }
+
+    /// The sender's thread queues the message, which saves waking this block's.
+    void post(pmt::pmt_t port, pmt::pmt_t message) override
+    {
+        if (port == symbol("in")) {
+            keep(message);
+        } else {
+            gr::block::post(std::move(port), std::move(message));
+        }
     }
 
     std::vector<pmt::pmt_t> take(double patience_seconds) override
@@ -150,6 +175,13 @@ public:
     }
 
 private:
+    void keep(const pmt::pmt_t& message)
+    {
+        const std::scoped_lock lock(d_queue_mutex);
+        d_messages.push_back(message);
+        d_arrived.notify_all();
+    }
+
     std::mutex d_queue_mutex;
     std::condition_variable d_arrived;
     std::vector<pmt::pmt_t> d_messages;

@@ -17,6 +17,7 @@ from pathlib import Path
 import zmq
 from gnuradio.wplnc._watchdog import StalledError
 from gnuradio.wplnc.schemes import UserCodeError
+from pydantic_core import from_json, to_json
 
 from ..base.errors import BadInputError, RunFailedError
 from ..control import commands, reports
@@ -27,11 +28,14 @@ from ..control.workers import (
     SECONDS_PAST_PATIENCE,
     TOKEN_LENGTH,
 )
+from ..radios import driver_of
 from .air import Air
 from .node import Node
 
 _SECONDS_TO_STOP = 2
 _SECONDS_IN_A_BATCH = 0.1
+_SECONDS_TO_GATHER = 0.005
+"""Waking for each report costs more than the report. The rounds in flight cover this wait."""
 
 
 class _Uplink:
@@ -45,12 +49,12 @@ class _Uplink:
 
     def send(self, *told: Report) -> None:
         messages = [report.model_dump() for report in told]
-        self._socket.send_json(self._envelope | {"messages": messages})
+        self._socket.send(to_json(self._envelope | {"messages": messages}))
 
     def receive(self, seconds: float | None = None) -> commands.Command | None:
         if not self._socket.poll(None if seconds is None else int(1000 * seconds)):
             return None
-        return commands.parse(self._socket.recv_json())
+        return commands.parse(from_json(self._socket.recv()))
 
 
 class _Process:
@@ -113,6 +117,12 @@ class _Process:
         setup = uplink.receive()
         if not isinstance(setup, commands.Configure):
             raise RunFailedError("it was not configured first")
+        scenario = setup.network.scenario
+        if setup.schedule:
+            setup.schedule.adopt(scenario)
+        if not driver_of(scenario).is_real_time:
+            # The threads that start from here on finish their work before another takes over.
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         node: Air | Node
         if self._name == "air":
             node = self._node = Air(setup)
@@ -123,7 +133,7 @@ class _Process:
             )
         uplink.send(node.ready())
 
-        patience = setup.network.scenario.faults.patience_seconds
+        patience = scenario.faults.patience_seconds
         last_sign = 0.0
         while True:
             command = uplink.receive(SECONDS_BETWEEN_HEARTBEATS)
@@ -158,6 +168,8 @@ class _Process:
             if held and (is_due or any(map(is_awaited, taken))):
                 uplink.send(*held)
                 held, sent_at = [], self._last_work
+            if taken:
+                time.sleep(_SECONDS_TO_GATHER)
 
 
 def live(name: str, address: str, recordings: str, flowgraphs: str, paths: str) -> None:

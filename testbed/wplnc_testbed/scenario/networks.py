@@ -7,14 +7,41 @@ from functools import lru_cache
 from typing import Any
 
 from gnuradio.wplnc import graphs, registry, topologies
+from gnuradio.wplnc.graphs._wiring import Turn, Wiring
 from gnuradio.wplnc.network import Cloud, MultiHop, Network, Traffic, TwoHop
 from gnuradio.wplnc.registry import Conflict
 
 from .graph_keys import Graph
 from .keys import Scenario
+from .values import Section
 
 _GRAPH = "graph"
 _USUAL_RATE = 1.0
+
+
+class FoundSchedule(Section):
+    """A graph's schedule can take seconds to find, so the controller passes it to the nodes."""
+
+    sends: list[tuple[Turn, dict[int, int]]]
+    listens: list[Turn]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "FoundSchedule | None":
+        if (
+            scenario.topology != _GRAPH
+            or scenario.cloud
+            or scenario.graph.stages == "pipelined"
+        ):
+            return None
+        wiring = network_of(scenario).schedule._wiring
+        return cls(sends=list(wiring.sends.items()), listens=sorted(wiring.listens))
+
+    def adopt(self, scenario: Scenario) -> None:
+        """For a process that serves this scenario alone."""
+        _adopted[scenario.graph.model_dump_json()] = self
+
+
+_adopted: dict[str, FoundSchedule] = {}
 
 
 def network_of(scenario: Scenario) -> Network:
@@ -61,7 +88,10 @@ def _two_hop(topology: topologies.Topology, as_json: str) -> Network:
 def _graph(as_json: str, prime: int, equal_gains: bool) -> Network:
     keys = Graph.model_validate_json(as_json)
     graph = graphs.Graph(keys.links, keys.flows)
-    schedule = graphs.schedule(graph, keys.stages, prime, equal_gains, keys.generation)
+    if found := _adopted.get(as_json):
+        schedule = graphs.Schedule(Wiring(graph, dict(found.sends), frozenset(found.listens)))
+    else:
+        schedule = graphs.schedule(graph, keys.stages, prime, equal_gains, keys.generation)
     return MultiHop.of(schedule, keys.link_gains)
 
 
