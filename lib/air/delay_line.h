@@ -2,6 +2,7 @@
 #pragma once
 
 #include "air/impairments.h"
+#include "channel/fading_taps.h"
 
 namespace gr::wplnc::air {
 

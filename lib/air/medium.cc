@@ -4,6 +4,7 @@
 #include "air/delay_line.h"
 #include "channel/rice.h"
 #include "core/dsp.h"
+#include "core/memory.h"
 #include "core/require.h"
 #include "core/units.h"
 
@@ -166,6 +167,7 @@ Medium::Medium(std::vector<Node> nodes,
 {
     require_range("sample_rate", sample_rate, 1, 1e12);
     require_range("frequency_hz", frequency_hz, 0, 1e12);
+    reuse_frame_buffers();
     const RandomSequence random = RandomSequence(seed).branch("air");
     for (Node& node : nodes) {
         const RandomSequence own = random.branch(node.name);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "analysis/snapshot.h"
 
+#include "core/gain.h"
+
 #include <algorithm>
 #include <bit>
 #include <limits>
@@ -20,7 +22,7 @@ Samples snapshot(std::span<const Sample> symbols, const Gain& gain)
     Samples kept(std::min(symbols.size(), most_symbols));
     for (size_t i = 0; i < kept.size(); ++i) {
         const size_t at = i * symbols.size() / kept.size();
-        const Sample divisor = gain[gain.size() == 1 ? 0 : at];
+        const Sample divisor = gain_at(gain, at);
         kept[i] = divisor == Sample() ? std::numeric_limits<float>::quiet_NaN()
                                       : symbols[at] / divisor;
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/core/channel.h>
 
+#include "core/gain.h"
 #include "core/require.h"
 #include "core/subnormals.h"
 
@@ -65,7 +66,7 @@ Observation combine_antennas(std::span<const Observation> antennas)
             whole.resize(whole.size() + count);
             const std::span<Sample> last = std::span(whole).last(count);
             for (size_t i = 0; i < count; ++i) {
-                last[i] = scale * values[values.size() == 1 ? 0 : i];
+                last[i] = scale * gain_at(values, i);
             }
         };
         append(symbols, all.symbols);

@@ -74,7 +74,7 @@ std::vector<int> NumberLines::next(const std::string& what)
             check(false, "'", quotable(word), "' in ", what,
                   word.find(',') == std::string::npos
                       ? " is not a whole number of at most 9 digits"
-                      : " has a comma; part whole numbers with blanks");
+                      : " has a comma; separate whole numbers with blanks");
         }
         check(numbers.size() < max_line_numbers, what, " has over ", max_line_numbers,
               " numbers");

@@ -6,6 +6,7 @@
 #include <gnuradio/wplnc/lattice/constructions.h>
 
 #include "core/require.h"
+#include "lattice/cclc.h"
 #include "lattice/cclc_column.h"
 
 #include <algorithm>
@@ -312,7 +313,7 @@ CodePtr cclc(const fec::FieldCodePtr& code,
     return std::make_shared<Cclc>(columns_of(code, tail, symbols), symbols, decisions, depth);
 }
 
-fec::Likelihoods cclc_chances_alone(const Code& code, const Observation& lone)
+fec::Likelihoods cclc_likelihoods_alone(const Code& code, const Observation& lone)
 {
     const auto* own = dynamic_cast<const Cclc*>(&code);
     require(own != nullptr, "only a CCLC has a demapper for a lone source");

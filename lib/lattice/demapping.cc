@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/wplnc/lattice/demapping.h>
 
+#include "core/gain.h"
 #include "core/require.h"
 #include "core/subnormals.h"
 #include "lattice/likelihood_kernel.h"
@@ -73,7 +74,7 @@ Scaled scale(const Moments& moments, const Observation& collision, const Vector&
             Complex match;
             double power = collision.channel.noise_var;
             for (size_t source = 0; source < a.size(); ++source) {
-                const Complex gain = gains[source][gains[source].size() == 1 ? 0 : i];
+                const Complex gain = gain_at(gains[source], i);
                 match += std::conj(gain) * a[source];
                 power += std::norm(gain);
             }

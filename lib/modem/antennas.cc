@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/antennas.h"
 
+#include "core/gain.h"
 #include "core/require.h"
 #include "core/subnormals.h"
 
@@ -27,7 +28,7 @@ struct Matched {
             Vector gains;
             for (int source = 0; source < Sources; ++source) {
                 const Gain& gain = frame.channel.gains[source];
-                gains[source] = gain[gain.size() == 1 ? 0 : at];
+                gains[source] = gain_at(gain, at);
             }
             const Complex heard = frame.symbols[at];
             // An antenna's sample that is not finite is an erasure.
@@ -188,8 +189,7 @@ Observation resized(Observation frame, size_t antennas, size_t symbols)
         Samples fitted(antennas * symbols);
         for (size_t antenna = 0; antenna < antennas; ++antenna) {
             for (size_t i = 0; i < std::min(count, symbols); ++i) {
-                fitted[antenna * symbols + i] =
-                    values[values.size() == 1 ? 0 : antenna * count + i];
+                fitted[antenna * symbols + i] = gain_at(values, antenna * count + i);
             }
         }
         values = std::move(fitted);

@@ -5,6 +5,7 @@
 #include "core/subnormals.h"
 #include "modem/antennas.h"
 #include "modem/demap_kernel.h"
+#include "modem/joint_demapper.h"
 
 #include <optional>
 

@@ -7,6 +7,8 @@
 #include <gnuradio/wplnc/core/channel.h>
 #include <gnuradio/wplnc/waveform/format.h>
 
+#include "channel/fading_taps.h"
+
 namespace gr::wplnc::network {
 
 /// One link. Its times are as in channel::FadingTaps.

@@ -4,6 +4,7 @@
 // destination has no CSI for the first hop, so each frame starts with pilots that pass through
 // both hops. It demaps each pair of symbols with priors from the overheard source, and
 // decodes both words together if it cannot decode that source first.
+#include "core/gain.h"
 #include "core/require.h"
 #include "core/subnormals.h"
 #include "modem/antennas.h"
@@ -23,7 +24,7 @@ Samples divided_by(const Samples& symbols, const Gain& gain)
 {
     Samples quotients(symbols.size());
     for (size_t i = 0; i < symbols.size(); ++i) {
-        const Sample quotient = symbols[i] / gain[gain.size() == 1 ? 0 : i];
+        const Sample quotient = symbols[i] / gain_at(gain, i);
         quotients[i] = std::isfinite(std::norm(quotient)) ? quotient : 0;
     }
     return quotients;

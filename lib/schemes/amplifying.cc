@@ -2,6 +2,7 @@
 //
 // A slot is a block for each fade: the pilots, and then that share of the word.
 #include "core/dsp.h"
+#include "core/gain.h"
 #include "schemes/lattice_forwarding.h"
 #include "schemes/path_pilots.h"
 
@@ -63,9 +64,7 @@ public:
     {
         Samples slot = heard.symbols;
         for (size_t first = 0; first < slot.size(); first += block_symbols()) {
-            const auto at = [](const Gain& gain, size_t i) {
-                return gain[gain.size() == 1 ? 0 : i];
-            };
+            const auto at = [](const Gain& gain, size_t i) { return gain_at(gain, i); };
             const Gain& strongest =
                 *std::ranges::max_element(heard.channel.gains, {}, [&](const Gain& gain) {
                     return std::norm(at(gain, first));

@@ -8,6 +8,7 @@
 // where status bit i says that word i was decoded; if not, it is the relay's best guess. The
 // words keep their own CRCs.
 #include "core/require.h"
+#include "modem/joint_demapper.h"
 #include "schemes/layered_stream.h"
 #include "schemes/qam_word.h"
 #include "schemes/superposed.h"

@@ -6,9 +6,11 @@
 //
 // Where the sources look much alike, the first word is slow and the second fast. With rate
 // splitting each source has one of both, in different halves of the frame.
+#include "core/gain.h"
 #include "core/require.h"
 #include "modem/antennas.h"
 #include "schemes/layered_stream.h"
+#include "schemes/sizes.h"
 #include "schemes/xor_of_words.h"
 
 #include <algorithm>
@@ -27,10 +29,10 @@ Observation beside_the_other(const Observation& frame, size_t symbols, Source so
     const Gain& others = both.channel.gains[index_of(other(source))];
     Observation alone{Samples(symbols), {{Gain(symbols)}, 1}};
     for (size_t i = 0; i < symbols; ++i) {
-        const float scale = 1 / std::sqrt(both.channel.noise_var +
-                                          std::norm(others[others.size() == 1 ? 0 : i]));
+        const float scale =
+            1 / std::sqrt(both.channel.noise_var + std::norm(gain_at(others, i)));
         alone.symbols[i] = scale * both.symbols[i];
-        alone.channel.gains.front()[i] = scale * own[own.size() == 1 ? 0 : i];
+        alone.channel.gains.front()[i] = scale * gain_at(own, i);
     }
     return alone;
 }
@@ -40,7 +42,7 @@ Observation without(Observation frame, Source source, const Samples& sent)
     const Gain& gain = frame.channel.gains[index_of(source)];
     for (size_t first = 0; first < frame.symbols.size(); first += sent.size()) {
         for (size_t i = 0; i < sent.size(); ++i) {
-            frame.symbols[first + i] -= gain[gain.size() == 1 ? 0 : first + i] * sent[i];
+            frame.symbols[first + i] -= gain_at(gain, first + i) * sent[i];
         }
     }
     return modem::only_from(std::move(frame), index_of(other(source)));

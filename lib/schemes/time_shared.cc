@@ -7,6 +7,7 @@
 #include "core/require.h"
 #include "modem/antennas.h"
 #include "schemes/bitwise.h"
+#include "schemes/sizes.h"
 #include "schemes/xor_of_words.h"
 
 #include <algorithm>

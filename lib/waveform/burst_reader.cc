@@ -3,6 +3,7 @@
 
 #include "core/require.h"
 #include "waveform/modem.h"
+#include "waveform/waveform.h"
 
 #include <algorithm>
 #include <numeric>

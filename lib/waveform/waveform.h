@@ -8,6 +8,9 @@
 
 namespace gr::wplnc::waveform {
 
+/// In symbols: how far from its slot a sender can be found, and be steered back.
+constexpr int widest_steering_reach = 240;
+
 /// All that the medium access layer knows of a waveform: how long its bursts are, how they are
 /// written and read, and its own kind of feedback. Times are in samples.
 class Waveform

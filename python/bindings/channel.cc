@@ -2,6 +2,7 @@
 #include "arrays.h"
 #include "module.h"
 
+#include "channel/fading_taps.h"
 #include "channel/subcarriers.h"
 
 #include <gnuradio/wplnc/channel/multipath.h>

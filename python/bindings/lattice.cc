@@ -5,6 +5,8 @@
 #include <gnuradio/wplnc/lattice/constructions.h>
 #include <gnuradio/wplnc/lattice/receiver.h>
 
+#include "lattice/cclc.h"
+
 namespace gr::wplnc::python {
 namespace {
 
@@ -122,8 +124,8 @@ void bind_codes(py::module_& module)
         .value("soft", Decisions::soft)
         .value("hard", Decisions::hard);
     module.def("cclc", &cclc);
-    module.def("cclc_chances_alone", [](const CodePtr& code, const Observation& lone) {
-        return to_array(without_gil([&] { return cclc_chances_alone(*code, lone); }));
+    module.def("cclc_likelihoods_alone", [](const CodePtr& code, const Observation& lone) {
+        return to_array(without_gil([&] { return cclc_likelihoods_alone(*code, lone); }));
     });
     module.def("asynchronous", &asynchronous);
     module.def("isolate", &isolate);

@@ -5,6 +5,7 @@
 #include "schemes/keying.h"
 #include "schemes/matrix_relay.h"
 #include "schemes/point_to_point.h"
+#include "schemes/sizes.h"
 #include "schemes/xor_forwarding.h"
 
 #include <gnuradio/wplnc/schemes/compute_forward.h>

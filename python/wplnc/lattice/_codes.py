@@ -232,7 +232,9 @@ class Code:
         self, y: ArrayLike, h: ArrayLike, noise_var: float
     ) -> NDArray[np.float32]:
         """A CCLC's chances() for a lone source, whose points lie within the shaping square."""
-        likelihoods = _native.cclc_chances_alone(self._native, observation(y, [h], noise_var))
+        likelihoods = _native.cclc_likelihoods_alone(
+            self._native, observation(y, [h], noise_var)
+        )
         return likelihoods.reshape(-1, self._decoded_labels)
 
     def quantise(self, y: ArrayLike, noise_var: float) -> Estimate:

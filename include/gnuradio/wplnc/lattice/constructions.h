@@ -59,8 +59,6 @@ CodePtr cclc(const fec::FieldCodePtr& code,
              Decisions decisions = Decisions::soft,
              int depth = 4,
              const std::vector<fec::FieldCodePtr>& tail = {});
-/// The likelihoods of a CCLC's first column, as its receiver finds them for a lone source.
-fec::Likelihoods cclc_chances_alone(const Code& code, const Observation& lone);
 
 /// A quasi-cyclic LDPC code of rate 3/4, framed so that a delay of up to `max_delay` symbols
 /// turns a word into another. It serves up to four sources. The alphabet is a prime field of up

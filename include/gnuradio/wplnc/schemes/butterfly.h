@@ -73,14 +73,8 @@ SchemePtr make_mmse_sic(int bits,
                         const std::vector<double>& rates,
                         const Coding& coding = {});
 
-/// The QAM of that slow word, for its payload bits in each of its own symbols.
-int slow_word_bits(double rate);
-
 /// Both send Gray QAM of 1 to 4 `bits` at once, and the relay repeats what it hears.
 SchemePtr make_amplify_forward(int bits, int symbols, double rate, const Coding& coding = {});
-
-/// The symbols that each sender has when a round is shared evenly among so many slots.
-constexpr int symbols_per_turn(int symbols, int slots) { return 2 * symbols / slots; }
 
 /// The symbols at the start of such a frame that train the destination and carry no data.
 int amplify_forward_pilots(int symbols);

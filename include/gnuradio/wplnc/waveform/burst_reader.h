@@ -59,9 +59,6 @@ struct Reading {
     bool dropped = false;
 };
 
-/// In symbols: how far from its slot a sender can be found, and be steered back.
-constexpr int widest_steering_reach = 240;
-
 /// Where to look for a burst.
 struct Expectation {
     Round round = 0;

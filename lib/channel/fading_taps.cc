@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/wplnc/channel/multipath.h>
+#include "channel/fading_taps.h"
 
 #include <gnuradio/wplnc/core/random.h>
 
