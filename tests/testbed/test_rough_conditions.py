@@ -9,12 +9,16 @@ from running import running
 
 ECHO = [{"delay": 2, "gain_db": -3, "phase_deg": 70}]
 SLOW_RECEIVER = """
+import threading
 import time
 from gnuradio.wplnc.schemes import RelayReceiver
 
+ONE_AT_A_TIME = threading.Lock()  # or the relay's threads would sleep side by side
+
 class Slow(RelayReceiver):
     def estimate(self, round, collision):
-        time.sleep(0.04)  # two rounds
+        with ONE_AT_A_TIME:
+            time.sleep(0.04)  # two rounds
         return collision
 """
 
