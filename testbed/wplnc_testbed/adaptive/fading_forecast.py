@@ -12,7 +12,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 _MEMORY = 32
 _COHERENCE_ROUNDS = 1.5 ** np.arange(2, 17)
@@ -65,6 +64,8 @@ class FadingForecast:
 
     def quantiles_db(self, *shares: float) -> np.ndarray:
         """After the lead, the level is under each of these in its share of the cases."""
+        from scipy.special import ndtr  # a tenth of a node's start, which few runs need
+
         means, deviations = self._means[:, 1], self._deviations[:, 1]
         odds = np.broadcast_to(np.exp(self._scores - np.max(self._scores)), means.shape)
         kept = odds > 1e-3
