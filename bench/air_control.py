@@ -31,7 +31,7 @@ def losses() -> None:
             keys |= {"waveform": {"relay_delay": 2}, "air": {"links": outages(share, ROUNDS)}}
             json.dump(keys, scenario)
             scenario.flush()
-            summary = run(ROUNDS, scenario.name, ON_AIR)
+            summary = run(WPLNC, ROUNDS, scenario.name, ON_AIR)
         arrived = fmean(1 - flow["fer"] for flow in summary["flows"].values())
         in_order = fmean(flow["delivered_bytes"] for flow in summary["link"].values())
         print(
@@ -43,7 +43,7 @@ def losses() -> None:
 def adaptation() -> None:
     for control in ("controller", "air"):
         words = ("butterfly-adaptive", f"--set=link.control={control}")
-        summaries = [run(800, *words, f"--set=seed={seed}") for seed in SEEDS]
+        summaries = [run(WPLNC, 800, *words, f"--set=seed={seed}") for seed in SEEDS]
 
         def mean(section: str, key: str) -> float:
             return fmean(f[key] for s in summaries for f in s[section].values())  # noqa: B023

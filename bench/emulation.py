@@ -1,55 +1,111 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How fast the five nodes run on `bench` air: free, on the wall clock, and on virtual USRPs.
+"""How fast the testbed runs on `bench` air.
 
-Arguments go to each `wplnc run`.
+usage: bench/emulation.py free|paced [PEER]     beside another installation's wplnc
+       bench/emulation.py office|line|usrps
 """
 
+import itertools
 import json
+import resource
 import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from typing import Any
 
 from processes import WPLNC
+from timing import race
 
-ROUNDS = 3300
-"""A minute of air time at 1 Msample/s."""
-EMULATED = ("--set=air.preset=bench", "--set=radio.sample_rate=1e6")
+BENCH = "--set=air.preset=bench"
+ROUND_SAMPLES = 19_400
+"""Of the butterfly."""
+PACED_SECONDS = 6
 
 
-def run(rounds: int, *words: str) -> dict[str, Any]:
+def run(wplnc: str, rounds: int, *words: str) -> dict[str, Any]:
+    """The summary, with the CPU time of all its processes."""
+
+    def cpu_seconds() -> float:
+        used = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return used.ru_utime + used.ru_stime
+
+    before = cpu_seconds()
     with tempfile.TemporaryDirectory() as folder:
-        command = [WPLNC, "run", *words, f"--set=rounds={rounds}", *sys.argv[1:]]
-        command += ["--json", f"--out={folder}"]
+        command = [wplnc, "run", *words, f"--set=rounds={rounds}", "--json", f"--out={folder}"]
         summary: dict[str, Any] = json.loads(
             subprocess.run(command, capture_output=True).stdout
         )
     if summary["status"] != "complete":
         raise SystemExit(summary["error"])
-    return summary
+    return summary | {"cpu_seconds": cpu_seconds() - before}
 
 
-def losses(summary: dict[str, Any]) -> str:
+def rounds_per_second(wplnc: str, rounds: int, *words: str) -> float:
+    """Without the start."""
+    short, long = (run(wplnc, count, *words)["wall_seconds"] for count in (1, rounds))
+    return float((rounds - 1) / (long - short))
+
+
+def trouble_in(summary: dict[str, Any]) -> int:
     late = sum(events.get("late", 0) for events in summary["radio_events"].values())
-    lost = sum(flow["frame_errors"] for flow in summary["flows"].values())
-    return (
-        f"{summary['air_seconds']:.0f} s of air time, {late} late bursts, {lost} frames lost, "
-        f"the air at most {summary['air_lag_seconds'] * 1000:.0f} ms behind"
+    return int(late + sum(flow["frame_errors"] for flow in summary["flows"].values()))
+
+
+def free(*commands: str) -> None:
+    print("The five nodes on virtual time")
+    contenders = {each: partial(rounds_per_second, each, 1500, BENCH) for each in commands}
+    race(dict(contenders), "round/s", runs=3, scale=1)
+
+
+def paced(*commands: str) -> None:
+    print("The five nodes on the wall clock, until bursts are late or the air lags by 0.1 s")
+    holding = list(commands)
+    for step in itertools.count():
+        rate = round(1e6 * 2 ** (step / 3), -4)
+        for wplnc in list(holding):
+            keys = "--set=air.paced=true", f"--set=radio.sample_rate={rate}"
+            summary = run(wplnc, int(PACED_SECONDS * rate / ROUND_SAMPLES), BENCH, *keys)
+            trouble, lag = trouble_in(summary), summary["air_lag_seconds"]
+            print(f"  {wplnc}: {rate / 1e6} Msample/s, {trouble} late or lost, lag {lag} s")
+            if trouble or lag > 0.1:
+                holding.remove(wplnc)
+        if not holding:
+            return
+
+
+def office(wplnc: str) -> None:
+    flat = "--set=channel.profile=flat", "--set=channel.delay_spread_ns=null"
+    cases = {"office, flat": flat, "office": ()}
+    race(
+        {
+            name: partial(rounds_per_second, wplnc, 1000, "office", *keys)
+            for name, keys in cases.items()
+        },
+        "round/s",
+        runs=3,
+        scale=1,
     )
 
 
-def main() -> None:
-    start = time.perf_counter()
-    run(1, *EMULATED)
-    print(f"one round, from the command to its end: {time.perf_counter() - start:.1f} s")
+def line(wplnc: str) -> None:
+    for count in (5, 16):
+        nodes = "-".join(["a", *(f"n{n}" for n in range(1, count - 1)), "b"])
+        summary = run(wplnc, 200, "line", BENCH, f"--set=graph.links=[{nodes}]")
+        cpu, air = summary["cpu_seconds"], summary["air_seconds"]
+        print(
+            f"{count} nodes: {cpu:.1f} CPU seconds for {air:.1f} s of air time, "
+            f"{cpu / air / count:.3f} for each node and second"
+        )
 
-    free = run(ROUNDS, *EMULATED)
-    air, wall = free["air_seconds"], free["wall_seconds"]
-    print(f"free: {air:.0f} s of air time in {wall:.1f} s, {air / wall:.1f} ×")
-    print("paced:", losses(run(ROUNDS, *EMULATED, "--set=air.paced=true")))
-    print("virtual USRPs:", losses(run(ROUNDS // 2, "virtual-usrp")))
+
+def usrps(wplnc: str) -> None:
+    summary = run(wplnc, 1650, "virtual-usrp")
+    print(f"{summary['air_seconds']:.0f} s of air time, {trouble_in(summary)} late or lost")
 
 
 if __name__ == "__main__":
-    main()
+    parts: dict[str, Any] = {part.__name__: part for part in (free, paced, office, line, usrps)}
+    if not sys.argv[1:] or sys.argv[1] not in parts:
+        raise SystemExit(__doc__)
+    parts[sys.argv[1]](*sys.argv[2:], WPLNC)
