@@ -12,6 +12,7 @@ import numpy as np
 from .. import cloud
 from ..cloud._scheduling import Rates, State, sinr
 from ..graphs import Graph, schedule
+from ._model import Network
 from ._multi_hop import Gains, MultiHop
 
 _GAP_DB = 4
@@ -73,6 +74,14 @@ class Cloud(MultiHop):
         plain = MultiHop.of(schedule(graph, stages, prime, False), left)
         own = {each.name: getattr(plain, each.name) for each in fields(plain)}
         return cls(**own, traffic=traffic, snr_db=snr_db, hop_gains=hop_gains)
+
+    def on_air(self, shared_clock: bool, holds_phase: bool) -> Network:
+        if len(self.flows) > 1 and not shared_clock:
+            raise ValueError(
+                "no link joins a cloud's paths to bring them one time; give the radios a "
+                "shared clock"
+            )
+        return super().on_air(shared_clock, holds_phase)
 
     @property
     def _shares(self) -> np.ndarray:

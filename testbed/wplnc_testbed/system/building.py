@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio.wplnc import schemes, waveform
 from gnuradio.wplnc._matrices import Matrix
-from gnuradio.wplnc.network import FEEDBACK_SYMBOLS, Cloud, Network
+from gnuradio.wplnc.network import FEEDBACK_SYMBOLS, Network
 from gnuradio.wplnc.schemes._binary import uneven_turns
 
 from ..base.errors import BadInputError, as_bad_input
@@ -119,11 +119,6 @@ def _window(scenario: Scenario, format: waveform.Format, is_in_step: bool = Fals
 
 def _on_air(scenario: Scenario, shared_clock: bool, phase: str) -> Network:
     network = network_of(scenario)
-    if isinstance(network, Cloud) and len(network.flows) > 1 and not shared_clock:
-        raise BadInputError(
-            "the radios have clocks of their own, and no link joins a cloud's paths to bring "
-            "them one time; give the radios a shared clock"
-        )
     with as_bad_input("the radios have clocks of their own, and "):
         needs_feedback = phase != "free" or scenario.loop.precoding != "none"
         return network.on_air(shared_clock, scenario.loop.enabled and needs_feedback)
