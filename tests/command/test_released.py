@@ -112,8 +112,13 @@ def test_results_give_a_report_with_every_frame(stored):
     assert [row["lost_at"] for row in rows] == [""] * 4 + ["side_information"] * 2
 
 
-def test_a_recording_decodes(stored, tmp_path):
-    summary = summary_of("replay", tmp_path / "out", stored / "run/recordings/relay")
+@pytest.mark.parametrize(
+    "recording",
+    [path for release in RELEASES for path in sorted(release.glob("*/recordings/*-meta"))],
+    ids=lambda path: "-".join(path.parts[-4:-2]),
+)
+def test_a_recording_decodes(recording, tmp_path):
+    summary = summary_of("replay", tmp_path / "out", recording)
     assert (summary["frames"] >= 6, summary["frame_errors"]) == (True, 0)
 
 
