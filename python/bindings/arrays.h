@@ -64,7 +64,8 @@ template <typename Enum>
 Enum choose(const char* what, const std::string& name)
 {
     const py::object chooser = py::module_::import("gnuradio.wplnc._choices").attr("choose");
-    return chooser(what, name, py::type::of<Enum>()).template cast<Enum>();
+    // pybind11 3 refuses type::of<Enum>().
+    return chooser(what, name, py::type::of(py::cast(Enum{}))).template cast<Enum>();
 }
 
 /// Lets other Python threads run while `work` does.

@@ -15,8 +15,10 @@ namespace {
 
 py::tuple describe(const BitErrors& counted)
 {
-    return counted.bits > 0 ? py::make_tuple(counted.bits, counted.errors)
-                            : py::make_tuple(py::none(), py::none());
+    if (counted.bits > 0) {
+        return py::make_tuple(counted.bits, counted.errors);
+    }
+    return py::make_tuple(py::none(), py::none());
 }
 
 py::dict describe(const SimulatedFrame& frame)

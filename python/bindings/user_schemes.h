@@ -82,8 +82,9 @@ public:
         if (!copyable_holder_caster::load(source, convert)) {
             return false;
         }
-        if (dynamic_cast<gr::wplnc::python::PythonScheme*>(holder.get()) != nullptr) {
-            holder = {gr::wplnc::python::share(source), holder.get()};
+        auto& held = static_cast<gr::wplnc::schemes::SchemePtr&>(*this);
+        if (dynamic_cast<gr::wplnc::python::PythonScheme*>(held.get()) != nullptr) {
+            held = {gr::wplnc::python::share(source), held.get()};
         }
         return true;
     }
