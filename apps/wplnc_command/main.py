@@ -7,6 +7,7 @@ import logging
 import os
 import signal
 import sys
+from pathlib import Path
 
 import click
 
@@ -39,6 +40,7 @@ def main() -> None:
     gc.disable()  # the collector would take nearly half of the imports' time
     # Here, so that a broken installation gets advice and not a traceback.
     try:
+        _refuse_other_blocks()
         from gnuradio.wplnc.installation import VERSION
         from gnuradio.wplnc.schemes import UserCodeError
         from wplnc_testbed.base.errors import BadInputError, RunFailedError
@@ -73,6 +75,20 @@ def main() -> None:
         sys.exit(_FAILED)
     except click.Abort:
         sys.exit(_INTERRUPTED)
+
+
+def _refuse_other_blocks() -> None:
+    """GNU Radio looks in its own folder first, where the Debian package is, even in a venv."""
+    import gnuradio
+
+    first = Path(gnuradio.__path__[0], "wplnc")
+    ours = Path(__file__).parents[1] / "gnuradio/wplnc"
+    if (first / "__init__.py").exists() and ours.exists() and not ours.samefile(first):
+        raise ImportError(
+            f"the gr-wplnc in {first} hides this one; remove it first, as with "
+            "'sudo apt remove gr-wplnc'",
+            name="gnuradio.wplnc",
+        )
 
 
 def _explain(error: ImportError) -> str:

@@ -24,9 +24,10 @@ def environment() -> dict[str, str]:
         "UHD_MODULE_PATH": UHD_MODULES,
         "CMAKE_PREFIX_PATH": PREFIX,
     }
-    return {
-        name: os.pathsep.join(
-            dict.fromkeys(filter(None, [str(ours), *os.getenv(name, "").split(os.pathsep)]))
-        )
-        for name, ours in folders.items()
-    }
+    return {name: _listing(str(ours), os.getenv(name, "")) for name, ours in folders.items()}
+
+
+def _listing(ours: str, path: str) -> str:
+    """A folder that is listed keeps its place, behind the command's private packages."""
+    listed = list(filter(None, path.split(os.pathsep)))
+    return os.pathsep.join(listed if ours in listed else [ours, *listed])

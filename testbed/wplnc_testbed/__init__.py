@@ -10,5 +10,5 @@ from pathlib import Path
 
 # CMake puts the dependencies there that the distribution lacks, or has in too old a version.
 _FETCHED = Path(__file__).with_name("_fetched")
-if _FETCHED.is_dir() and str(_FETCHED) not in sys.path:
+if _FETCHED.is_dir():
     sys.path.insert(0, str(_FETCHED))

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from command import WPLNC
 from gnuradio import wplnc
 from gnuradio.wplnc import installation
 
@@ -42,6 +43,13 @@ def test_another_project_finds_the_library_and_calls_a_kernel(tmp_path):
     assert run(tmp_path / "xor_of_a_collision").stdout == "0101\n"
 
 
+def test_the_paths_gain_our_folder_once_and_keep_their_order(monkeypatch):
+    ours = str(installation.BLOCKS)
+    for before, after in {"": ours, "/x": f"{ours}:/x", f"/x:{ours}": f"/x:{ours}"}.items():
+        monkeypatch.setenv("GRC_BLOCKS_PATH", before)
+        assert installation.environment()["GRC_BLOCKS_PATH"] == after
+
+
 def test_a_python_without_gnuradio_is_named_at_import():
     done = run(sys.executable, "-Sc", "import gnuradio.wplnc", **installation.environment())
     assert "cannot import GNU Radio; use GNU Radio's own Python" in done.stderr
@@ -60,6 +68,14 @@ def test_bindings_that_do_not_match_are_named_at_import(tmp_path):
     native.write_bytes(native.read_bytes().replace(b"_internals_v", b"_internals_x"))
     done = run(sys.executable, "-c", "import gnuradio.wplnc", PYTHONPATH=str(tmp_path))
     assert "built with another pybind11" in done.stderr
+
+
+def test_an_installation_in_gnu_radios_own_folder_is_named_by_the_one_that_it_hides(tmp_path):
+    (tmp_path / "gnuradio/wplnc").mkdir(parents=True)
+    (tmp_path / "gnuradio/__init__.py").touch()
+    (tmp_path / "gnuradio/wplnc/__init__.py").touch()
+    done = run(WPLNC, "list", PYTHONPATH=str(tmp_path))
+    assert (done.returncode, f"{tmp_path}/gnuradio/wplnc hides" in done.stderr) == (1, True)
 
 
 def test_the_traps_are_named_when_configuring(tmp_path):
