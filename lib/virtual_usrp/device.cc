@@ -301,7 +301,7 @@ private:
         _tree->create<bool>(front / "use_lo_offset").set(false);
         add_choice(front / "antenna", antennas);
         add_sensor(front / "sensors/lo_locked", [] { return true; });
-        add_number(front / "bandwidth", {200e3, 56e6}).set(56e6);
+        add_number(front / "bandwidth", meta_range_t(200e3, 56e6)).set(56e6);
         const meta_range_t gains = d_model == nullptr ? meta_range_t(0, 60, 0.5)
                                    : is_tx            ? d_model->tx_gains
                                                       : d_model->rx_gains;
@@ -313,13 +313,13 @@ private:
     void add_tuning(const fs_path& front, const fs_path& dsp, bool is_tx, Chain& chain)
     {
         const bool is_ideal = d_model == nullptr;
-        auto& oscillator = is_ideal ? add_number(front / "freq", {50e6, 6e9})
+        auto& oscillator = is_ideal ? add_number(front / "freq", meta_range_t(50e6, 6e9))
                                     : add_number(front / "freq", d_model->frequencies,
                                                  d_model->tuning_step_hz);
         // The digital mixer has a phase accumulator of 32 bits.
         const double clock = master_clock();
-        auto& shift = is_ideal ? add_number(dsp / "freq", {-28e6, 28e6})
-                               : add_number(dsp / "freq", {-clock / 2, clock / 2},
+        auto& shift = is_ideal ? add_number(dsp / "freq", meta_range_t(-28e6, 28e6))
+                               : add_number(dsp / "freq", meta_range_t(-clock / 2, clock / 2),
                                             std::ldexp(clock, -32));
         // UHD's signs: a transmitter's DSP adds its frequency, and a receiver's subtracts.
         const auto retune = [&chain, &oscillator, &shift, is_tx](double) {

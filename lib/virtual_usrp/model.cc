@@ -17,9 +17,9 @@ const std::map<std::string, Model>& models()
          {.name = "B210",
           .is_on_usb = true,
           .channels = {"A:A A:B"},
-          .tx_gains = {0, 89.75, 0.25},
-          .rx_gains = {0, 76, 1},
-          .frequencies = {50e6, 6e9},
+          .tx_gains = uhd::meta_range_t(0, 89.75, 0.25),
+          .rx_gains = uhd::meta_range_t(0, 76, 1),
+          .frequencies = uhd::meta_range_t(50e6, 6e9),
           .tuning_step_hz = 2.4,
           .master_clocks = {},
           .most_decimation = 512,
@@ -38,9 +38,9 @@ const std::map<std::string, Model>& models()
          {.name = "N210",
           .is_on_usb = false,
           .channels = {"A:0"},
-          .tx_gains = {0, 31.5, 0.5},
-          .rx_gains = {0, 38, 0.5},
-          .frequencies = {400e6, 4.4e9},
+          .tx_gains = uhd::meta_range_t(0, 31.5, 0.5),
+          .rx_gains = uhd::meta_range_t(0, 38, 0.5),
+          .frequencies = uhd::meta_range_t(400e6, 4.4e9),
           .tuning_step_hz = 25e6 / 4095,
           .master_clocks = {100e6},
           .most_decimation = 512,
@@ -59,9 +59,9 @@ const std::map<std::string, Model>& models()
          {.name = "X310",
           .is_on_usb = false,
           .channels = {"A:0 B:0"},
-          .tx_gains = {0, 31.5, 0.5},
-          .rx_gains = {0, 31.5, 0.5},
-          .frequencies = {10e6, 6e9},
+          .tx_gains = uhd::meta_range_t(0, 31.5, 0.5),
+          .rx_gains = uhd::meta_range_t(0, 31.5, 0.5),
+          .frequencies = uhd::meta_range_t(10e6, 6e9),
           .tuning_step_hz = 50e6 / 4095,
           .master_clocks = {200e6, 184.32e6},
           .most_decimation = 1024,
@@ -121,7 +121,8 @@ int64_t Model::host_buffer_samples(const uhd::device_addr_t& args) const
 {
     // Linux cuts a socket's buffer to net.core.rmem_max, and this is its default.
     constexpr int64_t socket_bytes = 212992;
-    return is_on_usb ? 2040 * args.cast<int64_t>("num_recv_frames", 16) : socket_bytes / 4;
+    // UHD 4.10 cannot read an int64_t.
+    return is_on_usb ? int64_t{2040} * args.cast<int>("num_recv_frames", 16) : socket_bytes / 4;
 }
 
 const Model* model_of(const uhd::device_addr_t& args)
