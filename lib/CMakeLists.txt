@@ -23,11 +23,16 @@ else()
     # Each Highway has other variants of AVX-512, in the bits below HWY_AVX3.
     set(simd_targets "HWY_DISABLED_TARGETS=(HWY_SSSE3|(HWY_AVX3-1))")
 endif()
+# The LDPC decoder fails its tests on SVE of a fixed width. Such CPUs take the scalable targets.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    list(FILTER simd_targets EXCLUDE REGEX HWY_DISABLED_TARGETS)
+    list(APPEND simd_targets "HWY_DISABLED_TARGETS=(HWY_SVE_256|HWY_SVE2_128)")
+endif()
 foreach(source ${kernel_sources})
     file(STRINGS ${source} has_targets REGEX "hwy/foreach_target.h")
     if(has_targets)
         set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-            COMPILE_DEFINITIONS ${simd_targets})
+            COMPILE_DEFINITIONS "${simd_targets}")
     endif()
 endforeach()
 
