@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from formulas import complex_noise, qpsk, splitmix_bytes
 from gnuradio import blocks, channels, gr
-from gnuradio.wplnc import air, ldpc, modem
+from gnuradio.wplnc import air, ldpc, modem, simd
 from gnuradio.wplnc.channels import Profile
 from gnuradio.wplnc.waveform import RELAY, BurstReader, BurstWriter, Format, subcarriers
 from hypothesis import given
@@ -230,3 +230,14 @@ def test_the_xor_decodes_through_gnu_radios_frequency_selective_fading_model():
 def test_a_format_that_cannot_work_is_refused(settings, complaint):
     with pytest.raises(ValueError, match=complaint):
         ofdm(**settings)
+
+
+@pytest.mark.parametrize("settings", [{}, {"fft_size": 256, "cyclic_prefix": 30}])
+def test_each_simd_target_reads_a_slot_alike(simd_target, settings):
+    format = ofdm(symbols=1000, **settings)
+    samples = noisy(format, burst(format, 0) + burst(format, 1, late=2.5), 25)
+    reading = BurstReader(format, [0, 1]).read(samples, TIME)
+    with simd.using(simd.targets()[-1]):
+        portable = BurstReader(format, [0, 1]).read(samples, TIME)
+    assert error_power(format, reading, [0, 1]) < 10 ** (-23 / 10)
+    assert_allclose(reading.sightings[1].gains, portable.sightings[1].gains, atol=1e-4)

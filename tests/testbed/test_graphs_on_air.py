@@ -11,7 +11,9 @@ from gnuradio.wplnc.installation import EXAMPLES
 from gnuradio.wplnc.network import MultiHop
 from hypothesis import given
 from hypothesis import strategies as st
+from wplnc_testbed import scenario as scenarios
 from wplnc_testbed.base.payloads import seeded_payload
+from wplnc_testbed.scenario import networks
 
 TWO_WAY = {"topology": "graph", "graph": "{links: [a-relay-b], flows: {a: b, b: a}}"}
 FREE = {"air__preset": "free-running"}
@@ -98,3 +100,15 @@ def test_every_node_gets_a_beacon_that_nothing_disturbs(seed):
         assert {s for s in senders if (s, each.listener) in graph.links} == set(each.senders)
     steered = [(loop.slot, sender) for loop in network.loops for sender in loop.senders]
     assert len(steered) == len(set(steered))
+
+
+@pytest.mark.parametrize("stages", ["greedy", "routed"])
+def test_a_node_takes_the_controllers_schedule_without_a_search(stages, monkeypatch):
+    scenario = scenarios.load("line", {"graph.stages": stages})
+    found = scenarios.network_of(scenario).schedule
+    sent = networks.Precomputed.of(scenario).model_dump_json()
+    monkeypatch.setattr(networks, "_adopted", {})
+    monkeypatch.setattr(networks, "_graph", networks._graph.__wrapped__)
+    monkeypatch.delattr(graphs, "schedule")
+    networks.Precomputed.model_validate_json(sent).adopt(scenario)
+    assert scenarios.network_of(scenario).schedule.nodes == found.nodes

@@ -15,7 +15,7 @@ from pydantic import Field, TypeAdapter, ValidationError, WrapValidator, model_v
 from ..base.errors import BadInputError, as_bad_input
 from ..scenario import Scenario, network_of
 from ..scenario.keys import NAMED_CODES, Mode
-from ..scenario.networks import FoundSchedule
+from ..scenario.networks import Precomputed
 from ..scenario.schemes import check_unchanged, code_files, hashes_of
 from ..scenario.snr_keys import Snrs
 from ..scenario.testbed_keys import Address, HostName
@@ -131,7 +131,7 @@ class Configure(Section):
 
     kind: Literal["configure"] = "configure"
     network: Portable
-    schedule: FoundSchedule | None = None
+    precomputed: Precomputed = Precomputed()
     mode: Mode
     format: Annotated[waveform.Format, WrapValidator(_as_format)]
     window: Annotated[int, Field(ge=1, le=10**6)]

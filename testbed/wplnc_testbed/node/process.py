@@ -118,8 +118,7 @@ class _Process:
         if not isinstance(setup, commands.Configure):
             raise RunFailedError("it was not configured first")
         scenario = setup.network.scenario
-        if setup.schedule:
-            setup.schedule.adopt(scenario)
+        setup.precomputed.adopt(scenario)
         if not driver_of(scenario).is_real_time:
             # The threads that start from here on finish their work before another takes over.
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))

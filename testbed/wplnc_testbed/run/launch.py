@@ -21,7 +21,7 @@ from ..radios import driver_of
 from ..results.wording import title_of
 from ..scenario import Scenario
 from ..scenario.keys import Mode
-from ..scenario.networks import FoundSchedule
+from ..scenario.networks import Precomputed
 from ..system import make_format, network_on_air, window_of
 from .clocks import set_clocks
 from .flows import File
@@ -60,7 +60,7 @@ class Launch:
         network, rest = plan.network, plan.portable.scenario.from_round(first_round)
         common: Message = {
             "network": plan.portable.model_copy(update={"scenario": rest}),
-            "schedule": FoundSchedule.of(plan.scenario),
+            "precomputed": Precomputed.of(plan.scenario),
             "mode": mode,
             "format": plan.format,
             "window": plan.window,

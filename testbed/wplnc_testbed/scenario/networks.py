@@ -19,29 +19,28 @@ _GRAPH = "graph"
 _USUAL_RATE = 1.0
 
 
-class FoundSchedule(Section):
-    """A graph's schedule can take seconds to find, so the controller passes it to the nodes."""
+class Precomputed(Section):
+    """What is slow to find about a network, which the controller passes on to the nodes. That
+    is a graph's schedule, whose search can take seconds."""
 
-    sends: list[tuple[Turn, dict[int, int]]]
-    listens: list[Turn]
+    sends: tuple[tuple[Turn, dict[int, int]], ...] = ()
+    listens: tuple[Turn, ...] = ()
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "FoundSchedule | None":
-        if (
-            scenario.topology != _GRAPH
-            or scenario.cloud
-            or scenario.graph.stages == "pipelined"
-        ):
-            return None
+    def of(cls, scenario: Scenario) -> "Precomputed":
+        keys = scenario.graph
+        if scenario.topology != _GRAPH or scenario.cloud or keys.stages == "pipelined":
+            return cls()
         wiring = network_of(scenario).schedule._wiring
-        return cls(sends=list(wiring.sends.items()), listens=sorted(wiring.listens))
+        return cls(sends=tuple(wiring.sends.items()), listens=tuple(wiring.listens))
 
     def adopt(self, scenario: Scenario) -> None:
         """For a process that serves this scenario alone."""
-        _adopted[scenario.graph.model_dump_json()] = self
+        if self.sends:
+            _adopted[scenario.graph.model_dump_json()] = self
 
 
-_adopted: dict[str, FoundSchedule] = {}
+_adopted: dict[str, Precomputed] = {}
 
 
 def network_of(scenario: Scenario) -> Network:
