@@ -5,7 +5,6 @@ usage: bench/emulation.py free|paced [PEER]     beside another installation's wp
        bench/emulation.py office|line|usrps
 """
 
-import itertools
 import json
 import resource
 import subprocess
@@ -47,31 +46,28 @@ def rounds_per_second(wplnc: str, rounds: int, *words: str) -> float:
     return float((rounds - 1) / (long - short))
 
 
-def trouble_in(summary: dict[str, Any]) -> int:
-    late = sum(events.get("late", 0) for events in summary["radio_events"].values())
-    return int(late + sum(flow["frame_errors"] for flow in summary["flows"].values()))
-
-
 def free(*commands: str) -> None:
     print("The five nodes on virtual time")
     contenders = {each: partial(rounds_per_second, each, 1500, BENCH) for each in commands}
     race(dict(contenders), "round/s", runs=3, scale=1)
 
 
+def share_delivered(wplnc: str, rate: float) -> str:
+    keys = "--set=air.paced=true", f"--set=radio.sample_rate={rate}"
+    try:
+        summary = run(wplnc, int(PACED_SECONDS * rate / ROUND_SAMPLES), BENCH, *keys)
+    except SystemExit:
+        return "fails"
+    fer = max(flow["fer"] for flow in summary["flows"].values())
+    return f"{1 - fer:.3f} with the air {summary['air_lag_seconds']:.2f} s behind"
+
+
 def paced(*commands: str) -> None:
-    print("The five nodes on the wall clock, until bursts are late or the air lags by 0.1 s")
-    holding = list(commands)
-    for step in itertools.count():
-        rate = round(1e6 * 2 ** (step / 3), -4)
-        for wplnc in list(holding):
-            keys = "--set=air.paced=true", f"--set=radio.sample_rate={rate}"
-            summary = run(wplnc, int(PACED_SECONDS * rate / ROUND_SAMPLES), BENCH, *keys)
-            trouble, lag = trouble_in(summary), summary["air_lag_seconds"]
-            print(f"  {wplnc}: {rate / 1e6} Msample/s, {trouble} late or lost, lag {lag} s")
-            if trouble or lag > 0.1:
-                holding.remove(wplnc)
-        if not holding:
-            return
+    """A host's hiccup loses a few frames at any rate, so it shows shares and no verdict."""
+    print("The share of the frames that five nodes deliver on the wall clock")
+    for rate in (1e6, 2e6, 3e6, 4e6, 5e6):
+        for wplnc in commands:
+            print(f"  {rate / 1e6:g} Msample/s, {wplnc}: {share_delivered(wplnc, rate)}")
 
 
 def office(wplnc: str) -> None:
@@ -101,7 +97,9 @@ def line(wplnc: str) -> None:
 
 def usrps(wplnc: str) -> None:
     summary = run(wplnc, 1650, "virtual-usrp")
-    print(f"{summary['air_seconds']:.0f} s of air time, {trouble_in(summary)} late or lost")
+    late = sum(events.get("late", 0) for events in summary["radio_events"].values())
+    lost = sum(flow["frame_errors"] for flow in summary["flows"].values())
+    print(f"{summary['air_seconds']:.0f} s of air time, {late} late bursts, {lost} frames lost")
 
 
 if __name__ == "__main__":
