@@ -23,8 +23,8 @@ file(GLOB sources CONFIGURE_DEPENDS ${lib}/air/*.cc ${lib}/core/*.cc ${lib}/side
     ${lib}/waveform/*/*.cc
     ${lib}/fec/ldpc_*.cc ${lib}/fec/*_tables.cc ${lib}/modem/demap*.cc)
 foreach(name fec/crc fec/matrix_file fec/number_lines fec/parity_check fec/peeling
-        fec/sparse_matrix modem/constellation modem/superposition released/assignments
-        released/matrix_file released/slot_times)
+        fec/sparse_matrix modem/antennas modem/constellation modem/superposition
+        released/assignments released/matrix_file released/slot_times)
     list(APPEND sources ${lib}/${name}.cc)
 endforeach()
 add_library(kernels STATIC ${sources})
