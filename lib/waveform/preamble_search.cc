@@ -30,7 +30,7 @@ constexpr double cfo_spacing = pi / preamble_symbols;
 constexpr double timing_probe = 0.25;
 constexpr int joint_passes = 2;
 
-/// Its half from 0 on.
+/// The CFOs from 0 upwards; the correlator tries their negatives too.
 std::vector<float> cfo_grid(const Format& format)
 {
     const double widest = two_pi * format.max_offset_hz / format.symbol_rate();
