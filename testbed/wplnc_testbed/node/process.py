@@ -12,6 +12,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import zmq
@@ -120,8 +121,10 @@ class _Process:
         scenario = setup.network.scenario
         setup.precomputed.adopt(scenario)
         if not driver_of(scenario).is_real_time:
-            # The threads that start from here on finish their work before another takes over.
-            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+            # Threads started from here on do not preempt others when they wake. Linux refuses
+            # this to a process of idle priority, which only costs it some speed.
+            with suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         node: Air | Node
         if self._name == "air":
             node = self._node = Air(setup)
