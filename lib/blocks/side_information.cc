@@ -2,6 +2,7 @@
 #include <gnuradio/wplnc/blocks/side_information.h>
 
 #include "blocks/with_ports.h"
+#include "core/dsp.h"
 #include "core/require.h"
 #include "core/units.h"
 #include "side_link/reassembler.h"
@@ -155,7 +156,7 @@ private:
             report.set("snr_db", to_db(power / mean_power(frame.gain) / mean_power(noise)))
                 .set("data_snr_db", -to_db(mean_power(noise)));
         }
-        std::ranges::transform(frame.symbols, noise, frame.symbols.begin(), std::plus());
+        dsp::add(frame.symbols, noise.data());
         publish("out",
                 Pdu{Dict().set("round", frame.round).set_channel({{frame.gain}, noise_var}),
                     to_pmt(frame.symbols)});

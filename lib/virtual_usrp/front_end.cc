@@ -44,7 +44,7 @@ int64_t radiate(const Antenna& antenna, const Packet& packet, std::span<Sample> 
             leakage,
             std::polar(amplitude_of(oscillator_leakage_dbfs), -two_pi * cycles * since_start),
             -two_pi * cycles);
-        std::ranges::transform(samples, leakage, samples.begin(), std::plus());
+        dsp::add(samples, leakage.data());
     }
     const double off = model->switch_on_seconds * antenna.sample_rate() - since_start;
     std::fill_n(samples.begin(), std::clamp<int64_t>(std::llround(off), 0, std::ssize(samples)),
