@@ -23,18 +23,20 @@ _HIGHEST_DEFAULT_CODE_RATE = 0.85
 
 
 class Sending(NamedTuple):
-    """What adaptation and the limit on power add to a scheme's transmitters."""
+    """Options that adaptation and the limit on power set for a scheme's transmitters.
+
+    With `shaping`, coded transmitters use Constellation.shaped_qam(). `broadcast_bits` is the
+    bits per symbol of a coded broadcast that has the whole slot, or 0 for the scheme's usual
+    QAM. With `equal_peak`, a transmitter that takes turns keeps to unit power, and so spends
+    less energy. With `crossed`, B's superposed levels take their rates in reverse order, which
+    is rate splitting. With `long_blocks`, 5G NR codes are those of ldpc.Code.long_nr().
+    """
 
     shaping: bool = False
-    """On Constellation.shaped_qam(), if they have a code."""
     broadcast_bits: int = 0
-    """Of a coded broadcast that has the whole slot; 0 for the scheme's usual QAM."""
     equal_peak: bool = False
-    """A transmitter that takes turns keeps to unit power, and so spends less energy."""
     crossed: bool = False
-    """B's superposed levels take their rates in reverse order, which is rate splitting."""
     long_blocks: bool = False
-    """5G NR codes are those of ldpc.Code.long_nr()."""
 
 
 USUAL_SENDING = Sending()

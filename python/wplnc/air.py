@@ -2,7 +2,8 @@
 """The emulated air, a channel emulator. Times and delays are in samples, and angles in radians.
 
 A Medium joins Nodes by Links. Use it directly, or let a Server offer it to the air_sink and
-air_source blocks. docs/reference/air.md describes each effect.
+air_source blocks, and to virtual USRPs, whose device `type` is VIRTUAL_USRP.
+docs/reference/air.md describes each effect.
 """
 
 from ._native import Chain, Change, Gap, Interferer, Link, Medium, Node, Path, Server

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A library of alphabets, after SAPHYRE D3.2b.
+"""A library of alphabets (constellations). Section numbers are those of SAPHYRE D3.2b.
 
-An alphabet is an array with a row for each point, of unit energy in each column. A point of
-several columns fills as many symbols. Points that share their top bits are neighbours.
+An alphabet is a complex array with a row for each point, of unit energy in each column. A point
+of several columns fills as many symbols. Points that share their top bits are neighbours.
 """
 
 import re
@@ -85,7 +85,7 @@ def ask(size: int, gray: bool = False) -> Alphabet:
 
 
 def qam(size: int) -> Alphabet:
-    """Rectangular Gray QAM. From the top down, the bits take turns between the axes."""
+    """Rectangular Gray QAM. From the top bit down, the bits alternate between I and Q."""
     places = np.arange(_bits_of(size))[::-1]
     bits = np.arange(size)[:, None] >> places & 1
 
@@ -131,11 +131,12 @@ def _grow(size: int, lattice: str, step: int) -> tuple[complex, ...]:
 def two_slot(
     base: ArrayLike, scaling: float = 0.25, strong_on_top: bool = False
 ) -> tuple[Alphabet, Alphabet]:
-    """The non-uniform two-slot alphabets of A and B, section 6.3.6: pairs of `base` points with
-    the energies `scaling` and 2 - `scaling`, B's in reverse.
+    """Returns the non-uniform two-slot alphabets of A and B (section 6.3.6). A point is a pair
+    of `base` points with the energies `scaling` and 2 - `scaling`, which B has in reverse
+    order.
 
-    The top bits fill the second slot, so that XOR works slot by slot; or, for a destination
-    that overhears only those, each source's strong one.
+    The top bits fill the second slot, so that XOR works slot by slot. With `strong_on_top` they
+    fill each source's strong slot, for a destination that overhears only those bits.
     """
     if not 0 < scaling <= 1:
         raise ValueError(f"scaling is {scaling}; it must be above 0 and at most 1")
@@ -149,20 +150,22 @@ def two_slot(
 
 
 def hypercube(size: int) -> Alphabet:
-    """A symbol of ±1 for each bit. With XOR it keeps its distance at every ratio."""
+    """An alphabet with one symbol of ±1 for each bit. With the XOR map it keeps its minimum
+    distance at every ratio of the sources' gains."""
     return as_alphabet(list(product([1, -1], repeat=_bits_of(size))))
 
 
 def orthogonal(base: ArrayLike) -> tuple[Alphabet, Alphabet]:
-    """A and B on orthogonal directions in two symbols, section 6.3.2: time sharing."""
+    """Returns alphabets of two symbols for A and B, in which A sends `base` in the first symbol
+    and B in the second. That is time sharing (section 6.3.2)."""
     points = as_alphabet(base)
     silence = np.zeros_like(points)
     return as_alphabet(np.hstack([points, silence])), as_alphabet(np.hstack([silence, points]))
 
 
 def weak(size: int) -> Alphabet:
-    """4 or 8 amplitudes that keep their distance with XOR at any phase, for equal gains only.
-    Section 6.3.5."""
+    """An alphabet of 4 or 8 real amplitudes that keeps its minimum distance with the XOR map at
+    any phase between the sources, but only if their gains are equal (section 6.3.5)."""
     if size not in _WEAK_AMPLITUDES:
         raise ValueError(f"size is {size}; it must be 4 or 8")
     amplitudes = np.array(_WEAK_AMPLITUDES[size])
@@ -170,7 +173,8 @@ def weak(size: int) -> Alphabet:
 
 
 def rotated(alphabets: list[Alphabet], degrees: float) -> list[Alphabet]:
-    """The pre-rotation of section 4.4: each source is rotated by `degrees` from the last."""
+    """Returns the alphabets with the pre-rotation of section 4.4: each is rotated by `degrees`
+    more than the one before."""
     return [points * np.exp(1j * np.radians(n * degrees)) for n, points in enumerate(alphabets)]
 
 

@@ -29,22 +29,25 @@ _HIGHEST_DOPPLER = 0.01  # of the sample rate
 
 
 class Tap(NamedTuple):
+    """One tap of a power delay profile. The magnitude of `gain` is the tap's rms. `kind` is
+    "scattered" for Rayleigh fading, "line-of-sight" for a random phase, or "fixed" for
+    neither."""
+
     delay_ns: float
     gain: complex
-    """Its size is the rms."""
     kind: str = "scattered"
-    """That is Rayleigh fading. Or "line-of-sight", with a random phase; or "fixed"."""
 
 
 @dataclass(frozen=True)
 class Profile:
-    """A power delay profile (PDP). The class's methods give one of unit power."""
+    """A power delay profile (PDP). named(), from_rows() and load() give one of unit power."""
 
     taps: tuple[Tap, ...]
 
     @classmethod
     def named(cls, name: str, delay_spread_ns: float = USUAL_DELAY_SPREAD_NS) -> "Profile":
-        """One of PROFILES. "flat" is a single Rayleigh tap."""
+        """Returns the profile with one of the names in PROFILES. "flat" is a single Rayleigh
+        tap."""
         if name not in PROFILES:
             raise ValueError(
                 f"the profile is {name!r}; it must be one of {', '.join(PROFILES)}"
@@ -65,8 +68,9 @@ class Profile:
 
     @classmethod
     def from_rows(cls, rows: ArrayLike) -> "Profile":
-        """A row for each tap: its delay in ns and its power in dB. A third column of phases in
-        degrees fixes the taps, which otherwise fade. Delays count from the earliest."""
+        """Makes a profile from a row for each tap, with its delay in ns and its power in dB.
+        The taps fade, unless a third column fixes their phases in degrees. Delays count from
+        the earliest tap."""
         table = np.array(rows, complex, ndmin=2)
         if table.ndim != 2 or table.shape[1] not in (2, 3) or table.imag.any():
             raise ValueError(
@@ -97,7 +101,7 @@ class Profile:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Profile":
-        """Those rows from a text file, or from NumPy's .npy."""
+        """Reads the rows of from_rows() from a text file, or from NumPy's .npy."""
         return cls.from_rows(rows_in(path))
 
     @classmethod
@@ -107,16 +111,18 @@ class Profile:
 
     @property
     def fades(self) -> bool:
+        """Whether any tap fades."""
         return any(tap.kind != "fixed" for tap in self.taps)
 
     @property
     def delay_spread_ns(self) -> float:
-        """The rms spread of the delays, weighted by power."""
+        """The rms delay spread, which weights each tap's delay by its power."""
         delays, powers = self._delays_and_powers()
         return math.sqrt(powers @ (delays - powers @ delays) ** 2)
 
     def share_beyond(self, span_ns: float) -> float:
-        """Of the power, outside the window of this length that holds the most."""
+        """Returns the share of the power that lies outside the strongest window of
+        `span_ns`."""
         delays, powers = self._delays_and_powers()
         later = delays - delays[:, np.newaxis]
         return float((((later < 0) | (later > span_ns)) @ powers).min())
@@ -126,7 +132,8 @@ class Profile:
         return np.array([tap.delay_ns for tap in self.taps]), powers / powers.sum()
 
     def with_delay_spread(self, delay_spread_ns: float) -> "Profile":
-        """A profile without any stays as it is."""
+        """Returns the profile with its delays scaled to this rms delay spread. A profile
+        without delay spread gets none."""
         scale = delay_spread_ns / (self.delay_spread_ns or math.inf)
         return Profile(tuple(tap._replace(delay_ns=scale * tap.delay_ns) for tap in self.taps))
 
@@ -141,8 +148,9 @@ class Profile:
         antenna: int = 0,
         antenna_correlation: float = 0,
     ) -> Multipath:
-        """One link; give its reverse the same. Without `doppler_hz` there is a new draw in
-        each round of `round_samples`, from the time `origin` on."""
+        """Returns the fading taps of one link. Give the reverse link the same ones to make the
+        channel reciprocal. Without `doppler_hz` the taps are drawn anew in each round of
+        `round_samples`, from the sample time `origin` on."""
         longest_ns = max(tap.delay_ns for tap in self.taps)
         if longest_ns * 1e-9 * sample_rate > _LONGEST_DELAY_SAMPLES:
             raise ValueError(

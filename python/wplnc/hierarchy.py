@@ -31,8 +31,9 @@ _USUAL_CODE_RATE = 0.6
 class Hierarchy:
     """An alphabet for each source, and the label that the relay gives each tuple of points.
 
-    Alphabets are scaled to unit energy. `map` is a table with an axis for each source, or the
-    same in rows.
+    Alphabets are scaled to unit energy, and a point fills `dimensions` symbols. `map` is a
+    table of labels with an axis for each source; all axes but the last may be flattened into
+    rows.
     """
 
     def __init__(self, alphabets: Sequence[ArrayLike], map: ArrayLike) -> None:
@@ -59,19 +60,22 @@ class Hierarchy:
 
     @property
     def bits(self) -> tuple[int, ...]:
-        """In a point of each source."""
+        """The number of bits in a point, for each source."""
         return tuple(size.bit_length() - 1 for size in self.map.shape)
 
     @property
     def label_bits(self) -> int:
+        """The number of bits in the relay's label."""
         return int(self.map.max()).bit_length()
 
     @property
     def is_exclusive(self) -> bool:
+        """Whether a label and any one source's point determine the other sources' points."""
         return maps.is_exclusive(self.map)
 
     def check_exclusive(self, known: Sequence[str] | None = None) -> None:
-        """Raises ValueError unless each of these sources can tell the others from a label."""
+        """Raises ValueError unless a label and the point of a `known` source determine the
+        other sources' points. By default it checks every source."""
         for source in known or SOURCES[: self.map.ndim]:
             if found := maps.ambiguity(self.map, SOURCES.index(source)):
                 raise ValueError(
@@ -81,7 +85,8 @@ class Hierarchy:
                 )
 
     def sums(self, gains: ArrayLike) -> NDArray[Any]:
-        """A row for each tuple, as a relay hears it. `gains` may have one for each antenna."""
+        """Returns the noiseless collision of each tuple of points, with shape (tuples, antennas
+        × dimensions). `gains` has a gain for each source, or a row of them for each antenna."""
         heard = [
             reduce(
                 lambda before, points: (before[:, None] + points).reshape(-1, self.dimensions),
@@ -92,15 +97,17 @@ class Hierarchy:
         return np.hstack(heard)
 
     def modulate(self, source: str, bits: ArrayLike) -> Samples:
-        """Bit n of a point's index is its n-th bit."""
+        """Maps the bits of source "a" to "d" to symbols. A point's first bit is bit 0 of its
+        index."""
         return self._native.modulate(SOURCES.index(source), bits)
 
     def posteriors(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float
     ) -> NDArray[Any]:
-        """p(label | y), in a row for each point that was sent.
+        """Returns p(label | y), with a row for each point sent and a column for each label.
 
-        `y` has a row for each antenna, or is one. Each source's gain broadcasts against it.
+        `y` is one antenna's symbols, or has a row for each antenna. `h` has each source's gain,
+        which broadcasts against `y`.
         """
         weights = self._native.weigh(*_frame(y, h, noise_var))
         weights = weights.reshape(int(self.map.max()) + 1, -1)
@@ -111,11 +118,12 @@ class Hierarchy:
         return self.posteriors(y, h, noise_var)
 
     def demap(self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> Llrs:
-        """The posteriors as LLRs of the label's bits, lowest first."""
+        """Returns posteriors() as LLRs of shape (points, label_bits), lowest bit first."""
         return self._native.demap(*_frame(y, h, noise_var)).reshape(-1, self.label_bits)
 
     def decide(self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> maps.Map:
-        """The likeliest labels."""
+        """Returns the likeliest label for each point sent. The arguments are as for
+        posteriors()."""
         return self._native.decide(*_frame(y, h, noise_var))
 
     def _rows(self, gains: ArrayLike) -> NDArray[Any]:
@@ -200,8 +208,13 @@ def make(
     overheard_bits: int = 1,
     rotation_deg: float = 0,
 ) -> Hierarchy:
-    """With an alphabet for each source. `slots` is "one"; or, for two sources, "non-uniform"
-    with `scaling`, or "orthogonal". Each source is rotated `rotation_deg` beyond the last."""
+    """Makes a Hierarchy from an alphabet for each source and a map, each given as a name, a
+    file or an array. `overheard_bits` is for the "extended" map.
+
+    `slots` is "one", or for two sources "non-uniform" or "orthogonal"; see
+    alphabets.two_slot(), which takes `scaling`, and alphabets.orthogonal(). Each source is
+    rotated by `rotation_deg` more than the one before.
+    """
     points = [alphabet_from(given) for given in alphabets]
     if slots not in ("one", "non-uniform", "orthogonal"):
         raise ValueError(f"slots is {slots!r}; it must be one, non-uniform or orthogonal")
@@ -228,10 +241,13 @@ def scheme(
     algorithm: str = "fixed-point",
     metric: str = "exact",
 ) -> Scheme:
-    """If the map is made of XORs, the relay decodes: bits that it joins with another source's
+    """Returns the mapped scheme, which carries frames on this hierarchy. `code` may be "none".
+
+    If the map is made of XORs, the relay decodes: bits that it combines with another source's
     are basic, and those that it passes on alone are superposed. `superposed_rate` may then have
     a value for each source with such bits. With any other map the relay decides point by point,
-    and `basic_rate` may have a value for each source. `code` may be "none"."""
+    and `basic_rate` may have a value for each source.
+    """
     if hierarchy.map.ndim != len(topology.sources):
         raise ValueError(
             f"there are {hierarchy.map.ndim} alphabets; topology {topology.name} has "

@@ -26,7 +26,7 @@ _SHAPE_DECIMALS = 4
 
 
 def mutual_information(points: ArrayLike, snr_db: float) -> float:
-    """I(y; s) for y = s + noise, with s drawn evenly from the points."""
+    """Returns I(y; s) for y = s + noise, where s is drawn uniformly from the points."""
     return _native.mutual_information(points, 10 ** (-snr_db / 10))
 
 

@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where this installation keeps its parts."""
+"""Where this installation keeps its parts.
+
+BLOCKS, EXAMPLES and UHD_MODULES are the folders of the Companion blocks, of the examples and of
+the virtual USRP's module for UHD.
+"""
 
 import os
 from pathlib import Path
@@ -17,7 +21,8 @@ UHD_MODULES = PREFIX / "lib/gr-wplnc/uhd"
 
 
 def environment() -> dict[str, str]:
-    """The search paths with which Python, Companion, UHD and CMake find it."""
+    """Returns the environment variables with which Python, Companion, UHD and CMake find this
+    installation."""
     folders = {
         "PYTHONPATH": _PACKAGE.parents[1],
         "GRC_BLOCKS_PATH": BLOCKS,

@@ -27,9 +27,10 @@ class Points(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    """A lattice and its receiver. docs/theory/lattices.md says which fields each scheme reads.
+    """The settings of a lattice code and its receiver. docs/theory/lattices.md says which
+    fields each scheme reads.
 
-    "auto" and None stand for what is usual with the scheme.
+    "auto" and None select the scheme's default.
     """
 
     scheme: str = "construction-a"
@@ -76,17 +77,19 @@ class Recipe:
 
     @property
     def size(self) -> int:
-        """q, or the usual one."""
+        """The value of q, or the scheme's default if q is None."""
         return self.q or self._kind.fields.get(self.ring, 0)
 
     @property
     def points(self) -> Points:
+        """The `name` of a source's constellation, and the `bits` in one of its symbols."""
         return self._kind.points(self)
 
     def code(
         self, symbols: int, rate: float | None = None, iterations: int = 50, sources: int = 2
     ) -> lattice.Code:
-        """`rate` is in payload bits for each symbol, where the scheme has a choice."""
+        """Returns the lattice code for a frame of `symbols`. `rate` is in payload bits per
+        symbol, and is only for schemes that have a choice of rate."""
         kind = self._kind
         if rate is not None and self.matrix is not None:
             raise ValueError(
@@ -144,7 +147,8 @@ def compute_forward(
     metric: str = "exact",
     sending: Sending = USUAL_SENDING,
 ) -> Scheme:
-    """A scheme on any lattice. The last four arguments are for the relays' binary code."""
+    """Returns the compute-and-forward scheme for any lattice receiver and its code. The last
+    four arguments are for the binary code of the relays' broadcast."""
     coding = native_coding("nr", CRC_BITS, iterations, algorithm, metric, sending=sending)
     return _native.make_compute_forward(receiver._native, relays, coding)
 
@@ -157,9 +161,10 @@ def forwarding(
     fades: int = 1,
     relay_delay: int = 1,
 ) -> Forwarding:
-    """What the nodes of a graph do with a Construction A code: "compute" a combination of what
-    they hear and send a new word, or "amplify" it. Amplifying scales each of `fades` alone.
-    Pipelined stages need the waveform's `relay_delay`."""
+    """Returns what the nodes of a graph do with a Construction A code. With `relaying`
+    "compute" they decode a combination of what they hear and send a new word. With "amplify"
+    they scale it, separately in each of a frame's `fades`. Pipelined stages need the waveform's
+    `relay_delay`."""
     if relaying not in ("compute", "amplify"):
         raise ValueError(f"relaying is {relaying!r}; it must be compute or amplify")
     computes = relaying == "compute"
@@ -186,6 +191,8 @@ def make(
     metric: str = "exact",
     sending: Sending = USUAL_SENDING,
 ) -> Scheme:
+    """Returns the compute-and-forward scheme of a recipe on a topology. `symbols` and `rate`
+    are as for Recipe.code()."""
     if topology.has_side_information and len(topology.sources) > 2:
         raise ValueError(f"one equation is too few for the terminals of {topology.name}")
     receiver = lattice.Receiver(

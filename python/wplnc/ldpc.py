@@ -25,7 +25,8 @@ def _check_frames(what: str, array: NDArray[Any], letter: str, length: int) -> N
 
 
 class Code:
-    """A code of `k` information bits and `n` transmitted ones. Use one of the class methods."""
+    """An LDPC code of `k` information bits and `n` transmitted ones. Make one with a class
+    method such as nr()."""
 
     def __init__(self, native: Any) -> None:
         self._native = native
@@ -42,19 +43,19 @@ class Code:
         punctured: Columns | None = None,
         transposed: bool | None = None,
     ) -> "Code":
-        """As from_matrix(), from an alist, a qc file, a table in text, .npy, .npz, .mat or
-        Matrix Market, which may be gzipped."""
+        """Reads a parity-check matrix for from_matrix(). The file is an alist, a qc file, a
+        table in text, .npy, .npz, .mat or Matrix Market, and may be gzipped."""
         return cls.from_matrix(_matrices.read(path), punctured, transposed)
 
     @classmethod
     def from_matrix(
         cls, matrix: Any, punctured: Columns | None = None, transposed: bool | None = None
     ) -> "Code":
-        """From a parity-check matrix in a NumPy array or a SciPy sparse matrix.
+        """Returns the code of a parity-check matrix in a NumPy array or a SciPy sparse matrix.
 
-        `punctured` names the columns that are not sent: indices from 0, or text such as
-        "last 512". `transposed` says whether the matrix has a row for each bit; by default a
-        matrix that makes sense either way is refused or warned of.
+        `punctured` names the columns that are not sent: indices from 0, or text such as "last
+        512". `transposed` says whether the matrix has a row for each bit; by default a matrix
+        that makes sense either way is refused or warned of.
         """
         given = _matrices.as_matrix(matrix)
         with given.named_in_errors():
@@ -67,21 +68,24 @@ class Code:
 
     @classmethod
     def wifi(cls, n: int, k: int) -> "Code":
-        """802.11n: n is 648, 1296 or 1944, at rate 1/2, 2/3, 3/4 or 5/6."""
+        """Returns an 802.11n code: n is 648, 1296 or 1944, at rate 1/2, 2/3, 3/4 or 5/6."""
         return cls(_native.Code.wifi(n, k))
 
     @classmethod
     def nr(cls, n: int, k: int, base_graph: int | None = None) -> "Code":
-        """5G NR, rate-matched to any n and k. The standard's base graph is the default."""
+        """Returns a 5G NR code, rate-matched to any n and k. By default the base graph is the
+        one that the standard chooses."""
         return cls(_native.Code.nr(n, k, [0], base_graph or 0))
 
     @classmethod
     def long_nr(cls, n: int, k: int) -> "Code":
-        """As nr(), with up to eight of its blocks lifted into one. That is no 5G code."""
+        """Returns a code like nr(), but with up to eight of its blocks lifted into one. The
+        result is not in the 5G standard."""
         return cls(_native.Code.long_nr(n, k, [0]))
 
     def fit(self, n: int, k: int) -> "Code":
-        """This code in as many blocks as k needs, shortened, and punctured or repeated."""
+        """Returns this code rate-matched to n and k. It takes as many blocks as k needs,
+        shortens them, and punctures or repeats bits."""
         return Code(self._native.fit(n, k, [0]))
 
     @property
@@ -90,24 +94,26 @@ class Code:
         return self._native.blocks
 
     def checks(self) -> list[list[int]]:
-        """The columns of each row of one block's matrix, before rate matching."""
+        """Returns the columns in each row of one block's parity-check matrix, before rate
+        matching."""
         return self._native.checks()
 
     @property
     def punctured(self) -> list[int]:
-        """The columns of that matrix that are never sent."""
+        """The columns of the parity-check matrix that are never sent."""
         return list(self._matrix().punctured)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes that matrix as an alist, which is gzipped if the name ends in .gz. A last line
-        of comment keeps the punctured columns; rate matching is not saved."""
+        """Writes the parity-check matrix as an alist, which is gzipped if the name ends in .gz.
+        A last line of comment keeps the punctured columns; rate matching is not saved."""
         _matrices.save(self._matrix(), path)
 
     def _matrix(self) -> Matrix:
         return Matrix(*self._native.matrix().entries())
 
     def encode(self, bits: ArrayLike) -> Bits:
-        """(k,) to (n,), or (frames, k) to (frames, n)."""
+        """Encodes bits of shape (k,) or (frames, k) into codewords of shape (n,) or (frames,
+        n)."""
         array = np.asarray(bits)
         _check_frames("bits", array, "k", self.k)
         if array.size and (array.min() < 0 or array.max() > 1):
@@ -117,12 +123,13 @@ class Code:
 
 @dataclass(frozen=True)
 class Decoded:
+    """The result of Decoder.decode(). `bits` has the information bits, with shape (frames, k),
+    and `codeword` the decisions on the transmitted bits, with shape (frames, n). `ok` says for
+    each frame whether every parity check holds."""
+
     bits: Bits
-    """(frames, k)"""
     codeword: Bits
-    """(frames, n): the decisions on the transmitted bits."""
     ok: NDArray[np.bool_]
-    """(frames,): every parity check holds."""
 
 
 def _settings(iterations: int, early_stop: bool, algorithm: str) -> Any:
@@ -131,7 +138,8 @@ def _settings(iterations: int, early_stop: bool, algorithm: str) -> Any:
 
 
 class Decoder:
-    """Layered belief propagation: "fixed-point" is fast, "sum-product" the reference."""
+    """A layered belief-propagation decoder. The `algorithm` "fixed-point" is fast, and
+    "sum-product" is the reference."""
 
     def __init__(
         self,
@@ -146,7 +154,7 @@ class Decoder:
         )
 
     def decode(self, llr: ArrayLike) -> Decoded:
-        """LLRs of shape (frames, n) or (n,). NaN counts as an erasure."""
+        """Decodes LLRs of shape (frames, n) or (n,). NaN counts as an erasure."""
         array = np.asarray(llr)
         _check_frames("LLRs", array, "n", self.code.n)
         frames = array.shape[:-1]

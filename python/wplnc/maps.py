@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Relay maps: tables of labels, with an axis for each source's points."""
+"""Relay maps: tables of labels, with an axis for each source's `size` points."""
 
 from collections.abc import Callable
 from typing import Any
@@ -51,18 +51,21 @@ def _chain(pair: Callable[[Any, Any], Any], size: int, sources: int) -> Map:
 
 
 def xor(size: int, sources: int = 2) -> Map:
-    """The XOR map; with over two sources, that of each with the next, side by side."""
+    """Returns the XOR map. With over two sources, a label holds the XOR of each source with the
+    next, side by side."""
     return _chain(np.bitwise_xor, size, sources)
 
 
 def modulo_sum(size: int, sources: int = 2) -> Map:
-    """The modulo-sum map; with over two sources, that of each with the next, side by side."""
+    """Returns the modulo-sum map. With over two sources, a label holds the sum of each source
+    with the next, side by side."""
     return _chain(lambda a, b: (a + b) % size, size, sources)
 
 
 def extended(size: int, overheard_bits: int) -> Map:
-    """The XOR of the top bits, which are all that a destination must overhear, and both
-    sources' other bits. SAPHYRE D3.2b, Algorithm 5.1."""
+    """Returns the extended map of SAPHYRE D3.2b, Algorithm 5.1. A label holds the XOR of the
+    top `overheard_bits`, which are all that a destination must overhear, and both sources'
+    other bits."""
     bits = size.bit_length() - 1
     if not 0 <= overheard_bits <= bits:
         raise ValueError(f"overheard_bits is {overheard_bits}; it must be from 0 to {bits}")
@@ -71,7 +74,8 @@ def extended(size: int, overheard_bits: int) -> Map:
 
 
 def xor_and_third(size: int) -> Map:
-    """The XOR of A and B, and C as it is: what hierarchical cancellation decodes."""
+    """Returns the map for three sources that hierarchical cancellation decodes. A label holds
+    the XOR of A and B, and C unchanged."""
     return tabulate(lambda a, b, c: (a ^ b) + size * c, size, 3)
 
 
@@ -85,5 +89,5 @@ def ambiguity(table: ArrayLike, known: int) -> tuple[tuple[int, ...], ...] | Non
 
 
 def is_exclusive(table: ArrayLike) -> bool:
-    """Whether a label and any one source's point determine all the others."""
+    """Whether a label and any one source's point determine the other sources' points."""
     return not any(ambiguity(table, known) for known in range(np.ndim(table)))

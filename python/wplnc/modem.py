@@ -60,13 +60,14 @@ class Constellation:
 
     @property
     def bits(self) -> int:
+        """The number of bits in a symbol."""
         return self._native.bits
 
     def points(self) -> Samples:
         return self._native.points()
 
     def modulate(self, bits: ArrayLike) -> Samples:
-        """Bits, flat or shaped (symbols, bits), to symbols."""
+        """Maps bits, flat or of shape (symbols, bits), to symbols."""
         return self._native.modulate(bits)
 
 
@@ -85,7 +86,8 @@ class Superposition:
 
     @classmethod
     def same_qam(cls, bits: int) -> "Superposition":
-        """Both sources on the same Gray QAM of 1 to 4 bits, all counted as superposed."""
+        """Returns the modulation in which both sources use the same Gray QAM of 1 to 4 bits,
+        all counted as superposed."""
         native = _native.Superposition.same_qam(bits)
         modulation = cls(0, bits)
         modulation._native = native
@@ -100,21 +102,26 @@ class Superposition:
         return Constellation(native.points())
 
     def points(self, source: str) -> Samples:
+        """Returns the points of source "a" or "b"."""
         return self.constellation(source).points()
 
     def basic_points(self) -> Samples:
-        """What is left of either source's points once the superposed levels are cancelled."""
+        """Returns what is left of either source's points once the superposed levels are
+        cancelled."""
         return self.points("a").reshape(-1, 1 << self.basic).mean(axis=0)
 
     def relay_labels(self) -> NDArray[np.uint32]:
-        """[i, j] holds the relay's bits when A sends its point i and B its point j."""
+        """Returns a table whose entry [i, j] holds the relay's bits when A sends its point i
+        and B its point j."""
         return self._native.relay_labels().reshape(1 << self._native.source_bits, -1)
 
     def modulate(self, source: str, bits: ArrayLike) -> Samples:
+        """Maps the bits of source "a" or "b" to symbols, as Constellation.modulate() does."""
         return self.constellation(source).modulate(bits)
 
     def unmap(self, mapped: ArrayLike, other_basic: ArrayLike) -> Bits:
-        """One source's basic bits, from the relay's mapped bits and the other's basic bits."""
+        """Recovers one source's basic bits from the relay's mapped bits and the other source's
+        basic bits."""
         return self._native.unmap(mapped, other_basic).reshape(np.shape(mapped))
 
 
@@ -132,7 +139,8 @@ def _demap(
 
 
 class Demapper:
-    """The bits of one transmitter, from y = h s + noise. `metric` is "exact" or "max-log"."""
+    """A soft demapper for one transmitter, on y = h s + noise. `metric` is "exact" or
+    "max-log"."""
 
     def __init__(self, constellation: Constellation, metric: str = "exact") -> None:
         chosen = choose("metric", metric, _native.Metric)
@@ -141,12 +149,13 @@ class Demapper:
     def demap(
         self, y: ArrayLike, h: ArrayLike, noise_var: float, priors: ArrayLike | None = None
     ) -> Llrs:
-        """LLRs of shape (symbols, bits); `priors` are as for HierarchicalDemapper."""
+        """Returns LLRs of shape (symbols, bits). `priors` are as for HierarchicalDemapper."""
         return _demap(self._native, y, [h], noise_var, priors)
 
 
 class HierarchicalDemapper:
-    """The relay's bits, straight from the collision y = h_a s_a + h_b s_b + noise."""
+    """A soft demapper that gives the relay's bits straight from the collision y = h_a s_a + h_b
+    s_b + noise."""
 
     def __init__(self, modulation: Superposition, metric: str = "exact") -> None:
         chosen = choose("metric", metric, _native.Metric)
@@ -160,10 +169,11 @@ class HierarchicalDemapper:
         noise_var: float,
         priors: ArrayLike | None = None,
     ) -> Llrs:
-        """LLRs of shape (symbols, basic + 2 * superposed): mapped bits, A's, then B's.
+        """Returns LLRs of shape (symbols, basic + 2 * superposed): the mapped basic bits, A's
+        superposed bits, and then B's.
 
-        `priors` has the same shape, and an infinite one fixes its bit. The result is
-        extrinsic: each LLR uses the priors of the symbol's other bits, but not its own.
+        `priors` has the same shape, and an infinite one fixes its bit. The result is extrinsic:
+        each LLR uses the priors of the symbol's other bits, but not its own.
         """
         return _demap(self._native, y, [h_a, h_b], noise_var, priors)
 
@@ -182,7 +192,7 @@ class Canceller:
         )
 
     def cancel(self, y: ArrayLike, h: ArrayLike, superposed_bits: ArrayLike) -> Samples:
-        """The symbols without their superposed levels."""
+        """Returns `y` with the levels of the given superposed bits subtracted."""
         return self._native.cancel(_symbols(y), _symbols(h), superposed_bits)
 
     def demap(
@@ -192,7 +202,8 @@ class Canceller:
         noise_var: float,
         superposed_llrs: ArrayLike | None = None,
     ) -> Llrs:
-        """LLRs of the basic bits, marginalised over the values of the superposed bits."""
+        """Returns LLRs of shape (symbols, basic), marginalised over the superposed bits.
+        `superposed_llrs` are the priors of those, with shape (symbols, superposed)."""
         symbols = _symbols(y)
         known = _table("the LLRs", superposed_llrs, symbols.size, self._modulation.superposed)
         llrs = self._native.demap(symbols, _symbols(h), noise_var, known)

@@ -48,7 +48,7 @@ class Kind:
 
 @dataclass(frozen=True)
 class Modulation:
-    """A scheme with its bits per symbol."""
+    """A scheme's name and map, with the basic and superposed bits in a source's symbol."""
 
     basic: int
     superposed: int
@@ -79,15 +79,17 @@ class Modulation:
 
     @property
     def bits(self) -> int:
+        """The number of bits in a source's symbol."""
         return self.basic + self.superposed
 
     @property
     def relay_bits(self) -> int:
+        """The number of bits in a symbol of the relay's broadcast."""
         return self.bits + self.superposed if self.kind.is_layered else self.bits
 
     @cached_property
     def superposition(self) -> Superposition:
-        """Of a scheme whose sources send at the same time."""
+        """The sources' constellations, for a scheme whose sources send at the same time."""
         if self.kind.shares_qam:
             return Superposition.same_qam(self.bits)
         return Superposition(self.basic, self.superposed, self.map)
@@ -96,7 +98,8 @@ class Modulation:
 def modulations(
     scheme: str = "superposition", map: str = "xor", relay_bits: int = MOST_RELAY_BITS
 ) -> list[Modulation]:
-    """All that need at most `relay_bits` in a broadcast symbol, the smallest first."""
+    """Returns the scheme's modulations that need at most `relay_bits` in a broadcast symbol,
+    the smallest first."""
     kind = registry.kind_of(scheme, Kind)
     found = [
         Modulation(basic, superposed, scheme, map)

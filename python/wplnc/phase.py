@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tracks one sender's phase from its data, by messages that are Fourier series.
+"""Tracks one sender's phase from its data, by passing messages that are Fourier series.
 
 The method is that of section 7.1 of SAPHYRE D3.2b.
 """
@@ -20,10 +20,12 @@ USUAL_STEPS_DEG = (0.1, 0.5, 1.2, 3)
 
 
 class Track(NamedTuple):
+    """The result of track(). `phasors` has the mean of exp(j phase) at each symbol, given all
+    the other symbols. `posteriors` has the shape (symbols, points), and `step_deg` is the
+    likeliest of the rms phase steps."""
+
     phasors: Samples
-    """The mean of exp(j phase) at each symbol, given all the others."""
     posteriors: NDArray[Any]
-    """By symbol and point."""
     step_deg: float
 
 
@@ -38,12 +40,13 @@ def track(
     cut: str = "clipped",
     pilot_share: float = 0,
 ) -> Track:
-    """For y = gain × point × exp(j phase) + noise, whose phase is a Wiener process with the
-    likeliest of these rms steps.
+    """Estimates the phase and the points in y = gain × point × exp(j phase) + noise. The phase
+    is a Wiener process, whose rms step per symbol is the likeliest of `steps_deg`.
 
-    `priors` are probabilities by symbol and point, and 1 marks a known symbol. Or else the
-    phase of `gain` counts as much as `pilot_share` of known symbols. A travelling message keeps
-    an odd number of `terms`, or all 128. It is "clipped" at zero, has "fejer" weights, or is
+    `priors` are probabilities of shape (symbols, points), in which 1 marks a known symbol.
+    Alternatively the phase of `gain` is the reference, and counts as much as if `pilot_share`
+    of the symbols were known. A message keeps an odd number of Fourier `terms`, or all 128.
+    `cut` says whether the truncated series is "clipped" at zero, has "fejer" weights, or is
     "plain".
     """
     heard = _native.Observation(y, [gain], noise_var)

@@ -2,7 +2,8 @@
 """Bounds on the butterfly's throughput, in payload bits per source symbol of one flow.
 
 Equation numbers are those of DIWINE D4.03, "Terminal node processing for advanced scenarios",
-which offers the region as a conjecture. SNRs are in dB.
+which offers the region as a conjecture. r_b and r_s are the basic and superposed rates, and
+SNRs are in dB.
 """
 
 import math
@@ -34,13 +35,17 @@ _WORTH_A_LARGER_MODULATION = 0.005
 
 
 class Snrs(NamedTuple):
+    """The Es/N0 in dB at the relay (`mac`), in the broadcast (`bc`), and on the overheard link
+    (`hsi`)."""
+
     mac: float
     bc: float
     hsi: float
 
 
 class Cut(NamedTuple):
-    """basic * r_b + superposed * r_s <= bits"""
+    """One cut-set bound: basic × r_b + superposed × r_s ≤ bits. `link` is "mac", "bc", "hsi" or
+    "all", and `name` is the bound's equation number or a short description."""
 
     link: str
     name: str
@@ -51,13 +56,13 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True)
 class Region:
-    """The rate pairs (r_b, r_s) within every cut."""
+    """A rate region: the pairs (r_b, r_s) that satisfy every cut."""
 
     modulation: Modulation
     cuts: tuple[Cut, ...]
 
     def corners(self) -> list[tuple[float, float]]:
-        """Anticlockwise from the origin."""
+        """Returns the region's corners (r_b, r_s), anticlockwise from the origin."""
         lines = [(cut.basic, cut.superposed, cut.bits) for cut in self.cuts]
         lines += [(1, 0, self.modulation.basic), (0, 1, self.modulation.superposed)]
         lines += [(-1, 0, 0), (0, -1, 0)]
@@ -70,7 +75,8 @@ class Region:
         return sorted(found, key=lambda xy: (math.atan2(xy[1], xy[0]), xy[0] - xy[1]))
 
     def best_pair(self) -> tuple[float, float]:
-        """The largest r_b + r_s, (2.24); among equals, the one that loads the relay least."""
+        """Returns the pair with the largest r_b + r_s, as in (2.24). Among equals, it is the
+        one that loads the relay least."""
         # No cut charges more for a basic bit than for a superposed one, so greed is optimal.
         basic = min(
             self.modulation.basic, *(cut.bits for cut in self.cuts if cut.basic), math.inf
@@ -80,11 +86,14 @@ class Region:
 
     @property
     def throughput(self) -> float:
+        """The largest r_b + r_s in the region."""
         return sum(self.best_pair())
 
 
 def region(modulation: Modulation, snrs: Sequence[float], phase_deg: Phase = 0) -> Region:
-    """The constellation-constrained cut-set region, at SNRs (mac, bc, hsi)."""
+    """Returns the constellation-constrained cut-set region at the SNRs (mac, bc, hsi).
+    `phase_deg` is B's phase against A's at the relay, or "sweep" for the mean over all
+    phases."""
     snrs = _checked(snrs)
     if modulation.kind.is_layered:
         cuts = (*_relay_cuts(modulation, snrs.mac, phase_deg), *_outer_cuts(modulation, snrs))
@@ -107,7 +116,7 @@ def best_region(
     map: str = "xor",
     relay_bits: int = MOST_RELAY_BITS,
 ) -> Region:
-    """That of the modulation with the largest throughput, (2.26)."""
+    """Returns the region() of the modulation with the largest throughput, as in (2.26)."""
     snrs = _checked(snrs)
     smallest, *others = modulations(scheme, map, relay_bits)
     best = region(smallest, snrs, phase_deg)
@@ -197,7 +206,8 @@ def _forwarding_cut(bits: int, snrs: Snrs) -> Cut:
 def uncoded_throughput(
     modulation: Modulation, snrs: Sequence[float], symbols: int = 768
 ) -> float:
-    """The lower bound T_LB, for aligned sources: a symbol error on any link loses the frame.
+    """Returns the lower bound T_LB on the throughput of uncoded, aligned sources, where a
+    symbol error on any link loses the frame.
 
     A CRC is not counted. Where points of different meaning coincide, the bound is 0.
     """
@@ -256,7 +266,7 @@ def best_uncoded(
     map: str = "xor",
     relay_bits: int = MOST_RELAY_BITS,
 ) -> tuple[Modulation, float]:
-    """The modulation with the largest T_LB, and that bound."""
+    """Returns the modulation with the largest uncoded_throughput(), and that throughput."""
     bounds = (
         (m, uncoded_throughput(m, snrs, symbols)) for m in modulations(scheme, map, relay_bits)
     )
@@ -270,7 +280,8 @@ def modulation_regions(
     symbols: int = 768,
     map: str = "xor",
 ) -> list[list[tuple[Modulation, float]]]:
-    """best_uncoded() with a row for each γ_HSI; by default the broadcast makes no errors."""
+    """Returns a table of best_uncoded(), with a row for each SNR in `hsi_db` and a column for
+    each in `mac_db`. By default the broadcast makes no errors."""
     return [
         [best_uncoded((mac, bc_db, hsi), symbols, map=map) for mac in mac_db] for hsi in hsi_db
     ]

@@ -10,17 +10,20 @@ __all__ = ["current", "targets", "using"]
 
 
 def targets() -> list[str]:
-    """Those that this machine runs: the fastest first, the portable one last."""
+    """Returns the instruction sets that this machine runs, the fastest first and the portable
+    one last."""
     return _native.simd_targets()
 
 
 def current() -> str:
+    """Returns the name of the instruction set in use."""
     return _native.simd_current()
 
 
 @contextmanager
 def using(target: str) -> Iterator[None]:
-    """Switches the whole process, for tests and benchmarks. No kernel may be running."""
+    """A context manager that switches the whole process to the instruction set `target`, for
+    tests and benchmarks. No kernel may be running at the switch."""
     before = current()
     _native.simd_use(target)
     try:

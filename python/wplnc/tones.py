@@ -26,16 +26,19 @@ _TONES_TO_TRY = 2048
 
 @dataclass(frozen=True)
 class Tones:
+    """An alphabet of `size` tones, which is 2, 4 or 8, each `chips` symbols long. `kind` is
+    "fsk" for frequency-shift keying, or "cpm" for continuous-phase modulation of index 1/2.
+
+    `spacing` separates FSK's tones, in cycles per tone. By default it is 1, 5/6 or 13/14, the
+    smallest at which the phase between the sources costs almost nothing. `pulse` shapes CPM's
+    frequency pulse: 0 is rectangular, and 1 a raised cosine.
+    """
+
     kind: str = "fsk"
-    """Frequency-shift keying, or "cpm" for continuous-phase modulation of index 1/2."""
     size: int = 4
-    """2, 4 or 8."""
     chips: int = 8
     spacing: float | None = None
-    """Of FSK's tones, in cycles. By default 1, 5/6 or 13/14: the least for the phase to cost
-    next to nothing."""
     pulse: float = 0
-    """Of CPM's frequency: 0 is rectangular, and 1 a raised cosine."""
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -55,30 +58,34 @@ class Tones:
 
     @property
     def bits(self) -> int:
+        """The number of bits in a tone."""
         return self.size.bit_length() - 1
 
     def modulate(self, bits: ArrayLike) -> Samples:
-        """Bit n of a label is the tone's n-th bit. CPM starts at phase 0."""
+        """Maps bits to chips. A tone's first bit is bit 0 of its label, and CPM starts at phase
+        0."""
         return self._native.modulate(bits)
 
     def posteriors(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float
     ) -> NDArray[Any]:
-        """A row for each tone: of its label, or with two gains in `h` of the two labels' XOR.
+        """Returns the posteriors of each tone's label, with shape (tones, size). With two gains
+        in `h` they are those of the XOR of two sources' labels.
 
-        `y` has a row for each antenna, or is one. Each gain broadcasts against it.
+        `y` is one antenna's chips, or has a row for each antenna. Each gain broadcasts against
+        it.
         """
         heard, _ = _frame(y, h, noise_var)
         return self._native.posteriors(heard, np.shape(y)[-1]).reshape(-1, self.size)
 
     def demap(self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float) -> Llrs:
-        """The same as LLRs of the bits."""
+        """Returns posteriors() as LLRs of shape (tones, bits)."""
         heard, _ = _frame(y, h, noise_var)
         return self._native.demap(heard, np.shape(y)[-1]).reshape(-1, self.bits)
 
     def information(self, gains: ArrayLike, snr_db: float) -> float:
-        """In each of those bits, by simulation. `gains` has one or two, in a row for each
-        antenna."""
+        """Estimates by simulation the mean mutual information of one LLR of demap(), in bits.
+        `gains` has the gains of one or two sources, in a row for each antenna."""
         rng, rows = np.random.default_rng(1), np.array(gains, complex, ndmin=2)
         bits = rng.integers(2, size=(rows.shape[1], _TONES_TO_TRY * self.bits))
         y = rows @ [self.modulate(each) for each in bits]
@@ -98,8 +105,9 @@ def scheme(
     iterations: int = 50,
     algorithm: str = "fixed-point",
 ) -> _native.Scheme:
-    """The relay decodes the XOR, and sends it on the same tones. `symbols` and `rate` count
-    chips, and `code` may be "none". Give its waveform `constant_envelope=True`."""
+    """Returns the scheme in which the relay decodes the XOR and broadcasts it on the same
+    tones. `symbols` and `rate` count chips, and `code` may be "none". Give its waveform
+    `constant_envelope=True`."""
     code, coded_bits = loaded(code), symbols // tones.chips * tones.bits
     (rate,) = rates_or_usual(rate, coded_bits, _USUAL_CODE_RATE, symbols, code) or [0]
     crc = uncoded_crc(crc, coded_bits) if code == "none" else CRC_BITS

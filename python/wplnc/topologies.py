@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The fixed layouts of sources, relays and destinations."""
+"""The fixed layouts of sources, relays and destinations. FIXED has the constants by name.
+
+TWO_WAY and THREE_WAY have two or three terminals that exchange data through a relay. In
+THREE_TO_TWO, A and B exchange data, and C sends to both. In BUTTERFLY, each of two destinations
+overhears the source that it does not want. LINK has one source and no relay.
+"""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -96,7 +101,8 @@ FIXED = {t.name: t for t in (BUTTERFLY, TWO_WAY, THREE_WAY, THREE_TO_TWO, LINK)}
 
 @cache
 def many_relay(sources: int = 2, relays: int = 2) -> Topology:
-    """Every relay hears every source, and they send to one destination in turn."""
+    """Returns the topology in which every relay hears every source, and the relays send to one
+    destination in turn."""
     for name, count, most in (("sources", sources, SOURCES), ("relays", relays, RELAYS)):
         if not 1 <= count <= len(most):
             raise ValueError(f"{name} is {count}; it must be from 1 to {len(most)}")

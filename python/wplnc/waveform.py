@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Bursts on the air, one slot at a time. docs/reference/waveform.md and ofdm.md give them.
+"""Writes and reads bursts, one slot at a time. docs/reference/waveform.md and
+docs/reference/ofdm.md give their formats.
 
-Times are in samples. The burst_transmitter and burst_receiver blocks add the slot timing and
-the closed loop.
+Times are in samples. As transmitters, the sources have the numbers 0 to 3, and the relays count
+from RELAY. The burst_transmitter and burst_receiver blocks add the slot timing and the closed
+loop.
 """
 
 import math
@@ -40,7 +42,8 @@ _CONTROL = 8
 
 @dataclass(frozen=True)
 class Format:
-    """What all nodes of a network agree on."""
+    """The waveform's settings, on which all nodes of a network agree. docs/reference/cpp.md
+    describes the fields, as Settings in waveform/format.h."""
 
     symbols: int = 4096
     broadcast_symbols: int = 0
@@ -108,7 +111,8 @@ class Format:
     def for_scheme(
         cls, scheme: Scheme | Forwarding, schedule: Schedule | None = None, **settings: Any
     ) -> "Format":
-        """With the scheme's slots, sources and relays; or those of a graph's schedule."""
+        """Returns the format with a scheme's slots, sources and relays, or with those of a
+        graph's Forwarding and its `schedule`. `settings` sets the other fields."""
         if (schedule is None) == isinstance(scheme, Forwarding):
             raise ValueError("a graph's forwarding needs its schedule, and a scheme has none")
         if schedule:
@@ -135,17 +139,18 @@ class Format:
 
     @property
     def symbol_energy(self) -> float:
-        """Of a data symbol, in samples of the burst's mean power. Es/N0 is so many times the
-        SNR of a sample."""
+        """The energy of a data symbol, in samples of the burst's mean power. Es/N0 is this
+        factor times the SNR of a sample."""
         return self._native.symbol_energy
 
     @property
     def longest_mac_symbols(self) -> int:
-        """Of a source's data."""
+        """The largest number of data symbols in a source's burst."""
         return 2 * _native.symbols_per_turn(self.symbols, 3) if self.flexible else self.symbols
 
     @property
     def slot_symbols(self) -> int:
+        """The length of a MAC slot in symbols, with its guard."""
         return self._native.slot_symbols
 
     @property
@@ -163,12 +168,13 @@ class Format:
 
     @property
     def headroom_db(self) -> float:
-        """How far the amplitude could be raised."""
+        """How far the amplitude could be raised before it reaches its limit of 0.25 rms."""
         return self._native.headroom_db
 
     def burst_samples(self, slot: str, symbols: int = 0) -> int:
-        """From a burst's first symbol to the end of its last. A flexible one may have another
-        number of data `symbols`."""
+        """Returns the length of a burst in the slot "mac" or "broadcast", from its first symbol
+        to the end of its last. A flexible format's burst may have another number of data
+        `symbols`."""
         symbols = symbols or (self.broadcast_symbols if slot == "broadcast" else 0)
         alone = replace(self, symbols=symbols or self.symbols, fades=1, flexible=False)
         return alone._native.burst_symbols * self.samples_per_symbol
@@ -191,7 +197,8 @@ class Format:
         return self.sample_rate / self.samples_per_symbol / (2 * math.pi)
 
     def burst_time(self, round: int, slot: str, relay: int = 0) -> float:
-        """Of the first symbol in the slot "mac" or "broadcast", on the relay's clock."""
+        """Returns the time of a burst's first symbol in the slot "mac" or "broadcast", on the
+        relay's clock."""
         return self._native.burst_time(round, choose("slot", slot, _native.Slot), relay)
 
     @property
@@ -201,28 +208,33 @@ class Format:
         return self.data_time(0, 0) - shortest / 2
 
     def lag(self, slot: int) -> int:
-        """A slot carries the data of so many rounds before. The MAC slots count first."""
+        """Returns by how many rounds the data in a slot lags the round in which it is sent.
+        Slots count from 0, the MAC slots first."""
         return _native.SlotClock(self._native).lag(slot)
 
     def data_time(self, round: int, slot: int) -> float:
-        """Of the burst in which a slot carries this round's data."""
+        """Returns the time of the burst in which slot number `slot` carries this round's
+        data."""
         clock = _native.SlotClock(self._native)
         return clock.burst_time(round + clock.lag(slot), slot)
 
 
 # Not a method: Companion's callbacks cannot reach the attributes of a variable.
 def noise_voltage(format: Format, snr_db: float) -> float:
-    """For a stock Channel Model: the rms of the noise that gives one transmitter this Es/N0 at
-    a gain of 1."""
+    """Returns the Noise Voltage for GNU Radio's Channel Model: the rms of the noise that gives
+    one transmitter this Es/N0 at a gain of 1."""
     return format.amplitude * math.sqrt(format.symbol_energy) * 10 ** (-snr_db / 20)
 
 
 def subcarriers(fft_size: int, symbols: int) -> NDArray[np.int32]:
-    """The OFDM subcarrier of each data symbol, in spacings from the carrier."""
+    """Returns the OFDM subcarrier of each data symbol, in subcarrier spacings from the
+    carrier."""
     return _native.subcarriers(fft_size, symbols)
 
 
 class BurstWriter:
+    """Makes the bursts of the transmitter with this number."""
+
     def __init__(self, format: Format, transmitter: int) -> None:
         self._format = format
         self._feedbacks = format.sources if RELAY <= transmitter < _CONTROL else 0
@@ -238,7 +250,9 @@ class BurstWriter:
         phase_deg: float = 0,
         gain_db: float = 0,
     ) -> tuple[int, Samples]:
-        """The burst whose first symbol is at `time`: its first sample's time, and samples."""
+        """Makes the burst that carries these data symbols, with its first symbol at `time`.
+        Returns the time of its first sample, and its samples. The last three arguments are the
+        pre-correction."""
         frequency = frequency_hz / self._format.hz_per_radian
         correction = (time, frequency, math.radians(phase_deg), gain_db)
         return self._native.write(symbols, round, mode, self._feedbacks, *correction)
@@ -246,23 +260,25 @@ class BurstWriter:
 
 @dataclass(frozen=True)
 class BurstEstimate:
-    """What a receiver learned about one transmitter that it detected."""
+    """A receiver's estimates for one transmitter that it detected. `delay` is in symbols,
+    `frequency_hz` is the CFO, and `phase_deg` holds at the middle of the burst. `in_step` says
+    that the burst was within a quarter symbol of the sampling time, so that its pilots could be
+    read.
+
+    `round` and `mode` are None if the header failed; with link headers, `mode` is the mode's
+    whole number. `gains` has the channel estimate for each data symbol. On OFDM, `response` has
+    it at 52 points across the band, scaled so that its squared magnitude is the SNR.
+    """
 
     in_step: bool
-    """Within a quarter symbol of the sampling time, so that its pilots could be read."""
     round: int | None
     mode: int | None
-    """None if the header failed. With link headers, `mode` is the mode's whole number."""
     delay: float
-    """In symbols."""
     frequency_hz: float
     phase_deg: float
-    """At the middle of the burst."""
     snr_db: float
     gains: Samples
-    """One for each data symbol."""
     response: Samples = field(default_factory=lambda: np.empty(0, np.complex64))
-    """For OFDM: at 52 points across the band, scaled so that its squared size is the SNR."""
 
 
 Sighting = BurstEstimate
@@ -270,23 +286,28 @@ Sighting = BurstEstimate
 
 @dataclass(frozen=True)
 class Reading:
+    """The result of BurstReader.read(). `symbols` are the data symbols, and `equalised` says
+    whether they passed an equaliser. `noise_var` counts noise, interference and the channel
+    estimation error together. `sightings` has a BurstEstimate for each wanted transmitter, or
+    None if it was not detected."""
+
     symbols: Samples
     noise_var: float
-    """Noise, interference and the error of the gains together."""
     equalised: bool
     sightings: list[BurstEstimate | None]
-    """One for each wanted transmitter; None if it was not detected."""
 
 
 class BurstReader:
-    """`wanted` is one relay, or some sources in order."""
+    """Turns the samples of one slot into symbols and channel estimates. `wanted` lists the
+    transmitters by number: one relay, or some sources in order."""
 
     def __init__(self, format: Format, wanted: Sequence[int]) -> None:
         self._format = format
         self._native = _native.BurstReader(format._native, wanted)
 
     def read(self, samples: ArrayLike, time: float, reach: int | None = None) -> Reading:
-        """Looks `reach` symbols to either side of `time`; by default, within the slot."""
+        """Reads the burst whose first symbol is expected at `time` in the samples. It searches
+        `reach` symbols to either side, and by default within the slot."""
         window = np.nan_to_num(np.asarray(samples, np.complex64), nan=0, posinf=0, neginf=0)
         reach = self._format.timing_margin if reach is None else reach
         if not (0 <= time <= window.size and 0 <= reach <= window.size):
@@ -297,13 +318,14 @@ class BurstReader:
 
 @dataclass(frozen=True)
 class Burst:
+    """A burst that a Scanner found. `round` is that of its data, which in a broadcast is
+    earlier than its header's, and `time` is that of its first symbol. `observation` has the
+    data symbols with their gains. `sightings` are as in Reading, but without the gains."""
+
     round: int
-    """Of the data, which in a broadcast is earlier than the header's."""
     time: float
-    """Of its first symbol."""
     observation: Observation
     sightings: list[BurstEstimate | None]
-    """Their gains have moved to `observation`."""
 
 
 class Scanner:
@@ -315,9 +337,10 @@ class Scanner:
         self._native = _native.Scanner(format._native, wanted, slot)
 
     def scan(self, first: int, samples: ArrayLike) -> list[Burst]:
-        """Takes samples from time `first` on; the stream starts at 0, and gaps are silence.
+        """Takes the samples from time `first` on, and returns the bursts found. The stream
+        starts at time 0, and gaps count as silence.
 
-        A burst is given out up to two rounds late, so end with a gap of that length.
+        A burst is returned up to two rounds late, so end with a gap of that length.
         """
         return [
             Burst(round, time, observation, _estimates(sightings, self._format))

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Which access nodes of a cloud send at once, and how they share their traffic. It needs SciPy.
 
-After DIWINE D4.03, section 4.3; docs/theory/cloud.md explains it. Nodes count from 0, a *state*
-is a tuple of the nodes that send together, and `rates` has each state's rate for every node.
+It follows DIWINE D4.03, section 4.3, and docs/theory/cloud.md explains it. Nodes count from 0,
+a *state* is a tuple of the nodes that send together, and `rates` has each state's rate for
+every node. A `policy` is one of POLICIES: "turns", "scheduled" or "offloaded".
 """
 
 from ._offloading import offloaded, offloading_shares

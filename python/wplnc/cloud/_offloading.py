@@ -8,8 +8,9 @@ _MOST_PASSES = 200
 
 
 def offloading_shares(spare: ArrayLike, load: float) -> np.ndarray:
-    """How a node splits its load among servers with these spare rates, for the least mean
-    delay. A load that they cannot bear is split as the spare rates are."""
+    """Returns the shares in which a node splits its load among servers with these `spare`
+    rates, for the least mean delay. A load that they cannot bear is split in proportion to the
+    spare rates."""
     rates = np.maximum(0, np.asarray(spare, float))
     if not (load > 0 and rates.any()):
         raise ValueError("it takes a load above 0, and a server with a spare rate")
@@ -22,8 +23,9 @@ def offloading_shares(spare: ArrayLike, load: float) -> np.ndarray:
 
 
 def offloaded(loads: ArrayLike, service: ArrayLike, backhaul_delay: float = 0) -> np.ndarray:
-    """The traffic that each node has each node send. The nodes stand in a ring, and take turns
-    to choose their shares among themselves and both neighbours."""
+    """Returns the traffic after offloading, as a matrix whose entry [i, j] is the part of node
+    i's load that node j sends. `service` has each node's service rate. The nodes stand in a
+    ring, and take turns to choose their shares among themselves and both neighbours."""
     own, served = np.asarray(loads, float), np.asarray(service, float)
     traffic = np.diag(own)
     for _ in range(_MOST_PASSES):

@@ -18,12 +18,14 @@ _HALVINGS = 16
 
 
 class Queueing(NamedTuple):
+    """The result of simulate_queues(). `throughput` is that of all nodes together, in packets
+    per unit of time. `delay` is the mean time from a packet's arrival to the end of its
+    service, `dropped` is the share of the packets that met a full buffer, and `utilisation` is
+    as in Drain."""
+
     throughput: float
-    """Of all nodes together."""
     delay: float
-    """The mean, from a packet's arrival to the end of its service."""
     dropped: float
-    """The share of the packets that met a full buffer."""
     utilisation: float
 
 
@@ -46,7 +48,7 @@ def _traffic(rates: Rates, loads: np.ndarray, policy: str, backhaul_delay: float
 def stable_load(
     rates: Rates, loads: ArrayLike, policy: str = "scheduled", backhaul_delay: float = 0
 ) -> float:
-    """The largest multiple of `loads` under which endless queues would not grow."""
+    """Returns the largest factor on `loads` under which unbounded queues stay stable."""
     states, shares = _states_of(rates, policy), np.asarray(loads, float)
 
     def busy(factor: float) -> float:
@@ -73,7 +75,8 @@ def simulate_queues(
     packets: int = 4000,
     seed: int = 1,
 ) -> Queueing:
-    """Each round serves what was queued at its start, by the states of drain()."""
+    """Simulates Poisson arrivals at the rates `loads` into queues of `buffer` packets. Each
+    round serves what was queued at its start, in the states that drain() chooses."""
     if buffer < 1 or packets < 1:
         raise ValueError("buffer and packets must be 1 or more")
     states = _states_of(rates, policy)

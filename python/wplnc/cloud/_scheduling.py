@@ -21,9 +21,9 @@ def sinr(snr: np.ndarray, interference: float, others: int) -> np.ndarray:
 def service_rates(
     gains: ArrayLike, snr_db: float, interference: float
 ) -> dict[State, np.ndarray]:
-    """In bits for each symbol, by (4.7). `gains` has a row for each flow, with an amplitude for
-    each hop. The other flows' senders arrive with unit gain, and the cloud leaves the share
-    `interference` of their power."""
+    """Returns each state's rate for every node in bit/symbol, by equation (4.7). `gains` has a
+    row for each flow, with an amplitude for each hop. The other flows' senders arrive with unit
+    gain, and the cloud leaves the share `interference` of their power."""
     powers = abs(np.asarray(gains, complex)) ** 2
     if powers.ndim != 2 or not 1 <= len(powers) <= _MOST_NODES or not powers.size:
         raise ValueError(f"gains must have a row for each of 1 to {_MOST_NODES} flows")
@@ -45,15 +45,18 @@ def in_turns(rates: Rates) -> Rates:
 
 
 class Drain(NamedTuple):
+    """The result of drain(). `times` has the time in each state that is used, the largest
+    states first, and `time` is their sum. `utilisation` is the time that taking turns would
+    need, divided by `time`."""
+
     times: dict[State, float]
-    """Of the states that are used, the largest first."""
     time: float
     utilisation: float
-    """The time that taking turns would need, over this one."""
 
 
 def drain(rates: Rates, queues: ArrayLike) -> Drain:
-    """The linear programme (4.5). Its total is unique, and its states may not be."""
+    """Finds how long to stay in each state so that the `queues` empty soonest, by the linear
+    programme (4.5). The total time is unique, but the choice of states may not be."""
     from scipy.optimize import linprog
 
     queued, table = np.asarray(queues, float), np.array(list(rates.values()), float).T

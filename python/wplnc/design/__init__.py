@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Ranks alphabets and maps by distance, rate and pairwise error: docs/theory/alphabets.md.
 
-`gains` has one for each source, or a row of them for each antenna. A ratio is h_b / h_a. Rates
-are in bits for each symbol, and an SNR is one source's at unit gain.
+`gains` has a gain for each source, or a row of them for each antenna. A *tuple* is one point of
+each source, and a *ratio* is h_b / h_a. Rates are in bit/symbol, and an SNR is one source's at
+unit gain.
 """
 
 from ._distances import (

@@ -16,7 +16,7 @@ _DECIMALS = 6
 
 
 def alphabet_distance(points: ArrayLike) -> float:
-    """δ², the least squared distance between two points."""
+    """Returns δ², the minimum squared distance between two points of an alphabet."""
     rows = np.reshape(points, (len(np.asarray(points)), -1))
     return float(squared_distances(rows)[np.triu_indices(len(rows), 1)].min())
 
@@ -30,19 +30,25 @@ def _pairs(hierarchy: Hierarchy, gains: ArrayLike) -> tuple[Reals, NDArray[np.bo
 
 
 def distance(hierarchy: Hierarchy, gains: ArrayLike) -> float:
-    """d², the least squared distance between tuples with different labels."""
+    """Returns d², the minimum squared distance at the relay between tuples with different
+    labels."""
     distances, is_between = _pairs(hierarchy, gains)
     return float(distances[is_between].min())
 
 
 class Spectra(NamedTuple):
+    """The distance spectra at the relay. Each is a dict of how many pairs of tuples have each
+    squared distance. `between` counts pairs with different labels, whose hierarchical distances
+    should be large. `within` counts pairs with the same label, whose self-distances should be
+    small."""
+
     between: Spectrum
-    """The hierarchical distances, which should be large."""
     within: Spectrum
-    """The self-distances, inside a label's class, which should be small."""
 
 
 def spectra(hierarchy: Hierarchy, gains: ArrayLike) -> Spectra:
+    """Returns the distance spectra of the tuples that the relay receives with these gains."""
+
     def count(distances: Reals) -> Spectrum:
         values, counts = np.unique(distances.round(_DECIMALS), return_counts=True)
         return dict(zip(map(float, values), map(int, counts), strict=True))
@@ -76,7 +82,8 @@ def _differences(hierarchy: Hierarchy) -> tuple[Reals, Reals, NDArray[Any]]:
 
 
 def distances(hierarchy: Hierarchy, ratios: ArrayLike, worst_phase: bool = False) -> Reals:
-    """d² at h_a = 1 and each ratio; or the least over all ratios of its magnitude."""
+    """Returns distance() at h_a = 1 and each of the `ratios`. With `worst_phase`, each value is
+    the minimum over all phases of its ratio."""
     of_a, of_b, inner = _differences(hierarchy)
     found = [np.empty(0)]
     for h in pieces(np.reshape(ratios, (-1, 1)), len(inner)):
@@ -86,13 +93,15 @@ def distances(hierarchy: Hierarchy, ratios: ArrayLike, worst_phase: bool = False
 
 
 def failing_ratios(hierarchy: Hierarchy) -> NDArray[np.complex128]:
-    """The ratios besides 0 at which tuples with different labels coincide."""
+    """Returns the ratios other than 0 at which tuples with different labels coincide. They are
+    the map's singular fade states."""
     of_a, of_b, inner = _differences(hierarchy)
     is_parallel = (of_a * of_b > 0) & (abs(inner) ** 2 > (1 - 1e-8) * of_a * of_b)
     return np.unique((-inner[is_parallel].conj() / of_b[is_parallel]).round(_DECIMALS) + 0)
 
 
 def rotated_distances(hierarchy: Hierarchy, degrees: ArrayLike) -> Reals:
-    """d² with equal gains, if each source is rotated from the last by each angle."""
+    """Returns distance() for each angle in `degrees`, with gains of magnitude 1 and each source
+    rotated by that angle more than the one before."""
     phasors = np.exp(1j * np.outer(np.radians(degrees), range(hierarchy.map.ndim)))
     return np.array([distance(hierarchy, gains) for gains in phasors])

@@ -17,16 +17,16 @@ _Y = np.exp(np.arange(-16, 3.5, _STEP / 2))
 
 
 class Eigenmodes(NamedTuple):
+    """The result of eigenmode_relay(). `used` is how many of the strongest eigenmodes the relay
+    uses, and `gains` has the power gain of each mode from the strongest down. The relay sends
+    `matrix` times what its antennas receive. `rate` is the ergodic rate in bits per symbol of
+    both slots together, and `equal_rate` is the rate with one gain for all modes."""
+
     used: int
-    """How many of the strongest modes the relay uses."""
     gains: np.ndarray
-    """Of power, for each mode from the strongest down."""
     matrix: np.ndarray
-    """The relay sends this times what its antennas hear."""
     rate: float
-    """Ergodic, in bits for each symbol of both slots together."""
     equal_rate: float
-    """With one gain for all modes."""
 
 
 def _modes(correlation: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -48,7 +48,9 @@ def _mean_log(weights: np.ndarray) -> np.ndarray:
 def eigenmode_rate(
     correlation: ArrayLike, gains: ArrayLike, source_db: float, source_antennas: int = 2
 ) -> float:
-    """Of (5.14), with these power gains for the modes from the strongest down."""
+    """Returns the ergodic rate of an amplifying relay whose antennas have this `correlation`
+    matrix, by DIWINE D4.03 (5.14). `gains` has a power gain for each eigenmode, from the
+    strongest down."""
     if not 1 <= source_antennas <= 16:
         raise ValueError(f"source_antennas is {source_antennas}; it must be from 1 to 16")
     values, _ = _modes(correlation)
@@ -67,9 +69,13 @@ def eigenmode_relay(
     source_antennas: int = 2,
     used: int | str = "auto",
 ) -> Eigenmodes:
-    """The powers are over the noise's. The strongest modes have gains in the ratio of their
-    eigenvalues. Unless `used` gives their count, or is "equal" for one gain on all, it tries
-    each count, since the paper's rule (5.46) can take one too many."""
+    """Designs the matrix of an amplifying relay that knows only the `correlation` matrix of its
+    antennas. `source_db` and `relay_db` are the transmit powers over the noise power.
+
+    The strongest eigenmodes get gains in the ratio of their eigenvalues. `used` is their count,
+    or "equal" for one gain on all modes. "auto" tries each count, since the rule (5.46) of
+    DIWINE D4.03 can take one too many.
+    """
     values, vectors = _modes(correlation)
     heard = 10 ** (source_db / 10) * values + 1
 

@@ -18,12 +18,13 @@ _NEGLIGIBLE_LOG = -60  # beside 1; and exp() is slow where it underflows
 def pairwise_errors(
     hierarchy: Hierarchy, gains: ArrayLike, snr_db: float, nearest: bool = False
 ) -> Reals:
-    """The hierarchical pairwise error probability (H-PEP): in row c and column c', how often c'
-    looks likelier than the c that was sent. With `nearest`, a class counts by its nearest tuple
-    alone. DIWINE D4.03, section 7.1.
+    """Returns the hierarchical pairwise error probabilities (H-PEP) of DIWINE D4.03, section
+    7.1. Entry [c, c'] is the probability that label c' looks likelier than the label c that was
+    sent. With `nearest`, a label's metric is that of its nearest tuple alone.
 
-    Tuples on one line are integrated. Others use importance sampling, mostly near the borders
-    between classes so that rare errors show, and are good to a few per cent.
+    If the tuples lie on one line, the probabilities are integrated. Otherwise they come from
+    importance sampling, mostly near the decision borders so that rare errors show, and are good
+    to a few per cent.
     """
     points, labels = hierarchy.sums(gains), hierarchy.map.ravel()
     order = np.argsort(labels, kind="stable")

@@ -41,13 +41,13 @@ def information_in(
 
 
 def rate(hierarchy: Hierarchy, gains: ArrayLike, snr_db: float) -> float:
-    """I(label; y): what the relay can decode."""
+    """Returns the mutual information I(label; y), the rate at which the relay can decode."""
     return information_in(hierarchy.sums(gains), snr_db, hierarchy.map) / hierarchy.dimensions
 
 
 def rates(hierarchy: Hierarchy, ratios: ArrayLike, snr_db: float) -> Reals:
-    """rate() at h_a = 1 and each ratio. For points of several symbols it is what the relay's
-    demapper gets from a few thousand of them, and good to about 0.03 bit."""
+    """Returns rate() at h_a = 1 and each of the `ratios`. For points of several symbols it is
+    estimated by demapping a few thousand of them, and is good to about 0.03 bit."""
     if hierarchy.dimensions == 1:
         found = [rate(hierarchy, [1, ratio], snr_db) for ratio in np.ravel(ratios)]
         return np.reshape(found, np.shape(ratios))
@@ -66,8 +66,9 @@ def rates(hierarchy: Hierarchy, ratios: ArrayLike, snr_db: float) -> Reals:
 def destination_rate(
     hierarchy: Hierarchy, known: int, bc_db: float, hsi_db: float | None = None
 ) -> float:
-    """I(the other sources; y, z), for the relay's right label on Gray QAM and source number
-    `known` overheard. Without `hsi_db` that source is known exactly."""
+    """Returns a destination's mutual information I(the other sources; y, z). Here y is the
+    relay's correct label on Gray QAM at the SNR `bc_db`, and z is source number `known`,
+    overheard at `hsi_db`. Without `hsi_db` that source is known exactly."""
     broadcast = hierarchy._native.broadcast_points().reshape(-1, hierarchy.dimensions)
     y, tuples = broadcast[hierarchy.map.ravel()], np.indices(hierarchy.map.shape)
     own = tuples[known].ravel()
@@ -81,24 +82,22 @@ def destination_rate(
 
 
 class CancellationRates(NamedTuple):
-    """The rates of a third source beside the XOR of two; DIWINE D4.03, Table 6.1."""
+    """The rates of a third source c beside the XOR of a and b, as in DIWINE D4.03, Table 6.1.
+    `uncancelled` is I(c; y), `hierarchical` is I(c; y | a ⊕ b), and `perfect` is I(c; y | a,
+    b). `xor_first` is I(a ⊕ b; y), and `xor_second` is I(a ⊕ b; y | c)."""
 
     uncancelled: float
-    """I(c; y)"""
     hierarchical: float
-    """I(c; y | a ⊕ b)"""
     perfect: float
-    """I(c; y | a, b)"""
     xor_first: float
-    """I(a ⊕ b; y)"""
     xor_second: float
-    """I(a ⊕ b; y | c)"""
 
 
 def cancellation_rates(
     hierarchy: Hierarchy, gains: ArrayLike, snr_db: float
 ) -> CancellationRates:
-    """Takes three alphabets; the hierarchy's own map plays no part."""
+    """Returns the rates with and without interference cancellation among three sources. It uses
+    the hierarchy's three alphabets, and ignores its map."""
     if hierarchy.map.ndim != 3:
         raise ValueError(f"cancellation is among 3 sources; there are {hierarchy.map.ndim}")
     points, (a, b, c) = hierarchy.sums(gains), np.indices(hierarchy.map.shape)

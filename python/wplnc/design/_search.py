@@ -12,11 +12,13 @@ _SMOOTHING = 1e-12
 
 
 class Alphabets(NamedTuple):
+    """The result of search_alphabets(). `a` and `b` are the sources' alphabets, of shape (size,
+    dimensions), whose joint mean energy is 1 in each dimension. `distance` is the squared
+    distance δ² that both alphabets keep, as does their sum at equal gains and any phase."""
+
     a: np.ndarray
     b: np.ndarray
-    """By label and dimension. Together their mean energy is 1 in each dimension."""
     distance: float
-    """δ², which neither alphabet falls below, nor their sum at equal gains and any phase."""
 
 
 class _Problem:
@@ -75,9 +77,13 @@ def search_alphabets(
     starts: int = 20,
     seed: int = 1,
 ) -> Alphabets:
-    """The best that sequential quadratic programming finds from random starts; it needs SciPy.
-    With `different` each source has its own alphabet, and one may take energy from the other.
-    A `weak` alphabet is safe at equal gains only, as is the default in one dimension."""
+    """Searches for the alphabets whose XOR keeps the largest minimum distance at any phase
+    between the sources. It runs sequential quadratic programming from random `starts`, and
+    needs SciPy.
+
+    With `different` each source has its own alphabet, and one may take energy from the other. A
+    `weak` alphabet keeps its distance at equal gains only, and is the default in one dimension.
+    """
     from scipy.optimize import minimize
 
     if size not in (2, 4, 8) or not 1 <= dimensions <= 4 or starts < 1:

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Networks given as a graph, and their half-duplex stages. docs/theory/graphs.md explains them.
 
-After DIWINE D4.03, sections 4.1 and 4.2. Stages count from 0, and from 1 in text.
+The methods are those of DIWINE D4.03, sections 4.1 and 4.2. Stages count from 0 in code, and
+from 1 in messages.
 """
 
 from ._graph import Graph, Stage

@@ -14,6 +14,8 @@ Link = tuple[str, str]
 
 
 class Stage(NamedTuple):
+    """One time slot of a schedule, with the names of the nodes that send and that listen."""
+
     senders: tuple[str, ...]
     listeners: tuple[str, ...]
 
@@ -30,7 +32,9 @@ def parse_links(text: str) -> list[Link]:
 
 
 class Graph:
-    """`links` are pairs, or text such as "a-b" and "a>b". `flows` has each source's ends.
+    """A network's links and flows. `links` are pairs (sender, receiver), or text such as "a-b"
+    for both directions and "a>b" for one. `flows` maps each source to its destination, or to
+    several.
 
     The flows are called a, b, c and d in this order, unless their sources have those names.
     """

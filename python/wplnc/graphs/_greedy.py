@@ -7,15 +7,17 @@ from ._graph import Graph, Stage
 
 
 def critical_sequences(graph: Graph) -> list[tuple[str, ...]]:
-    """The senders along the longest of the flows' shortest paths; several if they tie."""
+    """Returns the senders along the longest of the flows' shortest paths, which are called the
+    critical sequence. The list has several sequences if paths tie."""
     paths = [path for demand in graph.demands for path in graph.shortest_paths(*demand)]
     longest = max(map(len, paths))
     return list(dict.fromkeys(path for path in paths if len(path) == longest))
 
 
 def greedy_stages(graph: Graph, critical: Sequence[str]) -> list[Stage]:
-    """Whoever hears the critical node must listen, and all others may send. As in the paper,
-    those others are not held to half-duplex."""
+    """Returns a stage for each node of the `critical` sequence. Whoever hears that node must
+    listen, and all others may send. As in the paper, those others are not held to
+    half-duplex."""
     return [
         Stage(tuple(n for n in graph.nodes if n not in graph.hearers([node])), graph.nodes)
         for node in critical
@@ -23,8 +25,9 @@ def greedy_stages(graph: Graph, critical: Sequence[str]) -> list[Stage]:
 
 
 def half_duplex(graph: Graph, critical: Sequence[str], buffered: bool = False) -> list[Stage]:
-    """The same with nodes muted that have nothing to send, and senders deaf. Without a buffer
-    a node has only what it heard in the stage before."""
+    """Returns greedy_stages() under the half-duplex constraint: a sender does not listen, and a
+    node without data does not send. Unless it is `buffered`, a node has only what it heard in
+    the stage before."""
     stages, with_data = [], set(graph.flows)
     for node, allowed in zip(critical, greedy_stages(graph, critical), strict=True):
         senders = tuple(n for n in allowed.senders if n in with_data or n == node)

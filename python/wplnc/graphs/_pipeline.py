@@ -14,8 +14,14 @@ LONGEST_GENERATION = 64
 
 
 class Pipeline(Schedule):
-    """Made by schedule(). A node that sends in stage 0 what it hears in stage 1 does so in its
-    next turn, some rounds later."""
+    """The schedule of a line network whose neighbours send in alternate stages, as schedule()
+    returns it for "pipelined" stages. A node that sends in stage 0 what it hears in stage 1
+    does so in its next turn, some rounds later.
+
+    A word reaches the other end `transit` turns after the one in which it was sent. Each end
+    sends a `generation` of words before the line runs empty; that is one word if `transit` is
+    0.
+    """
 
     def __init__(self, graph: Graph, generation: int) -> None:
         if not 1 <= generation <= LONGEST_GENERATION:
@@ -24,9 +30,7 @@ class Pipeline(Schedule):
             )
         self._line = line = _line_of(graph)
         self.transit = (len(line) - 2) // 2
-        """A word reaches the other end so many turns after that in which it was sent."""
         self.generation = generation if self.transit else 1
-        """The words from each end before the line runs empty. A shorter one always does."""
         stage = {node: place % 2 for place, node in enumerate(line)}
         sends = {(stage[node], node): {1 - stage[node]: 1} for node in line[1:-1]}
         sends |= {(stage[node], node): {OWN_DATA: 1} for node in graph.flows}
@@ -38,6 +42,7 @@ class Pipeline(Schedule):
 
     @property
     def words(self) -> int:
+        """The number of words in a generation, over all flows."""
         return self.generation * len(self.graph.flows)
 
     def lag(self, relay_delay: int) -> int:
@@ -45,11 +50,12 @@ class Pipeline(Schedule):
         return 2 * self.transit * (2 * relay_delay + 1)
 
     def forwarding_of(self, words: Any, relay_delay: int) -> Any:
-        """From what the nodes do to each word."""
+        """Returns the line's Forwarding, given in `words` what the nodes do to each word."""
         return _native.Pipeline(words, len(self.graph.flows), self.transit, relay_delay)
 
     def transfer_function(self) -> dict[str, list[Monomial]]:
-        """The way of each word's first arrival, phase by phase. Its echoes follow later."""
+        """Returns the path of each word's first arrival at each node, hop by hop. The copies
+        that arrive later are left out."""
         found: dict[str, list[Monomial]] = {name: [] for name in self.nodes}
         for source in self.graph.flows:
             way = self._line if source == self._line[0] else self._line[::-1]
@@ -58,6 +64,7 @@ class Pipeline(Schedule):
         return found
 
     def sources_heard(self) -> dict[tuple[int, str], list[str]]:
+        """Returns the sources in each listener's equation, by stage and listener."""
         return {
             (stage, name): list(self.graph.flows)
             for name, node in self.nodes.items()
@@ -65,7 +72,7 @@ class Pipeline(Schedule):
         }
 
     def check_amplifiable(self) -> None:
-        """An end knows all but one of the words in each sum."""
+        """Never raises: the nodes may amplify, as an end knows all but one word of each sum."""
 
 
 def _line_of(graph: Graph) -> tuple[str, ...]:

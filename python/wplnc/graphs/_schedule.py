@@ -19,17 +19,20 @@ _MOST_WAYS = 1000
 
 @dataclass(frozen=True)
 class Node:
+    """What one node does in a schedule. `signature` is its number as a transmitter, in which
+    senders that are heard together differ. `flow` is the flow that starts here, and `flows` are
+    those that end here.
+
+    For each stage, `hears` has the senders with their signatures, sorted by signature. `sends`
+    has the weight of each earlier stage in what the node sends, where its own data is stage -1.
+    """
+
     name: str
     signature: int
-    """Its number as a transmitter. Senders that are heard together differ in it."""
     flow: str | None
-    """That which starts here."""
     hears: dict[int, dict[str, int]]
-    """By stage: the senders with their signatures, in the order of those."""
     sends: dict[int, dict[int, int]]
-    """By stage: each earlier stage's weight in what it sends. Its own data is stage -1."""
     flows: tuple[str, ...]
-    """Those that end here."""
 
     def __str__(self) -> str:
         return self.name
@@ -48,12 +51,13 @@ class Node:
 
 
 class Schedule:
-    """Made by schedule(). Nodes that have nothing to do are left out."""
+    """A graph's `stages` and what its `nodes` do in them, as schedule() returns it. Nodes that
+    have nothing to do are left out. `critical` is the critical sequence, if the greedy
+    scheduler made the schedule."""
 
     def __init__(self, wiring: Wiring, critical: tuple[str, ...] = ()) -> None:
         self.graph = graph = wiring.graph
         self.critical = critical
-        """The greedy scheduler's critical sequence, if the schedule is its."""
         used = sorted({stage for stage, _ in wiring.sends})
         if len(used) > MOST_STAGES:
             raise ValueError(f"the schedule has {len(used)} stages; it may have {MOST_STAGES}")
@@ -82,7 +86,7 @@ class Schedule:
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
-        """Those from a node that sends to a node that listens."""
+        """The graph's links from a node that sends to a node that listens."""
         return tuple(
             (sender, to)
             for sender, to in self.graph.links
@@ -93,19 +97,21 @@ class Schedule:
 
     @property
     def signatures(self) -> int:
+        """How many different signatures (preambles) the senders need."""
         return max(self._signatures.values()) + 1
 
     @property
     def most_senders(self) -> int:
-        """That a node hears at once."""
+        """The largest number of senders that a node hears at once."""
         return max(len(heard) for node in self.nodes.values() for heard in node.hears.values())
 
     def lag(self, relay_delay: int) -> int:
-        """How many later rounds must pass all stages before a frame has arrived."""
+        """Returns how many later rounds must pass all stages before a frame has arrived."""
         return 0
 
     def transfer_function(self) -> dict[str, list[Monomial]]:
-        """The ways that data really takes to each node, of which it follows the first 1000."""
+        """Returns the paths that data takes to each node under this schedule. It follows at
+        most 1000 paths onward from each reception."""
         ways = {(OWN_DATA, source): [Monomial(source)] for source in self.graph.flows}
         found: dict[str, list[Monomial]] = {name: [] for name in self.nodes}
         for stage, (_, listeners) in enumerate(self.stages):

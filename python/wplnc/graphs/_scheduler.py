@@ -23,12 +23,13 @@ def schedule(
     equal_gains: bool = False,
     generation: int = USUAL_GENERATION,
 ) -> Schedule:
-    """Raises ValueError, with the reason, if a destination could not solve.
+    """Returns half-duplex stages after which every destination can solve for its sources. If
+    one could not, it raises ValueError with the reason.
 
     `stages` is "greedy" for the doubly greedy scheduler, "routed" for one hop of one flow at a
     time, "pipelined" for a line that carries a `generation` of words from each end without
-    pause, or the senders of each stage. `prime` is the characteristic of the code's field. With
-    `equal_gains` every node will decode the plain sum of what it hears.
+    pause, or a list of each stage's senders. `prime` is the characteristic of the code's field.
+    With `equal_gains` every node will decode the plain sum of what it hears.
     """
     judge = _Judge(prime, equal_gains)
     if stages == "routed":

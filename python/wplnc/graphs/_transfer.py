@@ -10,14 +10,15 @@ _MOST_MONOMIALS = 100_000
 
 
 class Monomial(NamedTuple):
-    """One way that a source's data takes."""
+    """One term of a transfer function, which is one path of a source's data. `places` names the
+    node that has the data after each stage, through its map X or in its buffer B."""
 
     source: str
     places: tuple[str, ...] = ()
-    """The node that has it after each stage: through its map X, or in its buffer B."""
 
     @property
     def end(self) -> str:
+        """The node at which the path ends."""
         return self.places[-1] if self.places else self.source
 
     def __str__(self) -> str:
@@ -29,9 +30,10 @@ class Monomial(NamedTuple):
 def transfer_function(
     graph: Graph, stages: Sequence[Stage], buffered: bool = False
 ) -> dict[str, list[Monomial]]:
-    """z = (G₁ + G₂G₁ + ...) s at each node, with G = X H V + B.
+    """Returns the terms of the network transfer function z = (G₁ + G₂G₁ + ...) s at each node,
+    where a stage's matrix is G = X H V + B, as in DIWINE D4.03 (4.1) and (4.2).
 
-    That a source appears at its destination is needed for decoding, and not enough.
+    For decoding it is necessary, but not sufficient, that a source appears at its destination.
     """
     found: dict[str, list[Monomial]] = {node: [] for node in graph.nodes}
     under_way = [Monomial(source) for source in graph.flows]

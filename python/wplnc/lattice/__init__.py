@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Compute-and-forward on NumPy arrays: rings, coefficients, lattice codes and their rates.
 
-A ring is "integer", "gaussian" or "eisenstein". Sources have unit energy, and an SNR is one
-source's at unit gain. docs/theory/lattices.md explains the methods.
+A ring is "integer", "gaussian" or "eisenstein". `h` has the sources' channel gains, and `a` the
+integer coefficients of a combination. Sources have unit energy, and an SNR is one source's at
+unit gain. docs/theory/lattices.md explains the methods.
 """
 
 from ._alphabet import Alphabet, nearest

@@ -38,13 +38,14 @@ def observation(
 
 
 def nearest(z: ArrayLike, ring: str = "gaussian") -> NDArray[Any]:
-    """The element of the ring that is nearest to each value."""
+    """Returns the element of the ring that is nearest to each value of `z`."""
     chosen = choose("ring", ring, _native.Ring)
     return as_elements(chosen, _native.nearest(chosen, z).reshape(np.shape(z)))
 
 
 class Alphabet:
-    """A ring modulo one of its elements: the labels of its classes, and their points.
+    """A ring modulo one of its elements: the labels of its residue classes, and their points.
+    Make one with field() or modulo().
 
     A symbol carries one label, or over the integers one on I and the next on Q.
     """
@@ -58,13 +59,15 @@ class Alphabet:
 
     @classmethod
     def field(cls, q: int, ring: str = "gaussian") -> "Alphabet":
-        """The field of q labels: any prime over the integers; 2, 5, 9, 13, 17, ... over the
-        Gaussian ones; and 3, 4, 7, 13, 19, 25, ... over the Eisenstein ones."""
+        """Returns the finite field with q labels. Over the integers q is any prime, over the
+        Gaussian integers 2, 5, 9, 13, 17, ..., and over the Eisenstein integers 3, 4, 7, 13,
+        19, 25, ..."""
         return cls(_native.Alphabet.field(choose("ring", ring, _native.Ring), q))
 
     @classmethod
     def modulo(cls, m: int, ring: str = "gaussian") -> "Alphabet":
-        """Modulo a whole number. u + v i, or u + v ω, has label u + m v."""
+        """Returns the ring modulo the whole number m, in which u + v i, or u + v ω, has the
+        label u + m v."""
         return cls(_native.Alphabet.modulo(choose("ring", ring, _native.Ring), m))
 
     def __str__(self) -> str:
@@ -82,7 +85,7 @@ class Alphabet:
 
     @property
     def elements(self) -> NDArray[Any]:
-        """The smallest element of each label."""
+        """The smallest ring element that has each label."""
         return as_elements(self._native.ring, np.array(self._native.elements))
 
     @property
@@ -91,11 +94,13 @@ class Alphabet:
         return self._native.energy
 
     def labels(self, elements: ArrayLike) -> Labels:
-        """Sums and products of elements carry over to their labels."""
+        """Returns the label of each ring element. Sums and products of elements carry over to
+        their labels."""
         return self._native.labels(elements).reshape(np.shape(elements))
 
     def determines(self, rows: ArrayLike) -> list[bool]:
-        """For each source, whether equations with these coefficients give its word."""
+        """Returns, for each source, whether equations with these `rows` of coefficients
+        determine its word."""
         labels = np.atleast_2d(self.labels(rows))
         return [
             _native.isolate(self._native.arithmetic, labels.tolist(), source) is not None
@@ -103,22 +108,24 @@ class Alphabet:
         ]
 
     def modulate(self, labels: ArrayLike) -> NDArray[np.complex64]:
-        """Symbols of mean 0 and energy 1."""
+        """Maps labels to symbols of mean 0 and mean energy 1."""
         return self._native.modulate(as_labels(labels))
 
     def points(self) -> NDArray[np.complex64]:
-        """Every symbol that a source can send."""
+        """Returns every symbol that a source can send."""
         labels = np.indices([self.size] * self.labels_per_symbol)
         return self.modulate(labels.T.ravel())
 
     def dither(self, count: int, source: str, round: int) -> Labels:
-        """The public labels that source "a" to "d" adds to its word."""
+        """Returns the dither that source "a" to "d" adds to its word in this round: `count`
+        labels that every node knows."""
         return self._native.dither(count, choose("source", source, _native.Source), round)
 
     def reduce(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
     ) -> NDArray[np.float32]:
-        """The likelihoods of the labels of Σ a_l x_l, by MMSE scaling; shape (labels, size).
+        """Returns the likelihoods of the labels of Σ a_l x_l by MMSE scaling, with shape
+        (labels, size).
 
         `h` has a gain for each source: one value, or one for each symbol.
         """
@@ -129,7 +136,8 @@ class Alphabet:
     def separate(
         self, y: ArrayLike, h: Sequence[ArrayLike], noise_var: float, a: ArrayLike
     ) -> NDArray[np.float32]:
-        """As reduce(), but exact: it sums over all symbols that the sources can send."""
+        """Returns the likelihoods of reduce() exactly, by summing over all symbols that the
+        sources can send."""
         labels = self.labels(a).ravel().tolist()
         likelihoods = self._native.separate(observation(y, h, noise_var), labels)
         return likelihoods.reshape(-1, self.size)

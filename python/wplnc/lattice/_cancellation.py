@@ -13,8 +13,11 @@ from ._rates import computation_rate
 
 
 class Cancelled(NamedTuple):
+    """The result of cancellation_rate(). `alpha` is the scale of y, and `betas` has a tap for
+    each known combination. `rate` is the computation rate of `a` alone; the known combinations
+    must decode too, at their own rates."""
+
     rate: float
-    """The rate of `a` alone. The auxiliary combinations must decode too, at their own rates."""
     alpha: complex
     betas: NDArray[Any]
 
@@ -22,10 +25,12 @@ class Cancelled(NamedTuple):
 def cancellation_rate(
     h: ArrayLike, a: ArrayLike, t: ArrayLike, snr_db: float, cancellation: str = "joint"
 ) -> Cancelled:
-    """The computation rate of `a` once the combination `t`, or each row of it, is known.
+    """Returns the computation rate of `a` once the combination `t`, or each row of it, is known
+    and cancelled.
 
-    "joint" decodes alpha·y - Σ beta·s with the best taps. "recursive" subtracts each beta·s
-    from y in turn, so that the gains come nearest to `a`, and scales what is left.
+    With s for a known combination's signal, "joint" `cancellation` decodes alpha·y - Σ beta·s
+    with the best taps. "recursive" subtracts each beta·s from y in turn, so that the gains come
+    nearest to `a`, and scales what is left.
     """
     gains, wanted, rows = np.ravel(h), np.ravel(a), np.atleast_2d(t)
     if not gains.shape == wanted.shape == rows.shape[1:] or not rows.any(1).all():
@@ -51,16 +56,19 @@ def cancellation_rate(
 
 
 class Auxiliaries(NamedTuple):
+    """The result of best_auxiliaries(). `t` has a row for each combination to decode in turn,
+    and no rows if none helps. `rate` is the lowest computation rate among them and `a`, each
+    with the earlier ones cancelled."""
+
     t: NDArray[Any]
-    """The combinations to decode in turn, one in each row; none if none helps."""
     rate: float
-    """The least computation rate among them and `a`, each with the earlier ones cancelled."""
 
 
 def best_auxiliaries(
     h: ArrayLike, snr_db: float, a: ArrayLike, ring: str = "gaussian"
 ) -> Auxiliaries:
-    """How many of the best independent combinations to cancel jointly before `a`."""
+    """Chooses how many of the best independent combinations to decode and cancel jointly before
+    `a`."""
     gains = np.ravel(h)
     chain = independent_coefficients(gains, snr_db, len(gains), ring).a
     best = Auxiliaries(chain[:0], float(computation_rate(gains, np.ravel(a), snr_db, ring)))

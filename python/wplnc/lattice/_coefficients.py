@@ -12,12 +12,14 @@ from ._alphabet import Alphabet, as_elements
 
 
 class Choice(NamedTuple):
+    """A relay's choice of a combination. `a` has the coefficients; of their multiples by a
+    unit, it is the one whose first nonzero entry has the smallest angle. `rate` is the
+    computation rate, in bits per complex symbol, or over Z per real dimension. `alpha` is the
+    MMSE scale, which brings alpha·y nearest to Σ a_l x_l."""
+
     a: NDArray[Any]
-    """The coefficients, as the unit multiple whose first nonzero entry has the least angle."""
     rate: Any
-    """The computation rate: bits for each complex symbol, or over Z each real dimension."""
     alpha: Any
-    """The MMSE scale: alpha y is nearest to Σ a_l x_l."""
 
 
 def linear(snr_db: float) -> float:
@@ -46,11 +48,13 @@ def best_coefficients(
     two_way: bool = False,
     alphabet: Alphabet | None = None,
 ) -> Choice:
-    """The vector with the highest computation rate, by an exact search, for up to 8 sources.
+    """Finds the coefficient vector with the highest computation rate, by an exact search. `h`
+    has up to 8 sources on its last axis, and may have any axes before.
 
-    With `strategy` "subspace" it ends at source `relay`, counted from 0, with an invertible
-    entry; with "single-user" and "hierarchical" it is that source alone. With `two_way` every
-    entry is invertible. That means nonzero, or a unit of the `alphabet` if one is given.
+    With `strategy` "subspace" the vector ends at source `relay`, counted from 0, with an
+    invertible entry. With "single-user" and "hierarchical" it has that source alone. With
+    `two_way` every entry is invertible. That means nonzero, or a unit of the `alphabet` if one
+    is given.
     """
     chosen = choose("ring", ring, _native.Ring)
     if alphabet and alphabet._native.ring != chosen:
@@ -66,20 +70,22 @@ def best_coefficients(
 def independent_coefficients(
     h: ArrayLike, snr_db: float, count: int, ring: str = "gaussian"
 ) -> Choice:
-    """The best `count` vectors, each independent of those before, along a new axis."""
+    """Finds the `count` best coefficient vectors, each linearly independent of those before it.
+    The result has a new axis for them."""
     chosen = choose("ring", ring, _native.Ring)
     found = _native.independent_coefficients(chosen, h, linear(snr_db), max(count, 0))
     return _choice(chosen, h, found, count)
 
 
 def exhaustive_ii(h: ArrayLike, snr_db: float) -> Choice:
-    """What best_coefficients() finds over Z[i], by the slower Complex Exhaustive-II."""
+    """Finds what best_coefficients() does over Z[i], by the slower Complex Exhaustive-II
+    search."""
     return _choice(_native.Ring.gaussian, h, _native.exhaustive_ii(h, linear(snr_db)))
 
 
 def best_auxiliary(h: ArrayLike, snr_db: float, a: ArrayLike, ring: str = "gaussian") -> Choice:
-    """The combination to decode and cancel before `a`, as in DIWINE D4.03 (3.22); zeros if
-    none helps. The rate is that of both together."""
+    """Finds the best combination to decode and cancel before `a`, as in DIWINE D4.03 (3.22), or
+    zeros if none helps. The result's rate is that at which both can be decoded."""
     chosen = choose("ring", ring, _native.Ring)
     found = _native.best_auxiliary(chosen, h, linear(snr_db), np.ravel(a).tolist())
     return _choice(chosen, h, found)

@@ -16,10 +16,12 @@ _MATRICES_AT_ONCE = 1 << 16
 
 
 class Cooperation(NamedTuple):
+    """The result of cooperative_coefficients(). `a` is an invertible matrix with a row of
+    coefficients for each relay. `rates` has each source's rate, as source_rates() defines
+    it."""
+
     a: NDArray[Any]
-    """A row for each relay. It is invertible."""
     rates: NDArray[np.float64]
-    """Of each source, as source_rates() has them."""
 
 
 def cooperative_coefficients(
@@ -30,11 +32,12 @@ def cooperative_coefficients(
     objective: str = "sum",
     candidates: int = 7,
 ) -> Cooperation:
-    """For the highest "sum" or "least" of the sources' rates, from so many `candidates` of each
-    relay. The last two axes of `h` are as many relays as sources.
+    """Chooses the coefficients of all relays together, from `candidates` vectors for each
+    relay. The `objective` is to maximise the "sum" or the "least" of the sources' rates. `h`
+    has the shape (..., relays, sources), with as many relays as sources.
 
-    The first candidates are a relay's successive minima. They alone give the highest least
-    rate, as any vector lies in the span of those that are as good.
+    The first candidates are a relay's successive minima. They suffice for the "least"
+    objective, as any vector lies in the span of the minima that are as good.
     """
     gains = np.asarray(h)
     *_, relays, sources = (0, 0, *gains.shape)

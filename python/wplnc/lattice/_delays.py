@@ -32,9 +32,11 @@ def is_solvable(a: NDArray[Any], delays: NDArray[Any], alphabet: Alphabet | None
 
 
 def delayed_rate(h: ArrayLike, delays: ArrayLike, snr_db: float, ring: str = "gaussian") -> Any:
-    """The highest computation rate at which relays that choose together give every message.
+    """Returns the highest computation rate at which relays that choose their coefficients
+    together determine every message, when the sources arrive with delays.
 
-    Gains and whole `delays` have the shape (..., relays, sources), for up to 4 sources.
+    `h` and the `delays`, in whole symbols, have the shape (..., relays, sources), for up to 4
+    sources.
     """
     gains, lags = np.broadcast_arrays(h, delays)
     if gains.ndim < 2 or not 1 <= gains.shape[-1] <= min(gains.shape[-2], _MOST_SOURCES):

@@ -23,9 +23,11 @@ _TAIL_COLUMNS = 16
 
 
 class Estimate(NamedTuple):
+    """A decoder's result. `ok` says whether every parity check holds for the decoded `message`,
+    and is None if the decoder always finds some codeword."""
+
     message: Labels
     ok: bool | None
-    """Whether every check holds; None if the decoder always finds some codeword."""
 
 
 def for_each_frame(work: Callable[[Labels], Labels], values: ArrayLike, length: int) -> Labels:
@@ -75,8 +77,9 @@ def field_size_of(matrix: Matrix, given: int | None = None) -> int:
 
 
 class FieldCode:
-    """`k` labels in and `n` out, from a field of `q`. A field is a prime, the square of
-    an odd prime up to 13, or an Alphabet."""
+    """A linear code over a finite field of size `q`, which encodes `k` labels into `n`. Make
+    one with a class method, whose `field` is a prime, the square of an odd prime up to 13, or
+    an Alphabet. `memory` is about how many bytes the decoding of a word takes."""
 
     def __init__(self, native: Any) -> None:
         self._native = native
@@ -84,7 +87,6 @@ class FieldCode:
         self.n: int = native.n
         self.k: int = native.k
         self.memory: float = native.memory
-        """About how many bytes the decoding of a word takes."""
 
     def __repr__(self) -> str:
         return f"<lattice.FieldCode q={self.q} n={self.n} k={self.k}>"
@@ -98,9 +100,9 @@ class FieldCode:
         transposed: bool | None = None,
         iterations: int = 50,
     ) -> "FieldCode":
-        """As from_matrix(), from any file that ldpc.Code.load() reads. A non-binary alist
-        states its own field. One over GF(2^m), from 8 up, gives a code with q = 2: a label is
-        sent as m bits, and decoded whole."""
+        """Reads a parity-check matrix for from_matrix(), from any file that ldpc.Code.load()
+        reads. A non-binary alist states its own field. A matrix over GF(2^m), from GF(8) up,
+        gives a code with q = 2: each label is sent as m bits, and decoded whole."""
         return cls.from_matrix(_matrices.read(path), field, punctured, transposed, iterations)
 
     @classmethod
@@ -112,8 +114,8 @@ class FieldCode:
         transposed: bool | None = None,
         iterations: int = 50,
     ) -> "FieldCode":
-        """The code of a parity-check matrix of labels, by default over F2. `punctured` and
-        `transposed` are those of ldpc.Code.from_matrix()."""
+        """Returns the code of a parity-check matrix of labels, by default over F2. `punctured`
+        and `transposed` are as for ldpc.Code.from_matrix()."""
         given = _matrices.as_matrix(matrix)
         with given.named_in_errors():
             q = field_size_of(given, field.size if isinstance(field, Alphabet) else field)
@@ -136,8 +138,9 @@ class FieldCode:
         algorithm: str = "simd",
         sparse: bool = False,
     ) -> "FieldCode":
-        """Systematic LDPC, with n - k over 32. `algorithm` "scalar" is the slow reference. A
-        `sparse` one has fewer edges, which suits the labels of one axis."""
+        """Returns a systematic LDPC code, for n - k above 32. The `algorithm` "scalar" is the
+        slow reference decoder. A `sparse` code has fewer edges, which suits labels that lie on
+        one real axis."""
         chosen = choose("algorithm", algorithm, _native.Propagation)
         make = _native.make_sparse_field_ldpc if sparse else _native.make_field_ldpc
         return cls(make(_arithmetic(field), n, k, iterations, chosen))
@@ -150,8 +153,8 @@ class FieldCode:
         generators: Sequence[Sequence[int]] = ((1, 1, 1), (1, 0, 1)),
         trellis: str = "viterbi",
     ) -> "FieldCode":
-        """A terminated code. A generator has the coefficients of 1, D, D², ...; `trellis` may
-        be "bcjr"."""
+        """Returns a terminated convolutional code. Each generator lists the coefficients of 1,
+        D, D² and so on. `trellis` chooses the decoder, "viterbi" or "bcjr"."""
         rows = [as_labels(generator).tolist() for generator in generators]
         chosen = choose("trellis", trellis, _native.TrellisSearch)
         return cls(_native.Convolutional(_arithmetic(field), rows, k, chosen))
@@ -160,9 +163,9 @@ class FieldCode:
     def coupled(
         cls, field: Field, positions: int, width: int, window: int = 10, iterations: int = 50
     ) -> "FieldCode":
-        """A spatially coupled (3,6) LDPC code of rate 1/2 - 1/(2 positions). A position has
-        `width` labels, a multiple of 32. The decoder holds `window` of them, and gives each up
-        to `iterations`."""
+        """Returns a spatially coupled (3,6) LDPC code of rate 1/2 - 1/(2 positions). A position
+        has `width` labels, a multiple of 32. The decoder holds `window` positions at a time,
+        and gives each up to `iterations`."""
         return cls(
             _native.make_coupled_ldpc(_arithmetic(field), positions, width, window, iterations)
         )
@@ -171,31 +174,33 @@ class FieldCode:
     def root(
         cls, field: Field, n: int = 1200, pattern: str = "two-pi", iterations: int = 100
     ) -> "FieldCode":
-        """A (3,6) root LDPC code: either half of a word gives the message. `pattern` may be
-        "four-pi", or "plain" for the code without root checks. q is 3 or more, and n a multiple
-        of 8 from 96 to 2400."""
+        """Returns a (3,6) root LDPC code, in which either half of a word gives the message.
+        `pattern` is "two-pi", "four-pi", or "plain" for the code without root checks. q is 3 or
+        more, and n a multiple of 8 from 96 to 2400."""
         chosen = choose("pattern", pattern, _native.RootPattern)
         return cls(_native.make_root_ldpc(_arithmetic(field), n, chosen, iterations))
 
     @classmethod
     def gldpc(cls, field: Field, n: int = 256, iterations: int = 20) -> "FieldCode":
-        """A generalised LDPC code of rate 1/2 over F2 or F3; n is a power of 2, 64 to 1024."""
+        """Returns a generalised LDPC code of rate 1/2 over F2 or F3. n is a power of 2 from 64
+        to 1024."""
         return cls(_native.make_gldpc(_arithmetic(field), n, iterations))
 
     def punctured(self, pattern: Sequence[int]) -> "FieldCode":
-        """Sends only the positions at which the repeated `pattern` is 1."""
+        """Returns this code punctured to the positions at which the repeated `pattern` is 1."""
         return FieldCode(_native.puncture(self._native, as_labels(pattern).ravel().tolist()))
 
     def shuffled(self, seed: int = 0) -> "FieldCode":
-        """The same code behind a random interleaver."""
+        """Returns this code followed by a random interleaver."""
         return FieldCode(_native.shuffle(self._native, seed))
 
     def interlaced(self, n: int) -> "FieldCode":
-        """As many words as fit in n labels, taking turns, with zeros on both sides."""
+        """Returns a code of n labels that interleaves as many of this code's words as fit,
+        label by label, with zeros on both sides."""
         return FieldCode(_native.interlace(self._native, n))
 
     def encode(self, message: ArrayLike) -> Labels:
-        """Shape (..., k) to (..., n)."""
+        """Encodes messages of shape (..., k) into words of shape (..., n)."""
         return for_each_frame(self._native.encode, message, self.n)
 
     def decode(self, likelihoods: ArrayLike) -> Estimate:
@@ -203,12 +208,14 @@ class FieldCode:
         return Estimate(*self._native.decode(self._checked(likelihoods)))
 
     def extrinsics(self, likelihoods: ArrayLike) -> NDArray[np.float32]:
-        """The extrinsic information on each position; shape (n, q). Only a convolutional code's
-        is soft. Another's is certain if its checks hold, or else uniform."""
+        """Returns the extrinsic information on each position, with shape (n, q). It is soft
+        only for a convolutional code. For other codes it is certain if the parity checks hold,
+        and uniform otherwise."""
         return self._native.decode_soft(self._checked(likelihoods)).reshape(self.n, self.q)
 
     def posteriors(self, likelihoods: ArrayLike) -> NDArray[np.float32]:
-        """The posteriors of a convolutional code's message labels, by BCJR; shape (k, q)."""
+        """Returns the posteriors of a convolutional code's message labels by BCJR, with shape
+        (k, q)."""
         if not isinstance(self._native, _native.Convolutional):
             raise ValueError("only a convolutional code gives posteriors")
         return self._native.posteriors(self._checked(likelihoods)).reshape(self.k, self.q)
@@ -223,10 +230,11 @@ class FieldCode:
 
 
 def cclc_tail(q: int, n: int, k: int, columns: int) -> list[int]:
-    """The k of each of a CCLC's last columns, if the others are (n, k) codes over q labels.
+    """Returns the dimension k for each of a CCLC's last columns, if the others are (n, k) codes
+    over q labels.
 
     The stack decoder takes its gain from about 16 later columns. Where fewer follow, a column
-    gets as much more parity as makes up for them, so that all decode at about the same SNR.
+    gets enough extra parity to make up for them, so that all decode at about the same SNR.
     """
     if not 0 < k < n or q < 3:
         raise ValueError(f"q, n and k are {q}, {n} and {k}; a CCLC needs q ≥ 3 and 0 < k < n")

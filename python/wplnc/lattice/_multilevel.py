@@ -27,7 +27,8 @@ _THREE_QUARTERS = (1, 1, 0, 1, 0, 1)
 
 
 def layer_codes(symbols: int, punctured: bool = True) -> list[FieldCode]:
-    """Convolutional codes of memory 3 and rate 1/2; or `punctured`, with 3/4 over F4."""
+    """Returns the multilevel lattice's default codes over F3 and F4. They are convolutional, of
+    memory 3 and rate 1/2; with `punctured` the one over F4 has rate 3/4."""
     if symbols < 16:
         raise ValueError(f"symbols is {symbols}; a multilevel code needs 16 or more")
     steps = (symbols // 2, symbols // 4 * 3 if punctured else symbols // 2)
@@ -77,14 +78,17 @@ def _joint_posteriors(
 
 
 def multilevel_information(h: ArrayLike, snr_db: float, a: ArrayLike) -> float:
-    """I(Y; V0, V1), the limit of the iterative receiver. `a` may have a row for each layer."""
+    """Returns I(Y; V0, V1) in bit/symbol, where V0 and V1 are the combination's labels over F3
+    and F4 in the multilevel lattice. It is the limit of the iterative receiver. `a` may have a
+    row for each layer."""
     return _information(_joint_posteriors(h, snr_db, a).reshape(-1, 12))
 
 
 def most_informative_layers(
     h: ArrayLike, snr_db: float, two_way: bool = False
 ) -> tuple[NDArray[Any], float]:
-    """The best coefficients, with a row for each layer, and their multilevel_information()."""
+    """Returns the coefficients with the highest multilevel_information(), with a row for each
+    layer, and that information."""
     fields = [Alphabet.field(q, "eisenstein") for q in (3, 4)]
     rows = [field.elements[classes_of(field, np.size(h), two_way)] for field in fields]
     best = max(
@@ -99,7 +103,9 @@ def most_informative_layers(
 def detector_exit(
     h: ArrayLike, snr_db: float, a: ArrayLike, layer: int, prior_bits: Sequence[float]
 ) -> list[float]:
-    """The EXIT curve: a layer's extrinsic information, for each prior on the other layer."""
+    """Returns the EXIT curve of the multilevel lattice's detector: the extrinsic information on
+    `layer` 0 (F3) or 1 (F4), for each prior information on the other layer. Both are in bits
+    per label."""
     if layer not in (0, 1):
         raise ValueError(f"layer is {layer}; it must be 0 or 1")
     joint = _joint_posteriors(h, snr_db, a)
@@ -114,7 +120,8 @@ def detector_exit(
 
 
 def decoder_exit(code: FieldCode, prior_bits: Sequence[float]) -> list[float]:
-    """The EXIT curve: a decoder's extrinsic information on its word, for each prior on it."""
+    """Returns the EXIT curve of a code's decoder: its extrinsic information on the codeword,
+    for each prior information on it. Both are in bits per label."""
     messages = np.random.default_rng(1).integers(code.q, size=(-(-_SAMPLES // code.n), code.k))
     labels = code.encode(messages).ravel()
     priors = (_priors(labels, code.q, bits).reshape(-1, code.n, code.q) for bits in prior_bits)

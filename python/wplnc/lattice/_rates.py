@@ -19,7 +19,9 @@ _MOST_COMPARED_CLASSES = 400
 
 
 def computation_rate(h: ArrayLike, a: ArrayLike, snr_db: float, ring: str = "gaussian") -> Any:
-    """log2+ 1 / (|a|² - snr |h^H a|² / (1 + snr |h|²)) over the last axis; half that over Z."""
+    """Returns the computation rate log2+ 1 / (|a|² - snr |h^H a|² / (1 + snr |h|²)) in bits per
+    complex symbol, or over Z half of that, per real dimension. The sources are on the last
+    axis."""
     h, a, snr = np.asarray(h), np.asarray(a), linear(snr_db)
     match = abs((h.conj() * a).sum(-1)) ** 2
     noise = (abs(a) ** 2).sum(-1) - snr * match / (1 + snr * (abs(h) ** 2).sum(-1))
@@ -37,8 +39,8 @@ def outage(
     draws: int = 100_000,
     seed: int = 1,
 ) -> float:
-    """The probability that the best computation rate is below `rate`, with gains from CN(0, 1),
-    or over Z from N(0, 1)."""
+    """Returns the probability that the best computation rate is below `rate`, with gains drawn
+    from CN(0, 1), or over Z from N(0, 1)."""
     normal = np.random.default_rng(seed).normal(size=(draws, sources, 2))
     is_real = choose("ring", ring, _native.Ring) == _native.Ring.integer
     h = normal[..., 0] if is_real else normal @ [1, 1j] / np.sqrt(2)
@@ -48,8 +50,9 @@ def outage(
 def source_rates(
     h: ArrayLike, snr_db: float, ring: str = "gaussian", strategy: str = "classical"
 ) -> NDArray[np.float64]:
-    """From gains of shape (..., relays, sources): the least rate among the equations that hold
-    each source. All are 0 if the equations are not of full rank. DIWINE D4.03, section 3.1."""
+    """Returns each source's rate, which is the lowest computation rate among the relays'
+    equations that contain it (DIWINE D4.03, section 3.1). `h` has the shape (..., relays,
+    sources). All rates are 0 if the equations are not of full rank."""
     h = np.asarray(h)
     if h.ndim < 2:
         raise ValueError(
@@ -101,9 +104,10 @@ def _information(
 
 
 def mutual_information(alphabet: Alphabet, h: ArrayLike, snr_db: float, a: ArrayLike) -> float:
-    """I(Y; Σ a_l C_l) in bits for each symbol: the limit of the separation receiver.
+    """Returns I(Y; Σ a_l C_l) in bit/symbol, where C_l is source l's label. It is the limit of
+    the separation receiver.
 
-    Past 100 combinations of symbols it is sampled, and good to about 0.01 bit.
+    With over 100 combinations of symbols it is sampled, and good to about 0.01 bit.
     """
     if not alphabet.labels(a).any():
         return 0.0
@@ -127,8 +131,9 @@ def classes_of(alphabet: Alphabet, sources: int, two_way: bool) -> Labels:
 def most_informative(
     alphabet: Alphabet, h: ArrayLike, snr_db: float, two_way: bool = False
 ) -> tuple[Labels, float]:
-    """The labels of the best combination over a field, whose first nonzero one is 1, and its
-    mutual_information(). With `two_way` none is 0."""
+    """Returns the coefficients over a field with the highest mutual_information(), and that
+    information. They are given as labels, of which the first nonzero one is 1. With `two_way`
+    none is 0."""
     classes = classes_of(alphabet, np.size(h), two_way)
     found = _information(alphabet, h, snr_db, alphabet.elements[classes])
     return classes[np.argmax(found)], max(found)

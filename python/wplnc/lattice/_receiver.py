@@ -14,15 +14,18 @@ from ._codes import Code, Equation
 
 
 class Staggered(NamedTuple):
+    """The result of stagger(). `samples` has a row for each source, before its channel gain;
+    each fractional delay adds one sample per symbol. `responses` has each source's impulse
+    response, for Receiver.decode()."""
+
     samples: NDArray[np.complex64]
-    """A row for each source, before its gain. Each fraction of a delay adds one a symbol."""
     responses: list[NDArray[Any]]
-    """Each source's impulse response, for Receiver.decode()."""
 
 
 def stagger(symbols: Sequence[ArrayLike], delays: Sequence[float]) -> Staggered:
-    """Up to 4 sources that are `delays` symbols late, as the papers model them: rectangular
-    pulses, and an integrate-and-dump receiver that dumps at every symbol edge."""
+    """Delays the symbols of up to 4 sources by `delays`, in symbols, as the papers model it:
+    with rectangular pulses, and an integrate-and-dump receiver that dumps at every symbol
+    edge."""
     if len(symbols) != len(delays):
         raise ValueError(f"there are {len(delays)} delays for {len(symbols)} sources")
     model = _native.Stagger(delays)
@@ -31,12 +34,13 @@ def stagger(symbols: Sequence[ArrayLike], delays: Sequence[float]) -> Staggered:
 
 
 class Receiver:
-    """Chooses a combination for each frame from its CSI, and decodes it.
+    """A relay's receiver, which chooses a combination for each frame from its CSI and decodes
+    it.
 
-    `method` is "scale" for any code; "separation" for Construction A; that, "multistage" or
-    "iterative" for a multilevel code; and "joint" for an asynchronous one. `strategy` and
-    `two_way` are as for best_coefficients(). The hierarchical strategy has "joint" or
-    "recursive" `cancellation`; see cancellation_rate().
+    `method` may be "scale" for any code, "separation" for Construction A or a multilevel code,
+    "multistage" or "iterative" for a multilevel code, and "joint" for an asynchronous one.
+    `strategy` and `two_way` are as for best_coefficients(). The hierarchical strategy has
+    "joint" or "recursive" `cancellation`; see cancellation_rate().
     """
 
     def __init__(
@@ -71,11 +75,12 @@ class Receiver:
         a: ArrayLike | None = None,
         responses: Sequence[ArrayLike] = (),
     ) -> Equation:
-        """A gain in `h` is one value, or one for each sample. `round` keys the dithers; without
-        it there are none. `a` overrides the choice.
+        """Decodes one frame's collision `y` into an Equation. Each source's gain in `h` is one
+        value, or one for each sample. `round` selects the dithers, and without it there are
+        none. `a` overrides the choice of coefficients.
 
-        An asynchronous code takes each source's impulse response. The middle value of a
-        response has no delay, so [0, 1, 0.5] is a direct path and one multipath tap.
+        An asynchronous code takes each source's impulse response in `responses`. The middle
+        value of a response has no delay, so [0, 1, 0.5] is a direct path and one multipath tap.
         """
         collision = observation(y, h, noise_var, responses)
         chosen = np.ravel(self._native.choose(collision, relay) if a is None else a)

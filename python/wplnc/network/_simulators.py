@@ -54,27 +54,31 @@ class Rounds:
     _native: Any
 
     def run(self, round: int, mac: float, bc: float = 0, hsi: float = 0) -> dict[str, Any]:
-        """One round at these SNRs in dB: each flow's frame by its name, and `snapshots`."""
+        """Simulates one round at these SNRs in dB. Returns a dict with the outcome of each
+        flow's frame under the flow's name, and `snapshots` of the symbols."""
         return self.run_many([(round, mac, bc, hsi)])[0]
 
     def run_many(
         self, rounds: Sequence[tuple[int, float, float, float]]
     ) -> list[dict[str, Any]]:
-        """`run` for each (round, mac, bc, hsi). Threads then wait far less for the GIL."""
+        """Returns run() for each tuple (round, mac, bc, hsi). Threads wait far less for the GIL
+        than with single calls."""
         return self._native.run(rounds)
 
 
 class Simulator(Rounds):
-    """Receivers know the channel. Threads may share a simulator.
+    """Simulates a network at symbol level, with receivers that know the channel. Threads may
+    share a simulator.
 
-    `gains` has a row for each antenna of each relay, and is all ones by default. With `fading`
-    each is multiplied by a new Rayleigh value, or Rice value of any phase, for each of `fades`
-    equal shares of a frame. B is rotated by `phase_deg` besides, and with `sweep` further from
-    symbol to symbol. `delays` are in symbols and in the shape of the gains, for an asynchronous
-    code; see lattice.stagger().
+    `gains` has a row of the sources' gains for each antenna of each relay, and is all ones by
+    default. With `fading` each gain is multiplied by a new Rayleigh value, or a Rician value of
+    random phase, in each of `fades` equal parts of a frame. Source B is also rotated by
+    `phase_deg`, and with `sweep` further from symbol to symbol. `delays` are for an
+    asynchronous code, in symbols and in the shape of the gains; see lattice.stagger().
 
-    `multipath` is by sender and antenna, such as ("a", "relay") or ("a", "relay@2"), and needs
-    the waveform's `format`; see channels.Profile. On OFDM a round also gives its `responses`.
+    `multipath` is keyed by sender and antenna, such as ("a", "relay") or ("a", "relay@2"), and
+    needs the waveform's `format`; see channels.Profile. On OFDM a round also gives its
+    frequency `responses`.
     """
 
     def __init__(
@@ -107,9 +111,10 @@ class Simulator(Rounds):
 
 
 class GraphSimulator(Rounds):
-    """The same for a graph, in which every link has the SNR `mac` times its gain.
+    """Simulates a graph at symbol level, as Simulator does a fixed topology. Every link has the
+    SNR `mac` at unit gain.
 
-    `gains` are by sender and receiver, and 1 by default. A link fades alike both ways.
+    `gains` are keyed by (sender, receiver), and are 1 by default. Fading is reciprocal.
     """
 
     def __init__(

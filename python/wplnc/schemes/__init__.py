@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Schemes: what source, relay and destination each do to a frame.
 
-All nodes of a network, and the simulator, are given the same scheme. Rates are payload bits
-for each of the frame's `symbols`; those left out suit the modulation and the code.
+All nodes of a network, and the simulator, are given the same scheme. Rates are in payload bits
+per symbol of the frame, which has `symbols`. A rate of None selects a default that suits the
+modulation and the code.
 """
 
 from .._coding import Sending

@@ -30,7 +30,8 @@ _JOINT_DECODING_CODE_RATE = 0.35
 def uncoded(
     modulation: Superposition, symbols: int = 768, crc: int | None = None, metric: str = "exact"
 ) -> Scheme:
-    """Symbol by symbol. `crc` is 16 or 32 bits; by default 16 for short frames."""
+    """Returns the superposition scheme without a channel code, which decides symbol by symbol.
+    `crc` is 16 or 32 bits; by default it is 16 for frames of up to 3824 bits."""
     crc = uncoded_crc(crc, symbols * (modulation.basic + modulation.superposed))
     chosen = choose("metric", metric, _native.Metric)
     return _native.make_uncoded(modulation._native, symbols, crc, chosen)
@@ -48,11 +49,13 @@ def coded(
     sic: bool = True,
     sending: Sending = USUAL_SENDING,
 ) -> Scheme:
-    """An LDPC code and a CRC-32 on each of the basic and superposed streams.
+    """Returns the superposition scheme with an LDPC code and a CRC-32 on each of the basic and
+    superposed streams.
 
     A list of rates gives a code to each superposed bit, or each pair of basic bits, lowest
-    level first. `code` is "nr", "wifi", a matrix or its file, or a Code, fitted to the frame.
-    With `sic`, a relay whose own words fail decodes one source, and tries again with it known.
+    level first. `code` is "nr", "wifi", a matrix or its file, or an ldpc.Code, and is
+    rate-matched to the frame. With `sic`, a relay that fails to decode its own words decodes
+    one source, and tries again with that source known.
     """
     if (code := loaded(code)) == "none":
         raise ValueError("code is 'none'; use uncoded() for that")
@@ -74,7 +77,8 @@ def make(
     sic: bool = True,
     sending: Sending = USUAL_SENDING,
 ) -> Scheme:
-    """The scheme that `modulation` names. `code` may be "none"; only then does `crc` count."""
+    """Returns the binary scheme that `modulation` names. `code` may be "none", and only then
+    does `crc` apply. The other arguments are as for coded()."""
     code = loaded(code)
     n = modulation.bits * word_symbols(modulation, symbols)
     if (make_single_word := modulation.kind.make_single_word) is None:
@@ -160,9 +164,10 @@ def xor_forwarding(
     algorithm: str = "fixed-point",
     relay_delay: int = 1,
 ) -> Forwarding:
-    """Each node of a graph decodes the XOR of the codewords that it hears, on `bits` basic
-    levels. Make the schedule with prime=2 and equal_gains=True. `code` may be "none".
-    Pipelined stages need the waveform's `relay_delay`."""
+    """Returns the Forwarding in which each node of a graph decodes the XOR of the codewords
+    that it hears, with `bits` basic bits per symbol. Make the schedule with prime=2 and
+    equal_gains=True. `code` may be "none". Pipelined stages need the waveform's
+    `relay_delay`."""
     code = loaded(code)
     rates = rates_or_usual(rate, bits * symbols, _USUAL_CODE_RATES["basic"], symbols, code)
     if len(rates) != 1:

@@ -31,8 +31,9 @@ def matrix_relay(
     algorithm: str = "fixed-point",
     metric: str = "exact",
 ) -> _native.Scheme:
-    """For one source on QAM of `bits`. The relay sends `matrix` times what its antennas hear,
-    from the same antennas and at unit power in all; see design.eigenmode_relay()."""
+    """Returns an amplify-and-forward scheme for one source, on QAM of `bits` per symbol. The
+    relay sends `matrix` times what its antennas receive, from the same antennas and at unit
+    total power; see design.eigenmode_relay()."""
     code = loaded(code)
     coded_bits = bits * (symbols - _native.amplify_forward_pilots(symbols))
     (rate,) = rates_or_usual(rate, coded_bits, _USUAL_CODE_RATE, symbols, code) or [0]

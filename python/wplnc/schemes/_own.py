@@ -15,8 +15,8 @@ AnyScheme = TypeVar("AnyScheme", Scheme, Forwarding)
 
 
 def load(name: str, symbols: int = 4096, **options: Any) -> Scheme:
-    """The scheme that "FILE.py:Class" names, or one that an installed package has added. This
-    runs its code."""
+    """Returns the scheme that "FILE.py:Class" names, or one that an installed package has
+    added. This runs its code."""
     entry = registry.find(name)
     if not entry.is_python:
         raise ValueError(f"scheme {name} is built in, and has a function of its own to make it")
@@ -36,8 +36,9 @@ def find_receiver(name: str) -> Callable[..., Any]:
 def with_receiver(
     scheme: AnyScheme, receiver: Callable[..., RelayReceiver] | str, /, **options: Any
 ) -> AnyScheme:
-    """The scheme with another receiver at its relays: a subclass of RelayReceiver, its
-    "FILE.py:Class", "phase-tracker", or the name under which a package has installed it."""
+    """Returns the scheme with another receiver at its relays. `receiver` is a subclass of
+    RelayReceiver, its "FILE.py:Class", "phase-tracker", or the name under which a package has
+    installed it."""
     make = find_receiver(receiver) if isinstance(receiver, str) else receiver
     name = make.__name__
     if not (isinstance(make, type) and issubclass(make, RelayReceiver)):

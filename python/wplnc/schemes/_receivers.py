@@ -15,22 +15,24 @@ _LEAST_SHARE_OF_NOISE = 0.25
 
 
 class RelayReceiver:
-    """Override one step of the relay, and inherit the rest from the `scheme`. Several threads
-    may share a receiver, so keep no state between frames."""
+    """The base class of your own relay receiver. Override one step, and inherit the rest from
+    the `scheme`. Several threads may share a receiver, so keep no state between frames."""
 
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
 
     def estimate(self, round: int, collision: Observation) -> Observation:
-        """The symbols with a better channel estimate; by default, with the waveform's own."""
+        """Returns the collision with a better channel estimate. By default it keeps the
+        waveform's own estimate."""
         return collision
 
     def demap(self, collision: Observation, priors: NDArray[Any]) -> ArrayLike:
-        """The LLRs of the relay's bits, as from Scheme.demap_at_relay()."""
+        """Returns the LLRs of the relay's bits, as Scheme.demap_at_relay() does."""
         return self.scheme.demap_at_relay(collision, priors)
 
     def decode(self, round: int, collision: Observation, relay: int) -> tuple[Any, bool | None]:
-        """All of the relay's decoding, as Scheme.decode_collision(). It calls the other two."""
+        """Does all of the relay's decoding, as Scheme.decode_collision() does. It calls
+        estimate() and demap()."""
         estimated = _steps.call(self, "estimate", round, collision)
         if not _overrides(self, "demap"):
             return self.scheme.decode_collision(round, estimated, relay)

@@ -29,15 +29,16 @@ _MOST_ROWS_SHOWN = 40
 
 
 class Result(ABC):
-    """In Jupyter it shows itself."""
+    """The base class of the calls' results, which display themselves in Jupyter. `summary` is
+    what the command prints with --json, and `folder` is where the results are stored."""
 
     def __init__(self, summary: dict[str, Any], folder: Path | None = None) -> None:
         self.summary = summary
-        """What the command prints with --json."""
         self.folder = folder
 
     @cached_property
     def table(self) -> pd.DataFrame:
+        """The results as a pandas DataFrame. Each subclass says what its rows are."""
         return _frame(self._rows())
 
     @property
@@ -48,8 +49,8 @@ class Result(ABC):
     def figure(
         self, name: str | None = None, style: Style = "screen", x: str | None = None
     ) -> Figure:
-        """The first of `figures` by default. The style "paper" fits a journal's column. `x` is
-        the key on a sweep's x axis."""
+        """Returns a matplotlib Figure, by default the first of `figures`. The style "paper"
+        fits a journal's column. `x` is the key on a sweep's x axis."""
         from ..report.style import drawing
 
         plots = self._plots(x)
@@ -100,11 +101,11 @@ class Result(ABC):
 
 
 class Run(Result):
-    """Of simulate() or run(). Its table has a row for each frame."""
+    """The result of simulate() or run(). Its table has a row for each frame."""
 
     @property
     def flows(self) -> pd.DataFrame:
-        """A row for each flow, with its counts, error rates and throughput."""
+        """A table with a row for each flow: its counts, error rates and throughput."""
         import pandas as pd
 
         flows = self.summary["flows"]
@@ -135,11 +136,11 @@ class Run(Result):
 
 
 class Sweep(Result):
-    """Its table has a row for each point."""
+    """The result of sweep(). Its table has a row for each point."""
 
     @property
     def thresholds(self) -> pd.DataFrame:
-        """A row for each curve, with the SNR at which it meets the sweep's target."""
+        """A table with the SNR at which each curve meets the sweep's target."""
         return _frame(map(sweep_table.flat_threshold, self.summary.get("thresholds", [])))
 
     def _headline(self) -> str:
@@ -165,12 +166,12 @@ class Sweep(Result):
 
 
 class Rates(Result):
-    """Its table has a row for each cut: basic × r_b + superposed × r_s ≤ bits."""
+    """The result of rates(). Its table has a row for each cut-set bound, basic × r_b +
+    superposed × r_s ≤ bits. `is_best` says whether the modulation was chosen for these SNRs."""
 
     def __init__(self, summary: dict[str, Any], is_best: bool = False) -> None:
         super().__init__(summary)
         self.is_best = is_best
-        """Whether the modulation was chosen for these SNRs."""
 
     def _headline(self) -> str:
         bounds = self.summary
@@ -190,8 +191,8 @@ class Rates(Result):
 
 
 class Design(Result):
-    """Its table has a row for each stage of a graph or eigenmode of a relay, or else one with
-    the map's figures."""
+    """The result of design(). Its table has a row for each stage of a graph or eigenmode of a
+    relay, or else one row with the map's figures of merit."""
 
     def __init__(self, summary: dict[str, Any], folder: Path, scenario: Scenario) -> None:
         super().__init__(summary, folder)
@@ -199,6 +200,7 @@ class Design(Result):
 
     @property
     def sentences(self) -> list[str]:
+        """The findings in words."""
         from ..report import designs
 
         return list(designs.sentences(self.summary))
@@ -224,7 +226,7 @@ class Design(Result):
 
 
 class Replay(Result):
-    """Its table has a row for each frame that was found."""
+    """The result of replay(). Its table has a row for each frame that was found."""
 
     def _headline(self) -> str:
         found = "{frames} frames, {frame_errors} in error".format(**self.summary)
@@ -236,7 +238,7 @@ class Replay(Result):
 
 
 class Survey(Result):
-    """Its table has a row for each link."""
+    """The result of survey(). Its table has a row for each link."""
 
     def _headline(self) -> str:
         return f"A survey of {len(self.summary.get('links', []))} links"
@@ -253,7 +255,8 @@ def _frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
 
 
 def load(folder: str | Path) -> Result:
-    """The results in a folder, of any command that keeps a summary. They may be unfinished."""
+    """Returns the Run, Sweep, Replay or Survey that is stored in a folder, even an unfinished
+    one."""
     from ..report import reading
 
     path = Path(folder).expanduser()

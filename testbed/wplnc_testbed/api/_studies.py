@@ -30,7 +30,8 @@ def simulate(
     progress: Progress = True,
     check: bool = True,
 ) -> Run:
-    """At symbol level with ideal links, on all cores."""
+    """Simulates the scenario at symbol level on all cores, with receivers that know the
+    channel, and returns a Run."""
     given = loaded(scenario, set, is_simulated=True)
     with in_rounds(progress) as on_progress, script_hidden(runs_python(given)):
         results = simulation.simulate(given, as_path(out), on_progress)
@@ -38,7 +39,8 @@ def simulate(
 
 
 def rates(scenario: Source = None, set: Settings | None = None) -> Rates:
-    """The bounds of the scenario's modulation or, if it is adaptive, of the best one."""
+    """Returns the rate bounds of the scenario's modulation or, if it is adaptive, of the best
+    one."""
     given = loading.load(scenario, set)
     if keys := unknown_to_theory(given):
         warn([f"the bounds leave out {', '.join(keys)}; see the section channel"])
@@ -61,10 +63,11 @@ def sweep(
     progress: Progress = True,
     check: bool = True,
 ) -> Sweep:
-    """Measures each combination of the values in `over`, for each of the `cases`, which have a
-    label and keys to set. `target` is an error rate to find the SNR for, such as {"fer": 0.01}.
-    `stop_early` ends a curve with its errors, and `refine` also fills in its steep parts.
-    The same call with the same `out` resumes a sweep that was cut short."""
+    """Measures each combination of the values in `over`, for each of the `cases`, which map a
+    label to the keys to set. `target` is an error rate to find the SNR for, such as {"fer":
+    0.01}. `stop_early` ends a curve at its first point without a frame error, and `refine` also
+    fills in its steep parts. The same call with the same `out` resumes a sweep that was cut
+    short."""
     document = loading.read(scenario, set)
     sweeps.add_axes(document, over)
     if cases is not None:
@@ -106,7 +109,7 @@ def report(
     style: Style = "screen",
 ) -> Path:
     """Makes an HTML page of results or their folders, with PNG, PDF, CSV and .mat files beside
-    it, and returns the page."""
+    it, and returns the page's path."""
     from ..report import report as write
 
     folders = [each.folder if isinstance(each, Result) else as_path(each) for each in results]
@@ -123,10 +126,12 @@ def design(
     search: str | None = None,
     different: bool = False,
 ) -> Design:
-    """Rates and draws the scenario's alphabets and relay map, or its graph and schedule. With a
-    `search` such as "4x2", it first finds so many points in so many symbols that are safe at
-    any phase, for both sources or, if they may be `different`, for each. It then keeps only
-    the scenario's topology, SNRs and seed."""
+    """Evaluates and draws the scenario's alphabets and relay map, or its graph and schedule.
+
+    A `search` such as "4x2" first finds an alphabet of 4 points in 2 symbols whose XOR keeps
+    its distance at any phase. Both sources share it, unless they may be `different`. A search
+    keeps only the scenario's topology, SNRs and seed.
+    """
     from ..report import designs, searched
 
     given = loading.load(scenario, set)
@@ -152,8 +157,8 @@ def margins(
     words: int = measuring.WORDS,
     progress: Progress = True,
 ) -> Path:
-    """Measures the SNRs that the codes need with the scenario's decoder, into a new file for
-    adaptation.margins."""
+    """Measures the SNRs that the codes need with the scenario's decoder, and writes them to the
+    new file `out` for the key adaptation.margins."""
     if not lengths or not all(256 <= length <= 1 << 20 for length in lengths):
         raise BadInputError(f"lengths is {lengths}; each must be from 256 to {1 << 20} bits")
     if words < 100:
@@ -172,6 +177,6 @@ def margins(
 
 
 def scenarios() -> dict[str, str]:
-    """The description of each built-in scenario, by its name."""
+    """Returns the description of each built-in scenario, by its name."""
     builtin = loading.builtin_scenarios()
     return {name: loading.load(path).description for name, path in builtin.items()}

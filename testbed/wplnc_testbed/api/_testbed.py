@@ -43,9 +43,10 @@ def run(
     progress: Progress = True,
     check: bool = True,
 ) -> Run:
-    """With a process for each node, on USRPs or emulated radios. `send` has a file for some
-    of the flows; the run then lasts until they are whole. `live` serves a page, whose address
-    goes to `on_address`; a scenario that states no rounds then runs until it is stopped."""
+    """Runs the scenario on USRPs or emulated radios, with a process for each node, and returns
+    a Run. `send` maps flows to files, and the run then lasts until those have arrived whole.
+    `live` serves a web page, whose address goes to `on_address`; a scenario that states no
+    rounds then runs until it is stopped."""
     port = _port_for(live, live_port)
     given = loaded(scenario, set, is_simulated=False)
     files = {flow: Path(path) for flow, path in sorted((send or {}).items())}
@@ -113,7 +114,8 @@ def doctor(
     devices: bool = False,
     on_finding: Callable[[Finding], None] = lambda finding: None,
 ) -> list[Finding]:
-    """Checks the installation and the scenario. Only with `devices` does it open radios."""
+    """Checks the installation and the scenario, and returns a list of Findings. It opens radios
+    only with `devices`."""
     findings = []
     for finding in examine(scenario, set, devices):
         findings.append(finding)
@@ -170,8 +172,9 @@ def air(
     socket: str | Path | None = None,
     on_ready: Callable[[dict[str, Any]], None] = print,
 ) -> None:
-    """Serves the scenario's air on the wall clock, until KeyboardInterrupt. `on_ready` gets its
-    `address`, `sample_rate` and `frequency_hz`, and the `devices` of its virtual USRPs."""
+    """Serves the scenario's emulated air in real time, until KeyboardInterrupt. `on_ready` gets
+    a dict with its `address`, `sample_rate` and `frequency_hz`, and the `devices` of its
+    virtual USRPs."""
     given, path = scenarios.load(scenario, set), as_path(socket)
     if path and port:
         raise BadInputError("the air listens on --port or on --socket, and not on both")
@@ -197,7 +200,8 @@ def node(
     on_ready: Callable[[str], None] = print,
 ) -> None:
     """Runs nodes on this host for any scenario that names it, until KeyboardInterrupt. `key` is
-    a file, or - for standard input. `on_ready` gets the address."""
+    the agents' key file, or - for standard input. `on_ready` gets the address on which it
+    listens."""
     has_port = ":" in listen or listen.isdigit()
     try:
         host, port = split_address(listen if has_port else f"{listen}:{agent.PORT}", 0)
@@ -214,6 +218,7 @@ def node(
 
 
 def keys(folder: str | Path) -> tuple[Path, Path]:
-    """Makes the controller's key and that of its agents, which they need off loopback."""
+    """Writes a key for the controller and one for its agents, and returns both paths. They need
+    the keys on any address but loopback."""
     ours, theirs = save_keys(Path(folder))
     return ours, theirs

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 
 class BadInputError(Exception):
-    """Nothing was started. Exit status 2."""
+    """The input was refused before anything started. The command exits with status 2."""
 
 
 class RunFailedError(Exception):
-    """A run began and could not finish. Exit status 1."""
+    """A run began and could not finish. The command exits with status 1."""
 
 
 class FaultError(RunFailedError):

@@ -5,6 +5,9 @@ from typing import Literal, NamedTuple
 
 
 class Finding(NamedTuple):
+    """One result of doctor(). `level` is "ok", "warning" or "problem", and `remedy` says what
+    to do about it, if anything."""
+
     level: Literal["ok", "warning", "problem"]
     text: str
     remedy: str | None = None

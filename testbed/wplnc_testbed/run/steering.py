@@ -28,16 +28,16 @@ class Request(NamedTuple):
 
 
 class Steering:
-    """Changes one run while it goes. Its methods may be called from any thread.
+    """Changes one run while it is under way. Its methods may be called from any thread.
 
-    `on_round` is called with this object after every round, and the run waits for it.
+    `on_round` is called with this object after every round, and the run waits for it. `rounds`
+    counts the rounds that are done. `last` has the latest round's `frames` and `mode`, and is
+    None on a node that joins.
     """
 
     def __init__(self, on_round: Callable[["Steering"], object] | None = None) -> None:
         self.rounds = 0
-        """How many are done."""
         self.last: RoundRecord | None = None
-        """The latest round's `frames` and `mode`. A node that joins has none."""
         self.is_stopped = False
         self._on_round = on_round
         self._lock = threading.Lock()
@@ -53,9 +53,9 @@ class Steering:
         adaptive: bool | None = None,
         loop: bool | None = None,
     ) -> Future[int]:
-        """`snr_db` has some of mac, bc and hsi, or all. Returns a future of the round from
-        which the change holds; do not wait for it in `on_round`. Raises BadInputError for a
-        change that does not fit, and the run is then as it was."""
+        """Asks for a change, and returns a future of the round from which it holds; do not wait
+        for that in `on_round`. `snr_db` has any of mac, bc and hsi. A change that does not fit
+        raises BadInputError, and leaves the run as it was."""
         keys: dict[str, Any] = {"snr_db": snr_db, "scheme": scheme, "adaptive": adaptive}
         request = Request(_parse(keys | {"loop": loop}), Future())
         request.outcome.set_running_or_notify_cancel()  # it cannot be taken back
