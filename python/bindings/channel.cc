@@ -18,7 +18,7 @@ void bind_channel(py::module_& module)
         .value("fixed", Tap::Kind::fixed);
     py::class_<Tap>(module, "Tap").def(py::init<double, std::complex<double>, Tap::Kind>());
     py::class_<Multipath>(module, "Multipath",
-                          "One link's fading taps, from Profile.multipath().")
+                          "One link's fading taps. Make it with Profile.multipath().")
         .def(py::init<std::vector<Tap>, std::optional<double>, uint64_t, double, double, int,
                       double>())
         .def(
@@ -31,7 +31,9 @@ void bind_channel(py::module_& module)
                 }
                 return to_array(std::move(all)).reshape({times.size(), std::ssize(self.taps)});
             },
-            "times"_a, "A row for each time in samples, with the gain of each tap.");
+            "times"_a,
+            "Returns the taps' complex gains at these times in samples, with shape (times, "
+            "taps).");
     module.attr("response_points") = response_points;
     module.def("subcarriers", [](int fft_size, size_t symbols) {
         const Subcarriers& subcarriers = Subcarriers::of(fft_size);

@@ -134,7 +134,8 @@ void bind_messages(py::module_& module)
                 pmt::dict_add(pmt::make_dict(), pmt::mp("round"), pmt::from_long(round));
             return pmt::cons(meta, pmt::init_u8vector(bytes.size(), view(bytes).data()));
         },
-        "round"_a, "data"_a = py::bytes(), "A PDU of bytes for this round.");
+        "round"_a, "data"_a = py::bytes(),
+        "Returns a PDU of these bytes, with the round in its metadata.");
 }
 
 } // namespace gr::wplnc::python

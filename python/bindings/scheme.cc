@@ -91,8 +91,8 @@ void bind_relay_steps(SchemeClass& bound)
                     [&] { return scheme.decode_collision(round, collision, relay); }));
             },
             "round"_a, "collision"_a, "relay"_a = 0,
-            "Returns the relay's word, which is a real array or an Observation, and whether it "
-            "is right; None if the relay cannot tell.")
+            "Decodes the collision at a relay. Returns the relay's word, which is a real array "
+            "or an Observation, and whether it is right, or None if the relay cannot tell.")
         .def_property_readonly("has_relay_demapper", &Scheme::has_relay_demapper,
                                "Whether decode_collision() consists of demap_at_relay() and "
                                "decode_demapped().")
@@ -103,8 +103,8 @@ void bind_relay_steps(SchemeClass& bound)
                     without_gil([&] { return self.demap_at_relay(collision, view(priors)); }));
             },
             "collision"_a, "priors"_a = py::tuple(),
-            "The LLRs of the relay's bits, symbol after symbol. `priors` is empty, or has the "
-            "LLRs of the words that are decoded so far.")
+            "Returns the LLRs of the relay's bits, symbol after symbol. `priors` is empty, or "
+            "has the LLRs of the words that are decoded so far.")
         .def(
             "decode_demapped",
             [](const Scheme& self, Round round,
@@ -117,14 +117,14 @@ void bind_relay_steps(SchemeClass& bound)
                 }));
             },
             "round"_a, "demap"_a.none(false),
-            "decode_collision() on the LLRs that demap(priors) returns.")
+            "Does what decode_collision() does, on the LLRs that demap(priors) returns.")
         .def(
             "encode_broadcast",
             [](const Scheme& self, const py::object& word) {
                 return to_array(
                     built_in(self, "encode_broadcast").encode_broadcast(to_word(word)));
             },
-            "word"_a, "The symbols that the relay sends for its word.");
+            "word"_a, "Returns the symbols that the relay broadcasts for its word.");
 }
 
 void bind_end_steps(SchemeClass& bound)
@@ -138,21 +138,22 @@ void bind_end_steps(SchemeClass& bound)
                                             view(std::string_view(payload))));
             },
             "source"_a, "round"_a, "payload"_a,
-            "From the payload of source \"a\" to \"d\" to its coded bits or labels.")
+            "Encodes the payload of source \"a\" to \"d\" into coded bits or labels.")
         .def(
             "modulate",
             [](const Scheme& self, Name source, const Array<uint8_t>& bits) {
                 return to_array(built_in(self, "modulate")
                                     .modulate(source_of(self, "source", source), view(bits)));
             },
-            "source"_a, "bits"_a, "From those to the symbols of the MAC slot.")
+            "source"_a, "bits"_a,
+            "Maps the bits or labels from encode() to the source's symbols in the MAC slot.")
         .def(
             "decode_broadcast",
             [](const Scheme& self, const Observation& heard) {
                 const Scheme& scheme = built_in(self, "decode_broadcast");
                 return to_python(without_gil([&] { return scheme.decode_broadcast(heard); }));
             },
-            "heard"_a, "The relay's word, as a destination has it.")
+            "heard"_a, "Decodes the broadcast at a destination, and returns the relay's word.")
         .def(
             "cancel",
             [](const Scheme& self, Name name, Round round, const py::object& broadcast,
@@ -164,8 +165,9 @@ void bind_end_steps(SchemeClass& bound)
                 }));
             },
             "source"_a, "round"_a, "broadcast"_a, "overheard"_a,
-            "The side information, a real array, from the symbols of the source that the "
-            "destination does not want. A terminal gets its own symbols, almost without noise.")
+            "Returns the side information as a real array, from the `overheard` symbols of the "
+            "`source` that the destination does not want. A terminal passes its own symbols, "
+            "almost without noise.")
         .def(
             "recover",
             [](const Scheme& self, Name name, Round round,
@@ -180,9 +182,10 @@ void bind_end_steps(SchemeClass& bound)
                 }));
             },
             "flow"_a, "round"_a, "broadcasts"_a, "side_information"_a = py::tuple(),
-            "Takes a word from each relay. Returns a list with the bytes of each part of the "
-            "payload, or None where its CRC fails; and where the loss arose: \"none\", "
-            "\"relay\", \"broadcast\", \"side_information\" or \"singular\".");
+            "Recovers a flow's payload from a word of each relay. Returns a list with the "
+            "bytes of each part of the payload, or None where its CRC fails, and a name for "
+            "where the loss arose: \"none\", \"relay\", \"broadcast\", \"side_information\" or "
+            "\"singular\".");
 }
 
 PythonScheme* construct(int symbols,
@@ -220,7 +223,9 @@ void bind_scheme(py::module_& module)
         .value("side_information", Loss::side_information)
         .value("singular", Loss::singular);
 
-    py::class_<Observation>(module, "Observation", "A frame's symbols as a receiver has them.")
+    py::class_<Observation>(
+        module, "Observation",
+        "A frame's received symbols, with their channel estimate and noise variance.")
         .def(py::init([](const Array<Sample>& symbols, const std::vector<Array<Sample>>& gains,
                          float noise_var, const std::vector<Samples>& responses, int fft_size) {
                  Observation observation{copy(symbols), to_channel(gains, noise_var)};
@@ -232,7 +237,8 @@ void bind_scheme(py::module_& module)
              "fft_size"_a = 0)
         .def_property_readonly(
             "fft_size", [](const Observation& self) { return self.channel.fft_size; },
-            "Of the OFDM waveform that carried the symbols, or 0; see waveform.subcarriers().")
+            "The FFT size of the OFDM waveform that carried the symbols, or 0 without OFDM; "
+            "see waveform.subcarriers().")
         .def_property_readonly("symbols",
                                [](const Observation& self) { return to_array(self.symbols); })
         .def_property_readonly(
@@ -277,9 +283,12 @@ void bind_scheme(py::module_& module)
         .def_property_readonly("symbols", &Scheme::symbols)
         .def_property_readonly("mac_symbols", &Scheme::mac_symbols)
         .def_property_readonly("broadcast_symbols", &Scheme::broadcast_symbols)
-        .def_property_readonly("takes_turns", &Scheme::takes_turns)
-        .def_property_readonly("part_bytes",
-                               [](const Scheme& self) { return self.part_bytes(Source::a); })
+        .def_property_readonly(
+            "takes_turns", &Scheme::takes_turns,
+            "Whether A sends only in the first half of the MAC slot, and B in the second.")
+        .def_property_readonly(
+            "part_bytes", [](const Scheme& self) { return self.part_bytes(Source::a); },
+            "The size in bytes of each part of source A's payload.")
         .def_property_readonly("payload_bytes",
                                [](const Scheme& self) { return self.payload_bytes(Source::a); })
         .def(
@@ -288,30 +297,34 @@ void bind_scheme(py::module_& module)
                 return self.part_bytes(choose<Source>("source", source));
             },
             "source"_a,
-            "part_bytes and payload_bytes are source A's; a mapped scheme's sources may "
-            "differ.")
+            "Returns the size in bytes of each part of this source's payload. In a mapped "
+            "scheme they may differ from part_bytes and payload_bytes, which are source A's.")
         .def("relay", &relay, "round"_a, "collision"_a, "relay"_a = 0,
-             "The relay's symbols, and whether it decoded all; None if it cannot tell.")
+             "Runs decode_collision() and encode_broadcast(). Returns the relay's symbols, and "
+             "whether it decoded everything, or None if it cannot tell.")
         .def("deliver", &deliver, "flow"_a, "round"_a, "heard"_a, "overheard"_a = py::none(),
              "source"_a = py::none(),
-             "The payload at the end of a flow, and whether each part of it is valid. `heard` "
-             "is a list with each relay's broadcast. Among more than two, name the `source` "
-             "that is overheard.");
+             "Runs all steps of a destination. Returns the flow's payload, and whether each "
+             "part of it is valid. `heard` is a list with each relay's broadcast. With more "
+             "than two sources, name the `source` that is overheard.");
 
-    py::class_<Timetable>(
-        module, "Timetable",
-        "Which scheme holds in which round. Blocks take it in place of a scheme.")
+    py::class_<Timetable>(module, "Timetable",
+                          "Says which scheme holds in which round, starting with `first`. "
+                          "Blocks take it in place of a scheme.")
         .def(py::init<SchemePtr>(), "first"_a.none(false))
         .def_static("flexible", &Timetable::flexible, "first"_a.none(false),
                     "longest_mac_symbols"_a,
-                    "For a flexible waveform, whose modes may differ in their slots.")
+                    "Returns a timetable for a flexible waveform, whose modes may differ in "
+                    "the lengths of their slots.")
         .def_property_readonly("sources", &Timetable::sources)
         .def_property_readonly("relays", &Timetable::relays)
         .def("switch_at", &Timetable::switch_at, "round"_a, "scheme"_a.none(false),
-             "keep_rounds"_a = 1024, "Tell every node before its first frame of that round.")
+             "keep_rounds"_a = 1024,
+             "Switches to `scheme` from this round on. Call it on every node before its first "
+             "frame of that round. Modes that ended over `keep_rounds` earlier are forgotten.")
         .def(
             "at", [](const Timetable& self, Round round) { return self.at(round).scheme; },
-            "round"_a);
+            "round"_a, "Returns the scheme that holds in this round.");
     py::implicitly_convertible<Scheme, Timetable>();
 }
 

@@ -58,8 +58,10 @@ void bind_graphs(py::module_& module)
         .def(py::init<std::string, Source, std::optional<Source>,
                       std::map<int, std::vector<Source>>, std::map<int, std::map<int, int>>,
                       std::vector<Source>>());
-    py::class_<Forwarding, ForwardingPtr>(module, "Forwarding",
-                                          "What the nodes of a graph do to a frame.")
+    py::class_<Forwarding, ForwardingPtr>(
+        module, "Forwarding",
+        "What the nodes of a graph do to a frame. It takes the place of a Scheme, and comes "
+        "from xor_forwarding() or lattice_schemes.forwarding().")
         .def("__repr__",
              [](const Forwarding& self) {
                  return py::str("<Forwarding: {} B in {}>")
@@ -67,14 +69,16 @@ void bind_graphs(py::module_& module)
              })
         .def_property_readonly("sources", &Forwarding::sources)
         .def_property_readonly("symbols", &Forwarding::symbols)
-        .def_property_readonly("slot_symbols", &Forwarding::slot_symbols)
+        .def_property_readonly("slot_symbols", &Forwarding::slot_symbols,
+                               "The symbols in a slot: the frame's `symbols`, and any pilots "
+                               "that the forwarding adds.")
         .def_property_readonly("payload_bytes", &Forwarding::payload_bytes)
         .def(
             "part_bytes_of",
             [](const Forwarding& self, const std::string& /*source*/) {
                 return std::vector{self.payload_bytes()};
             },
-            "source"_a);
+            "source"_a, "Returns [payload_bytes], since a payload has one part.");
     module.def("make_computing", &make_computing);
     module.def("make_amplifying", &make_amplifying);
     module.def("make_xor_forwarding", &make_xor_forwarding);
