@@ -73,8 +73,9 @@ templates:
     % endif
 
 documentation: |-
-  A code over the field of q labels, where q is a prime up to 251. For Field Code Encoder
-  and Field Code Decoder. Coupled, root and generalised codes have a rate of about 1/2.
+  A code over the finite field with q labels, where q is a prime up to 251. Give its ID to a
+  Field Code Encoder and a Field Code Decoder. Coupled, root and generalised codes have a rate
+  of about 1/2.
 
   Coupled LDPC: each position needs a multiple of 32 labels.
   Root LDPC: either half of a word gives the message. It has up to 2400 labels.

@@ -40,7 +40,7 @@ documentation: |-
   What the nodes of a Graph do to a frame, on a Lattice Code of Construction A. It takes the
   place of a scheme in Graph Node and Waveform. ID.payload_bytes is the size of a frame.
 
-  Relay Delay: for pipelined stages, that of the Waveform. A frame then arrives only once ID.lag
-  further frames have been sent.
+  Relay Delay: pipelined stages need the Waveform's value here. A frame then arrives only once
+      ID.lag further frames have been sent.
 
 file_format: 1

@@ -24,9 +24,9 @@ documentation: |-
   It turns red if a destination could not solve for its sources.
 
   Links: 'a-b' is heard both ways and 'a>b' only by b; 'a-b-c' is a chain.
-  Flows: each source with its destination, or a list of them.
+  Flows: each source with its destination, or with a list of destinations.
   Stages: 'greedy', 'routed', 'pipelined' for a line, or a list of each stage's senders.
   Prime: the characteristic of the lattice's field.
-  Generation: with pipelined stages, the words from each end before the line runs empty.
+  Generation: with pipelined stages, how many words each end sends before the line runs empty.
 
 file_format: 1

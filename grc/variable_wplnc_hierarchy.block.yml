@@ -33,10 +33,11 @@ templates:
 documentation: |-
   An alphabet for each source and the relay's map, for a Mapped Scheme.
 
-  Alphabets: each a name such as 'bpsk', '8-psk', '16-qam', '4-ask' or '16-hexagonal', a file,
-      or a list of points.
+  Alphabets: for each source, a name such as 'bpsk', '8-psk', '16-qam', '4-ask' or
+      '16-hexagonal', a file, or a list of points.
   Map: 'xor', 'modulo-sum', 'extended', 'xor-and-third', a file, or a table of labels.
   Overheard Bits: for the extended map, how many top bits go into the XOR.
-  Rotation: of each source beyond the last; 60 suits three on BPSK, and 36 with 'xor-and-third'.
+  Rotation: the angle by which each source is rotated more than the one before. Three sources on
+      BPSK do well with 60 degrees, or with 36 if the map is 'xor-and-third'.
 
 file_format: 1

@@ -132,19 +132,20 @@ templates:
     ).code(${symbols}, ${rate if name in ('construction-a', 'cclc') else None}, ${iterations}, ${sources})
 
 documentation: |-
-  The lattice that all sources use. None stands for what is usual with it.
+  The lattice code that all sources use. A parameter of None selects the lattice's default.
 
-  Size q: of the field, which is a prime over the integers; 2, 5, 9, 13, ... over the Gaussian
-      ones; and 3, 4, 7, 13, ... over the Eisenstein ones. For a low density lattice, the side
-      of its square.
-  Rate: in payload bits for each symbol.
-  Length: the labels in a word, in a position of a coupled code, or in a column of a concatenated
-      one.
-  Depth: the columns that a decision looks at; past 4 it takes a stack decoder. None is 4, or 25
-      with a tail.
+  Size q: the size of the field. It is a prime over the integers; 2, 5, 9, 13, ... over the
+      Gaussian integers; and 3, 4, 7, 13, ... over the Eisenstein integers. For a low-density
+      lattice code, it is the side of the shaping square.
+  Rate: the payload bits per symbol.
+  Length: the number of labels in a word, in a position of a coupled code, or in a column of a
+      concatenated code.
+  Depth: how many columns a decision looks at. More than 4 need a stack decoder. None selects 4,
+      or 25 with a tail.
   Tail: the last columns have lower rates, so that the look-ahead helps a whole frame.
   Extension Field: columns are codes over GF(q^2), with one label in a symbol.
-  Sources: how many an asynchronous code serves, up to 4. Over 2 need the scale receiver.
+  Sources: how many sources an asynchronous code serves, up to 4. More than 2 need the receiver
+      Scale and reduce.
   Punctured: the code over F4 has rate 3/4 in place of 1/2.
   Matrix File: a parity-check matrix in place of the built-in LDPC code. A non-binary alist states
       its own q. Punctured Columns and Transposed are those of an LDPC Code.

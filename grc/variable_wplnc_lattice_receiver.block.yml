@@ -39,8 +39,8 @@ templates:
     self.${id} = ${id} = wplnc.lattice.Receiver(${code}, ${sources}, '${method}', '${strategy}', ${two_way}, '${cancellation}')
 
 documentation: |-
-  How a relay chooses and decodes its combination of a Lattice Code's words. Two-Way keeps
-  to coefficients that each of two terminals can invert.
+  How a relay chooses and decodes its combination of a Lattice Code's words. Two-Way allows only
+  coefficients that each of two terminals can invert.
 
   Scale and reduce: for any code. On a multilevel code it is layered integer forcing, and on an
       asynchronous one integer-forcing equalisation.

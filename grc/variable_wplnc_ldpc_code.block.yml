@@ -57,7 +57,9 @@ documentation: |-
 
   File: an alist, a qc file, a table in text, .npy, .npz, .mat or Matrix Market, perhaps gzipped.
   Matrix: a NumPy array, a SciPy sparse matrix, or a list of rows.
-  Punctured Columns: those that are not sent, such as 'last 512' or range(8), from 0.
-  Transposed: True if the matrix has a row for each bit, or False. None decides where that is clear.
+  Punctured Columns: the columns that are not sent, counted from 0, such as 'last 512' or
+      range(8).
+  Transposed: True if the matrix has a row for each bit, and False if it has a column for each.
+      None detects this where it is clear.
 
 file_format: 1

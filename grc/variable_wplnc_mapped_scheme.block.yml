@@ -35,8 +35,9 @@ documentation: |-
   Any alphabets and map as a scheme for Source, Relay and Destination. The map must be
   exclusive for the topology's destinations.
 
-  Rates are payload bits for each symbol, or None for a usual one. Bits that the map joins with
-  another source's are basic, and those that it passes on alone are superposed; these may have
-  a rate for each source. sum(ID.part_bytes_of('b')) is the size of a frame of source B.
+  Rates are in payload bits per symbol, or None for the default. Bits that the map combines with
+  another source's are basic, and those that it passes on alone are superposed. Superposed bits
+  may have a rate for each source. sum(ID.part_bytes_of('b')) is the size of a frame of source
+  B.
 
 file_format: 1

@@ -82,8 +82,8 @@ documentation: |-
   at most 8. Plain XOR, amplify-and-forward, three-slot coding and MMSE-SIC take only basic bits, and
   the other baselines only superposed ones.
 
-  Rates are payload bits for each symbol: a number, a list with one for each level, or None
-  for what suits the modulation. ID.payload_bytes is the size of a frame.
+  Rates are in payload bits per symbol: a number, a list with one for each level, or None for a
+  default that suits the modulation. ID.payload_bytes is the size of a frame.
 
   SIC: when the XOR fails, the relay decodes one source and tries again with that one known.
 

@@ -25,11 +25,12 @@ templates:
         ${symbols}, ${rate}, '${code}')
 
 documentation: |-
-  A scheme for Source, Relay and Destination whose XOR needs no control of the phase. Turn on
-  Constant Envelope in the Waveform, and its bursts pass a saturated amplifier.
+  A scheme for Source, Relay and Destination whose XOR needs no control of the phase. With
+  Constant Envelope turned on in the Waveform, its bursts can pass a saturated amplifier.
 
-  Chips: the frame's symbols in a tone. Symbols and Rate count chips too.
-  Spacing: of FSK's tones, in cycles. None is the least at which the phase costs next to nothing.
-  Pulse: of CPM's frequency; 0 is rectangular, and 1 a raised cosine.
+  Chips: how many of the frame's symbols make one tone. Symbols and Rate count chips too.
+  Spacing: the distance between FSK's tones, in cycles per tone. None selects the smallest at
+      which the phase between the sources costs almost nothing.
+  Pulse: the shape of CPM's frequency pulse; 0 is rectangular, and 1 a raised cosine.
 
 file_format: 1

@@ -117,18 +117,20 @@ documentation: |-
   In a stock Channel Model, the Noise Voltage for an SNR is
   wplnc.waveform.noise_voltage(ID, snr_db).
 
-  Graph: with a Forwarding as the scheme, its Graph. It needs a shared clock and no late start.
+  Graph: the Graph variable, if the scheme is a Forwarding. A graph needs a shared clock and no
+      late start.
   Kind: OFDM lets the relay decode a collision through multipath.
-  Cyclic Prefix: 0 for an eighth of the FFT size. It must be longer than the echoes.
+  Cyclic Prefix: 0 selects an eighth of the FFT size. It must be longer than the multipath
+      delays.
   Precoding: the sources align each group of subcarriers at the relay. It needs a shared clock.
   Shared Clock: the radios have one reference and one time. Without it, nodes take both from
       the relay's bursts.
-  Late Start: a node joins the round that is on when it starts, so nodes may start in any
-      order.
+  Late Start: a node joins the current round when it starts, so nodes may start in any order.
   Relay Delay: how long the relay has to answer; on the wall clock, allow 35 ms or more.
   Timing Loop: without it the sources keep their delays, which needs an asynchronous lattice.
   Constant Envelope: for an FSK or CPM Scheme on a single carrier.
-  Fades in a Frame: the receiver estimates a gain for each of so many equal shares of the data.
+  Fades in a Frame: the receiver splits the data into this many equal parts, and estimates a
+      gain for each.
   Guard: USRPs need about 160 symbols, for the delay of their filters.
 
 file_format: 1

@@ -28,8 +28,9 @@ templates:
   make: wplnc.antenna_combiner(antennas=${antennas}, sources=${sources})
 
 documentation: |-
-  Joins a relay's antennas for a Relay with a Mapped Scheme. Give each antenna a Burst Receiver,
-  and take the plans of the first. The inputs are paired by round.
+  Joins the signals of a relay's antennas for a Relay, whose scheme then combines them. Give
+  each antenna a Burst Receiver, and take the plans of the first. The inputs are paired by
+  round.
 
   in: the collision at one antenna, with gain_a, gain_b, ... and noise_var.
   out: one antenna's symbols after the other's, each scaled to noise of variance 1.

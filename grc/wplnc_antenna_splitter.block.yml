@@ -26,10 +26,11 @@ templates:
   make: wplnc.antenna_splitter(antennas=${antennas})
 
 documentation: |-
-  Splits the broadcast of a Relay whose scheme is wplnc.schemes.matrix_relay(). Give each antenna a
-  Burst Transmitter, all with the same plans, and divide their amplitude by the root of their number.
+  Splits the broadcast of a Relay whose scheme is wplnc.schemes.matrix_relay(). Give each
+  antenna a Burst Transmitter, all with the same plans, and divide their amplitude by the square
+  root of the number of antennas.
 
-  in: one antenna's symbols after the other's, at unit power in all.
-  out: one antenna's symbols, at unit power in the mean over the antennas.
+  in: one antenna's symbols after the other's, at unit total power.
+  out: one antenna's symbols. The mean power over the antennas is 1.
 
 file_format: 1

@@ -46,11 +46,12 @@ templates:
         relay=${relay})
 
 documentation: |-
-  Finds the bursts in a radio's samples and estimates their channels. The source number is
-  the node's own or, at a destination, that of the source it overhears, or None; A is 0.
+  Finds the bursts in a radio's samples and estimates their channels. At a source, the source
+  number is the node's own, and A is 0. At a destination that overhears a source, it is that
+  source's number. Otherwise it is None.
 
   If it reads no burst of a transmitter, it prints why in the console. For a Function Probe,
-  status() has that reason, or else whom it hears and at what SNR.
+  status() returns that reason, or else the transmitters that it hears and their SNRs.
 
   in: a continuous stream with rx_time tags, as from a USRP Source or a Time Stamper. Without
       tags the first sample is at time 0.

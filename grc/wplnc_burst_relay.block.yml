@@ -41,6 +41,6 @@ documentation: |-
   out, plan: for a Burst Transmitter.
   decoded: for each round, whether the relay decoded it.
   report: the estimates of each burst, as from a Burst Receiver.
-  Threads: they share out the rounds, which stay in order. Give one for each free core.
+  Threads: how many threads share the rounds, which stay in order. Give one for each free core.
 
 file_format: 1

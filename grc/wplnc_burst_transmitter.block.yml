@@ -62,17 +62,18 @@ templates:
 
 documentation: |-
   Turns frames into timed bursts. Source A is number 0, and a relay has None. The padding is
-  zeros on either side of a burst, for a radio that takes time to switch. The gain is cut to
-  what keeps the burst below full scale. The LO offset is a USRP's oscillator less its carrier,
-  from the tune result; the phase that it gives each burst is undone.
+  zeros on either side of a burst, for a radio that takes time to switch. The gain is limited so
+  that the burst stays below full scale. The LO offset is a USRP's LO frequency minus its
+  carrier frequency, from the tune result; the block undoes the phase that this gives each
+  burst.
 
   With no Feedback it needs no receiver. It sends in its slot of every round from time 0, as
   fast as its output is read, and ends after its last frame. Nothing then aligns the sources.
 
   in: PDUs of symbols, with their round.
   plan: from the same node's Burst Receiver.
-  gain: a dictionary with gain_db and the round that it holds from. With a key until, that
-      round waits for the next message.
+  gain: a dictionary with gain_db and the round from which it holds. If the key until names a
+      round, that round waits for the next message.
   out: bursts with the tags packet_len and tx_time, as a USRP Sink takes them. A stock
       channel or file block needs a Bursts to Stream before it.
   request: a dictionary with the round whose frame is needed next.

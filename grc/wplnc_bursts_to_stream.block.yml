@@ -34,8 +34,8 @@ documentation: |-
   Transmitter needs its own.
 
   in: a Burst Transmitter's bursts, with their tx_time tags.
-  silence: from the same Burst Transmitter. It lets the zeros out before the next burst exists,
-      without which a closed loop may stall.
+  silence: from the same Burst Transmitter. It releases the zeros before the next burst exists.
+      Without it a closed loop may stall.
   out: a continuous stream without tags. Its first sample is that of the Start time, and half a
       round of zeros follows the last burst.
 

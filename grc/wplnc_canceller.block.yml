@@ -37,8 +37,8 @@ documentation: |-
   source is the one that is not among the flows.
 
   broadcast: the relay's word, as bits or LLRs.
-  overheard: the other source's symbols with gain and noise_var; without, if they are the
-      node's own.
+  overheard: the other source's symbols, with gain and noise_var. With Own Symbols they are the
+      node's own, and need neither.
   out: PDUs of LLRs of its basic data, ln P(0)/P(1); in a Mapped Scheme, the likelihoods of
       its points.
   cancelled: its symbols after cancellation, when the relay's word allows it.

@@ -27,6 +27,6 @@ documentation: |-
   picture, use a QT GUI Constellation Sink of type Complex Message.
 
   in: PDUs of symbols, which are divided by their gain or gain_a.
-  report: a dictionary with the label as kind, round and symbols.
+  report: a dictionary with kind, round and symbols, where kind is the block's label.
 
 file_format: 1

@@ -38,12 +38,14 @@ templates:
   make: wplnc.destination(scheme=${scheme}, flow=${flow}, side=${side})
 
 documentation: |-
-  A whole destination. A flow bears its source's letter. It takes several, such as abc; with
-  side information, all but the one that it knows. Its inputs are paired by round.
+  A whole destination. A flow has its source's letter, and a destination may take several flows,
+  such as abc. With side information it takes all flows but the one that it knows. Its inputs
+  are paired by round.
 
-  broadcast: each relay's symbols, with gain, noise_var and its number in relay.
-  overheard: that source's symbols with gain and noise_var; without, at a terminal whose own
-      they are.
+  broadcast: each relay's symbols, with gain, noise_var and the relay's number under the key
+      relay.
+  overheard: the symbols of the source that it knows, with gain and noise_var. A terminal's own
+      symbols need neither.
   payload: PDUs of bytes for the frames that are whole, with round and flow.
   frames: a PDU in every round, with part_bytes, part_valid and loss in its metadata.
 

@@ -32,7 +32,7 @@ documentation: |-
   Solves each round's equations, once all have come. Those whose ok is false are left out.
 
   in: the PDUs of every Lattice Decoder.
-  out: the digits of each source that they determine, with its flow.
-  report: a dictionary whose solved has a 1 or a 0 for each source.
+  out: the message digits of each source that the equations determine, with its flow.
+  report: a dictionary whose key solved has a 1 or a 0 for each source.
 
 file_format: 1

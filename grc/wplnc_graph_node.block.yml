@@ -32,7 +32,7 @@ templates:
   make: wplnc.graph_node(forwarding=${forwarding}, node=${node})
 
 documentation: |-
-  One node of a Graph: source, relay and destination as its stages say.
+  One node of a Graph. It acts as source, relay and destination, as its stages say.
 
   in: a source's payloads, of up to forwarding.payload_bytes bytes.
   heard: from a Stage Receiver: symbols with their round, stage and channel.

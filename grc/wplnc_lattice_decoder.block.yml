@@ -34,7 +34,7 @@ documentation: |-
   in: PDUs of collided symbols, with gain_a, gain_b, ... (complex; one value, or one for
       each symbol; gain for a lone source) and noise_var (N0). An asynchronous code also
       reads response_a and response_b, if they are there.
-  out: the combination's digits, with coefficients as labels, relay, and ok if the code can
-      check.
+  out: the combination's digits. The metadata has coefficients (as labels), relay, and ok if the
+      code has checks.
 
 file_format: 1

@@ -52,12 +52,12 @@ documentation: |-
   The stream input takes samples with rx_time tags, as from a USRP Source. The stream output
   gives timed bursts, with the length tag packet_len.
   in: packets of up to 65535 bytes, as from TUNTAP PDU or Socket PDU.
-  out: those of the other terminal: whole, once and in order, or not at all.
+  out: the other terminal's packets. Each arrives whole, once and in order, or not at all.
   report: for each round, snr_db, backlog_bytes, delivered_bytes and more of the link's state.
 
-  Network Number: nodes with another do not hear each other.
+  Network Number: nodes with different numbers do not hear each other.
   IP Packets: each conversation gets a fair share of the link, so a ping does not wait behind a
       transfer. Set it for TUN, and leave it off for TAP.
-  Padding, LO Offset: as of a Burst Transmitter.
+  Padding, LO Offset: the same as in a Burst Transmitter.
 
 file_format: 1

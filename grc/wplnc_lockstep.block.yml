@@ -32,10 +32,10 @@ templates:
   make: wplnc.lockstep(sources=${sources})
 
 documentation: |-
-  Gives every source a payload in every round, as a relay needs. A source whose data has
-  ended gets empty ones until all have.
+  Gives every source a payload in every round, as a relay needs. A source whose data has ended
+  gets empty payloads until the data of all sources has ended.
 
   in_a, in_b, in_c, in_d: PDUs.
-  out_a, out_b, out_c, out_d: the same, with rounds from 0.
+  out_a, out_b, out_c, out_d: the same PDUs, with rounds from 0.
 
 file_format: 1

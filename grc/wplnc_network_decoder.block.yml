@@ -39,7 +39,7 @@ documentation: |-
   The last step of a Destination: it recovers the flow's data and checks its CRCs. Without
   side information it takes several flows, such as abc. The inputs are paired by round.
 
-  broadcast: each relay's word, as bits or LLRs, with its number in relay.
+  broadcast: each relay's word, as bits or LLRs, with the relay's number under the key relay.
   side_information: the other source's basic word, as bits or LLRs.
   payload: PDUs of bytes for the frames that are whole, with round and flow.
   frames: a PDU in every round, with part_bytes, part_valid and loss in its metadata.

@@ -37,8 +37,9 @@ templates:
 documentation: |-
   Test data that depends only on the seed, the source and the round.
 
-  request: a dictionary or PDU. Those without a round are numbered from 0, so a Message
-      Strobe with pmt.make_dict() will do. A PDU of bytes gets as many.
+  request: a dictionary or PDU. Requests without a round are numbered from 0, so a Message
+      Strobe with pmt.make_dict() will do. If the request holds bytes, the payload has that many
+      in place of Bytes.
   out: a PDU of bytes for that round.
 
 file_format: 1

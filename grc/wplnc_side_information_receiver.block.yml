@@ -55,8 +55,8 @@ documentation: |-
   Receives symbols over UDP and adds noise for the given Es/N0. The symbols of a lost
   datagram get a gain of 0.
 
-  due: any message with a round that has been sent. What is still missing after the grace
-      time is lost. The block ends when this port does.
+  due: any message that names a round whose symbols have been sent. What is still missing after
+      the grace time is lost. The block ends when this port does.
   snr: a dictionary with snr_db and the round that it holds from.
   out: PDUs of symbols with gain and noise_var, for every round in order.
   report: a dictionary with the measured snr_db and the datagram counts.

@@ -39,6 +39,7 @@ documentation: |-
   quarter of a symbol; Advance sends this node's data that much earlier.
 
   in: symbols with their round and stage.
-  plan, out: the same in the order of the slots, with the training bursts.
+  plan, out: the plans and the symbols for the Burst Transmitter, in the order of the slots and
+      with the training bursts.
 
 file_format: 1

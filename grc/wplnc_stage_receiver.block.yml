@@ -35,8 +35,9 @@ documentation: |-
   The Burst Receiver of a Graph's node, with the same status().
 
   in: samples with rx_time tags, as from a USRP Source or a Time Stamper.
-  mac: for Graph Node: each stage that the node listens in, with its gains and noise_var.
-  plan, report, anchor: as of a Burst Receiver. With these plans, Graph Node can feed a Burst
-      Transmitter directly.
+  mac: the symbols of each stage in which the node listens, with their gains and noise_var, for
+      a Graph Node.
+  plan, report, anchor: the same as from a Burst Receiver. With these plans, a Graph Node can
+      feed a Burst Transmitter directly.
 
 file_format: 1

@@ -23,9 +23,9 @@ templates:
 documentation: |-
   The relay's half of a Viterbi decoder: add, compare and select. It answers each step at once.
 
-  in: an LLR for each coded bit; of a collision, those of the XOR.
+  in: an LLR for each coded bit. For a collision, these are the LLRs of the XOR.
   out: a pattern for each step. Its bit s is the oldest input on the branch that survives into state s.
-  Polynomials: of a binary feed-forward code with up to 32 states.
-  Steps: in a frame, with the zeros that bring it back to state 0.
+  Polynomials: the generators of a binary feed-forward convolutional code with up to 32 states.
+  Steps: the trellis steps in a frame, including the zeros that return the code to state 0.
 
 file_format: 1

@@ -25,7 +25,7 @@ documentation: |-
 
   in: the patterns of a Survivor Selector.
   out: the code's input bits, one to a byte, with the zeros that end each frame.
-  Polynomials: of a binary feed-forward code with up to 32 states.
-  Steps: in a frame, with the zeros that bring it back to state 0.
+  Polynomials: the generators of a binary feed-forward convolutional code with up to 32 states.
+  Steps: the trellis steps in a frame, including the zeros that return the code to state 0.
 
 file_format: 1

@@ -25,11 +25,11 @@ documentation: |-
   Stamps a continuous stream with its time, as a USRP Source does, for a Burst Receiver.
 
   Start: the time of the first sample, for a recording that does not begin at 0.
-  Delay: how late the blocks before make the signal, such as a filter's group delay. It may be
-      negative. A Burst Receiver that misses its slots says what to add to it.
+  Delay: the delay that earlier blocks add to the signal, such as a filter's group delay. It may
+      be negative. A Burst Receiver that misses its slots says what to add to it.
 
   in: any stream at the waveform's sample rate.
-  out: the same with one rx_time tag, in place of any that it had. Samples that would lie before
-      time 0 are dropped.
+  out: the same stream with one rx_time tag, in place of any that it had. Samples that would lie
+      before time 0 are dropped.
 
 file_format: 1
