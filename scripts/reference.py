@@ -7,11 +7,13 @@ import textwrap
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from gnuradio import wplnc
 from headers import documented
 from surface import Name, api_names, blocks, python_names
+from wplnc_testbed import api
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDER = ROOT / "docs/reference"
@@ -46,32 +48,67 @@ def _python_page(names: list[Name]) -> Iterator[str]:
     yield "# Python reference\n"
     yield "These are the public modules of `gnuradio.wplnc`, and `wplnc_testbed.api`. The"
     yield "[blocks](blocks.md) have a page of their own, and all other names are private."
-    for module, members in groupby(names, lambda name: name.path.split(".")[0]):
+    for module, members in groupby(names, _owner):
         first, *rest = members
-        if first.arguments is None or module == "pdu":
-            yield f"\n## {module}\n" + f"\n{_as_markdown(first.help)}\n" * bool(rest)
-            yield from _entries(rest or [first])
+        if module == "pdu":
+            yield f"\n## {module}\n"
+            yield _entry(first, "")
+        elif first.arguments is None:
+            yield f"\n## {module}\n\n{_as_markdown(first.help)}\n"
+            inner = [name._replace(path=name.path.partition(".")[2]) for name in rest]
+            yield from _entries(getattr(wplnc, module), inner)
     yield "\n## wplnc_testbed.api\n"
     yield "[From Python](../how-to/python.md) explains these calls and their results.\n"
-    yield from _entries([name._replace(path=f"api.{name.path}") for name in api_names()])
+    yield from _entries(api, list(api_names()))
 
 
-def _entries(names: list[Name]) -> Iterator[str]:
-    """A class's plain attributes share a line, unless they are its arguments."""
-    for owner, members in groupby(names, lambda name: name.path.split(".")[:2]):
+def _entries(module: ModuleType, names: list[Name]) -> Iterator[str]:
+    """The constants share a line. An alias or a subclass does not repeat the other class."""
+    constants = [name for name in names if not callable(getattr(module, _owner(name)))]
+    yield from _shared_line(constants, "")
+    for owner, members in groupby((name for name in names if name not in constants), _owner):
         first, *rest = members
-        yield _entry(first, owner[-1], "")
-        plain = [name for name in rest if name.arguments is None and not name.help]
-        given = {argument.partition("=")[0] for argument in first.arguments or ()}
-        if shown := [name for name in plain if name.path.split(".")[-1] not in given]:
-            yield "  - " + ", ".join(f"`{name.path.split('.')[-1]}`" for name in shown)
-        for name in rest:
-            if name not in plain:
-                yield _entry(name, name.path.split(".")[-1], "  ")
+        value = getattr(module, owner)
+        if value.__name__ != owner:
+            yield _bullet(owner, f"Another name for `{value.__name__}`.", "")
+            continue
+        for base in getattr(value, "__bases__", ()):
+            if inherited := {_last(n): n.help for n in names if _owner(n) == base.__name__}:
+                note = f" It also has the members of `{base.__name__}`."
+                first = first._replace(help=first.help + note)
+                rest = [n for n in rest if not _repeats(n, inherited)]
+        yield from _with_members(first, rest)
 
 
-def _entry(name: Name, shown: str, indent: str) -> str:
-    return _bullet(str(name._replace(path=shown)), name.help, indent)
+def _repeats(member: Name, inherited: dict[str, str]) -> bool:
+    return _last(member) in inherited and member.help in ("", inherited[_last(member)])
+
+
+def _with_members(first: Name, members: list[Name]) -> Iterator[str]:
+    """A class's plain attributes share a line, unless they are its arguments."""
+    given = {argument.partition("=")[0] for argument in first.arguments or ()}
+    # A constructor whose arguments have no names is for the library's own use.
+    yield _entry(first._replace(arguments=None) if "arg0" in given else first, "")
+    plain = [name for name in members if name.arguments is None and not name.help]
+    yield from _shared_line([name for name in plain if _last(name) not in given], "  ")
+    yield from (_entry(name, "  ") for name in members if name not in plain)
+
+
+def _owner(name: Name) -> str:
+    return name.path.partition(".")[0]
+
+
+def _last(name: Name) -> str:
+    return name.path.rpartition(".")[2]
+
+
+def _shared_line(names: list[Name], indent: str) -> Iterator[str]:
+    if names:
+        yield f"{indent}- " + ", ".join(f"`{_last(name)}`" for name in names)
+
+
+def _entry(name: Name, indent: str) -> str:
+    return _bullet(str(name._replace(path=_last(name))), name.help, indent)
 
 
 def _block_page(names: list[Name]) -> Iterator[str]:

@@ -5,6 +5,7 @@
 import inspect
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal, NamedTuple, get_args, get_origin
@@ -53,7 +54,8 @@ def python_names() -> Iterator[Name]:
 
 def _described(path: str, value: Any) -> Iterator[Name]:
     if not callable(value):
-        yield Name(path, None, _help(value) if isinstance(value, property) else "")
+        is_property = isinstance(value, property | cached_property)
+        yield Name(path, None, _help(value) if is_property else "")
         return
     yield Name(path, _arguments(value), _help(value))
     if isinstance(value, type):
@@ -65,8 +67,9 @@ def _described(path: str, value: Any) -> Iterator[Name]:
 def _members(kind: type) -> list[str]:
     """With the attributes that __init__ sets, and without what GNU Radio gives every block."""
     names: set[str] = set()
+    ours = ("gnuradio.wplnc", api.__name__, api.Steering.__module__)
     for base in kind.__mro__:
-        if base.__module__.startswith(("gnuradio.wplnc", api.__name__)):
+        if base.__module__.startswith(ours):
             names |= {*vars(base), *inspect.get_annotations(base)}
             if inspect.isfunction(init := vars(base).get("__init__")) and _has_source(init):
                 names |= set(re.findall(r"self\.(\w+)(?:: .*?)? = ", inspect.getsource(init)))
