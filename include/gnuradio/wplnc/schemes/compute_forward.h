@@ -6,15 +6,16 @@
 
 namespace gr::wplnc::schemes {
 
-/// Each source sends a word of the receiver's lattice. Each relay decodes a combination and
-/// sends it on behind its coefficients, under 5G NR as `coding` says. A destination solves what
-/// it gets, together with any word that it overheard or sent itself.
+/// Compute-and-forward. Each source sends a word of the receiver's lattice code. Each relay
+/// decodes an integer combination, and broadcasts its coefficients and message under a 5G NR
+/// code, as `coding` says. A destination solves these equations, together with any word that it
+/// overheard or sent itself.
 ///
-/// The payload is all that the code has room for beside a CRC-32.
+/// The payload fills the code's message, apart from a CRC-32.
 SchemePtr
 make_compute_forward(const lattice::Receiver& receiver, int relays, const Coding& coding = {});
 
-/// The fewest digits below `radix` in which such a scheme carries this payload.
+/// The fewest message digits of base `radix` that hold this payload and its CRC-32.
 int digits_for_payload(int radix, size_t payload_bytes);
 
 } // namespace gr::wplnc::schemes

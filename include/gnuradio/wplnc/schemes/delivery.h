@@ -8,7 +8,7 @@
 
 namespace gr::wplnc::schemes {
 
-/// The first place at which a destination saw a frame go wrong.
+/// Where a frame was lost: the first step at which a destination saw it go wrong.
 enum class Loss : uint8_t {
     none,
     relay,
@@ -22,43 +22,49 @@ const char* name_of(Loss loss);
 
 /// What a destination recovered of one frame.
 struct Delivery {
-    /// Whole size; the parts that did not arrive are zeros.
+    /// The payload at its full size, with zeros for the parts that did not arrive.
     Bytes payload;
+    /// The size of each part, as in Scheme::part_bytes().
     std::vector<uint64_t> part_bytes;
     /// 1 for each part with a valid CRC.
     std::vector<uint8_t> part_valid;
     Loss loss = Loss::none;
-    /// The payload before the CRCs' verdict. It is shorter if a lost part came with no guess.
+    /// The decoder's output, even where a CRC failed. It is shorter than the payload if a lost
+    /// part had no output.
     Bytes guess = {};
 
+    /// Adds a valid part, or `size` zeros for a lost one.
     void append(size_t size, const std::optional<Bytes>& part);
-    /// For a part that is at hand even though it may have failed its check.
+    /// Adds a decoded part. If it failed its CRC, it goes only into `guess`.
     void append(const Bytes& part, bool is_valid);
+    /// Whether every part passed its CRC.
     bool is_complete() const;
 };
 
-/// No bits at all means that the errors could not be counted.
+/// A count of bit errors. `bits` is 0 if they could not be counted.
 struct BitErrors {
     size_t bits = 0;
     size_t errors = 0;
 
-    /// Both have 8 bits in a byte; nothing is counted unless their sizes agree.
+    /// Compares two strings of packed bytes. Nothing is counted unless their sizes agree.
     static BitErrors between(std::span<const uint8_t> found, std::span<const uint8_t> right);
     void operator+=(const BitErrors& more);
 };
 
-/// A delivery held against what was sent.
+/// The result of comparing a delivery with the payload that was sent.
 struct Verdict {
+    /// Every part passed its CRC.
     bool complete = false;
-    /// A part was delivered that differs from what was sent.
+    /// A part passed its CRC but differs from what was sent.
     bool undetected_error = false;
-    /// In parts that were delivered and are right.
+    /// The total size of the parts that were delivered and are right.
     size_t correct_bytes = 0;
 };
 
+/// Compares a delivery with the sent payload, and throws if their sizes differ.
 Verdict judge(const Delivery& delivery, std::span<const uint8_t> sent);
 
-/// The test data of one source in one round.
+/// Pseudo-random test data that depends only on the seed, the source and the round.
 Bytes random_payload(uint64_t seed, Source source, Round round, size_t bytes);
 
 } // namespace gr::wplnc::schemes

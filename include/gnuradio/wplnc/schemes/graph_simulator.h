@@ -6,12 +6,14 @@
 
 namespace gr::wplnc::schemes {
 
-/// A graph at symbol level, with aligned senders and receivers that know each link. A link
-/// fades alike in both directions, and for the whole round. Threads may share a simulator.
+/// Simulates a graph at symbol level, with aligned senders and perfect CSI at the receivers. A
+/// link's fading is reciprocal, and the same in every stage of a round. Threads may share a
+/// simulator.
 class GraphSimulator
 {
 public:
-    /// The gain of each link, by the numbers of its sender and its receiver.
+    /// The complex gain of each link, keyed by the indices of its sender and receiver in
+    /// `nodes`.
     using Links = std::map<std::pair<size_t, size_t>, Sample>;
 
     GraphSimulator(ForwardingPtr forwarding,
@@ -21,7 +23,8 @@ public:
                    uint64_t seed,
                    const std::optional<Propagation>& propagation = {});
 
-    /// Every link has the SNR of the MAC slot. The result depends only on the seed and these.
+    /// Simulates one round, with `snrs.mac` on every link. The result depends only on the seed
+    /// and the arguments.
     SimulatedRound run(Round round, const Snrs& snrs) const;
 
 private:

@@ -6,33 +6,36 @@
 
 namespace gr::wplnc::schemes {
 
-/// Bits of the sources' points that one code covers.
+/// A group of bit levels of the sources' points that one channel code covers.
 struct Strand {
-    /// For each source, the bits of its point; none if it has no word here. Two sources with
-    /// a word make the strand basic, and one makes it superposed.
+    /// For each source, the bit positions in its point's index; empty if it has no word here.
+    /// The strand is basic if two sources have a word, and superposed if one has.
     std::vector<std::vector<int>> levels;
-    /// The words that the relay decodes: whose are in the XOR, and the label's bits that hold
-    /// it.
+    /// A word that the relay decodes: the XOR of the words of `sources`, which lies on the bit
+    /// positions `levels` of the relay's label.
     struct Sum {
         std::vector<Source> sources;
         std::vector<int> levels;
     };
     std::vector<Sum> sums;
 
+    /// The code bits of a word in each channel use.
     size_t width() const;
     /// The one source with a word here; absent if there are several.
     std::optional<Source> owner() const;
-    /// The relay decodes it, and it holds the word of one source alone.
+    /// Whether the strand holds one source's word alone, and the relay decodes it.
     bool is_superposed() const { return owner() && !sums.empty(); }
 };
 
-/// If each bit of a label is an XOR of bits of different sources, the strands follow the map,
-/// so that the relay can decode. Otherwise each source has one word, and there are no sums.
+/// Splits the sources' bits into strands. If each bit of a label is an XOR of bits of different
+/// sources, the strands follow the map, so that the relay can decode. Otherwise each source has
+/// one word, and there are no sums.
 std::vector<Strand> strands_of(const modem::Hierarchy& hierarchy);
 
-/// Any alphabets and any map, with a rate for each strand. The relay sends on the likeliest
-/// label of each use, after decoding whatever sums it can. A destination finds every tuple's
-/// posterior from the broadcast and its side information, and decodes the sources' words.
+/// PNC with any alphabets and any map, and a rate for each strand of strands_of(). The relay
+/// decodes whichever sums it can, and forwards the likeliest label of each channel use. A
+/// destination finds every tuple's posterior from the broadcast and its side information, and
+/// decodes the sources' words.
 ///
 /// The relay's frame may hold several antennas, one after the other.
 SchemePtr make_mapped(const modem::Hierarchy& hierarchy,

@@ -10,34 +10,37 @@ namespace gr::wplnc::schemes {
 class Timetable
 {
 public:
+    /// A modulation and coding scheme (MCS), with the number that burst headers carry for it.
     struct Mode {
         SchemePtr scheme;
-        /// The switches before it, modulo 256.
+        /// The count of switches that led to this mode, modulo 256.
         uint8_t number = 0;
     };
 
     /// Not explicit: a scheme is the timetable that never switches.
     Timetable(const SchemePtr& first);
-    /// For a flexible waveform, whose modes may differ in their slots. The blocks then cut or
-    /// fill each frame that they receive to its mode's length.
+    /// Makes a timetable for a flexible waveform, whose modes may differ in their slot lengths.
+    /// The blocks then truncate or pad each received frame to its mode's length.
     static Timetable flexible(const SchemePtr& first, int longest_mac_symbols);
     bool is_flexible() const { return longest_mac_symbols() > 0; }
+    /// The longest MAC slot of a flexible timetable, in symbols; otherwise 0.
     int longest_mac_symbols() const;
 
-    /// `round` is no earlier than the last switch, and the slots keep their lengths unless it
-    /// is flexible. Modes that ended over `keep_rounds` before it are forgotten, since each
-    /// holds its codes.
+    /// Uses `scheme` from `round` on, which must not precede the last switch. The slots must
+    /// keep their lengths unless the timetable is flexible. Modes that ended over `keep_rounds`
+    /// earlier are forgotten, to free their codes.
     void switch_at(Round round, const SchemePtr& scheme, int keep_rounds = 1024) const;
 
-    /// For a node that learns each round's mode from the air, in any order. It is kept while
-    /// no round over `keep_rounds` away is given one.
+    /// Sets the mode of a round, for a node that learns modes from received headers, in any
+    /// order. The entry is dropped once a round over `keep_rounds` away is assigned.
     void assign(Round round, const Mode& mode, int keep_rounds) const;
 
-    /// Throws for a mode that is forgotten.
+    /// The mode that holds in `round`. Throws if it has been forgotten.
     Mode at(Round round) const;
 
-    /// The same in all modes.
+    /// The number of sources, which is the same in all modes.
     int sources() const;
+    /// The number of relays, which is the same in all modes.
     int relays() const;
 
 private:
