@@ -12,15 +12,19 @@
 /// The air: a channel emulator. Times and delays are in samples, and angles in radians.
 namespace gr::wplnc::air {
 
+/// Infinity, which turns off Chain::clip and the fading of Link::rice_factor.
 constexpr double never = std::numeric_limits<double>::infinity();
 
 /// The RF impairments of a transmitter or a receiver, in the order applied.
 struct Chain {
-    /// IQ imbalance: the gain of Q relative to I, and its phase error towards I.
+    /// IQ imbalance: the linear gain of Q relative to I.
     double iq_gain = 1;
+    /// IQ imbalance: the phase error in radians. Q becomes iq_gain * (Q cos(iq_skew) + I
+    /// sin(iq_skew)).
     double iq_skew = 0;
+    /// The DC offset, which is added to every sample.
     Sample dc;
-    /// I and Q each saturate here.
+    /// The magnitude at which I and Q each saturate.
     double clip = never;
 };
 
@@ -32,21 +36,24 @@ struct Gap {
 
 /// Another user of the band, as one receiver hears it.
 struct Interferer {
-    /// Per sample, while it is on.
+    /// The mean power |x|^2 of its samples while it is on.
     double power = 0;
-    /// It is on for this share of the time, in stretches of `length` samples at random times.
+    /// The duty cycle: the fraction of the time that it is on.
     double share = 1;
+    /// The length of each of its bursts, in samples. They come at random times.
     int64_t length = 1;
-    /// In radians per sample, for a tone. Otherwise it is white and Gaussian.
+    /// The frequency of a tone, in radians per sample. Without one it is white Gaussian noise.
     std::optional<double> frequency = {};
 };
 
+/// One radio: its oscillator, noise and RF impairments.
 struct Node {
     std::string name;
-    /// One oscillator drives the carrier and the samples, and it runs this much too fast, which
-    /// gives both a carrier frequency offset (CFO) and a sampling clock offset.
+    /// The oscillator's frequency error, in parts per million; positive is fast. It drives the
+    /// carrier and the samples, so it gives a carrier frequency offset (CFO) and a sampling
+    /// clock offset.
     double ppm = 0;
-    /// What the node's clock reads at true time 0.
+    /// What the node's clock reads at true time 0, in samples.
     double clock_offset = 0;
     /// The oscillator's Wiener phase noise, in radians rms per sample.
     double phase_walk = 0;
@@ -56,21 +63,24 @@ struct Node {
     Chain rx;
     std::vector<Gap> gaps;
     std::vector<Interferer> interferers = {};
-    /// Another node, on the same radio: both then have its phase noise.
+    /// The name of another node on the same radio, whose phase noise this one shares; or empty.
     std::string oscillator = {};
 };
 
+/// One multipath tap: its delay in samples, and its complex gain.
 struct Path {
     double delay = 0;
     std::complex<double> gain = 1;
 };
 
-/// Bursts that start after the true `time` are multiplied by `factor`, until the next change.
+/// A step in a link's gain. Bursts that start after the true `time` are multiplied by `factor`,
+/// until the next change.
 struct Change {
     double time;
     std::complex<double> factor;
 };
 
+/// The one-way channel between two nodes, which `from` and `to` name.
 struct Link {
     std::string from;
     std::string to;
@@ -80,25 +90,28 @@ struct Link {
     /// The linear Rician K-factor; 0 is Rayleigh fading. Each multipath tap fades
     /// independently, anew for each burst.
     double rice_factor = never;
-    /// In order of time.
+    /// The steps in the link's gain, in order of time.
     std::vector<Change> changes;
-    /// A burst also fades anew at each of these times from its start, in order.
+    /// Block fading within a burst: it fades anew at each of these times, in samples from its
+    /// start and in ascending order.
     std::vector<double> fade_times = {};
     /// The line-of-sight component takes a random phase in each fade, in place of its path's.
     bool is_incoherent = false;
-    /// Follows the paths. Its times are true ones, from the medium's origin.
+    /// A fading tapped delay line, applied after `paths`. Its times are true ones, counted from
+    /// the medium's origin.
     std::optional<channel::Multipath> multipath = {};
 };
 
-/// Samples on a node's own clock.
+/// A run of consecutive samples, and the time of the first on the node's own clock.
 struct Stretch {
     int64_t first = 0;
     Samples samples;
 };
 
-/// Sums what the nodes send, on virtual time: a node receives only as far as every node in
-/// range has declared its bursts or its silence. What it receives depends on the seed and the
-/// bursts, and not on the order or timing of the calls.
+/// The channel emulator: it passes the nodes' bursts through their links and sums them, on
+/// virtual time. A node receives only as far as every node in range has declared its bursts or
+/// its silence. What it receives depends on the seed and the bursts, and not on the order or
+/// timing of the calls.
 class Medium
 {
 public:
@@ -124,28 +137,28 @@ public:
 
     /// Changes, gaps and multipath count their times from this true time on, in place of 0.
     void set_origin(double time);
-    /// Each link takes the `changes` of the other medium's, which must have the same links.
-    /// They hold for the bursts that are sent from now on.
+    /// Copies each link's `changes` from another medium, which must have the same links. They
+    /// apply to the bursts that are sent from now on.
     void take_changes_of(const Medium& other);
 
-    /// Returns false and sends nothing if the burst starts before the node said it would be
-    /// silent or before its last burst ends. A piece that `continues` a burst keeps that
-    /// burst's fading.
+    /// Sends a burst from time `first` on the node's clock. Returns false and sends nothing if
+    /// that is before the end of its last burst or of its declared silence. A piece that
+    /// `continues` a burst keeps that burst's fading.
     bool transmit(const std::string& node,
                   int64_t first,
                   std::span<const Sample> samples,
                   bool continues = false);
 
-    /// The node sends nothing more before this time on its clock.
+    /// Declares that the node sends nothing more before this time on its clock.
     void stay_silent(const std::string& node, int64_t until);
 
-    /// The node's next samples, at most `most` and before its time `until`; none if it has
-    /// to wait.
+    /// Returns up to `most` of the node's next samples, ending before `until` on its clock;
+    /// none if it has to wait for a transmitter.
     Stretch receive(const std::string& node,
                     size_t most,
                     int64_t until = std::numeric_limits<int64_t>::max());
 
-    /// The node's receiver is off until this time on its clock.
+    /// Discards what the node would receive before this time on its clock, as if it were off.
     void pass_over(const std::string& node, int64_t until);
 
 private:

@@ -15,15 +15,15 @@ class Pace;
 class Socket;
 struct Received;
 
-/// Offers a medium to the air_sink and air_source blocks and to virtual USRPs, over ZMQ.
+/// Serves a Medium over ZMQ, to the air_sink and air_source blocks and to virtual USRPs.
 ///
-/// On virtual time it waits for every transmitter. If it is `paced`, it follows the wall
-/// clock from its creation on: late bursts are dropped, and slow receivers lose samples.
-/// With `patience_seconds` it waits that long at the end of a sender's burst for the next.
+/// On virtual time it waits for every transmitter. If it is `paced`, it follows the wall clock
+/// from its creation on: late bursts are dropped, and slow receivers lose samples. With
+/// `patience_seconds` it waits that long at the end of a sender's burst for the next.
 class Server
 {
 public:
-    /// With a port of * the system chooses one.
+    /// Binds to the ZMQ `address`. With a port of *, the system chooses one.
     explicit Server(std::shared_ptr<Medium> medium,
                     const std::string& address = "tcp://127.0.0.1:*",
                     bool paced = false,
@@ -32,25 +32,23 @@ public:
     Server(const Server&) = delete;
     Server& operator=(const Server&) = delete;
 
-    /// Unless it is on loopback, the endpoint holds the CURVE key, so keep it secret.
+    /// The address for clients to connect to. Unless it is on loopback, it holds the CURVE key,
+    /// so keep it secret.
     std::string endpoint() const;
 
-    /// Serves for about this long.
+    /// Handles requests and delivers samples for about this long, and then returns.
     void serve(std::chrono::milliseconds duration);
 
-    // From any thread.
-
-    /// The true time that the air has reached. On virtual time, the end of the latest burst.
+    /// The true time that the air has reached; on virtual time, the end of the latest burst.
+    /// Any thread may call it.
     double seconds() const { return d_seconds; }
-    /// See Medium::take_changes_of().
+    /// Calls Medium::take_changes_of() on the served medium. Any thread may call it.
     void take_changes_of(const Medium& other);
 
-    // For paced air, from any thread.
-
-    /// The furthest that it has been behind the wall clock.
+    /// The furthest that paced air has been behind the wall clock. Any thread may call it.
     double longest_lag_seconds() const { return d_longest_lag_seconds; }
-    /// The medium's changes and gaps count from this true time. Given a node, from this
-    /// reading of its clock, which a radio may have set.
+    /// For paced air: the medium's changes and gaps count from this true time. Given a `node`,
+    /// the time is a reading of its clock, which a radio may have set. Any thread may call it.
     void set_origin(double seconds, const std::string& node = "");
 
 private:
