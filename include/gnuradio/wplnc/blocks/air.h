@@ -5,10 +5,10 @@
 
 namespace gr::wplnc::blocks {
 
-/// A transmitter on the emulated air, with the contract of gr-uhd's sink: each burst has a
-/// length tag and `tx_time`, and `async_msgs` gives `burst_ack` or `time_error`.
+/// A transmitter on the emulated air, which behaves like gr-uhd's sink: each burst has a length
+/// tag and `tx_time`, and `async_msgs` gives `burst_ack` or `time_error`.
 ///
-/// The air waits for every transmitter. A message on `silence` lets it go on to `time`, once
+/// The air waits for every transmitter. A message on `silence` lets it advance to `time`, once
 /// the stream has reached item `offset`.
 class air_sink : virtual public gr::sync_block
 {
@@ -20,8 +20,8 @@ public:
                      const std::string& length_tag = "packet_len");
 };
 
-/// A receiver on the emulated air, with the contract of gr-uhd's source: `rx_time`, `rx_rate`
-/// and `rx_freq` mark the start and each gap, and `async_msgs` counts the gaps as overflows.
+/// A receiver on the emulated air, which behaves like gr-uhd's source: `rx_time`, `rx_rate` and
+/// `rx_freq` mark the start and each gap, and `async_msgs` reports the gaps as overflows.
 class air_source : virtual public gr::sync_block
 {
 public:

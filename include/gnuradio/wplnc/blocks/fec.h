@@ -7,7 +7,8 @@
 
 namespace gr::wplnc::blocks {
 
-/// `in`: PDUs of k bits or a multiple, eight to a byte if `packed`. `out`: PDUs of bits.
+/// Encodes with a binary LDPC code. `in`: PDUs of k bits or a multiple, eight to a byte if
+/// `packed`. `out`: PDUs of code bits, one to a byte.
 class ldpc_encoder : virtual public gr::block
 {
 public:
@@ -15,8 +16,9 @@ public:
     static sptr make(const ldpc::Code& code, bool packed = false);
 };
 
-/// `in`: PDUs of n LLRs or a multiple. `out`: PDUs of bits, eight to a byte if `packed`,
-/// with `ldpc_ok` true if every check holds.
+/// Decodes a binary LDPC code by belief propagation. `in`: PDUs of n LLRs or a multiple. `out`:
+/// PDUs of information bits, eight to a byte if `packed`, with `ldpc_ok` true if every check
+/// holds.
 class ldpc_decoder : virtual public gr::block
 {
 public:

@@ -9,8 +9,9 @@
 
 namespace gr::wplnc::blocks {
 
-/// y = sum of gain * symbol + noise, as the papers assume it: the transmitters are aligned in
-/// time, and the PDUs on `out` hold the gains and the noise variance.
+/// A symbol-level channel, y = sum of gain * symbol + noise, as the papers assume it: the
+/// transmitters are aligned in time, and the PDUs on `out` hold the true gains and noise
+/// variance.
 ///
 /// It has an input `a`, `b`, ... for each gain. Without a `seed`, each block has noise of its
 /// own. `relay` is the sender's number, for a destination that hears several.
@@ -23,8 +24,9 @@ public:
                      std::optional<uint64_t> seed = {},
                      int relay = 0);
 
+    /// Sets the Es/N0 of one transmitter at unit gain.
     virtual void set_snr_db(double snr_db) = 0;
-    /// As many as before.
+    /// Replaces the complex gains. There must be one for each input.
     virtual void set_gains(const Samples& gains) = 0;
 };
 

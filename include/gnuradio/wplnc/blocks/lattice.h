@@ -9,7 +9,8 @@
 
 namespace gr::wplnc::blocks {
 
-/// `in`: messages of code.k() digits. `out`: the source's symbols, with its dither.
+/// Encodes with a lattice code, adds the source's dither, and modulates. `in`: messages of
+/// code.k() digits. `out`: symbols.
 class lattice_encoder : virtual public gr::block
 {
 public:
@@ -17,8 +18,10 @@ public:
     static sptr make(const lattice::CodePtr& code, Source source);
 };
 
-/// `in`: collisions with their channel. `out`: the message of the combination that it chose,
-/// with its `coefficients` as labels, `relay`, and `ok` if the code can check.
+/// A compute-and-forward receiver: it chooses integer coefficients, and decodes that
+/// combination of the sources' words. `in`: collisions with their channel. `out`: the
+/// combination's message, with its `coefficients` as labels, `relay`, and `ok` if the code can
+/// check.
 class lattice_decoder : virtual public gr::block
 {
 public:
@@ -26,8 +29,9 @@ public:
     static sptr make(const lattice::Receiver& receiver, int relay = 0);
 };
 
-/// `in`: a lattice_decoder's PDU of each round from each of `relays`. `out`: the message of
-/// each source that they determine, with its `flow`. `report`: which were `solved`, as bytes.
+/// Solves the relays' equations for the sources' messages. `in`: a lattice_decoder's PDU of
+/// each round from each of `relays`. `out`: each message that they determine, with its `flow`.
+/// `report`: `solved`, with a byte of 1 or 0 for each source.
 class equation_solver : virtual public gr::block
 {
 public:
@@ -35,7 +39,8 @@ public:
     static sptr make(const lattice::CodePtr& code, int relays);
 };
 
-/// `in`: messages of k labels. `out`: words of n.
+/// Encodes with a code over a finite field. `in`: messages of k labels. `out`: words of n
+/// labels.
 class field_encoder : virtual public gr::block
 {
 public:
@@ -43,8 +48,8 @@ public:
     static sptr make(const fec::FieldCodePtr& code);
 };
 
-/// `in`: q likelihoods for each of n labels, as floats. `out`: the message, with `ok` if the
-/// code can check.
+/// Decodes a code over a finite field. `in`: q likelihoods for each of n labels, as floats.
+/// `out`: the message, with `ok` if the code can check.
 class field_decoder : virtual public gr::block
 {
 public:

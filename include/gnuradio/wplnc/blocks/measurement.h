@@ -7,8 +7,8 @@
 
 namespace gr::wplnc::blocks {
 
-/// Answers each message on `request` with the seeded payload of its `round`, on `out`.
-/// A request that holds bytes gets as many.
+/// A source of test data. It answers each message on `request` with the seeded payload of its
+/// `round`, on `out`. A request that holds bytes gets a payload of that length.
 class random_payload : virtual public gr::block
 {
 public:
@@ -16,27 +16,28 @@ public:
     static sptr make(size_t bytes, Source source, uint64_t seed);
 };
 
-/// Holds the PDUs on `received` against those on `sent`, round by round, and gives a
-/// `report` on each.
+/// Counts frame errors. It compares the PDUs on `received` with those on `sent`, round by
+/// round, and gives a `report` on each.
 class error_counter : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<error_counter>;
-    /// With `print_every`, it prints its totals after so many frames, and at the end.
+    /// Unless `print_every` is 0, it prints its totals every so many frames, and at the end.
     static sptr make(uint64_t print_every = 0);
 
     virtual uint64_t frames() const = 0;
-    /// Frames that are incomplete or wrong.
+    /// The number of frames that were incomplete or wrong.
     virtual uint64_t frame_errors() const = 0;
-    /// Frames with a part that was delivered and is wrong.
+    /// The number of frames with a part that was delivered as valid but is wrong.
     virtual uint64_t undetected_errors() const = 0;
-    /// All three, as a line of text.
+    /// The counts of frames, frame errors and undetected errors, as a line of text.
     virtual std::string totals() const = 0;
     virtual void reset() = 0;
 };
 
-/// Gives a `report` with a snapshot of the symbols on `in`, in the rounds that have one.
-/// They are divided by their `gain` or `gain_a`. Of broadcasts, it takes the first relay's.
+/// Samples the symbols on `in` for constellation plots. In rounds 0, 1, 2, 3, 4, 6, 8, 12, 16
+/// and so on, a `report` has up to 512 of them, divided by their `gain` or `gain_a`. Of
+/// broadcasts, it takes the first relay's.
 class constellation_probe : virtual public gr::block
 {
 public:
@@ -52,7 +53,8 @@ public:
     using sptr = std::shared_ptr<message_queue>;
     static sptr make();
 
-    /// All that are queued; if there are none, waits this long for one.
+    /// Removes and returns all queued messages. If there are none, it waits up to
+    /// `patience_seconds` for one.
     virtual std::vector<pmt::pmt_t> take(double patience_seconds) = 0;
 };
 

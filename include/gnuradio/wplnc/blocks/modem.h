@@ -9,7 +9,8 @@
 
 namespace gr::wplnc::blocks {
 
-/// `in`: PDUs of bits, one to a byte. `out`: PDUs of symbols.
+/// Maps bits to the points of a constellation. `in`: PDUs of bits, one to a byte. `out`: PDUs
+/// of symbols.
 class modulator : virtual public gr::block
 {
 public:
@@ -17,8 +18,9 @@ public:
     static sptr make(const modem::Constellation& constellation);
 };
 
-/// `in`: PDUs of symbols with `gain` and `noise_var`. `out`: PDUs of LLRs.
-/// A missing gain is 1, and the argument stands in for a missing `noise_var`.
+/// The soft demapper for one transmitter. `in`: PDUs of symbols with `gain` and `noise_var`.
+/// `out`: PDUs of LLRs. A missing gain is 1, and the argument stands in for a missing
+/// `noise_var`.
 class demapper : virtual public gr::block
 {
 public:
@@ -30,8 +32,9 @@ public:
     virtual void set_noise_var(float noise_var) = 0;
 };
 
-/// As demapper, for a collision with `gain_a` and `gain_b`. Each symbol gives the LLRs of
-/// the mapped bits, then A's superposed bits, then B's.
+/// The relay's soft demapper for the collision of two sources. Its ports are those of demapper,
+/// with `gain_a` and `gain_b`. Each symbol gives the LLRs of the mapped bits, such as the XOR,
+/// then of A's superposed bits, then of B's.
 class hierarchical_demapper : virtual public gr::block
 {
 public:
@@ -43,7 +46,7 @@ public:
     virtual void set_noise_var(float noise_var) = 0;
 };
 
-/// The modulator on streams.
+/// Maps a stream of bits, one to a byte, to a stream of symbols.
 class modulator_bc : virtual public gr::sync_decimator
 {
 public:
@@ -51,7 +54,7 @@ public:
     static sptr make(const modem::Constellation& constellation);
 };
 
-/// The demapper on streams.
+/// Demaps a stream of one transmitter's symbols to a stream of LLRs, for the given gain and N0.
 class demapper_cf : virtual public gr::sync_interpolator
 {
 public:
@@ -64,7 +67,8 @@ public:
     virtual void set_channel(Sample gain, float noise_var) = 0;
 };
 
-/// The hierarchical demapper on streams.
+/// Demaps a stream of collided symbols to a stream of LLRs, for the given gains and N0. The
+/// LLRs have the order of hierarchical_demapper.
 class hierarchical_demapper_cf : virtual public gr::sync_interpolator
 {
 public:

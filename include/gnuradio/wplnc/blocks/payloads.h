@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// Between byte streams and frames. A payload begins with its length in 3 bytes, so that the
-// zeros that fill a frame are not taken for data.
+// These blocks convert between byte streams and frames. A payload begins with its length in 3
+// bytes, so that the zeros that pad a frame are not taken for data.
 #pragma once
 
 #include <gnuradio/block.h>
@@ -9,8 +9,8 @@
 
 namespace gr::wplnc::blocks {
 
-/// A stream of bytes in; payloads of up to `bytes` on `out`, the last one short. It waits
-/// while a queue after it is long.
+/// Cuts a stream of bytes into payloads of up to `bytes`, on `out`; the last may be short. It
+/// pauses while a queue downstream is long.
 class payload_packer : virtual public gr::block
 {
 public:
@@ -18,7 +18,8 @@ public:
     static sptr make(size_t bytes);
 };
 
-/// `in`: a destination's payloads or frames. Gives their bytes, and an `error` for lost ones.
+/// Joins a payload_packer's payloads into a stream of bytes again. `in`: a destination's
+/// payloads or frames. Lost frames are reported on `error`.
 class payload_unpacker : virtual public gr::sync_block
 {
 public:
@@ -26,8 +27,8 @@ public:
     static sptr make();
 };
 
-/// Passes a payload from each of `in_a`, `in_b`, ... to `out_a`, `out_b`, ... in the same
-/// round. A source that has ended gets empty ones, as a relay needs every source in a round.
+/// Gives every source a payload in every round, as a relay needs. It passes one from each of
+/// `in_a`, `in_b`, ... to `out_a`, `out_b`, ..., and a source that has ended gets empty ones.
 class lockstep : virtual public gr::block
 {
 public:

@@ -9,7 +9,8 @@
 
 namespace gr::wplnc::blocks {
 
-/// `in`: payloads, which are padded with zeros. `out`: the source's bits, with their `mode`.
+/// Source, step 1: adds the CRCs, scrambles and encodes. `in`: payloads, which are padded with
+/// zeros. `out`: the source's code bits or labels, with their `mode`.
 class frame_encoder : virtual public gr::block
 {
 public:
@@ -17,7 +18,8 @@ public:
     static sptr make(const schemes::Timetable& timetable, Source source);
 };
 
-/// `in`: a frame_encoder's bits. `out`: the symbols of the MAC slot.
+/// Source, step 2: modulates a frame. `in`: a frame_encoder's bits. `out`: the symbols of the
+/// MAC slot.
 class frame_modulator : virtual public gr::block
 {
 public:
@@ -25,7 +27,8 @@ public:
     static sptr make(const schemes::Timetable& timetable, Source source);
 };
 
-/// `in0`, `in1`, ...: the collision at each antenna, with its channel. `out`: all as one.
+/// Joins a relay's antennas into one frame, as combine_antennas() does. `in0`, `in1`, ...: the
+/// collision at each antenna, with its channel. `out`: one antenna's symbols after the other's.
 class antenna_combiner : virtual public gr::block
 {
 public:
@@ -33,8 +36,9 @@ public:
     static sptr make(int antennas, int sources = 2);
 };
 
-/// `in`: a broadcast with one antenna's symbols after the other's. `out0`, `out1`, ...: each
-/// antenna's, for a transmitter that has its share of the power.
+/// Splits a broadcast among a relay's transmit antennas. `in`: one antenna's symbols after the
+/// other's. `out0`, `out1`, ...: each antenna's symbols times sqrt(antennas), for a transmitter
+/// that has 1 / antennas of the power.
 class antenna_splitter : virtual public gr::block
 {
 public:
@@ -42,8 +46,9 @@ public:
     static sptr make(int antennas);
 };
 
-/// `in`: collisions with their channel. `out`: the relay's word, with its `mode`.
-/// `report`: whether it is right.
+/// Relay, step 1: decodes a function of the sources' words, such as their XOR. `in`: collisions
+/// with their channel. `out`: the relay's word, with its `mode`. `report`: whether the word
+/// passed its checks.
 class relay_decoder : virtual public gr::block
 {
 public:
@@ -51,7 +56,8 @@ public:
     static sptr make(const schemes::Timetable& timetable, int relay = 0);
 };
 
-/// `in`: the relay's word. `out`: the symbols of the broadcast slot.
+/// Relay, step 2: encodes and modulates the broadcast. `in`: the relay's word. `out`: the
+/// symbols of the broadcast slot.
 class broadcast_encoder : virtual public gr::block
 {
 public:
@@ -59,8 +65,8 @@ public:
     static sptr make(const schemes::Timetable& timetable);
 };
 
-/// `in`: the broadcast with its channel. `out`: the destination's view of the relay's word,
-/// with the same `relay`.
+/// Destination, step 1: demaps and decodes a broadcast. `in`: its symbols with their channel.
+/// `out`: the estimate of the relay's word, with the same `relay` number.
 class broadcast_decoder : virtual public gr::block
 {
 public:
@@ -68,10 +74,10 @@ public:
     static sptr make(const schemes::Timetable& timetable);
 };
 
-/// `broadcast`: the relay's word. `overheard`: the symbols of the one source that is not among
-/// the `flows`, with their channel.
-/// `out`: LLRs of its basic data. `cancelled`: its symbols without the superposed levels,
-/// when those are known. If they are the node's `own`, they need no channel.
+/// Destination, step 2: extracts side information from the one source that is not among the
+/// `flows`. `broadcast`: the relay's word. `overheard`: that source's symbols with their
+/// channel, which the node's `own` symbols do not need. `out`: LLRs of its basic data.
+/// `cancelled`: its symbols less the superposed levels, when those are known.
 class canceller : virtual public gr::block
 {
 public:
@@ -81,9 +87,10 @@ public:
                      bool own = false);
 };
 
+/// Destination, step 3: recovers the payloads of the `flows`, and checks their CRCs.
 /// `broadcast`: each relay's word. `side_information`: bits or LLRs, if it takes any.
-/// `payload`: the frames that are whole, with their `flow`. `frames`: every round of each flow,
-/// also with `part_bytes`, `part_valid` and `loss`.
+/// `payload`: the complete frames, with their `flow`. `frames`: every round of each flow, also
+/// with `part_bytes`, `part_valid` and `loss`.
 class network_decoder : virtual public gr::block
 {
 public:

@@ -7,8 +7,9 @@
 
 namespace gr::wplnc::blocks {
 
-/// Sends the symbols on `in` over UDP, and then passes them to `out`. Both ends of a link
-/// have the same `stream` number. `loss` is the share of datagrams to drop on purpose.
+/// Sends a source's symbols over UDP, in place of an overheard radio link. It takes them on
+/// `in`, and then passes them to `out`. Both ends of a link need the same `stream` number.
+/// `loss` is the fraction of datagrams to drop on purpose.
 class side_information_sender : virtual public gr::block
 {
 public:
@@ -20,11 +21,12 @@ public:
                      uint64_t seed = 1);
 };
 
-/// Gives each round's symbols on `out` with noise added, and a `report` with the measured
-/// SNR and the datagram counts. A lost datagram's symbols get a gain of 0.
+/// Receives a side_information_sender's symbols, and adds noise for an Es/N0 of `snr_db`.
+/// `out`: each round's symbols; those of a lost datagram get a gain of 0. `report`: the
+/// measured SNR and the datagram counts. `snr` takes messages with `snr_db` and `round`.
 ///
-/// A frame that is still incomplete `grace_seconds` after a later frame, or a message on
-/// `due` with its `round`, goes out as it is. `snr` takes messages with `snr_db` and `round`.
+/// An incomplete frame goes out as it is, `grace_seconds` after a later frame has arrived or a
+/// message on `due` has named its `round`.
 class side_information_receiver : virtual public gr::block
 {
 public:
@@ -37,9 +39,9 @@ public:
                      uint64_t seed = 1,
                      double grace_seconds = 0.05);
 
-    /// The system's choice, if the port was 0.
+    /// The UDP port in use, which the system chose if make() was given 0.
     virtual int port() const = 0;
-    /// From this round on, in place of later settings.
+    /// Sets the Es/N0 from `round` on, and discards any settings for later rounds.
     virtual void set_snr_db(double snr_db, Round round = 0) = 0;
 };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// What a radio does with time, so that any stock block can stand in for the air.
+// These blocks emulate a radio's timed streaming, so that any stock block can be the channel.
 #pragma once
 
 #include <gnuradio/wplnc/waveform/format.h>
@@ -9,8 +9,8 @@
 
 namespace gr::wplnc::blocks {
 
-/// Timed bursts in; a continuous stream without tags out, which has zeros between the bursts.
-/// Its first sample is that of `start_seconds`, and what lies before is dropped.
+/// Turns timed bursts into a continuous stream without tags, with zeros between the bursts. The
+/// stream begins at `start_seconds`, and anything earlier is dropped.
 ///
 /// A burst_transmitter's `silence` lets it write the zeros before the next burst exists, which
 /// a closed loop needs. Half a round of zeros follows the last burst, to flush a channel.
