@@ -8,16 +8,17 @@
 
 namespace gr::wplnc {
 
-/// Most significant bit first.
+/// Splits bytes into bits, most significant bit first.
 Bits unpack(std::span<const uint8_t> bytes);
 /// The inverse of unpack(). Bits that do not fill a byte are left out.
 Bytes pack(std::span<const uint8_t> bits);
 
 /// Hard decisions: 1 where the LLR is negative.
 Bits decide(std::span<const float> llrs);
-/// Known bits as infinite LLRs.
+/// Turns known bits into LLRs: +infinity for 0, and -infinity for 1.
 Llrs as_certain(std::span<const uint8_t> bits);
 
+/// target[i] ^= other[i]. Throws unless the sizes agree.
 void xor_into(std::span<uint8_t> target, std::span<const uint8_t> other);
 
 /// Adjacent columns of a row-major table, such as one stream's bits in each symbol.
@@ -26,9 +27,10 @@ struct Columns {
     int count;
     int table_width;
 
-    /// A subrange of `some` columns, which starts `offset` after the first of these.
+    /// A subrange of `some` columns, which starts at column `first` + `offset`.
     Columns within(int offset, int some) const { return {first + offset, some, table_width}; }
 
+    /// Copies these columns out of `table`, row by row.
     template <typename T>
     std::vector<T> take(std::span<const T> table) const
     {
@@ -56,6 +58,7 @@ struct Columns {
         return values;
     }
 
+    /// The inverse of take(): writes `values` into these columns of `table`.
     template <typename T>
     void put(const std::vector<T>& values, std::vector<T>& table) const
     {

@@ -19,13 +19,13 @@ public:
     RandomSequence branch(uint64_t label) const;
     RandomSequence branch(std::string_view label) const;
 
-    /// Word `index` of SplitMix64.
+    /// The 64 random bits at position `index`, from SplitMix64.
     uint64_t word(uint64_t index) const;
 
-    /// That word as a uniform draw from 0 to 2 pi.
+    /// word(index) as a uniform angle from 0 to 2 pi.
     double angle(uint64_t index) const;
 
-    /// XORs the words, each least significant byte first, into `bytes`.
+    /// XORs the sequence's words into `bytes`, each with its least significant byte first.
     void scramble(std::span<uint8_t> bytes) const;
 
     /// Adds circular Gaussian noise, from position `first` of the sequence.

@@ -13,7 +13,8 @@ std::vector<std::string> targets();
 /// The target in use: the fastest, unless use() chose another.
 std::string current();
 
-/// Switches the whole process, for tests and benchmarks. No kernel may be running.
+/// Switches the whole process to one of targets(), for tests and benchmarks. No kernel may be
+/// running.
 void use(const std::string& target);
 
 } // namespace gr::wplnc::simd

@@ -17,20 +17,22 @@ using Bits = std::vector<uint8_t>;
 using Labels = std::vector<uint8_t>;
 /// Log-likelihood ratios, ln P(0)/P(1).
 using Llrs = std::vector<float>;
-/// Rounds count from 0.
+/// The number of a round, which is one TDMA frame. Data rounds count from 0, and training
+/// rounds are negative.
 using Round = int64_t;
 
 constexpr int max_sources = 4;
 constexpr int max_relays = 4;
 constexpr int max_antennas = 8;
-/// In symbols.
+/// The fewest data symbols in a frame.
 constexpr int shortest_frame = 64;
+/// The most data symbols in a frame.
 constexpr int longest_frame = 1 << 17;
 
 /// A source, and also the flow that starts at it.
 enum class Source : uint8_t { a, b, c, d };
 
-/// Where there are two.
+/// The other source of a two-source network: b for a, and a for b.
 constexpr Source other(Source source) { return source == Source::a ? Source::b : Source::a; }
 constexpr size_t index_of(Source source) { return static_cast<size_t>(source); }
 constexpr const char* name_of(Source source)

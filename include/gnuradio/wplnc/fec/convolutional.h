@@ -14,11 +14,13 @@ enum class TrellisSearch : uint8_t {
     bcjr,
 };
 
-/// A terminated feed-forward code. Each input gives one output for each generator.
+/// A terminated feed-forward convolutional code over a finite field. Each input label gives one
+/// output for each generator.
 class Convolutional : public FieldCode
 {
 public:
-    /// A generator has the coefficients of 1, D, D^2, ...; the first must not begin with 0.
+    /// Each generator lists the coefficients of 1, D, D^2, ...; the first generator must not
+    /// begin with 0. `k` is the number of labels in a message.
     Convolutional(const FiniteRing& field,
                   const std::vector<Labels>& generators,
                   int k,

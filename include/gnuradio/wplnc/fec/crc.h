@@ -16,7 +16,7 @@ namespace gr::wplnc::fec {
 class Crc
 {
 public:
-    /// 16 bits (polynomial 0x1021) or 32 bits (0x04C11DB7).
+    /// `bits` is 16 (polynomial 0x1021) or 32 (0x04C11DB7).
     explicit Crc(int bits);
 
     int bits() const { return d_bits; }
@@ -24,7 +24,7 @@ public:
 
     uint32_t compute(std::span<const uint8_t> data) const;
 
-    /// The payload and then its CRC, high byte first, XORed with `scrambler`.
+    /// Appends the CRC to the payload, high byte first, and scrambles both with `scrambler`.
     Bytes seal(std::span<const uint8_t> payload, const RandomSequence& scrambler) const;
 
     /// Descrambles an XOR of words, one for each scrambler; gives the payload if the CRC holds.

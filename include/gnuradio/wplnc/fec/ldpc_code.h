@@ -22,10 +22,11 @@ struct Layout;
 class Code
 {
 public:
-    /// The matrix's own code; k is columns minus rank.
+    /// The code of a parity-check matrix, without rate matching; k is its columns minus its
+    /// rank.
     explicit Code(ParityCheck matrix);
 
-    /// From an .alist or .qc file.
+    /// Reads the code's parity-check matrix from an .alist or .qc file.
     static Code load(const std::string& path);
 
     /// One of the twelve 802.11n codes: n is 648, 1296 or 1944 at rate 1/2, 2/3, 3/4 or 5/6.
@@ -39,21 +40,24 @@ public:
     /// CRC of their own. `base_graph` 0 chooses as the standard does.
     static Code nr(int n, int k, const Levels& levels = {0}, int base_graph = 0);
 
-    /// As nr(), but up to eight of its blocks are one: the standard's graph is lifted a second
-    /// time. That is no 5G code any more, and saves up to 0.2 dB. A single block is unchanged.
+    /// As nr(), but joins up to eight blocks into one by lifting the standard's graph a second
+    /// time. That is no longer a 5G code, and saves up to 0.2 dB. A single block is unchanged.
     static Code long_nr(int n, int k, const Levels& levels = {0});
 
-    /// This code in as many blocks as k needs, shortened, and punctured or repeated to n.
+    /// Rate matching: this code in as many blocks as k needs, shortened, and punctured or
+    /// repeated to n bits.
     Code fit(int n, int k, const Levels& levels = {0}) const;
 
     int n() const;
     int k() const;
+    /// The number of code blocks in a frame, each a codeword of matrix().
     int blocks() const;
     const ParityCheck& matrix() const;
 
-    /// k bits in and n bits out, for each of any number of frames.
+    /// Encodes any number of frames, each from k bits to n. Bits are one to a byte.
     Bits encode(std::span<const uint8_t> bits) const;
 
+    /// The positions of the information and transmitted bits in the blocks, for the decoder.
     const Layout& layout() const { return *d_layout; }
 
 private:

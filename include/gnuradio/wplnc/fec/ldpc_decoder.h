@@ -13,6 +13,7 @@ enum class Algorithm : uint8_t {
 };
 
 struct DecoderSettings {
+    /// The most iterations for a block.
     int iterations = 20;
     /// Stop a block as soon as it satisfies every check.
     bool early_stop = true;
@@ -21,9 +22,9 @@ struct DecoderSettings {
 
 /// The results of a batch, one frame after the other.
 struct Decoded {
-    /// k per frame.
+    /// The decoded information bits, k per frame.
     Bits bits;
-    /// n per frame: the decisions on the transmitted bits.
+    /// The decisions on the transmitted bits, n per frame.
     Bits codeword;
     /// One per frame: 1 if every check holds and no bit is left undecided.
     std::vector<uint8_t> ok;
@@ -40,13 +41,14 @@ public:
 
     const Code& code() const { return d_code; }
 
-    /// n LLRs for each of any number of frames. NaN counts as an erasure.
+    /// Decodes any number of frames of n LLRs each. NaN counts as an erasure.
     Decoded decode(std::span<const float> llrs) const;
-    /// The same, for the information bits alone.
+    /// As decode(), but returns only the information bits.
     Bits decode_bits(std::span<const float> llrs) const;
 
-    /// For an iterative receiver: one frame's information bits. Each of its LLRs is replaced by
-    /// the extrinsic one, which is what the code and the other bits say of that bit.
+    /// Decodes one frame for an iterative receiver, and returns its information bits. Each LLR
+    /// is replaced by the extrinsic one, which is what the code and the other bits say of that
+    /// bit.
     Bits decode_extrinsic(std::span<float> llrs) const;
 
 private:

@@ -15,9 +15,11 @@ struct ParityCheck {
     };
     using Layer = std::vector<Circulant>;
 
+    /// The lifting size Z: each circulant has Z rows and columns.
     int lifting = 1;
     int block_columns = 0;
-    /// The block rows. None names a column twice.
+    /// The block rows, each a list of its circulants. A block column occurs at most once in a
+    /// row.
     std::vector<Layer> layers;
     /// Block columns that are not transmitted.
     std::vector<int> punctured;

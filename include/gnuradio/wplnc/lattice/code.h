@@ -5,21 +5,23 @@
 
 namespace gr::wplnc::lattice {
 
-/// A stretch of a word and of its message, in which sums are taken modulo one alphabet.
+/// One level of a lattice code: a section of the word and of its message, in which sums are
+/// taken modulo one alphabet.
 struct Layer {
     Alphabet alphabet;
-    /// Labels in the word.
+    /// The number of labels in this layer of the word.
     size_t n;
-    /// Digits in the message, each below `radix`.
+    /// The number of digits in this layer of the message, each below `radix`.
     size_t k;
     int radix = alphabet.size();
-    /// Digits in the message of an equation, which delays make longer.
+    /// The number of digits in this layer of an equation's message. Delays make it exceed k.
     size_t sum_k = k;
 };
 
-/// Says that the sum of coefficient times word, over the sources, is the word of `message`.
+/// A decoded linear combination: the sum of coefficient times word, over the sources, is the
+/// word of `message`.
 struct Equation {
-    /// Code::rows() rows of labels, with one for each source.
+    /// The coefficients as labels: Code::rows() rows, each with one for each source.
     Labels coefficients;
     Labels message;
     /// Whether the decoder's checks held, if it has any.
@@ -33,20 +35,23 @@ class Code
 public:
     virtual ~Code() = default;
 
-    /// Words and messages have one layer after the other.
+    /// The code's layers, in the order in which words and messages hold them.
     const std::vector<Layer>& layers() const { return d_layers; }
     /// The alphabet of the first layer.
     const Alphabet& alphabet() const { return d_layers.front().alphabet; }
     int symbols() const { return d_symbols; }
+    /// The number of labels in a word, over all layers.
     int n() const { return total(&Layer::n); }
+    /// The number of digits in a source's message, over all layers.
     int k() const { return total(&Layer::k); }
+    /// The number of digits in an equation's message, over all layers.
     int sum_k() const { return total(&Layer::sum_k); }
-    /// A coefficient is a polynomial in the delay of one symbol, with this many terms.
+    /// The number of terms in a coefficient, which is a polynomial in the delay of one symbol.
     virtual size_t taps() const { return 1; }
     /// The rows of an equation's coefficients: one for each tap of each layer.
     size_t rows() const { return d_layers.size() * taps(); }
     const Alphabet& alphabet_of(size_t row) const { return d_layers.at(row / taps()).alphabet; }
-    /// About how many bytes the decoding of a frame takes.
+    /// The approximate memory needed to decode a frame, in bytes.
     virtual double memory() const = 0;
 
     virtual Labels encode(std::span<const uint8_t> message) const = 0;
@@ -58,28 +63,32 @@ public:
     Labels dither(Source source, Round round) const;
     /// The word of a message with its source's dither, ready for modulate().
     Labels encode_dithered(std::span<const uint8_t> message, Source source, Round round) const;
-    /// Symbols of mean 0 and energy 1: points of the lattice, moved and shrunk by moments().
+    /// Maps a word to lattice points, normalised by moments() to mean 0 and energy 1.
     virtual Samples modulate(std::span<const uint8_t> word) const;
     virtual Moments moments() const { return alphabet().moments(); }
 
-    /// Gives the message of an equation.
+    /// Decodes the message of an equation from a frame after MMSE scaling.
     virtual fec::Estimate decode(const Scaled& scaled) const = 0;
     /// The likelihoods that decode() hands to its first decoder over a field.
     virtual fec::Likelihoods chances(const Scaled& scaled) const;
-    /// Throws if the code has none for these settings. The code must outlive the detector.
+    /// Makes the detector for these settings, and throws if the code has none. The code must
+    /// outlive the detector.
     virtual DetectorPtr detector(size_t sources, const ReceiverSettings& settings) const;
 
-    /// Splits `a` into rows. It holds either all of them, one after the other, or a single row
-    /// that applies without delay in every layer.
+    /// Splits the coefficients `a` into rows(). `a` holds either all rows, one after the other,
+    /// or a single row that applies without delay in every layer.
     Coefficients spread(const Vector& a, size_t sources) const;
+    /// Reduces coefficients to labels, as Equation holds them.
     Labels labels_of(const Coefficients& a) const;
-    /// The sum of the undelayed terms of each layer, over one word for each source.
+    /// The sum of coefficient times word, with one word for each source. Only each layer's
+    /// undelayed coefficients count.
     Labels combine(const Coefficients& a, std::span<const Labels> words) const;
 
-    /// The equation that tells one source's message.
+    /// The equation for a known message: its coefficient is 1 for `source`, and 0 for the
+    /// others.
     virtual Equation alone(const Labels& message, size_t source, size_t sources) const;
-    /// A source's message, if these equations determine it. Some codes take only as many as
-    /// they need.
+    /// Solves for a source's message, if these equations determine it. Some codes take only as
+    /// many equations as they need.
     virtual std::optional<Labels> solve(std::span<const Equation> equations,
                                         size_t source) const;
 
@@ -93,7 +102,7 @@ protected:
 
     void check_word(std::span<const uint8_t> word) const;
     void check_frame(const Scaled& scaled) const;
-    /// Weights under which the equations sum to this source alone in a layer, if any do.
+    /// The weights with which the equations sum to this source alone in a layer, if any exist.
     std::optional<Labels>
     weights_for(std::span<const Equation> equations, size_t layer, size_t source) const;
 

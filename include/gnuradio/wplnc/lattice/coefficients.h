@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// Which combination a relay decodes.
+// The choice of the integer coefficients `a` of the combination that a relay decodes.
 #pragma once
 
 #include <gnuradio/wplnc/lattice/alphabet.h>
@@ -8,30 +8,35 @@
 
 namespace gr::wplnc::lattice {
 
-/// log2+(1 / effective_noise), in bits per complex symbol, or over Z per real dimension.
+/// The computation rate max(0, log2(1 / effective_noise)), in bits per complex symbol. Over Z
+/// it is half of that, per real dimension.
 double computation_rate(Ring ring, double effective_noise);
 
-/// The alpha for which alpha y is nearest to the sum of a_l x_l.
+/// The MMSE scale alpha = snr h^H a / (1 + snr |h|^2), for which alpha y is nearest to the sum
+/// of a_l x_l. `snr` is linear.
 Complex mmse_scale(std::span<const Complex> h, double snr, const Vector& a);
 
-/// The best vector over Z[i] by Complex Exhaustive-II, which rounds alpha h at every corner of
-/// the cells in which that is constant. Its time grows with the SNR; Search's does not.
+/// Finds the best coefficients over Z[i] by Complex Exhaustive-II, which rounds alpha h at
+/// every corner of the cells in which the result is constant. Its time grows with the SNR; that
+/// of Search does not.
 Vector exhaustive_ii(std::span<const Complex> h, double snr);
 
-/// How relays choose without knowing of each other; DIWINE D4.03, section 3.1. Relay m counts
-/// from 0, and one past the last source chooses as `classical` does.
+/// How relays choose their coefficients without coordination; DIWINE D4.03, section 3.1. Relay
+/// m counts from 0. A relay with no source m chooses as `classical` does.
 enum class Strategy : uint8_t {
-    /// The best vector. The relays' equations may depend on each other.
+    /// The vector of the highest computation rate. The relays' equations may be linearly
+    /// dependent.
     classical,
-    /// Source m alone.
+    /// Relay m decodes source m alone.
     single_user,
-    /// The best vector that ends at source m, so the equations are triangular.
+    /// Relay m takes the best vector that ends at source m, so the equations are triangular.
     subspace,
-    /// Source m alone, after an auxiliary combination is decoded and cancelled.
+    /// Relay m decodes source m alone, after it has decoded and cancelled an auxiliary
+    /// combination.
     hierarchical,
 };
 
-/// The vectors that one relay may choose from.
+/// The coefficient vectors that a strategy lets one relay choose from.
 class Permitted
 {
 public:
@@ -46,6 +51,7 @@ public:
     bool contains(const Vector& a) const;
     /// The one permitted vector if the strategy leaves no choice, or else an empty one.
     Vector only() const;
+    /// The permitted vector with the least effective noise.
     Vector best(Ring ring, const EffectiveNoise& noise) const;
 
 private:
@@ -58,14 +64,16 @@ private:
     std::vector<const Alphabet*> d_alphabets;
 };
 
+/// A combination that a relay decodes and cancels before the one that it wants, `a`.
 struct Auxiliary {
     /// The coefficients of the auxiliary combination; empty if none helps.
     Vector t;
-    /// The larger of its own effective noise and that of `a` after it.
+    /// The larger of two effective noises: that of `t`, and that of `a` after the cancellation.
     double noise;
 };
 
-/// The best combination to cancel before `a`. `noise_after` gives what then remains on `a`.
+/// Finds the best combination to cancel before decoding `a`. `noise_after` returns the
+/// effective noise that a candidate leaves on `a`.
 Auxiliary best_auxiliary(Ring ring,
                          const EffectiveNoise& noise,
                          const Vector& a,
@@ -74,7 +82,8 @@ Auxiliary best_auxiliary(Ring ring,
 /// The beta of D4.03 (3.21), t^H (h - a) / |t|^2, after which h becomes h - beta t.
 Complex recursive_tap(std::span<const Complex> h, const Vector& t, const Vector& a);
 
-/// best_auxiliary() for that canceller.
+/// Finds the best combination to cancel before decoding `a`, for the canceller of
+/// recursive_tap().
 Auxiliary best_auxiliary(Ring ring, std::span<const Complex> h, double snr, const Vector& a);
 
 } // namespace gr::wplnc::lattice

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// Two ways from a collision to the likelihoods of the sum of a_l x_l.
+// Two ways from a collision to the likelihoods of the sum of a_l x_l: scale() and then
+// reduce(), or separate().
 #pragma once
 
 #include <gnuradio/wplnc/core/channel.h>
@@ -9,25 +10,27 @@
 
 namespace gr::wplnc::lattice {
 
-/// For each symbol, an element of the ring with noise on it; over Z, one on each axis.
+/// A frame after MMSE scaling. Each value is a ring element plus noise; over Z, one on each
+/// axis.
 struct Scaled {
     Samples values;
-    /// The variance of the effective noise, which includes the self-noise from alpha h - a.
+    /// For each value, the variance of the effective noise. It includes the self-noise from
+    /// alpha h - a.
     std::vector<float> variances;
 };
 
 /// MMSE scaling with each symbol's own gains. A sample that is not finite is erased.
 Scaled scale(const Moments& moments, const Observation& collision, const Vector& a);
 
-/// Values that need no scaling. One that is not finite, or is huge, is erased.
+/// Wraps values that need no scaling. One that is not finite, or is huge, is erased.
 Scaled unscaled(Samples values, float noise_var);
 
 /// Reduces modulo the alphabet's modulus: a label's likelihood is that of its nearest element.
 fec::Likelihoods reduce(const Alphabet& alphabet, const Scaled& scaled);
 
-/// How many combinations of symbols separate() may have to sum over.
+/// The most tuples of the sources' symbols that separate() sums over.
 constexpr int most_separated_tuples = 1 << 14;
-/// Throws if these sources have more combinations than that.
+/// Throws if this many sources have over most_separated_tuples tuples of symbols.
 void check_separable(const Alphabet& alphabet, size_t sources);
 
 /// The exact posteriors of the sum's labels, from all combinations of the sources' symbols. The

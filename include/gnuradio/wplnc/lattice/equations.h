@@ -7,17 +7,18 @@
 
 namespace gr::wplnc::lattice {
 
-/// Weights under which the rows sum to this source alone, if any do. The ring must be a field,
-/// or modulo the power of a prime.
+/// The weights with which the coefficient `rows` sum to this source alone, if any exist. The
+/// ring must be a field, or modulo the power of a prime.
 std::optional<Labels>
 isolate(const fec::FiniteRing& ring, const std::vector<Labels>& rows, size_t source);
 
-/// What a destination can tell from up to 8 equations, even if they do not give all sources.
+/// Solves up to 8 equations for single sources, even if they do not determine all sources.
 class Equations
 {
 public:
     Equations(CodePtr code, std::vector<Equation> equations);
 
+    /// Whether the equations determine this source's message.
     bool determine(size_t source) const { return solve(source).has_value(); }
 
     /// The source's message, from the first set of equations whose result is accepted. Small

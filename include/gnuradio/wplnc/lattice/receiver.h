@@ -5,7 +5,8 @@
 
 namespace gr::wplnc::lattice {
 
-/// Chooses a combination for each frame from its CSI, and decodes it.
+/// A compute-and-forward receiver: it chooses integer coefficients from each frame's CSI, and
+/// decodes that combination of the sources' words.
 class Receiver
 {
 public:
@@ -21,17 +22,18 @@ public:
     /// Chooses the coefficients, in the form that Code::spread() takes.
     Vector choose(const Observation& collision, int relay = 0) const;
 
-    /// `round` keys the dithers; without it there are none.
+    /// Decodes the combination with the coefficients `a`. `round` selects the dithers; without
+    /// it the words are taken as undithered.
     Equation
     decode(const Observation& collision, const Vector& a, std::optional<Round> round) const;
 
-    /// The same for transmitters that have the dithers of these sources.
+    /// As decode(), for transmitters that use the dithers of the sources in `senders`.
     Equation decode_from(std::span<const Source> senders,
                          const Observation& collision,
                          const Vector& a,
                          std::optional<Round> round) const;
 
-    /// The message of one source that is heard alone.
+    /// Decodes the message of one source that is heard without a collision.
     fec::Estimate decode_alone(const Observation& heard, Source source, Round round) const;
 
 private:

@@ -10,23 +10,25 @@
 /// Lattices for compute-and-forward.
 namespace gr::wplnc::lattice {
 
-/// Z, Z[i], and Z[w] with w = exp(2 pi j / 3).
+/// The ring of the coefficients: the integers Z, the Gaussian integers Z[i], or the Eisenstein
+/// integers Z[w] with w = exp(2 pi j / 3).
 enum class Ring : uint8_t { integer, gaussian, eisenstein };
 
 using Complex = std::complex<double>;
 /// One value for each source: gains, or elements of a ring.
 using Vector = std::vector<Complex>;
 
-/// The elements are u + v * generator, with whole u and v; in Z, v is 0.
+/// Returns w for Z[w], and otherwise j. A ring's elements are u + v * generator, with integers
+/// u and v; in Z, v is 0.
 constexpr Complex generator(Ring ring)
 {
     return ring == Ring::eisenstein ? Complex(-0.5, std::numbers::sqrt3 / 2) : Complex(0, 1);
 }
 
-/// Halves go up.
+/// Rounds to the nearest integer, with ties towards +infinity.
 inline double round_half_up(double value) { return std::floor(value + 0.5); }
 
-/// The element nearest to z.
+/// Quantises z to the nearest element of the ring.
 inline Complex nearest(Ring ring, Complex z)
 {
     if (ring != Ring::eisenstein) {
@@ -42,6 +44,7 @@ inline Complex nearest(Ring ring, Complex z)
     return std::norm(z - even) <= std::norm(z - odd) ? even : odd;
 }
 
+/// The integers u and v of a ring element u + v * generator().
 struct Coordinates {
     int64_t u;
     int64_t v;
@@ -54,7 +57,8 @@ inline Coordinates coordinates(Ring ring, Complex element)
     return {static_cast<int64_t>(u), static_cast<int64_t>(v)};
 }
 
-/// Of an element's multiples by the ring's units, just one lies in this sector from angle 0.
+/// Whether an element's angle is from 0 to below 90 degrees, or 60 in Z[w]. Of a nonzero
+/// element's multiples by the ring's units, exactly one lies there.
 constexpr bool is_in_first_sector(Ring ring, Coordinates element)
 {
     return element.v >= 0 && element.u > (ring == Ring::eisenstein ? element.v : 0);

@@ -10,6 +10,7 @@
 namespace gr::wplnc::lattice {
 
 constexpr size_t most_searched_sources = 8;
+/// A square matrix with a row and a column for each source.
 using Square = std::array<std::array<Complex, most_searched_sources>, most_searched_sources>;
 
 /// The noise that is left on the sum of a_l x_l after MMSE scaling, for sources of unit energy:
@@ -17,13 +18,13 @@ using Square = std::array<std::array<Complex, most_searched_sources>, most_searc
 class EffectiveNoise
 {
 public:
-    /// `snr` is linear, and snr |h|^2 at most 1e10.
+    /// `h` has the sources' gains. `snr` is linear, and snr |h|^2 at most 1e10.
     EffectiveNoise(std::span<const Complex> h, double snr);
-    /// Any Hermitian, positive definite G.
+    /// Takes G itself, which may be any Hermitian, positive definite matrix.
     EffectiveNoise(size_t sources, const Square& matrix) : d_sources(sources), d_matrix(matrix)
     {
     }
-    /// The mean over the states of a channel that changes.
+    /// Averages G over the states of a time-varying channel.
     static EffectiveNoise mean(std::span<const EffectiveNoise> states);
 
     size_t sources() const { return d_sources; }
@@ -31,8 +32,9 @@ public:
     /// Restricts the sums to the first sources; the others still interfere.
     EffectiveNoise of_first(size_t sources) const;
 
+    /// The effective noise of the coefficients `a`: a^H G a.
     double of(const Vector& a) const { return between(a, a).real(); }
-    /// a^H G b
+    /// The inner product a^H G b.
     Complex between(const Vector& a, const Vector& b) const;
 
 private:
@@ -40,8 +42,8 @@ private:
     Square d_matrix{};
 };
 
-/// Exact searches for coefficients with little noise: LLL reduction in the ring, and then
-/// Schnorr-Euchner enumeration. A result's first nonzero entry lies in the first sector.
+/// Exact searches for coefficients of low effective noise: LLL reduction in the ring, and then
+/// Schnorr-Euchner enumeration. Each result is normalised as by in_first_sector().
 class Search
 {
 public:
@@ -51,8 +53,9 @@ public:
 
     Search(Ring ring, const EffectiveNoise& noise);
 
-    /// A condition must not tell unit multiples apart, and must hold for all ones or for some
-    /// vector of every basis.
+    /// The nonzero vector of least effective noise that meets `condition`. A condition must
+    /// treat unit multiples alike, and must hold for the all-ones vector or for some vector of
+    /// every basis.
     Vector best(const Condition& condition = {}) const;
 
     /// The successive minima: each vector is the best that is independent of those before it.

@@ -10,10 +10,11 @@ namespace gr::wplnc::modem {
 class Canceller
 {
 public:
-    /// The modulation needs basic bits.
+    /// `overheard` is the source whose symbols it takes. The modulation must have basic bits.
     Canceller(const Superposition& modulation, Source overheard, Metric metric = Metric::exact);
 
-    /// Subtracts the given superposed bits, `superposed` for each symbol.
+    /// Subtracts the superposed levels from `received`. `superposed_bits` has
+    /// Superposition::superposed() bits for each symbol.
     Samples cancel(std::span<const Sample> received,
                    const Channel& channel,
                    std::span<const uint8_t> superposed_bits) const;

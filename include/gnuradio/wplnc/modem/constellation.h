@@ -13,22 +13,22 @@ constexpr int max_bits_per_symbol = 8;
 class Constellation
 {
 public:
-    /// 2, 4, ... or 256 points, used as given.
+    /// Takes 2, 4, ... or 256 points, and does not normalise them.
     explicit Constellation(Samples points);
 
     /// Unit-energy rectangular Gray QAM of 1 to 8 bits. The first ceil(bits / 2) bits choose
     /// the real part and the rest the imaginary part, each with its sign bit first.
     static Constellation qam(int bits);
 
-    /// The same with geometric shaping: each axis' evenly spaced u, within -1 and 1, move to
-    /// u + 0.4 u^3. With a code this saves up to 0.5 dB, and without one it loses. Up to
-    /// 16 points it is plain QAM.
+    /// Gray QAM with geometric shaping: on each axis, the evenly spaced levels u between -1 and
+    /// 1 move to u + 0.4 u^3. With a code this saves up to 0.5 dB, and without one it loses. Up
+    /// to 16 points it is plain QAM.
     static Constellation shaped_qam(int bits);
 
     int bits() const { return d_bits; }
     const Samples& points() const { return d_points; }
 
-    /// bits() bits in for each symbol out.
+    /// Maps each group of bits() bits to its point.
     Samples modulate(std::span<const uint8_t> bits) const;
 
 private:

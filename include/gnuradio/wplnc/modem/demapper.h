@@ -28,7 +28,7 @@ public:
                const Channel& channel,
                std::span<const float> priors = {}) const;
 
-    /// The same for a frame of `symbols` from each of one or more antennas, as
+    /// As demap(), for one or more antennas with `symbols` symbols each. `frame` is as
     /// combine_antennas() gives it.
     Llrs demap_antennas(const Observation& frame,
                         size_t symbols,

@@ -19,7 +19,7 @@ enum class Map : uint8_t { bitwise_xor, modulo_sum };
 class Superposition
 {
 public:
-    /// Needs 1 <= basic + 2 superposed <= 8.
+    /// Takes the basic and superposed bits per symbol, with 1 <= basic + 2 * superposed <= 8.
     Superposition(int basic, int superposed, Map map = Map::bitwise_xor);
 
     /// Both sources on the same Gray QAM of 1 to 4 bits, all of which count as superposed.
@@ -39,12 +39,17 @@ public:
     /// The relay's label when A and B send the points with these indices.
     unsigned relay_label(unsigned label_a, unsigned label_b) const;
 
-    /// One source's basic bits, from the mapped bits and the other source's basic bits.
+    /// Inverts the map: returns one source's basic bits, from the mapped bits and the other
+    /// source's basic bits.
     Bits unmap(std::span<const uint8_t> mapped, std::span<const uint8_t> other_basic) const;
 
+    /// Where the basic bits lie among the bits of a source's symbol.
     Columns basic_in_source() const { return {0, d_basic, source_bits()}; }
+    /// Where the superposed bits lie among the bits of a source's symbol.
     Columns superposed_in_source() const { return {d_basic, d_superposed, source_bits()}; }
+    /// Where the mapped bits lie among the bits of the relay's label.
     Columns mapped_in_relay() const { return {0, d_basic, relay_bits()}; }
+    /// Where a source's superposed bits lie among the bits of the relay's label.
     Columns superposed_in_relay(Source source) const
     {
         return {source == Source::a ? d_basic : source_bits(), d_superposed, relay_bits()};
