@@ -59,13 +59,7 @@ Code Code::load(const std::string& path)
 {
     const ParityCheck matrix = read_matrix(path);
     try {
-        Code code(matrix);
-        // A matrix with redundant checks is tall too, but leaves a usual rate.
-        require(matrix.rows() <= matrix.columns() || 4 * code.k() >= matrix.columns(),
-                "the matrix has ", matrix.rows(), " rows for ", matrix.columns(),
-                " columns, and leaves ", code.k(),
-                " information bits; are its rows and columns swapped?");
-        return code;
+        return Code(matrix);
     } catch (const std::invalid_argument& error) {
         refuse(path, ": ", error.what());
     }

@@ -151,12 +151,11 @@ def gallager():
     return matrices.dense(rows, 240)
 
 
-def test_a_transpose_with_dependent_rows_is_named_and_read_on_request(load, tmp_path):
+def test_a_transpose_with_dependent_rows_is_named_and_read_on_request(load, tmp_path, caplog):
     text = matrices.alist(gallager().T)
-    with pytest.raises(ValueError, match=r"n = 120 and k = 3;.*swapped, n = 240 and k = 123"):
-        load("h.alist", text)
-    with pytest.raises(ValueError, match="swapped"):
-        _native.Code.load(str(tmp_path / "h.alist"))
+    # It is also a code of low rate with redundant checks, which release 0.1.0 reads.
+    assert load("h.alist", text).k == _native.Code.load(str(tmp_path / "h.alist")).k == 3
+    assert "k = 3. With rows and columns swapped, n = 240 and k = 123" in caplog.text
     assert matrix_of(load("h.alist", text, transposed=True)) == gallager().tolist()
     assert load("h.alist", text, transposed=False).k == 3
 

@@ -17,9 +17,6 @@ from .puncturing import Columns, columns_in
 MOST_COLUMNS: int = _native.SparseMatrix.most_columns
 MOST_ENTRIES: int = _native.SparseMatrix.most_entries
 
-_LEAST_RATE_IF_TALL = 0.25
-"""Redundant checks make a matrix tall and leave a usual rate. A transpose leaves only as many
-information bits as the true matrix has dependent rows."""
 _log = logging.getLogger(__name__)
 
 
@@ -110,15 +107,13 @@ class Matrix:
         k = columns - (rows - k_if_wide)
         if k == 0:
             return True
-        choice = (
-            f"the matrix has {rows} rows for {columns} columns. As written it has n = "
-            f"{columns} and k = {k}; with rows and columns swapped, n = {rows} and k = "
-            f"{k_if_wide}. Set transposed (in a scenario, matrix.transposed) to true to swap "
-            "them, or to false"
+        # Redundant checks make a matrix tall, and so does the transpose of dependent rows.
+        _warn_once(
+            f"{self.name or 'the array'} is read as written, with {rows} rows for {columns} "
+            f"columns: n = {columns} and k = {k}. With rows and columns swapped, n = {rows} "
+            f"and k = {k_if_wide}. Set transposed (in a scenario, matrix.transposed) to true "
+            "to swap them, or to false to silence this"
         )
-        if k < _LEAST_RATE_IF_TALL * columns:
-            raise ValueError(choice)
-        _warn_once(f"{self.name or 'the array'} is read as written: {choice}")
         return False
 
     def _transpose(self) -> "Matrix":
