@@ -59,9 +59,10 @@ def test_files_cross_changes_of_mode_and_lost_headers_alike_in_each_run(tmp_path
     assert first["link"] == second["link"]
 
 
-@pytest.mark.parametrize("via", ["udp", "air"])
-def test_the_butterfly_adapts_over_the_air_nearly_as_under_its_controller(tmp_path, via):
-    settings = {"scenario": "butterfly-adaptive", "rounds": 150, "hsi__via": via}
+@pytest.mark.parametrize(("via", "rounds"), [("udp", 300), ("air", 150)])
+def test_the_butterfly_adapts_over_the_air_nearly_as_when_controlled(tmp_path, via, rounds):
+    """UDP has no training, so the relay routes for ten rounds until it learns that SNR."""
+    settings = {"scenario": "butterfly-adaptive", "rounds": rounds, "hsi__via": via}
     settings |= {"changes": [{"round": 30, "over": 100, "snr_db": {"hsi": 7}}]}
     settings |= {"adaptation__relay_bits": 6}
     steered = summary_of("run", tmp_path / "1", **settings)["flows"]["a"]
