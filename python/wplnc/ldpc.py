@@ -55,7 +55,7 @@ class Code:
 
         `punctured` names the columns that are not sent: indices from 0, or text such as "last
         512". `transposed` says whether the matrix has a row for each bit; by default a matrix
-        that makes sense either way is refused or warned of.
+        that makes sense either way is read as written, with a warning.
         """
         given = _matrices.as_matrix(matrix)
         with given.named_in_errors():
