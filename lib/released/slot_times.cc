@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/require.h"
 #include "mac/slot_clock.h"
 
 namespace gr::wplnc::waveform {
@@ -11,6 +12,10 @@ int Format::round_symbols() const
 double Format::burst_time(Round round, Slot slot, int relay) const
 {
     const mac::SlotClock clock(*this);
+    if (slot == Slot::control) {
+        require(control_slot, "the waveform has no control slot");
+        return clock.burst_time(round, clock.slots() - 1);
+    }
     return clock.burst_time(round, slot == Slot::mac ? 0 : clock.mac_slots() + relay);
 }
 

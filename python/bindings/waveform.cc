@@ -23,7 +23,10 @@ void bind_format(py::module_& module)
         .value("none", Precoding::none)
         .value("phase", Precoding::phase)
         .value("phase_and_level", Precoding::phase_and_level);
-    py::enum_<Slot>(module, "Slot").value("mac", Slot::mac).value("broadcast", Slot::broadcast);
+    py::enum_<Slot>(module, "Slot")
+        .value("mac", Slot::mac)
+        .value("broadcast", Slot::broadcast)
+        .value("control", Slot::control);
 
     py::class_<Settings>(module, "Settings")
         .def(py::init<int, int, int, int, int, int, int, double, double, double, double, double,

@@ -197,8 +197,8 @@ class Format:
         return self.sample_rate / self.samples_per_symbol / (2 * math.pi)
 
     def burst_time(self, round: int, slot: str, relay: int = 0) -> float:
-        """Returns the time of a burst's first symbol in the slot "mac" or "broadcast", on the
-        relay's clock."""
+        """Returns the time of a burst's first symbol in the slot "mac", "broadcast" or
+        "control", on the relay's clock."""
         return self._native.burst_time(round, choose("slot", slot, _native.Slot), relay)
 
     @property

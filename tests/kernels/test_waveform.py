@@ -46,6 +46,16 @@ def symbol_snr_db(reading, transmitters):
     return 10 * np.log10(power / np.mean(abs(reading.symbols - expected) ** 2))
 
 
+def test_the_control_slot_follows_the_broadcast():
+    format = replace(FORMAT, link_headers=True, control_slot=True)
+    mac, broadcast, control = (format.burst_time(3, s) for s in ("mac", "broadcast", "control"))
+    assert control - broadcast == broadcast - mac
+    control_symbols = 128 + (384 + 64) * 68 / 64 + 48
+    assert format.burst_time(4, "mac") - control == 2 * control_symbols
+    with pytest.raises(ValueError, match="no control slot"):
+        FORMAT.burst_time(3, "control")
+
+
 @pytest.mark.parametrize(
     ("transmitter", "link_bytes"), [(0, 0), (3, 0), (RELAY, 0), (1, 6), (RELAY, 18), (8, 14)]
 )

@@ -202,8 +202,7 @@ public:
     /// The rounds that a source takes to react: it acts in round n + source_lead() on the
     /// relay's burst of round n.
     int source_lead() const { return relay_delay + 1; }
-    /// The time of the first symbol of a MAC or broadcast burst, in samples of the relay's
-    /// clock.
+    /// The time of the first symbol of a slot's burst, in samples of the relay's clock.
     double burst_time(Round round, Slot slot, int relay = 0) const;
     /// The time of the first symbol of a graph's stage, in samples.
     double stage_time(Round round, int stage) const;
