@@ -7,11 +7,14 @@ import sys
 from command import WPLNC
 
 NO_PPS = "--set=radio.nodes.b.device=type=wplnc_virtual,pps=off"
+TOO_SLOW = "this host holds the scenario up to about"
 
 
-def findings(*arguments):
+def findings(*arguments, with_speed=False):
+    """The warning of a slow host depends on the machine, so most tests leave it out."""
     done = subprocess.run([WPLNC, "doctor", "--json", *arguments], capture_output=True)
     found = [f for f in json.loads(done.stdout)["findings"] if f["level"] != "ok"]
+    found = [f for f in found if with_speed or TOO_SLOW not in f["text"]]
     return done.returncode, [(f["level"], f["text"], f["remedy"]) for f in found]
 
 
@@ -66,6 +69,9 @@ def test_adaptation_is_not_advised_where_it_is_in_use():
 
 def test_a_sample_rate_beyond_this_host_is_warned_of():
     _, found = findings(
-        "butterfly-bench", "--set=air.paced=true", "--set=radio.sample_rate=1e8"
+        "butterfly-bench",
+        "--set=air.paced=true",
+        "--set=radio.sample_rate=1e8",
+        with_speed=True,
     )
-    assert any("this host holds the scenario up to about" in text for _, text, _ in found)
+    assert any(TOO_SLOW in text for _, text, _ in found)
