@@ -39,6 +39,7 @@ def test_the_man_page_has_all_of_each_commands_help(share):
         ["groff", "-man", "-Tutf8", "-P-cbou", "-ww", "-rLL=400n", share / "man/man1/wplnc.1"],
         capture_output=True,
         encoding="utf-8",
+        env=os.environ | {"LD_PRELOAD": ""},  # the sanitizers find faults in groff
     )
     assert (done.returncode, done.stderr) == (0, "")
     sections = {text.split()[0]: text for text in re.split(r"(?m)^   wplnc ", done.stdout)[1:]}

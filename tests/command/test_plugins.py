@@ -23,7 +23,8 @@ def command(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plugin")
     venv.create(folder / "venv", system_site_packages=True, symlinks=True)
     (packages,) = folder.glob("venv/lib/python*/site-packages")
-    (packages / "wplnc.pth").write_text(sysconfig.get_path("platlib"))
+    ours = sysconfig.get_path("platlib")
+    (packages / "wplnc.pth").write_text(f"import site; site.addsitedir({ours!r})")
     python = str(folder / "venv/bin/python")
     source = shutil.copytree(EXAMPLES / "plugin", folder / "source")
     offline = ["--no-index", "--no-build-isolation", "--disable-pip-version-check"]

@@ -35,7 +35,8 @@ def chromium(width=1440, height=900):
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     for flag in (*_FLAGS, f"--window-size={width},{height}"):
         options.add_argument(flag)
-    service = webdriver.ChromeService(shutil.which("chromedriver"))
+    unsanitized = os.environ | {"LD_PRELOAD": ""}
+    service = webdriver.ChromeService(shutil.which("chromedriver"), env=unsanitized)
     with webdriver.Chrome(options, service) as browser:
         yield browser
 
