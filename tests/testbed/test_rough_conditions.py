@@ -18,9 +18,14 @@ ONE_AT_A_TIME = threading.Lock()  # or the relay's threads would sleep side by s
 class Slow(RelayReceiver):
     def estimate(self, round, collision):
         with ONE_AT_A_TIME:
-            time.sleep(0.04)  # two rounds
+            time.sleep({seconds})
         return collision
 """
+
+
+def slow_receiver(folder, seconds):
+    (folder / "slow.py").write_text(SLOW_RECEIVER.format(seconds=seconds))
+    return f"{folder}/slow.py:Slow"
 
 
 def interference(**interferer):
@@ -59,15 +64,23 @@ def test_interference_on_1_percent_of_the_samples_costs_under_1_db(tmp_path, kin
 @pytest.mark.real_time
 def test_a_relay_at_half_the_speed_it_needs_drops_rounds_and_says_so(tmp_path):
     """The nodes take up to 200 rounds to settle on how many rounds to skip."""
-    (tmp_path / "slow.py").write_text(SLOW_RECEIVER)
     settings = {"air__paced": True, "waveform__relay_delay": 8, "rounds": 500}
-    settings |= {"receiver": f"{tmp_path}/slow.py:Slow"}
+    settings |= {"receiver": slow_receiver(tmp_path, seconds=0.04)}  # two rounds
     summary = summary_of("run", tmp_path / "out", scenario="butterfly-bench", **settings)
     assert (summary["status"], summary["cause"]) == ("complete", "overload")
     assert summary["dropped_rounds"] > 125
     for flow in summary["flows"].values():
         assert flow["frame_errors"] < 0.9 * flow["frames"]
         assert flow["undetected_errors"] == 0
+
+
+def test_a_relay_that_misses_its_slot_names_late_bursts(tmp_path):
+    """It takes 8 ms of the 7 that it has, so it is late on the fastest host too."""
+    settings = {"waveform__relay_delay": 1, "frame__symbols": 256, "rounds": 30}
+    settings |= {"receiver": slow_receiver(tmp_path, seconds=0.008)}
+    summary = summary_of("run", tmp_path / "out", scenario="virtual-usrp", **settings)
+    assert summary["cause"] == "late_bursts", summary["diagnosis"]
+    assert "has 7 ms to answer" in summary["diagnosis"]
 
 
 def test_an_open_query_does_not_end_a_run(tmp_path):
@@ -82,11 +95,6 @@ def test_an_open_query_does_not_end_a_run(tmp_path):
 
 
 CAUSES = {
-    "late_bursts": {
-        "scenario": "virtual-usrp",
-        "waveform__relay_delay": 1,
-        "frame__symbols": 256,
-    },
     "clipping": {
         "scenario": "virtual-usrp",
         "calibration__enabled": False,
