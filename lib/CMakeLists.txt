@@ -23,7 +23,8 @@ else()
     # Each Highway has other variants of AVX-512, in the bits below HWY_AVX3.
     set(simd_targets "HWY_DISABLED_TARGETS=(HWY_SSSE3|(HWY_AVX3-1))")
 endif()
-# The LDPC decoder fails its tests on SVE of a fixed width. Such CPUs take the scalable targets.
+# For SVE of a fixed width, GCC 12 ORs two masks in their first 16 lanes alone, so the LDPC
+# decoder misses failed checks. Such CPUs take the scalable targets.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
     list(FILTER simd_targets EXCLUDE REGEX HWY_DISABLED_TARGETS)
     list(APPEND simd_targets "HWY_DISABLED_TARGETS=(HWY_SVE_256|HWY_SVE2_128)")
