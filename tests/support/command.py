@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sqlite3
 import subprocess
 import sys
@@ -36,6 +37,11 @@ def arguments(command, out, *extra, scenario=None, **settings):
 
 def attempt(*args, **settings):
     return subprocess.run(arguments(*args, **settings), capture_output=True, text=True)
+
+
+def complaints(done):
+    """The lines of standard error, without the progress that a slow host has time to show."""
+    return [line for line in done.stderr.splitlines() if not re.match(r" *\d+% ", line)]
 
 
 def summary_of(command, out, *extra, **settings):

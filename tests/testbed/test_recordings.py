@@ -7,7 +7,7 @@ import shutil
 import numpy as np
 import pytest
 import sigmf
-from command import attempt, frames, summary_of
+from command import attempt, complaints, frames, summary_of
 from wplnc_testbed.base.payloads import seeded_payload
 
 DIPS = {
@@ -167,7 +167,7 @@ def test_what_cannot_be_replayed_gets_one_line(
     if content is not None:
         (tmp_path / name).write_bytes(content)
     done = attempt("replay", tmp_path / "out", tmp_path / name, *options)
-    assert (done.returncode, len(done.stderr.splitlines())) == (status, 1)
+    assert (done.returncode, len(complaints(done))) == (status, 1)
     assert message in done.stderr
 
 
