@@ -40,7 +40,7 @@ add_subdirectory(lib)
 install(DIRECTORY grc/ DESTINATION ${WPLNC_PREFIX}share/gnuradio/grc/blocks)
 install(DIRECTORY examples DESTINATION ${WPLNC_PREFIX}share/gr-wplnc
     FILES_MATCHING PATTERN *.grc PATTERN *.yaml PATTERN *.txt PATTERN *.py PATTERN *.toml
-    PATTERN find_package EXCLUDE PATTERN __pycache__ EXCLUDE)
+    PATTERN *.ipynb PATTERN find_package EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 # In a wheel, pip does both.
 if(NOT SKBUILD)
