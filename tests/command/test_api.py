@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from command import complaints, summary_of
+from command import summary_of
 from gnuradio.wplnc import ldpc, schemes
 from matplotlib.figure import Figure
 from scipy.io import loadmat
@@ -122,7 +122,7 @@ def test_a_script_without_a_guard_runs_its_own_class():
     page = (ROOT / "docs/how-to/python.md").read_text()
     Path("timid.py").write_text(re.search(r"timid.py -->\n```python\n(.*?)```", page, re.S)[1])
     done = subprocess.run([sys.executable, "timid.py"], capture_output=True, text=True)
-    assert complaints(done) == []
+    assert done.stderr == ""
     assert done.stdout.split() == ["receiver", "fer", "built-in", "0.0", "Timid", "1.0"]
 
 
